@@ -1,0 +1,1 @@
+"""Triggering models, RR-T-sets and forward cascades."""

@@ -1,0 +1,1 @@
+"""The graph in arrays, its readers, communities and budgets."""

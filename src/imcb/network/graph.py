@@ -1,0 +1,98 @@
+"""A directed graph in arrays, and a network: that graph with its labels."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Adjacency(NamedTuple):
+    """Node v's neighbours are `neighbour[start[v]:start[v + 1]]`, ascending, with `weight`."""
+
+    start: np.ndarray  # int64, one more than there are nodes
+    neighbour: np.ndarray  # int32
+    weight: np.ndarray  # float64 in [0, 1]
+
+    @property
+    def degree(self) -> np.ndarray:
+        return np.diff(self.start)
+
+    @property
+    def owner(self) -> np.ndarray:
+        """The node whose list holds each arc."""
+        return np.repeat(np.arange(len(self.start) - 1, dtype=np.int32), self.degree)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Graph:
+    """Nodes 0, 1, 2… and weighted arcs, with no self-loop and no repeated arc."""
+
+    incoming: Adjacency
+
+    @classmethod
+    def from_arcs(
+        cls, nodes: int, sources: np.ndarray, targets: np.ndarray, weights: np.ndarray | None = None
+    ) -> "Graph":
+        """Build from distinct, loop-free arcs. Without `weights`, each gets 1/in-degree."""
+        keys = np.asarray(targets, dtype=np.int64) << 32 | np.asarray(sources, dtype=np.int64)
+        degree = np.bincount(keys >> 32, minlength=nodes)
+        if weights is None:
+            keys.sort()
+            weight = np.repeat(1 / np.maximum(degree, 1), degree)
+        else:
+            order = np.argsort(keys)
+            keys, weight = keys[order], np.asarray(weights, dtype=np.float64)[order]
+        start = np.concatenate([[0], np.cumsum(degree)]).astype(np.int64)
+        return cls(Adjacency(start, keys.astype(np.int32), weight))
+
+    @property
+    def nodes(self) -> int:
+        return len(self.incoming.start) - 1
+
+    @property
+    def arcs(self) -> int:
+        return len(self.incoming.neighbour)
+
+    @property
+    def out_degree(self) -> np.ndarray:
+        return np.bincount(self.incoming.neighbour, minlength=self.nodes)
+
+    @cached_property
+    def outgoing(self) -> Adjacency:
+        from scipy.sparse import csr_array
+
+        start, source, weight = self.incoming
+        by_source = csr_array((weight, source, start), shape=(self.nodes, self.nodes)).tocsc()
+        return Adjacency(
+            by_source.indptr.astype(np.int64), by_source.indices.astype(np.int32), by_source.data
+        )
+
+    def __repr__(self) -> str:
+        return f"<Graph: {self.nodes} nodes, {self.arcs} arcs>"
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """A graph whose node i is called `labels[i]`, numbered in order of first appearance.
+
+    `notes` lists what the reader guessed or dropped.
+    """
+
+    graph: Graph
+    labels: Sequence[str] = field(repr=False)
+    notes: tuple[str, ...] = ()
+
+    @property
+    def nodes(self) -> int:
+        return self.graph.nodes
+
+    @property
+    def arcs(self) -> int:
+        return self.graph.arcs
+
+    @cached_property
+    def numbers(self) -> dict[str, int]:
+        """Each label's node number."""
+        return {label: node for node, label in enumerate(self.labels)}

@@ -1,0 +1,1 @@
+"""Seed-selection algorithms. They see arrays, never files or labels."""
