@@ -1,0 +1,69 @@
+"""How many seeds each community may have."""
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from imcb.errors import InputError
+from imcb.network.communities import Partition, by_text, some_of
+
+ROUNDINGS = ("round", "floor")
+
+
+def budgets_from_beta(sizes: Any, beta: float, rounding: str = "round") -> np.ndarray:
+    """k = max(1, β·size), rounded. "round" gives the paper's Table 3, "floor" follows its text.
+
+    β counts as the decimal that was typed, so float error never decides. Halves go up, as in a
+    spreadsheet; Table 3 comes out the same either way.
+
+    >>> budgets_from_beta([100, 10, 1], 0.29).tolist(), budgets_from_beta([100], 0.29, "floor")
+    ([29, 3, 1], array([29]))
+    """
+    if isinstance(beta, bool) or not isinstance(beta, Real) or not 0 < beta <= 1:
+        raise InputError(f"beta must be a number above 0 and at most 1, not {beta!r}")
+    if not isinstance(rounding, str) or rounding not in ROUNDINGS:
+        raise InputError(f"rounding must be {' or '.join(ROUNDINGS)}, not {rounding!r}")
+    # The nearest simple fraction also undoes the error of a computed β, such as 3 * 0.1 or 1 / 3.
+    share = Fraction(str(beta)).limit_denominator(10**9)
+    lift = Fraction(1, 2) if rounding == "round" else 0
+    distinct, position = np.unique(np.asarray(sizes, dtype=np.int64), return_inverse=True)
+    budgets = [min(size, max(1, math.floor(share * size + lift))) for size in distinct.tolist()]
+    return np.array(budgets, dtype=np.int64)[position]
+
+
+def budgets_from_mapping(
+    partition: Partition, budgets: Mapping[Any, Any], origin: str
+) -> np.ndarray:
+    """One budget for each community, by name. `origin` opens every error message."""
+    given = by_text(budgets, "community", origin)
+    known = set(partition.names)
+    if unknown := [name for name in given if name not in known]:
+        raise InputError(
+            f"{origin}: no community is called {some_of(unknown)}; "
+            f"the communities are {some_of(partition.names, 8)}"
+        )
+    if missing := [name for name in partition.names if name not in given]:
+        raise InputError(
+            f"{origin}: no budget for community {some_of(missing)}; give 0 for no seeds there"
+        )
+    for name, size in zip(partition.names, partition.sizes.tolist(), strict=True):
+        budget = given[name]
+        if not _is_whole(budget) or budget < 0:
+            raise InputError(
+                f"{origin}: the budget of community {name!r} must be a whole number from 0, "
+                f"not {budget!r}"
+            )
+        if budget > size:
+            raise InputError(
+                f"{origin}: community {name!r} has a budget of {int(budget)} "
+                f"but only {size} node{'s' * (size != 1)}"
+            )
+    return np.array([int(given[name]) for name in partition.names], dtype=np.int64)
+
+
+def _is_whole(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and value % 1 == 0
