@@ -24,6 +24,16 @@ class Adjacency(NamedTuple):
         """The node whose list holds each arc."""
         return np.repeat(np.arange(len(self.start) - 1, dtype=np.int32), self.degree)
 
+    def transposed(self) -> "Adjacency":
+        """The same arcs, listed at their other ends."""
+        nodes = len(self.start) - 1
+        keys = self.neighbour.astype(np.int64) << 32 | np.arange(len(self.neighbour))
+        keys.sort()
+        arc = keys & 0xFFFFFFFF
+        start = np.zeros(nodes + 1, np.int64)
+        np.cumsum(np.bincount(self.neighbour, minlength=nodes), out=start[1:])
+        return Adjacency(start, self.owner[arc], self.weight[arc])
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Graph:
@@ -61,13 +71,7 @@ class Graph:
 
     @cached_property
     def outgoing(self) -> Adjacency:
-        from scipy.sparse import csr_array
-
-        start, source, weight = self.incoming
-        by_source = csr_array((weight, source, start), shape=(self.nodes, self.nodes)).tocsc()
-        return Adjacency(
-            by_source.indptr.astype(np.int64), by_source.indices.astype(np.int32), by_source.data
-        )
+        return self.incoming.transposed()
 
     def __repr__(self) -> str:
         return f"<Graph: {self.nodes} nodes, {self.arcs} arcs>"

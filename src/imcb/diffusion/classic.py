@@ -1,0 +1,140 @@
+"""Independent Cascade and Linear Threshold (the paper's Definitions 1 and 2), on fast kernels."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from imcb.diffusion import bitwise, lt_cascades, walks
+from imcb.diffusion.arc_table import ArcTable, arc_table
+from imcb.diffusion.base import Cut, Diffusion, Drawer, Drawn, Runner
+from imcb.diffusion.walks import LANES, Scratch
+from imcb.parallel import map_ranges
+from imcb.streams import derive_seed
+
+_BITWISE_BYTES = 1 << 28  # per thread; a larger graph simulates candidate by candidate
+
+
+class _Classic(Diffusion):
+    exclusive: bool  # whether a node's in-arcs exclude each other
+
+    @cached_property
+    def _backward(self) -> ArcTable:
+        return arc_table(self.graph.incoming, at_most_one=self.exclusive)
+
+    @cached_property
+    def _forward(self) -> ArcTable | lt_cascades.Listening:
+        if self.exclusive:
+            return lt_cascades.listening(self.graph)
+        return arc_table(self.graph.outgoing, at_most_one=False)
+
+    @cached_property
+    def _sweep(self) -> bitwise.Sweep:
+        return bitwise.plan_sweep(self.graph, exclusive=self.exclusive)
+
+    def _prepare(self, *, forward: bool) -> None:
+        _ = self._forward if forward else self._backward
+
+    def _drawer(self, seed: int, cut: Cut) -> Drawer:
+        table, scratch = self._backward, Scratch(self.graph.nodes)
+        members = np.empty(1 << 20, np.int32)
+
+        def draw(first: int, stop: int) -> Drawn:
+            nonlocal members
+            shape = (min(stop - first, len(members) // LANES), LANES)
+            sizes, stopped = np.empty(shape, np.int32), np.empty(shape, bool)
+            done, used = walks.draw_rr_sets(
+                table,
+                scratch.seen,
+                scratch.work,
+                np.uint64(seed),
+                first,
+                *cut,
+                sizes,
+                stopped,
+                members,
+            )
+            if not done:
+                scratch.grow()
+                members = np.empty(max(len(members), scratch.work.shape[1]), np.int32)
+            elif done < len(sizes):
+                scratch.seen[:] = 0
+            return Drawn(sizes[:done].ravel(), stopped[:done].ravel(), members[:used])
+
+        return draw
+
+    def totals_with_each(
+        self, seeds: np.ndarray, candidates: np.ndarray, runs: int, seed: int, threads: int
+    ) -> np.ndarray:
+        sweep, nodes = self._sweep, self.graph.nodes
+        live_rows = sweep.live_rows
+        if 8 * min(runs, bitwise.MAX_WORDS) * (nodes + live_rows) > _BITWISE_BYTES:
+            return super().totals_with_each(seeds, candidates, runs, seed, threads)
+        seeds, candidates = np.asarray(seeds, np.int64), np.asarray(candidates, np.int64)
+        totals = np.zeros(len(candidates), np.int64)
+
+        def simulate(words: int, stream: np.uint64) -> None:
+            def make_worker() -> Callable[[int, int], None]:
+                active = np.empty((nodes, words), np.uint64)
+                live = np.empty((live_rows, words), np.uint64)
+
+                def worker(first: int, stop: int) -> None:
+                    for group in range(first, stop):
+                        own = slice(64 * group, 64 * group + 64)
+                        bitwise.simulate_candidates(
+                            sweep, seeds, candidates[own], stream, group, active, live, totals[own]
+                        )
+
+                return worker
+
+            map_ranges(make_worker, range(-(-len(candidates) // 64)), threads)
+
+        for done in range(0, runs, bitwise.MAX_WORDS):
+            simulate(min(runs - done, bitwise.MAX_WORDS), np.uint64(derive_seed(seed, done)))
+        return totals
+
+
+class IndependentCascade(_Classic):
+    exclusive = False
+
+    @property
+    def cascade_batch(self) -> int:
+        # 16 divides the usual numbers of runs. One large cascade is wide enough by itself.
+        return 16 if self.graph.nodes <= 1 << 15 else 1
+
+    def _runner(self, seed: int, seeds: np.ndarray, activations: np.ndarray) -> Runner:
+        table, scratch = self._forward, Scratch(self.graph.nodes)
+
+        def run(first: int, stop: int) -> np.ndarray:
+            sizes, done = np.zeros((stop - first, self.cascade_batch), np.int64), 0
+            while True:
+                space = (table, scratch.seen, scratch.work)
+                done += walks.run_ic_cascades(
+                    *space, np.uint64(seed), first + done, seeds, sizes[done:], activations
+                )
+                if done == len(sizes):
+                    return sizes.ravel()
+                scratch.grow()
+
+        return run
+
+
+class LinearThreshold(_Classic):
+    exclusive = True
+
+    def _runner(self, seed: int, seeds: np.ndarray, activations: np.ndarray) -> Runner:
+        nodes = self.graph.nodes
+        is_seed = np.zeros(nodes, bool)
+        is_seed[seeds] = True
+        queue, links = np.empty(nodes + 1, np.int32), np.empty((2, nodes), np.int32)
+        queue[: len(seeds)] = seeds
+
+        def run(first: int, stop: int) -> np.ndarray:
+            sizes = np.empty(stop - first, np.int64)
+            start = (is_seed, queue, len(seeds))
+            lt_cascades.run_lt_cascades(
+                self._forward, np.uint64(seed), first, *start, links, sizes, activations
+            )
+            return sizes
+
+        return run

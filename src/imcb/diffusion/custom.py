@@ -1,0 +1,152 @@
+"""RR-T-sets and cascades under a user's triggering model.
+
+The two walks run as plain Python around a plain function, and compiled around a compiled one.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numba import njit
+from numba.extending import is_jitted
+
+from imcb.diffusion.base import Cut, Diffusion, Drawer, Drawn, Runner
+from imcb.diffusion.triggering import TriggeringModel
+from imcb.diffusion.walks import LANES
+from imcb.errors import InputError
+from imcb.network.graph import Adjacency, Graph
+
+_STRANGER = "the triggering function must return some of the node numbers in `sources`"
+
+
+def _walk_back(
+    draw: Any,
+    incoming: Adjacency,
+    rng: np.random.Generator,
+    cut: Cut,
+    seen: np.ndarray,
+    sizes: np.ndarray,
+    stopped: np.ndarray,
+) -> list[int]:
+    start, source, weight = incoming
+    members = [0][:0]  # typed, for numba
+    for lane in range(len(sizes)):
+        first = head = len(members)
+        members.append(int(rng.random() * len(seen)))
+        seen[members[first]], met = True, 0
+        while head < len(members):
+            v = members[head]
+            head += 1
+            if len(cut.marked) and cut.marked[v]:
+                met += 1
+                stopped[lane] = met == cut.limit
+                if stopped[lane]:
+                    break
+            sources = source[start[v] : start[v + 1]]
+            if len(sources):
+                for u in draw(v, sources.copy(), weight[start[v] : start[v + 1]].copy(), rng):
+                    if u not in sources:
+                        raise InputError(_STRANGER)
+                    if not seen[u]:
+                        seen[u] = True
+                        members.append(int(u))
+        sizes[lane] = len(members) - first
+        for v in members[first:]:
+            seen[v] = False
+    return members
+
+
+def _walk_forward(
+    draw: Any,
+    incoming: Adjacency,
+    outgoing: Adjacency,
+    rng: np.random.Generator,
+    seeds: np.ndarray,
+    sizes: np.ndarray,
+    activations: np.ndarray,
+) -> None:
+    """A node draws its triggering set when first approached, and waits on the nodes in it."""
+    start, source, weight = incoming
+    for run in range(len(sizes)):
+        queue = [int(v) for v in seeds]
+        active, drawn, waiting = set(queue), set(queue), {(-1, -1)}
+        head = 0
+        while head < len(queue):
+            u = queue[head]
+            head += 1
+            activations[u] += 1
+            for arc in range(outgoing.start[u], outgoing.start[u + 1]):
+                v = np.int64(outgoing.neighbour[arc])
+                if v not in drawn:
+                    drawn.add(v)
+                    sources = source[start[v] : start[v + 1]]
+                    for w in draw(v, sources.copy(), weight[start[v] : start[v + 1]].copy(), rng):
+                        if w not in sources:
+                            raise InputError(_STRANGER)
+                        waiting.add((np.int64(w), v))
+                if v not in active and (u, v) in waiting:
+                    active.add(v)
+                    queue.append(v)
+        sizes[run] = len(queue)
+
+
+@cache
+def _compiled(walk: Callable[..., Any]) -> Callable[..., Any]:
+    return njit(nogil=True)(walk)
+
+
+def _checked(draw: Callable[..., Any]) -> Callable[..., list[int]]:
+    """Keep masks, floats and None from passing for node numbers."""
+
+    def checked(*arguments: Any) -> list[int]:
+        answer = draw(*arguments)
+        try:
+            chosen = answer.tolist() if isinstance(answer, np.ndarray) else answer
+            chosen = list(chosen)
+        except TypeError:
+            raise InputError(f"{_STRANGER} as a list or an array, not {answer!r}") from None
+        for node in chosen:
+            if type(node) is not int and not isinstance(node, np.integer):
+                raise InputError(f"{_STRANGER}, not {node!r}")
+        return chosen
+
+    return checked
+
+
+class CustomTriggering(Diffusion):
+    def __init__(self, graph: Graph, model: TriggeringModel) -> None:
+        super().__init__(graph)
+        self.threaded = is_jitted(model.draw)
+        self._draw_set = model.draw if self.threaded else _checked(model.draw)
+        self._back = _compiled(_walk_back) if self.threaded else _walk_back
+        self._onward = _compiled(_walk_forward) if self.threaded else _walk_forward
+
+    @property
+    def cascade_batch(self) -> int:
+        return 4
+
+    def _drawer(self, seed: int, cut: Cut) -> Drawer:
+        seen = np.zeros(self.graph.nodes, bool)
+
+        def draw(first: int, stop: int) -> Drawn:
+            sizes, stopped = np.empty(LANES, np.int32), np.zeros(LANES, bool)
+            rng = np.random.default_rng([seed, first])
+            members = self._back(
+                self._draw_set, self.graph.incoming, rng, cut, seen, sizes, stopped
+            )
+            return Drawn(sizes, stopped, np.array(members, np.int32))
+
+        return draw
+
+    def _runner(self, seed: int, seeds: np.ndarray, activations: np.ndarray) -> Runner:
+        arcs = (self.graph.incoming, self.graph.outgoing)
+
+        def run(first: int, stop: int) -> np.ndarray:
+            sizes = np.empty((stop - first, self.cascade_batch), np.int64)
+            for batch, row in enumerate(sizes, first):
+                rng = np.random.default_rng([seed, batch])
+                self._onward(self._draw_set, *arcs, rng, seeds, row, activations)
+            return sizes.ravel()
+
+        return run

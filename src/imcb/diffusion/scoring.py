@@ -1,0 +1,50 @@
+"""A seed set's spread and each community's coverage, from fresh forward cascades."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from imcb.diffusion.base import Diffusion
+from imcb.streams import derive_seed
+
+USUAL_RUNS, FEWEST_RUNS = 10_000, 256
+_ACTIVATIONS = 200_000_000  # a few seconds' work; cascades this large vary little anyway
+
+
+@dataclass(frozen=True, eq=False)
+class Score:
+    spread: float
+    spread_se: float
+    runs: int
+    coverage: np.ndarray  # γ_i of Section 6.2: the expected share of each community reached
+
+    @property
+    def coverage_ratio(self) -> float:
+        """γ of Section 6.2: the mean over communities, whatever their sizes."""
+        return float(self.coverage.mean())
+
+    @property
+    def min_coverage(self) -> float:
+        return float(self.coverage.min())
+
+
+def score(
+    diffusion: Diffusion,
+    seeds: np.ndarray,
+    community: np.ndarray,
+    runs: int | None,
+    seed: int,
+    threads: int,
+) -> Score:
+    """Average at least `runs` cascades. None means 10,000, or fewer if each is huge."""
+    if runs is None:
+        pilot, _ = diffusion.cascades(seeds, 16, derive_seed(seed, "pilot"), threads)
+        runs = int(np.clip(_ACTIVATIONS / max(pilot.mean(), 1), FEWEST_RUNS, USUAL_RUNS))
+    sizes, activations = diffusion.cascades(seeds, max(runs, 2), seed, threads)
+    reached = np.bincount(community, activations) / len(sizes)
+    return Score(
+        spread=float(sizes.mean()),
+        spread_se=float(sizes.std(ddof=1) / np.sqrt(len(sizes))),
+        runs=len(sizes),
+        coverage=reached / np.bincount(community),
+    )

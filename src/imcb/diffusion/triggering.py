@@ -1,0 +1,29 @@
+"""The general triggering model (the paper's Section 3.1), as a user describes it."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from imcb.errors import InputError
+
+
+@dataclass(frozen=True)
+class TriggeringModel:
+    """A diffusion model, given by the function that draws one node's triggering set.
+
+    `draw(node, sources, weights, rng)` gets a node's number, the numbers of its in-neighbours
+    (never none), the weights of their arcs and a NumPy generator. It returns the in-neighbours
+    that would activate the node. It must take all its randomness from `rng` and keep no state.
+    A function decorated with `numba.njit` runs compiled and on several threads.
+
+    >>> def any_two(node, sources, weights, rng):
+    ...     return rng.permutation(sources)[:2]
+    >>> model = TriggeringModel(any_two)
+    """
+
+    draw: Callable[[int, np.ndarray, np.ndarray, np.random.Generator], Iterable[int]]
+
+    def __post_init__(self) -> None:
+        if not callable(self.draw):
+            raise InputError(f"a triggering model needs a function, not {self.draw!r}")

@@ -1,0 +1,23 @@
+"""Compile every kernel ahead of use, so that jobs running side by side do not each do it."""
+
+import numpy as np
+
+from imcb.diffusion.models import prepare
+from imcb.diffusion.scoring import score
+from imcb.network.graph import Graph
+from imcb.solvers.problem import Problem
+from imcb.solvers.registry import ALGORITHMS, solve
+from imcb.solvers.settings import Settings
+
+
+def compile_kernels() -> None:
+    """Run every model and algorithm on a toy problem."""
+    sources, targets = np.array([0, 0, 1, 2, 3]), np.array([1, 2, 2, 3, 0])
+    graph = Graph.from_arcs(4, sources, targets, np.array([0.2, 0.3, 0.4, 0.5, 0.6]))
+    community, budgets = np.array([0, 0, 1, 1], np.int32), np.array([1, 1])
+    for model in ("ic", "lt"):
+        problem = Problem(prepare(graph, model), community, budgets, Settings(epsilon=0.5))
+        for name in ALGORITHMS:
+            if name.startswith("certified"):
+                continue
+            score(problem.diffusion, solve(name, problem).seeds, community, 2, 0, 1)
