@@ -16,8 +16,8 @@ from typing import Any
 
 from imcb.errors import InputError
 from imcb.files import PathLike
+from imcb.messages import listed, shown
 from imcb.network.readers import limits
-from imcb.network.readers.messages import listed, shown
 from imcb.progress import progress
 
 _STREAMS: dict[bytes, Callable[[io.BytesIO], Any]] = {

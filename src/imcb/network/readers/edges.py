@@ -7,9 +7,9 @@ from decimal import Decimal
 import numpy as np
 
 from imcb.errors import InputError
+from imcb.messages import counted, shown
 from imcb.network.graph import Graph, Network
 from imcb.network.readers import limits
-from imcb.network.readers.messages import counted, shown
 from imcb.network.readers.numerals import NUMBER, parse_number
 
 DIRECTIONS = ("as-listed", "undirected", "reversed", "lower-triangle")

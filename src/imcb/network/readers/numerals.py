@@ -5,7 +5,7 @@ import unicodedata
 from decimal import Decimal
 
 from imcb.errors import InputError
-from imcb.network.readers.messages import shown
+from imcb.messages import shown
 
 NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d{1,4})?", re.ASCII)
 

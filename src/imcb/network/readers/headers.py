@@ -1,0 +1,151 @@
+"""Tell a table of edges from the titles and the header above it."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from imcb.messages import counted, shown
+from imcb.network.readers.columns import NUMBERED_THING, PROBABILITY, Request, key, named_ends
+from imcb.network.readers.numerals import is_count, is_number
+from imcb.network.readers.tables import Row, Table, is_plain_comment, usual_width
+
+_MOST_TITLES = 30
+
+
+class Top(NamedTuple):
+    header: Row | None
+    names: list[str]
+    rows: list[Row]  # the first of those below it
+
+
+def find_top(table: Table, request: Request, notes: list[str]) -> Top:
+    rows = _without_comments(table.head, notes)
+    if request.header is False or not rows:
+        return Top(None, [], rows)
+    top = _named_top(table, rows, request) or _guessed_top(table, rows, request, notes)
+    first = top.header or (top.rows[0] if top.rows else rows[0])
+    note_titles([row for row in rows if row.line < first.line], notes)
+    if top.header:
+        notes.append(f"line {top.header.line} is the header: {shown(', '.join(top.names))}")
+    return top
+
+
+def note_titles(titles: Sequence[Row], notes: list[str]) -> None:
+    if titles:
+        text = " ".join(filter(None, titles[0].cells))
+        notes.append(f"skipped {counted(len(titles), 'line')} above the table: {shown(text)}")
+
+
+def has_numeric_labels(rows: Sequence[Row]) -> bool:
+    """Whether nearly all rows begin with two numbers."""
+    return bool(rows) and sum(map(_is_numeric_pair, rows)) >= 0.75 * len(rows)
+
+
+def _is_numeric_pair(row: Row) -> bool:
+    pair = [cell for cell in row.cells if cell][:2]
+    return len(pair) == 2 and all(map(is_number, pair))
+
+
+def _without_comments(head: list[Row], notes: list[str]) -> list[Row]:
+    """A line such as `#ai,#ml` is a row if it has a row's shape and the labels are text."""
+    plain = [row for row in head if not row.marked]
+    if has_numeric_labels(plain[len(plain) > 1 :]):
+        return plain
+    rows = [row for row in head if not (row.marked and is_plain_comment(row.cells))]
+    width = usual_width(plain or rows)
+    rows = [row for row in rows if not row.marked or len(row.cells) == width]
+    tagged = sum(cell.startswith(("#", "%")) for row in rows for cell in row.cells)
+    if rows and rows[0].marked and tagged == 1 and not _recurs(rows[0], rows[1:]):
+        notes.append(f"line {rows[0].line} is a comment; quote a label that begins with # or %")
+        return rows[1:]
+    return rows
+
+
+def _recurs(row: Row, below: Sequence[Row]) -> bool:
+    """Whether one of the row's first two cells is also in those columns further down."""
+    cells = set(row.cells[:2]) - {""}
+    return any(cells.intersection(other.cells[:2]) for other in below if other.cells != row.cells)
+
+
+def _named_top(table: Table, rows: list[Row], request: Request) -> Top | None:
+    """Find a header by its names. One in a comment counts if there is no other."""
+    comments = [row for row in table.head if row.marked and row.line < rows[0].line]
+    for row in [*rows[:_MOST_TITLES], *reversed(comments[-_MOST_TITLES:])]:
+        above = [other for other in rows if other.line < row.line]
+        below = [other for other in rows if other.line > row.line]
+        for names in _readings(row, table):
+            asked = {key(name) for name in request.names}
+            if not (named_ends(names) or (asked and asked <= set(map(key, names)))):
+                continue
+            if names is not row.cells and below and len(names) != usual_width(below):
+                continue
+            if not any(_is_numeric_pair(title) or _recurs(title, below) for title in above):
+                return Top(row, names, below)
+    return None
+
+
+def _readings(row: Row, table: Table) -> list[list[str]]:
+    """A header may be in a comment, or use another separator than the rows do."""
+    text = row.text.lstrip("#% \t")
+    others = [[name.strip() for name in text.split(mark)] for mark in ("\t", ",", ";", None)]
+    if row.marked:
+        return [*others, list(row.cells)]
+    return [*others, row.cells] if table.dialect.separator is None else [row.cells, *others]
+
+
+def _guessed_top(table: Table, rows: list[Row], request: Request, notes: list[str]) -> Top:
+    start = 0
+    while start < min(len(rows) - 1, _MOST_TITLES) and rows[start].filled < 2:
+        if _recurs(rows[start], rows[start + 1 :]) and not is_count(rows[start].text.strip()):
+            break  # a row with a label missing
+        start += 1
+    rows = rows[start:]
+    numeric = next((index for index, row in enumerate(rows) if _is_numeric_pair(row)), 0)
+    titles, below = rows[:numeric], rows[numeric:]
+    if (
+        0 < numeric <= min(_MOST_TITLES, 3 * len(below))
+        and has_numeric_labels(below)
+        and not any(_recurs(title, below) for title in titles)
+    ):
+        rows = [titles[-1], *below]
+    elif not (request.header or _is_header(rows[0], rows[1:])):
+        if rows[1:] and not any(map(is_number, rows[0].cells[:2])) and not _recurs(rows[0], rows):
+            notes.append(
+                f"line {rows[0].line} ({shown(rows[0].text)}) is read as an edge; "
+                "if it names the columns, give --header"
+            )
+        return Top(None, [], rows)
+    header, below = rows[0], rows[1:]
+    width = usual_width(below)
+    fitting = (names for names in _readings(header, table) if len(names) == width)
+    names = header.cells if len(header.cells) == width or not below else next(fitting, None)
+    return Top(header, names, below) if names else Top(None, [], below)
+
+
+def _is_header(row: Row, below: list[Row]) -> bool:
+    """Judge a first row whose names are not a known pair."""
+    cells = row.cells
+    columns = [[r.cells[c] for r in below if c < len(r.cells) and r.cells[c]] for c in range(9)]
+    if row.filled < 2 or not below:
+        return False
+    if not cells[0] and row.filled == len(cells) - 1 and len(columns[0]) == len(below):
+        return len(cells) > 2  # pandas leaves the index without a name
+    if cells == [str(column) for column in range(len(cells))]:
+        # So pandas names columns that have none.
+        text_labels = not any(map(is_number, columns[0] + columns[1]))
+        fractions = all(re.fullmatch(r"0?\.\d+|1\.0|[\d.]+e-\d+", cell) for cell in columns[2])
+        return text_labels or (len(cells) == 3 and fractions)
+    if _recurs(row, below):
+        return False
+    for cell, column in zip(cells, columns, strict=False):
+        if column and all(map(is_number, column)) and re.search(r"[^\W\d]", cell):
+            if not is_number(cell) and key(cell) not in ("na", "nan", "null", "none"):
+                return True
+    labels = [key(cell) for cell in columns[0] + columns[1]]
+    if any(key(cell) in PROBABILITY and len(cell) > 1 for cell in cells[2:]):
+        return True
+    if all("@" in cell for cell in columns[0] + columns[1]) and "@" not in row.text:
+        return True
+    return all(NUMBERED_THING.fullmatch(key(cell)) for cell in cells[:2]) and not any(
+        map(NUMBERED_THING.fullmatch, labels)
+    )

@@ -1,0 +1,93 @@
+"""Read one sheet of an xlsx workbook as CSV text, so that it is judged as any table is."""
+
+import datetime
+import io
+import re
+import warnings
+from typing import Any
+
+from imcb.errors import InputError
+from imcb.messages import shown
+from imcb.network.readers.archives import Chooser, Document
+from imcb.network.readers.splitting import Dialect
+from imcb.network.readers.tables import Table
+from imcb.progress import progress
+
+_MOST_ROWS = 2**20  # Excel's own limit
+
+
+def read_workbook(document: Document, chooser: Chooser) -> Table:
+    # openpyxl parses through defusedxml, which is among our dependencies.
+    from openpyxl import load_workbook
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            workbook = load_workbook(io.BytesIO(document.data), read_only=True, data_only=True)
+            lines = _lines(_choose_sheet(workbook, document.origin, chooser), document.origin)
+            data = "\n".join(lines).encode()
+    except InputError:
+        raise
+    except Exception:  # a damaged workbook can raise nearly anything
+        raise InputError(f"{document.origin}: the workbook is incomplete or damaged") from None
+    return Table(document.origin, data, Dialect(b","))
+
+
+def _choose_sheet(workbook: Any, origin: str, chooser: Chooser) -> Any:
+    sheets = {sheet.title: sheet for sheet in workbook.worksheets}
+    for sheet in sheets.values():
+        sheet.reset_dimensions()  # some programs state them wrongly
+    if name := chooser.named(list(sheets)):
+        return sheets[name]
+    chooser.check_used(origin, list(sheets))
+    names = [
+        name
+        for name, sheet in sheets.items()
+        if sheet.sheet_state == "visible"
+        and any(cell is not None for row in _rows(sheet, origin) for cell in (c.value for c in row))
+    ] or list(sheets)[:1]
+    name = chooser.guess(names) or names[0]
+    if len(names) > 1:
+        chooser.notes.append(f"read sheet {shown(name)} of the workbook's {len(names)}")
+    return sheets[name]
+
+
+def _rows(sheet: Any, origin: str) -> Any:
+    for count, row in enumerate(sheet.iter_rows()):
+        if count == _MOST_ROWS:
+            raise InputError(f"{origin}: a sheet has more than the limit of {_MOST_ROWS:,} rows")
+        yield row
+
+
+def _lines(sheet: Any, origin: str) -> list[str]:
+    rows = []
+    with progress("Reading", None, "rows") as advance:
+        for row in _rows(sheet, origin):
+            cells = [_text(cell, origin) for cell in row]
+            while cells and not cells[-1]:
+                cells.pop()
+            rows.append(cells)
+            advance(1)
+    width = max(map(len, rows[:200]), default=0)
+    return [",".join(cells + [""] * (width - len(cells))) if cells else "" for cells in rows]
+
+
+def _text(cell: Any, origin: str) -> str:
+    """The cell as the sheet shows it, quoted if need be."""
+    value = cell.value
+    if value is None or cell.data_type == "e":
+        return ""
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, float) and value.is_integer():
+        if abs(value) >= 1e15:
+            raise InputError(
+                f"{origin}: cell {cell.coordinate} holds {value:g}, but a spreadsheet keeps only "
+                "15 digits of a number; store long ids as text"
+            )
+        value = int(value)
+    if isinstance(value, int) and re.fullmatch("00+", cell.number_format):
+        return f"{value:0{len(cell.number_format)}d}"
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+        value = value.date()
+    text = str(value).strip()
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[,"\r\n]', text) else text
