@@ -1,0 +1,268 @@
+"""What each figure shows, for whatever grid was run."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+
+from matplotlib import colormaps
+from matplotlib.colors import to_hex
+
+from imcb.study.report import optimum
+from imcb.study.report.claims import GREEDIES
+from imcb.study.report.estimates import Estimate, Sample
+from imcb.study.report.looks import Look, algorithm_looks
+from imcb.study.report.plots import Chart, Panel, Plot, Series
+from imcb.study.report.results import (
+    Curve,
+    Dataset,
+    Results,
+    algorithm_title,
+    is_pooled,
+    model_title,
+)
+from imcb.study.report.wording import listing, shortened
+
+BETA, SPREAD = "seeding ratio β", "expected spread (nodes)"
+_FAR_BEHIND = ("degree", "random")  # left out of close-ups, whose scale they would swamp
+_STRIP = 1.25
+_DODGE = 0.014
+_NETWORK_COLOURS = ("#332288", "#997700", "#882255", "#6699CC", "#555555")
+
+
+class Charts:
+    """Builds every chart of one study."""
+
+    def __init__(self, results: Results) -> None:
+        self.results = results
+        self.looks = algorithm_looks(results.algorithms)
+        self.budgeted = [name for name in results.algorithms if not is_pooled(name)]
+        self.model = results.models[0]  # for charts that show one
+        # A dataset run at a single point has its place in Figure 4, as Dataset-3 does.
+        self.curved = [
+            dataset
+            for dataset in results.datasets
+            if len(results.betas(dataset)) > 1 or results.sweeps(dataset, self.model)
+        ] or results.datasets
+
+    def _series(self, algorithms: Iterable[str], points: Callable[[str], Curve]) -> list[Series]:
+        found = ((name, points(name)) for name in algorithms)
+        return [Series(algorithm_title(name), self.looks[name], c) for name, c in found if c]
+
+    def _chart(self, name: str, title: str, caption: str, panels: list[Panel], needs: str) -> Chart:
+        """Drop what is empty, and name in the legend the algorithms that are left."""
+        kept, drawn = [], set()
+        for panel in panels:
+            if plots := [plot for plot in panel.plots if isinstance(plot, Plot) and plot.series]:
+                plots[-1] = replace(plots[-1], xlabel=plots[-1].xlabel or BETA)
+                kept.append(Panel(panel.title, plots))
+                drawn |= {(s.label, s.look) for plot in plots for s in plot.series}
+        if not kept:
+            return Chart(name, title, f"Not drawn: it needs {needs}.")
+        known = ((algorithm_title(name), self.looks[name]) for name in self.results.algorithms)
+        return Chart(name, title, caption, kept, dict(pair for pair in known if pair in drawn))
+
+    def _measure(
+        self, dataset: Dataset, model: str, algorithms: Iterable[str], measure: str, label: str
+    ) -> Plot:
+        series = self._series(algorithms, lambda a: self.results.curve(dataset, model, a, measure))
+        return Plot(BETA, label, series, dodge=0.008)
+
+    def _close_up(self, algorithms: Sequence[str], leads: Callable[[str], Curve]) -> Plot:
+        close = [name for name in algorithms if name not in ("imcb", *_FAR_BEHIND)]
+        series = self._series(close, leads)
+        return Plot(BETA, "vs IMCB (%)", series, dodge=_DODGE, level=0, height=_STRIP)
+
+    def _spread_panel(self, dataset: Dataset, model: str, algorithms: Sequence[str]) -> Panel:
+        spread = self._measure(dataset, model, algorithms, "spread", SPREAD)
+        close = self._close_up(algorithms, lambda a: self.results.leads(dataset, model, a, "imcb"))
+        return Panel(f"{_named(dataset, model)}: spread", [spread, close])
+
+    def _step_panel(self, dataset: Dataset, model: str, beta: float, spreads: Curve) -> Panel:
+        paths = self.results.paths
+        paths = paths[(paths.dataset == dataset.name) & (paths.model == model)]
+        paths = paths[(paths.algorithm == "imcb") & (paths.beta == beta)]
+        steps = sorted(spreads, reverse=True)
+        curves, ends = [], []
+        for place, dt in enumerate(steps):
+            colour = to_hex(colormaps["viridis"](0.88 * (1 - place / max(len(steps) - 1, 1))))
+            at_times = paths[paths.dt == dt].groupby("t").value
+            points = {t: Estimate.of(Sample("imcb", (), v.to_numpy(), 0)) for t, v in at_times}
+            if points:
+                curves.append(Series(f"Δt = {dt:g}", Look(colour, ""), points))
+            ends.append((place, spreads[dt]))
+        times = {t / 5: f"{t / 5:g}" for t in range(6)}
+        path = Plot(
+            "time t", "F(x(t)) (nodes)", curves, times, from_zero=True, legend="lower right"
+        )
+        rounded = Series(algorithm_title("imcb"), self.looks["imcb"], dict(ends))
+        ticks: dict[float, str] = {place: f"{dt:.3g}" for place, dt in enumerate(steps)}
+        final = Plot("step Δt", "seeds' spread", [rounded], ticks, height=_STRIP)
+        return Panel(f"{_named(dataset, model)}: step size at β = {beta:g}", [path, final])
+
+    def spread(self, name: str, title: str, model: str) -> Chart:
+        """Figure 2 or 3."""
+        panels = []
+        for dataset in self.curved:
+            for beta, spreads in self.results.sweeps(dataset, model).items():
+                panels.append(self._step_panel(dataset, model, beta, spreads))
+            panels.append(self._spread_panel(dataset, model, self.budgeted))
+        caption = (
+            f"Spread under {model_title(model)}. Step-size panels follow IMCB-Framework's "
+            "fractional solution F(x(t)) as it grows, and give the spread of the rounded seeds "
+            "beneath. Spread panels compare the algorithms within the same community budgets; "
+            "beneath, a close-up shows the leading ones relative to IMCB-Framework."
+        )
+        return self._chart(name, title, caption, panels, f"runs under {model_title(model)}")
+
+    def _point_panel(self, dataset: Dataset) -> Panel:
+        """Every algorithm at the dataset's smallest β, with the models along x."""
+        results, beta = self.results, min(self.results.betas(dataset), default=0)
+        ticks: dict[float, str] = dict(enumerate(map(model_title, results.models)))
+
+        def by_model(curve: Callable[[str], Curve]) -> Curve:
+            return {
+                n: c[beta] for n, model in enumerate(results.models) if beta in (c := curve(model))
+            }
+
+        spread = self._series(
+            self.budgeted, lambda a: by_model(lambda m: results.curve(dataset, m, a))
+        )
+        close = self._close_up(
+            self.budgeted, lambda a: by_model(lambda m: results.leads(dataset, m, a, "imcb"))
+        )
+        plots = [
+            replace(plot, xlabel="model", ticks=ticks, joined=False, dodge=dodge)
+            for plot in (Plot("", SPREAD, spread, from_zero=True), close)
+            for dodge in [0.55 / max(len(plot.series), 1) / max(len(ticks) - 1, 1)]
+        ]
+        return Panel(f"{shortened(dataset.title, 24)}: spread at β = {beta:g}", plots)
+
+    def _gap_plot(self, greedy: str, halved: Dataset | None) -> Plot:
+        series = []
+        for place, dataset in enumerate(self.curved):
+            colour = _NETWORK_COLOURS[place % len(_NETWORK_COLOURS)]
+            for model in self.results.models[:2]:
+                if leads := self.results.leads(dataset, model, "imcb", greedy):
+                    scale = 0.5 if dataset == halved else 1
+                    look = Look(colour, self.looks[greedy].marker, hollow=model != self.model)
+                    points = {beta * scale: lead for beta, lead in leads.items()}
+                    series.append(Series(_named(dataset, model), look, points))
+        xlabel = f"{BETA} (β/2 for {halved.title})" if halved else BETA
+        label = f"over {algorithm_title(greedy)} (%)"
+        return Plot(xlabel, label, series, dodge=_DODGE, level=0, height=_STRIP)
+
+    def gap(self) -> Chart:
+        """Figure 4."""
+        results = self.results
+        alone = [dataset for dataset in results.datasets if dataset not in self.curved]
+        largest = results.paper_dataset(3) or max(results.datasets, key=lambda d: d.nodes)
+        halved = results.paper_dataset(1) if results.paper_dataset(2) else None
+        gaps = [plot for greedy in GREEDIES if (plot := self._gap_plot(greedy, halved)).series]
+        gaps[:1] = [replace(plot, legend="above", height=2.1) for plot in gaps[:1]]
+        panels = [
+            *map(self._point_panel, alone or [largest]),
+            Panel("Lead of IMCB-Framework", gaps),
+        ]
+        caption = (
+            "The algorithms at a single β, with a close-up relative to IMCB-Framework; and by how "
+            "much IMCB-Framework leads each kind of greedy that ran. Below zero, it is behind."
+        )
+        return self._chart("figure4", "Figure 4", caption, panels, "runs with community budgets")
+
+    def _contrasted(self, dataset: Dataset) -> list[str]:
+        wanted = {*self.results.contrast(dataset, self.model), "rr-greedy-total"}
+        return [name for name in self.results.algorithms if name in wanted]
+
+    def balance(self) -> Chart:
+        """Figure 5."""
+        panels = []
+        for dataset in self.curved:
+            contrasted = self._contrasted(dataset)
+            label = "coverage ratio γ"
+            ratio = self._measure(dataset, self.model, contrasted, "coverage_ratio", label)
+            tall = replace(ratio, height=ratio.height + _STRIP + 0.54)
+            rivals = [a for a in self.results.algorithms if a in (*contrasted, *GREEDIES)]
+            panels.append(Panel(f"{_named(dataset, self.model)}: balance", [tall]))
+            panels.append(self._spread_panel(dataset, self.model, rivals))
+        caption = (
+            f"Community budgets (filled) against one total budget of the same size (hollow), under "
+            f"{model_title(self.model)}. The coverage ratio γ is the mean, over communities, of "
+            "the share of a community that is reached."
+        )
+        return self._chart("figure5", "Figure 5", caption, panels, "runs of some algorithm")
+
+    def worst_off(self) -> Chart:
+        panels = []
+        for dataset in self.curved:
+            wanted = {*self._contrasted(dataset), "certified", "certified-total"}
+            algorithms = [a for a in self.results.algorithms if a in wanted or ":" in a]
+            label = "share of it reached"
+            plot = self._measure(dataset, self.model, algorithms, "min_coverage", label)
+            plots = [replace(plot, from_zero=True, dodge=_DODGE)]
+            panels.append(Panel(f"{_named(dataset, self.model)}: worst-off community", plots))
+        caption = "The coverage of whichever community a seed set reaches least."
+        return self._chart("worst-off", "The worst-off community", caption, panels, "some runs")
+
+    def running_time(self) -> Chart:
+        panels = []
+        for dataset in self.results.datasets:
+            betas = self.results.betas(dataset)
+            # One run of Greedy with a total budget may serve every β, and ends at the largest.
+            beta = max(betas, default=0)
+
+            def point(algorithm: str, dataset: Dataset = dataset, beta: float = beta) -> Curve:
+                seconds, spread = (
+                    self.results.curve(dataset, self.model, algorithm, measure).get(beta)
+                    for measure in ("seconds", "spread")
+                )
+                timed = seconds and spread and seconds.value >= 0
+                return {max(seconds.value, 1e-5): spread} if timed and seconds and spread else {}
+
+            series = self._series(self.results.algorithms, point)
+            plot = Plot("seconds to choose the seeds", SPREAD, series, joined=False, log_x=True)
+            panels.append(Panel(f"{_named(dataset, self.model)}, β = {beta:g}", [plot]))
+        caption = (
+            "Mean time per seed set at each dataset's largest β, on a logarithmic axis: up and to "
+            "the left is better. It includes drawing RR-T-sets, but neither start-up nor compiling."
+        )
+        return self._chart("time", "Time against spread", caption, panels, "timed runs")
+
+    def share_of_optimum(self, models: Sequence[str] | None = None) -> Chart:
+        close = [name for name in self.budgeted if name not in _FAR_BEHIND]
+        panels = []
+        for model in models or self.results.models:
+            for dataset in self.curved:
+
+                def shares(algorithm: str, d: Dataset = dataset, m: str = model) -> Curve:
+                    return optimum.shares(self.results, d, m, algorithm)
+
+                series = self._series(close, shares)
+                plot = Plot(BETA, "share of the optimum (%)", series, dodge=_DODGE, level=100)
+                panels.append(Panel(_named(dataset, model), [plot]))
+        left_out = [algorithm_title(name) for name in self.budgeted if name in _FAR_BEHIND]
+        caption = (
+            "Spread in percent of the certified upper bound on the optimum; the true share of the "
+            "optimum is at least this. " + f"{listing(left_out)}: see the table." * bool(left_out)
+        )
+        return self._chart("optimum", "Share of the optimum", caption, panels, "runs of certified")
+
+    def headline(self) -> Chart:
+        """The share of the optimum under one model: the study at a glance."""
+        return replace(self.share_of_optimum([self.model]), name="headline")
+
+    def of_the_paper(self) -> list[Chart]:
+        """Figures 2 to 5, then the like of Figure 2 for each model of the user's own."""
+        own = [model for model in self.results.models if model not in ("ic", "lt")]
+        return [
+            self.spread("figure2", "Figure 2", "ic"),
+            self.spread("figure3", "Figure 3", "lt"),
+            self.gap(),
+            self.balance(),
+            *(
+                self.spread(f"own-model{n}", "Your own model", m)
+                for n, m in enumerate(own, start=1)
+            ),
+        ]
+
+
+def _named(dataset: Dataset, model: str) -> str:
+    return f"{shortened(dataset.title, 20)}, {shortened(model_title(model), 16)}"

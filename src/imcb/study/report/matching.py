@@ -1,0 +1,80 @@
+"""Lines this study up with the published tables: its settings, and then its communities."""
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import linear_sum_assignment
+
+from imcb.study.report import published
+from imcb.study.report.results import Dataset, Results
+
+
+def other_detection(dataset: Dataset) -> list[str]:
+    if dataset.detection == "cnm":
+        return []
+    source = "Leiden" if dataset.detection == "leiden" else "a file"
+    return [f"communities come from {source}, not from CNM"]
+
+
+def other_rounding(results: Results) -> list[str]:
+    if results.provenance["rounding"] == "round":
+        return []
+    return ["budgets are rounded down, as in the paper's text, not to the nearest, as in Table 3"]
+
+
+def other_problem(results: Results, dataset: Dataset) -> list[str]:
+    """The settings that make this a different problem from the one behind the paper's numbers."""
+    # The files of Datasets 1 and 2 list exactly the lower triangle.
+    same_arcs = dataset.direction == "as-listed" and dataset.arcs == dataset.edges
+    differences = []
+    if dataset.direction != "lower-triangle" and not same_arcs:
+        differences.append(f"direction is {dataset.direction}, not lower-triangle")
+    if dataset.weights != "wc":
+        differences.append(f"weights are {dataset.weights}, not 1/in-degree")
+    return differences + other_detection(dataset) + other_rounding(results)
+
+
+def other_parameters(results: Results) -> list[str]:
+    """The algorithms' parameters that are not the paper's."""
+    return [
+        f"{name} is {results.provenance[key]:g}, not {value:g}"
+        for key, (name, value) in published.PARAMETERS.items()
+        if results.provenance[key] != value
+    ]
+
+
+def has_published_sizes(results: Results, dataset: Dataset) -> bool:
+    if dataset.paper not in (1, 2):
+        return False
+    return results.sizes(dataset).tolist() == published.community_sizes(dataset.paper)
+
+
+def mean_coverage(results: Results, dataset: Dataset, model: str, algorithm: str) -> pd.DataFrame:
+    """Coverage averaged over replicates: a row per community, largest first, and a column per β."""
+    rows = results.coverage
+    rows = rows[(rows.dataset == dataset.name) & (rows.model == model)]
+    rows = results.compared(rows[rows.algorithm == algorithm])
+    means = rows.groupby(["community", "beta"]).coverage.mean().unstack("beta")
+    return means.reindex(results.sizes(dataset).index)
+
+
+def published_coverage(results: Results, dataset: Dataset) -> dict[str, pd.DataFrame]:
+    """Table 4 or 5 for each of its two algorithms, shaped and named like `mean_coverage`.
+
+    Communities pair up by size. Equal-sized ones pair so that the squared differences over all
+    columns are least: one pairing for the whole table. Empty if the sizes are not the paper's.
+    """
+    if dataset.paper is None or not has_published_sizes(results, dataset):
+        return {}
+    rows = published.coverage(dataset.paper)
+    theirs = {
+        algorithm: rows.pivot(index="community", columns="beta", values=column)
+        for column, algorithm in published.COLUMNS.items()
+    }
+    sizes = results.sizes(dataset)
+    cost = np.where(np.equal.outer(sizes.to_numpy(), sizes.to_numpy()), 0, np.inf)
+    for algorithm, table in theirs.items():
+        ours = mean_coverage(results, dataset, "ic", algorithm)
+        for beta in ours.columns.intersection(table.columns):
+            cost += np.subtract.outer(ours[beta].to_numpy(), table[beta].to_numpy()) ** 2
+    _, order = linear_sum_assignment(cost)
+    return {name: table.iloc[order].set_axis(sizes.index) for name, table in theirs.items()}

@@ -1,0 +1,247 @@
+"""Charts as data, and the matplotlib that draws them."""
+
+import io
+import math
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+import matplotlib.style
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+from imcb.study.report.estimates import Estimate, number
+from imcb.study.report.looks import FAINT, INK, MUTED, Look
+from imcb.study.report.wording import shortened
+
+# In inches. Fixed margins line panels up across figures, and spare a layout pass.
+WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 4.4, 0.72, 0.14, 0.36, 0.54
+_LEGEND_ROW = 0.23
+_STYLE = {
+    "font.size": 9,
+    "text.parse_math": False,
+    "text.color": INK,
+    "axes.labelcolor": INK,
+    "axes.edgecolor": MUTED,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "xtick.color": MUTED,
+    "ytick.color": MUTED,
+    "xtick.labelsize": 8.5,
+    "ytick.labelsize": 8.5,
+    "xtick.major.width": 0.6,
+    "ytick.major.size": 0,
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "legend.labelspacing": 0.3,
+    "legend.handletextpad": 0.3,
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "imcb",
+}
+_UNDATED: dict[str, dict[str, Any]] = {
+    "svg": {"Date": None, "Creator": None, "Type": None, "Format": None},
+    "pdf": {"CreationDate": None},
+    "png": {},
+}
+
+
+class Drawable(Protocol):
+    def draw(self, axes: Axes) -> None: ...
+
+
+@dataclass(frozen=True)
+class Series:
+    label: str
+    look: Look
+    points: Mapping[float, Estimate]
+
+
+@dataclass(frozen=True)
+class Plot:
+    """Means with their 95% intervals, against x."""
+
+    xlabel: str
+    ylabel: str
+    series: Sequence[Series]
+    ticks: Mapping[float, str] | None = None  # by default at the points, if they are few
+    joined: bool = True
+    dodge: float = 0.0  # between series, as a share of the width, so that none hides another
+    from_zero: bool = False
+    level: float | None = None  # of a horizontal reference line
+    log_x: bool = False
+    legend: str | None = None  # where to name the series, if they are not algorithms
+    height: float = 2.1
+
+    def draw(self, axes: Axes) -> None:
+        xs = sorted({x for series in self.series for x in series.points})
+        width = xs[-1] - xs[0] or abs(xs[0]) or 1
+        for place, series in enumerate(self.series):
+            shift = (place - (len(self.series) - 1) / 2) * self.dodge * width
+            x = np.array(list(series.points)) + shift
+            y, margin = np.array([(e.value, e.margin) for e in series.points.values()]).T
+            layer = 3 - place / 100  # the first series on top
+            axes.vlines(x, y - margin, y + margin, series.look.colour, lw=0.9, zorder=layer)
+            axes.plot(x, y, zorder=layer, clip_on=False, **_line(series.look, self.joined))
+        if self.level is not None:
+            axes.axhline(self.level, color=MUTED, lw=0.7, zorder=1)
+        if self.from_zero:
+            axes.set_ylim(bottom=0)
+        self._mark_x(axes, xs, width)
+        axes.yaxis.set_major_locator(MaxNLocator(round(2.6 * self.height) + 1, steps=[1, 2, 5, 10]))
+        axes.yaxis.set_major_formatter(FuncFormatter(_tick))
+        axes.grid(axis="y", color=FAINT, lw=0.6)
+        axes.set_xlabel(self.xlabel)
+        axes.set_ylabel(self.ylabel)
+        axes.yaxis.set_label_coords(-0.135, 0.5)
+        if self.legend:
+            handles = [_handle(series.label, series.look, 20) for series in self.series]
+            corner: Any = self.legend
+            if corner == "above":  # in room of its own, where it covers no point
+                low, high = axes.get_ylim()
+                axes.set_ylim(top=high + 0.1 * (high - low) * math.ceil(len(handles) / 2))
+                axes.legend(handles=handles, loc="upper center", ncols=2, borderaxespad=0)
+            else:
+                axes.legend(handles=handles, loc=corner)
+
+    def _mark_x(self, axes: Axes, xs: list[float], width: float) -> None:
+        if self.log_x:
+            axes.set_xscale("log")
+            axes.set_xlim(
+                10 ** math.floor(math.log10(xs[0]) - 0.1), 10 ** (math.log10(xs[-1]) + 0.5)
+            )
+            axes.xaxis.set_major_locator(LogLocator(numticks=8))
+            axes.xaxis.set_major_formatter(FuncFormatter(_tick))
+            axes.xaxis.set_minor_locator(NullLocator())
+            return
+        room = (0.07 if self.joined else 0.5 / max(len(xs) - 1, 1)) * width
+        axes.set_xlim(xs[0] - room, xs[-1] + room)
+        if self.ticks is not None:
+            axes.set_xticks(list(self.ticks), [shortened(t, 18) for t in self.ticks.values()])
+        elif min(np.diff(xs), default=width) > width / 9:
+            axes.set_xticks(xs, [f"{x:.3g}" for x in xs])
+
+
+@dataclass(frozen=True)
+class Panel:
+    """Plots stacked under one title. The page reflows panels; figure files set them in a grid."""
+
+    title: str
+    plots: Sequence[Drawable]
+
+    @property
+    def heights(self) -> list[float]:
+        return [getattr(plot, "height", WIDTH - 0.3) for plot in self.plots]
+
+    @property
+    def height(self) -> float:
+        return _TOP + sum(height + self._gap(n) for n, height in enumerate(self.heights))
+
+    def _gap(self, place: int) -> float:
+        """The room under a plot: less if it has no axis label of its own."""
+        return _BOTTOM if getattr(self.plots[place], "xlabel", "") else 0.3
+
+    def draw(self, figure: Figure, left: float, top: float, letter: str) -> None:
+        wide, high = figure.get_size_inches()
+        title = shortened(f"({letter}) {self.title}", 52)
+        figure.text((left + 0.1) / wide, (top - 0.2) / high, title, size=9.5, weight="bold")
+        top -= _TOP
+        for place, (plot, height) in enumerate(zip(self.plots, self.heights, strict=True)):
+            indent = _LEFT if isinstance(plot, Plot) else _RIGHT
+            x, y, across = left + indent, top - height, WIDTH - indent - _RIGHT
+            plot.draw(figure.add_axes((x / wide, y / high, across / wide, height / high)))
+            top -= height + self._gap(place)
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A figure. Without panels, its caption says why the study has nothing to show."""
+
+    name: str  # of its files
+    title: str
+    caption: str
+    panels: Sequence[Panel] = ()
+    legend: Mapping[str, Look] = field(default_factory=dict)
+
+
+def _tick(value: float, _: object = None) -> str:
+    for size, suffix in ((1e6, "M"), (1e3, "k")):
+        if abs(value) >= 10 * size or (suffix == "M" and abs(value) >= size):
+            return number(value / size, "g") + suffix
+    return number(round(value, 9) + 0.0, "g")
+
+
+def _line(look: Look, joined: bool = True) -> dict[str, Any]:
+    size = {"D": 3.9, "s": 4.3, "*": 8, "o": 4.8}.get(look.marker, 5.4) * (1 if joined else 1.2)
+    return {
+        "color": look.colour,
+        "marker": look.marker,
+        "markersize": size,
+        "markerfacecolor": look.fill,
+        "markeredgewidth": 1.0 if look.hollow else 0.4,
+        "linewidth": 1.1,
+        "linestyle": ((0, (3, 2)) if look.hollow else "-") if joined else "none",
+    }
+
+
+def _handle(label: str, look: Look, width: int = 30) -> Line2D:
+    # The space keeps matplotlib from hiding a label that starts with an underscore.
+    return Line2D([], [], label=" " + shortened(label, width), **_line(look))
+
+
+def panel_letter(place: int) -> str:
+    return chr(ord("a") + place) if place < 26 else str(place + 1)
+
+
+@contextmanager
+def _styled(**more: object) -> Iterator[None]:
+    """Our style, whatever the user's matplotlibrc says."""
+    with matplotlib.style.context(["default", _STYLE, more]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
+        yield
+
+
+def _encode(figure: Figure, kind: str) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=kind, dpi=180, metadata=_UNDATED[kind])
+    return buffer.getvalue()
+
+
+def _compose(chart: Chart) -> Figure:
+    if not chart.panels:
+        figure = Figure(figsize=(2 * WIDTH, 1))
+        figure.text(0.5, 0.5, chart.caption, ha="center", va="center", wrap=True)
+        return figure
+    columns = min(2, len(chart.panels))
+    rows = [chart.panels[first : first + 2] for first in range(0, len(chart.panels), 2)]
+    heights = [max(panel.height for panel in row) for row in rows]
+    across = 2 * columns
+    legend = _LEGEND_ROW * math.ceil(len(chart.legend) / across) + 0.12
+    figure = Figure(figsize=(columns * WIDTH, sum(heights) + legend))
+    for place, panel in enumerate(chart.panels):
+        panel.draw(figure, place % 2 * WIDTH, sum(heights[place // 2 :]), panel_letter(place))
+    if chart.legend:
+        handles = [_handle(label, look, 25) for label, look in chart.legend.items()]
+        figure.legend(handles=handles, loc="upper center", ncols=across)
+    return figure
+
+
+def chart_files(chart: Chart, kinds: Sequence[str] = tuple(_UNDATED)) -> dict[str, bytes]:
+    """The whole chart in each format. Equal charts give equal bytes."""
+    with _styled():
+        figure = _compose(chart)
+        return {kind: _encode(figure, kind) for kind in kinds}
+
+
+def panel_svg(panel: Panel, letter: str) -> bytes:
+    """One panel for the page. Its text stays text, so the browser finds glyphs for any script."""
+    with _styled(**{"svg.fonttype": "none"}):
+        figure = Figure(figsize=(WIDTH, panel.height))
+        panel.draw(figure, 0, panel.height, letter)
+        return _encode(figure, "svg")

@@ -1,0 +1,139 @@
+"""The report's sections as HTML, for a notebook to display."""
+
+import base64
+from functools import cache
+from itertools import groupby
+
+import jinja2
+import numpy as np
+import yaml
+from IPython.display import HTML
+from matplotlib.markers import MarkerStyle
+from matplotlib.transforms import Affine2D
+
+from imcb.files import PathLike
+from imcb.study.report import findings, published
+from imcb.study.report.charts import Charts
+from imcb.study.report.claims import judge
+from imcb.study.report.departures import departures
+from imcb.study.report.drawing import seed_chart
+from imcb.study.report.looks import Look
+from imcb.study.report.plots import Chart, Panel, panel_letter, panel_svg
+from imcb.study.report.provenance import lay_out_rules, without_private_parts
+from imcb.study.report.results import Results, algorithm_title
+from imcb.study.report.tables import paper_tables
+from imcb.study.report.verdicts import OUTCOMES
+from imcb.study.report.wording import span
+
+_SANS = b"font-family: system-ui, 'Segoe UI', Helvetica, Arial, 'DejaVu Sans', sans-serif"
+
+
+def _image(panel: Panel, place: int) -> str:
+    svg = panel_svg(panel, panel_letter(place))
+    svg = svg.replace(b"<defs>", b"<defs><style>text{" + _SANS + b" !important}</style>", 1)
+    return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
+
+
+def _marker_outline(look: Look) -> str:
+    """The points of an SVG polygon, so that the page's legends wrap like text."""
+    marker = MarkerStyle(look.marker)
+    size = {"D": 7, "s": 8, "*": 13}.get(look.marker, 9.5)
+    # Enlarged first, since curves are flattened to whole pixels.
+    enlarged = marker.get_transform() + Affine2D().scale(100)
+    outline = np.asarray(marker.get_path().to_polygons(enlarged)[0])
+    return " ".join(f"{x * size / 100:.1f},{-y * size / 100:.1f}" for x, y in outline)
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals.update(image=_image, marker_outline=_marker_outline, OUTCOMES=OUTCOMES)
+    return environment
+
+
+def _html(template: str, macro: str, *arguments: object) -> HTML:
+    module = _templates().get_template(f"{template}.html.j2").module
+    return HTML(str(getattr(module, macro)(*arguments)))
+
+
+def show(*charts: Chart) -> HTML:
+    return _html("parts", "figures", charts)
+
+
+class Report:
+    """Each method returns one part of the page."""
+
+    def __init__(self, folder: PathLike) -> None:
+        self.results = Results(folder)
+        self.charts = Charts(self.results)
+        self.claims = judge(self.results)
+        # A claim about Greedy stands together with its twin.
+        self._twins = [list(twins) for _, twins in groupby(self.claims, lambda c: c.statement)]
+
+    def verdicts(self) -> HTML:
+        results = self.results
+        opening = {
+            "name": results.provenance["name"],
+            "caution": findings.caution(results),
+            "overview": findings.overview(self.claims),
+            "highlights": findings.highlights(results),
+            "citation": published.CITATION,
+            "of_the_paper": any(dataset.paper for dataset in results.datasets),
+        }
+        return _html("verdicts", "front", opening, self._twins)
+
+    def evidence(self) -> HTML:
+        return _html("verdicts", "evidence", self._twins)
+
+    def figures(self) -> HTML:
+        return show(*self.charts.of_the_paper())
+
+    def tables(self) -> HTML:
+        return _html("parts", "tables", paper_tables(self.results))
+
+    def seeds(self) -> HTML:
+        return show(seed_chart(self.results), self.charts.worst_off())
+
+    def running_time(self) -> HTML:
+        return show(self.charts.running_time())
+
+    def optimum(self) -> HTML:
+        results = self.results
+        facts = {
+            "certificates": findings.certificates(results),
+            "chart": self.charts.share_of_optimum(),
+            "shares": findings.share_table(results),
+            "prices": findings.price_tables(results),
+            "confidence": findings.price_confidence(results),
+            "published": findings.published_against_bounds(results),
+        }
+        return _html("parts", "optimum", facts)
+
+    def departures(self) -> HTML:
+        return _html("parts", "definitions", list(departures(self.results)))
+
+    def provenance(self) -> HTML:
+        results, recorded = self.results, self.results.provenance
+        runs = results.runs.groupby(["algorithm", "dataset"]).replicate.nunique()
+        config = without_private_parts(recorded["config"])
+        facts = {
+            "seed": recorded["seed"],
+            "seed_sets": len(results.runs),
+            "score_runs": recorded["score_runs"],
+            "replicates": {
+                algorithm_title(name): span(runs[name], "d", "") for name in results.algorithms
+            },
+            "datasets": results.datasets,
+            "versions": recorded["versions"],
+            "config": yaml.safe_dump(
+                config, sort_keys=False, allow_unicode=True, default_flow_style=None
+            ),
+            "rules": lay_out_rules(recorded["rule_graph"]),
+        }
+        return _html("parts", "provenance", facts)

@@ -1,0 +1,143 @@
+"""Writes a results folder with chosen numbers, in the workflow's file formats."""
+
+import itertools
+import json
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from imcb.network.graph import Graph, Network
+from imcb.network.readers import write_rows
+from imcb.network.storage import save_network
+from imcb.study.report import published
+
+KEY = ["dataset", "model", "algorithm", "beta", "dt", "replicate"]
+# Spread relative to IMCB-Framework, in a world where the paper is right about everything.
+STRENGTH = {"imcb": 1, "greedy": 0.94, "greedy-total": 0.97, "rr-greedy": 0.95}
+STRENGTH |= {"rr-greedy-total": 0.98, "degree": 0.7, "random": 0.4}
+STRENGTH |= {"certified": 1.03, "certified-total": 1.06}
+HOSTILE = "<img src=x onerror=alert(1)> $\\alpha{ & 5% #_^~ 東京 é"
+
+
+@dataclass
+class Data:
+    name: str
+    sizes: list
+    betas: tuple
+    paper: int | None = None
+    edges: int = 100
+    names: list | None = None
+    sweep: float | None = None
+    settings: dict = field(default_factory=dict)
+
+
+def paper_data(number, **changes):
+    name = {1: "ca-netscience", 2: "soc-wiki-Vote", 3: "ca-GrQc"}[number]
+    sizes = published.community_sizes(number) or [5000, 200, 42]
+    edges, sweep = {1: (1010, 0.12), 2: (3150, 0.06), 3: (14484, None)}[number]
+    data = Data(name, sizes, published.BETAS[number], number, edges, sweep=sweep)
+    return Data(**vars(data) | changes)
+
+
+def own_data(name="club", **changes):
+    return Data(**{"name": name, "sizes": [12, 8, 5], "betas": (0.1, 0.3), "sweep": 0.1} | changes)
+
+
+def _coverage(data, algorithm, beta):
+    pooled = algorithm.endswith("-total")
+    if data.paper in (1, 2) and data.sizes == published.community_sizes(data.paper):
+        rows = published.coverage(data.paper).query("beta == @beta")
+        if len(rows):
+            return rows["total_budget" if pooled else "community_budget"].to_numpy()
+    return np.linspace(0.2 + beta / 2, 0.05 if pooled else 0.6, len(data.sizes))
+
+
+def _run(data, model, algorithm, beta, dt):
+    spread = _coverage(data, "imcb", beta) @ data.sizes * STRENGTH.get(algorithm, 0.9)
+    spread *= {0.5: 0.9, 0.2: 0.97}.get(dt, 1)
+    if data.paper == 2 and algorithm in ("greedy", "rr-greedy"):
+        spread *= 0.97
+    ratio = 0.4 + beta if algorithm.endswith("-total") else 0.7
+    return {"spread": spread, "spread_se": spread / 2000, "coverage_ratio": ratio}
+
+
+def write_study(
+    folder,
+    datasets,
+    models=("ic", "lt"),
+    algorithms=tuple(STRENGTH),
+    replicates=3,
+    dts=(0.5, 0.2, 0.1, 0.05),
+    change=lambda run: None,
+    **provenance,
+):
+    """`change` may edit each run: its `spread`, `coverage_ratio`, `noise`, `coverage` and so on."""
+    files = {name: [] for name in ("runs", "coverage", "paths", "timings", "budgets", "datasets")}
+    for data in datasets:
+        names = data.names or [str(n + 1) for n in range(len(data.sizes))]
+        _write_network(folder, data, names, files)
+        for model, algorithm, beta in itertools.product(models, algorithms, data.betas):
+            swept = dts if beta == data.sweep else [0.1]
+            count = replicates(algorithm) if callable(replicates) else replicates
+            for dt, n in itertools.product(swept if algorithm == "imcb" else [None], range(count)):
+                key = dict(zip(KEY, (data.name, model, algorithm, beta, dt, n + 1), strict=True))
+                run = key | _run(data, model, algorithm, beta, dt) | {"paper": data.paper}
+                run |= {"noise": 0.001, "coverage": _coverage(data, algorithm, beta)}
+                change(run)
+                offset = run["noise"] * (n - (count - 1) / 2)
+                _add_run(files, data, names, key, run, offset)
+    for name, rows in files.items():
+        header = list(rows[0]) if rows else [*KEY, "t", "value"]
+        write_rows(folder / f"{name}.csv", header, [row.values() for row in rows])
+    facts = {"name": "made-up", "seed": 1, "dt": 0.1, "rounding": "round", "epsilon": 0.01}
+    facts |= {"failure_odds": 10, "gradient_samples": None, "greedy_runs": 100}
+    facts |= {"score_runs": 10_000, "versions": {"imcb": "0.1.0"}}
+    facts |= {"config": {"datasets": [{"name": "club", "file": str(folder / "club.csv")}]}}
+    facts |= {"rule_graph": [["network", "solve"], ["solve", "report"], ["network", "report"]]}
+    (folder / "provenance.json").write_text(json.dumps(facts | provenance))
+    return folder
+
+
+def _budgets(data, beta):
+    return [max(1, int(beta * size + 0.5)) for size in data.sizes]
+
+
+def _write_network(folder, data, names, files):
+    nodes = sum(data.sizes)
+    facts = {"dataset": data.name, "nodes": nodes, "edges": data.edges, "arcs": data.edges}
+    facts |= {"communities": len(names), "detection": "cnm", "direction": "lower-triangle"}
+    facts |= {"weights": "wc", "checksum": "ab" * 32, "credit": "", "paper_dataset": data.paper}
+    files["datasets"].append(facts | data.settings)
+    for beta in data.betas:
+        for name, size, budget in zip(names, data.sizes, _budgets(data, beta), strict=True):
+            row = {"dataset": data.name, "beta": beta, "community": name}
+            files["budgets"].append(row | {"size": size, "budget": budget})
+    labels = [f"{node:03}" for node in range(nodes)]
+    later = np.arange(1, nodes)
+    network = Network(Graph.from_arcs(nodes, later, later - 1), labels)
+    save_network(folder / "networks" / f"{data.name}.npz", network)
+    members = zip(labels, np.repeat(names, data.sizes), strict=True)
+    write_rows(folder / "communities" / f"{data.name}.csv", ["node", "community"], members)
+
+
+def _add_run(files, data, names, key, run, offset):
+    budgets = _budgets(data, key["beta"])
+    if key["algorithm"].endswith("-total"):
+        budgets = [budgets[0] + budgets[-1], *budgets[1:-1], 0] if len(budgets) > 1 else budgets
+    firsts = np.cumsum([0, *data.sizes[:-1]])
+    seeds = [f"{a + n:03}" for a, k in zip(firsts, budgets, strict=True) for n in range(k)]
+    spread = run["spread"] * (1 + offset)
+    proof = dict.fromkeys(["ratio", "lower", "upper", "confidence", "stop"])
+    if key["algorithm"].startswith("certified"):
+        proof = {"ratio": 0.99 / 1.01, "lower": 0.99 * run["spread"], "upper": 1.01 * run["spread"]}
+        proof |= {"confidence": 0.99, "stop": run.get("stop", "reached")}
+    row = {"budget": len(seeds), "spread": spread, "spread_se": run["spread_se"]}
+    row |= {"coverage_ratio": run["coverage_ratio"] + offset, "min_coverage": min(run["coverage"])}
+    row |= {"seeds": json.dumps(seeds)} | {f"certified_{k}": v for k, v in proof.items()}
+    files["runs"].append(key | row)
+    files["timings"].append(key | {"seconds": 0.01 * len(key["algorithm"]) ** 2})
+    for name, count, share in zip(names, budgets, run["coverage"], strict=True):
+        files["coverage"].append(key | {"community": name, "seeds": count, "coverage": share})
+    if key["dt"]:
+        for t in np.linspace(0, 1, round(1 / key["dt"]) + 1):
+            files["paths"].append(key | {"t": round(t, 6), "value": spread * t * (2 - t)})
