@@ -1,0 +1,62 @@
+"""Influence maximization with a seed budget for each community.
+
+>>> import imcb, networkx
+>>> len(imcb.select(networkx.karate_club_graph(), total=2, algorithm="degree").seeds)
+2
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from imcb.api import evaluate, read_network, sample_rr_sets, select
+    from imcb.diffusion.rr_sets import RRSets
+    from imcb.diffusion.triggering import TriggeringModel
+    from imcb.errors import InputError
+    from imcb.network.graph import Network
+    from imcb.results import Community, Evaluation, Selection
+    from imcb.solvers.problem import Certificate, Problem, Solution
+
+    __version__: str
+
+__all__ = [
+    "Certificate",
+    "Community",
+    "Evaluation",
+    "InputError",
+    "Network",
+    "Problem",
+    "RRSets",
+    "Selection",
+    "Solution",
+    "TriggeringModel",
+    "__version__",
+    "evaluate",
+    "read_network",
+    "sample_rr_sets",
+    "select",
+]
+
+# Names are imported on first use, since numba alone takes longer to load than `imcb --help` may.
+_HOMES = {
+    "api": ("evaluate", "read_network", "sample_rr_sets", "select"),
+    "diffusion.rr_sets": ("RRSets",),
+    "diffusion.triggering": ("TriggeringModel",),
+    "errors": ("InputError",),
+    "network.graph": ("Network",),
+    "results": ("Community", "Evaluation", "Selection"),
+    "solvers.problem": ("Certificate", "Problem", "Solution"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("imcb")
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"imcb.{module}"), name)
+    raise AttributeError(f"module 'imcb' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -9,9 +9,17 @@ from typing import Any
 import numpy as np
 
 from imcb.errors import InputError
-from imcb.network.communities import Partition, by_text, some_of
+from imcb.messages import counted, listed, shown
+from imcb.network.communities import Partition, by_text
 
 ROUNDINGS = ("round", "floor")
+
+
+def check_beta(beta: float, rounding: str) -> None:
+    if isinstance(beta, bool) or not isinstance(beta, Real) or not 0 < beta <= 1:
+        raise InputError(f"beta must be a number above 0 and at most 1, not {beta!r}")
+    if not isinstance(rounding, str) or rounding not in ROUNDINGS:
+        raise InputError(f"rounding must be {' or '.join(ROUNDINGS)}, not {rounding!r}")
 
 
 def budgets_from_beta(sizes: Any, beta: float, rounding: str = "round") -> np.ndarray:
@@ -23,10 +31,7 @@ def budgets_from_beta(sizes: Any, beta: float, rounding: str = "round") -> np.nd
     >>> budgets_from_beta([100, 10, 1], 0.29).tolist(), budgets_from_beta([100], 0.29, "floor")
     ([29, 3, 1], array([29]))
     """
-    if isinstance(beta, bool) or not isinstance(beta, Real) or not 0 < beta <= 1:
-        raise InputError(f"beta must be a number above 0 and at most 1, not {beta!r}")
-    if not isinstance(rounding, str) or rounding not in ROUNDINGS:
-        raise InputError(f"rounding must be {' or '.join(ROUNDINGS)}, not {rounding!r}")
+    check_beta(beta, rounding)
     # The nearest simple fraction also undoes the error of a computed β, such as 3 * 0.1 or 1 / 3.
     share = Fraction(str(beta)).limit_denominator(10**9)
     lift = Fraction(1, 2) if rounding == "round" else 0
@@ -43,24 +48,24 @@ def budgets_from_mapping(
     known = set(partition.names)
     if unknown := [name for name in given if name not in known]:
         raise InputError(
-            f"{origin}: no community is called {some_of(unknown)}; "
-            f"the communities are {some_of(partition.names, 8)}"
+            f"{origin}: no community is called {listed(unknown)}; "
+            f"the communities are {listed(partition.names, 8)}"
         )
     if missing := [name for name in partition.names if name not in given]:
         raise InputError(
-            f"{origin}: no budget for community {some_of(missing)}; give 0 for no seeds there"
+            f"{origin}: no budget for community {listed(missing)}; give 0 for no seeds there"
         )
     for name, size in zip(partition.names, partition.sizes.tolist(), strict=True):
         budget = given[name]
         if not _is_whole(budget) or budget < 0:
             raise InputError(
-                f"{origin}: the budget of community {name!r} must be a whole number from 0, "
+                f"{origin}: the budget of community {shown(name)} must be a whole number from 0, "
                 f"not {budget!r}"
             )
         if budget > size:
             raise InputError(
-                f"{origin}: community {name!r} has a budget of {int(budget)} "
-                f"but only {size} node{'s' * (size != 1)}"
+                f"{origin}: community {shown(name)} has a budget of {int(budget)} "
+                f"but only {counted(size, 'node')}"
             )
     return np.array([int(given[name]) for name in partition.names], dtype=np.int64)
 

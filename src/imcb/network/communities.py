@@ -1,7 +1,7 @@
 """Partitions of a network's nodes: given by the user, or detected by CNM or Leiden."""
 
 import threading
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Future, wait
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from imcb.errors import InputError
+from imcb.messages import listed, shown
 from imcb.network.graph import Graph, Network
 from imcb.progress import progress
 from imcb.streams import derive_seed
@@ -55,10 +56,10 @@ def partition_from_mapping(network: Network, names: Mapping[Any, Any], origin: s
     """Group the nodes by a {label: community name} mapping. `origin` opens every error message."""
     given = by_text(names, "node", origin)
     missing = [label for label in network.labels if _is_blank(given.get(label))]
-    faults = [f"no community for node {some_of(missing)}"] if missing else []
+    faults = [f"no community for node {listed(missing)}"] if missing else []
     if missing or len(given) > network.nodes:
         if unknown := [label for label in given if label not in network.numbers]:
-            faults.append(f"the network has no node {some_of(unknown)}")
+            faults.append(f"the network has no node {listed(unknown)}")
         raise InputError(f"{origin}: {'; '.join(faults)}")
     return partition_from_names(given[label] for label in network.labels)
 
@@ -86,19 +87,9 @@ def by_text(mapping: Mapping[Any, Any], what: str, origin: str) -> dict[str, Any
     texts: dict[str, Any] = {}
     for key, value in mapping.items():
         if (text := str(key)) in texts:
-            raise InputError(f"{origin}: {what} {text!r} is listed twice")
+            raise InputError(f"{origin}: {what} {shown(text)} is listed twice")
         texts[text] = value
     return texts
-
-
-def some_of(names: Sequence[str], most: int = 5) -> str:
-    """The first few names, for a message.
-
-    >>> some_of("abc", 2)
-    "'a', 'b' and 1 more"
-    """
-    shown = ", ".join(map(repr, names[:most]))
-    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
 
 
 def _is_blank(name: Any) -> bool:

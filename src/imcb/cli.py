@@ -1,0 +1,206 @@
+"""The `imcb` command. It parses flags and prints; the API checks the values and does the work."""
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from imcb.solvers.registry import ALGORITHMS
+from imcb.solvers.settings import Settings
+
+_Command = Callable[..., None]
+_DEFAULT = Settings()
+
+
+def _option(flag: str, metavar: str, kind: type, text: str, **more: Any) -> Callable[..., Any]:
+    return click.option(flag, metavar=metavar, type=kind, help=text, **more)
+
+
+def _all(*decorators: Callable[[_Command], _Command]) -> Callable[[_Command], _Command]:
+    def decorate(command: _Command) -> _Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+def _communities(default: str) -> Callable[..., Any]:
+    text = f"cnm or leiden to detect them, or a node,community file. {default}"
+    return _option("--communities", "HOW", str, text)
+
+
+_reading = _all(
+    click.argument("graph"),
+    _option(
+        "--direction",
+        "HOW",
+        str,
+        "as-listed, undirected, reversed or lower-triangle. "
+        "[default: as the file declares, else as-listed]",
+    ),
+    _option(
+        "--weights",
+        "HOW",
+        str,
+        "Arc probabilities: wc (1/in-degree), column, or one number. [default: wc]",
+    ),
+    _option("--source", "COLUMN", str, "The source column, by name or by number from 1."),
+    _option("--target", "COLUMN", str, "The target column."),
+    _option("--weight-column", "COLUMN", str, "The probability column; implies --weights column."),
+    click.option(
+        "--header/--no-header",
+        default=None,
+        help="Whether GRAPH's first row names its columns. [default: guessed]",
+    ),
+    _option("--encoding", "NAME", str, "The files' text encoding. [default: guessed]"),
+    _option("--member", "NAME", str, "The file in an archive, or the sheet of a workbook."),
+)
+_seed = _option("--seed", "N", int, "Random seed. [default: 0]", default=0)
+_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+_simulating = _all(
+    _option("--report", "FILE.html", str, "Write a stand-alone page with charts."),
+    _json,
+    _option("--model", "NAME", str, "ic, lt or a module:function. [default: ic]", default="ic"),
+    _option("--runs", "N", int, "Cascades that score the seeds. [default: 10000; fewer if huge]"),
+    _seed,
+    _option("--threads", "N", int, "Results do not depend on it. [default: all cores]"),
+)
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(package_name="imcb", prog_name="imcb")
+def main() -> None:
+    """Choose the most influential nodes of a network, within a budget for each community.
+
+    \b
+    imcb select contacts.csv --communities regions.csv --budgets budgets.csv
+    imcb select contacts.csv --beta 0.05 --report seeds.html
+    """
+
+
+@main.command(short_help="Show how a network file is read.")
+@_communities("[default: none]")
+@_option("--output", "FILE.csv", str, "Write each node's community.")
+@_json
+@_seed
+@_reading
+def inspect(
+    graph: str,
+    communities: str | None,
+    output: str | None,
+    as_json: bool,
+    seed: int,
+    **reading: Any,
+) -> None:
+    """Show how the network in the file GRAPH is read, and what was guessed or dropped."""
+    from imcb.output.terminal import at_the_terminal, show
+
+    with at_the_terminal():
+        from imcb.inspection import inspect_network
+        from imcb.output.text import inspection_text
+
+        facts = inspect_network(graph, reading, communities, seed, output)  # type: ignore[arg-type]
+        show(_as_json(facts) if as_json else inspection_text(facts))
+
+
+@main.command(short_help="Choose seeds within budgets.")
+@_option("--beta", "B", float, "Seed this share of each community, and at least one node of it.")
+@_option("--budgets", "FILE", str, "Take each community's budget from a community,budget file.")
+@_option("--total", "K", int, "Choose K seeds anywhere in the network.")
+@_communities("[default: cnm on small networks, else leiden; none with --total]")
+@_option("--rounding", "HOW", str, "round or floor, for budgets from --beta. [default: round]")
+@_option(
+    "--algorithm",
+    "NAME",
+    str,
+    f"{', '.join(ALGORITHMS)}, or a module:function. [default: certified]",
+    default="certified",
+)
+@_option(
+    "--ratio", "R", float, f"certified: share of the optimum to prove. [default: {_DEFAULT.ratio}]"
+)
+@_option(
+    "--confidence",
+    "P",
+    float,
+    f"certified: probability that the proof holds. [default: {_DEFAULT.confidence}]",
+)
+@_option(
+    "--max-memory",
+    "GIB",
+    float,
+    f"certified: memory for samples. [default: {_DEFAULT.max_memory:g}]",
+)
+@_option("--max-seconds", "S", float, "certified: time for the search. [default: no limit]")
+@_option("--dt", "DT", float, f"imcb: step of continuous greedy. [default: {_DEFAULT.dt}]")
+@_option("--output", "FILE.csv", str, "Write the seeds, for a spreadsheet or `imcb evaluate`.")
+@_simulating
+@_reading
+def select(graph: str, as_json: bool, **options: Any) -> None:
+    """Choose seeds in the network GRAPH, and score them on fresh cascades.
+
+    Give one of --beta, --budgets and --total.
+    """
+    if all(options[name] is None for name in ("beta", "budgets", "total")):
+        raise click.UsageError("give a budget: one of --beta B, --budgets FILE and --total K")
+    _run("select", graph, options, as_json)
+
+
+@main.command(short_help="Score a given seed set.")
+@_option("--seeds", "FILE", str, "One node per line, or what `select` wrote.", required=True)
+@_communities("[default: none]")
+@_simulating
+@_reading
+def evaluate(graph: str, as_json: bool, **options: Any) -> None:
+    """Estimate how far the given seeds spread in the network GRAPH."""
+    _run("evaluate", graph, options, as_json)
+
+
+class _PassingOn(click.Command):
+    """Hands its arguments over untouched: click would drop a `--` that Snakemake needs."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        super().parse_args(ctx, args[:1] if args[:1] in (["-h"], ["--help"]) else [])
+        ctx.params["arguments"] = args
+        return []
+
+
+@main.command(cls=_PassingOn, short_help="Run the paper's study in the current folder.")
+@click.argument("arguments", nargs=-1, metavar="[SNAKEMAKE ARGUMENTS]...")
+def reproduce(arguments: list[str]) -> None:
+    """Run the study of Guo and Wu (2020), writing results/ and reports/ in the current folder.
+
+    Arguments go to Snakemake, as in `imcb reproduce --cores 4 --configfile mine.yaml`.
+    IMCB_DATA_DIR names a folder with the datasets, and IMCB_OFFLINE=1 forbids downloads.
+    """
+    from imcb.output.terminal import reporting_errors
+
+    with reporting_errors():
+        from imcb.study import launch
+
+        raise SystemExit(launch.reproduce(arguments))
+
+
+def _run(function: str, graph: str, options: dict[str, Any], as_json: bool) -> None:
+    from imcb.output.terminal import at_the_terminal, show, tell
+
+    with at_the_terminal():
+        from imcb import api
+        from imcb.output.destinations import NotSaved
+
+        try:
+            result = getattr(api, function)(graph, **options)
+        except NotSaved as error:
+            if error.result is not None:  # a full disk must not cost the work
+                show(_as_json(error.result.to_dict()) if as_json else str(error.result))
+            raise
+        show(_as_json(result.to_dict()) if as_json else str(result))
+        for path in filter(None, (options.get("output"), options["report"])):
+            tell(f"Wrote {path}")
+
+
+def _as_json(fields: dict[str, Any]) -> str:
+    # Escaped to ASCII, so it is exact in any encoding and inert in any terminal.
+    return json.dumps(fields, indent=2, allow_nan=False)

@@ -1,0 +1,83 @@
+"""The files that a call is to write: checked before the work, written after it."""
+
+import os
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from imcb.arguments import is_path, refusal
+from imcb.errors import InputError
+from imcb.files import PathLike, write_text
+from imcb.network.readers import write_rows
+
+if TYPE_CHECKING:
+    from imcb.results import Evaluation
+
+
+class NotSaved(InputError):
+    """A file could not be written after the work was done. `result` holds that work."""
+
+    result: "Evaluation | None" = None
+
+
+@dataclass(frozen=True)
+class Destinations:
+    seeds: Path | None
+    report: Path | None
+
+    @classmethod
+    def checked(cls, output: object, report: object, inputs: Iterable[PathLike]) -> "Destinations":
+        read = list(inputs)
+        seeds_path = None if output is None else writable("output", output, read)
+        report_path = None if report is None else writable("report", report, read)
+        if seeds_path is not None and seeds_path == report_path:
+            raise InputError(f"output and report are the same file, {output}")
+        return cls(seeds_path, report_path)
+
+    def write(self, result: "Evaluation") -> None:
+        if self.seeds is not None:
+            home = {seed: group.id for group in result.communities for seed in group.seeds}
+            with saving(self.seeds, result):
+                write_rows(self.seeds, ["node", "community"], ((s, home[s]) for s in result.seeds))
+        if self.report is not None:
+            from imcb.output.page import report_page
+
+            with saving(self.report, result):
+                write_text(self.report, report_page(result))
+
+
+@contextmanager
+def saving(path: Path, result: "Evaluation | None" = None) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        failure = NotSaved(f"cannot write {path}: {error.strerror or error}")
+        failure.result = result
+        raise failure from error
+
+
+def writable(name: str, given: object, inputs: Iterable[PathLike]) -> Path:
+    """The real path of a file that can be written and is none of `inputs`. It creates nothing."""
+    if not is_path(given) or not os.fspath(given) or "\0" in str(given):
+        raise refusal(name, "a file name", given)
+    where = f"{name} {os.fspath(given)}"
+    # Resolved, so that the file behind a link is replaced and the link stays.
+    path = Path(os.path.realpath(given))
+    try:
+        if path.is_dir() or str(given).endswith(("/", os.sep)):
+            raise InputError(f"{where} is a folder; name a file")
+        if os.path.exists(given):
+            if not path.is_file():
+                raise InputError(f"{where} is not a regular file")
+            if any(os.path.exists(other) and path.samefile(other) for other in inputs):
+                raise InputError(f"{where} is also an input, and would be overwritten")
+            if not os.access(path, os.W_OK):
+                raise InputError(f"{where} is read-only")
+        folder = next(parent for parent in path.parents if parent.exists())
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(f"{where} cannot be written: {error.strerror or error}") from None
+    return path

@@ -1,0 +1,161 @@
+"""Results as a person reads them in a terminal. All but the user's own labels is ASCII."""
+
+import shutil
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from wcwidth import wcswidth
+
+from imcb.messages import counted
+from imcb.output import phrases
+from imcb.output.phrases import percent, printable
+from imcb.results import Community, Evaluation, Selection
+
+MAX_ROWS = 50
+ROWS_WHEN_CUT = 20
+MAX_SEEDS = 200
+NAME_WIDTH = 28
+BAR_WIDTH = 20
+
+
+def result_text(result: Evaluation) -> str:
+    width = min(max(shutil.get_terminal_size().columns, 50), 100)
+    blocks = [_seed_lines(result, width)]
+    if len(result.communities) > 1:
+        blocks.append(_community_table(result.communities, width))
+    blocks.append(_facts(_summary(result), width))
+    return "\n\n".join("\n".join(block) for block in blocks)
+
+
+def inspection_text(facts: Mapping[str, Any]) -> str:
+    lowest, highest = facts["min_probability"], facts["max_probability"]
+    rows = [
+        ("Nodes", f"{facts['nodes']:,}"),
+        ("Arcs", f"{facts['arcs']:,}"),
+        ("Isolated nodes", f"{facts['isolated_nodes']:,}"),
+        ("Most arcs out", f"{facts['max_out_degree']:,}"),
+        ("Most arcs in", f"{facts['max_in_degree']:,}"),
+    ]
+    if lowest is not None:
+        spans = f"{lowest:.4g}" if lowest == highest else f"{lowest:.4g} to {highest:.4g}"
+        rows.append(("Probabilities", spans))
+    groups = facts.get("communities")
+    if groups is None:
+        return "\n".join(_facts(rows, 80))
+    rows.append(("Communities", f"{len(groups):,}"))
+    first = groups[: _row_count(len(groups))]
+    table = _aligned([["Community", "Size"], *([_name(g["id"]), f"{g['size']:,}"] for g in first)])
+    if len(first) < len(groups):
+        table.append(f"... and {len(groups) - len(first):,} more; --json lists all")
+    return "\n".join([*_facts(rows, 80), "", *table])
+
+
+def _summary(result: Evaluation) -> list[tuple[str, str]]:
+    reach = (
+        f"{result.spread:,.1f} of {counted(result.nodes, 'node')} "
+        f"({percent(result.spread / result.nodes)}), standard error "
+        f"{phrases.standard_error(result.spread_se)} from {counted(result.runs, 'cascade')}"
+    )
+    rows = [("Spread", reach)]
+    if len(result.communities) > 1:
+        worst = min(result.communities, key=lambda community: community.coverage)
+        lowest = f"lowest {percent(worst.coverage)} (community {_name(worst.id)})"
+        rows.append(("Coverage", f"mean {percent(result.coverage_ratio)}, {lowest}"))
+    if isinstance(result, Selection) and (proof := result.certificate):
+        claim = (
+            f"at least {phrases.proved_percent(proof.ratio)} of the best possible spread, "
+            f"with {phrases.exact_percent(proof.confidence)} confidence"
+        )
+        bounds = (
+            f"these seeds reach {phrases.at_least(proof.lower)} or more; "
+            f"the best reach at most {phrases.at_most(proof.upper)}"
+        )
+        rows += [("Proved", claim), ("", bounds)]
+        if why := phrases.shortfall(proof, result.settings.get("ratio")):
+            rows.append(("", printable(why)))
+    return rows
+
+
+def _facts(rows: Sequence[tuple[str, str]], width: int) -> list[str]:
+    margin = max(len(name) for name, _ in rows) + 2
+    return [
+        textwrap.fill(
+            text,
+            width,
+            initial_indent=name.ljust(margin),
+            subsequent_indent=" " * margin,
+            break_on_hyphens=False,
+        )
+        for name, text in rows
+    ]
+
+
+def _seed_lines(result: Evaluation, width: int) -> list[str]:
+    title = counted(len(result.seeds), "seed")
+    if isinstance(result, Selection):
+        title += f" chosen by {printable(result.algorithm)}"
+        if len(result.seeds) < result.budget:
+            title += f", of {result.budget:,} allowed"
+    words = [f"{_seed(label)}," for label in result.seeds[:MAX_SEEDS]]
+    if len(result.seeds) > MAX_SEEDS:
+        words.append(f"... and {len(result.seeds) - MAX_SEEDS:,} more; --json lists all,")
+    lines = [title + ":" * bool(words)]
+    for word in words:
+        if len(lines) == 1 or wcswidth(f"{lines[-1]} {word}") > width:
+            lines.append(" ")
+        lines[-1] += f" {word}"
+    lines[-1] = lines[-1].removesuffix(",")
+    return lines
+
+
+def _seed(label: str) -> str:
+    """A label in a list with commas, quoted if it would otherwise be misread."""
+    text = printable(label)
+    plain = text and text == text.strip() and "," not in text and '"' not in text
+    return text if plain else '"' + text.replace('"', '""') + '"'
+
+
+def _community_table(communities: Sequence[Community], width: int) -> list[str]:
+    count = _row_count(len(communities))
+    rows = [(_name(community.id), [community]) for community in communities[:count]]
+    if rest := list(communities[count:]):
+        rows.append((f"({len(rest):,} others)", rest))
+    cells = [["Community", "Size", "Budget", "Seeds", "Coverage"]]
+    shares = []
+    for name, group in rows:
+        size = sum(community.size for community in group)
+        budget = sum(community.budget or 0 for community in group)
+        seeds = sum(len(community.seeds) for community in group)
+        shares.append(sum(community.coverage * community.size for community in group) / size)
+        cells.append([name, f"{size:,}", f"{budget:,}", f"{seeds:,}", percent(shares[-1])])
+    if communities[0].budget is None:
+        cells = [row[:2] + row[3:] for row in cells]
+    heading, *lines = _aligned(cells)
+    room = min(BAR_WIDTH, width - len(heading) - 2)
+    bars = ["#" * round(share * room) for share in shares]
+    return [heading, *(f"{line}  {bar}".rstrip() for line, bar in zip(lines, bars, strict=True))]
+
+
+def _row_count(communities: int) -> int:
+    return communities if communities <= MAX_ROWS else ROWS_WHEN_CUT
+
+
+def _name(name: str) -> str:
+    text = printable(name)
+    if wcswidth(text) <= NAME_WIDTH:
+        return text
+    # Long names tend to differ at one end or the other, so the middle goes.
+    head = tail = (NAME_WIDTH - 3) // 2
+    while wcswidth(short := f"{text[:head]}...{text[-tail:]}") > NAME_WIDTH:
+        head, tail = head - 1, tail - 1
+    return short
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Columns of equal display width: the first to the left, the others to the right."""
+    widths = [max(map(wcswidth, column)) for column in zip(*rows, strict=True)]
+    return [
+        "  ".join([name + " " * (widths[0] - wcswidth(name)), *map(str.rjust, rest, widths[1:])])
+        for name, *rest in rows
+    ]

@@ -1,0 +1,71 @@
+"""What `select` and `evaluate` return. The attributes are the fields of `--json`."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, fields
+from functools import cached_property
+from typing import Any
+
+from imcb.network.communities import Partition
+from imcb.solvers.problem import Certificate
+
+
+@dataclass(frozen=True)
+class Community:
+    id: str
+    size: int
+    coverage: float  # the expected share of its nodes that the seeds reach
+    seeds: list[str]
+    budget: int | None = None  # None unless it had a budget of its own
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Evaluation:
+    """A seed set, scored on `runs` simulated cascades. Communities come largest first."""
+
+    nodes: int
+    arcs: int
+    seeds: list[str]
+    spread: float  # the expected number of nodes reached, seeds included
+    spread_se: float  # its standard error
+    runs: int
+    coverage_ratio: float  # the mean of the communities' coverage
+    min_coverage: float
+    communities: list[Community]
+    settings: dict[str, Any]
+    notes: list[str]
+    _labels: Sequence[str] = field(compare=False)
+    _partition: Partition = field(compare=False)
+
+    @cached_property
+    def membership(self) -> dict[str, str]:
+        """Each node's community id. It can be passed on as `communities`."""
+        names, numbers = self._partition.names, self._partition.community.tolist()
+        return {label: names[number] for label, number in zip(self._labels, numbers, strict=True)}
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        shown = {f.name: getattr(self, f.name) for f in fields(self) if f.name[0] != "_"}
+        shown["communities"] = [dict(vars(community)) for community in self.communities]
+        if certificate := shown.pop("certificate", None):
+            shown["certificate"] = asdict(certificate)
+        return shown
+
+    def __str__(self) -> str:
+        from imcb.output.text import result_text
+
+        return result_text(self)
+
+    def __repr__(self) -> str:
+        return (
+            f"<{type(self).__name__}: {len(self.seeds):,} seeds reach {self.spread:,.1f} "
+            f"of {self.nodes:,} nodes>"
+        )
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Selection(Evaluation):
+    """Chosen seeds, scored on cascades that had no part in choosing them."""
+
+    algorithm: str
+    budget: int  # all budgets together
+    certificate: Certificate | None
