@@ -1,0 +1,65 @@
+# make         the study, on built-in networks if the paper's datasets cannot be had
+# make paper   the same without that fall-back
+# make test    the tests and doctests; PYTEST_ARGS="-m paper" checks the whole study instead
+# make lint    ruff, snakefmt, Snakemake's lints and mypy
+# make bench   the benchmarks beside the peers, with BENCH_ARGS
+# make pins    resolve envs/requirements*.txt anew, with uv
+# make clean   remove what the study wrote; .venv, data/ and downloads stay
+#
+# ARGS go to Snakemake: make ARGS="--cores 4 --configfile mine.yaml"
+
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
+COMPILE := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
+
+.PHONY: study paper test lint bench pins clean
+.NOTPARALLEL:
+
+study: .venv/.run
+	@$(BIN)/python -m imcb reproduce $(ARGS)
+
+# A study that was asked for by its config never falls back.
+paper: .venv/.run
+	@$(BIN)/python -m imcb reproduce --configfile config.yaml $(ARGS)
+
+test: .venv/.test
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(PYTEST_ARGS)
+
+lint: .venv/.test
+	$(BIN)/python -m ruff check
+	$(BIN)/python -m ruff format --check
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/python -m snakemake --lint
+	$(BIN)/python -m mypy
+
+bench: .venv/.run
+	@$(PIP) install --constraint envs/requirements.txt --editable '.[bench]' || \
+		echo "The peers could not be installed, so those that are missing are left out." >&2
+	$(BIN)/python -m benchmarks.run $(BENCH_ARGS)
+
+pins:
+	$(COMPILE) --output-file envs/requirements.txt
+	$(COMPILE) --extra dev --extra cluster --constraint envs/requirements.txt \
+		--output-file envs/requirements-test.txt
+
+clean:
+	rm -rf results logs resources/datasets reports/*.html .snakemake build dist
+
+.venv/.created:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || { \
+		echo "imcb needs Python 3.11 or later, and '$(PYTHON) --version' says: $$($(PYTHON) --version 2>&1)"; \
+		echo "Name another interpreter, as in: make PYTHON=python3.12"; exit 1; } >&2
+	$(PYTHON) -m venv .venv
+	@touch $@
+
+.venv/.run: .venv/.created envs/requirements.txt pyproject.toml
+	@echo "Installing the pinned packages into .venv"
+	@$(PIP) install --requirement envs/requirements.txt
+	@$(PIP) install --no-deps --editable .
+	@touch $@
+
+.venv/.test: .venv/.run envs/requirements-test.txt
+	@echo "Installing the test tools into .venv"
+	@$(PIP) install --requirement envs/requirements-test.txt
+	@touch $@
