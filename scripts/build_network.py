@@ -1,0 +1,17 @@
+"""Read a dataset's file into the arrays that the other jobs load."""
+
+from typing import Any
+
+from imcb.network.storage import save_network
+from imcb.study.logs import logging_to
+from imcb.study.preparing import read_dataset
+from imcb.study.runs import write_record
+
+snakemake: Any
+
+with logging_to(snakemake.log[0]) as tell:
+    network, facts = read_dataset(snakemake.input.edges, **snakemake.params.reading)
+    for note in network.notes:
+        (tell if snakemake.params.own_file else print)(f"{snakemake.wildcards.dataset}: {note}")
+    save_network(snakemake.output.network, network)
+    write_record(snakemake.output.facts, facts)

@@ -1,0 +1,23 @@
+"""Detect a network's communities, or read them from the user's file."""
+
+from typing import Any
+
+from imcb.network.readers import write_rows
+from imcb.network.storage import load_network, save_partition
+from imcb.study.logs import logging_to
+from imcb.study.preparing import find_communities
+
+snakemake: Any
+
+params = snakemake.params
+with logging_to(snakemake.log[0]) as tell:
+    network = load_network(snakemake.input.network)
+    notes: list[str] = []
+    partition = find_communities(network, params.communities, params.seed, params.encoding, notes)
+    for note in notes:
+        tell(f"{snakemake.wildcards.dataset}: {note}")
+    save_partition(snakemake.output.partition, partition)
+    names = (partition.names[community] for community in partition.community.tolist())
+    write_rows(
+        snakemake.output.table, ["node", "community"], zip(network.labels, names, strict=True)
+    )

@@ -1,0 +1,12 @@
+"""Write Figures 2 to 5 as SVG, PDF and PNG."""
+
+from pathlib import Path
+from typing import Any
+
+from imcb.study.logs import logging_to
+from imcb.study.report.figures import write_figures
+
+snakemake: Any
+
+with logging_to(snakemake.log[0]):
+    write_figures(Path(snakemake.input.runs).parent)

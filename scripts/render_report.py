@@ -1,0 +1,13 @@
+"""Execute the report's notebook and render it as one page."""
+
+from pathlib import Path
+from typing import Any
+
+from imcb.study.layout import NOTEBOOK
+from imcb.study.logs import logging_to
+from imcb.study.report.page import render_report
+
+snakemake: Any
+
+with logging_to(snakemake.log[0]):
+    render_report(NOTEBOOK, Path(snakemake.input.runs).parent, Path(snakemake.output.page))

@@ -1,0 +1,16 @@
+"""Write a known dataset's edges, in their original order, as a CSV file."""
+
+from typing import Any
+
+from imcb.network.readers import write_rows
+from imcb.progress import showing_progress
+from imcb.study.download import obtain
+from imcb.study.logs import logging_to
+from imcb.study.sources import BUILT_IN, PUBLISHED, labelled
+
+snakemake: Any
+
+name = snakemake.wildcards.dataset
+with logging_to(snakemake.log[0], keep_stderr=True), showing_progress():
+    pairs = BUILT_IN[name].pairs() if name in BUILT_IN else labelled(*obtain([PUBLISHED[name]]))
+    write_rows(snakemake.output.edges, ["source", "target"], pairs)

@@ -1,0 +1,43 @@
+"""Networks and partitions as binary files that load without parsing."""
+
+import json
+from collections.abc import Sequence
+
+import numpy as np
+
+from imcb.files import PathLike, load_arrays, save_arrays
+from imcb.network.communities import Partition
+from imcb.network.graph import Adjacency, Graph, Network
+
+_NETWORK = ("imcb network", 1)
+_PARTITION = ("imcb partition", 1)
+
+
+def save_network(path: PathLike, network: Network) -> None:
+    texts = {"labels": _pack(network.labels), "notes": _pack(network.notes)}
+    save_arrays(path, *_NETWORK, {**network.graph.incoming._asdict(), **texts})
+
+
+def load_network(path: PathLike) -> Network:
+    arrays = load_arrays(path, *_NETWORK)
+    graph = Graph(Adjacency(*(arrays[name] for name in Adjacency._fields)))
+    return Network(graph, _unpack(arrays["labels"]), tuple(_unpack(arrays["notes"])))
+
+
+def save_partition(path: PathLike, partition: Partition) -> None:
+    arrays = {"community": partition.community, "names": _pack(partition.names)}
+    save_arrays(path, *_PARTITION, arrays)
+
+
+def load_partition(path: PathLike) -> Partition:
+    arrays = load_arrays(path, *_PARTITION)
+    return Partition(arrays["community"], tuple(_unpack(arrays["names"])))
+
+
+def _pack(texts: Sequence[str]) -> np.ndarray:
+    # NumPy's own strings would pad every label to the longest, and drop trailing NULs.
+    return np.frombuffer(json.dumps(list(texts)).encode(), dtype=np.uint8)
+
+
+def _unpack(packed: np.ndarray) -> list[str]:
+    return json.loads(packed.tobytes())

@@ -1,0 +1,107 @@
+"""Which jobs a config asks for, and the part of the config that each of them reads.
+
+A cell is one (dataset, model, β). Its runs are solved in a few batches and scored in one job,
+since starting a job takes longer than most runs do.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+from imcb.solvers.registry import ALGORITHMS, find_algorithm
+from imcb.study.config import READER_KEYS, Config, replicates_of, settings_of
+from imcb.study.runs import Run
+from imcb.study.sources import KNOWN
+
+_SLOW_BATCHES = {
+    "greedy": "greedy",
+    "greedy-total": "greedy",
+    "certified": "certified",
+    "certified-total": "certified",
+}
+
+
+def slug(name: str) -> str:
+    """A model or an algorithm as part of a path.
+
+    >>> slug("ic"), slug("my.module:function")
+    ('ic', 'my.module-function')
+    """
+    return name.replace(":", "-")
+
+
+def batch_of(algorithm: str) -> str:
+    return _SLOW_BATCHES.get(algorithm, "quick") if algorithm in ALGORITHMS else slug(algorithm)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Methods take datasets, models and β as they are spelt in paths."""
+
+    config: Config
+
+    @property
+    def datasets(self) -> dict[str, Config]:
+        return {dataset["name"]: dataset for dataset in self.config["datasets"]}
+
+    def model(self, model: str) -> str:
+        return {slug(name): name for name in self.config["models"]}[model]
+
+    def reading(self, dataset: str) -> dict[str, Any]:
+        """The arguments of `read_dataset`."""
+        entry = self.datasets[dataset]
+        declared = None if "network" in entry else "undirected"
+        return {
+            "direction": entry["direction"] or declared,
+            "weights": entry["weights"],
+            "options": {key: entry[key] for key in READER_KEYS if key in entry},
+        }
+
+    def credited_datasets(self) -> list[Config]:
+        return [
+            entry if "network" in entry else {"credit": KNOWN[name].credit, **entry}
+            for name, entry in self.datasets.items()
+        ]
+
+    def cells(self) -> list[dict[str, str]]:
+        return [
+            {"dataset": name, "model": slug(model), "beta": str(beta)}
+            for name, entry in self.datasets.items()
+            for model in self.config["models"]
+            for beta in sorted({*entry["beta"], entry["sweep_beta"]} - {None})
+            if self.batches(name, slug(model), str(beta))
+        ]
+
+    def batches(self, dataset: str, model: str, beta: str) -> dict[str, list[Run]]:
+        entry, batches = self.datasets[dataset], dict[str, list[Run]]()
+        for algorithm in self.config["algorithms"]:
+            for dt in self._dts(entry, algorithm, float(beta)):
+                for replicate in range(1, replicates_of(entry, algorithm) + 1):
+                    run = Run(dataset, self.model(model), algorithm, float(beta), dt, replicate)
+                    batches.setdefault(batch_of(algorithm), []).append(run)
+        # In an order of their own, so that reordering the config's lists reruns nothing.
+        return {batch: sorted(runs) for batch, runs in sorted(batches.items())}
+
+    def _dts(self, entry: Config, algorithm: str, beta: float) -> set[float | None]:
+        compared = beta in entry["beta"]
+        if algorithm != "imcb":
+            return {None} if compared else set()
+        swept = self.config["dt_sweep"] if beta == entry["sweep_beta"] else []
+        return {*swept, *([self.config["dt"]] if compared else [])}
+
+    def settings(self, runs: list[Run]) -> dict[str, Any]:
+        """The settings that these runs read."""
+        keys = set()
+        for name in {run.algorithm for run in runs}:
+            algorithm = find_algorithm(name)
+            keys.update(algorithm.settings, ["epsilon", "failure_odds"] * algorithm.rr_sets)
+        return {key: self.config[key] for key in sorted(keys)}
+
+    def rr_set_count(self, dataset: str) -> int:
+        """θ sets for each replicate of the algorithms that are handed their sets."""
+        readers = [name for name in self.config["algorithms"] if find_algorithm(name).rr_sets]
+        replicates = [replicates_of(self.datasets[dataset], name) for name in readers]
+        return settings_of(self.config).theta * max(replicates, default=0)
+
+    def shards(self, dataset: str) -> list[range]:
+        every, size = range(self.rr_set_count(dataset)), self.config["shard_size"]
+        return [every[first : first + size] for first in every[::size]]

@@ -1,0 +1,143 @@
+"""One config file, or one --config, read and checked against the schema.
+
+Scalars are read as text and the schema says what they mean. YAML 1.1 on its own would take
+1e-2 for text, 010 for eight, and a column called "no" for false.
+"""
+
+import difflib
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from functools import cache
+from pathlib import Path
+from typing import Any, ClassVar
+
+import yaml
+from jsonschema import Draft202012Validator
+
+from imcb.errors import InputError
+from imcb.files import PathLike
+from imcb.study.layout import SCHEMA
+
+_NULLS = ("", "~", "null", "none")
+_BOOLEANS = {"true": True, "yes": True, "false": False, "no": False}
+_NUMBER = re.compile(r"[-+]?((\d+(_\d+)*\.?\d*|\.\d+)(e[-+]?\d{1,2})?|\d+/[1-9]\d*)", re.I | re.A)
+# The paper's symbols and the CLI's flags, where they are not the config's keys.
+_OTHER_NAMES = {
+    "n": "failure_odds",
+    "lambda": "gradient_samples",
+    "eps": "epsilon",
+    "delta_t": "dt",
+    "runs": "score_runs",
+    "path": "network",
+    "file": "network",
+    "graph": "network",
+}
+
+
+class _TextLoader(yaml.SafeLoader):
+    yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {  # type: ignore[misc]
+        "<": [("tag:yaml.org,2002:merge", re.compile("<<$"))]
+    }
+
+    def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
+        node = super().compose_mapping_node(anchor)
+        names = [key.value for key, _ in node.value]
+        for index, (key, _) in enumerate(node.value):
+            if key.value in names[:index]:
+                problem = f"key {key.value!r} is set twice"
+                raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+        return node
+
+
+def read_config(path: PathLike) -> dict[str, Any]:
+    try:
+        text = Path(path).read_text(encoding="utf-8-sig")
+        if Path(path).suffix == ".json":
+            text = text.replace("\t", " ")  # the one thing in JSON that YAML refuses
+        values = yaml.load(text, _TextLoader)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except (UnicodeDecodeError, yaml.reader.ReaderError):
+        raise InputError(f"{path}: not UTF-8 text; save it as UTF-8") from None
+    except yaml.MarkedYAMLError as error:
+        line = f" line {error.problem_mark.line + 1}:" if error.problem_mark else ""
+        raise InputError(f"{path}:{line} {error.problem}") from None
+    return check_config(values, str(path))
+
+
+def check_config(values: Any, origin: str) -> dict[str, Any]:
+    """Return `values` with the types that the schema asks for, or name the key at fault."""
+    values = _typed(values, schema())
+    for error in Draft202012Validator(schema()).iter_errors(values):
+        key, rule = key_name(error.path), error.schema
+        if error.validator == "additionalProperties":
+            known = rule["properties"]
+            unknown = next(name for name in error.instance if name not in known)
+            place = f" in {key}" if key else ""
+            raise InputError(f"{origin}: unknown key {unknown!r}{place}{_advice(unknown, known)}")
+        found = "empty" if error.instance in (None, "", []) else repr(error.instance)
+        advice = did_you_mean(error.instance, rule.get("enum", ()))
+        raise InputError(
+            f"{origin}: {key or 'the config'} must be {rule['title']}, not {found}{advice}"
+        )
+    return values
+
+
+@cache
+def schema() -> dict[str, Any]:
+    return yaml.safe_load(SCHEMA.read_text(encoding="utf-8"))
+
+
+def dataset_keys() -> list[str]:
+    return list(schema()["properties"]["datasets"]["items"]["properties"])
+
+
+def key_name(path: Iterable[str | int]) -> str:
+    """
+    >>> key_name(["datasets", 0, "beta", 2])
+    'datasets[0].beta[2]'
+    """
+    return "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path)[1:]
+
+
+def did_you_mean(word: object, choices: Iterable[str | None]) -> str:
+    """
+    >>> did_you_mean("Gredy", ["greedy", "degree"])
+    "; did you mean 'greedy'?"
+    """
+    spellings = {choice.lower(): choice for choice in choices if choice}
+    close = difflib.get_close_matches(str(word).lower(), spellings, n=1)
+    return f"; did you mean {spellings[close[0]]!r}?" if close else ""
+
+
+def _advice(unknown: str, known: Sequence[str]) -> str:
+    meant = _OTHER_NAMES.get(str(unknown).lower(), unknown)
+    if meant not in known and meant in dataset_keys():
+        return f"; {meant!r} belongs in an entry of datasets"
+    if meant not in known and meant in schema()["properties"]:
+        return f"; {meant!r} belongs at the top level"
+    return did_you_mean(meant, known) or f"; the keys are {', '.join(known)}"
+
+
+def _typed(value: Any, rule: Mapping[str, Any]) -> Any:
+    """Convert what can be converted, and leave the rest for the validator to refuse."""
+    kinds = rule.get("type", [])
+    kinds = [kinds] if isinstance(kinds, str) else kinds
+    text = "" if value is None else str(value).strip()
+    if "array" in kinds:
+        items = value if isinstance(value, list) else [] if text.lower() in _NULLS else [value]
+        return [_typed(item, rule["items"]) for item in items]
+    if isinstance(value, Mapping):
+        rules, other = rule.get("properties", {}), rule.get("additionalProperties") or {}
+        return {key: _typed(item, rules.get(key, other)) for key, item in value.items()}
+    if isinstance(value, list):
+        return value
+    if "null" in kinds and text.lower() in _NULLS:
+        return None
+    if "boolean" in kinds:
+        return _BOOLEANS.get(text.lower(), text)
+    if ("number" in kinds or "integer" in kinds) and _NUMBER.fullmatch(text):
+        number = Fraction(text)
+        return int(number) if "integer" in kinds and number.denominator == 1 else float(number)
+    return text

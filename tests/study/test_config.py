@@ -1,0 +1,168 @@
+import re
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from imcb.errors import InputError
+from imcb.study.config import load_config
+from imcb.study.layout import BUILTIN_CONFIG, ROOT
+from imcb.study.plan import Plan
+from imcb.study.schema import dataset_keys, schema
+
+
+@pytest.fixture
+def load(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("edges.csv").write_text("a,b\n")
+
+    def load(text, file="mine.yaml", **overrides):
+        Path(file).write_bytes(text if isinstance(text, bytes) else text.encode())
+        return load_config([file], overrides)
+
+    return load
+
+
+def of_datasets(config, key):
+    return [dataset[key] for dataset in config["datasets"]]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("modles: [ic]", "unknown key 'modles'; did you mean 'models'?"),
+        ("betas: [0.1]", "did you mean 'beta'?"),
+        ("N: 10", "did you mean 'failure_odds'?"),
+        ("network: edges.csv", "'network' belongs in an entry of datasets"),
+        ("datasets: [{name: ca-GrQc, dt: 0.5}]", "in datasets[0]; 'dt' belongs at the top level"),
+        ("datasets: [{name: ca-GrQc, bta: 1}]", "unknown key 'bta' in datasets[0]; did you mean"),
+        ("beta: [0.1, 0]", "beta[1] must be a number above 0 and at most 1, not 0"),
+        ("beta: 1.5", "beta[0] must be a number above 0 and at most 1, not 1.5"),
+        ("beta: 5%", "not '5%'"),
+        ("beta: [.nan]", "beta[0] must be"),
+        ("beta: []", "beta must be a list of one or more numbers, not empty"),
+        ("beta: [0.1, 0.10]", "beta lists 0.1 twice"),
+        ("datasets: [{name: ca-GrQc, beta: [-1]}]", "datasets[0].beta[0] must be"),
+        ("dt: 0.3", "dt must be 1 divided by a whole number"),
+        ("dt_sweep: [0.5, 0.15]", "dt_sweep must be 1 divided by a whole number"),
+        ("dt_sweep: [0.3333, 1/3]", "dt_sweep lists 0.333333 twice"),
+        ("seed: 1\nseed: 2", "line 2: key 'seed' is set twice"),
+        ("seed: 1.5", "seed must be a whole number from 0, not 1.5"),
+        ("seed:", "seed must be a whole number from 0, not empty"),
+        ("name: ../elsewhere", "name must be up to 64 letters"),
+        ("direction: undirect", "did you mean 'undirected'?"),
+        ("weights: 1.5", "weights must be wc, column or a probability"),
+        ("weights: column", "weights: ca-netscience has no column"),
+        ("communities: lieden", "communities: no file 'lieden'; did you mean 'leiden'?"),
+        ("models: [IC]", "models: unknown name 'IC'; did you mean 'ic'?"),
+        ("algorithms: [imcb, imcb]", "algorithms lists 'imcb' twice"),
+        ("algorithms: [nowhere:f]", "algorithms: nowhere:f: cannot import"),
+        ("algorithms: [json:nothing]", "json has no function nothing"),
+        ("replicates: {gredy: 1}", "replicates: unknown name 'gredy'; did you mean 'greedy'?"),
+        ("replicates: {greedy: -1}", "replicates.greedy must be a whole number from 0"),
+        ("replicates: 0", "nothing would run"),
+        ("epsilon: 1e-5", "epsilon 1e-05 needs more than"),
+        ("datasets: [ca-grqc]", "unknown dataset 'ca-grqc'; did you mean 'ca-GrQc'?"),
+        ("datasets: [missing.csv]", "datasets[0].network: no file 'missing.csv'"),
+        ("datasets: [edges.csv, {name: EDGES, network: edges.csv}]", "lists 'edges' twice"),
+        ("datasets: [{beta: 0.1}]", "datasets[0] needs a `name`"),
+        ("datasets: [{name: ca-GrQc, source: a}]", "datasets[0].source applies only to a file"),
+        ("datasets: {mine: {network: edges.csv}}", "unknown key 'mine' in datasets[0]"),
+        ("beta: [0.1\nseed: 2", "line 2:"),
+        ("- imcb", "the config must be a set of key: value lines"),
+        ("seed: 1".encode("utf-16"), "not UTF-8"),
+    ],
+)
+def test_a_fault_gets_one_line_that_names_it(load, text, message):
+    with pytest.raises(InputError, match=re.escape(message)) as caught:
+        load(text)
+    assert "\n" not in str(caught.value)
+
+
+@given(
+    st.dictionaries(
+        st.sampled_from([*schema()["properties"], "other"]),
+        st.recursive(
+            st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=6),
+            lambda inner: (
+                st.lists(inner, max_size=2)
+                | st.dictionaries(st.sampled_from(dataset_keys()), inner, max_size=2)
+            ),
+            max_leaves=4,
+        ),
+        max_size=1,
+    )
+)
+def test_any_value_gives_a_study_or_a_clean_error(overrides):
+    try:
+        config = load_config([], overrides)
+    except InputError as error:
+        assert any(key in str(error) for key in overrides)
+    else:
+        assert Plan(config).cells()
+
+
+def test_files_as_people_save_them_read_alike(load):
+    clean = load("name: '2024'\nepsilon: 0.02\nbeta: [0.1]\ndt: 0.25\nscore_runs: 20000\nseed: 10")
+    untidy = (
+        "\ufeffname: 2024\r\nepsilon: 2e-2\r\nbeta: .1\r\ndt: 1/4\r\nscore_runs: 2e4\r\nseed: 010"
+    )
+    assert load(untidy) == clean
+    json = (
+        '{\n\t"name": "2024", "epsilon": 2e-2, "beta": [0.1],\n\t"dt": 0.25, "max_seconds": null}'
+    )
+    assert load(json, "mine.json", score_runs=20000.0, seed=10, beta=["0.1"]) == clean
+
+
+def test_an_own_dataset_runs_alone_and_inherits_nothing_of_the_papers(load):
+    plan = Plan(load("datasets: [edges.csv]"))
+    assert {cell["dataset"] for cell in plan.cells()} == {"edges"}
+    assert plan.reading("edges")["direction"] is None
+    assert plan.datasets["edges"]["sweep_beta"] is None
+
+
+def test_a_later_config_wins_and_within_one_the_dataset_does(load):
+    assert of_datasets(load("beta: 0.3"), "beta") == [[0.3]] * 3
+    text = "beta: 0.3\ndatasets: [ca-GrQc, {name: karate-club, beta: 0.5}]"
+    assert of_datasets(load(text), "beta") == [[0.3], [0.5]]
+    assert of_datasets(load(text), "direction") == ["lower-triangle", None]
+    assert of_datasets(load(text, beta=0.7), "beta") == [[0.7], [0.7]]
+
+
+def test_replicates_merge_by_algorithm_and_one_number_replaces_them(load):
+    first, _, third = of_datasets(load("replicates: {imcb: 4}"), "replicates")
+    assert (first["imcb"], first["greedy"], third["imcb"], third["greedy"]) == (4, 3, 4, 1)
+    assert of_datasets(load("replicates: 2"), "replicates") == [{"default": 2}] * 3
+
+
+def test_only_a_config_that_says_so_writes_over_the_papers_results(load):
+    assert load_config()["name"] == "paper"
+    assert load("seed: 1", "My grid.yaml")["name"] == "My-grid"
+    assert load_config([], {"seed": 1})["name"] == "custom"
+    assert load("name: paper", seed=1)["name"] == "paper"
+    assert load_config([BUILTIN_CONFIG], {"seed": 1})["name"] == "builtin"
+
+
+def test_a_sweep_outside_the_grid_runs_imcb_alone(load):
+    plan = Plan(load("datasets: [ca-netscience]\nbeta: 0.2\nmodels: ic\ndt_sweep: [0.5, 0.25]"))
+    assert [cell["beta"] for cell in plan.cells()] == ["0.12", "0.2"]
+    (swept,) = plan.batches("ca-netscience", "ic", "0.12").values()
+    assert {(run.algorithm, run.dt) for run in swept} == {("imcb", 0.5), ("imcb", 0.25)}
+
+
+def test_every_run_of_the_paper_has_streams_of_its_own():
+    plan = Plan(load_config())
+    runs = [
+        run for cell in plan.cells() for batch in plan.batches(**cell).values() for run in batch
+    ]
+    free = [run for run in runs if run.algorithm != "greedy-total"]
+    seeds = [*(run.scoring_seed(1) for run in runs), *(run.solving_seed(1) for run in free)]
+    assert len(set(seeds)) == len(seeds) > 2000
+
+
+def test_the_manual_has_every_key():
+    manual = (ROOT / "docs/config.md").read_text(encoding="utf-8")
+    assert [
+        key for key in [*schema()["properties"], *dataset_keys()] if f"`{key}`" not in manual
+    ] == []

@@ -1,0 +1,83 @@
+"""The parts of the workflow that need no Snakemake."""
+
+import ast
+import subprocess
+import sys
+
+import pytest
+from study_runner import rows, run
+
+from imcb.study import resources
+from imcb.study.layout import ROOT
+from imcb.study.logs import failures, logging_to
+from imcb.study.summary import write_runs
+
+
+@pytest.mark.parametrize("script", ["sample_rr_sets", "choose_seeds", "score_seeds"])
+def test_solving_jobs_import_nothing_that_is_slow_to_start(script):
+    tree = ast.parse((ROOT / f"scripts/{script}.py").read_text(encoding="utf-8"))
+    lines = [ast.unparse(node) for node in tree.body if isinstance(node, ast.ImportFrom)]
+    lines.append("import sys; print(*sys.modules)")
+    loaded = subprocess.check_output([sys.executable, "-c", "\n".join(lines)], text=True).split()
+    assert "numba" in loaded
+    assert not {"matplotlib", "networkx", "pandas"} & set(loaded)
+
+
+def test_code_digests_follow_a_plug_ins_own_imports(tmp_path):
+    (tmp_path / "mine").mkdir()
+    (tmp_path / "mine/solver.py").write_text("def f():\n    from . import sibling\n")
+    (tmp_path / "mine/sibling.py").write_text("import helper\n")
+    (tmp_path / "job.py").touch()
+    program = (
+        "from pathlib import Path; from imcb.study.fingerprint import code_digest;"
+        "print(code_digest(Path('job.py'), 'mine.solver:f'))"
+    )
+
+    def digest_after_editing(name):
+        (tmp_path / name).write_text(f"# {len(list(tmp_path.iterdir()))} files\n")
+        return run([sys.executable, "-c", program], tmp_path)
+
+    first = digest_after_editing("helper.py")
+    assert digest_after_editing("unrelated.py") == first != digest_after_editing("helper.py")
+
+
+def test_a_crash_is_named_and_its_traceback_kept(tmp_path):
+    with pytest.raises(SystemExit), logging_to(tmp_path / "job.log"):
+        raise KeyError("colour")
+    assert failures(tmp_path, 0) == [f"KeyError: 'colour' (traceback in {tmp_path / 'job.log'})"]
+    assert "Traceback" in (tmp_path / "job.log").read_text()
+    assert failures(tmp_path, float("inf")) == []
+
+
+def test_rounding_never_strengthens_a_certificate(tmp_path):
+    proof = {
+        "ratio": 0.9899999,
+        "lower": 9.99999,
+        "upper": 10.10001,
+        "confidence": 0.99,
+        "stop": "",
+    }
+    scores = dict.fromkeys(("budget", "spread", "spread_se", "coverage_ratio", "min_coverage"), 1)
+    record = {"run": ["d", "ic", "certified", 0.1, None, 1], "seeds": [], "certificate": proof}
+    write_runs(tmp_path / "runs.csv", [record | scores])
+    (row,) = rows(tmp_path / "runs.csv")
+    written = [row[f"certified_{name}"] for name in ("ratio", "lower", "upper")]
+    assert written == ["0.989999", "9.9999", "10.1001"]
+
+
+@pytest.mark.parametrize(
+    "need",
+    [
+        lambda size: size.communities("leiden"),
+        lambda size: size.sampling(60_215),
+        lambda size: size.solving_on_sets(10**6, 10),
+        lambda size: size.greedy(0.1, 100, 3),
+        lambda size: size.certified(4, 2),
+        lambda size: size.scoring(10_000, 50),
+    ],
+)
+def test_resources_grow_with_the_network_and_with_each_attempt(need):
+    small, large = need(resources.Size(10**3, 10**4)), need(resources.Size(10**8, 10**9))
+    assert small.mem_mb(1) < large.mem_mb(1) == large.mem_mb(2) / 2
+    assert small.minutes(1) < large.minutes(1) == large.minutes(2) / 2
+    assert 1 <= small.threads <= large.threads

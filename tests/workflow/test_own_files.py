@@ -1,0 +1,74 @@
+"""Studies of the user's own files, models and algorithms."""
+
+import json
+import os
+import shutil
+
+from study_runner import ROOT, RUNS, jobs, rows, run, snakemake, snakemake_command, write_config
+
+from imcb.network.storage import load_network
+
+EDGES = 'Chance;To;From\r\n0,5;NA;007\r\n0,25;=1+1;NA\r\n1;"Zoë; Jr";=1+1\r\n0;007;x y\r\n'
+REGIONS = "node,community\n007,=east\nNA,=east\nx y,=east\n=1+1,west\nZoë; Jr,west\n"
+MODEL = "def everyone(node, sources, weights, rng):\n    return sources\n"
+
+
+def test_the_shipped_example_runs(tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    command = [*snakemake_command("results/own-study/runs.csv")[:-1], "examples/own-study.yaml"]
+    run(command, tmp_path)
+    runs = rows(tmp_path / "results/own-study/runs.csv")
+    assert {row["dataset"] for row in runs} == {"contacts"}
+    assert "examples.degree_discount:degree_discount" in {row["algorithm"] for row in runs}
+    assert all(float(row["certified_ratio"]) > 0.95 for row in runs if row["certified_stop"])
+
+
+def test_files_as_a_spreadsheet_saves_them_and_a_model_of_ones_own(tmp_path):
+    network, regions = tmp_path / "my {calls}.csv", tmp_path / "my regions.csv"
+    network.write_bytes(EDGES.encode("utf-8-sig"))
+    regions.write_text(REGIONS, encoding="utf-8")
+    (tmp_path / "mine.py").write_text(MODEL)
+    dataset = {"network": network.name, "source": "From", "target": "To", "weight_column": "Chance"}
+    write_config(
+        tmp_path,
+        datasets=[{**dataset, "communities": regions.name}],
+        models=["mine:everyone"],
+        algorithms=["rr-greedy"],
+    )
+    assert "my-calls: no direction is declared" in snakemake(tmp_path, RUNS)
+
+    results = tmp_path / "results/tiny"
+    stored = load_network(results / "networks/my-calls.npz")
+    assert sorted(stored.graph.incoming.weight) == [0, 0.25, 0.5, 1]
+    (facts,) = rows(results / "datasets.csv")
+    wanted = {"nodes": "5", "edges": "4", "detection": "file", "direction": "as-listed"}
+    assert facts | wanted | {"weights": "column", "paper_dataset": ""} == facts
+    assert [row["community"] for row in rows(results / "budgets.csv")] == ["'=east", "west"]
+    for row in rows(results / "runs.csv"):
+        # Where every arc is live, the head of the chain reaches all five nodes.
+        assert "x y" in json.loads(row["seeds"])
+        assert (row["model"], row["spread"]) == ("mine:everyone", "5.0")
+
+    network.touch()
+    regions.write_text(REGIONS.replace("west", "north"), encoding="utf-8")
+    os.utime(regions, (0, 0))
+    pending = jobs(snakemake(tmp_path, RUNS, "--dry-run"))
+    assert "Finding the communities of my-calls" in pending
+    assert "Reading my-calls" not in pending
+
+
+def test_a_seed_set_that_breaks_its_budgets_is_refused(tmp_path):
+    (tmp_path / "greed.py").write_text("def take_all(problem):\n    return range(34)\n")
+    write_config(tmp_path, algorithms=["greed:take_all"])
+    output = snakemake(tmp_path, RUNS, expect=1)
+    assert output.count("Error: algorithm 'greed:take_all' returned 17 seeds in community 1") == 1
+    assert "Traceback" not in output
+    assert not (tmp_path / RUNS).exists()
+
+
+def test_a_bad_config_stops_plain_snakemake_with_one_message(tmp_path):
+    write_config(tmp_path, epsilom=0.1)
+    output = snakemake(tmp_path, expect=2)
+    assert output.splitlines()[-1].endswith("unknown key 'epsilom'; did you mean 'epsilon'?")
+    assert "Traceback" not in output
+    assert not (tmp_path / "results").exists()

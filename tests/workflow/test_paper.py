@@ -1,0 +1,101 @@
+"""The paper's whole study, against the paper's tables and an independent prototype."""
+
+import json
+import os
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from study_runner import ROOT, run
+
+from imcb.study.report import published
+
+pytestmark = pytest.mark.paper
+
+DATASETS = {1: "ca-netscience", 2: "soc-wiki-Vote"}
+CELL = ["dataset", "model", "beta"]
+REFERENCE = pd.read_csv(Path(__file__).with_name("reference_spreads.csv"), comment="#")
+REFERENCE = REFERENCE.set_index(CELL)
+
+
+@pytest.fixture(scope="module")
+def results(data_dir):
+    """Results that are up to date in the checkout, or in IMCB_STUDY_DIR, are used as they are."""
+    folder = Path(os.environ.get("IMCB_STUDY_DIR", ROOT))
+    command = [sys.executable, "-m", "imcb", "reproduce", "--configfile", ROOT / "config.yaml"]
+    output = run(command, folder, IMCB_DATA_DIR=data_dir)
+    assert output.splitlines()[-1] == "The report is reports/paper.html"
+    return folder / "results/paper"
+
+
+@pytest.fixture(scope="module")
+def runs(results):
+    return pd.read_csv(results / "runs.csv")
+
+
+def compared(runs, algorithm):
+    return runs[(runs.algorithm == algorithm) & (runs.dt.isna() | (runs.dt == 0.1))].groupby(CELL)
+
+
+@pytest.mark.parametrize("number", DATASETS)
+def test_community_sizes_and_table_3(results, runs, number):
+    name = DATASETS[number]
+    sizes = pd.read_csv(results / f"communities/{name}.csv").community.value_counts().sort_index()
+    assert sizes.tolist() == published.community_sizes(number)
+    own = runs[runs.dataset == name]
+    assert set(zip(own.beta, own.budget, strict=True)) == set(published.table3(number).items())
+
+
+def test_the_datasets_are_the_papers(results):
+    datasets = pd.read_csv(results / "datasets.csv")
+    assert datasets[["paper_dataset", "nodes", "edges", "arcs"]].to_numpy().tolist() == [
+        [1, 379, 914, 914],
+        [2, 889, 2914, 2914],
+        [3, 5242, 14484, 14484],
+    ]
+
+
+def test_the_grid_is_whole(runs):
+    for algorithm in ("imcb", "rr-greedy", "rr-greedy-total", "degree", "random"):
+        assert compared(runs, algorithm).size().tolist() == [10] * 22
+    assert sorted(compared(runs, "greedy").size()) == [1] * 2 + [3] * 20
+    assert compared(runs, "greedy-total").size().tolist() == [3] * 20
+    for algorithm in ("certified", "certified-total"):
+        assert compared(runs, algorithm).size().tolist() == [1] * 22
+    steps = runs.groupby(CELL).dt.nunique()
+    assert steps[steps > 1].to_dict() == {
+        (name, model, beta): 5
+        for name, beta in (("ca-netscience", 0.12), ("soc-wiki-Vote", 0.06))
+        for model in ("ic", "lt")
+    }
+    assert (runs.seeds.map(json.loads).map(len) == runs.budget).all()
+
+
+@pytest.mark.parametrize("number", DATASETS)
+def test_imcb_is_within_4_percent_of_tables_4_and_5(runs, number):
+    ours = compared(runs, "imcb").spread.mean()
+    for beta, theirs in published.spreads(number).items():
+        cell = (DATASETS[number], "ic", beta)
+        if (number, beta) == (1, 0.16):
+            assert theirs > compared(runs, "certified").certified_upper.max()[cell]
+        else:
+            assert ours[cell] == pytest.approx(theirs, rel=0.04)
+
+
+def test_imcb_is_near_the_prototype(runs):
+    spreads = compared(runs, "imcb").spread
+    difference = (spreads.mean() - REFERENCE.imcb).dropna()
+    error = (spreads.sem() ** 2 + 1) ** 0.5
+    assert len(difference) == 20
+    assert (difference.abs() <= 3 * error[difference.index]).all(), difference
+
+
+def test_certified_reaches_the_prototypes_bound_and_proves_it(runs):
+    certified = runs[runs.algorithm == "certified"].set_index(CELL)
+    assert (certified.certified_ratio >= 0.98).all()
+    assert (certified.certified_confidence == 0.99).all()
+    ours = certified.loc[REFERENCE.index]
+    error = (ours.spread_se**2 + 0.3**2) ** 0.5
+    assert (ours.spread + 3 * error >= 0.995 * REFERENCE.upper_bound).all()
+    assert (ours.certified_upper + 3 * 0.3 >= REFERENCE.rr_greedy).all()

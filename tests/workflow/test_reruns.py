@@ -1,0 +1,143 @@
+"""What reruns after each kind of change, in a copy of the checkout whose code can be edited."""
+
+import json
+import re
+import shutil
+from contextlib import contextmanager
+
+import pytest
+from study_runner import ROOT, RUNS, TINY, jobs, result_bytes, rows, snakemake, write_config
+
+PLUG_IN = "examples.degree_discount:degree_discount"
+ALGORITHMS = [*TINY["algorithms"], "rr-greedy", "certified", PLUG_IN]
+STUDY = {"algorithms": ALGORITHMS, "sweep_beta": 0.1, "dt_sweep": [0.5, 0.1]}
+REPORTING = [
+    "Built reports/tiny.html",
+    "Judging the paper's claims",
+    "Making the tables",
+    "Plotting the figures",
+    "Rendering the report",
+]
+SUMMARIES = ["Collecting the results", *REPORTING]
+COMPILING = "Compiling the kernels, unless they are cached"
+
+
+def choosing(batch, beta=0.1):
+    return f"Choosing seeds on karate-club, ic, β={beta}: {batch.replace(':', '-')}"
+
+
+def scoring(beta=0.1):
+    return f"Scoring seeds on karate-club, ic, β={beta}"
+
+
+@pytest.fixture(scope="module")
+def checkout(tmp_path_factory):
+    """The copy keeps the files' dates, and with them the compiled kernels."""
+    folder = tmp_path_factory.mktemp("reruns") / "a checkout"
+    for name in ("src", "scripts", "workflow", "profiles", "examples", "reports"):
+        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("*.html"))
+    for name in ("Snakefile", "config.yaml"):
+        shutil.copy2(ROOT / name, folder)
+    write_config(folder, **STUDY)
+    two_threads = [f"{rule}=2" for rule in ("sample_rr_sets", "choose_seeds", "score_seeds")]
+    snakemake(folder, "--set-threads", *two_threads, root=folder)
+    return folder
+
+
+def pending(checkout, **changes):
+    write_config(checkout, **{**STUDY, **changes})
+    return jobs(snakemake(checkout, "--dry-run", root=checkout))
+
+
+@contextmanager
+def edited(path):
+    aside = path.rename(path.with_suffix(".aside"))
+    path.write_bytes(aside.read_bytes() + b"\nEDITED = True\n")
+    try:
+        yield
+    finally:
+        aside.replace(path)
+
+
+def test_a_second_run_does_nothing(checkout):
+    write_config(checkout, **STUDY)
+    assert "Nothing to be done" in snakemake(checkout, root=checkout)
+
+
+def test_a_plug_in_appears_in_results_and_figures(checkout):
+    runs = [row for row in rows(checkout / RUNS) if row["algorithm"] == PLUG_IN]
+    assert [row["replicate"] for row in runs] == ["1", "2"]
+    assert len(json.loads(runs[0]["seeds"])) == int(runs[0]["budget"])
+    assert "degree_discount" in (checkout / "results/tiny/figures/figure2.svg").read_text()
+
+
+def test_provenance_holds_the_rule_graph_that_snakemake_draws(checkout):
+    write_config(checkout, **STUDY)
+    dot = snakemake(checkout, "--rulegraph", root=checkout)
+    names = dict(re.findall(r'(\d+)\[label = "(\w+)"', dot))
+    drawn = {(names[a], names[b]) for a, b in re.findall(r"(\d+) -> (\d+)", dot)}
+    recorded = json.loads((checkout / "results/tiny/provenance.json").read_text())["rule_graph"]
+    assert set(map(tuple, recorded)) == {pair for pair in drawn if pair[1] != "all"}
+
+
+@pytest.mark.parametrize(
+    ("path", "expected"),
+    [
+        ("src/imcb/study/report/figures.py", REPORTING),
+        ("src/imcb/cli.py", []),
+        (
+            "src/imcb/solvers/simulated_greedy.py",
+            [COMPILING, choosing("greedy"), scoring(), *SUMMARIES],
+        ),
+        # No rule names this module: IMCB-Framework imports it.
+        ("src/imcb/solvers/pipage.py", [COMPILING, choosing("quick"), scoring(), *SUMMARIES]),
+        ("examples/degree_discount.py", [choosing(PLUG_IN), scoring(), *SUMMARIES]),
+    ],
+)
+def test_an_edit_reruns_the_jobs_that_use_that_code(checkout, path, expected):
+    with edited(checkout / path):
+        assert pending(checkout) == sorted(expected)
+
+
+@pytest.mark.parametrize(
+    ("change", "expected"),
+    [
+        ({"greedy_runs": 50}, [choosing("greedy"), choosing(PLUG_IN), scoring(), *SUMMARIES]),
+        ({"score_runs": 600}, [scoring(), *SUMMARIES]),
+        ({"algorithms": ALGORITHMS[::-1]}, SUMMARIES),
+    ],
+)
+def test_a_key_reruns_the_jobs_that_read_it(checkout, change, expected):
+    assert pending(checkout, **change) == sorted(expected)
+
+
+def test_adding_a_beta_runs_its_own_jobs_and_keeps_the_other_rows(checkout, tmp_path):
+    folder = shutil.copytree(checkout, tmp_path / "copy")
+    write_config(folder, **STUDY, beta=[0.2, 0.1])
+    ran = jobs(snakemake(folder, RUNS, root=folder))
+    batches = [choosing(batch, 0.2) for batch in ("quick", "greedy", "certified", PLUG_IN)]
+    assert ran == sorted([*batches, scoring(0.2), "Collecting the results"])
+    after = rows(folder / RUNS)
+    assert [row for row in after if row["beta"] == "0.1"] == rows(checkout / RUNS)
+    small, large = (
+        json.loads(row["seeds"])
+        for row in after
+        if (row["algorithm"], row["replicate"]) == ("greedy-total", "1")
+    )
+    assert small == large[: len(small)] != large
+
+
+def test_one_core_and_shards_give_the_same_bytes_as_two_cores(checkout, tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    write_config(tmp_path, **STUDY, shard_size=1999)
+    ran = jobs(snakemake(tmp_path, RUNS, cores=1))
+    drawing = "Drawing RR-T-sets on karate-club, ic"
+    assert ran.count(drawing) == 3
+    assert result_bytes(tmp_path) == result_bytes(checkout)
+    sets = "results/tiny/jobs/karate-club/ic"
+    merged = (tmp_path / sets / "merged.npz").read_bytes()
+    assert merged == (checkout / sets / "rr-sets.npz").read_bytes()
+
+    assert jobs(snakemake(tmp_path, RUNS, "--dry-run")) == []
+    write_config(tmp_path, **STUDY, shard_size=1999, seed=1)
+    assert jobs(snakemake(tmp_path, RUNS, "--dry-run")).count(drawing) == 3

@@ -1,0 +1,198 @@
+"""The config, the paths, and the functions that the rules share."""
+
+import re
+import shlex
+import sys
+import time
+from pathlib import Path
+
+from snakemake.settings.types import DeploymentMethod
+
+from imcb.errors import InputError
+from imcb.network.communities import METHODS
+from imcb.solvers.registry import ALGORITHMS, find_algorithm
+from imcb.study import resources as needs
+from imcb.study.config import load_config
+from imcb.study.fingerprint import code_digest, file_digest, folder_digest
+from imcb.study.layout import NOTEBOOK, PACKAGE, ROOT
+from imcb.study.logs import failures
+from imcb.study.plan import Plan
+from imcb.study.recovery import claim_folder
+from imcb.study.runs import read_record
+from imcb.study.sources import KNOWN, PUBLISHED
+
+try:
+    given = workflow.config_settings
+    config = load_config(given.configfiles, given.config)
+except InputError as error:
+    print(f"Error: {error}", file=sys.stderr)
+    sys.exit(2)
+
+PLAN = Plan(config)
+RESULTS = f"results/{config['name']}"
+REPORT = f"reports/{config['name']}.html"
+JOBS = f"{RESULTS}/jobs"
+LOGS = f"logs/{config['name']}"
+CELL = "{dataset}/{model}/beta-{beta}"
+NETWORK = f"{RESULTS}/networks/{{dataset}}.npz"
+FACTS = f"{JOBS}/{{dataset}}/facts.json"
+PARTITION = f"{JOBS}/{{dataset}}/partition.npz"
+KERNELS = f"{JOBS}/kernels.done"
+STARTED = time.time()
+
+if workflow.is_main_process:
+    claim_folder([Path(RESULTS), Path("resources"), Path("reports")])
+
+# Snakemake puts the interpreter's path into shell commands as it is, spaces and all.
+if Path(sys.executable).exists():
+    sys.executable = shlex.quote(sys.executable)
+
+
+wildcard_constraints:
+    dataset="|".join(map(re.escape, PLAN.datasets)),
+    model=r"[\w.-]+",
+    beta=r"[\d.e-]+",
+    batch=r"[\w.-]+",
+    shard=r"\d+",
+
+
+onerror:
+    for reason in failures(Path(LOGS), STARTED):
+        print(f"Error: {reason}", file=sys.stderr)
+
+
+def conda_env(wildcards):
+    """The environment of envs/environment.yaml. Merely naming it would make conda a requirement."""
+    return "imcb" if DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method else None
+
+
+def code(script, *names):
+    """Digest a script, what it imports, and the named models and algorithms."""
+    functions = [ALGORITHMS[name].function if name in ALGORITHMS else name for name in names]
+    functions = sorted({function for function in functions if ":" in function})
+    return code_digest(ROOT / "scripts" / f"{script}.py", *functions)
+
+
+def report_code(script):
+    return code(script), folder_digest(PACKAGE / "study" / "report")
+
+
+def dataset_of(wildcards):
+    return PLAN.datasets[wildcards.dataset]
+
+
+def network_file(wildcards):
+    """A user's file is ancient because its digest, not its date, says whether it has changed."""
+    own = dataset_of(wildcards).get("network")
+    return ancient(own) if own else f"resources/datasets/{wildcards.dataset}.csv"
+
+
+def community_files(wildcards):
+    given = dataset_of(wildcards)["communities"]
+    return [] if given in METHODS else [ancient(given)]
+
+
+def own_digest(wildcards, key):
+    path = dataset_of(wildcards).get(key)
+    return None if path is None or path in METHODS else file_digest(path)
+
+
+def batches_of(wildcards):
+    return PLAN.batches(wildcards.dataset, wildcards.model, wildcards.beta)
+
+
+def runs_of(wildcards):
+    return batches_of(wildcards)[wildcards.batch]
+
+
+def sets_to_draw(wildcards):
+    if "shard" in wildcards.keys():
+        return PLAN.shards(wildcards.dataset)[int(wildcards.shard)]
+    return range(PLAN.rr_set_count(wildcards.dataset))
+
+
+def shard_files(wildcards, name):
+    shards = range(len(PLAN.shards(wildcards.dataset)))
+    return expand(getattr(rules.sample_shard.output, name), shard=shards, **wildcards)
+
+
+def sampled_sets(wildcards):
+    """The RR-T-sets of a batch that reads any, merged from shards if there are several."""
+    if not any(find_algorithm(run.algorithm).rr_sets for run in runs_of(wildcards)):
+        return {}
+    sharded = len(PLAN.shards(wildcards.dataset)) > 1
+    output = (rules.merge_rr_sets if sharded else rules.sample_rr_sets).output
+    return {name: path.format(**wildcards) for name, path in output.items()}
+
+
+def bytes_of(paths):
+    return sum(Path(path).stat().st_size for path in paths if Path(path).exists())
+
+
+def size_of(wildcards):
+    path = Path(FACTS.format(dataset=wildcards.dataset))
+    facts = read_record(path) if path.exists() else {}
+    return needs.Size(facts.get("nodes", 0), facts.get("arcs", 0))
+
+
+def reading_need(wildcards, input):
+    packed = Path(input.edges).suffix.lower() in (".gz", ".tgz", ".bz2", ".xz", ".zip", ".xlsx")
+    return needs.reading(bytes_of(input), packed)
+
+
+def detecting_need(wildcards, input):
+    return size_of(wildcards).communities(dataset_of(wildcards)["communities"])
+
+
+def sampling_need(wildcards, input):
+    return size_of(wildcards).sampling(len(sets_to_draw(wildcards)))
+
+
+def merging_need(wildcards, input):
+    return needs.copying(bytes_of(input))
+
+
+def solving_need(wildcards, input):
+    size, runs = size_of(wildcards), len(runs_of(wildcards))
+    if wildcards.batch == "greedy":
+        return size.greedy(float(wildcards.beta), config["greedy_runs"], runs)
+    if wildcards.batch == "certified":
+        return size.certified(config["max_memory"], runs)
+    return size.solving_on_sets(bytes_of(sampled_sets(wildcards).values()), runs)
+
+
+def scoring_need(wildcards, input):
+    runs = sum(map(len, batches_of(wildcards).values()))
+    return size_of(wildcards).scoring(config["score_runs"], runs)
+
+
+def summary_need(wildcards, input):
+    return needs.summarising(bytes_of(input))
+
+
+def threads_for(need):
+    return lambda wildcards, input: need(wildcards, input).threads
+
+
+def memory_for(need):
+    return lambda wildcards, input, attempt: need(wildcards, input).mem_mb(attempt)
+
+
+def minutes_for(need):
+    return lambda wildcards, input, attempt: need(wildcards, input).minutes(attempt)
+
+
+def rule_graph():
+    """Pairs of rules where the first feeds the second, whatever this run's targets are."""
+    pairs, seen = set(), set()
+    waiting = [(path, None) for path in rules.all.input]
+    while waiting:
+        path, reader = waiting.pop()
+        for maker in workflow.rules:
+            if maker.is_producer(path):
+                pairs.add((maker.name, reader))
+                if path not in seen:
+                    seen.add(path)
+                    inputs = maker.expand_input(maker.get_wildcards(path))[0]
+                    waiting.extend((needed, maker.name) for needed in inputs)
+    return sorted([maker, reader] for maker, reader in pairs if reader)

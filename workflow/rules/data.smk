@@ -1,0 +1,74 @@
+"""From datasets to networks and their communities."""
+
+
+rule retrieve_dataset:
+    localrule: True  # a cluster's nodes often cannot reach the web
+    output:
+        edges="resources/datasets/{dataset}.csv",
+    log:
+        "logs/datasets/{dataset}.log",
+    conda:
+        conda_env
+    params:
+        version=lambda w: (
+            PUBLISHED[w.dataset].checksum if w.dataset in PUBLISHED else code("retrieve_dataset")
+        ),
+    message:
+        "Retrieving {wildcards.dataset}"
+    script:
+        "../../scripts/retrieve_dataset.py"
+
+
+rule build_network:
+    input:
+        edges=network_file,
+    output:
+        network=NETWORK,
+        facts=FACTS,
+    log:
+        f"{LOGS}/{{dataset}}/network.log",
+    benchmark:
+        f"{LOGS}/{{dataset}}/network.tsv"
+    priority: 2
+    conda:
+        conda_env
+    resources:
+        mem_mb=memory_for(reading_need),
+        runtime=minutes_for(reading_need),
+    params:
+        reading=lambda w: PLAN.reading(w.dataset),
+        own_file=lambda w: own_digest(w, "network"),
+        code=code("build_network"),
+    message:
+        "Reading {wildcards.dataset}"
+    script:
+        "../../scripts/build_network.py"
+
+
+rule find_communities:
+    input:
+        network=NETWORK,
+        given=community_files,
+    output:
+        partition=PARTITION,
+        table=f"{RESULTS}/communities/{{dataset}}.csv",
+    log:
+        f"{LOGS}/{{dataset}}/communities.log",
+    benchmark:
+        f"{LOGS}/{{dataset}}/communities.tsv"
+    priority: 2
+    conda:
+        conda_env
+    resources:
+        mem_mb=memory_for(detecting_need),
+        runtime=minutes_for(detecting_need),
+    params:
+        communities=lambda w: dataset_of(w)["communities"],
+        seed=lambda w: config["seed"] if dataset_of(w)["communities"] == "leiden" else 0,
+        encoding=lambda w: dataset_of(w).get("encoding"),
+        own_file=lambda w: own_digest(w, "communities"),
+        code=code("find_communities"),
+    message:
+        "Finding the communities of {wildcards.dataset}"
+    script:
+        "../../scripts/find_communities.py"

@@ -1,0 +1,134 @@
+"""The summary files, and the tables, figures, verdicts and page that are made from them."""
+
+NUMBERS = [2, 3, 4, 5]
+
+
+rule collect_results:
+    localrule: True
+    input:
+        scores=[rules.score_seeds.output.scores.format(**cell) for cell in PLAN.cells()],
+        facts=expand(FACTS, dataset=PLAN.datasets),
+        partitions=expand(PARTITION, dataset=PLAN.datasets),
+    output:
+        runs=f"{RESULTS}/runs.csv",
+        coverage=f"{RESULTS}/coverage.csv",
+        paths=f"{RESULTS}/paths.csv",
+        timings=f"{RESULTS}/timings.csv",
+        budgets=f"{RESULTS}/budgets.csv",
+        datasets=f"{RESULTS}/datasets.csv",
+        provenance=f"{RESULTS}/provenance.json",
+    log:
+        f"{LOGS}/collect.log",
+    benchmark:
+        f"{LOGS}/collect.tsv"
+    conda:
+        conda_env
+    resources:
+        mem_mb=memory_for(summary_need),
+        runtime=minutes_for(summary_need),
+    params:
+        config={**config, "datasets": PLAN.credited_datasets()},
+        rule_graph=lambda w: rule_graph(),
+        code=code("collect_results"),
+    message:
+        "Collecting the results"
+    script:
+        "../../scripts/collect_results.py"
+
+
+SUMMARIES = {
+    **rules.collect_results.output,
+    "networks": expand(NETWORK, dataset=PLAN.datasets),
+    "communities": expand(rules.find_communities.output.table, dataset=PLAN.datasets),
+}
+
+
+rule make_tables:
+    localrule: True
+    input:
+        **SUMMARIES,
+    output:
+        expand(f"{RESULTS}/tables/table{{n}}.{{kind}}", n=NUMBERS, kind=["csv", "tex"]),
+    log:
+        f"{LOGS}/tables.log",
+    benchmark:
+        f"{LOGS}/tables.tsv"
+    conda:
+        conda_env
+    resources:
+        mem_mb=memory_for(summary_need),
+        runtime=minutes_for(summary_need),
+    params:
+        code=report_code("make_tables"),
+    message:
+        "Making the tables"
+    script:
+        "../../scripts/make_tables.py"
+
+
+rule plot_figures:
+    input:
+        **SUMMARIES,
+    output:
+        expand(f"{RESULTS}/figures/figure{{n}}.{{kind}}", n=NUMBERS, kind=["svg", "pdf", "png"]),
+    log:
+        f"{LOGS}/figures.log",
+    benchmark:
+        f"{LOGS}/figures.tsv"
+    conda:
+        conda_env
+    resources:
+        mem_mb=memory_for(summary_need),
+        runtime=minutes_for(summary_need),
+    params:
+        code=report_code("plot_figures"),
+    message:
+        "Plotting the figures"
+    script:
+        "../../scripts/plot_figures.py"
+
+
+rule judge_claims:
+    localrule: True
+    input:
+        **SUMMARIES,
+    output:
+        f"{RESULTS}/claims.csv",
+    log:
+        f"{LOGS}/claims.log",
+    benchmark:
+        f"{LOGS}/claims.tsv"
+    conda:
+        conda_env
+    resources:
+        mem_mb=memory_for(summary_need),
+        runtime=minutes_for(summary_need),
+    params:
+        code=report_code("judge_claims"),
+    message:
+        "Judging the paper's claims"
+    script:
+        "../../scripts/judge_claims.py"
+
+
+rule render_report:
+    input:
+        **SUMMARIES,
+    output:
+        page=REPORT,
+    log:
+        f"{LOGS}/report.log",
+    benchmark:
+        f"{LOGS}/report.tsv"
+    conda:
+        conda_env
+    resources:
+        mem_mb=memory_for(summary_need),
+        runtime=minutes_for(summary_need),
+    params:
+        code=report_code("render_report"),
+        notebook=file_digest(NOTEBOOK),
+    message:
+        "Rendering the report"
+    script:
+        "../../scripts/render_report.py"

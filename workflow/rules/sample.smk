@@ -1,0 +1,88 @@
+"""RR-T-sets, drawn once for each dataset and model."""
+
+
+# Jobs wait for this rule but take its output as ancient: their own code decides their reruns.
+rule compile_kernels:
+    output:
+        touch(KERNELS),
+    log:
+        f"{LOGS}/kernels.log",
+    benchmark:
+        f"{LOGS}/kernels.tsv"
+    priority: 2
+    conda:
+        conda_env
+    resources:
+        mem_mb=1500,
+        runtime=15,
+    params:
+        code=code("compile_kernels", *ALGORITHMS),
+    message:
+        "Compiling the kernels, unless they are cached"
+    script:
+        "../../scripts/compile_kernels.py"
+
+
+rule sample_rr_sets:
+    input:
+        network=NETWORK,
+        kernels=ancient(KERNELS),
+    output:
+        sets=f"{JOBS}/{{dataset}}/{{model}}/rr-sets.npz",
+        seconds=f"{JOBS}/{{dataset}}/{{model}}/rr-sets.seconds",
+    log:
+        f"{LOGS}/{{dataset}}/{{model}}/rr-sets.log",
+    benchmark:
+        f"{LOGS}/{{dataset}}/{{model}}/rr-sets.tsv"
+    conda:
+        conda_env
+    threads: threads_for(sampling_need)
+    resources:
+        mem_mb=memory_for(sampling_need),
+        runtime=minutes_for(sampling_need),
+    params:
+        model=lambda w: PLAN.model(w.model),
+        sets=sets_to_draw,
+        seed=config["seed"],
+        code=lambda w: code("sample_rr_sets", PLAN.model(w.model)),
+    message:
+        "Drawing RR-T-sets on {wildcards.dataset}, {wildcards.model}"
+    script:
+        "../../scripts/sample_rr_sets.py"
+
+
+use rule sample_rr_sets as sample_shard with:
+    output:
+        sets=temp(f"{JOBS}/{{dataset}}/{{model}}/shard-{{shard}}.npz"),
+        seconds=temp(f"{JOBS}/{{dataset}}/{{model}}/shard-{{shard}}.seconds"),
+    log:
+        f"{LOGS}/{{dataset}}/{{model}}/shard-{{shard}}.log",
+    benchmark:
+        f"{LOGS}/{{dataset}}/{{model}}/shard-{{shard}}.tsv"
+
+
+rule merge_rr_sets:
+    input:
+        sets=lambda w: shard_files(w, "sets"),
+        seconds=lambda w: shard_files(w, "seconds"),
+    output:
+        sets=f"{JOBS}/{{dataset}}/{{model}}/merged.npz",
+        seconds=f"{JOBS}/{{dataset}}/{{model}}/merged.seconds",
+    log:
+        f"{LOGS}/{{dataset}}/{{model}}/merged.log",
+    benchmark:
+        f"{LOGS}/{{dataset}}/{{model}}/merged.tsv"
+    conda:
+        conda_env
+    resources:
+        mem_mb=memory_for(merging_need),
+        runtime=minutes_for(merging_need),
+    params:
+        # The shards are deleted, and with them the record of what they were drawn from.
+        sets=sets_to_draw,
+        seed=config["seed"],
+        code=lambda w: (code("merge_rr_sets"), code("sample_rr_sets", PLAN.model(w.model))),
+    message:
+        "Merging the RR-T-sets of {wildcards.dataset}, {wildcards.model}"
+    script:
+        "../../scripts/merge_rr_sets.py"

@@ -1,0 +1,86 @@
+# A `title` completes the sentence "KEY must be …" in error messages.
+$schema: https://json-schema.org/draft/2020-12/schema
+title: "a set of key: value lines"
+type: object
+additionalProperties: false
+properties:
+  name: &name
+    title: up to 64 letters, digits, '.', '_' or '-', with a letter or digit at each end
+    type: string
+    pattern: ^[A-Za-z0-9]([A-Za-z0-9._-]{0,62}[A-Za-z0-9])?$(?!\n)
+  seed: {title: a whole number from 0, type: integer, minimum: 0}
+
+  beta: &betas
+    title: a list of one or more numbers
+    type: array
+    minItems: 1
+    items: &share {title: a number above 0 and at most 1, type: number, exclusiveMinimum: 0, maximum: 1}
+  sweep_beta: &sweep_beta
+    <<: *share
+    title: null or a number above 0 and at most 1
+    type: [number, "null"]
+  direction: &direction
+    title: as-listed, undirected, reversed, lower-triangle or null
+    type: [string, "null"]
+    enum: [as-listed, undirected, reversed, lower-triangle, null]
+  weights: &weights
+    title: wc, column or a probability from 0 to 1
+    type: [number, string]
+    minimum: 0
+    maximum: 1
+    pattern: ^(wc|column)$
+  communities: &communities {title: "cnm, leiden or the path of a file", type: string, minLength: 1}
+  replicates: &replicates
+    title: a whole number from 0, or one for each algorithm
+    type: [integer, object]
+    minimum: 0
+    additionalProperties: {title: a whole number from 0, type: integer, minimum: 0}
+
+  datasets:
+    title: a list of one or more datasets
+    type: array
+    minItems: 1
+    items:
+      title: a dataset's name, a file's path, or a set of keys
+      type: [string, object]
+      minLength: 1
+      additionalProperties: false
+      properties:
+        name: *name
+        network: {title: the path of a file, type: string, minLength: 1}
+        source: &column {title: a column's name or number, type: string, minLength: 1}
+        target: *column
+        weight_column: *column
+        header: {title: true or false, type: boolean}
+        encoding: &text {title: text, type: string}
+        member: *text
+        credit: *text
+        beta: *betas
+        sweep_beta: *sweep_beta
+        direction: *direction
+        weights: *weights
+        communities: *communities
+        replicates: *replicates
+
+  models: &names
+    title: a list of one or more names
+    type: array
+    minItems: 1
+    items: {title: a name or module:function, type: string}
+  algorithms: *names
+  rounding: {title: round or floor, type: string, enum: [round, floor]}
+
+  dt: &dt {title: "1 divided by a whole number, such as 0.1 or 0.25", type: number}
+  dt_sweep: {title: a list of numbers, type: array, items: *dt}
+  epsilon: *share
+  failure_odds: {title: a number above 1, type: number, exclusiveMinimum: 1}
+  gradient_samples: {title: null or a whole number from 1, type: [integer, "null"], minimum: 1}
+  greedy_runs: &count {title: a whole number from 1, type: integer, minimum: 1}
+
+  ratio: *share
+  confidence: {title: a number between 0 and 1, type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+  max_memory: {title: a positive number of GiB, type: number, exclusiveMinimum: 0}
+  max_seconds: {title: null or a positive number, type: [number, "null"], exclusiveMinimum: 0}
+
+  score_runs: {title: a whole number from 2, type: integer, minimum: 2}
+  shard_size: *count
