@@ -1,7 +1,7 @@
 """Read networks, communities, budgets and seeds as people really save them.
 
-A file goes from `archives` through `decoding` to `tables`, `graphml` or `gml`. For a table of edges,
-`headers`, `declarations` and `layouts` judge the first rows, and `edge_tables` reads the rest.
+A file goes from `archives` through `decoding` to `tables`, `graphml` or `gml`. In a table of
+edges, `headers`, `declarations` and `layouts` judge the first rows; `edge_tables` reads the rest.
 """
 
 from imcb.network.readers.budget_files import read_budgets

@@ -11,7 +11,7 @@ from imcb.network.budgets import budgets_from_mapping
 from imcb.network.communities import Partition
 from imcb.network.readers import keyed
 from imcb.network.readers.cells import clean
-from imcb.network.readers.columns import key
+from imcb.network.readers.columns import TOTALS, key
 from imcb.network.readers.labels import Lookup
 from imcb.network.readers.numerals import is_number, parse_number
 
@@ -21,8 +21,8 @@ _KIND = keyed.Kind(
     (*keyed.COMMUNITY_NAMES, "id", "name"),
     ("budget", "budgets", "k", "seeds", "quota"),
     is_number,
+    numbers_may_swap=False,
 )
-_TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "")
 
 
 def read_budgets(
@@ -42,7 +42,7 @@ def read_budgets(
             text, value = clean(keys.raw[keys.codes[row]]), clean(values.raw[values.codes[row]])
             if text not in known:
                 is_sum = budgets and parse_number(value) == sum(budgets.values())
-                if row == len(lines) - 1 and key(text) in _TOTALS and is_sum:
+                if row == len(lines) - 1 and key(text) in (*TOTALS, "") and is_sum:
                     own.append(f"skipped the total in line {line}")
                     continue
                 raise InputError(

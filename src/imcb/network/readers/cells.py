@@ -1,4 +1,4 @@
-"""Many cells at once, as positions in a buffer, and their numbering without a Python object each."""
+"""Many cells at once, as positions in a buffer, numbered without a Python object for each."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -17,6 +17,21 @@ def clean(raw: str) -> str:
     if len(text) > 1 and text[0] == '"' == text[-1]:
         return text[1:-1].replace('""', '"')
     return text
+
+
+def clean_all(raw: Sequence[str]) -> list[str]:
+    """As `clean` on each, with shortcuts for cells that are all bare or all simply quoted."""
+    joined = "\0".join(["", *raw, ""])
+    if '"' not in joined and not any(mark in joined for mark in _INVISIBLE):
+        return list(map(str.strip, raw))
+    inner = joined[2:-2].split('"\0"')
+    if (
+        len(inner) == len(raw)
+        and joined.count('"') == 2 * len(raw)
+        and joined[1] == joined[-2] == '"'
+    ):
+        return inner
+    return list(map(clean, raw))
 
 
 class Cells(NamedTuple):
@@ -61,20 +76,25 @@ class Interner:
         return self._count
 
     def add(self, cells: Cells) -> np.ndarray:
-        """Codes count from 0, in no particular order."""
+        """Codes count from 0, in order of first appearance."""
         words = cells.words(self._words.shape[1])
         for index in np.flatnonzero(cells.ends - cells.starts > LONGEST_PACKED).tolist():
             # UTF-8 has no byte 0xFF, so this stand-in equals no real cell.
             words[index] = 0
             words[index, 0] = self._long.setdefault(cells.raw(index), len(self._long)) << 8 | 0xFF
         self._make_room(*words.shape)
-        slots = self._home(words)
+        slots, known = self._home(words), self._count
         codes, wrong = self._probe(words, slots)
         pending = np.flatnonzero(wrong)
         while len(pending):
             slots[pending] = (slots[pending] + 1) & (len(self._slots) - 1)
             codes[pending], wrong = self._probe(words.take(pending, axis=0), slots[pending])
             pending = pending[wrong]
+        if self._count > known:
+            new = np.flatnonzero(codes >= known)
+            ranks, order = by_first_appearance(codes[new] - known, self._count - known)
+            codes[new] = self._slots[slots[new]] = ranks + known
+            self._words[known : self._count] = self._words[known + order]
         return codes
 
     def texts(self) -> list[str]:
@@ -133,9 +153,7 @@ class Interner:
 def by_first_appearance(codes: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     """Renumber codes below `count`. Give the new codes, and the old code of each new one."""
     first = np.full(count, len(codes), dtype=np.int64)
-    for start in range(0, len(codes), 2**20):
-        part = codes[start : start + 2**20]
-        np.minimum.at(first, part, np.arange(start, start + len(part)))
+    np.minimum.at(first, codes, np.arange(len(codes)))
     order = np.argsort(first)[: np.count_nonzero(first < len(codes))]
     new = np.zeros(count, dtype=np.int32)
     new[order] = np.arange(len(order))

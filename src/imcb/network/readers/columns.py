@@ -26,6 +26,7 @@ _TARGET = re.compile(f"{_THING}*({'|'.join(target for _, target in _ENDS)}){_THI
 NUMBERED_THING = re.compile(rf"{_THING}+(\d*|[a-z])")
 PROBABILITY = ("probability", "prob", "p", "activationprob", "influence", "weight", "weights", "w")
 INDEX = ("", "id", "index", "unnamed0", "edge", "edgeid", "no", "row")
+TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt")
 _NOT_LABELS = (*PROBABILITY, "type", "date", "time", "timestamp")
 
 Column = str | int | None

@@ -8,8 +8,8 @@ from imcb.messages import counted, listed, shown
 from imcb.network.communities import Partition, partition_from_names
 from imcb.network.graph import Network
 from imcb.network.readers import keyed
-from imcb.network.readers.cells import clean
-from imcb.network.readers.labels import Lookup, note_lookalikes, number_labels, resemblance
+from imcb.network.readers.cells import by_first_appearance, clean
+from imcb.network.readers.labels import Lookup, note_lookalikes, number_labels, resemblances
 from imcb.network.readers.writing import unguard_cell
 
 _KIND = keyed.Kind("node", "community", keyed.NODE_NAMES, keyed.COMMUNITY_NAMES, bool)
@@ -30,7 +30,8 @@ def read_communities(
         strangers = [
             clean(keys.raw[code]) for code in dict.fromkeys(keys.codes[nodes < 0].tolist())
         ]
-        names, groups = number_labels(values.raw, values.codes[nodes >= 0], own)
+        groups, used = by_first_appearance(values.codes[nodes >= 0], len(values.raw))
+        names, groups = number_labels([values.raw[code] for code in used.tolist()], groups, own)
         names = [unguard_cell(name) for name in names]
         nodes, lines = nodes[nodes >= 0], lines[nodes >= 0]
 
@@ -64,6 +65,7 @@ def _against(missing: list[str], strangers: list[str]) -> str:
     """Name the missing nodes, and what the file has in their place."""
     if not strangers:
         return listed(missing)
-    wanted = resemblance(missing[0])
-    strangers = sorted(strangers, key=lambda label: resemblance(label) != wanted)
+    wanted = resemblances(missing[:1])[0]
+    keys = dict(zip(strangers, resemblances(strangers), strict=True))
+    strangers = sorted(strangers, key=lambda label: keys[label] != wanted)
     return f"{listed(missing)}; the file has {listed(strangers, 3)}, which the network does not"

@@ -1,4 +1,4 @@
-"""What an edge list says of itself: a Matrix Market banner, a size line, SNAP and KONECT comments."""
+"""What an edge list says of itself: a Matrix Market banner, sizes, SNAP and KONECT comments."""
 
 import re
 from collections.abc import Sequence
@@ -86,7 +86,7 @@ def leading_size(table: Table, rows: Sequence[Row], suffix: str) -> Size | None:
     if size is None or len(rows) == 1 or size.nodes == 0:
         return None
     rest = rows[1:]
-    if usual_width(rest) != len(rows[0].cells) or rest[0].filled != rows[0].filled:
+    if usual_width(rest) != len(rows[0].cells) or all(r.filled > rows[0].filled for r in rest):
         return size
     ids = [cell for row in rest for cell in row.cells[:2]]
     covers = all(int(cell) <= size.nodes for cell in ids if is_count(cell))
@@ -106,14 +106,14 @@ def fits(size: Size, labels: Sequence[str], edges: int) -> bool:
     if edges not in (size.entries, 2 * size.entries) or len(labels) > size.nodes:
         return False
     nodes, entries = str(size.nodes), str(size.entries)
-    if len(labels) < size.nodes and any(is_count(x) and int(x) > size.nodes for x in labels):
+    exact = len(labels) == size.nodes
+    if not (exact and edges >= 20) and any(is_count(x) and int(x) > size.nodes for x in labels):
         return False
     if size.is_matrix:
         return edges == size.entries > 1
-    if edges != size.entries and len(labels) != size.nodes:
+    if edges != size.entries and not exact:
         return False
     # In a short file, a real edge matches the counts by chance.
-    exact = len(labels) == size.nodes
     return edges >= 20 or (entries not in labels and edges > 2) or (exact and nodes not in labels)
 
 

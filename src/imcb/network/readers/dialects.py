@@ -12,9 +12,10 @@ _WITH_DATA = re.compile(rb"[^{\t]+?(?:([,;|\t])[^{]+?\1|[ \t]+)\{(['\"].*:.*)?\}
 _DECIMAL_COMMA = re.compile(rb"\S+[ \t]+\S+[ \t]+(0,\d+|[01](,0+)?)[ \t]*")
 
 
-def guess_dialect(lines: list[bytes]) -> Dialect:
+def guess_dialect(sample: list[bytes]) -> Dialect:
     """Judge by the later lines, since titles and headers need not follow the rows' rules."""
-    lines = lines[len(lines) // 2 :] if len(lines) > 5 else lines[len(lines) > 1 :]
+    later = sample[len(sample) // 2 :] if len(sample) > 5 else sample[1:]
+    lines = later if any(re.search(rb"[ \t,;|]", line.strip()) for line in later) else sample
     if not lines:
         return Dialect(None)
     with_data = [_WITH_DATA.fullmatch(line) for line in lines]
@@ -23,24 +24,34 @@ def guess_dialect(lines: list[bytes]) -> Dialect:
 
     spaced = [_cells(line, None) for line in lines]
     tables = {separator: [_cells(line, separator) for line in lines] for separator in _SEPARATORS}
-    best = max(_SEPARATORS, key=lambda separator: _fit(tables[separator]))
-    split, regular = _fit(tables[best])
-    if 2 * split < len(lines) or (all(map(_DECIMAL_COMMA.fullmatch, lines)) and best == b","):
+
+    def merit(separator: bytes) -> tuple[int, bool, int]:
+        split, regular = _fit(tables[separator])
+        like_first = len(_cells(sample[0], separator)) == len(tables[separator][-1])
+        return split, like_first, regular
+
+    best = max(_SEPARATORS, key=merit)
+    split, _, regular = merit(best)
+    if 2 * split < len(lines):
+        return Dialect(None)
+    if best == b"," and all(_DECIMAL_COMMA.fullmatch(line) for line in sample if best in line):
         return Dialect(None)
     if _fit(spaced)[1] == len(lines):
         if best == b"\t" and regular < len(lines) and not any(map(_ends_empty, tables[best])):
             return Dialect(None)  # columns lined up with as many tabs or spaces as it takes
-        if all(is_number(cell.decode()) for row in spaced for cell in row) and any(
-            b" " in cell.strip() for row in tables[best] for cell in row
-        ):
+        if any(_are_spaced_numbers(line) for line in sample if best == b"\t" or best in line):
             return Dialect(None)
     return Dialect(best)
 
 
 def _cells(line: bytes, separator: bytes | None) -> list[bytes]:
-    cells, _ = Dialect(separator).split_row(line, 0)
-    # A quotation may go on in the next line.
-    return line.split(separator) if cells is None and line.count(b'"') % 2 else cells or []
+    return Dialect(separator).split_row(line, 0)[0] or []
+
+
+def _are_spaced_numbers(line: bytes) -> bool:
+    """Whether this is only numbers, with a space between two of them."""
+    words = line.decode().split()
+    return all(map(is_number, words)) and bool(re.search(rb"\d +[\d.]", line))
 
 
 def _ends_empty(cells: list[bytes]) -> bool:

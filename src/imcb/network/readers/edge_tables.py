@@ -8,7 +8,7 @@ from imcb.errors import InputError
 from imcb.messages import counted, listed, shown
 from imcb.network.readers import declarations, limits
 from imcb.network.readers.cells import Interner, clean
-from imcb.network.readers.columns import Request, key
+from imcb.network.readers.columns import TOTALS, Request, key
 from imcb.network.readers.declarations import Declared, Size
 from imcb.network.readers.edges import EdgeList
 from imcb.network.readers.headers import Top, find_top
@@ -33,9 +33,10 @@ def read_edge_table(table: Table, suffix: str, request: Request, notes: list[str
         if len(edges.sources) == size.entries and len(edges.labels) <= size.nodes:
             notes.append(_read_as_edge(top))
         edges, size = _read_rows(table, top, request, None), None
-    elif not size and not top.header and request.header is None:
-        if declarations.resembles_counts(top.rows[0], edges.labels):
-            notes.append(_read_as_edge(top))
+    elif not (size or top.header or request.header is False) and declarations.resembles_counts(
+        top.rows[0], edges.labels
+    ):
+        notes.append(_read_as_edge(top))
 
     labels, count = list(edges.labels), len(edges.sources)
     if size:
@@ -44,6 +45,7 @@ def read_edge_table(table: Table, suffix: str, request: Request, notes: list[str
         notes.append(f"a comment declares {declared.edges:,} edges, but the file has {count:,}")
     notes += edges.notes
     _note_stray_text(edges, notes)
+    _note_total(edges, notes)
     note_lookalikes(labels, "nodes", notes)
     return replace(
         edges,
@@ -92,7 +94,10 @@ def _read_rows(table: Table, top: Top, request: Request, size: Size | None) -> E
     def is_row(cells: list[str]) -> bool:
         return not numeric and len(cells) == layout.width and not is_plain_comment(cells)
 
-    body = Body(top.rows[0], layout.width, "an edge", is_row, top.header)
+    start = top.rows[0]
+    if top.header and not top.header.marked:
+        start = next(row for row in table.head if row.line > top.header.line)
+    body = Body(start, layout.width, "an edge", is_row, top.header)
     names, types = Interner(), Interner()
     codes, lines, weights, kinds, count = [], [], [], [], 0
     for block in table.blocks(body, notes):
@@ -176,7 +181,7 @@ def _apply_size(
 def _note_stray_text(edges: EdgeList, notes: list[str]) -> None:
     """A word among numbers is often a second header, a footer or a missing value."""
     labels = edges.labels
-    if sum(map(str.isdigit, labels)) < 0.6 * len(labels):
+    if not 0.6 * len(labels) <= sum(map(str.isdigit, labels)) < len(labels):
         return
     strays = [node for node, label in enumerate(labels) if not label.isdigit()]
     if words := [node for node in strays[:100] if not is_number(labels[node])]:
@@ -184,3 +189,9 @@ def _note_stray_text(edges: EdgeList, notes: list[str]) -> None:
             f"most labels are numbers, but {listed([labels[node] for node in words], 3)} "
             f"(from line {_line_of(edges, words[0])}) also became nodes"
         )
+
+
+def _note_total(edges: EdgeList, notes: list[str]) -> None:
+    node = int(edges.sources[-1])
+    if key(edges.labels[node]) in TOTALS and is_number(edges.labels[edges.targets[-1]]):
+        notes.append(f"line {_line_of(edges, node)} is read as an edge; remove it if it is a total")

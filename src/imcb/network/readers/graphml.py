@@ -65,8 +65,9 @@ class _Reader:
         elif tag == "key":
             key = self._required(element, "id")
             name = self.key_names[key] = element.get("attr.name", key)
-            if element.get("for", "all") in ("edge", "all"):
-                self.defaults |= {name: c.text or "" for c in element if _tag(c) == "default"}
+            default = element.find("{*}default")
+            if default is not None and element.get("for", "all") in ("edge", "all"):
+                self.defaults[name] = default.text or ""
         elif tag == "node":
             values = self._values(element)
             drawn = (child.text for child in element.iter() if _tag(child) == "NodeLabel")

@@ -9,7 +9,8 @@ from imcb.network.readers.columns import NUMBERED_THING, PROBABILITY, Request, k
 from imcb.network.readers.numerals import is_count, is_number
 from imcb.network.readers.tables import Row, Table, is_plain_comment, usual_width
 
-_MOST_TITLES = 30
+MOST_TITLES = 30
+_MISSING = ("na", "nan", "null", "none")
 
 
 class Top(NamedTuple):
@@ -61,16 +62,20 @@ def _without_comments(head: list[Row], notes: list[str]) -> list[Row]:
     return rows
 
 
+def _labels(rows: Sequence[Row]) -> set[str]:
+    return {cell for row in rows for cell in row.cells[:2]}
+
+
 def _recurs(row: Row, below: Sequence[Row]) -> bool:
     """Whether one of the row's first two cells is also in those columns further down."""
-    cells = set(row.cells[:2]) - {""}
-    return any(cells.intersection(other.cells[:2]) for other in below if other.cells != row.cells)
+    others = _labels([other for other in below if other.cells != row.cells])
+    return any(cell in others for cell in row.cells[:2] if cell)
 
 
 def _named_top(table: Table, rows: list[Row], request: Request) -> Top | None:
     """Find a header by its names. One in a comment counts if there is no other."""
     comments = [row for row in table.head if row.marked and row.line < rows[0].line]
-    for row in [*rows[:_MOST_TITLES], *reversed(comments[-_MOST_TITLES:])]:
+    for row in [*rows[:MOST_TITLES], *reversed(comments[-MOST_TITLES:])]:
         above = [other for other in rows if other.line < row.line]
         below = [other for other in rows if other.line > row.line]
         for names in _readings(row, table):
@@ -95,15 +100,19 @@ def _readings(row: Row, table: Table) -> list[list[str]]:
 
 def _guessed_top(table: Table, rows: list[Row], request: Request, notes: list[str]) -> Top:
     start = 0
-    while start < min(len(rows) - 1, _MOST_TITLES) and rows[start].filled < 2:
-        if _recurs(rows[start], rows[start + 1 :]) and not is_count(rows[start].text.strip()):
-            break  # a row with a label missing
+    while start < min(len(rows) - 1, MOST_TITLES) and rows[start].filled < 2:
+        words = rows[start]._replace(cells=re.split(r"[\s,;|]+", rows[start].text.strip()))
+        is_row = (
+            len(words.cells) < 4 and len(set(words.cells[:2]) - _labels(rows[start + 1 :])) == 0
+        )
+        if (is_row or _recurs(rows[start], rows[start + 1 :])) and not is_count(rows[start].text):
+            break  # it lacks a label, or has another separator than the rest
         start += 1
     rows = rows[start:]
     numeric = next((index for index, row in enumerate(rows) if _is_numeric_pair(row)), 0)
     titles, below = rows[:numeric], rows[numeric:]
     if (
-        0 < numeric <= min(_MOST_TITLES, 3 * len(below))
+        0 < numeric <= min(MOST_TITLES, 3 * len(below))
         and has_numeric_labels(below)
         and not any(_recurs(title, below) for title in titles)
     ):
@@ -138,9 +147,9 @@ def _is_header(row: Row, below: list[Row]) -> bool:
     if _recurs(row, below):
         return False
     for cell, column in zip(cells, columns, strict=False):
-        if column and all(map(is_number, column)) and re.search(r"[^\W\d]", cell):
-            if not is_number(cell) and key(cell) not in ("na", "nan", "null", "none"):
-                return True
+        is_name = re.search(r"[^\W\d]", cell) and not is_number(cell) and key(cell) not in _MISSING
+        if is_name and column and all(map(is_number, column)):
+            return True
     labels = [key(cell) for cell in columns[0] + columns[1]]
     if any(key(cell) in PROBABILITY and len(cell) > 1 for cell in cells[2:]):
         return True

@@ -13,9 +13,9 @@ from imcb.network.readers.archives import Chooser, unpack
 from imcb.network.readers.cells import Interner
 from imcb.network.readers.columns import find_column, key
 from imcb.network.readers.decoding import decode
-from imcb.network.readers.headers import note_titles
+from imcb.network.readers.headers import MOST_TITLES, note_titles
 from imcb.network.readers.labels import Lookup
-from imcb.network.readers.tables import Body, Row, Table, usual_width
+from imcb.network.readers.tables import Body, Row, Table, is_plain_comment, usual_width
 from imcb.network.readers.workbooks import read_workbook
 
 NODE_NAMES = (
@@ -34,7 +34,6 @@ COMMUNITY_NAMES = (
     *("community", "communities", "communityid", "communityname", "modularityclass", "group"),
     *("cluster", "region", "department", "partition", "membership", "team", "segment", "class"),
 )
-_MOST_TITLES = 30
 
 
 class Kind(NamedTuple):
@@ -45,6 +44,8 @@ class Kind(NamedTuple):
     key_names: Sequence[str]
     value_names: Sequence[str]
     is_value: Callable[[str], bool]
+    # Without a header, may a second column of numbers be the key? Budgets look too like names.
+    numbers_may_swap: bool = True
 
 
 class Column(NamedTuple):
@@ -93,10 +94,8 @@ def read_columns(
     """Give the `wanted` columns, the key's first, and each row's line."""
 
     def is_row(cells: list[str]) -> bool:
-        return len(cells) > max(wanted) and cells[wanted[0]] in known and _is_no_remark(cells)
-
-    def _is_no_remark(cells: list[str]) -> bool:
-        return wanted[0] == 0 or not cells[0].startswith(("# ", "% "))
+        is_remark = wanted[0] > 0 and is_plain_comment(cells)
+        return len(cells) > max(wanted) and cells[wanted[0]] in known and not is_remark
 
     interners = [Interner() for _ in wanted]
     codes: list[list[np.ndarray]] = [[np.zeros(0, np.int32)] for _ in wanted]
@@ -129,6 +128,7 @@ def read_pairs(
         names = []
     width = len(names) or width
     if width < 2:
+        rows = [row for row in rows if row.cells[0] in known] or rows
         raise table.refuse(rows[0].line, what, f"{shown(rows[0].text)} is a single cell")
     wanted = _choose_columns(table, kind, names, rows, width, known, notes)
     (keys, values), lines = read_columns(table, rows[0], width, wanted, what, known, notes)
@@ -144,7 +144,7 @@ def _split_header(
         return row.filled > 1 and any(cell in known for cell in row.cells)
 
     start = 0
-    for index, row in enumerate(rows[:_MOST_TITLES]):
+    for index, row in enumerate(rows[:MOST_TITLES]):
         named = find_column(row.cells, kind.value_names)
         if named is not None and find_column(row.cells, kind.key_names, [named]) is not None:
             start = index + 1
@@ -152,9 +152,9 @@ def _split_header(
         if is_data(row):
             # Rows above the first known key are rows too if they look like it.
             start = index
-            while start and _looks_like(rows[start - 1], rows[index:], kind):
+            while start and _looks_like(rows[start - 1], rows[index:]):
                 start -= 1
-            if _is_unnamed_frame(row, rows[index + 1 :], kind):
+            if _is_unnamed_frame(row, rows[index + 1 :]):
                 start = index + 1
             break
     header = rows[start - 1] if start and rows[start - 1].filled else None
@@ -166,22 +166,17 @@ def _split_header(
     return header, rows[start:]
 
 
-def _looks_like(row: Row, below: list[Row], kind: Kind) -> bool:
+def _looks_like(row: Row, below: list[Row]) -> bool:
     if row.filled < 2 or len(row.cells) != len(below[0].cells):
         return False
     shares = any(a and a == b for r in below for a, b in zip(row.cells, r.cells, strict=False))
     return shares or any(cell.isdigit() for cell in row.cells)
 
 
-def _is_unnamed_frame(row: Row, below: list[Row], kind: Kind) -> bool:
+def _is_unnamed_frame(row: Row, below: list[Row]) -> bool:
     """pandas heads nameless columns 0 and 1. Node 0 then has its own row further down."""
-    if row.cells != ["0", "1"]:
-        return False
-    return (
-        any(other.cells[0] == "0" for other in below)
-        or (not any(other.cells[0].isdigit() for other in below)
-        and bool(below))
-    )
+    keys = [other.cells[0] for other in below]
+    return row.cells == ["0", "1"] and ("0" in keys or not any(map(str.isdigit, keys or ["0"])))
 
 
 def _choose_columns(
@@ -210,7 +205,8 @@ def _choose_columns(
     # Of Gephi's Id and Label, or of a headerless pair, the key is the one with the known labels.
     best = max(named or others, key=hits)
     first = next((column for column in others if any(sample[column])), best)
-    chosen = first if not named and 2 * hits(first) > hits(best) else best
+    settled = not (names or kind.numbers_may_swap) and all(map(kind.is_value, sample[best]))
+    chosen = first if settled or (not named and 2 * hits(first) > hits(best)) else best
     if value is None:
         spare = [c for c in others if c != chosen and any(map(kind.is_value, sample[c]))]
         spare = [c for c in spare if not names or keys[c] not in ("", "unnamed0")] or spare

@@ -2,49 +2,56 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import repeat
 
 import numpy as np
 
 from imcb.messages import counted, shown
-from imcb.network.readers.cells import by_first_appearance, clean
+from imcb.network.readers.cells import clean_all
 from imcb.network.readers.writing import unguard_cell
 
-_ODD_SPACES = str.maketrans("\xa0\u2007\u202f", "   ")
-_WHOLE_WITH_POINT = re.compile(r"(-?\d+)\.0+")
-_PLAIN_INTEGERS = re.compile(r"(?:(?:0|[1-9][0-9]*+)\n)*+")
+_WHOLE_WITH_POINT = re.compile(r"\A(-?\d+)\.0+\Z")
+_PLAIN_INTEGERS = re.compile(r"(?:(?:0|[1-9][0-9]*+)\0)*+")
+# For labels joined by NUL. Each pattern opens with a literal, which makes the search quick.
+_SLIPS = (
+    (re.compile("  +"), " "),
+    (re.compile(" \0"), "\0"),
+    (re.compile(r"\.0*+\0"), "\0"),
+    (re.compile("\0[ 0]+"), "\0"),
+)
 
 
 def canonical(label: str) -> str:
     """Equal for spellings that no one can tell apart on a screen."""
-    return label if label.isascii() else unicodedata.normalize("NFC", label).translate(_ODD_SPACES)
+    if label.isascii():
+        return label
+    for space in "\xa0\u2007\u202f":
+        label = label.replace(space, " ")
+    return unicodedata.normalize("NFC", label)
 
 
-def resemblance(label: str) -> str:
+def resemblances(labels: Sequence[str]) -> list[str]:
     """Equal for spellings that a slip of the hand or a spreadsheet turns into each other."""
-    text = " ".join(unicodedata.normalize("NFKC", label).casefold().split()).rstrip(".")
-    return _without_point(text).lstrip("0")
-
-
-def _without_point(text: str) -> str:
-    whole = text.endswith("0") and "." in text and _WHOLE_WITH_POINT.fullmatch(text)
-    return whole[1] if whole else text
+    text = unicodedata.normalize("NFKC", "\0".join(["", *labels, ""])).casefold()
+    for pattern, replacement in _SLIPS:
+        text = pattern.sub(replacement, text)
+    return text.split("\0")[1:-1]
 
 
 def number_labels(
-    raw: Sequence[str], codes: np.ndarray, notes: list[str]
+    raw: list[str], codes: np.ndarray, notes: list[str]
 ) -> tuple[list[str], np.ndarray]:
-    """Give the labels that the cells `raw[codes]` hold, by first appearance, and their numbers."""
-    codes, order = by_first_appearance(codes, len(raw))
-    cells = list(map(raw.__getitem__, order.tolist()))
-    joined = "\0".join(["", *cells, ""])
-    if joined.isascii() and not re.search(r'\0[\s"]|\s\0', joined):
-        return cells, codes
+    """Give the distinct labels that the distinct cells `raw` hold, and `codes` as their numbers."""
+    texts = clean_all(raw)
+    joined = "\0".join(texts)
+    if canonical(joined) == joined and (texts == raw or len(set(texts)) == len(texts)):
+        return texts, codes
     labels: list[str] = []
     numbers: dict[str, int] = {}
     merged, respelt = [], []
-    for label in map(clean, cells):
+    for label in texts:
         number = numbers.setdefault(canonical(label), len(labels))
         if number == len(labels):
             labels.append(label)
@@ -59,24 +66,21 @@ def number_labels(
     return labels, np.array(merged, dtype=np.int32)[codes]
 
 
-def note_lookalikes(labels: Sequence[str], what: str, notes: list[str]) -> None:
-    joined = "\n".join(labels) + "\n"
-    if _PLAIN_INTEGERS.fullmatch(joined):
+def note_lookalikes(labels: list[str], what: str, notes: list[str]) -> None:
+    if _are_plain_integers(labels):
         return
-    keys = joined.lower().split("\n")[:-1]
-    if (
-        len(keys) != len(labels)
-        or not joined.isascii()
-        or re.search(r"  |[ .]\n|\n[ 0]|\.0", joined)
-    ):
-        keys = list(map(resemblance, labels))
-    if len(set(keys)) == len(keys):
+    keys = resemblances(labels)
+    if keys == labels or len(set(keys)) == len(keys):
         return
     seen: dict[str, str] = {}
     for key, label in zip(keys, labels, strict=True):
         if (twin := seen.setdefault(key, label)) != label:
             notes.append(f"{shown(twin)} and {shown(label)} look alike but are different {what}")
             return
+
+
+def _are_plain_integers(labels: Iterable[str]) -> bool:
+    return bool(_PLAIN_INTEGERS.fullmatch("\0".join(labels) + "\0"))
 
 
 class Lookup:
@@ -95,31 +99,32 @@ class Lookup:
 
     def find_all(self, raw: Sequence[str]) -> np.ndarray:
         """As `find`, for cells as the file has them."""
-        get = self.numbers.get
-        found = np.array([get(cell, -1) for cell in raw], dtype=np.int32)
+        texts = clean_all(raw)
+        found = np.fromiter(map(self.numbers.get, texts, repeat(-1)), np.int32, len(texts))
         doubtful = found < 0
-        if re.search(r"""\0["'\s]|\s\0""", "\0".join(["", *raw, ""])):
-            doubtful |= np.array([cell[:1] in "\"'" or cell != cell.strip() for cell in raw])
+        if "'" in "".join(texts):
+            doubtful |= np.array([text.startswith("'") for text in texts])
         for index in np.flatnonzero(doubtful).tolist():
-            found[index] = self.find(clean(raw[index]))
+            found[index] = self.find(texts[index])
         return found
 
     def __contains__(self, text: str) -> bool:
         return self.find(text) >= 0
 
     def hint(self, text: str) -> str:
-        key = resemblance(text)
-        twin = next((label for label in self.numbers if resemblance(label) == key), None)
+        twin = dict(zip(resemblances(list(self.numbers)), self.numbers, strict=True)).get(
+            resemblances([text])[0]
+        )
         return "" if twin is None else f" (did you mean {shown(twin)}?)"
 
     @staticmethod
     def _loose(text: str) -> str:
-        return _without_point(canonical(text).strip().replace("\r\n", "\n"))
+        return _WHOLE_WITH_POINT.sub(r"\1", canonical(text).strip().replace("\r\n", "\n"))
 
     @cached_property
     def _loosely(self) -> dict[str, int]:
         """Keys that two labels share find neither."""
-        if _PLAIN_INTEGERS.fullmatch("\n".join(self.numbers) + "\n"):
+        if _are_plain_integers(self.numbers):
             return self.numbers
         numbers: dict[str, int] = {}
         for label, number in self.numbers.items():

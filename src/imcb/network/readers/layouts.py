@@ -105,13 +105,12 @@ def _check_guess(
     table: Table, names: list[str], sample: list[list[str]], ends: tuple[int, int], spare: list[int]
 ) -> None:
     """Refuse to take the first two columns where the others speak against it."""
-    textual = [c for c in range(len(sample)) if not all(map(is_number, filter(None, sample[c])))]
-    if not names and table.dialect.separator is None and set(textual) & set(ends):
-        if spare[0] in textual and not any(map(is_number, sample[spare[0]])):
-            raise InputError(
-                f"{table.origin}: the lines have {len(sample)} words each; put labels that hold "
-                "spaces in quotes, or give the columns' numbers with --source and --target"
-            )
+    words = not any(map(is_number, sample[spare[0]])) and not all(map(is_number, sample[ends[1]]))
+    if words and not names and table.dialect.separator is None:
+        raise InputError(
+            f"{table.origin}: the lines have {len(sample)} words each; put labels that hold "
+            "spaces in quotes, or give the columns' numbers with --source and --target"
+        )
 
     def overlap(pair: tuple[int, ...]) -> bool:
         return len(set(sample[pair[0]]) & set(sample[pair[1]]) - {""}) > 1

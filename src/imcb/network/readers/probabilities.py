@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from imcb.errors import InputError
-from imcb.network.readers.cells import LONGEST_PACKED, Cells, Interner, by_first_appearance, clean
+from imcb.network.readers.cells import LONGEST_PACKED, Cells, Interner, clean
 from imcb.network.readers.numerals import parse_probability
 
 _COMMA_TO_POINT = bytes.maketrans(b",", b".")
@@ -17,7 +17,8 @@ def read_probabilities(cells: Cells, lines: np.ndarray, origin: str, attribute: 
     if attribute:
         cells = _values_of(attribute, cells)
     # Where few values recur, reading each just once is the quicker way.
-    varied = len(set(map(cells.raw, range(min(len(lines), 200))))) > 150
+    sample = Cells(cells.buffer, cells.starts[:1000], cells.ends[:1000])
+    varied = len(set(map(sample.raw, range(len(sample.starts))))) > 800
     values = read_plain(cells) if varied else None
     return read_distinct(cells, lines, origin) if values is None else values
 
@@ -43,11 +44,9 @@ def read_plain(cells: Cells) -> np.ndarray | None:
 def read_distinct(cells: Cells, lines: np.ndarray, origin: str) -> np.ndarray:
     interner = Interner()
     codes = interner.add(cells)
-    texts = interner.texts()
-    codes, order = by_first_appearance(codes, len(texts))
     values = []
-    for code, old in enumerate(order.tolist()):
-        parse = partial(parse_probability, clean(texts[old]))
+    for code, text in enumerate(interner.texts()):
+        parse = partial(parse_probability, clean(text))
         try:
             values.append(parse(origin))
         except InputError:

@@ -74,7 +74,10 @@ def _table(origin: str, content: bytes | Table, known: Lookup) -> Table:
     except InputError:
         return Table(origin, content)
     rows = keyed.data_rows(lines, known)
-    if any(row.cells[0] in known and re.search(r"[\s,;|]", row.cells[0]) for row in rows):
+    has_columns = rows and re.match(rf"(?i)({'|'.join(_NAMES)})[,;\t]\w", rows[0].text)
+    if not has_columns and any(
+        row.cells[0] in known and re.search(r"[\s,;|]", row.cells[0]) for row in rows
+    ):
         return lines
     table = Table(origin, content)
     if table.dialect.separator is None and rows and find_column(rows[0].cells, _NAMES) == 0:
@@ -99,9 +102,9 @@ def _from_table(table: Table, known: Lookup, notes: list[str]) -> _Found:
             if cell
         ]
     column = _choose_column(header, rows, width, known)
-    if sum(any(c < len(row.cells) and row.cells[c] for row in rows) for c in range(width)) > 1:
-        if not header or find_column(header.cells, _NAMES) != column:
-            notes.append(f"the seeds are column {column + 1}; the others are ignored")
+    is_named = header and find_column(header.cells, _NAMES) == column
+    if not is_named and any(row.filled > 1 for row in rows):
+        notes.append(f"the seeds are column {column + 1}; the others are ignored")
     (cells,), lines = keyed.read_columns(table, rows[0], width, [column], "a seed", known, notes)
     nodes = known.find_all(cells.raw)
     return [
@@ -116,6 +119,8 @@ def _split_header(rows: list[Row], known: Lookup, notes: list[str]) -> tuple[Row
         (index for index, row in enumerate(rows) if any(cell in known for cell in row.cells)),
         len(rows),
     )
+    if rows and rows[0].cells[0] == "" and rows[0].filled and all(r.cells[0] for r in rows[1:]):
+        return rows[0], rows[1:]  # pandas leaves the index without a name
     for index, row in enumerate(rows[: first_known + 1]):
         if find_column(row.cells, _NAMES) is not None:
             if all(cell in known for cell in row.cells):
@@ -127,7 +132,7 @@ def _split_header(rows: list[Row], known: Lookup, notes: list[str]) -> tuple[Row
     above = rows[:first_known]
     if not above or first_known == len(rows):
         return None, rows
-    unnamed_frame = above[-1].cells in (["0"], ["", "0"]) and not any(map(is_number, known.numbers))
+    unnamed_frame = above[-1].cells == ["0"] and not any(map(is_number, known.numbers))
     if unnamed_frame or (
         not any(is_number(cell) for cell in above[-1].cells) and all(map(is_number, known.numbers))
     ):

@@ -84,13 +84,11 @@ def split_block(block: bytes, dialect: Dialect, width: int) -> Grid | None:
     is_end = text == _NEWLINE
     for separator in separators:
         is_end |= text == separator
-    ends = np.flatnonzero(is_end)
-    if not dialect.has_data and b'"' in block:
-        quoted = _quoted(text, is_end, ends)
-        if quoted is None:
-            return None
-        ends = ends[~quoted]
-    starts = np.concatenate([[0], ends[:-1] + 1])
+    quoted = not dialect.has_data and b'"' in block
+    ends = _ends_outside_quotes(text, is_end) if quoted else np.flatnonzero(is_end)
+    if ends is None:
+        return None
+    starts: np.ndarray = np.concatenate([[0], ends[:-1] + 1])
     last = np.flatnonzero(text[ends] == _NEWLINE)  # each line's last cell
     line_count, counts = len(last), np.diff(last, prepend=-1)
 
@@ -111,23 +109,27 @@ def split_block(block: bytes, dialect: Dialect, width: int) -> Grid | None:
         row_ends, chosen = ends[first + counts - 1], first[:, None] + np.arange(width)
         starts, ends = starts[chosen], ends[chosen]
         ends[:, -1] = row_ends
-        regular = np.all(text[starts[:, -1]] == ord("{"))
-    elif regular := counts.min() == counts.max():
+        if np.any(text[starts[:, -1]] != ord("{")):
+            return None
+    elif counts.min() == counts.max():
         starts, ends = starts.reshape(len(lines), -1), ends.reshape(len(lines), -1)
-        regular = np.array_equal(starts[:, width:], ends[:, width:])
-    return Grid(block, starts, ends, lines, line_count) if regular else None
+    if starts.ndim == 1 or not np.array_equal(starts[:, width:], ends[:, width:]):
+        return None
+    return Grid(block, starts, ends, lines, line_count)
 
 
-def _quoted(text: np.ndarray, is_end: np.ndarray, ends: np.ndarray) -> np.ndarray | None:
-    """Which of `ends` are inside quotes; None unless quotes wrap whole cells on one line."""
-    is_quote = text == _QUOTE
-    quotes = np.flatnonzero(is_quote)
+def _ends_outside_quotes(text: np.ndarray, is_end: np.ndarray) -> np.ndarray | None:
+    """Where cells end; None unless quotes wrap whole cells, each within one line."""
+    is_special = is_end | (text == _QUOTE)
+    specials = np.flatnonzero(is_special)
+    kinds = text[specials]
+    is_quote = kinds == _QUOTE
+    quotes, inside = specials[is_quote], np.logical_xor.accumulate(is_quote)
     # Index -1 is the block's final line end, so it stands in for the one before the block.
-    neighbours = np.concatenate([quotes[0::2] - 1, quotes[1::2] + 1])
-    inside = np.logical_xor.accumulate(is_quote)[ends]
-    if np.all(is_end[neighbours] | is_quote[neighbours]) and _NEWLINE not in text[ends[inside]]:
-        return inside
-    return None
+    whole = is_special[quotes[0::2] - 1].all() and is_special[quotes[1::2] + 1].all()
+    if not whole or np.any(inside & (kinds == _NEWLINE)):
+        return None
+    return specials[~(inside | is_quote)]
 
 
 def _may_hold_non_rows(
@@ -142,8 +144,9 @@ def _may_hold_non_rows(
         if dialect.separator is None and ord("#") in text[starts]:
             return True
     filler = b' \t"\n' + (dialect.separator or b"")
-    if not any(byte in initials for byte in filler):
-        return False
     is_content = np.ones(256, dtype=bool)
     is_content[list(filler)] = False
+    # A row's second byte may be its line end, but is never in the next row.
+    if np.all(is_content[text[row_starts]] | is_content[text[row_starts + 1]]):
+        return False
     return not np.logical_or.reduceat(is_content[text], row_starts).all()

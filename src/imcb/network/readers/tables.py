@@ -21,6 +21,8 @@ _HEAD_ROWS = 200
 _SEPARATOR_LINE = re.compile(rb'(?i)\s*"?sep=([\t -~])"?[,;\t ]*(\r\n?|\n)')
 # "#tag" may be a label; "# text", "##" and a code fence are not.
 _PLAIN_COMMENT = re.compile(r"\s*([#%]($|[\s#%])|```)")
+_NO_ROW = re.compile(rb'[ \t,;"]*|' + _PLAIN_COMMENT.pattern.encode() + rb".*")
+_QUOTED = re.compile(rb'(?<![^\s,;|])"(?!"[\s,;|])(?:[^"]++|"")*+"(?![^\s,;|])')
 
 
 class Row(NamedTuple):
@@ -114,12 +116,14 @@ class Table:
         return InputError(f"{self.origin}: line {line} is not {what}: {reason}")
 
     def _sample(self) -> list[bytes]:
-        lines = (
-            match[1]
-            for match in LINE.finditer(self.data, self._start)
-            if match[1].strip(b' \t,;"')
-            and not _PLAIN_COMMENT.match(match[1][:80].decode("latin1"))
-        )
+        """The first lines that may be rows, with whatever is in quotes blanked out."""
+        start = self._start
+        while start < len(self.data) and _NO_ROW.fullmatch(
+            (line := _line_from(self.data, start))[1]
+        ):
+            start = line.end()
+        text = _QUOTED.sub(b'"x"', self.data[start : start + 2**18])
+        lines = (line for line in text.splitlines() if not _NO_ROW.fullmatch(line))
         sample = [line[: 2**12].decode(errors="ignore").encode() for line in islice(lines, 100)]
         return [line for line in sample if not MARKED.match(line)] or sample
 
