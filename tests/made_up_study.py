@@ -3,6 +3,7 @@
 import itertools
 import json
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 
@@ -33,7 +34,7 @@ class Data:
 
 def paper_data(number, **changes):
     name = {1: "ca-netscience", 2: "soc-wiki-Vote", 3: "ca-GrQc"}[number]
-    sizes = published.community_sizes(number) or [5000, 200, 42]
+    sizes = published.community_sizes(number) or [50, 20, 4]
     edges, sweep = {1: (1010, 0.12), 2: (3150, 0.06), 3: (14484, None)}[number]
     data = Data(name, sizes, published.BETAS[number], number, edges, sweep=sweep)
     return Data(**vars(data) | changes)
@@ -43,12 +44,17 @@ def own_data(name="club", **changes):
     return Data(**{"name": name, "sizes": [12, 8, 5], "betas": (0.1, 0.3), "sweep": 0.1} | changes)
 
 
+@cache
+def _published_column(paper, sizes, beta, pooled):
+    rows = published.coverage(paper)
+    column = rows["total_budget" if pooled else "community_budget"][rows.beta == beta]
+    return column.to_numpy() if list(sizes) == published.community_sizes(paper) else []
+
+
 def _coverage(data, algorithm, beta):
     pooled = algorithm.endswith("-total")
-    if data.paper in (1, 2) and data.sizes == published.community_sizes(data.paper):
-        rows = published.coverage(data.paper).query("beta == @beta")
-        if len(rows):
-            return rows["total_budget" if pooled else "community_budget"].to_numpy()
+    if data.paper and len(column := _published_column(data.paper, (*data.sizes,), beta, pooled)):
+        return column
     return np.linspace(0.2 + beta / 2, 0.05 if pooled else 0.6, len(data.sizes))
 
 

@@ -64,7 +64,7 @@ class Charts:
         self, dataset: Dataset, model: str, algorithms: Iterable[str], measure: str, label: str
     ) -> Plot:
         series = self._series(algorithms, lambda a: self.results.curve(dataset, model, a, measure))
-        return Plot(BETA, label, series, dodge=0.008)
+        return Plot(BETA, label, series)
 
     def _close_up(self, algorithms: Sequence[str], leads: Callable[[str], Curve]) -> Plot:
         close = [name for name in algorithms if name not in ("imcb", *_FAR_BEHIND)]

@@ -41,7 +41,7 @@ def overview(claims: Sequence[Claim]) -> str:
         for verdict in Verdict
         if (n := as_made.count(verdict))
     ]
-    text = f"Of the paper's {len(as_made)} claims, {listing(counts)}."
+    text = f"Of {len(as_made)} claims drawn from the paper, {listing(counts)}."
     again = [c.verdict for c in claims if c.greedy == "rr-greedy" and c.counted]
     if again:
         text += (

@@ -1,5 +1,6 @@
 """The numbers that Guo and Wu published. Datasets are numbered 1, 2 and 3, as they number them."""
 
+from functools import cache
 from importlib.resources import files
 
 import pandas as pd
@@ -21,7 +22,9 @@ PARAMETERS = {
 }
 
 
+@cache
 def _read(name: str) -> pd.DataFrame:
+    """Shared between calls, so hand out only what is derived from it."""
     with (files(__package__) / "data" / f"{name}.csv").open(encoding="utf-8") as file:
         return pd.read_csv(file, comment="#")
 

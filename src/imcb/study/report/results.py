@@ -83,7 +83,6 @@ class Results:
             dtype=dict.fromkeys(text, str),
             keep_default_na=False,
             na_values={column: [""] for column in header if column not in text},
-            float_precision="round_trip",
         )
         for column in text:
             rows[column] = rows[column].map(

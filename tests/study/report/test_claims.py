@@ -1,0 +1,196 @@
+import csv
+
+import pytest
+from made_up_study import own_data, paper_data, write_study
+
+from imcb.study.report import published
+from imcb.study.report.claims import judge, write_claims
+from imcb.study.report.results import Results
+
+
+def small_paper(**changes):
+    """The paper's three datasets, at two β each."""
+    betas = {1: (0.04, 0.12), 2: (0.02, 0.06), 3: (0.005,)}
+    return [paper_data(number, **{"betas": betas[number]} | changes) for number in betas]
+
+
+def claims_of(folder, datasets=None, **grid):
+    write_study(folder, datasets or small_paper(), **grid)
+    return {claim.key: claim for claim in judge(Results(folder))}
+
+
+def scale(algorithm, factor, measure="spread", **only):
+    def change(run):
+        if run["algorithm"] == algorithm and all(run[key] in only[key] for key in only):
+            run[measure] = run[measure] * factor
+
+    return change
+
+
+def about_greedy(greedy):
+    total = f"{greedy}-total"
+    return {
+        f"beats-{greedy}": (scale(greedy, 1.2), "model"),
+        f"dataset3-{greedy}": (scale(greedy, 1.2), "model"),
+        f"gap-{greedy}": (scale(greedy, 0.8, paper=[1]), "model"),
+        f"balance-{greedy}": (scale(total, 2, "coverage_ratio"), "paper"),
+        f"balance-small-beta-{greedy}": (
+            scale(total, 1.4, "coverage_ratio", beta=[0.02, 0.04]),
+            "paper",
+        ),
+        f"pooling-{greedy}": (scale(total, 0.8), "paper"),
+        f"beats-total-{greedy}": (scale(total, 1.2), "paper"),
+    }
+
+
+# What makes each claim false, and a column by which that can be done to some cases only.
+SPOILERS = {
+    "tables4and5-community": (scale("imcb", 1.05), "paper"),
+    "tables4and5-total": (scale("greedy-total", 1.6, "coverage"), "paper"),
+    "coarse-dt": (scale("imcb", 1.2, dt=[0.5]), "model"),
+    "settles": (scale("imcb", 1.04, dt=[0.05]), "model"),
+    "guarantee": (scale("imcb", 0.6), "model"),
+    "beats-degree": (scale("degree", 2), "model"),
+    "beats-random": (scale("random", 3), "model"),
+    **about_greedy("greedy"),
+    **about_greedy("rr-greedy"),
+}
+ABOUT_THE_DATA = {"table2", "communities", "table3"}
+
+
+def faithful(run):
+    """Make Greedy with a total budget spread as its published columns do."""
+    if run["algorithm"] == "greedy-total" and run["paper"] < 3:
+        run["spread"] = 0.98 * published.spreads(run["paper"], "total_budget")[run["beta"]]
+
+
+@pytest.fixture(scope="module")
+def right(tmp_path_factory):
+    return claims_of(tmp_path_factory.mktemp("right"))
+
+
+def test_every_claim_is_put_to_the_test_here(right):
+    assert set(right) == set(SPOILERS) | ABOUT_THE_DATA
+
+
+@pytest.mark.parametrize("key", SPOILERS)
+def test_a_verdict_follows_the_results(key, right, tmp_path):
+    spoil, column = SPOILERS[key]
+
+    def verdict(where):
+        def change(run):
+            if key == "tables4and5-total":
+                faithful(run)
+            if where(run):
+                spoil(run)
+
+        return claims_of(tmp_path, change=change)[key].verdict
+
+    unspoilt = verdict(lambda run: False) if key == "tables4and5-total" else right[key].verdict
+    assert unspoilt == "reproduced"
+    assert verdict(lambda run: run[column] in ("ic", 1)) == "partly"
+    assert verdict(lambda run: True) == "not reproduced"
+
+
+@pytest.mark.parametrize(
+    ("key", "datasets", "verdict"),
+    [
+        ("table2", [paper_data(1, edges=1012)], "reproduced"),
+        ("table2", [paper_data(1, edges=914)], "partly"),
+        ("table2", [paper_data(2, edges=2914)], "not reproduced"),
+        *(
+            (key, datasets, verdict)
+            for key in ("communities", "table3")
+            for datasets, verdict in [
+                ([paper_data(1), paper_data(2)], "reproduced"),
+                ([paper_data(1), paper_data(2, sizes=[589, 300])], "partly"),
+                ([paper_data(2, sizes=[589, 300])], "not reproduced"),
+                ([paper_data(3)], "not tested"),
+            ]
+        ),
+    ],
+)
+def test_verdicts_about_the_data(key, datasets, verdict, tmp_path):
+    assert claims_of(tmp_path, datasets, algorithms=["degree"])[key].verdict == verdict
+
+
+def test_a_grid_without_the_algorithms_says_what_it_needs(tmp_path):
+    claims = claims_of(tmp_path, algorithms=["degree"])
+    for key in SPOILERS:
+        assert claims[key].verdict == "not tested"
+        assert claims[key].evidence.startswith("Needs ")
+
+
+def test_other_networks_test_no_claim_but_are_compared(tmp_path):
+    claims = claims_of(tmp_path, [own_data()], change=scale("rr-greedy", 1.2))
+    assert {claim.verdict for claim in claims.values()} == {"not tested"}
+    assert claims["beats-greedy"].elsewhere == "holds"
+    assert claims["beats-rr-greedy"].elsewhere == "fails"
+
+
+def test_another_network_does_not_sway_a_verdict(tmp_path):
+    change = scale("greedy", 1.2, dataset=["club"])
+    claim = claims_of(tmp_path, [*small_paper(), own_data()], change=change)["beats-greedy"]
+    assert (claim.verdict, claim.elsewhere) == ("reproduced", "fails")
+
+
+@pytest.mark.parametrize(("measure", "factor"), [("noise", 100), ("spread_se", 400)])
+def test_a_lead_within_either_kind_of_error_is_not_reproduced(measure, factor, tmp_path):
+    claims = claims_of(tmp_path, change=scale("greedy", factor, measure))
+    assert claims["beats-greedy"].verdict == "not reproduced"
+
+
+def test_too_much_noise_does_not_pass_for_settling(tmp_path):
+    claims = claims_of(tmp_path, change=scale("imcb", 50, "noise", dt=[0.05]))
+    assert claims["settles"].verdict == "not reproduced"
+
+
+def test_falling_behind_at_one_beta_makes_it_partly(tmp_path):
+    claims = claims_of(tmp_path, change=scale("degree", 1.5, beta=[0.02]))
+    assert claims["beats-degree"].verdict == "partly"
+
+
+def test_a_shrinking_deficit_is_not_a_growing_lead(tmp_path):
+    assert (
+        claims_of(tmp_path, change=scale("greedy", 1.3))["gap-greedy"].verdict == "not reproduced"
+    )
+
+
+def test_a_verdict_from_one_run_says_so(tmp_path):
+    claims = claims_of(tmp_path, replicates=lambda algorithm: 1 if algorithm == "greedy" else 3)
+    assert "Rests on one run of Greedy" in claims["dataset3-greedy"].evidence
+    assert "one run" not in claims["dataset3-rr-greedy"].evidence
+
+
+@pytest.mark.parametrize(
+    ("settings", "provenance", "words"),
+    [
+        ({"direction": "undirected"}, {}, "direction is undirected"),
+        ({"weights": "0.05"}, {}, "weights are 0.05"),
+        ({"detection": "leiden"}, {}, "come from Leiden"),
+        ({}, {"rounding": "floor"}, "rounded down"),
+    ],
+)
+def test_another_problem_is_named_and_tests_no_published_column(
+    settings, provenance, words, tmp_path
+):
+    claims = claims_of(tmp_path, small_paper(settings=settings), **provenance)
+    assert claims["tables4and5-community"].verdict == "not tested"
+    assert words in claims["tables4and5-community"].evidence
+    assert words in claims["beats-greedy"].evidence
+
+
+def test_a_narrower_grid_says_what_it_leaves_out(tmp_path):
+    claims = claims_of(tmp_path, [paper_data(1)], models=["ic"])
+    assert "leaves out Dataset-2 and LT" in claims["beats-greedy"].evidence
+
+
+def test_the_claims_file(tmp_path):
+    write_claims(write_study(tmp_path, small_paper()))
+    with open(tmp_path / "claims.csv", encoding="utf-8", newline="") as file:
+        rows = list(csv.DictReader(file))
+    assert list(rows[0])[:3] == ["claim", "verdict", "evidence"]
+    assert len({row["claim"] for row in rows}) == len(rows)
+    (row,) = (row for row in rows if row["claim"] == "IMCB-Framework beats Max-Degree")
+    assert row["verdict"] == "reproduced"
+    assert f"Dataset-1, IC: mean lead: +{100 / 0.7 - 100:.1f}% [" in row["evidence"]

@@ -1,0 +1,81 @@
+import re
+
+import matplotlib
+import pytest
+from made_up_study import HOSTILE, STRENGTH, own_data, paper_data, write_study
+
+from imcb.study.report.charts import Charts
+from imcb.study.report.drawing import seed_chart
+from imcb.study.report.figures import write_figures
+from imcb.study.report.looks import algorithm_looks
+from imcb.study.report.plots import chart_files
+from imcb.study.report.results import Results
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+@pytest.fixture(scope="module")
+def paper(tmp_path_factory):
+    datasets = [paper_data(number) for number in (1, 2, 3)]
+    return Results(write_study(tmp_path_factory.mktemp("paper"), datasets))
+
+
+def test_the_figures_have_the_papers_panels(paper):
+    titles = [[panel.title for panel in chart.panels] for chart in Charts(paper).of_the_paper()]
+    assert titles[1] == [
+        "Dataset-1, LT: step size at β = 0.12",
+        "Dataset-1, LT: spread",
+        "Dataset-2, LT: step size at β = 0.06",
+        "Dataset-2, LT: spread",
+    ]
+    assert titles[2] == ["Dataset-3: spread at β = 0.005", "Lead of IMCB-Framework"]
+    assert titles[3][:2] == ["Dataset-1, IC: balance", "Dataset-1, IC: spread"]
+
+
+def test_comparisons_leave_the_sweep_out(paper):
+    spread = Charts(paper).of_the_paper()[0].panels[1].plots[0]
+    runs = paper.runs.query("dataset == 'ca-netscience' and model == 'ic' and dt == 0.1")
+    plotted = {beta: mean.value for beta, mean in spread.series[0].points.items()}
+    assert plotted == pytest.approx(runs.groupby("beta").spread.mean().to_dict())
+
+
+def test_figure_4_halves_the_betas_of_dataset_1(paper):
+    gap = Charts(paper).gap().panels[-1].plots[0]
+    assert {tuple(series.points) for series in gap.series} == {(0.02, 0.04, 0.06, 0.08, 0.1)}
+    assert gap.series[0].points[0.02].value == pytest.approx(100 / STRENGTH["greedy"] - 100)
+
+
+def test_every_algorithm_has_its_own_colour_and_marker():
+    looks = algorithm_looks([*STRENGTH, *(f"mine:f{n}" for n in range(6))]).values()
+    assert len({look.colour for look in looks}) == len(looks) == len(STRENGTH) + 6
+    assert len({(look.marker, look.hollow) for look in looks}) == len(looks)
+
+
+def test_all_files_are_written_even_with_nothing_to_show(tmp_path):
+    data = own_data(betas=(0.1,), names=[HOSTILE, "$", "_x"])
+    write_figures(write_study(tmp_path, [data], ["lt"], ["greedy-total"], replicates=1))
+    for number in (2, 3, 4, 5):
+        for kind, magic in (("svg", b"<?xml"), ("pdf", b"%PDF"), ("png", b"\x89PNG")):
+            assert (tmp_path / "figures" / f"figure{number}.{kind}").read_bytes().startswith(magic)
+    assert "it needs runs under IC" in (tmp_path / "figures" / "figure2.svg").read_text("utf-8")
+
+
+def test_files_depend_on_neither_the_date_nor_the_users_style(tmp_path, monkeypatch):
+    results = Results(write_study(tmp_path, [own_data()]))
+    first = chart_files(seed_chart(results))
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "86400")
+    with matplotlib.rc_context({"text.usetex": True, "font.size": 30, "savefig.bbox": "tight"}):
+        assert chart_files(seed_chart(results)) == first
+    assert not re.search(rb"dc:date|CreationDate", b"".join(first.values()))
+
+
+def test_the_drawing_shows_the_runs_own_seeds(tmp_path):
+    chart = seed_chart(Results(write_study(tmp_path, [own_data()])))
+    assert [panel.plots[0].seeds for panel in chart.panels] == [[0, 12, 20], [0, 1, 12]]
+    assert chart.panels[1].title == "Total budget: 1 community unseeded"
+
+
+def test_a_large_network_is_not_even_loaded(tmp_path):
+    write_study(tmp_path, [own_data(settings={"nodes": 10**6})])
+    (tmp_path / "networks" / "club.npz").unlink()
+    assert seed_chart(Results(tmp_path)).caption.startswith("Not drawn")

@@ -1,0 +1,98 @@
+import shutil
+import subprocess
+
+import numpy as np
+import pandas as pd
+import pytest
+from made_up_study import HOSTILE, own_data, paper_data, write_study
+
+from imcb.errors import InputError
+from imcb.study.report import published
+from imcb.study.report.tables import write_tables
+
+NAMES = [HOSTILE, "=1+1", "NA", "007", "[x]", "*", "\\input{missing}", "a\nb", 'Łódź--"ß"`!']
+
+
+def table(folder, number):
+    return pd.read_csv(folder / "tables" / f"table{number}.csv", dtype={"community": str})
+
+
+def test_the_published_tables_agree_with_each_other():
+    for dataset, nodes in ((1, 379), (2, 889)):
+        sizes = published.community_sizes(dataset)
+        assert sum(sizes) == nodes
+        budgets = {b: sum(max(1, round(b * s)) for s in sizes) for b in published.BETAS[dataset]}
+        assert published.table3(dataset) == budgets
+
+
+def test_equal_sized_communities_find_their_published_rows(tmp_path):
+    def swap(run):  # rows 11 and 12 both have 9 nodes, and rows 15 and 16 have 6
+        run["coverage"] = run["coverage"][[*range(10), 11, 10, 12, 13, 15, 14, 16, 17, 18]]
+
+    write_tables(write_study(tmp_path, [paper_data(1)], change=swap))
+    rows = table(tmp_path, 4)
+    assert len(rows) == 19 * 5 * 2
+    assert np.allclose(rows.coverage, rows.paper_coverage)
+    assert table(tmp_path, 5).empty
+    assert table(tmp_path, 3).paper_budget.tolist() == [23, 35, 47, 61, 76]
+
+
+def test_communities_of_unequal_size_never_trade_rows(tmp_path):
+    def swap(run):
+        run["coverage"] = run["coverage"][[-1, *range(1, 11), 0]]
+
+    write_tables(write_study(tmp_path, [paper_data(2, betas=(0.02,))], change=swap))
+    largest = table(tmp_path, 5).iloc[0]
+    assert (largest["size"], largest.coverage, largest.paper_coverage) == (297, 1, 0.194)
+
+
+def test_other_communities_get_no_published_numbers(tmp_path):
+    write_tables(write_study(tmp_path, [paper_data(1, sizes=[300, 79])]))
+    assert table(tmp_path, 4).paper_coverage.isna().all()
+
+
+def test_names_stay_text_in_a_spreadsheet(tmp_path):
+    write_tables(write_study(tmp_path, [own_data(sizes=[5] * len(NAMES), names=NAMES)]))
+    rows = pd.read_csv(tmp_path / "tables" / "table4.csv", dtype=str, keep_default_na=False)
+    assert rows.community.unique().tolist() == [n.replace("=1", "'=1") for n in NAMES]
+
+
+def test_a_missing_result_file_is_named(tmp_path):
+    (write_study(tmp_path, [own_data()]) / "budgets.csv").unlink()
+    with pytest.raises(InputError, match=r"budgets\.csv: no such file"):
+        write_tables(tmp_path)
+
+
+def compile_latex(folder, name):
+    if not shutil.which("pdflatex"):
+        pytest.skip("needs pdflatex on PATH")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", name]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
+    assert done.returncode == 0, done.stdout[-1500:]
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def awkward_tables(tmp_path_factory):
+    names = [*NAMES, *map(str, range(100, 200))]
+    betas = tuple(n / 10 for n in range(1, 8))
+    datasets = [paper_data(1), own_data("a_b", sizes=[3] * len(names), names=names, betas=betas)]
+    folder = write_study(tmp_path_factory.mktemp("latex"), datasets, ["ic"], replicates=1)
+    write_tables(folder)
+    return folder / "tables"
+
+
+@pytest.mark.parametrize("number", [2, 3, 4, 5])
+def test_each_table_compiles_by_itself_and_fits_the_page(number, awkward_tables):
+    log = compile_latex(awkward_tables, f"table{number}.tex")
+    assert "Overfull" not in log and "too large" not in log
+
+
+@pytest.mark.parametrize("packages", ["", r"\usepackage{booktabs}\usepackage[table]{xcolor}"])
+def test_the_tables_compile_inside_a_document(packages, awkward_tables):
+    inputs = "".join(rf"\input{{table{number}}}" for number in (2, 3, 4, 5))
+    (awkward_tables / "mine.tex").write_text(
+        rf"\documentclass{{article}}{packages}\begin{{document}}{inputs}\typeout{{THE END}}"
+        r"\end{document}"
+    )
+    assert "THE END" in compile_latex(awkward_tables, "mine.tex")
