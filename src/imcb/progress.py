@@ -8,9 +8,9 @@ _wanted = ContextVar("progress_wanted", default=False)
 
 
 @contextmanager
-def showing_progress() -> Iterator[None]:
-    """Let the library draw bars on stderr inside this block. It is silent otherwise."""
-    token = _wanted.set(True)
+def showing_progress(wanted: bool = True) -> Iterator[None]:
+    """Let the library draw bars on stderr inside this block, or not. It is silent by default."""
+    token = _wanted.set(wanted)
     try:
         yield
     finally:

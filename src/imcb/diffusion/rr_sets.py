@@ -98,8 +98,15 @@ class RRSets:
         start = np.concatenate([[0], np.cumsum(sizes[keep])])
         return RRSets(self.nodes, start, self.members[np.repeat(keep, sizes)])
 
+    def restricted(self, keep: np.ndarray) -> "RRSets":
+        """The same sets with only the nodes that are true in the mask `keep`."""
+        kept = np.flatnonzero(keep[self.members])
+        return RRSets(self.nodes, np.searchsorted(kept, self.start), self.members[kept])
+
     @classmethod
     def concatenate(cls, parts: Sequence["RRSets"]) -> "RRSets":
+        if len(parts) == 1:
+            return parts[0]
         if len({part.nodes for part in parts}) != 1:
             raise InputError("only RR-T-sets of one network can be joined")
         sizes = np.concatenate([[0], *(np.diff(part.start) for part in parts)])

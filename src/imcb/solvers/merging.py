@@ -9,13 +9,13 @@ from imcb.primitives import ONE, STEP, prefetch, scramble
 _LOOK_AHEAD = 16
 
 
-def merge_equal(sets: RRSets, weight: np.ndarray) -> tuple[RRSets, np.ndarray]:
-    """Keep the first of each group of equal sets, with the group's weight."""
+def merge_equal(sets: RRSets) -> tuple[RRSets, np.ndarray]:
+    """Keep the first of each group of equal sets, with the group's size as its weight."""
     members = sets.members.view(np.uint32)
     prints = np.empty(len(sets), np.uint64)
     _fingerprint(sets.start, members, prints)
     table = np.zeros(1 << (3 * len(sets) // 2).bit_length(), np.int32)
-    merged = weight.astype(np.int32)
+    merged = np.ones(len(sets), np.int32)
     _merge(sets.start, members, prints, table, np.zeros(sets.nodes, np.int64), merged)
     return sets.where(merged > 0), merged[merged > 0]
 

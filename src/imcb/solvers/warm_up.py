@@ -5,6 +5,9 @@ import numpy as np
 from imcb.diffusion.models import prepare
 from imcb.diffusion.scoring import score
 from imcb.network.graph import Graph
+from imcb.solvers.coverage import Cover, Matroid
+from imcb.solvers.dual import Dual
+from imcb.solvers.local_search import improve_by_swaps, round_without_loss
 from imcb.solvers.problem import Problem
 from imcb.solvers.registry import ALGORITHMS, solve
 from imcb.solvers.settings import Settings
@@ -18,6 +21,8 @@ def compile_kernels() -> None:
     for model in ("ic", "lt"):
         problem = Problem(prepare(graph, model), community, budgets, Settings(epsilon=0.5))
         for name in ALGORITHMS:
-            if name.startswith("certified"):
-                continue
             score(problem.diffusion, solve(name, problem).seeds, community, 2, 0, 1)
+    # A problem this easy is certified before the search needs these.
+    cover, matroid = Cover.of(problem.rr_sets, 1), Matroid.of(community, budgets)
+    seeds = round_without_loss(cover, matroid, np.ones(4, np.int64), 2)
+    Dual(cover, matroid, improve_by_swaps(cover, matroid, seeds), len(cover.weight)).step(0)
