@@ -60,6 +60,8 @@ def test_untidy_tables_of_numbers(pairs, text):
         "My contacts\nAnn Lee,Bob\nBob,Zoë\nZoë,Ann Lee\n",
         "0,1\nAnn Lee,Bob\nBob,Zoë\nZoë,Ann Lee\n",
         "3 3\nAnn Lee,Bob\nBob,Zoë\nZoë,Ann Lee\n",
+        "Referrer,Referred\nAnn Lee,Bob\nBob,Zoë\nZoë,Ann Lee\n",
+        "u,v\nAnn Lee,Bob\nBob,Zoë\nZoë,Ann Lee\n",
         "person_a,person_b\nAnn Lee,Bob\nBob,Zoë\nZoë,Ann Lee\n",
         "boss;worker;calls\nAnn Lee;Bob;1,5\nBob;Zoë;2\nZoë;Ann Lee;3\n",
         'note,target,source\n"two\nlines, ""quoted""",Bob,Ann Lee\n,Zoë,Bob\nx;y,Ann Lee,Zoë\n',
@@ -86,6 +88,8 @@ def test_hashtags_are_labels_and_comments_are_not(pairs):
 def test_words_that_could_be_names_are_edges_where_they_recur(pairs):
     assert pairs("user1,user2\nuser3,user4\n") == ["user1>user2", "user3>user4"]
     assert pairs("go from\nfrom to\nto go\n") == ["go>from", "from>to", "to>go"]
+    assert pairs("NA,007\n1,2\n2,3\n") == ["NA>007", "1>2", "2>3"]
+    assert pairs("1 2\n2 3\n3 4\nann bob\n", source=1)[-1] == "ann>bob"
     assert pairs("a,b,NA\nb,c,0.5\n") == ["a>b", "b>c"]
 
 
@@ -156,6 +160,10 @@ def test_bad_probabilities(save, text, message):
         ("1 2\n2 3\n3\n", "line 3 is not an edge"),
         ("1 2\n2 3\n3 4\ntook 3.2 s\n", "line 4 is not an edge"),
         ("1 2 3 4\n2 3\n3 4\n", "line 1 is not an edge"),
+        ("1 2\n2 3\n3 4\nmean 3.5\n", "line 4 is not an edge: it has 'mean', '3.5' among whole"),
+        ("1 2\n3,4\n4,5\n", "line 1 is not an edge"),
+        ("(1, 2)\n(2, 3)\n", "in brackets"),
+        ('from,to\n"a" b,c\n', "line 2: a quote is not closed, or text follows it"),
         ("ann\nbob\n", "not two labels"),
         ("a,b\nb,\n", "line 2 is not an edge: its target is empty"),
         ("from,to\nLee, Ann,Bob\n", "line 2 is not an edge"),
@@ -189,6 +197,10 @@ def test_refusals_name_the_cause(save, text, message):
         ("1 2\n# 2 3\n3 4\n", "skipped 1 line of comment among the rows, from line 2"),
         ("ann bob\n#bob cy\nbob ann\n", "read 1 line starting with # or % as data, from line 2"),
         ("1 2\n2 3\n3 4\n4 NA\n", "'NA' (from line 4) also became nodes"),
+        ("from,to\n#N/A,2\n1,2\n", "skipped 1 line of comment among the rows, from line 2"),
+        ("a,b\nb,#N/A\n", "line 2: '#N/A' looks like a spreadsheet's error"),
+        ("from,to\na,1.23457E+18\n", "a long id that a spreadsheet rounded"),
+        ("a,b\nb,c\nTotal,2\n", "line 3 is read as an edge; remove it if it is a total"),
         ("ann,Bob\nbob,ann\n", "'Bob' and 'bob' look alike"),
         ("1,2.0\n2,3.0\n", "'2.0' and '2' look alike"),
         ("# Nodes: 3 Edges: 5\n1 2\n2 3\n", "declares 5 edges, but the file has 2"),

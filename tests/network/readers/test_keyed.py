@@ -173,6 +173,12 @@ def test_bad_seed_files(save, text, message):
         read_seeds(save(text), PEOPLE, [])
 
 
+@pytest.mark.parametrize("encoding", ["mac_roman", "utf-8"])
+def test_a_named_encoding_does_not_spoil_a_utf8_file(save, encoding):
+    path = save("Zoë\n".encode(encoding))
+    assert read_seeds(path, PEOPLE, [], encoding="mac_roman").tolist() == [1]
+
+
 def test_one_workbook_can_hold_all_three(tmp_path):
     sheets = {
         "Budgets": {"community": [1, 2], "budget": [2.0, 0.0]},

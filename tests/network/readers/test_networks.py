@@ -96,7 +96,7 @@ def test_damaged_markup(save, text, message):
         read_network(save(text))
 
 
-def test_workbooks(tmp_path, save, pairs):
+def test_workbooks(tmp_path, pairs):
     book = openpyxl.Workbook()
     book.create_sheet("Older").append(["x", "y"])
     sheet = book.create_sheet("Edges 2025")
@@ -112,6 +112,14 @@ def test_workbooks(tmp_path, save, pairs):
         book.save(path)
         with pytest.raises(InputError, match=message):
             read_network(path)
+
+
+def test_a_cover_sheet_is_passed_over(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Exported in March"])
+    book.create_sheet().append(["a", "b"])
+    book.save(tmp_path / "book.xlsx")
+    assert read_network(tmp_path / "book.xlsx").labels == ["a", "b"]
 
 
 def test_networkx_graphs_keep_their_node_order(arcs, graph):

@@ -53,7 +53,7 @@ class Document:
 class Chooser:
     """Picks one file of an archive or one sheet of a workbook."""
 
-    likely: str  # a pattern that the wanted name tends to match
+    likely: Sequence[str]  # patterns that the wanted name tends to match, the surest first
     member: str | None
     notes: list[str]
     used: bool = False
@@ -70,8 +70,11 @@ class Chooser:
         return found[0] if self.used else None
 
     def guess(self, names: Sequence[str]) -> str | None:
-        found = [n for n in names if re.search(self.likely, PurePosixPath(n).name, re.IGNORECASE)]
-        return found[0] if len(found) == 1 else None
+        for pattern in self.likely:
+            found = [n for n in names if re.search(pattern, PurePosixPath(n).name, re.IGNORECASE)]
+            if len(found) == 1:
+                return found[0]
+        return None
 
     def check_used(self, origin: str, names: Sequence[str] = ()) -> None:
         if self.member is not None and not self.used:

@@ -31,7 +31,7 @@ def read_budgets(
     """Read `community,budget` rows into one budget per community of `partition`."""
     with keyed.notes_on(path, notes) as own:
         wanted = "a budget file"
-        origin, content = keyed.open_text(path, wanted, "budget|quota", encoding, own)
+        origin, content = keyed.open_text(path, wanted, ["budget|quota"], encoding, own)
         known = Lookup({name: number for number, name in enumerate(partition.names)})
         keys, values, lines = keyed.read_pairs(
             keyed.as_table(origin, content, wanted), _KIND, known, own

@@ -26,6 +26,12 @@ _TARGET = re.compile(f"{_THING}*({'|'.join(target for _, target in _ENDS)}){_THI
 NUMBERED_THING = re.compile(rf"{_THING}+(\d*|[a-z])")
 PROBABILITY = ("probability", "prob", "p", "activationprob", "influence", "weight", "weights", "w")
 INDEX = ("", "id", "index", "unnamed0", "edge", "edgeid", "no", "row")
+MISSING_WORDS = ("na", "nan", "null", "none")
+# Names of the two ends that do not say which way influence runs.
+ROLES = re.compile(
+    "(follow|referr|refere|invit|employ|call|recruit|advis|cit|manag|sell|buy|retweet|nominat)"
+    "(e[red]?|ee|or|ing|s)|mentor|mentee|parent|child|ego|alter|friend|contact|head|tail|start|end"
+)
 TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt")
 _NOT_LABELS = (*PROBABILITY, "type", "date", "time", "timestamp")
 

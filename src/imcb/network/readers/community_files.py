@@ -12,6 +12,7 @@ from imcb.network.readers.cells import by_first_appearance, clean
 from imcb.network.readers.labels import Lookup, note_lookalikes, number_labels, resemblances
 from imcb.network.readers.writing import unguard_cell
 
+_LIKELY_NAMES = ("communit", "group|member|department|region|label", "node")
 _KIND = keyed.Kind("node", "community", keyed.NODE_NAMES, keyed.COMMUNITY_NAMES, bool)
 
 
@@ -20,8 +21,8 @@ def read_communities(
 ) -> Partition:
     """Read `node,community` rows. Every node needs exactly one community."""
     with keyed.notes_on(path, notes) as own:
-        wanted, likely = "a community file", "communit|group|label|member|node|department|region"
-        origin, content = keyed.open_text(path, wanted, likely, encoding, own)
+        wanted = "a community file"
+        origin, content = keyed.open_text(path, wanted, _LIKELY_NAMES, encoding, own)
         known = Lookup(network.numbers)
         keys, values, lines = keyed.read_pairs(
             keyed.as_table(origin, content, wanted), _KIND, known, own

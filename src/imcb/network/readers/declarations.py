@@ -86,10 +86,10 @@ def leading_size(table: Table, rows: Sequence[Row], suffix: str) -> Size | None:
     if size is None or len(rows) == 1 or size.nodes == 0:
         return None
     rest = rows[1:]
-    if usual_width(rest) != len(rows[0].cells) or all(r.filled > rows[0].filled for r in rest):
-        return size
-    ids = [cell for row in rest for cell in row.cells[:2]]
+    ids = {cell for row in rest for cell in row.cells[:2]}
     covers = all(int(cell) <= size.nodes for cell in ids if is_count(cell))
+    if usual_width(rest) != len(rows[0].cells) or all(r.filled > rows[0].filled for r in rest):
+        return size if size.is_matrix or covers or len(ids) <= size.nodes else None
     if size.is_matrix and covers and size.entries > 1:
         whole_values = all(is_count(row.cells[-1]) for row in rest)
         if suffix == ".mtx" or (not whole_values and size.entries > size.nodes):

@@ -44,7 +44,7 @@ def decode(document: Document, encoding: str | None, notes: list[str], wanted: s
         data, encoding = data[len(codecs.BOM_UTF8) :], None
     if name := marked or encoding or _unmarked_utf16(data, notes):
         data = _transcode(data, name, origin)
-    elif not _is_utf8(data):
+    elif not is_utf8(data):
         declared = _XML_ENCODING.match(data)
         if declared and not declared[1].lower().startswith(b"utf"):
             data = _transcode(data, declared[1].decode(), origin)
@@ -65,7 +65,7 @@ def line_at(data: bytes, offset: int) -> int:
     return 1 + ends - data.count(b"\r\n", 0, offset)
 
 
-def _is_utf8(data: bytes) -> bool:
+def is_utf8(data: bytes) -> bool:
     if data.isascii():
         return True
     decoder = codecs.getincrementaldecoder("utf-8")()

@@ -45,7 +45,9 @@ def guess_dialect(sample: list[bytes]) -> Dialect:
 
 
 def _cells(line: bytes, separator: bytes | None) -> list[bytes]:
-    return Dialect(separator).split_row(line, 0)[0] or []
+    cells, _ = Dialect(separator).split_row(line, 0)
+    # Broken quotes are for the reader to report; they must not make another separator win.
+    return line.split(separator) if cells is None else cells
 
 
 def _are_spaced_numbers(line: bytes) -> bool:

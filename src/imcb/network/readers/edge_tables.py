@@ -5,16 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from imcb.errors import InputError
-from imcb.messages import counted, listed, shown
+from imcb.messages import counted, shown
 from imcb.network.readers import declarations, limits
 from imcb.network.readers.cells import Interner, clean
-from imcb.network.readers.columns import TOTALS, Request, key
+from imcb.network.readers.columns import Request, key
 from imcb.network.readers.declarations import Declared, Size
 from imcb.network.readers.edges import EdgeList
 from imcb.network.readers.headers import Top, find_top
-from imcb.network.readers.labels import note_lookalikes, number_labels
+from imcb.network.readers.labels import number_labels
 from imcb.network.readers.layouts import EDGE_TYPES, find_layout
 from imcb.network.readers.numerals import is_number
+from imcb.network.readers.oddities import check_rows
 from imcb.network.readers.probabilities import read_probabilities
 from imcb.network.readers.tables import Body, Table, is_plain_comment
 
@@ -44,9 +45,7 @@ def read_edge_table(table: Table, suffix: str, request: Request, notes: list[str
     elif declared.edges is not None and count not in (declared.edges, 2 * declared.edges):
         notes.append(f"a comment declares {declared.edges:,} edges, but the file has {count:,}")
     notes += edges.notes
-    _note_stray_text(edges, notes)
-    _note_total(edges, notes)
-    note_lookalikes(labels, "nodes", notes)
+    check_rows(edges, request, notes)
     return replace(
         edges,
         labels=labels,
@@ -125,7 +124,7 @@ def _read_rows(table: Table, top: Top, request: Request, size: Size | None) -> E
     if not all(map(str.strip, labels)):
         blank = next(node for node, label in enumerate(labels) if not label.strip())
         side = "target" if np.argmax(nodes == blank) % 2 else "source"
-        raise table.refuse(_line_of(edges, blank), "an edge", f"its {side} is empty")
+        raise table.refuse(edges.first_line(blank), "an edge", f"its {side} is empty")
     if kinds:
         edges = replace(edges, undirected=_undirected(edges, types.texts(), _joined(kinds)))
     return edges
@@ -136,11 +135,6 @@ def _joined(parts: list[np.ndarray]) -> np.ndarray:
     whole = np.concatenate(parts)
     parts.clear()
     return whole
-
-
-def _line_of(edges: EdgeList, node: int) -> int:
-    assert edges.lines is not None
-    return int(edges.lines[np.argmax((edges.sources == node) | (edges.targets == node))])
 
 
 def _undirected(edges: EdgeList, texts: list[str], codes: np.ndarray) -> np.ndarray:
@@ -163,7 +157,7 @@ def _apply_size(
     stray = declarations.stray_label(size, labels, declared.has_banner)
     if stray is not None and (declared.has_banner or len(labels) > size.nodes):
         raise InputError(
-            f"{origin}: line {_line_of(edges, stray)}: {shown(labels[stray])} is not one of the "
+            f"{origin}: line {edges.first_line(stray)}: {shown(labels[stray])} is not one of the "
             f"nodes 1 to {size.nodes} that line {line} declares"
         )
     if size.row.marked or not declared.has_banner:
@@ -176,22 +170,3 @@ def _apply_size(
         notes.append(
             f"left out {counted(unnamed, 'node')} that line {line} counts but no edge names"
         )
-
-
-def _note_stray_text(edges: EdgeList, notes: list[str]) -> None:
-    """A word among numbers is often a second header, a footer or a missing value."""
-    labels = edges.labels
-    if not 0.6 * len(labels) <= sum(map(str.isdigit, labels)) < len(labels):
-        return
-    strays = [node for node, label in enumerate(labels) if not label.isdigit()]
-    if words := [node for node in strays[:100] if not is_number(labels[node])]:
-        notes.append(
-            f"most labels are numbers, but {listed([labels[node] for node in words], 3)} "
-            f"(from line {_line_of(edges, words[0])}) also became nodes"
-        )
-
-
-def _note_total(edges: EdgeList, notes: list[str]) -> None:
-    node = int(edges.sources[-1])
-    if key(edges.labels[node]) in TOTALS and is_number(edges.labels[edges.targets[-1]]):
-        notes.append(f"line {_line_of(edges, node)} is read as an edge; remove it if it is a total")

@@ -29,6 +29,10 @@ class EdgeList:
     undirected: bool | np.ndarray | None = None
     lines: np.ndarray | None = None  # each edge's line, kept along with weights
 
+    def first_line(self, node: int) -> int:
+        assert self.lines is not None
+        return int(self.lines[np.argmax((self.sources == node) | (self.targets == node))])
+
 
 def check_direction(direction: str | None) -> None:
     if direction is not None and direction not in DIRECTIONS:

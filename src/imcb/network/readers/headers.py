@@ -5,12 +5,19 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from imcb.messages import counted, shown
-from imcb.network.readers.columns import NUMBERED_THING, PROBABILITY, Request, key, named_ends
-from imcb.network.readers.numerals import is_count, is_number
+from imcb.network.readers.columns import (
+    MISSING_WORDS,
+    NUMBERED_THING,
+    PROBABILITY,
+    ROLES,
+    Request,
+    key,
+    named_ends,
+)
+from imcb.network.readers.numerals import is_number
 from imcb.network.readers.tables import Row, Table, is_plain_comment, usual_width
 
 MOST_TITLES = 30
-_MISSING = ("na", "nan", "null", "none")
 
 
 class Top(NamedTuple):
@@ -23,11 +30,13 @@ def find_top(table: Table, request: Request, notes: list[str]) -> Top:
     rows = _without_comments(table.head, notes)
     if request.header is False or not rows:
         return Top(None, [], rows)
-    top = _named_top(table, rows, request) or _guessed_top(table, rows, request, notes)
+    named = _named_top(table, rows, request)
+    top = named or _guessed_top(table, rows, request, notes)
     first = top.header or (top.rows[0] if top.rows else rows[0])
     note_titles([row for row in rows if row.line < first.line], notes)
     if top.header:
-        notes.append(f"line {top.header.line} is the header: {shown(', '.join(top.names))}")
+        undo = "" if named or request.header else " (--no-header reads it as an edge)"
+        notes.append(f"line {top.header.line} is the header: {shown(', '.join(top.names))}{undo}")
     return top
 
 
@@ -101,12 +110,8 @@ def _readings(row: Row, table: Table) -> list[list[str]]:
 def _guessed_top(table: Table, rows: list[Row], request: Request, notes: list[str]) -> Top:
     start = 0
     while start < min(len(rows) - 1, MOST_TITLES) and rows[start].filled < 2:
-        words = rows[start]._replace(cells=re.split(r"[\s,;|]+", rows[start].text.strip()))
-        is_row = (
-            len(words.cells) < 4 and len(set(words.cells[:2]) - _labels(rows[start + 1 :])) == 0
-        )
-        if (is_row or _recurs(rows[start], rows[start + 1 :])) and not is_count(rows[start].text):
-            break  # it lacks a label, or has another separator than the rest
+        if _is_faulty_row(rows[start], rows[start + 1 :]):
+            break
         start += 1
     rows = rows[start:]
     numeric = next((index for index, row in enumerate(rows) if _is_numeric_pair(row)), 0)
@@ -114,11 +119,12 @@ def _guessed_top(table: Table, rows: list[Row], request: Request, notes: list[st
     if (
         0 < numeric <= min(MOST_TITLES, 3 * len(below))
         and has_numeric_labels(below)
-        and not any(_recurs(title, below) for title in titles)
+        and not any(_recurs(title, below) or _is_only_numbers(title) for title in titles)
+        and not _is_mixed_edge(titles[-1], below[0])
     ):
         rows = [titles[-1], *below]
     elif not (request.header or _is_header(rows[0], rows[1:])):
-        if rows[1:] and not any(map(is_number, rows[0].cells[:2])) and not _recurs(rows[0], rows):
+        if rows[1:] and not is_number(rows[0].cells[0]) and not _recurs(rows[0], rows):
             notes.append(
                 f"line {rows[0].line} ({shown(rows[0].text)}) is read as an edge; "
                 "if it names the columns, give --header"
@@ -129,6 +135,29 @@ def _guessed_top(table: Table, rows: list[Row], request: Request, notes: list[st
     fitting = (names for names in _readings(header, table) if len(names) == width)
     names = header.cells if len(header.cells) == width or not below else next(fitting, None)
     return Top(header, names, below) if names else Top(None, [], below)
+
+
+def _is_faulty_row(row: Row, below: list[Row]) -> bool:
+    """Whether a lone cell is no title: it lacks its partner, or has another separator."""
+    words = _words(row)
+    if _is_only_numbers(row):
+        return len(words) > 1  # one number alone counts the nodes or the edges
+    return (len(words) < 4 and set(words[:2]) <= _labels(below)) or _recurs(row, below)
+
+
+def _words(row: Row) -> list[str]:
+    return re.findall(r"[^\s,;|]+", row.text)
+
+
+def _is_only_numbers(row: Row) -> bool:
+    return all(map(is_number, _words(row)))
+
+
+def _is_mixed_edge(row: Row, following: Row) -> bool:
+    """Whether a row such as `NA,007` stands right above the numbers, and has their shape."""
+    is_odd_name = any(is_number(cell) or key(cell) in MISSING_WORDS for cell in row.cells[:2])
+    has_shape = row.filled == following.filled and following.line == row.line + 1
+    return is_odd_name and has_shape and all(row.cells[:2])
 
 
 def _is_header(row: Row, below: list[Row]) -> bool:
@@ -144,10 +173,12 @@ def _is_header(row: Row, below: list[Row]) -> bool:
         text_labels = not any(map(is_number, columns[0] + columns[1]))
         fractions = all(re.fullmatch(r"0?\.\d+|1\.0|[\d.]+e-\d+", cell) for cell in columns[2])
         return text_labels or (len(cells) == 3 and fractions)
-    if _recurs(row, below):
+    if _recurs(row, below) or any(map(is_number, cells[:2])):
         return False
     for cell, column in zip(cells, columns, strict=False):
-        is_name = re.search(r"[^\W\d]", cell) and not is_number(cell) and key(cell) not in _MISSING
+        is_name = (
+            re.search(r"[^\W\d]", cell) and not is_number(cell) and key(cell) not in MISSING_WORDS
+        )
         if is_name and column and all(map(is_number, column)):
             return True
     labels = [key(cell) for cell in columns[0] + columns[1]]
@@ -155,6 +186,7 @@ def _is_header(row: Row, below: list[Row]) -> bool:
         return True
     if all("@" in cell for cell in columns[0] + columns[1]) and "@" not in row.text:
         return True
-    return all(NUMBERED_THING.fullmatch(key(cell)) for cell in cells[:2]) and not any(
-        map(NUMBERED_THING.fullmatch, labels)
-    )
+    if all(ROLES.fullmatch(key(cell)) or NUMBERED_THING.fullmatch(key(cell)) for cell in cells[:2]):
+        return not any(map(NUMBERED_THING.fullmatch, labels))
+    is_letters = "".join(cells[:2]).lower() in ("ab", "ij", "uv", "xy")
+    return is_letters and all(len(cell) > 1 for cell in columns[0] + columns[1])

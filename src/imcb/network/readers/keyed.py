@@ -12,7 +12,7 @@ from imcb.messages import listed, shown
 from imcb.network.readers.archives import Chooser, unpack
 from imcb.network.readers.cells import Interner
 from imcb.network.readers.columns import find_column, key
-from imcb.network.readers.decoding import decode
+from imcb.network.readers.decoding import decode, is_utf8
 from imcb.network.readers.headers import MOST_TITLES, note_titles
 from imcb.network.readers.labels import Lookup
 from imcb.network.readers.tables import Body, Row, Table, is_plain_comment, usual_width
@@ -64,13 +64,16 @@ def notes_on(path: PathLike, notes: list[str]) -> Iterator[list[str]]:
 
 
 def open_text(
-    path: PathLike, wanted: str, likely: str, encoding: str | None, notes: list[str]
+    path: PathLike, wanted: str, likely: Sequence[str], encoding: str | None, notes: list[str]
 ) -> tuple[str, bytes | Table]:
     """Give the file's name for messages, and its text or, from a workbook, its table."""
     chooser = Chooser(likely, None, notes)
     document = unpack(path, chooser)
     if document.is_workbook:
         return document.origin, read_workbook(document, chooser)
+    # One encoding is given for all files, but seeds that we wrote ourselves are always UTF-8.
+    if encoding and is_utf8(document.data):
+        encoding = None
     return document.origin, decode(document, encoding, notes, wanted)
 
 

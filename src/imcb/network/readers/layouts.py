@@ -80,7 +80,7 @@ def find_layout(table: Table, top: Top, request: Request, notes: list[str]) -> L
         if not names and table.dialect.separator == b",":
             _refuse_split_decimals(table, top, sample[probability:])
         notes.append(f"probabilities are from {called(probability)}")
-    if ignored := [column for column in spare if column != probability]:
+    if ignored := [column for column in spare if column != probability and any(sample[column])]:
         what = ", ".join(map(called, ignored[:5])) + (" and more" if len(ignored) > 5 else "")
         may_be_weights = probability is None and numeric
         notes.append(columns.ignored_weights(what) if may_be_weights else f"ignored {what}")

@@ -17,7 +17,7 @@ from imcb.network.readers.objects import edges_of
 from imcb.network.readers.tables import Table
 from imcb.network.readers.workbooks import read_workbook
 
-_LIKELY_NAME = r"edge|link|\barcs\b|^ties$|^network$|^out\.|\.(mtx|graphml|gml|cites)(\.\w+)?$"
+_LIKELY_NAMES = (r"edge|^out\.", r"\.(mtx|graphml|gml|cites)(\.\w+)?$", r"link|\b(arcs|ties)\b")
 _XML = re.compile(rb"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?graphml|gexf)")
 _GML = re.compile(rb"(?im)^\s*graph\s*\[\s*(\w|#|\]|\Z)")
 _UNREAD = {
@@ -49,7 +49,7 @@ def read_edges(
     probabilities = _settled(weights, weight_column) == "column"
     request = Request(probabilities, source, target, weight_column, header)
     notes: list[str] = []
-    chooser = Chooser(_LIKELY_NAME, member, notes)
+    chooser = Chooser(_LIKELY_NAMES, member, notes)
     document = unpack(path, chooser)
     origin, suffix = document.origin, document.suffix
     if document.is_workbook:

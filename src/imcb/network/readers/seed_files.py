@@ -29,7 +29,7 @@ def read_seeds(
 ) -> np.ndarray:
     """Give the seeds' node numbers, in the file's order and without repeats."""
     with keyed.notes_on(path, notes) as own:
-        origin, content = keyed.open_text(path, _WANTED, "seed", encoding, own)
+        origin, content = keyed.open_text(path, _WANTED, ["seed"], encoding, own)
         known = Lookup(network.numbers)
         found = _from_json(content, origin, known) if isinstance(content, bytes) else None
         if found is None:

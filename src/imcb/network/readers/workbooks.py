@@ -39,29 +39,29 @@ def _choose_sheet(workbook: Any, origin: str, chooser: Chooser) -> Any:
     if name := chooser.named(list(sheets)):
         return sheets[name]
     chooser.check_used(origin, list(sheets))
-    names = [
-        name
-        for name, sheet in sheets.items()
-        if sheet.sheet_state == "visible"
-        and any(cell is not None for row in _rows(sheet, origin) for cell in (c.value for c in row))
-    ] or list(sheets)[:1]
-    name = chooser.guess(names) or names[0]
+    names = [name for name, sheet in sheets.items() if sheet.sheet_state == "visible"]
+    filled = {name: _filled_cells(sheets[name]) for name in names}
+    names = [name for name in names if filled[name]] or list(sheets)[:1]
+    # A cover sheet has a line or two of text.
+    tables = [name for name in filled if max(filled[name], default=0) > 1 or len(filled[name]) > 3]
+    name = chooser.guess(names) or (tables or names)[0]
     if len(names) > 1:
         chooser.notes.append(f"read sheet {shown(name)} of the workbook's {len(names)}")
     return sheets[name]
 
 
-def _rows(sheet: Any, origin: str) -> Any:
-    for count, row in enumerate(sheet.iter_rows()):
-        if count == _MOST_ROWS:
-            raise InputError(f"{origin}: a sheet has more than the limit of {_MOST_ROWS:,} rows")
-        yield row
+def _filled_cells(sheet: Any) -> list[int]:
+    """How many cells are filled, in each of the first rows that have any."""
+    rows = sheet.iter_rows(max_row=200, values_only=True)
+    return [count for row in rows if (count := sum(cell is not None for cell in row))]
 
 
 def _lines(sheet: Any, origin: str) -> list[str]:
-    rows = []
+    rows: list[list[str]] = []
     with progress("Reading", None, "rows") as advance:
-        for row in _rows(sheet, origin):
+        for row in sheet.iter_rows():
+            if len(rows) == _MOST_ROWS:
+                raise InputError(f"{origin}: more than the limit of {_MOST_ROWS:,} rows in a sheet")
             cells = [_text(cell, origin) for cell in row]
             while cells and not cells[-1]:
                 cells.pop()
