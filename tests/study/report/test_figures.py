@@ -1,13 +1,17 @@
 import re
 
 import matplotlib
+import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from made_up_study import HOSTILE, STRENGTH, own_data, paper_data, write_study
 
 from imcb.study.report.charts import Charts
 from imcb.study.report.drawing import seed_chart
 from imcb.study.report.figures import write_figures
 from imcb.study.report.looks import algorithm_looks
+from imcb.study.report.placement import place
 from imcb.study.report.plots import chart_files
 from imcb.study.report.results import Results
 
@@ -72,7 +76,19 @@ def test_files_depend_on_neither_the_date_nor_the_users_style(tmp_path, monkeypa
 def test_the_drawing_shows_the_runs_own_seeds(tmp_path):
     chart = seed_chart(Results(write_study(tmp_path, [own_data()])))
     assert [panel.plots[0].seeds for panel in chart.panels] == [[0, 12, 20], [0, 1, 12]]
-    assert chart.panels[1].title == "Total budget: 1 community unseeded"
+    assert chart.panels[1].title == "Total budget: 1 of 3 unseeded"
+
+
+@settings(max_examples=25)
+@given(st.lists(st.integers(1, 6), min_size=1, max_size=6), st.integers(0, 30))
+def test_each_node_lies_in_its_own_disc_and_no_discs_overlap(sizes, edge_count):
+    community = np.repeat(np.arange(len(sizes)), sizes)
+    edges = np.random.default_rng(edge_count).integers(len(community), size=(edge_count, 2))
+    nodes, centres, radii = place(edges, community)
+    inside = abs(nodes[:, None] - centres) < radii
+    assert (inside == np.eye(len(sizes), dtype=bool)[community]).all()
+    overlaps = abs(centres[:, None] - centres) < radii[:, None] + radii
+    assert overlaps.sum() == len(sizes)
 
 
 def test_a_large_network_is_not_even_loaded(tmp_path):

@@ -64,8 +64,9 @@ def _lead_case(series: Series, leads: Curve, style: str = "+.1f", unit: str = "%
     ahead = sum(lead.low > 0 for lead in leads.values())
     behind = sum(lead.high < 0 for lead in leads.values())
     verdict = outcome(True, not behind) if mean.low > 0 else Verdict.NOT_REPRODUCED
-    counts = f"{ahead} / {len(leads) - ahead - behind} / {behind}"
-    numbers = {"mean lead": mean.text(style, unit), "β ahead / unclear / behind": counts}
+    counts = {"ahead": ahead, "unclear": len(leads) - ahead - behind, "behind": behind}
+    by_beta = ", ".join(f"{count} {word}" for word, count in counts.items() if count)
+    numbers = {"mean lead": mean.text(style, unit), "values of β": by_beta}
     return Case(series[0], series[2], verdict, numbers, mean.run_once)
 
 

@@ -6,6 +6,11 @@ from dataclasses import dataclass, replace
 _DEEPEST = (0x5A, 0xAE, 0xDC)  # light enough for black text
 
 
+def shade(share: float) -> str:
+    """A colour as six hex digits, from white at 0 to blue at 1."""
+    return "".join(f"{round(255 + (end - 255) * share):02X}" for end in _DEEPEST)
+
+
 @dataclass(frozen=True)
 class Cell:
     text: str
@@ -14,10 +19,7 @@ class Cell:
 
     @property
     def shade(self) -> str:
-        """The background as six hex digits, from white at 0 to blue at 1; empty if unshaded."""
-        if self.share is None:
-            return ""
-        return "".join(f"{round(255 + (end - 255) * self.share):02X}" for end in _DEEPEST)
+        return "" if self.share is None else shade(self.share)
 
 
 @dataclass(frozen=True)

@@ -94,7 +94,7 @@ class Plot:
         if self.from_zero:
             axes.set_ylim(bottom=0)
         self._mark_x(axes, xs, width)
-        axes.yaxis.set_major_locator(MaxNLocator(round(2.6 * self.height) + 1, steps=[1, 2, 5, 10]))
+        axes.yaxis.set_major_locator(MaxNLocator(round(2 * self.height) + 3, steps=[1, 2, 5, 10]))
         axes.yaxis.set_major_formatter(FuncFormatter(_tick))
         axes.grid(axis="y", color=FAINT, lw=0.6)
         axes.set_xlabel(self.xlabel)
@@ -221,7 +221,9 @@ def _compose(chart: Chart) -> Figure:
     columns = min(2, len(chart.panels))
     rows = [chart.panels[first : first + 2] for first in range(0, len(chart.panels), 2)]
     heights = [max(panel.height for panel in row) for row in rows]
-    across = 2 * columns
+    longest = max(map(len, chart.legend), default=0)
+    across = (3 if longest < 15 else 2) * columns
+    across = math.ceil(len(chart.legend) / math.ceil(len(chart.legend) / across)) if longest else 1
     legend = _LEGEND_ROW * math.ceil(len(chart.legend) / across) + 0.12
     figure = Figure(figsize=(columns * WIDTH, sum(heights) + legend))
     for place, panel in enumerate(chart.panels):
