@@ -98,6 +98,7 @@ def test_a_doubtful_first_line_gets_a_note_and_obeys_the_override(save, pairs):
     assert "--header" in read_edges(save(text)).notes[0]
     assert pairs(text)[0] == "mentor>pupil"
     assert pairs(text, header=True) == ["ann>bob", "bob>cy"]
+    assert pairs("3 2\n1 2\n3 2\n", header=True) == ["1>2", "3>2"]
     assert pairs("source,target\na,b\n", header=False) == ["source>target", "a>b"]
 
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from imcb.errors import InputError
 from imcb.network.readers import read_edges, tables
 from imcb.network.readers.cells import Cells, Interner, clean, clean_all
-from imcb.network.readers.probabilities import read_distinct, read_plain
+from imcb.network.readers.probabilities import read_distinct, read_fractions, read_plain
 from imcb.network.readers.splitting import Dialect, split_block
 
 ODD = ["", " ", "\t", '""', '"a,b"', '"a b"', '"x""y"', '"l\nm"', '"', 'a"b', ' "a"', '"a" ']
@@ -102,6 +102,22 @@ def test_both_ways_of_reading_probabilities_agree(text):
     cells = Cells.of([b"0.5", text.encode()])
     if (values := read_plain(cells)) is not None:
         assert values.tolist() == read_distinct(cells, np.arange(2), "file").tolist()
+    if not np.isnan(value := read_fractions(cells)[1]):
+        assert value == read_distinct(cells, np.arange(2), "file")[1]
+
+
+def test_fractions_are_rounded_exactly_as_float_does():
+    rng = np.random.default_rng(2)
+    wholes, lengths = (
+        rng.integers(10**19, size=100_000, dtype=np.uint64),
+        rng.integers(12, 22, 100_000),
+    )
+    texts = [f"0.{whole:019d}"[:length] for whole, length in zip(wholes, lengths, strict=True)]
+    values = read_fractions(Cells.of([text.encode() for text in texts]))
+    if not (read := ~np.isnan(values)).any():
+        pytest.skip("needs extended precision")
+    assert read.mean() > 0.99
+    assert np.array_equal(values[read], np.array(list(map(float, texts)))[read])
 
 
 def test_a_file_of_many_blocks(save, monkeypatch):

@@ -96,7 +96,9 @@ def _read_rows(table: Table, top: Top, request: Request, size: Size | None) -> E
     start = top.rows[0]
     if top.header and not top.header.marked:
         start = next(row for row in table.head if row.line > top.header.line)
-    body = Body(start, layout.width, "an edge", is_row, top.header)
+    # A header of numbers may well come again as a real edge.
+    header = top.header.text if top.header and not any(map(is_number, top.names)) else ""
+    body = Body(start, layout.width, "an edge", is_row, header.strip().encode())
     names, types = Interner(), Interner()
     codes, lines, weights, kinds, count = [], [], [], [], 0
     for block in table.blocks(body, notes):

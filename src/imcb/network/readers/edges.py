@@ -8,7 +8,7 @@ import numpy as np
 
 from imcb.errors import InputError
 from imcb.messages import counted, shown
-from imcb.network.graph import Graph, Network
+from imcb.network.graph import Adjacency, Graph, Network
 from imcb.network.readers import limits
 from imcb.network.readers.numerals import NUMBER, parse_number
 
@@ -83,16 +83,20 @@ def build_network(
     if repeats := len(keys) - np.count_nonzero(first):
         notes.append(f"merged {counted(int(repeats), 'duplicate arc')}")
 
-    probabilities = None
-    if weights == "column":
-        probabilities = _agreed_probabilities(edges, rows, first)
-    keys = keys[first]
-    if isinstance(weights, float):
-        probabilities = np.full(len(keys), weights)
-    sources, targets = keys.astype(np.int32), (keys >> 32).astype(np.int32)
-    del keys
-    graph = Graph.from_arcs(len(edges.labels), sources, targets, probabilities)
+    probabilities = _agreed_probabilities(edges, rows, first) if weights == "column" else weights
+    graph = _graph(len(edges.labels), keys[first], probabilities)
     return Network(graph, edges.labels, tuple(notes))
+
+
+def _graph(nodes: int, keys: np.ndarray, weights: str | float | np.ndarray) -> Graph:
+    """The keys are in order already, so `Graph.from_arcs` would sort them a second time."""
+    start = np.searchsorted(keys, np.arange(nodes + 1, dtype=np.int64) << 32).astype(np.int64)
+    if isinstance(weights, str):
+        degree = np.diff(start)
+        weights = np.repeat(1 / np.maximum(degree, 1), degree)
+    elif isinstance(weights, float):
+        weights = np.full(len(keys), weights)
+    return Graph(Adjacency(start, keys.astype(np.int32), np.asarray(weights)))
 
 
 def _keys(sources: np.ndarray, targets: np.ndarray) -> np.ndarray:

@@ -137,9 +137,8 @@ def _may_hold_non_rows(
 ) -> bool:
     """Whether there may be a comment, or a row of nothing but separators and quotes."""
     row_starts = starts[first]
-    initials = text[row_starts].tobytes()
-    if any(mark in block for mark in (b"#", b"%", b"```")):
-        if re.search(rb"[#%` \t]", initials):
+    if any(mark in block for mark in (b"#", b"%", b"`")):
+        if re.search(rb"[#%` \t]", text[row_starts].tobytes()):
             return True
         if dialect.separator is None and ord("#") in text[starts]:
             return True

@@ -54,7 +54,7 @@ class Body(NamedTuple):
     width: int
     what: str  # one row, for messages: "an edge"
     is_row: Callable[[list[str]], bool]  # asked of lines that begin as comments do
-    header: Row | None = None  # skipped where it comes again, as in files joined end to end
+    header: bytes = b""  # skipped where it comes again, as in files joined end to end
 
 
 class Block(NamedTuple):
@@ -91,12 +91,12 @@ class Table:
     def blocks(self, body: Body, notes: list[str]) -> Iterator[Block]:
         data, start, line = self.data, body.first.offset, body.first.line
         tally: dict[str, list[int]] = {"comment": [], "marked": [], "header": []}
-        header = body.header.text.strip().encode() if body.header else None
+        header = re.compile(re.escape(body.header) + rb"(?!\S)")
         with progress("Reading", len(data) - start, "bytes") as advance:
             while start < len(data):
                 end = _line_from(data, min(start + BLOCK_BYTES, len(data))).end()
                 block, grid = data[start:end], None
-                if header is None or header not in block:
+                if not (body.header and header.search(block)):
                     grid = split_block(block, self.dialect, body.width)
                 if grid is None:
                     grid, end = self._split_carefully(body, start, end, line, tally)
@@ -165,8 +165,7 @@ class Table:
     def _split_carefully(
         self, body: Body, start: int, stop: int, first_line: int, tally: dict[str, list[int]]
     ) -> tuple[Grid, int]:
-        width, kept, lines = body.width, [], []
-        header = body.header.text.strip().encode() if body.header else None
+        width, header, kept, lines = body.width, body.header, [], []
         for line, begin, end, cells, marked in self._rows(start, stop, first_line):
             stop = max(stop, end)
             if marked:
