@@ -73,9 +73,12 @@ def test_nothing_is_detected_unless_needed(monkeypatch):
     assert [community.id for community in imcb.evaluate(STARS, ["a"]).communities] == ["all"]
 
 
-@pytest.mark.parametrize(("nodes", "method"), [(30, "CNM"), (2_500, "Leiden")])
-def test_default_detection_goes_by_size_and_says_so(nodes, method):
-    result = imcb.select(nx.path_graph(nodes), beta=0.1, algorithm="degree", runs=10)
+@pytest.mark.parametrize(
+    ("graph", "method"),
+    [(KARATE, "CNM"), (nx.path_graph(1_500), "Leiden"), (nx.star_graph(400), "Leiden")],
+)
+def test_default_detection_goes_by_size_and_says_so(graph, method):
+    result = imcb.select(graph, beta=0.1, algorithm="degree", runs=10)
     assert result.settings["communities"] == method.lower()
     assert any(method in note for note in result.notes)
 
@@ -212,7 +215,7 @@ BAD = {
     "source": [True, 1.5],
     "header": ["yes", 1],
     "encoding": [8],
-    "output": [3, "", "."],
+    "output": [3, "", "-", "."],
     "report": [True, "a\0b"],
     "betta": [0.1],
 }

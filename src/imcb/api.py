@@ -18,6 +18,7 @@ from imcb.network.budgets import budgets_from_beta, check_beta
 from imcb.network.communities import Partition
 from imcb.network.graph import Network
 from imcb.output.destinations import Destinations
+from imcb.output.phrases import shortfall
 from imcb.results import Community, Evaluation, Selection
 from imcb.solvers.problem import Problem
 from imcb.solvers.registry import find_algorithm, solve
@@ -163,6 +164,8 @@ def select(
     selection = Selection(
         **scored, algorithm=name, budget=int(allowed.sum()), certificate=solution.certificate
     )
+    if why := shortfall(selection.certificate):
+        log.warning("%s", why)
     destinations.write(selection)
     return selection
 

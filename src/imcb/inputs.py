@@ -16,14 +16,15 @@ from imcb.messages import counted, listed, shown
 from imcb.network import readers
 from imcb.network.budgets import budgets_from_mapping
 from imcb.network.communities import METHODS, Partition, detect_communities, partition_from_mapping
-from imcb.network.graph import Network
+from imcb.network.graph import Graph, Network
 
 if TYPE_CHECKING:
     from imcb.diffusion.models import Diffusion
 
-# Up to here CNM takes a few seconds. Its time grows about as nodes times arcs.
-CNM_MAX_NODES = 2_000
-CNM_MAX_ARCS = 50_000
+# Up to here CNM takes a few seconds. Hubs matter too: a star costs the square of its degree.
+CNM_MAX_NODES = 1_000
+CNM_MAX_ARCS = 10_000
+CNM_MAX_DEGREE = 250
 
 log = logging.getLogger("imcb")
 
@@ -67,17 +68,17 @@ class Inputs:
     def partition(self, communities: Any, seed: int, *, needed: bool) -> Partition:
         """The communities asked for; else detected ones if they are `needed`, else a single one."""
         if communities is None and not needed:
-            self.note("the network counts as one community; --communities gives coverage of each")
+            self.note("the network counts as one community (--communities changes that)")
             return Partition(np.zeros(self.network.nodes, dtype=np.int32), ("all",))
         if communities is None:
-            small = self.network.nodes <= CNM_MAX_NODES and self.network.arcs <= CNM_MAX_ARCS
+            small = _cnm_is_quick(self.network.graph)
             communities = "cnm" if small else "leiden"
             self.note(
                 f"detecting communities by {'CNM' if small else 'Leiden'}, the default for a "
-                "network of this size (--communities changes that)"
+                "network like this (--communities changes that)"
             )
-        elif method_named(communities) == "cnm" and self.network.arcs > 4 * CNM_MAX_ARCS:
-            self.note("CNM may take hours at this size; --communities leiden is far quicker")
+        elif method_named(communities) == "cnm" and not _cnm_is_quick(self.network.graph):
+            self.note("CNM can be slow on a network like this; --communities leiden is far quicker")
         if method := method_named(communities):
             self.settings["communities"] = method
             return self._detect(method, seed)
@@ -159,6 +160,12 @@ def check_seeds(seeds: object) -> None:
     check_exists("seeds", seeds)
     if not is_path(seeds) and not _is_collection(seeds):
         raise refusal("seeds", "a file or a list of nodes", seeds)
+
+
+def _cnm_is_quick(graph: Graph) -> bool:
+    if graph.nodes > CNM_MAX_NODES or graph.arcs > CNM_MAX_ARCS:
+        return False
+    return bool(np.maximum(graph.incoming.degree, graph.out_degree).max() <= CNM_MAX_DEGREE)
 
 
 def _is_collection(value: object) -> bool:

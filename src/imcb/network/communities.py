@@ -16,6 +16,7 @@ from imcb.progress import progress
 from imcb.streams import derive_seed
 
 METHODS = ("cnm", "leiden")
+_LEIDEN_BYTES_PER_ENTRY = 80
 
 _Result = TypeVar("_Result")
 
@@ -129,13 +130,11 @@ def _leiden(graph: Graph, seed: int) -> np.ndarray:
     start, source, _ = graph.incoming
     arcs = csr_array((np.ones(graph.arcs, dtype=bool), source, start), shape=(graph.nodes,) * 2)
     edges = arcs + arcs.T
-    _, found = leiden_csr(
-        edges.indptr.astype(np.int64),
-        edges.indices.astype(np.int32),
-        np.ones(edges.nnz),
-        graph.nodes,
-        seed=derive_seed(seed, "leiden"),
-    )
+    matrix = edges.indptr.astype(np.int64), edges.indices.astype(np.int32), np.ones(edges.nnz)
+    del arcs, edges
+    # Rust aborts the process when it cannot allocate, so ask first: this raises MemoryError.
+    np.empty(_LEIDEN_BYTES_PER_ENTRY * len(matrix[1]), dtype=np.uint8)
+    _, found = leiden_csr(*matrix, graph.nodes, seed=derive_seed(seed, "leiden"))
     return np.fromiter((found[node] for node in range(graph.nodes)), np.int64, graph.nodes)
 
 

@@ -61,7 +61,7 @@ def saving(path: Path, result: "Evaluation | None" = None) -> Iterator[None]:
 
 def writable(name: str, given: object, inputs: Iterable[PathLike]) -> Path:
     """The real path of a file that can be written and is none of `inputs`. It creates nothing."""
-    if not is_path(given) or not os.fspath(given) or "\0" in str(given):
+    if not is_path(given) or os.fspath(given) in ("", "-") or "\0" in str(given):
         raise refusal(name, "a file name", given)
     where = f"{name} {os.fspath(given)}"
     # Resolved, so that the file behind a link is replaced and the link stays.

@@ -46,7 +46,7 @@ def report_page(result: Evaluation) -> str:
     return environment.get_template("page.html.jinja").render(
         result=result,
         certificate=certificate,
-        shortfall=certificate and phrases.shortfall(certificate, result.settings.get("ratio")),
+        shortfall=phrases.shortfall(certificate),
         model=_MODELS.get(result.settings["model"], "custom triggering"),
         budgeted=communities[0].budget is not None,
         largest=communities[:shown],

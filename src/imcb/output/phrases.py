@@ -74,13 +74,11 @@ def standard_error(value: float) -> str:
     return f"{value:.2f}" if value < 1 else f"{value:,.1f}"
 
 
-def shortfall(certificate: "Certificate", wanted: float | None) -> str | None:
+def shortfall(certificate: "Certificate | None") -> str | None:
     """Why the ratio that was asked for was not proved, if it was not."""
-    if certificate.stop == "reached":
+    if certificate is None or certificate.stop == "reached":
         return None
-    goal = "The requested ratio" if wanted is None else f"The requested {exact_percent(wanted)}"
-    reason = certificate.reason.rstrip(".")
-    return f"{goal} was not proved: {reason}. {_REMEDIES.get(certificate.stop, '')}".rstrip()
+    return f"{certificate.reason} {_REMEDIES.get(certificate.stop, '')}".rstrip()
 
 
 def _decimal(value: float) -> Decimal:

@@ -62,7 +62,7 @@ def reporting_errors() -> Iterator[None]:
     except InputError as error:
         _fail(str(error), BAD_INPUT)
     except MemoryError:
-        _fail("out of memory; try a lower --max-memory or --ratio, or fewer --threads", FAILURE)
+        _fail("out of memory; when choosing seeds, a lower --max-memory may help", FAILURE)
     except KeyboardInterrupt:
         sys.exit(128 + signal.SIGINT)
 
@@ -113,7 +113,7 @@ def _stopping_promptly() -> Iterator[None]:
         received.append(number)
         sys.unraisablehook = lambda unraisable: None
         # The compiler's callbacks can swallow the exception, and busy threads can hold it up.
-        backstop = threading.Timer(SECONDS_TO_UNWIND, os._exit, [128 + number])
+        backstop = threading.Timer(SECONDS_TO_UNWIND, _exit_after, [number])
         backstop.daemon = True
         backstop.start()
         raise KeyboardInterrupt
@@ -126,7 +126,14 @@ def _stopping_promptly() -> Iterator[None]:
     finally:
         # Whatever is being raised by now: native code turns an interrupt into other errors.
         if received:
-            tell("Interrupted.")
-            os._exit(128 + received[0])
+            _exit_after(received[0])
         for number, handler in before.items():
             signal.signal(number, handler)
+
+
+def _exit_after(signal_number: int) -> NoReturn:
+    """Exit without waiting for threads that are still in native code."""
+    try:
+        tell("Interrupted.")
+    finally:
+        os._exit(128 + signal_number)

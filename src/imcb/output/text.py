@@ -72,8 +72,8 @@ def _summary(result: Evaluation) -> list[tuple[str, str]]:
             f"the best reach at most {phrases.at_most(proof.upper)}"
         )
         rows += [("Proved", claim), ("", bounds)]
-        if why := phrases.shortfall(proof, result.settings.get("ratio")):
-            rows.append(("", printable(why)))
+        if why := phrases.shortfall(proof):
+            rows.append(("Shortfall", printable(why)))
     return rows
 
 
