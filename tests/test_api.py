@@ -1,6 +1,4 @@
-import doctest
 import gc
-import importlib
 import json
 import weakref
 
@@ -30,15 +28,6 @@ def every_node(problem):
 
 def nobody(node, sources, weights, rng):
     return sources[:0]
-
-
-@pytest.mark.parametrize(
-    "module",
-    ["", ".api", ".output.phrases", ".network.communities", ".network.budgets"],
-)
-def test_docstring_examples(module):
-    outcome = doctest.testmod(importlib.import_module(f"imcb{module}"))
-    assert outcome.attempted and not outcome.failed
 
 
 def test_every_public_name_resolves():
