@@ -5,6 +5,7 @@ from made_up_study import own_data, paper_data, write_study
 
 from imcb.study.report import published
 from imcb.study.report.claims import judge, write_claims
+from imcb.study.report.estimates import average
 from imcb.study.report.results import Results
 
 
@@ -134,10 +135,26 @@ def test_another_network_does_not_sway_a_verdict(tmp_path):
     assert (claim.verdict, claim.elsewhere) == ("reproduced", "fails")
 
 
-@pytest.mark.parametrize(("measure", "factor"), [("noise", 100), ("spread_se", 400)])
+@pytest.mark.parametrize(("measure", "factor"), [("noise", 300), ("spread_se", 800)])
 def test_a_lead_within_either_kind_of_error_is_not_reproduced(measure, factor, tmp_path):
     claims = claims_of(tmp_path, change=scale("greedy", factor, measure))
     assert claims["beats-greedy"].verdict == "not reproduced"
+    assert claims["beats-greedy"].for_want_of_runs
+    assert "is too close to call in 4" in claims["beats-greedy"].evidence
+
+
+def test_a_clear_loss_is_not_put_down_to_noise(tmp_path):
+    claim = claims_of(tmp_path, change=scale("greedy", 1.2))["beats-greedy"]
+    assert claim.summary.startswith("Holds in 0 of 4 cases and fails in 4.")
+    assert not claim.for_want_of_runs
+
+
+def test_only_runs_that_share_their_luck_across_beta_are_paired(tmp_path):
+    results = Results(write_study(tmp_path, [own_data()], change=lambda run: run.update(noise=0.1)))
+    for algorithm, shared in (("greedy", False), ("greedy-total", True), ("imcb", True)):
+        means = list(results.curve(results.datasets[0], "ic", algorithm).values())
+        apart = sum(mean.margin for mean in means) / 2
+        assert (average(means).margin == pytest.approx(apart)) == shared
 
 
 def test_too_much_noise_does_not_pass_for_settling(tmp_path):

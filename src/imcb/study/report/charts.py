@@ -87,11 +87,12 @@ class Charts:
             at_times = paths[paths.dt == dt].groupby("t").value
             points = {t: Estimate.of(Sample("imcb", (), v.to_numpy(), 0)) for t, v in at_times}
             if points:
-                curves.append(Series(f"Δt = {dt:g}", Look(colour, ""), points))
+                label = f"{dt:.3g} → {points[max(points)].value:,.1f}"
+                curves.append(Series(label, Look(colour, ""), points))
             ends.append((place, spreads[dt]))
         times = {t / 5: f"{t / 5:g}" for t in range(6)}
         path = Plot(
-            "time t", "F(x(t)) (nodes)", curves, times, from_zero=True, legend="lower right"
+            "time t", "F(x(t)) (nodes)", curves, times, from_zero=True, legend="Δt → F(x(1))"
         )
         rounded = Series(algorithm_title("imcb"), self.looks["imcb"], dict(ends))
         ticks: dict[float, str] = {place: f"{dt:.3g}" for place, dt in enumerate(steps)}
@@ -157,7 +158,7 @@ class Charts:
         largest = results.paper_dataset(3) or max(results.datasets, key=lambda d: d.nodes)
         halved = results.paper_dataset(1) if results.paper_dataset(2) else None
         gaps = [plot for greedy in GREEDIES if (plot := self._gap_plot(greedy, halved)).series]
-        gaps[:1] = [replace(plot, legend="above", height=2.1) for plot in gaps[:1]]
+        gaps[:1] = [replace(plot, legend="", height=2.1) for plot in gaps[:1]]
         panels = [
             *map(self._point_panel, alone or [largest]),
             Panel("Lead of IMCB-Framework", gaps),

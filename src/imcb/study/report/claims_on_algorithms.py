@@ -67,14 +67,16 @@ def _lead_case(series: Series, leads: Curve, style: str = "+.1f", unit: str = "%
     counts = {"ahead": ahead, "unclear": len(leads) - ahead - behind, "behind": behind}
     by_beta = ", ".join(f"{count} {word}" for word, count in counts.items() if count)
     numbers = {"mean lead": mean.text(style, unit), "values of β": by_beta}
-    return Case(series[0], series[2], verdict, numbers, mean.run_once)
+    return Case(
+        series[0], series[2], verdict, numbers, mean.run_once, possible=mean.high > 0 and not behind
+    )
 
 
-def _positive_case(
-    series: Series, heading: str, lead: Estimate, style: str, unit: str = ""
-) -> Case:
-    numbers = {heading: lead.text(style, unit)}
-    return Case(series[0], series[2], outcome(lead.low > 0), numbers, lead.run_once)
+def _above_zero(dataset: Dataset, label: str, numbers: dict[str, str], *leads: Estimate) -> Case:
+    """A case that holds if every one of the leads has its interval above zero."""
+    verdict = outcome(all(lead.low > 0 for lead in leads))
+    possible = all(lead.high > 0 for lead in leads)
+    return Case(dataset, label, verdict, numbers, leads[0].run_once, possible=possible)
 
 
 def beats(
@@ -99,7 +101,7 @@ def beats(
     return with_scope(results, Claim(key, statement, source, rule, needs, cases), papers, models)
 
 
-def paired_betas(first: Curve, second: Curve) -> list[tuple[float, float]]:
+def _paired_betas(first: Curve, second: Curve) -> list[tuple[float, float]]:
     """Figure 4 sets each β of Dataset-2 against twice that β on Dataset-1."""
     return [(one, two) for one in first for two in second if math.isclose(one, 2 * two)]
 
@@ -107,12 +109,13 @@ def paired_betas(first: Curve, second: Curve) -> list[tuple[float, float]]:
 def gap_grows(results: Results, greedy: str) -> Claim:
     first, second = results.paper_dataset(1), results.paper_dataset(2)
     cases = []
-    for model in _BOTH_MODELS if first and second else ():
-        assert first and second
+    for model in _BOTH_MODELS:
+        if first is None or second is None:
+            break
         small, large = (
             results.leads(dataset, model, "imcb", greedy) for dataset in (first, second)
         )
-        if pairs := paired_betas(small, large):
+        if pairs := _paired_betas(small, large):
             on_first = average([small[beta] for beta, _ in pairs])
             on_second = average([large[beta] for _, beta in pairs])
             growth = on_second - on_first
@@ -121,8 +124,7 @@ def gap_grows(results: Results, greedy: str) -> Claim:
                 "lead on Dataset-1": on_first.text("+.1f", "%"),
                 "lead on Dataset-2": on_second.text("+.1f", "%"),
             }
-            verdict = outcome(growth.low > 0 and on_second.low > 0)
-            cases.append(Case(second, model_title(model), verdict, numbers, growth.run_once))
+            cases.append(_above_zero(second, model_title(model), numbers, growth, on_second))
     claim = Claim(
         "gap",
         "The lead over Greedy is larger on Dataset-2",
@@ -158,13 +160,12 @@ def balances(results: Results, total: str) -> Claim:
 
 def balances_most_when_scarce(results: Results, total: str) -> Claim:
     cases = []
-    for series, leads in _balance(results, total):
+    for (dataset, _, label), leads in _balance(results, total):
         if len(leads) > 1:
             scarce, ample = leads[min(leads)], leads[max(leads)]
-            case = _positive_case(series, "difference", scarce - ample, "+.3f")
-            ends = {"at the smallest β": scarce.text("+.3f"), "at the largest": ample.text("+.3f")}
-            verdict = case.outcome if scarce.low > 0 else Verdict.NOT_REPRODUCED
-            cases.append(replace(case, outcome=verdict, numbers=case.numbers | ends))
+            shown = {"difference": scarce - ample, "at the smallest β": scarce}
+            numbers = {heading: lead.text("+.3f") for heading, lead in shown.items()}
+            cases.append(_above_zero(dataset, label, numbers, *shown.values()))
     claim = Claim(
         "balance-small-beta",
         "The gain in balance is largest at small β",
@@ -184,11 +185,11 @@ def _sweeps(results: Results) -> Iterator[tuple[Series, Curve]]:
 
 
 def coarse_steps_hurt(results: Results) -> Claim:
-    cases = [
-        _positive_case(series, "gain", spreads[0.2].lead_over(spreads[0.5]), "+.1f", "%")
-        for series, spreads in _sweeps(results)
-        if {0.2, 0.5} <= spreads.keys() and spreads[0.5].value > 0
-    ]
+    cases = []
+    for (dataset, _, label), spreads in _sweeps(results):
+        if {0.2, 0.5} <= spreads.keys():
+            gain = spreads[0.2].lead_over(spreads[0.5])
+            cases.append(_above_zero(dataset, label, {"gain": gain.text("+.1f", "%")}, gain))
     claim = Claim(
         "coarse-dt",
         "Δt = 0.2 does better than Δt = 0.5",
@@ -212,7 +213,8 @@ def settles(results: Results) -> Claim:
                 "allowed": f"±{margin:.1f}",
             }
             verdict = outcome(-margin <= change.low and change.high <= margin)
-            cases.append(Case(dataset, label, verdict, numbers, change.run_once))
+            possible = -margin <= change.high and change.low <= margin
+            cases.append(Case(dataset, label, verdict, numbers, change.run_once, possible=possible))
     claim = Claim(
         "settles",
         f"Results settle for Δt ≤ {SETTLED_DT}",

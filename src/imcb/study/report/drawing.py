@@ -41,7 +41,7 @@ class Drawing:
         rim, width = (self.look.colour, 1.4) if self.look.hollow else ("white", 0.6)
         seeds.set(facecolor=self.look.fill, edgecolor=rim, linewidth=width)
         axes.set_aspect("equal", adjustable="datalim")
-        axes.margins(0.02)
+        axes.margins(0.03)
         axes.set_axis_off()
 
     def _draw_communities(self, axes: Axes) -> None:
@@ -56,8 +56,7 @@ class Drawing:
             discs.append(disc)
             if len(self.communities) <= MOST_LABELS:
                 label = axes.text(centre.real, centre.imag + radius, shortened(row.Index, 16))
-                label.set(size=7, ha="center", va="center", color=INK if row.seeds else _UNSEEDED)
-                label.set(zorder=3.5, bbox={"boxstyle": "round,pad=0.12", "fc": "w", "ec": "none"})
+                label.set(size=7, ha="center", va="bottom", color=INK if row.seeds else _UNSEEDED)
         axes.add_collection(PatchCollection(discs, match_original=True, zorder=0))
 
 

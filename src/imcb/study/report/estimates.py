@@ -37,7 +37,7 @@ class Estimate:
     def margin(self) -> float:
         """Half the 95% interval: Student's t, with Welch and Satterthwaite's degrees of freedom.
 
-        A series is summed within each replicate first, since one run of Greedy serves every β.
+        A series is summed within each replicate first, since its samples may be correlated.
         The scatter of replicates includes their scoring error, so that error is only a floor.
         """
         groups = defaultdict(list)

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import shortest_path
 
 _ROUNDS = 100
-_RIM, _GAP = 0.7, 1.3  # around the nodes of a disc, and between discs; a node takes an area of π
+_RIM, _GAP = 0.7, 1.9  # around the nodes of a disc, and between discs; a node takes an area of π
 
 
 class Placement(NamedTuple):

@@ -40,6 +40,7 @@ _STYLE = {
     "ytick.major.size": 0,
     "legend.frameon": False,
     "legend.fontsize": 8.5,
+    "legend.title_fontsize": 8.5,
     "legend.labelspacing": 0.3,
     "legend.handletextpad": 0.3,
     "pdf.fonttype": 42,
@@ -76,7 +77,9 @@ class Plot:
     from_zero: bool = False
     level: float | None = None  # of a horizontal reference line
     log_x: bool = False
-    legend: str | None = None  # where to name the series, if they are not algorithms
+    legend: str | None = (
+        None  # the title of a legend of its own, for series that are not algorithms
+    )
     height: float = 2.1
 
     def draw(self, axes: Axes) -> None:
@@ -100,22 +103,22 @@ class Plot:
         axes.set_xlabel(self.xlabel)
         axes.set_ylabel(self.ylabel)
         axes.yaxis.set_label_coords(-0.135, 0.5)
-        if self.legend:
-            handles = [_handle(series.label, series.look, 20) for series in self.series]
-            corner: Any = self.legend
-            if corner == "above":  # in room of its own, where it covers no point
-                low, high = axes.get_ylim()
-                axes.set_ylim(top=high + 0.1 * (high - low) * math.ceil(len(handles) / 2))
-                axes.legend(handles=handles, loc="upper center", ncols=2, borderaxespad=0)
-            else:
-                axes.legend(handles=handles, loc=corner)
+        if self.legend is not None:
+            self._name_series(axes)
+
+    def _name_series(self, axes: Axes) -> None:
+        handles = [_handle(series.label, series.look, 20) for series in self.series]
+        if self.from_zero:  # curves that rise from the origin leave this corner free
+            axes.legend(handles=handles, loc="lower right", title=self.legend, alignment="right")
+            return
+        low, high = axes.get_ylim()
+        axes.set_ylim(top=high + 0.12 * (high - low) * math.ceil(len(handles) / 2))
+        axes.legend(handles=handles, loc="upper center", ncols=2, borderaxespad=0)
 
     def _mark_x(self, axes: Axes, xs: list[float], width: float) -> None:
         if self.log_x:
             axes.set_xscale("log")
-            axes.set_xlim(
-                10 ** math.floor(math.log10(xs[0]) - 0.1), 10 ** (math.log10(xs[-1]) + 0.5)
-            )
+            axes.set_xlim(xs[0] / 4, xs[-1] * 4)
             axes.xaxis.set_major_locator(LogLocator(numticks=8))
             axes.xaxis.set_major_formatter(FuncFormatter(_tick))
             axes.xaxis.set_minor_locator(NullLocator())
@@ -137,7 +140,7 @@ class Panel:
 
     @property
     def heights(self) -> list[float]:
-        return [getattr(plot, "height", WIDTH - 0.3) for plot in self.plots]
+        return [getattr(plot, "height", WIDTH - 0.7) for plot in self.plots]
 
     @property
     def height(self) -> float:
@@ -179,6 +182,7 @@ def _tick(value: float, _: object = None) -> str:
 
 def _line(look: Look, joined: bool = True) -> dict[str, Any]:
     size = {"D": 3.9, "s": 4.3, "*": 8, "o": 4.8}.get(look.marker, 5.4) * (1 if joined else 1.2)
+    size *= 1.3 if look.hollow else 1  # so that it shows around a filled one
     return {
         "color": look.colour,
         "marker": look.marker,

@@ -183,7 +183,10 @@ class Results:
         else:
             variance = 0.0
         dataset, model, algorithm = (rows[column].iat[0] for column in KEY[:3])
-        return Estimate.of(Sample(algorithm, (dataset, model), values, float(variance)))
+        # One draw of RR-T-sets serves every β, and so does one run with a total budget.
+        shared = find_algorithm(algorithm).rr_sets or is_pooled(algorithm)
+        series = (dataset, model) if shared else (dataset, model, str(rows.beta.iat[0]))
+        return Estimate.of(Sample(algorithm, series, values, float(variance)))
 
     def leads(self, dataset: Dataset, model: str, algorithm: str, rival: str) -> Curve:
         """By β, how much more `algorithm` spreads than `rival`, in percent."""

@@ -22,7 +22,6 @@ from imcb.study.report.plots import Chart, Panel, panel_letter, panel_svg
 from imcb.study.report.provenance import lay_out_rules, without_private_parts
 from imcb.study.report.results import Results, algorithm_title
 from imcb.study.report.tables import paper_tables
-from imcb.study.report.verdicts import OUTCOMES
 from imcb.study.report.wording import span
 
 _SANS = b"font-family: system-ui, 'Segoe UI', Helvetica, Arial, 'DejaVu Sans', sans-serif"
@@ -53,7 +52,7 @@ def _templates() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(image=_image, marker_outline=_marker_outline, OUTCOMES=OUTCOMES)
+    environment.globals.update(image=_image, marker_outline=_marker_outline)
     return environment
 
 

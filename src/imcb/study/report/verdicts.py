@@ -15,11 +15,12 @@ class Verdict(StrEnum):
     NOT_TESTED = "not tested"
 
 
-OUTCOMES = {
+_WORDS = {
     Verdict.REPRODUCED: "holds",
     Verdict.PARTLY: "holds in part",
     Verdict.NOT_REPRODUCED: "fails",
 }
+_OTHERWISE = {"holds in part": "holds in part", "unclear": "is too close to call", "fails": "fails"}
 
 
 def outcome(*conditions: bool) -> Verdict:
@@ -44,6 +45,15 @@ class Case:
     numbers: dict[str, str]  # by column heading; the first is the one that the rule is about
     run_once: frozenset[str] = frozenset()
     obstacle: str = ""
+    possible: bool = False  # whether the intervals leave room for the claim, proved or not
+
+    @property
+    def unclear(self) -> bool:
+        return self.outcome == Verdict.NOT_REPRODUCED and self.possible
+
+    @property
+    def word(self) -> str:
+        return "unclear" if self.unclear else _WORDS[self.outcome]
 
     @property
     def counts(self) -> bool:
@@ -72,7 +82,16 @@ class Claim:
     @property
     def elsewhere(self) -> str:
         """What the same rule says of the networks that are not the paper's, if any ran."""
-        return OUTCOMES.get(tally(c.outcome for c in self.cases if not c.dataset.paper), "")
+        cases = [case for case in self.cases if not case.dataset.paper]
+        if cases and all(case.unclear for case in cases):
+            return "is unclear"
+        return _WORDS.get(tally(case.outcome for case in cases), "")
+
+    @property
+    def for_want_of_runs(self) -> bool:
+        """Whether the only cases that do not hold are too close to call."""
+        short = [case for case in self.counted if case.outcome != Verdict.REPRODUCED]
+        return bool(short) and all(case.unclear for case in short)
 
     @property
     def run_once(self) -> list[str]:
@@ -91,10 +110,10 @@ class Claim:
         obstacles = list(dict.fromkeys(case.obstacle for case in self.cases if case.obstacle))
         sentences = [f"Not comparable with the paper: {obstacle}." for obstacle in obstacles]
         if self.counted:
-            outcomes = [case.outcome for case in self.counted]
-            held, partly = outcomes.count(Verdict.REPRODUCED), outcomes.count(Verdict.PARTLY)
-            also = f", and in part in {partly}" if partly else ""
-            sentences.insert(0, f"Holds in {held} of {counted(len(outcomes), 'case')}{also}.")
+            words = [case.word for case in self.counted]
+            parts = [f"Holds in {words.count('holds')} of {counted(len(words), 'case')}"]
+            parts += [f"{text} in {words.count(w)}" for w, text in _OTHERWISE.items() if w in words]
+            sentences.insert(0, f"{listing(parts)}.")
         elif not obstacles:
             sentences.append(f"Needs {self.needs}.")
         if self.elsewhere:
@@ -113,7 +132,7 @@ class Claim:
         cases = (
             f"{case.label}: "
             + "; ".join(f"{heading}: {text}" for heading, text in case.numbers.items() if text)
-            + f" ({OUTCOMES[case.outcome]})."
+            + f" ({case.word})."
             for case in self.cases
         )
         return " ".join([self.summary, *cases])
