@@ -8,7 +8,7 @@ from imcb.diffusion.base import Diffusion
 from imcb.streams import derive_seed
 
 USUAL_RUNS, FEWEST_RUNS = 10_000, 256
-_ACTIVATIONS = 200_000_000  # a few seconds' work; cascades this large vary little anyway
+_ACTIVATIONS = 100_000_000  # a few seconds' work; cascades this large vary little anyway
 
 
 @dataclass(frozen=True, eq=False)

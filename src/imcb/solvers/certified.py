@@ -126,6 +126,7 @@ class _Run:
             "seeds found, which more samples would not mend.",
             "memory": f"{wanted} needs more RR-T-sets than fit in the memory limit of "
             f"{settings.max_memory:g} GiB.",
+            "sampling": f"{wanted} is finer than any sample can resolve.",
             "time": f"{wanted} needs more than the time limit of {settings.max_seconds or 0:g} s.",
         }[stop]
         upper = max(self.upper, lower)
@@ -178,6 +179,8 @@ def certified(problem: Problem) -> Solution:
             goal, obstacle = run.allowed - gap, None
             if last.stalled and gap > 0.9 * run.allowed:
                 goal, obstacle = max(gap / 3, _FINE_ENOUGH), "dual-gap"
+            elif last.sets_for(goal) > MAX_RR_SETS:
+                goal, obstacle = max(goal, _FINE_ENOUGH), "sampling"
             elif last.sets_for(goal) > 4 * capacity["memory"]:
                 goal, obstacle = max(goal, _FINE_ENOUGH), "memory"
             if obstacle == "dual-gap" and last.error <= goal and last.was_cut and may_cut:

@@ -80,7 +80,7 @@ class Certificate:
     """With probability `confidence`, the seeds reach `lower` or more and none reach over `upper`.
 
     `stop` is "reached" if the requested ratio was proved, else what prevented it: "dual-gap",
-    "memory" or "time". `reason` says the same in a sentence.
+    "memory", "time" or "sampling". `reason` says the same in a sentence.
     """
 
     lower: float

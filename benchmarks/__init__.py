@@ -1,0 +1,1 @@
+"""`make bench`: imcb beside its peers, in one run."""

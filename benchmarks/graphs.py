@@ -1,0 +1,57 @@
+"""The benchmark graphs, all with weights of 1/in-degree."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from imcb.network.generate import planted_graph
+from imcb.network.graph import Graph
+from imcb.network.readers import build_network
+from imcb.study.download import obtain
+from imcb.study.sources import PUBLISHED, Published
+
+FACEBOOK = Published(
+    "facebook_combined",
+    0,
+    "https://snap.stanford.edu/data/facebook_combined.txt.gz",
+    "f41c026ed8af3cc3359f1ca5573d0605fb09ae0eefa34544b820fd8c6e2ef296",
+    "SNAP (Leskovec and Krevl, 2014)",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    name: str
+    graph: Graph
+    seeds: int  # how many to choose, and to start cascades from
+    community: np.ndarray | None = None
+
+    @property
+    def hubs(self) -> np.ndarray:
+        return np.argsort(-self.graph.out_degree, kind="stable")[: self.seeds]
+
+    def write_arcs(self, path: Path, first_line: str) -> None:
+        """One "source target" line per arc, in no helpful order."""
+        arcs = self.graph.incoming
+        order = np.random.default_rng(0).permutation(self.graph.arcs)
+        path.write_text(first_line + "\n")
+        frame = pd.DataFrame({"source": arcs.neighbour[order], "target": arcs.owner[order]})
+        frame.to_csv(path, sep=" ", header=False, index=False, mode="a")
+
+
+def facebook() -> Case:
+    return Case("Facebook", build_network(*obtain([FACEBOOK]), direction="undirected").graph, 50)
+
+
+def dataset_3() -> Case:
+    [edges] = obtain([PUBLISHED["ca-GrQc"]])
+    return Case("Dataset-3", build_network(edges, direction="lower-triangle").graph, 50)
+
+
+def planted(nodes: int) -> Case:
+    """Ten arcs a node, and a seed for every 500 nodes."""
+    sources, targets, community = planted_graph(nodes, 10 * nodes, seed=1)
+    graph = Graph.from_arcs(nodes, sources, targets)
+    return Case(f"{nodes:,} nodes", graph, max(2, nodes // 500), community)

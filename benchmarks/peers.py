@@ -1,0 +1,100 @@
+"""The peers, each timed on its own work alone: loading and converting the graph are left out."""
+
+import array
+import os
+import re
+import shutil
+import subprocess
+import time
+from collections.abc import Callable
+from importlib.util import find_spec
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmarks.graphs import Case
+
+
+class Chosen(NamedTuple):
+    seeds: np.ndarray
+    seconds: float
+
+
+class SubsimRun(NamedTuple):
+    chosen: Chosen
+    ratio: float
+    sets_per_second: float  # with its node-to-set index, which it builds as it samples
+
+
+def available() -> dict[str, bool]:
+    return {
+        "SUBSIM": bool(shutil.which(os.environ.get("SUBSIM_BIN", ""))),
+        "CyNetDiff": bool(find_spec("cynetdiff")),
+        "PyNetIM": bool(find_spec("pynetim")),
+    }
+
+
+def subsim(case: Case, folder: Path, epsilon: float, confidence: float) -> SubsimRun:
+    """Run the binary that SUBSIM_BIN names, and read its own timings."""
+    folder = folder / f"subsim-{case.graph.nodes}"
+
+    def run(*flags: str) -> str:
+        binary = Path(shutil.which(os.environ["SUBSIM_BIN"]) or "").resolve()
+        command = [str(binary), "-dir=.", "-gname=graph", "-outpath=out", *flags]
+        return subprocess.run(
+            command, cwd=folder, check=True, capture_output=True, text=True
+        ).stdout
+
+    if not folder.exists():
+        folder.mkdir()
+        case.write_arcs(folder / "graph", f"{case.graph.nodes} {case.graph.arcs}")
+        run("-func=format", "-pdist=wc")
+    printed = run(
+        "-func=im", f"-seedsize={case.seeds}", f"-eps={epsilon}", f"-delta={1 - confidence:g}"
+    )
+
+    def number(label: str) -> float:
+        found = re.findall(re.escape(label) + r" ([-+.\de]+)", printed)
+        if not found:
+            raise RuntimeError(f"SUBSIM did not print {label!r}:\n{printed}")
+        return float(found[-1])
+
+    [seeds_file] = (folder / "out" / "seed").iterdir()
+    return SubsimRun(
+        Chosen(np.loadtxt(seeds_file, np.int64), number("|Time (sec):")),
+        number("|Approx.:"),
+        number("|#RR sets:") / number("Time for RR sets and greedy:"),
+    )
+
+
+def cynetdiff(case: Case, model: str) -> Callable[[int], float]:
+    """A function that runs so many cascades from the hubs, and returns their mean size."""
+    from cynetdiff.models import IndependentCascadeModel, LinearThresholdModel
+
+    start, target, weight = case.graph.outgoing
+    arcs = [array.array("I", part.astype(np.uint32).tobytes()) for part in (start[:-1], target)]
+    simulator = (
+        IndependentCascadeModel(
+            *arcs, activation_probs=array.array("f", weight.astype(np.float32).tobytes()), rng=1
+        )
+        if model == "ic"
+        else LinearThresholdModel(*arcs, rng=1)
+    )
+    hubs = case.hubs.tolist()
+    return lambda runs: simulator.compute_marginal_gains(hubs, [], runs)[0]
+
+
+def pynetim(case: Case, algorithm: str, epsilon: float, seed: int) -> Chosen:
+    """`algorithm` is "IMM" or "OPIM-C"."""
+    import pynetim as peer
+
+    arcs = case.graph.incoming
+    pairs = list(zip(arcs.neighbour.tolist(), arcs.owner.tolist(), strict=True))
+    graph = peer.IMGraph(pairs, arcs.weight.tolist(), directed=True, renumber=False)
+    began = time.perf_counter()
+    if algorithm == "IMM":
+        seeds = peer.IMMAlgorithm(graph, "IC", epsilon, random_seed=seed).run(case.seeds)
+    else:
+        seeds = peer.OPIMCAlgorithm(graph, "IC", random_seed=seed).run(case.seeds, epsilon)
+    return Chosen(np.array(sorted(seeds)), time.perf_counter() - began)

@@ -1,0 +1,69 @@
+"""Measure imcb beside its peers, and write the table into docs/performance.md."""
+
+import tempfile
+from collections.abc import Callable, Iterator
+from itertools import chain
+from pathlib import Path
+
+import click
+
+from benchmarks import graphs, table
+from benchmarks.measurements import Bench
+from benchmarks.table import Row
+from imcb.solvers.warm_up import compile_kernels
+from imcb.study.download import DataUnavailable
+
+PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
+PARTS = ("rr-sets", "weights", "cascades", "races", "text", "scaling", "start-up", "study")
+
+
+def measure(bench: Bench, nodes: int, parts: tuple[str, ...]) -> Iterator[Row]:
+    small, large = graphs.planted(nodes // 10), graphs.planted(nodes)
+    try:
+        real = [graphs.facebook(), graphs.dataset_3()]
+    except DataUnavailable as error:
+        click.echo(f"Leaving out the real networks: {error}", err=True)
+        real = []
+    cases = [*real, small, large]
+    plan: dict[str, Callable[[], list[Iterator[Row]]]] = {
+        "rr-sets": lambda: [bench.rr_sets(case) for case in cases],
+        "weights": lambda: [bench.other_weights(cases[0])],
+        "cascades": lambda: [bench.cascades(case, m) for m in ("ic", "lt") for case in cases],
+        "races": lambda: [
+            bench.same_ratio(large),
+            bench.same_spread(cases[0], "IMM", 50),
+            bench.same_spread(cases[0], "OPIM-C", 1),
+        ],
+        "text": lambda: [bench.from_text(large)],
+        "scaling": lambda: [bench.scaling(small, large)],
+        "start-up": lambda: [bench.start_up(cases[0])],
+        "study": lambda: [bench.study()] if real else [],
+    }
+    for part in parts:
+        yield from chain(*plan[part]())
+
+
+@click.command(help=__doc__)
+@click.option("--only", multiple=True, type=click.Choice(PARTS), help="Measure just this part.")
+@click.option("--nodes", type=click.IntRange(1000), default=10**6, help="Of the largest graph.")
+@click.option("--duration", type=float, default=1.0, help="Seconds per timed repeat.")
+def main(only: tuple[str, ...], nodes: int, duration: float) -> None:
+    compile_kernels()
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        bench = Bench(Path(folder), duration)
+        for row in measure(bench, nodes, only or PARTS):
+            click.echo(table.line(row))
+            rows.append(row)
+    missing = [peer for peer, there in bench.has.items() if not there]
+    if missing:
+        click.echo(
+            f"Not installed: {', '.join(missing)}. {PAGE.name} says how to add them.", err=True
+        )
+    if not only and nodes == 10**6:
+        table.write_into(PAGE, table.markdown(rows))
+        click.echo(f"Wrote the table into {PAGE}", err=True)
+
+
+if __name__ == "__main__":
+    main()

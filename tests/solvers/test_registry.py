@@ -1,0 +1,113 @@
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from enumeration import MODELS, Exact, assert_distribution, feasible_sets, graph_of, random_arcs
+
+from imcb.diffusion.models import prepare
+from imcb.errors import InputError
+from imcb.solvers.problem import Problem
+from imcb.solvers.registry import ALGORITHMS, solve
+from imcb.solvers.settings import Settings
+
+COMMUNITY, BUDGETS = np.array([0, 0, 0, 1, 1, 1, 2], np.int32), np.array([2, 1, 0])
+ARCS = random_arcs(np.random.default_rng(4), 7, 10, "lt")
+
+
+def problem_for(model="ic", **settings):
+    diffusion = prepare(graph_of(7, ARCS), MODELS[model])
+    return Problem(diffusion, COMMUNITY, BUDGETS, Settings(epsilon=0.03, **settings))
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("name", ALGORITHMS)
+def test_every_algorithm_fills_its_budgets_under_every_model(name, model):
+    problem = problem_for(model)
+    seeds = solve(name, problem).seeds
+    assert np.array_equal(seeds, solve(name, replace(problem, threads=3)).seeds)
+    assert len(seeds) == 3
+    if not ALGORITHMS[name].pooled:
+        assert np.bincount(COMMUNITY[seeds], minlength=3).tolist() == [2, 1, 0]
+    if name not in ("random", "degree"):
+        exact = Exact(7, ARCS, model)
+        optimum = max(map(exact.spread, feasible_sets(COMMUNITY, BUDGETS)))
+        assert exact.spread(seeds.tolist()) >= (1 - 1 / np.e) * optimum
+
+
+def test_the_path_is_in_nodes_and_both_gradients_climb_alike():
+    exact = solve("imcb", problem_for(dt=0.05)).path
+    sampled = solve("imcb", problem_for(dt=0.05, gradient_samples=200)).path
+    assert len(exact) == 21 and 3 <= exact[-1] <= 7
+    assert sampled == pytest.approx(exact, rel=0.02) and not np.array_equal(sampled, exact)
+
+
+def test_greedy_is_as_noisy_as_independent_cascades_make_it():
+    """Node 0 reaches 1 + Bin(1, 0.6) and node 2 reaches 1 + Bin(1, 0.5); ties go to node 0."""
+    diffusion = prepare(graph_of(4, {(0, 1): 0.6, (2, 3): 0.5}), "ic")
+    problem = Problem(diffusion, np.zeros(4, np.int32), np.array([1]), Settings(greedy_runs=1))
+    picks = [solve("greedy", replace(problem, seed=seed)).seeds[0] for seed in range(1500)]
+    assert_distribution(picks, {0: 1 - 0.4 * 0.5, 2: 0.4 * 0.5})
+
+
+def test_greedy_with_a_smaller_total_is_a_prefix():
+    problem = problem_for(greedy_runs=3)
+    longer = solve("greedy-total", replace(problem, budgets=np.array([3, 2, 1]))).seeds
+    assert solve("greedy-total", problem).seeds.tolist() == longer[:3].tolist()
+
+
+def test_degree_takes_the_highest_out_degrees():
+    degree = Counter(u for u, _ in ARCS)
+    best = max(sum(degree[v] for v in seeds) for seeds in feasible_sets(COMMUNITY, BUDGETS))
+    assert sum(degree[v] for v in solve("degree", problem_for()).seeds) == best
+
+
+def test_random_is_uniform_over_full_seed_sets():
+    problem = problem_for()
+    draws = [tuple(solve("random", replace(problem, seed=seed)).seeds) for seed in range(1500)]
+    assert_distribution(draws, dict.fromkeys(feasible_sets(COMMUNITY, BUDGETS), 1 / 9))
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [
+        ("return [3, 4]", "2 seeds in community 2, whose budget is 1"),
+        ("problem.budgets[2] = 1; return [6]", "community 3, whose budget is 0"),
+        ("return [0, 0]", "node 0 more than once"),
+        ("return [7]", "node 7; nodes are 0 to 6"),
+        ("return [-1]", "node -1"),
+        ("return ['0']", "whole node numbers"),
+        ("return [True]", "whole node numbers"),
+        ("pass", "NoneType, not a list"),
+    ],
+)
+def test_a_plugin_that_breaks_the_rules_is_refused(tmp_path, monkeypatch, body, message):
+    (tmp_path / f"{tmp_path.name}.py").write_text(f"def choose(problem):\n    {body}\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(InputError, match=message):
+        solve(f"{tmp_path.name}:choose", problem_for())
+
+
+def test_theta_follows_equation_17():
+    n, epsilon, odds = 379, 0.02 * 379, 50
+    theta = n * (2 * n + epsilon) * (np.log(odds) + np.log(2)) / epsilon**2
+    assert Settings(epsilon=0.02, failure_odds=odds).theta == np.ceil(theta)
+
+
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [
+        *[("dt", dt) for dt in (0.3, 0, 2, "0.1", float("nan"))],
+        *[("epsilon", epsilon) for epsilon in (0, 1e-5, 1e-300)],
+        ("failure_odds", 1),
+        ("gradient_samples", 2.5),
+        ("greedy_runs", True),
+        ("ratio", 95),
+        ("confidence", 1),
+        ("max_memory", 0),
+        ("max_seconds", -1),
+    ],
+)
+def test_bad_settings_are_named(key, value):
+    with pytest.raises(InputError, match=f"^{key} "):
+        Settings(**{key: value})
