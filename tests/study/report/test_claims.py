@@ -145,7 +145,7 @@ def test_a_lead_within_either_kind_of_error_is_not_reproduced(measure, factor, t
 
 def test_a_clear_loss_is_not_put_down_to_noise(tmp_path):
     claim = claims_of(tmp_path, change=scale("greedy", 1.2))["beats-greedy"]
-    assert claim.summary.startswith("Holds in 0 of 4 cases and fails in 4.")
+    assert claim.summary.startswith("It fails in 4 of 4 cases.")
     assert not claim.for_want_of_runs
 
 

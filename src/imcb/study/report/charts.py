@@ -131,9 +131,9 @@ class Charts:
             self.budgeted, lambda a: by_model(lambda m: results.leads(dataset, m, a, "imcb"))
         )
         plots = [
-            replace(plot, xlabel="model", ticks=ticks, joined=False, dodge=dodge)
+            replace(plot, xlabel="model", ticks=ticks, joined=False, bars=True, dodge=dodge)
             for plot in (Plot("", SPREAD, spread, from_zero=True), close)
-            for dodge in [0.55 / max(len(plot.series), 1) / max(len(ticks) - 1, 1)]
+            for dodge in [0.75 / max(len(plot.series), 1) / max(len(ticks) - 1, 1)]
         ]
         return Panel(f"{shortened(dataset.title, 24)}: spread at β = {beta:g}", plots)
 
@@ -206,17 +206,14 @@ class Charts:
     def running_time(self) -> Chart:
         panels = []
         for dataset in self.results.datasets:
-            betas = self.results.betas(dataset)
-            # One run of Greedy with a total budget may serve every β, and ends at the largest.
-            beta = max(betas, default=0)
+            beta = max(self.results.betas(dataset), default=0)
 
             def point(algorithm: str, dataset: Dataset = dataset, beta: float = beta) -> Curve:
                 seconds, spread = (
                     self.results.curve(dataset, self.model, algorithm, measure).get(beta)
                     for measure in ("seconds", "spread")
                 )
-                timed = seconds and spread and seconds.value >= 0
-                return {max(seconds.value, 1e-5): spread} if timed and seconds and spread else {}
+                return {max(seconds.value, 1e-5): spread} if seconds and spread else {}
 
             series = self._series(self.results.algorithms, point)
             plot = Plot("seconds to choose the seeds", SPREAD, series, joined=False, log_x=True)
@@ -237,12 +234,16 @@ class Charts:
                     return optimum.shares(self.results, d, m, algorithm)
 
                 series = self._series(close, shares)
-                plot = Plot(BETA, "share of the optimum (%)", series, dodge=_DODGE, level=100)
+                plot = Plot(
+                    BETA, "share of the optimum (%)", series, dodge=_DODGE, level=100, capped=True
+                )
                 panels.append(Panel(_named(dataset, model), [plot]))
         left_out = [algorithm_title(name) for name in self.budgeted if name in _FAR_BEHIND]
         caption = (
             "Spread in percent of the certified upper bound on the optimum; the true share of the "
-            "optimum is at least this. " + f"{listing(left_out)}: see the table." * bool(left_out)
+            "optimum is at least this. "
+            + f"The table also has {listing(left_out)}."
+            * bool(left_out)
         )
         return self._chart("optimum", "Share of the optimum", caption, panels, "runs of certified")
 

@@ -14,7 +14,7 @@ def departures(results: Results) -> Iterator[tuple[str, str]]:
     yield (
         "Scoring",
         "The sample that chose a seed set overrates it, so every seed set is scored on fresh "
-        "forward cascades. The paper shows single runs; here each point is a mean over replicates.",
+        "forward cascades. The paper gives no intervals; here they come from replicates.",
     )
     yield (
         "Figures",
@@ -69,9 +69,9 @@ def _in_the_algorithms(results: Results) -> Iterator[tuple[str, str]]:
         yield "The gradient", f"The paper estimates it from λ samples and never gives λ. {ours}"
         yield (
             "Pipage rounding",
-            "Line 8 of Algorithm 3 is garbled and its loop test is inverted. We take the "
-            "probability from Algorithm 7, and round in whole steps of Δt, so no budget is lost "
-            "to floating-point error.",
+            "In our copy of the text, line 8 of Algorithm 3 is garbled and its loop test is "
+            "inverted. We take the probability from Algorithm 7, and round in whole steps of Δt, "
+            "so no budget is lost to floating-point error.",
         )
     if {"greedy", "greedy-total", "rr-greedy", "rr-greedy-total"} & set(results.algorithms):
         yield (

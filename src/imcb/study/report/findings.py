@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 
 from imcb.study.report import matching, optimum, published
-from imcb.study.report.estimates import number
+from imcb.study.report.claims import GREEDIES
+from imcb.study.report.estimates import average, number
 from imcb.study.report.layout import Block, Cell
 from imcb.study.report.results import Results, algorithm_title, is_pooled, model_title
 from imcb.study.report.verdicts import Claim, Verdict
@@ -52,19 +53,34 @@ def overview(claims: Sequence[Claim]) -> str:
     return text
 
 
+def _mean_leads(results: Results, rival: str) -> list[float]:
+    curves = (results.leads(d, m, "imcb", rival) for d in results.datasets for m in results.models)
+    return [average(list(leads.values())).value for leads in curves if leads]
+
+
 def highlights(results: Results) -> list[str]:
-    """What the certificates add: shares of the optimum, the price of budgets, bad columns."""
+    """The main numbers, each as its range over the grid."""
     found = []
+    leads = [
+        f"{span(means, '+.1f')} over {algorithm_title(greedy)}"
+        for greedy in GREEDIES
+        if (means := _mean_leads(results, greedy))
+    ]
+    if leads:
+        found.append(f"IMCB-Framework's lead in spread, averaged over β, is {listing(leads)}.")
     reached = [
         f"{algorithm_title(name)} {span(share.value for share in shares)}"
         for name in ("imcb", "greedy", "rr-greedy", "certified")
         if (shares := optimum.all_shares(results, name))
     ]
     if reached:
-        found.append(f"Share of the optimum reached, at least: {listing(reached)}.")
+        found.append(f"Share of the optimum reached, at least: {'; '.join(reached)}.")
     if prices := optimum.prices(results):
-        measured = span(price.measured.value for price in prices)
-        found.append(f"Community budgets cost {measured} of the spread that a total budget buys.")
+        costs = (
+            f"{span(p.measured.value for p in prices if p.dataset == dataset)} on {dataset.title}"
+            for dataset in dict.fromkeys(price.dataset for price in prices)
+        )
+        found.append(f"Spread given up for community budgets: {listing(costs)}.")
     columns = optimum.published_columns(results)
     return found + [column.finding for column in columns if column.impossible]
 

@@ -17,6 +17,7 @@ _OPENING = r"""% Compile this file by itself, or \input it. In your own document
   \usepackage{booktabs}
   \usepackage[table]{xcolor}
   \pagestyle{empty}
+  \renewcommand{\thetable}{NUMBER}
   \def\imcbfinish{\end{document}}
   \begin{document}
 \fi
@@ -26,7 +27,7 @@ _OPENING = r"""% Compile this file by itself, or \input it. In your own document
 \providecommand{\bottomrule}{\hline}
 \providecommand{\cellcolor}[2][]{}"""
 _SYMBOLS = {
-    **{letter: f"\\{letter}" for letter in "&%$#_{}"},
+    **{letter: f"\\{letter}" for letter in "&%#_{}"},
     **{letter: f"{{{letter}}}" for letter in "[]*-"},  # else an argument of \\, or a ligature
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -35,9 +36,10 @@ _SYMBOLS = {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
     '"': r"\texttt{\char34}",
-    "`": r"\textasciigrave{}",
+    "`": r"\`{}",
+    "$": r"\char36{}",  # \$ would need a font that a small TeX installation has to make first
     "β": r"$\beta$",
-    "†": r"\dag{}",
+    "†": r"$\dagger$",
     "–": "--",
     "…": r"\dots{}",
     "’": "'",
@@ -101,7 +103,7 @@ def _tabular(block: Block, rows: Sequence[Sequence[Cell]]) -> Iterator[str]:
     yield r"\end{tabular}"
 
 
-def to_latex(caption: str, blocks: Sequence[Block], notes: Sequence[str]) -> str:
+def to_latex(number: int, caption: str, blocks: Sequence[Block], notes: Sequence[str]) -> str:
     """One float per block, so that each fits a page; the notes go under the last."""
     floats = [
         (f"{caption}. {block.title}" if block.title else caption, _tabular(block, rows))
@@ -109,7 +111,7 @@ def to_latex(caption: str, blocks: Sequence[Block], notes: Sequence[str]) -> str
         for first in range(0, len(block.rows), _MOST_ROWS)
         for rows in [block.rows[first : first + _MOST_ROWS]]
     ] or [(caption, iter(()))]
-    lines = [_OPENING]
+    lines = [_OPENING.replace("NUMBER", str(number))]
     for place, (title, tabular) in enumerate(floats, start=1):
         lines += [r"\begin{table}[htbp]", r"\centering\footnotesize\setlength{\tabcolsep}{3.5pt}"]
         lines += [rf"\caption{{{escape(title)}.}}\smallskip", *tabular]

@@ -73,9 +73,11 @@ class Plot:
     series: Sequence[Series]
     ticks: Mapping[float, str] | None = None  # by default at the points, if they are few
     joined: bool = True
+    bars: bool = False
     dodge: float = 0.0  # between series, as a share of the width, so that none hides another
     from_zero: bool = False
     level: float | None = None  # of a horizontal reference line
+    capped: bool = False  # whether nothing can lie above that line
     log_x: bool = False
     legend: str | None = (
         None  # the title of a legend of its own, for series that are not algorithms
@@ -90,12 +92,14 @@ class Plot:
             x = np.array(list(series.points)) + shift
             y, margin = np.array([(e.value, e.margin) for e in series.points.values()]).T
             layer = 3 - place / 100  # the first series on top
-            axes.vlines(x, y - margin, y + margin, series.look.colour, lw=0.9, zorder=layer)
+            colour = series.look.colour
+            if self.bars:
+                axes.bar(x, y, 0.85 * self.dodge * width, color=colour, alpha=0.22, zorder=1)
+            axes.vlines(x, y - margin, y + margin, colour, lw=0.9, alpha=0.55, zorder=layer - 1)
             axes.plot(x, y, zorder=layer, clip_on=False, **_line(series.look, self.joined))
         if self.level is not None:
             axes.axhline(self.level, color=MUTED, lw=0.7, zorder=1)
-        if self.from_zero:
-            axes.set_ylim(bottom=0)
+        self._limit_y(axes)
         self._mark_x(axes, xs, width)
         axes.yaxis.set_major_locator(MaxNLocator(round(2 * self.height) + 3, steps=[1, 2, 5, 10]))
         axes.yaxis.set_major_formatter(FuncFormatter(_tick))
@@ -106,6 +110,18 @@ class Plot:
         if self.legend is not None:
             self._name_series(axes)
 
+    def _limit_y(self, axes: Axes) -> None:
+        """A few very long intervals run off the edge, and do not flatten everything else."""
+        means = [mean for series in self.series for mean in series.points.values()]
+        values = [mean.value for mean in means] + ([] if self.level is None else [self.level])
+        usual = float(np.median([mean.margin for mean in means]))
+        room = max(0.4 * (max(values) - min(values)), 2.5 * usual) or math.inf
+        low, high = axes.get_ylim()
+        low, high = max(low, min(values) - room), min(high, max(values) + room)
+        if self.capped:
+            high = min(high, max(values) + 0.04 * (high - low))
+        axes.set_ylim(0 if self.from_zero else low, high)
+
     def _name_series(self, axes: Axes) -> None:
         handles = [_handle(series.label, series.look, 20) for series in self.series]
         if self.from_zero:  # curves that rise from the origin leave this corner free
@@ -113,7 +129,10 @@ class Plot:
             return
         low, high = axes.get_ylim()
         axes.set_ylim(top=high + 0.12 * (high - low) * math.ceil(len(handles) / 2))
-        axes.legend(handles=handles, loc="upper center", ncols=2, borderaxespad=0)
+        box = axes.legend(
+            handles=handles, loc="upper center", ncols=2, borderaxespad=0, frameon=True
+        )
+        box.get_frame().set(alpha=1, edgecolor="none")
 
     def _mark_x(self, axes: Axes, xs: list[float], width: float) -> None:
         if self.log_x:
@@ -213,7 +232,8 @@ def _styled(**more: object) -> Iterator[None]:
 
 def _encode(figure: Figure, kind: str) -> bytes:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=kind, dpi=180, metadata=_UNDATED[kind])
+    dpi = min(180, 30_000 / figure.get_figheight())  # many datasets make a very tall image
+    figure.savefig(buffer, format=kind, dpi=dpi, metadata=_UNDATED[kind])
     return buffer.getvalue()
 
 

@@ -14,7 +14,8 @@ _ROW, _BOX_HEIGHT, _LETTER, _GAP = 58, 26, 7.4, 16  # in pixels
 def without_private_parts(value: Any) -> Any:
     """Cut absolute paths down to the file's name, and take passwords and tokens out of URLs."""
     if isinstance(value, dict):
-        return {key: without_private_parts(item) for key, item in value.items()}
+        named_first = sorted(value, key=lambda key: key != "name")
+        return {key: without_private_parts(value[key]) for key in named_first}
     if isinstance(value, list):
         return [without_private_parts(item) for item in value]
     if not isinstance(value, str):

@@ -112,6 +112,7 @@ class Results:
     def datasets(self) -> list[Dataset]:
         """The paper's datasets in its order, then the others in the config's."""
         rows = self.read("datasets.csv").sort_values("paper_dataset", kind="stable")
+        rows = rows[rows.dataset.isin(self.runs.dataset)]
         datasets = []
         for row in rows.to_dict("records"):
             paper = None if math.isnan(row["paper_dataset"]) else int(row["paper_dataset"])

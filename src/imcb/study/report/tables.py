@@ -158,4 +158,5 @@ def write_tables(folder: PathLike) -> None:
     for table in paper_tables(Results(folder)):
         stem = Path(folder) / "tables" / f"table{table.number}"
         write_rows(stem.with_suffix(".csv"), table.header, table.records)
-        write_text(stem.with_suffix(".tex"), to_latex(table.caption, table.blocks, table.notes))
+        latex = to_latex(table.number, table.caption, table.blocks, table.notes)
+        write_text(stem.with_suffix(".tex"), latex)

@@ -20,7 +20,12 @@ _WORDS = {
     Verdict.PARTLY: "holds in part",
     Verdict.NOT_REPRODUCED: "fails",
 }
-_OTHERWISE = {"holds in part": "holds in part", "unclear": "is too close to call", "fails": "fails"}
+_PHRASES = {
+    "holds": "holds",
+    "holds in part": "partly holds",
+    "unclear": "is too close to call",
+    "fails": "fails",
+}
 
 
 def outcome(*conditions: bool) -> Verdict:
@@ -111,9 +116,9 @@ class Claim:
         sentences = [f"Not comparable with the paper: {obstacle}." for obstacle in obstacles]
         if self.counted:
             words = [case.word for case in self.counted]
-            parts = [f"Holds in {words.count('holds')} of {counted(len(words), 'case')}"]
-            parts += [f"{text} in {words.count(w)}" for w, text in _OTHERWISE.items() if w in words]
-            sentences.insert(0, f"{listing(parts)}.")
+            parts = [f"{text} in {words.count(w)}" for w, text in _PHRASES.items() if w in words]
+            parts[0] += f" of {counted(len(words), 'case')}"
+            sentences.insert(0, f"It {listing(parts)}.")
         elif not obstacles:
             sentences.append(f"Needs {self.needs}.")
         if self.elsewhere:
