@@ -6,7 +6,7 @@ import re
 import networkx as nx
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from imcb.errors import InputError
@@ -19,6 +19,7 @@ from imcb.network.readers import (
     read_seeds,
     write_rows,
 )
+from imcb.network.readers.labels import canonical
 
 PEOPLE = as_network(nx.path_graph(["Ann Lee", "Zoë", "007", "#ai"]))
 NUMBERS = as_network(nx.path_graph(4))
@@ -81,6 +82,7 @@ def test_nodes_without_an_edge_are_ignored_with_a_note(save):
         ("Zoë\n007\n", "line 1 is not a node and its community"),
         ("node,community\n", "no rows"),
         ("", "no rows"),
+        ("Zoë {'weight': 1}\nZoë 007 {}\n", "in two communities"),
         ('{"Zoë": "N"}', "save it as CSV"),
     ],
 )
@@ -173,6 +175,10 @@ def test_bad_seed_files(save, text, message):
         read_seeds(save(text), PEOPLE, [])
 
 
+def test_the_index_of_a_lone_seed_is_no_seed(save):
+    assert read_seeds(save(",x\n0,3\n"), NUMBERS, []).tolist() == [3]
+
+
 @pytest.mark.parametrize("encoding", ["mac_roman", "utf-8"])
 def test_a_named_encoding_does_not_spoil_a_utf8_file(save, encoding):
     path = save("Zoë\n".encode(encoding))
@@ -213,6 +219,8 @@ awkward = st.one_of(
 @settings(max_examples=400)
 @given(st.dictionaries(awkward, awkward, min_size=1, max_size=6))
 def test_what_is_written_reads_back_exactly(save, groups):
+    # Communities whose names no one could tell apart are merged on purpose.
+    assume(len(set(map(canonical, groups.values()))) == len(set(groups.values())))
     labels, path = list(groups), save("")
     network = as_network(nx.path_graph(labels))
     write_rows(path, ["node", "community"], groups.items())

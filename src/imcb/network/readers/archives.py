@@ -90,7 +90,7 @@ def unpack(path: PathLike, chooser: Chooser) -> Document:
     for _ in range(limits.NESTED_ARCHIVES + 1):
         try:
             if opener := next((o for magic, o in _STREAMS.items() if re.match(magic, data)), None):
-                data = _drain(opener(io.BytesIO(data)), origin, packed)
+                data = _inflate(opener, data, origin, packed)
                 name = re.sub(r"(?i)\.(gz|bz2|xz)$", "", name)
                 continue
             if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
@@ -128,11 +128,19 @@ def _read(path: str) -> bytes:
         raise InputError(f"{path}: {error.strerror or error}") from None
 
 
-def _drain(stream: Any, origin: str, packed: int) -> bytes:
+def _inflate(opener: Callable[[io.BytesIO], Any], data: bytes, origin: str, packed: int) -> bytes:
+    """Judge the ratio by the part read so far, so that a bomb is stopped at its start."""
+    source = io.BytesIO(data)
+    return _drain(opener(source), origin, packed, lambda: source.tell() / len(data))
+
+
+def _drain(
+    stream: Any, origin: str, packed: int, share_read: Callable[[], float] = lambda: 1
+) -> bytes:
     unpacked = io.BytesIO()
     with stream, progress("Unpacking", None, "bytes") as advance:
         while piece := stream.read(2**22):
-            limits.check_unpacked(origin, unpacked.tell() + len(piece), packed)
+            limits.check_unpacked(origin, unpacked.tell() + len(piece), int(packed * share_read()))
             advance(unpacked.write(piece))
     return unpacked.getvalue()
 

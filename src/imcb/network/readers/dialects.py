@@ -12,14 +12,14 @@ _WITH_DATA = re.compile(rb"[^{\t]+?(?:([,;|\t])[^{]+?\1|[ \t]+)\{(['\"].*:.*)?\}
 _DECIMAL_COMMA = re.compile(rb"\S+[ \t]+\S+[ \t]+(0,\d+|[01](,0+)?)[ \t]*")
 
 
-def guess_dialect(sample: list[bytes]) -> Dialect:
+def guess_dialect(sample: list[bytes], of_edges: bool) -> Dialect:
     """Judge by the later lines, since titles and headers need not follow the rows' rules."""
     later = sample[len(sample) // 2 :] if len(sample) > 5 else sample[1:]
     lines = later if any(re.search(rb"[ \t,;|]", line.strip()) for line in later) else sample
     if not lines:
         return Dialect(None)
     with_data = [_WITH_DATA.fullmatch(line) for line in lines]
-    if all(with_data) and (last := with_data[-1]):
+    if of_edges and all(with_data) and (last := with_data[-1]):
         return Dialect(last[1], has_data=True)
 
     spaced = [_cells(line, None) for line in lines]

@@ -19,7 +19,7 @@ from imcb.network.readers.workbooks import read_workbook
 
 _LIKELY_NAMES = (r"edge|^out\.", r"\.(mtx|graphml|gml|cites)(\.\w+)?$", r"link|\b(arcs|ties)\b")
 _XML = re.compile(rb"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?graphml|gexf)")
-_GML = re.compile(rb"(?im)^\s*graph\s*\[\s*(\w|#|\]|\Z)")
+_GML = re.compile(rb"(?im)(?:^|\r)[ \t]*+graph\s*\[\s*(\w|#|\]|\Z)")
 _UNREAD = {
     rb'\s*(\{\s*"[^"\n]*"\s*:|\[\s*(\{\s*"|\[))': "JSON",
     rb"(?i)(\s*%.*)*+\s*\*(vertices|network)\b": "a Pajek file",
@@ -66,7 +66,7 @@ def read_edges(
     for pattern, kind in _UNREAD.items():
         if re.match(pattern, start):
             raise InputError(f"{origin}: {kind} is not read; save it as CSV, GraphML or GML")
-    return read_edge_table(Table(origin, data), suffix, request, notes)
+    return read_edge_table(Table(origin, data, of_edges=True), suffix, request, notes)
 
 
 def read_network(

@@ -93,7 +93,7 @@ def _from_table(table: Table, known: Lookup, notes: list[str]) -> _Found:
     if not rows:
         return []
     width = max(usual_width(rows), len(header.cells) if header else 1)
-    if (not header or header.filled == 1) and _is_list(rows, known):
+    if (not header or len(header.cells) == 1) and _is_list(rows, known):
         return [
             (known.find(cell), cell, f"line {row.line}: ")
             for row in table.rows()

@@ -22,6 +22,8 @@ _SEPARATOR_LINE = re.compile(rb'(?i)\s*"?sep=([\t -~])"?[,;\t ]*(\r\n?|\n)')
 # "#tag" may be a label; "# text", "##" and a code fence are not.
 _PLAIN_COMMENT = re.compile(r"\s*([#%]($|[\s#%])|```)")
 _NO_ROW = re.compile(rb'[ \t,;"]*|' + _PLAIN_COMMENT.pattern.encode() + rb".*")
+_NO_ROWS = re.compile(rb'(?:[\s,;"]*[\r\n]|[ \t]*[#%][ \t#%][^\r\n]*)*+')
+_EMPTY_LINES = re.compile(rb"(?:[ \t\r\n]*[\r\n])?")
 _QUOTED = re.compile(rb'(?<![^\s,;|])"(?!"[\s,;|])(?:[^"]++|"")*+"(?![^\s,;|])')
 
 
@@ -68,7 +70,9 @@ class Block(NamedTuple):
 
 
 class Table:
-    def __init__(self, origin: str, data: bytes, dialect: Dialect | None = None) -> None:
+    def __init__(
+        self, origin: str, data: bytes, dialect: Dialect | None = None, *, of_edges: bool = False
+    ) -> None:
         self.origin, self.data, self._start = origin, data, 0
         if dialect is None and (declared := _SEPARATOR_LINE.match(data)):
             dialect, self._start = Dialect(declared[1].strip(b" ") or None), declared.end()
@@ -77,7 +81,7 @@ class Table:
             if sample and all(re.fullmatch(rb"[^\s,;|]+\xc2\xa0[^\s,;|]+", row) for row in sample):
                 self.data = data.replace(b"\xc2\xa0", b" ")  # copied from a web page
                 sample = self._sample()
-            dialect = guess_dialect(sample)
+            dialect = guess_dialect(sample, of_edges)
         self.dialect = dialect
         self.head = self._head()
 
@@ -117,11 +121,7 @@ class Table:
 
     def _sample(self) -> list[bytes]:
         """The first lines that may be rows, with whatever is in quotes blanked out."""
-        start = self._start
-        while start < len(self.data) and _NO_ROW.fullmatch(
-            (line := _line_from(self.data, start))[1]
-        ):
-            start = line.end()
+        start = _end_of(_NO_ROWS, self.data, self._start, len(self.data))
         text = _QUOTED.sub(b'"x"', self.data[start : start + 2**18])
         lines = (line for line in text.splitlines() if not _NO_ROW.fullmatch(line))
         sample = [line[: 2**12].decode(errors="ignore").encode() for line in islice(lines, 100)]
@@ -156,11 +156,11 @@ class Table:
                         'inside a quoted cell, write a quote as ""'
                     )
                 cells = found
-            if not is_blank(cells):
+            if is_blank(cells):
+                end = _end_of(_EMPTY_LINES, data, end, max(end, stop))
+            else:
                 yield line, start, end, cells, marked
-            if data.find(b'"', start, end) >= 0:
-                line += line_at(data[start:end].rstrip(b"\r\n"), end) - 1
-            start, line = end, line + 1
+            start, line = end, line + line_at(data[start:end], end) - 1
 
     def _split_carefully(
         self, body: Body, start: int, stop: int, first_line: int, tally: dict[str, list[int]]
@@ -202,6 +202,11 @@ class Table:
             inside = shown(separator.decode()) if separator else "a space"
             reason += f"; a cell that holds {inside} needs quotes"
         raise self.refuse(line, body.what, reason)
+
+
+def _end_of(pattern: re.Pattern[bytes], data: bytes, start: int, stop: int) -> int:
+    match = pattern.match(data, start, stop)
+    return match.end() if match else start
 
 
 def _line_from(data: bytes, start: int) -> re.Match[bytes]:
