@@ -1,4 +1,4 @@
-"""Influence maximization with community budgets: the study of Guo and Wu (2020)."""
+# Influence maximization with community budgets: the study of Guo and Wu (2020).
 
 from snakemake.utils import min_version
 

@@ -10,8 +10,9 @@ from imcb.study.runs import write_record
 snakemake: Any
 
 with logging_to(snakemake.log[0]) as tell:
-    network, facts = read_dataset(snakemake.input.edges, **snakemake.params.reading)
+    own_file = snakemake.params.own_file
+    network, facts = read_dataset(own_file or snakemake.input.edges, **snakemake.params.reading)
     for note in network.notes:
-        (tell if snakemake.params.own_file else print)(f"{snakemake.wildcards.dataset}: {note}")
+        (tell if own_file else print)(f"{snakemake.wildcards.dataset}: {note}")
     save_network(snakemake.output.network, network)
     write_record(snakemake.output.facts, facts)

@@ -12,5 +12,5 @@ snakemake: Any
 
 name = snakemake.wildcards.dataset
 with logging_to(snakemake.log[0], keep_stderr=True), showing_progress():
-    pairs = BUILT_IN[name].pairs() if name in BUILT_IN else labelled(*obtain([PUBLISHED[name]]))
+    pairs = BUILT_IN[name].pairs() if name in BUILT_IN else labelled(obtain([PUBLISHED[name]])[0])
     write_rows(snakemake.output.edges, ["source", "target"], pairs)

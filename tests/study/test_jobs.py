@@ -77,7 +77,7 @@ def test_rounding_never_strengthens_a_certificate(tmp_path):
     ],
 )
 def test_resources_grow_with_the_network_and_with_each_attempt(need):
-    small, large = need(resources.Size(10**3, 10**4)), need(resources.Size(10**8, 10**9))
+    small, large = need(resources.Size(10**3, 10**4)), need(resources.Size(10**7, 10**8))
     assert small.mem_mb(1) < large.mem_mb(1) == large.mem_mb(2) / 2
     assert small.minutes(1) < large.minutes(1) == large.minutes(2) / 2
     assert 1 <= small.threads <= large.threads

@@ -1,4 +1,4 @@
-"""The config, the paths, and the functions that the rules share."""
+# The config, the paths, and the functions that the rules share.
 
 import re
 import shlex
@@ -19,7 +19,7 @@ from imcb.study.logs import failures
 from imcb.study.plan import Plan
 from imcb.study.recovery import claim_folder
 from imcb.study.runs import read_record
-from imcb.study.sources import KNOWN, PUBLISHED
+from imcb.study.sources import PUBLISHED
 
 try:
     given = workflow.config_settings
@@ -57,13 +57,15 @@ wildcard_constraints:
 
 
 onerror:
-    for reason in failures(Path(LOGS), STARTED):
+    for reason in failures(Path("logs"), STARTED):
         print(f"Error: {reason}", file=sys.stderr)
 
 
 def conda_env(wildcards):
     """The environment of envs/environment.yaml. Merely naming it would make conda a requirement."""
-    return "imcb" if DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method else None
+    return (
+        "imcb" if DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method else None
+    )
 
 
 def code(script, *names):
@@ -81,18 +83,14 @@ def dataset_of(wildcards):
     return PLAN.datasets[wildcards.dataset]
 
 
-def network_file(wildcards):
-    """A user's file is ancient because its digest, not its date, says whether it has changed."""
-    own = dataset_of(wildcards).get("network")
-    return ancient(own) if own else f"resources/datasets/{wildcards.dataset}.csv"
-
-
-def community_files(wildcards):
-    given = dataset_of(wildcards)["communities"]
-    return [] if given in METHODS else [ancient(given)]
+def retrieved_edges(wildcards):
+    if "network" in dataset_of(wildcards):
+        return []
+    return rules.retrieve_dataset.output.edges.format(**wildcards)
 
 
 def own_digest(wildcards, key):
+    """A user's file is no rule's input: its content counts, not its date, and it may be named {x}."""
     path = dataset_of(wildcards).get(key)
     return None if path is None or path in METHODS else file_digest(path)
 
@@ -136,8 +134,9 @@ def size_of(wildcards):
 
 
 def reading_need(wildcards, input):
-    packed = Path(input.edges).suffix.lower() in (".gz", ".tgz", ".bz2", ".xz", ".zip", ".xlsx")
-    return needs.reading(bytes_of(input), packed)
+    path = Path(dataset_of(wildcards).get("network") or input.edges)
+    packed = path.suffix.lower() in (".gz", ".tgz", ".bz2", ".xz", ".zip", ".xlsx")
+    return needs.reading(bytes_of([path]), packed)
 
 
 def detecting_need(wildcards, input):

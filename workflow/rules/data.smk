@@ -1,12 +1,12 @@
-"""From datasets to networks and their communities."""
+# From datasets to networks and their communities.
 
 
 rule retrieve_dataset:
-    localrule: True  # a cluster's nodes often cannot reach the web
     output:
         edges="resources/datasets/{dataset}.csv",
     log:
         "logs/datasets/{dataset}.log",
+    localrule: True  # a cluster's nodes often cannot reach the web
     conda:
         conda_env
     params:
@@ -21,7 +21,7 @@ rule retrieve_dataset:
 
 rule build_network:
     input:
-        edges=network_file,
+        edges=retrieved_edges,
     output:
         network=NETWORK,
         facts=FACTS,
@@ -37,7 +37,8 @@ rule build_network:
         runtime=minutes_for(reading_need),
     params:
         reading=lambda w: PLAN.reading(w.dataset),
-        own_file=lambda w: own_digest(w, "network"),
+        own_file=lambda w: dataset_of(w).get("network"),
+        content=lambda w: own_digest(w, "network"),
         code=code("build_network"),
     message:
         "Reading {wildcards.dataset}"
@@ -48,7 +49,6 @@ rule build_network:
 rule find_communities:
     input:
         network=NETWORK,
-        given=community_files,
     output:
         partition=PARTITION,
         table=f"{RESULTS}/communities/{{dataset}}.csv",
@@ -66,7 +66,7 @@ rule find_communities:
         communities=lambda w: dataset_of(w)["communities"],
         seed=lambda w: config["seed"] if dataset_of(w)["communities"] == "leiden" else 0,
         encoding=lambda w: dataset_of(w).get("encoding"),
-        own_file=lambda w: own_digest(w, "communities"),
+        content=lambda w: own_digest(w, "communities"),
         code=code("find_communities"),
     message:
         "Finding the communities of {wildcards.dataset}"

@@ -1,10 +1,9 @@
-"""The summary files, and the tables, figures, verdicts and page that are made from them."""
+# The summary files, and the tables, figures, verdicts and page that are made from them.
 
 NUMBERS = [2, 3, 4, 5]
 
 
 rule collect_results:
-    localrule: True
     input:
         scores=[rules.score_seeds.output.scores.format(**cell) for cell in PLAN.cells()],
         facts=expand(FACTS, dataset=PLAN.datasets),
@@ -21,6 +20,7 @@ rule collect_results:
         f"{LOGS}/collect.log",
     benchmark:
         f"{LOGS}/collect.tsv"
+    localrule: True
     conda:
         conda_env
     resources:
@@ -44,7 +44,6 @@ SUMMARIES = {
 
 
 rule make_tables:
-    localrule: True
     input:
         **SUMMARIES,
     output:
@@ -53,6 +52,7 @@ rule make_tables:
         f"{LOGS}/tables.log",
     benchmark:
         f"{LOGS}/tables.tsv"
+    localrule: True
     conda:
         conda_env
     resources:
@@ -89,7 +89,6 @@ rule plot_figures:
 
 
 rule judge_claims:
-    localrule: True
     input:
         **SUMMARIES,
     output:
@@ -98,6 +97,7 @@ rule judge_claims:
         f"{LOGS}/claims.log",
     benchmark:
         f"{LOGS}/claims.tsv"
+    localrule: True
     conda:
         conda_env
     resources:

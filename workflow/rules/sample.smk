@@ -1,7 +1,8 @@
-"""RR-T-sets, drawn once for each dataset and model."""
+# RR-T-sets, drawn once for each dataset and model.
 
 
-# Jobs wait for this rule but take its output as ancient: their own code decides their reruns.
+# Fills numba's cache once for a new study. Nothing may make this rule rerun, so it has no script
+# and no tracked params: Snakemake would then skip checking the jobs that take its output as ancient.
 rule compile_kernels:
     output:
         touch(KERNELS),
@@ -16,11 +17,11 @@ rule compile_kernels:
         mem_mb=1500,
         runtime=15,
     params:
-        code=code("compile_kernels", *ALGORITHMS),
+        python=lambda w, output: sys.executable,
     message:
         "Compiling the kernels, unless they are cached"
-    script:
-        "../../scripts/compile_kernels.py"
+    shell:
+        "{params.python} -c 'from imcb.solvers.warm_up import *; compile_kernels()' >{log:q} 2>&1"
 
 
 rule sample_rr_sets:

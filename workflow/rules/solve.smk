@@ -1,4 +1,4 @@
-"""Seed sets and their scores, for each dataset, model and β."""
+# Seed sets and their scores, for each dataset, model and β.
 
 
 rule choose_seeds:

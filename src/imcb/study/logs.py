@@ -1,5 +1,6 @@
 """A job's log, and the one line of it that says why the job failed."""
 
+import gc
 import os
 import sys
 import traceback
@@ -35,6 +36,7 @@ def logging_to(path: PathLike, *, keep_stderr: bool = False) -> Iterator[Callabl
             sys.exit(1)
         finally:
             sys.stdout, sys.stderr = sys.__stdout__, terminal
+            gc.freeze()  # or the exit spends a fifth of a short job collecting numba's objects
 
 
 def failures(folder: Path, since: float) -> list[str]:

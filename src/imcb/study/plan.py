@@ -90,7 +90,7 @@ class Plan:
 
     def settings(self, runs: list[Run]) -> dict[str, Any]:
         """The settings that these runs read."""
-        keys = set()
+        keys: set[str] = set()
         for name in {run.algorithm for run in runs}:
             algorithm = find_algorithm(name)
             keys.update(algorithm.settings, ["epsilon", "failure_odds"] * algorithm.rr_sets)

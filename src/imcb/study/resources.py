@@ -28,7 +28,7 @@ class Need:
 
     def minutes(self, attempt: int) -> int:
         # Twice the estimate, for slower machines.
-        return math.ceil(_START_MINUTES + 2 * self.seconds / 60) * 2 ** (attempt - 1)
+        return math.ceil(_START_MINUTES + 2 * self.seconds / self.threads / 60) * 2 ** (attempt - 1)
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Size:
     def _loaded(self, memory: float, seconds: float) -> Need:
         loaded = _LOADED_BYTES_PER_ARC * self.arcs + _LOADED_BYTES_PER_NODE * self.nodes
         threads = min(1 + self.arcs // _ARCS_PER_THREAD, _MAX_THREADS)
-        return Need(loaded + memory, self.arcs * 2e-7 + seconds, threads)
+        return Need(loaded + memory, self.arcs * 5e-7 * threads + seconds, threads)
 
     def communities(self, method: str) -> Need:
         if method == "cnm":
@@ -69,12 +69,12 @@ class Size:
 
     def scoring(self, cascades: int, runs: int) -> Need:
         lanes = 64 * _MAX_THREADS * self.nodes
-        return self._loaded(lanes, runs * cascades / 64 * self.arcs * 5e-8)
+        return self._loaded(lanes, runs * cascades / 64 * self.arcs * 1e-6)
 
 
 def reading(file_bytes: int, packed: bool) -> Need:
     text_bytes = file_bytes * (5 if packed else 1)
-    return Need(12 * text_bytes, 2e-7 * text_bytes)
+    return Need(10 * text_bytes, 2e-7 * text_bytes)
 
 
 def copying(file_bytes: int) -> Need:

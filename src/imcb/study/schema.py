@@ -36,7 +36,7 @@ _OTHER_NAMES = {
 
 
 class _TextLoader(yaml.SafeLoader):
-    yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {  # type: ignore[misc]
+    yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {
         "<": [("tag:yaml.org,2002:merge", re.compile("<<$"))]
     }
 
