@@ -2,7 +2,7 @@
 name: builtin
 datasets:
   - name: les-miserables
-    beta: [0.05, 0.10, 0.20]
+    beta: [0.10, 0.20]
     sweep_beta: 0.10
   - name: lfr-benchmark
     beta: [0.02, 0.05, 0.10]
