@@ -52,8 +52,9 @@ def with_scope(
     notes = [f"This grid leaves out {listing(missing)}."] if missing else []
     differences = [text for d in tested for text in matching.other_problem(results, d)]
     differences += matching.other_parameters(results)
-    if any(tuple(results.betas(d)) != published.BETAS[d.paper or 0] for d in tested):
-        differences.append("the values of β are others")
+    for dataset in tested:
+        if (betas := tuple(results.betas(dataset))) != published.BETAS[dataset.paper or 0]:
+            differences.append(f"{dataset.title} ran at β = {listing(f'{b:g}' for b in betas)}")
     if differences:
         notes.append(f"Unlike in the paper, {'; '.join(dict.fromkeys(differences))}.")
     return replace(claim, notes=[*claim.notes, *notes])

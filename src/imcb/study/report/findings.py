@@ -3,13 +3,14 @@
 import math
 from collections.abc import Sequence
 
+from imcb.messages import counted
 from imcb.study.report import matching, optimum, published
 from imcb.study.report.claims import GREEDIES
 from imcb.study.report.estimates import average, number
 from imcb.study.report.layout import Block, Cell
 from imcb.study.report.results import Results, algorithm_title, is_pooled, model_title
 from imcb.study.report.verdicts import Claim, Verdict
-from imcb.study.report.wording import counted, listing, span
+from imcb.study.report.wording import listing, span
 
 _STOPS = {"dual-gap": "the bound could go no lower", "memory": "memory", "time": "time"}
 

@@ -79,9 +79,7 @@ class Plot:
     level: float | None = None  # of a horizontal reference line
     capped: bool = False  # whether nothing can lie above that line
     log_x: bool = False
-    legend: str | None = (
-        None  # the title of a legend of its own, for series that are not algorithms
-    )
+    legend: str | None = None  # its own legend's title, if the series are not algorithms
     height: float = 2.1
 
     def draw(self, axes: Axes) -> None:

@@ -7,13 +7,14 @@ from pathlib import Path
 import pandas as pd
 
 from imcb.files import PathLike, write_text
+from imcb.messages import counted
 from imcb.network.readers import write_rows
 from imcb.study.report import matching, published
 from imcb.study.report.latex import to_latex
 from imcb.study.report.layout import Block, Cell
 from imcb.study.report.optimum import published_columns
 from imcb.study.report.results import Dataset, Results, algorithm_title, is_pooled, model_title
-from imcb.study.report.wording import counted, listing
+from imcb.study.report.wording import listing
 
 MOST_COMMUNITIES = 30  # rows of a printed table; the CSV file has them all
 MOST_BETAS = 5  # side by side in one block

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
+from imcb.messages import counted
 from imcb.study.report.results import Dataset, algorithm_title
-from imcb.study.report.wording import counted, listing
+from imcb.study.report.wording import listing
 
 
 class Verdict(StrEnum):

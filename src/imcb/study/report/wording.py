@@ -15,10 +15,6 @@ def listing(words: Iterable[str], last: str = "and") -> str:
     return f"{', '.join(first)} {last} {final}" if first else final
 
 
-def counted(count: int, noun: str, plural: str | None = None) -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
-
-
 def span(values: Iterable[float], style: str = ".1f", unit: str = "%") -> str:
     """The smallest and largest value.
 
