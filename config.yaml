@@ -19,6 +19,15 @@ datasets:
     direction: lower-triangle
     beta: [0.005]
     replicates: {greedy: 1, greedy-total: 0}
+  # - network: calls.csv  # a file of your own, in any format that `imcb inspect` reads
+  #   name: calls  # if not the file's name
+  #   source: caller  # columns by name or number, if they are not found
+  #   target: called
+  #   weight_column: chance  # implies `weights: column`
+  #   header: true  # whether the first row names the columns, if the guess is wrong
+  #   encoding: cp1250  # if the guess is wrong
+  #   member: Sheet2  # the file inside an archive, or the sheet of a workbook
+  #   credit: Our call records  # shown in the report
 
 # For each dataset that does not say otherwise.
 beta: [0.02, 0.05, 0.10]  # seeding ratios: a community's budget is max(1, β × size)

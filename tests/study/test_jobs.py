@@ -44,7 +44,7 @@ def test_code_digests_follow_a_plug_ins_own_imports(tmp_path):
 def test_a_crash_is_named_and_its_traceback_kept(tmp_path):
     with pytest.raises(SystemExit), logging_to(tmp_path / "job.log"):
         raise KeyError("colour")
-    assert failures(tmp_path, 0) == [f"KeyError: 'colour' (traceback in {tmp_path / 'job.log'})"]
+    assert failures(tmp_path, 0) == [f"KeyError: 'colour'\n(from {tmp_path / 'job.log'})"]
     assert "Traceback" in (tmp_path / "job.log").read_text()
     assert failures(tmp_path, float("inf")) == []
 

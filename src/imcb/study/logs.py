@@ -1,7 +1,6 @@
 """A job's log, and the one line of it that says why the job failed."""
 
 import gc
-import os
 import sys
 import traceback
 from collections.abc import Callable, Iterator
@@ -32,7 +31,7 @@ def logging_to(path: PathLike, *, keep_stderr: bool = False) -> Iterator[Callabl
             sys.exit(2)
         except Exception as error:
             traceback.print_exc(file=log)
-            print(f"{_MARK}{type(error).__name__}: {error} (traceback in {os.fspath(path)})")
+            print(f"{_MARK}{type(error).__name__}: {error}")
             sys.exit(1)
         finally:
             sys.stdout, sys.stderr = sys.__stdout__, terminal
@@ -40,11 +39,11 @@ def logging_to(path: PathLike, *, keep_stderr: bool = False) -> Iterator[Callabl
 
 
 def failures(folder: Path, since: float) -> list[str]:
-    """The distinct reasons in the logs that were written since then."""
-    reasons = []
+    """The distinct reasons in the logs that were written since then, each with one such log."""
+    reasons: dict[str, Path] = {}
     for path in sorted(folder.rglob("*.log")):
         if path.stat().st_mtime >= since:
             _, marked, reason = path.read_text(encoding="utf-8", errors="replace").rpartition(_MARK)
             if marked:
-                reasons.append(reason.strip())
-    return list(dict.fromkeys(reasons))
+                reasons.setdefault(reason.strip(), path)
+    return [f"{reason}\n(from {path})" for reason, path in reasons.items()]
