@@ -126,7 +126,8 @@ class Bench:
                 f"`imcb select` from text, {case.seeds:,} seeds in {len(quotas)} communities, "
                 f"proved ratio {int(proved * 1000) / 1000}",
                 case.name,
-                *cells,
+                cells[0],
+                cells[1],
                 target=judged("0.90 in 120 s and 4 GiB", met) if ratio == 0.9 else "",
             )
         took = seconds(lambda: read_network(self.folder / "arcs.txt"))

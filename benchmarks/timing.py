@@ -8,6 +8,7 @@ import tempfile
 import time
 import tracemalloc
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,7 +25,7 @@ def rate(work: Callable[[int], object], duration: float) -> float:
     """The median of `count` per second, at a count that takes about `duration`."""
     count = 4
     work(count)
-    while (took := seconds(lambda: work(count))) < duration / 8:
+    while (took := seconds(partial(work, count))) < duration / 8:
         count *= 4
     count = max(count, int(count * duration / took))
     return statistics.median(count / seconds(lambda: work(count)) for _ in range(REPEATS))

@@ -1,4 +1,4 @@
-"""Exact answers on tiny graphs, by listing every live-arc graph. Shares no code with the kernels."""
+"""Exact answers on tiny graphs, by listing every live-arc graph. No kernel is used."""
 
 import itertools
 import math

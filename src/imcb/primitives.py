@@ -1,9 +1,10 @@
-"""Operations that kernels inline: the SplitMix64 generator, and a cache hint.
+"""Operations that kernels inline: the SplitMix64 generator, a wide product and a cache hint.
 
 A stream's state is a counter, so any draw can be reached directly and loops over draws vectorize.
 The constants are those of Steele, Lea and Flood (OOPSLA 2014) with Stafford's mixer 13.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,7 @@ def scramble(state: np.uint64) -> np.uint64:
 @njit
 def uniform(state: np.uint64) -> float:
     """A number in [0, 1) for a state."""
-    return np.int64(scramble(state) >> np.uint64(11)) * 2.0**-53  # type: ignore[return-value]
+    return np.int64(scramble(state) >> np.uint64(11)) * 2.0**-53
 
 
 @njit
@@ -36,7 +37,24 @@ def substream(seed: np.uint64, number: int) -> np.uint64:
     return scramble(scramble(seed) + np.uint64(number) * STEP)
 
 
-@intrinsic
+def _intrinsic(definition: Callable[..., Any]) -> Callable[..., Any]:
+    """Callers do not pass the typing context that the definition receives."""
+    return intrinsic(definition)
+
+
+@_intrinsic
+def high_product(typing_context: Any, left: Any, right: Any) -> Any:
+    """The upper half of a 128-bit product: for random `left`, a number below `right`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        wide = ir.IntType(128)
+        product = builder.mul(*(builder.zext(argument, wide) for argument in arguments))
+        return builder.trunc(builder.lshr(product, wide(64)), ir.IntType(64))
+
+    return types.uint64(types.uint64, types.uint64), generate
+
+
+@_intrinsic
 def prefetch(typing_context: Any, array: Any, position: Any) -> Any:
     """Start loading `array[position]` into the cache. Harmless out of range."""
 

@@ -1,5 +1,7 @@
 """Cases that tiny graphs cannot reach: hubs, huge sets, threads, and a peer on a real network."""
 
+from itertools import pairwise
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -10,6 +12,7 @@ from imcb.diffusion import lt_cascades
 from imcb.diffusion.models import prepare
 from imcb.diffusion.rr_sets import RRSets
 from imcb.diffusion.scoring import score
+from imcb.diffusion.walks import Scratch
 from imcb.network.generate import planted_graph
 from imcb.network.graph import Graph
 from imcb.network.readers import read_network
@@ -64,9 +67,7 @@ def test_threads_and_shards_change_nothing(planted, model):
     count = 1000 if model == "python" else 40_000
     whole = diffusion.sample(count, 9, 1)
     cuts = [0, 1, 64, 100, 777, count]
-    shards = RRSets.concatenate(
-        [diffusion.sample(b - a, 9, 3, first=a) for a, b in zip(cuts, cuts[1:], strict=False)]
-    )
+    shards = RRSets.concatenate([diffusion.sample(b - a, 9, 3, first=a) for a, b in pairwise(cuts)])
     assert np.array_equal(whole.start, shards.start)
     assert np.array_equal(whole.members, shards.members)
     assert not np.array_equal(whole.start, diffusion.sample(count, 10, 1).start)
@@ -81,18 +82,42 @@ def test_threads_and_shards_change_nothing(planted, model):
     assert np.array_equal(alone, together)
 
 
-def test_both_ways_to_find_an_lt_cascade_agree(planted):
-    arcs = lt_cascades.listening(planted)
+@pytest.mark.parametrize("scale", [1, 0.9])
+def test_both_ways_to_find_an_lt_cascade_agree(planted, scale):
+    arcs = lt_cascades.listening(
+        Graph(planted.incoming._replace(weight=scale * planted.incoming.weight))
+    )
+    assert arcs.even == (scale == 1)
     is_seed = np.arange(400) < 3
     compared = 0
     for state in np.random.default_rng(1).integers(2**63, size=200, dtype=np.uint64):
-        scanned, drawn = np.arange(401, dtype=np.int32), np.arange(401, dtype=np.int32)
-        size = lt_cascades._scan_arcs(arcs, state, is_seed, scanned, 3)
-        other = lt_cascades._draw_all(arcs, state, is_seed, drawn, 3, np.empty((2, 400), np.int32))
+        queue, leader = np.arange(401, dtype=np.uint32), np.empty(402, np.uint32)
+        size = lt_cascades._scan_arcs(arcs, state, is_seed, queue, 3)
         if size >= 0:
-            assert sorted(scanned[:size]) == sorted(drawn[:other])
+            assert lt_cascades._draw_all(arcs, state, is_seed, leader) == size
+            assert sorted(queue[:size]) == np.flatnonzero(leader[:400] == 400).tolist()
             compared += size > 3
     assert compared > 50
+
+
+@pytest.mark.parametrize("model", ["ic", "lt"])
+def test_lanes_bitmap_and_hash_table_all_give_the_same_sets(monkeypatch, model):
+    sources, targets, _ = planted_graph(20_000, 100_000, seed=3)
+    weights = np.random.default_rng(1).uniform(0.8, 1, 100_000) / np.bincount(targets)[targets]
+    diffusion = prepare(Graph.from_arcs(20_000, sources, targets, weights), model)
+    cut = diffusion.cut_at(np.arange(0, 20_000, 5), 3)
+
+    def drawn(lanes):
+        def adapt(scratch, walks, entries):
+            assert walks
+            scratch.lanes = lanes
+            scratch.space.stamp[0] = 2**64 - 2**42  # the next stamp wraps around
+
+        monkeypatch.setattr(Scratch, "adapt", adapt)
+        sets, stopped = diffusion.sample_cut(20_000, 1, 1, cut)
+        return sets.start.tolist(), sets.members.tolist(), stopped.tolist()
+
+    assert drawn(1) == drawn(512)
 
 
 @pytest.mark.parametrize("model", ["ic", "lt"])

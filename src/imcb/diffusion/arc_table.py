@@ -17,22 +17,25 @@ from imcb.network.graph import Adjacency
 
 _COIN_ABOVE = 0.5  # likelier arcs would draw many darts each, so they get one coin toss instead
 
-# 32 bytes, so that a node costs one cache miss.
-_NODE = np.dtype(
+SHARE_BITS = 22
+
+# On a large graph every byte per node costs cache misses, so nodes share what they can as a kind.
+_KIND = np.dtype(
     [
-        ("first", np.uint64),  # where its arcs begin: those for darts, then those for coins
-        ("darts", np.uint32),
+        ("darts", np.uint32),  # the number of arcs for darts, which come first
         ("coins", np.uint32),
-        ("rate", np.float64),  # the Poisson mean; 0 stands for one dart at most
-        ("none", np.float64),  # the probability of no dart
+        # P(at most k darts), out of 2^31.
+        *[(f"up_to_{k}", np.uint32) for k in range(4)],
+        ("rate", np.float64),  # the Poisson mean, or for one dart at most, minus its probability
     ]
 )
 # A dart in this arc's slot keeps `own` with probability `share`, and otherwise takes `other`.
-_SLOT = np.dtype([("share", np.float32), ("own", np.uint32), ("other", np.uint32)])
+_SLOT = np.dtype([("share", np.uint32), ("own", np.uint32), ("other", np.uint32)])
 
 
 class ArcTable(NamedTuple):
-    node: np.ndarray
+    node: np.ndarray  # `kind << 32 | first arc`
+    kind: np.ndarray
     neighbour: np.ndarray
     weight: np.ndarray  # read for coins only
     slot: np.ndarray  # empty when each node's dart arcs are alike
@@ -41,75 +44,85 @@ class ArcTable(NamedTuple):
 def arc_table(adjacency: Adjacency, *, at_most_one: bool) -> ArcTable:
     """Tabulate independent arcs (IC), or with `at_most_one` arcs that exclude each other (LT)."""
     start, neighbour, weight = adjacency
-    if not at_most_one and _has_mixed_node(start, weight):
-        order = np.argsort(
-            2 * adjacency.owner.astype(np.int64) + (weight > _COIN_ABOVE), kind="stable"
-        )
-        neighbour, weight = neighbour[order], weight[order]
-    neighbour = neighbour.view(np.uint32)
-    node = np.zeros(len(start) - 1, _NODE)
-    alike = _describe_nodes(start, weight, at_most_one, node)
-    slot = np.empty(0 if alike else len(weight), _SLOT)
-    if not alike:
-        widest = int(node["darts"].max())
-        _fill_slots(node, neighbour, weight, slot, np.empty(widest), np.empty(widest, np.int64))
-    return ArcTable(node, neighbour, weight, slot)
-
-
-def _has_mixed_node(start: np.ndarray, weight: np.ndarray) -> bool:
-    """Whether some node lists a coin arc right before a dart arc."""
-    coin = weight > _COIN_ABOVE
-    out_of_order = np.zeros(len(weight) + 1, bool)
-    out_of_order[1:-1] = coin[:-1] & ~coin[1:]
-    out_of_order[start] = False
-    return bool(out_of_order.any())
+    neighbour, widest = neighbour.view(np.uint32), int(adjacency.degree.max())
+    node, kind = np.empty(len(start) - 1, np.uint64), np.empty(len(start) - 1, _KIND)
+    alike, kinds = _describe_nodes(start, weight, at_most_one, node, kind, np.full(widest + 1, -1))
+    kind = kind[:kinds].copy()
+    if alike:
+        return ArcTable(node, kind, neighbour, weight, np.empty(0, _SLOT))
+    table = ArcTable(node, kind, neighbour, weight.copy(), np.empty(len(weight), _SLOT))
+    _fill_slots(table, np.empty(widest), np.empty(widest, np.int64))
+    return table
 
 
 @kernel
 def _describe_nodes(
-    start: np.ndarray, weight: np.ndarray, at_most_one: bool, node: np.ndarray
-) -> bool:
-    alike = True
+    start: np.ndarray,
+    weight: np.ndarray,
+    at_most_one: bool,
+    node: np.ndarray,
+    kind: np.ndarray,
+    latest_kind: np.ndarray,
+) -> tuple[bool, int]:
+    """`latest_kind` is by degree. Return whether arcs are alike, and the number of kinds."""
+    alike, kinds = True, 0
     for v in range(len(node)):
-        first, stop = start[v], start[v + 1]
-        single = at_most_one or stop - first == 1
-        darts, total, previous, hazard = 0, 0.0, -1.0, 0.0
-        for arc in range(first, stop):
-            if single or weight[arc] <= _COIN_ABOVE:
-                if weight[arc] != previous:
-                    alike = alike and darts == 0
-                    previous = weight[arc]
-                    hazard = previous if single else -np.log1p(-previous)
-                darts += 1
-                total += hazard
-        record = node[v]
-        record.first, record.darts, record.coins = first, darts, stop - first - darts
-        record.rate = 0.0 if single else total
-        record.none = 1.0 - total if single else np.exp(-total)
-    return alike
+        first, degree = start[v], start[v + 1] - start[v]
+        single = at_most_one or degree == 1
+        darts, rate, previous, hazard = 0, 0.0, -1.0, 0.0
+        for chance in weight[first : first + degree]:
+            for_darts = single or chance <= _COIN_ABOVE
+            if chance != previous:
+                alike = alike and previous < 0
+                previous = chance
+                hazard = -chance if single else -np.log1p(-chance) if for_darts else 0.0
+            darts += for_darts
+            rate += hazard
+        k = latest_kind[degree]
+        if k < 0 or kind[k].rate != rate or kind[k].darts != darts:
+            k = latest_kind[degree] = kinds
+            kinds += 1
+            new = kind[k]
+            new.darts, new.coins, new.rate = darts, degree - darts, rate
+            none = 1.0 + rate if single else np.exp(-rate)
+            one = -rate if single else none * rate
+            two = 0.0 if single else one * rate / 2
+            new.up_to_0, new.up_to_1 = _out_of(none, 31), _out_of(none + one, 31)
+            new.up_to_2 = _out_of(none + one + two, 31)
+            new.up_to_3 = _out_of(none + one + two + two * rate / 3, 31)
+        node[v] = k << 32 | first
+    return alike, kinds
 
 
 @kernel
-def _fill_slots(
-    node: np.ndarray,
-    neighbour: np.ndarray,
-    weight: np.ndarray,
-    slot: np.ndarray,
-    mass: np.ndarray,
-    stack: np.ndarray,
-) -> None:
+def _out_of(probability: float, bits: int) -> int:
+    return int(max(probability, 0.0) * (1 << bits) + 0.5)
+
+
+@kernel
+def _fill_slots(table: ArcTable, mass: np.ndarray, stack: np.ndarray) -> None:
     """Vose's construction. Light arcs stack up from the left of `stack`, heavy from the right."""
-    for v in range(len(node)):
-        first, darts = np.int64(node[v].first), np.int64(node[v].darts)
-        total = 0.0
-        for i in range(darts):
-            mass[i] = -np.log1p(-weight[first + i]) if node[v].rate else weight[first + i]
-            total += mass[i]
+    for v in range(len(table.node)):
+        first, kind = np.int64(table.node[v]) & 0xFFFFFFFF, table.kind[table.node[v] >> 32]
+        darts, stop = np.int64(kind.darts), first + kind.darts + kind.coins
+        slot, weight = table.slot[first:stop], table.weight[first:stop]
+        dart, coin = 0, darts
+        for i in range(len(slot)):
+            if kind.coins and weight[i] > _COIN_ABOVE:
+                place = coin
+                coin += 1
+            else:
+                place = dart
+                dart += 1
+            mass[place] = weight[i]
+            slot[place].share = 1 << SHARE_BITS
+            slot[place].own = slot[place].other = table.neighbour[first + i]
+        for i in range(darts, len(slot)):
+            weight[i] = mass[i]
+
         light, heavy = 0, darts
-        for i in range(darts):
-            own = slot[first + i]
-            own.share, own.own, own.other = 1.0, neighbour[first + i], neighbour[first + i]
-            mass[i] = mass[i] / total * darts if total else 1.0
+        for i in range(darts if kind.rate else 0):
+            mass[i] = (np.log1p(-mass[i]) if kind.rate > 0 else mass[i]) / -kind.rate * darts
             if mass[i] < 1.0:
                 stack[light] = i
                 light += 1
@@ -118,8 +131,7 @@ def _fill_slots(
                 stack[heavy] = i
         while light and heavy < darts:
             taker, giver = stack[light - 1], stack[heavy]
-            slot[first + taker].share = mass[taker]
-            slot[first + taker].other = neighbour[first + giver]
+            slot[taker].share, slot[taker].other = _out_of(mass[taker], SHARE_BITS), slot[giver].own
             mass[giver] -= 1.0 - mass[taker]
             if mass[giver] < 1.0:
                 stack[light - 1] = giver

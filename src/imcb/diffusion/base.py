@@ -8,13 +8,14 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from imcb.diffusion.rr_sets import RRSets
-from imcb.diffusion.walks import LANES
 from imcb.network.graph import Graph
 from imcb.parallel import map_ranges, run_together
 from imcb.progress import progress
 from imcb.streams import derive_seed
 
 Kept = TypeVar("Kept")
+
+BATCH = 64  # RR-T-sets are handed to threads in multiples of this
 
 
 class Drawn(NamedTuple):
@@ -34,7 +35,7 @@ class Cut(NamedTuple):
 
 UNCUT = Cut(np.empty(0, np.uint8), 0)
 
-# Draws some leading part of the batches from `first` to `stop`: (first, stop) -> Drawn.
+# Draws some leading part, perhaps none, of the sets from `first` to `stop`.
 Drawer = Callable[[int, int], Drawn]
 # Runs the batches from `first` to `stop`, and returns each cascade's size.
 Runner = Callable[[int, int], np.ndarray]
@@ -50,7 +51,7 @@ class Diffusion(ABC):
 
     @abstractmethod
     def _drawer(self, seed: int, cut: Cut) -> Drawer:
-        """One thread's sampler. Batch b is 64 sets that depend on `seed` and b alone."""
+        """One thread's sampler. A set depends on `seed` and on its number alone."""
 
     @abstractmethod
     def _runner(self, seed: int, seeds: np.ndarray, activations: np.ndarray) -> Runner:
@@ -72,7 +73,7 @@ class Diffusion(ABC):
         self, count: int, seed: int, threads: int, cut: Cut, first: int = 0
     ) -> tuple[RRSets, np.ndarray]:
         """Sample sets that stop growing at `cut`; return them, and which ones were stopped."""
-        batches = range(first // LANES, (first + count - 1) // LANES + 1 if count else 0)
+        batches = range(first // BATCH, (first + count - 1) // BATCH + 1 if count else 0)
         pieces = self._draw(batches, seed, threads, cut, lambda d: d._replace(members=d[2].copy()))
         start = np.concatenate([np.zeros(1, np.int64), *(piece.sizes for piece in pieces)])
         np.cumsum(start, out=start)
@@ -86,7 +87,7 @@ class Diffusion(ABC):
 
         copiers = max(1, min(threads, len(members) >> 20))
         run_together([partial(join, range(t, len(pieces), copiers)) for t in range(copiers)])
-        skipped = first % LANES if count else 0
+        skipped = first % BATCH if count else 0
         sets = RRSets(self.graph.nodes, start, members)
         return sets.part(skipped, count), stopped[skipped : skipped + count]
 
@@ -109,18 +110,18 @@ class Diffusion(ABC):
             draw = self._drawer(seed, cut)
 
             def worker(first: int, stop: int) -> list[Kept]:
-                kept = []
-                while first < stop:
-                    drawn = draw(first, stop)
-                    first += len(drawn.sizes) // LANES
+                kept, first = [], first * BATCH
+                while first < stop * BATCH:
+                    drawn = draw(first, stop * BATCH)
+                    first += len(drawn.sizes)
                     kept.append(keep(drawn))
                 return kept
 
             return worker
 
-        with progress("Sampling", len(batches) * LANES, "sets") as advance:
+        with progress("Sampling", len(batches) * BATCH, "sets") as advance:
             lists = map_ranges(
-                make_worker, batches, threads if self.threaded else 1, lambda n: advance(n * LANES)
+                make_worker, batches, threads if self.threaded else 1, lambda n: advance(n * BATCH)
             )
         return [item for kept in lists for item in kept]
 

@@ -8,7 +8,7 @@ import numpy as np
 from imcb.diffusion import bitwise, lt_cascades, walks
 from imcb.diffusion.arc_table import ArcTable, arc_table
 from imcb.diffusion.base import Cut, Diffusion, Drawer, Drawn, Runner
-from imcb.diffusion.walks import LANES, Scratch
+from imcb.diffusion.walks import Scratch
 from imcb.parallel import map_ranges
 from imcb.streams import derive_seed
 
@@ -41,25 +41,14 @@ class _Classic(Diffusion):
 
         def draw(first: int, stop: int) -> Drawn:
             nonlocal members
-            shape = (min(stop - first, len(members) // LANES), LANES)
-            sizes, stopped = np.empty(shape, np.int32), np.empty(shape, bool)
-            done, used = walks.draw_rr_sets(
-                table,
-                scratch.seen,
-                scratch.work,
-                np.uint64(seed),
-                first,
-                *cut,
-                sizes,
-                stopped,
-                members,
-            )
-            if not done:
-                scratch.grow()
-                members = np.empty(max(len(members), scratch.work.shape[1]), np.int32)
-            elif done < len(sizes):
-                scratch.seen[:] = 0
-            return Drawn(sizes[:done].ravel(), stopped[:done].ravel(), members[:used])
+            if len(members) < scratch.room:
+                members = np.empty(scratch.room, np.int32)
+            count = min(stop - first, len(members))
+            sizes, stopped = np.empty(count, np.int32), np.empty(count, bool)
+            walker = (table, scratch.space, scratch.lanes, np.uint64(seed), first)
+            done, used = walks.draw_rr_sets(*walker, *cut, sizes, stopped, members)
+            scratch.adapt(done, used)
+            return Drawn(sizes[:done].copy(), stopped[:done].copy(), members[:used])
 
         return draw
 
@@ -97,24 +86,17 @@ class _Classic(Diffusion):
 class IndependentCascade(_Classic):
     exclusive = False
 
-    @property
-    def cascade_batch(self) -> int:
-        # 16 divides the usual numbers of runs. One large cascade is wide enough by itself.
-        return 16 if self.graph.nodes <= 1 << 15 else 1
-
     def _runner(self, seed: int, seeds: np.ndarray, activations: np.ndarray) -> Runner:
         table, scratch = self._forward, Scratch(self.graph.nodes)
 
         def run(first: int, stop: int) -> np.ndarray:
-            sizes, done = np.zeros((stop - first, self.cascade_batch), np.int64), 0
-            while True:
-                space = (table, scratch.seen, scratch.work)
-                done += walks.run_ic_cascades(
-                    *space, np.uint64(seed), first + done, seeds, sizes[done:], activations
-                )
-                if done == len(sizes):
-                    return sizes.ravel()
-                scratch.grow()
+            sizes, done = np.zeros(stop - first, np.int64), 0
+            while done < len(sizes):
+                walker = (table, scratch.space, scratch.lanes, np.uint64(seed), first + done)
+                ran = walks.run_ic_cascades(*walker, seeds, sizes[done:], activations)
+                scratch.adapt(ran, int(sizes[done : done + ran].sum()))
+                done += ran
+            return sizes
 
         return run
 
@@ -126,14 +108,14 @@ class LinearThreshold(_Classic):
         nodes = self.graph.nodes
         is_seed = np.zeros(nodes, bool)
         is_seed[seeds] = True
-        queue, links = np.empty(nodes + 1, np.int32), np.empty((2, nodes), np.int32)
+        queue, leader = np.empty(nodes + 1, np.uint32), np.empty(nodes + 2, np.uint32)
         queue[: len(seeds)] = seeds
 
         def run(first: int, stop: int) -> np.ndarray:
             sizes = np.empty(stop - first, np.int64)
             start = (is_seed, queue, len(seeds))
             lt_cascades.run_lt_cascades(
-                self._forward, np.uint64(seed), first, *start, links, sizes, activations
+                self._forward, np.uint64(seed), first, *start, leader, sizes, activations
             )
             return sizes
 

@@ -11,9 +11,8 @@ import numpy as np
 from numba import njit
 from numba.extending import is_jitted
 
-from imcb.diffusion.base import Cut, Diffusion, Drawer, Drawn, Runner
+from imcb.diffusion.base import BATCH, Cut, Diffusion, Drawer, Drawn, Runner
 from imcb.diffusion.triggering import TriggeringModel
-from imcb.diffusion.walks import LANES
 from imcb.errors import InputError
 from imcb.network.graph import Adjacency, Graph
 
@@ -77,14 +76,14 @@ def _walk_forward(
             head += 1
             activations[u] += 1
             for arc in range(outgoing.start[u], outgoing.start[u + 1]):
-                v = np.int64(outgoing.neighbour[arc])
+                v: Any = np.int64(outgoing.neighbour[arc])
                 if v not in drawn:
                     drawn.add(v)
                     sources = source[start[v] : start[v + 1]]
                     for w in draw(v, sources.copy(), weight[start[v] : start[v + 1]].copy(), rng):
                         if w not in sources:
                             raise InputError(_STRANGER)
-                        waiting.add((np.int64(w), v))
+                        waiting.add((np.int64(w), v))  # type: ignore[arg-type]
                 if v not in active and (u, v) in waiting:
                     active.add(v)
                     queue.append(v)
@@ -130,8 +129,8 @@ class CustomTriggering(Diffusion):
         seen = np.zeros(self.graph.nodes, bool)
 
         def draw(first: int, stop: int) -> Drawn:
-            sizes, stopped = np.empty(LANES, np.int32), np.zeros(LANES, bool)
-            rng = np.random.default_rng([seed, first])
+            sizes, stopped = np.empty(BATCH, np.int32), np.zeros(BATCH, bool)
+            rng = np.random.default_rng([seed, first // BATCH])
             members = self._back(
                 self._draw_set, self.graph.incoming, rng, cut, seen, sizes, stopped
             )

@@ -11,48 +11,58 @@ import numpy as np
 
 from imcb.compiling import kernel
 from imcb.network.graph import Adjacency, Graph
-from imcb.primitives import STEP, substream, uniform
+from imcb.primitives import STEP, scramble, substream
 
 _SCANS_PER_NODE = 3  # drawing a node's choice costs about as much as scanning this many arcs
+_BITS = np.uint64(31)
 
 
 class Listening(NamedTuple):
-    """A node's draw in [0, 1) picks the in-arc whose interval holds it, if any."""
+    """A node's draw, a number below 2^31, picks the in-arc whose interval holds it, if any."""
 
+    even: bool  # whether all weights are 1/in-degree, so that no interval need be looked up
     in_start: np.ndarray
     source: np.ndarray
     in_upper: np.ndarray
     out_start: np.ndarray
     target: np.ndarray
-    out_lower: np.ndarray
-    out_upper: np.ndarray
+    out_interval: np.ndarray  # lower end << 32 | length
 
 
 def listening(graph: Graph) -> Listening:
     start, source, weight = graph.incoming
-    lower, upper = np.empty_like(weight), np.empty_like(weight)
-    _lay_intervals(start, weight, lower, upper)
-    out_start, target, arc = Adjacency(start, source, np.arange(graph.arcs)).transposed()
-    return Listening(start, source, upper, out_start, target, lower[arc], upper[arc])
+    degree = graph.incoming.degree
+    even = np.array_equal(weight, np.repeat(1 / np.maximum(degree, 1), degree))
+    upper, interval = np.empty(graph.arcs, np.uint32), np.empty(graph.arcs, np.uint64)
+    _lay_intervals(start, weight, even, upper, interval)
+    out_start, target, out_interval = Adjacency(start, source, interval).transposed()
+    incoming = (start.view(np.uint64), source.view(np.uint32), upper)
+    return Listening(even, *incoming, out_start, target.view(np.uint32), out_interval)
 
 
 @kernel
 def _lay_intervals(
-    start: np.ndarray, weight: np.ndarray, lower: np.ndarray, upper: np.ndarray
+    start: np.ndarray, weight: np.ndarray, even: bool, upper: np.ndarray, interval: np.ndarray
 ) -> None:
     for v in range(len(start) - 1):
-        total = 0.0
-        for arc in range(start[v], start[v + 1]):
-            lower[arc] = total
-            total += weight[arc]
-            upper[arc] = total
+        total, lower, degree = 0.0, 0, start[v + 1] - start[v]
+        for i in range(degree):
+            total += weight[start[v] + i]
+            end = -(-(i + 1 << 31) // degree) if even else int(min(total, 1.0) * 2**31 + 0.5)
+            upper[start[v] + i], interval[start[v] + i] = end, lower << 32 | end - lower
+            lower = end
+
+
+@kernel
+def _draw(state: np.uint64, v: int) -> np.uint64:
+    return scramble(state + np.uint64(v) * STEP) >> np.uint64(33)
 
 
 @kernel
 def _scan_arcs(
     arcs: Listening, state: np.uint64, is_seed: np.ndarray, queue: np.ndarray, tail: int
 ) -> int:
-    """Return the cascade's size, or −1 on finding it too large for this way."""
+    """Queue the cascade and return its size, or −1 on finding it too large for this way."""
     allowance = _SCANS_PER_NODE * len(is_seed)
     head = 0
     while head < tail:
@@ -62,46 +72,42 @@ def _scan_arcs(
         if allowance < 0:
             return -1
         for arc in range(np.uint64(first), np.uint64(stop)):
-            v = np.uint32(arcs.target[arc])
-            draw = uniform(state + np.uint64(v) * STEP)
+            v, interval = arcs.target[arc], arcs.out_interval[arc]
             queue[np.uint64(tail)] = v
-            tail += (arcs.out_lower[arc] <= draw) & (draw < arcs.out_upper[arc]) & ~is_seed[v]
+            offset = _draw(state, v) - (interval >> np.uint64(32))  # huge if below the interval
+            tail += (offset < np.uint32(interval)) & ~is_seed[v]
     return tail
 
 
 @kernel
-def _draw_all(
-    arcs: Listening,
-    state: np.uint64,
-    is_seed: np.ndarray,
-    queue: np.ndarray,
-    tail: int,
-    links: np.ndarray,
-) -> int:
-    listener, sibling = links[0], links[1]
-    for v in range(len(is_seed)):
-        listener[v] = -1
-    for v in range(len(is_seed)):
+def _draw_all(arcs: Listening, state: np.uint64, is_seed: np.ndarray, leader: np.ndarray) -> int:
+    """Return the cascade's size, leaving `leader[v] == n` for the nodes in it.
+
+    Nodes point at whom they listen to, seeds at n and the deaf at n + 1. Jumping along pointers
+    halves every chain in a pass, without a branch.
+    """
+    nodes = len(is_seed)
+    leader[nodes], leader[nodes + 1] = nodes, nodes + 1
+    for v in range(nodes):
         first, stop = arcs.in_start[v], arcs.in_start[v + 1]
-        draw = uniform(state + np.uint64(v) * STEP)
-        if is_seed[v] or first == stop or draw >= arcs.in_upper[stop - 1]:
+        draw = _draw(state, v)
+        if first == stop or (not arcs.even and draw >= arcs.in_upper[stop - np.uint64(1)]):
+            leader[v] = nodes + 1 - is_seed[v]
             continue
-        arc = first + np.int64(draw * (stop - first))  # right at once for weights of 1/in-degree
-        while draw >= arcs.in_upper[arc]:
-            arc += 1
-        while arc > first and draw < arcs.in_upper[arc - 1]:
-            arc -= 1
-        sibling[v] = listener[arcs.source[arc]]
-        listener[arcs.source[arc]] = v
-    head = 0
-    while head < tail:
-        v = listener[queue[head]]
-        head += 1
-        while v >= 0:
-            queue[tail] = v
-            tail += 1
-            v = sibling[v]
-    return tail
+        arc = first + (draw * (stop - first) >> _BITS)
+        if not arcs.even:
+            while draw >= arcs.in_upper[arc]:
+                arc += np.uint64(1)
+            while arc > first and draw < arcs.in_upper[arc - np.uint64(1)]:
+                arc -= np.uint64(1)
+        leader[v] = nodes if is_seed[v] else arcs.source[arc]
+    size, before = 0, -1
+    while size > before:
+        size, before = 0, size
+        for v in range(nodes):
+            leader[v] = leader[leader[v]]
+            size += leader[v] == nodes
+    return size
 
 
 @kernel
@@ -112,7 +118,7 @@ def run_lt_cascades(
     is_seed: np.ndarray,
     queue: np.ndarray,
     seeds: int,
-    links: np.ndarray,
+    leader: np.ndarray,
     sizes: np.ndarray,
     activations: np.ndarray,
 ) -> None:
@@ -124,8 +130,10 @@ def run_lt_cascades(
         if lean <= 0 or run % 16 == 0:
             size = _scan_arcs(arcs, state, is_seed, queue, seeds)
             lean = min(lean + 1, 2) if size < 0 else max(lean - 1, -2)
-        if size < 0:
-            size = _draw_all(arcs, state, is_seed, queue, seeds, links)
-        sizes[run] = size
         for i in range(size):
             activations[queue[i]] += 1
+        if size < 0:
+            size = _draw_all(arcs, state, is_seed, leader)
+            for v in range(len(is_seed)):
+                activations[v] += leader[v] == len(is_seed)
+        sizes[run] = size

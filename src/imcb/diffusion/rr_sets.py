@@ -63,7 +63,7 @@ class RRSets:
         threads = max(1, min(threads, entries // max(_ENTRIES_PER_THREAD, self.nodes)))
         cuts = np.searchsorted(self.start, np.arange(threads + 1) * entries // threads)
         members = self.members.view(np.uint32)
-        cursors = np.zeros((threads, self.nodes), np.uint64)
+        cursors = np.zeros((threads, self.nodes), np.uint32 if entries < 2**32 else np.uint64)
         shares = [
             (self.start[cuts[t] : cuts[t + 1] + 1], members, cursors[t]) for t in range(threads)
         ]
@@ -146,7 +146,7 @@ def _count(start: np.ndarray, members: np.ndarray, counts: np.ndarray) -> None:
 @kernel
 def _lay_out(cursors: np.ndarray, start: np.ndarray) -> None:
     """Turn each thread's counts into where it writes, so that sets stay in order."""
-    total = 0
+    total = np.int64(0)
     for node in range(cursors.shape[1]):
         start[node] = total
         for thread in range(len(cursors)):

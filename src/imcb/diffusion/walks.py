@@ -1,31 +1,68 @@
-"""Breadth-first walks over live arcs, up to 64 at a time: RR-T-sets, and IC cascades.
+"""Breadth-first walks over live arcs, many at a time: RR-T-sets, and IC cascades.
 
-A queue entry is `node << 6 | lane`, and `seen[node]` holds a bit per lane. Walking many lanes
-level by level leaves the processor independent work to overlap, which hides its cache misses, and
-lets the inner loops go without branches.
+Each walk has a lane, and a queue entry is `node << 10 | lane`. Taking all lanes level by level
+leaves the processor independent work to overlap, which hides its cache misses, and lets the inner
+loops go without branches. A node's draws depend on the walk's number and the node alone, so the
+number of lanes changes the speed and never the result.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from imcb.compiling import kernel
-from imcb.diffusion.arc_table import ArcTable
-from imcb.primitives import ONE, STEP, ZERO, prefetch, substream, uniform
+from imcb.diffusion.arc_table import SHARE_BITS, ArcTable
+from imcb.primitives import ONE, STEP, ZERO, high_product, prefetch, scramble, substream, uniform
 
-LANES = 64
-_SHIFT, _LANE = np.uint64(6), np.uint64(63)
+_MOST_LANES = 1024
+_SHIFT, _LANE = np.uint64(10), np.uint64(_MOST_LANES - 1)
+# Above an entry's 42 bits goes a dart's share, or the batch's stamp.
+_ABOVE = np.uint64(64 - SHARE_BITS)
+_ENTRY = (ONE << _ABOVE) - ONE
+_HALF, _LOW = np.uint64(32), np.uint64(0xFFFFFFFF)
+_BITMAP_BITS = 1 << 22  # a larger bitmap would fall out of the cache, so a hash table takes over
+_LOOK_AHEAD = np.uint64(16)
 _POISSON_PART = 500.0  # exp(−rate) would underflow much above this
 
 
+class Space(NamedTuple):
+    queue: np.ndarray
+    record: np.ndarray  # `kind << 32 | first arc` for each entry of the level
+    thrown: np.ndarray  # `number of the dart << 32 | place in the level`
+    found: np.ndarray  # the arcs hit, and then the entries that they lead to
+    bitmap: np.ndarray  # a bit per node and lane; all zero between batches
+    hashed: np.ndarray  # stamped entries, open-addressed; other stamps mean empty
+    stamp: np.ndarray  # one number
+    key: np.ndarray  # each lane's stream
+    quota: np.ndarray  # how many more marked nodes each lane may meet
+
+
 class Scratch:
-    """One thread's working space. A kernel that runs out of it stops, and resumes after `grow`."""
+    """One thread's working space, and the number of lanes that suits the walks seen so far."""
 
-    def __init__(self, nodes: int, room: int = 1 << 14) -> None:
-        self.seen = np.zeros(nodes, np.uint64)
-        self.work = np.empty((3, room), np.uint64)
+    def __init__(self, nodes: int) -> None:
+        self.lanes, self._nodes = 16, nodes
+        self._allocate(1 << 15)
 
-    def grow(self) -> None:
-        self.seen[:] = 0
-        self.work = np.empty((3, 2 * self.work.shape[1]), np.uint64)
+    @property
+    def room(self) -> int:
+        return len(self.space.queue)
+
+    def _allocate(self, room: int) -> None:
+        words = max(_BITMAP_BITS, self._nodes) // 64 + 1
+        lengths = (room, room, room, room, words, 2 * room, 1, _MOST_LANES)
+        arrays = [np.zeros(length, np.uint64) for length in lengths]
+        self.space = Space(*arrays, np.zeros(_MOST_LANES, np.int64))  # type: ignore[call-arg]
+
+    def adapt(self, walks: int, entries: int) -> None:
+        """Aim to fill a quarter of the room. With no walk done, the first batch did not fit."""
+        if walks:
+            fitting = int(min(max(self.room / 4 * walks / max(entries, 1), 1), _MOST_LANES))
+            self.lanes = 1 << fitting.bit_length() - 1
+        elif self.lanes > 16 or (self.lanes > 1 and self.room >= 1 << 17):
+            self.lanes //= 2
+        else:
+            self._allocate(2 * self.room)
 
 
 @kernel
@@ -47,180 +84,183 @@ def _poisson(rate: float, draw: float, state: np.uint64) -> tuple[int, np.uint64
 
 
 @kernel
-def _walk(
-    table: ArcTable,
-    seen: np.ndarray,
-    work: np.ndarray,
-    roots: int,
-    state: np.uint64,
-    marked: np.ndarray,
-    quota: np.ndarray,
-) -> int:
-    """Extend the queue `work[0, :roots]` to all that it reaches; return its length, or −1 if full.
+def _land(bits: np.uint64, first: np.uint64, darts: np.uint64, lane: np.uint64) -> np.uint64:
+    """`share << 42 | arc << 10 | lane` for a dart with these random bits."""
+    return (bits * darts) & ~_ENTRY | (first + high_product(bits, darts)) << _SHIFT | lane
 
-    With `marked` nodes given, a lane stops once it has met `quota[lane]` of them.
+
+@kernel
+def _walk(table: ArcTable, space: Space, lanes: int, roots: int, marked: np.ndarray) -> int:
+    """Queue all that `space.found[:roots]` reach. Return the queue's length, or −1 if it is full.
+
+    With `marked` nodes given, a lane stops after the level that uses up its quota of them.
     """
-    node, neighbour, weight, slot = table
-    queue, thrown, landed = work[0], work[1], work[2]
-    fraction = landed.view(np.float64)
-    room = np.uint64(len(queue) - 4)
-    head, tail = ZERO, np.uint64(roots)
-    while head < tail:
-        level_end, darts = tail, ZERO
+    node, kinds, neighbour, weight, slot = table
+    queue, record, thrown, found, bitmap, hashed, stamps, key, quota = space
+    room, width = np.uint64(len(queue) - 4), np.uint64(lanes)
+    dense = len(node) * lanes <= 64 * len(bitmap)
+    stamps[0] += ONE << _ABOVE
+    if not stamps[0]:
+        stamps[0] = ONE << _ABOVE
+        for place in range(len(hashed)):
+            hashed[place] = 0
+    stamp, last_place = stamps[0], np.uint64(len(hashed) - 1)
+
+    tail, hits = ZERO, np.uint64(roots)
+    while hits and tail + hits <= room:
+        head = tail
+        if dense:
+            for j in range(hits):
+                entry = found[j]
+                bit = (entry >> _SHIFT) * width + (entry & _LANE)
+                word = bitmap[bit >> np.uint64(6)]
+                bitmap[bit >> np.uint64(6)] = word | ONE << (bit & np.uint64(63))
+                queue[tail] = entry
+                tail += ~(word >> (bit & np.uint64(63))) & ONE
+        else:
+            for j in range(hits):
+                stamped = found[j] | stamp
+                place = (found[j] * STEP >> _HALF) & last_place
+                while (hashed[place] ^ stamped) - ONE < _ENTRY:  # taken by another entry
+                    place = (place + ONE) & last_place
+                queue[tail] = found[j]
+                tail += np.uint64(hashed[place] != stamped)
+                hashed[place] = stamped
         if len(marked):
-            for i in range(head, level_end):
+            for i in range(head, tail):
                 quota[queue[i] & _LANE] -= marked[queue[i] >> _SHIFT]
 
-        for i in range(head, level_end):
-            entry = queue[i]
-            lane = entry & _LANE
+        # Loads that miss the cache get short loops of their own, which keep many in flight.
+        level = queue[head:tail]
+        for i in range(len(level)):
+            record[i] = node[level[i] >> _SHIFT]
+
+        darts = hits = ZERO
+        for i in range(np.uint64(len(level))):
+            if len(slot):  # then nodes share few kinds
+                prefetch(kinds, record[min(i + _LOOK_AHEAD, room)] >> _HALF)
+            lane, kind = level[i] & _LANE, kinds[record[i] >> _HALF]
             if len(marked) and quota[lane] <= 0:
                 continue
-            record = node[entry >> _SHIFT]
-            state += STEP
-            draw = uniform(state)
-            rate, none = record.rate, record.none
-            one = none * rate
-            up_to_1 = none + one + np.float64(rate == 0)
-            up_to_2 = up_to_1 + one * rate * 0.5
-            up_to_3 = up_to_2 + one * rate * rate * (1 / 6)
-            count = np.uint64((draw >= none) + (draw >= up_to_1) + (draw >= up_to_2))
-            if draw >= up_to_3:
-                many, state = _poisson(rate, draw, state)
-                count = np.uint64(many)
-                if darts + count > room:
-                    return -1
-                for j in range(darts, darts + count):
-                    thrown[j] = entry
-            elif darts > room:
-                return -1
-            thrown[darts] = thrown[darts + ONE] = thrown[darts + ONE + ONE] = entry
-            darts += count
-            if record.coins:
-                if tail + record.coins > room:
-                    return -1
-                first = record.first + record.darts
-                for arc in range(first, first + record.coins):
-                    state += STEP
-                    reached = np.uint64(neighbour[arc])
-                    new = np.uint64(uniform(state) < weight[arc]) & ~(seen[reached] >> lane)
-                    seen[reached] |= new << lane
-                    queue[tail] = reached << _SHIFT | lane
-                    tail += new
-        head = level_end
-        if tail + darts > room:
-            return -1
+            first, arcs = record[i] & _LOW, np.uint64(kind.darts)
+            bits = scramble(key[lane] + (level[i] >> _SHIFT) * STEP)
+            draw = np.uint32(bits >> np.uint64(33))
+            if draw < kind.up_to_3 and not kind.coins:
+                # Nearly always so: write three darts, and keep as many as were drawn.
+                record[i] = arcs << _HALF | first
+                for j in range(3):
+                    thrown[darts + np.uint64(j)] = np.uint64(j + 1) << _HALF | i
+                count = (draw >= kind.up_to_0) + (draw >= kind.up_to_1) + (draw >= kind.up_to_2)
+                darts += np.uint64(count)
+                if darts > room:
+                    break
+                continue
+            many, state = _poisson(kind.rate, np.int64(bits >> np.uint64(11)) * 2.0**-53, bits)
+            if hits + np.uint64(many + kind.coins) > room:
+                darts = room + ONE
+                break
+            for _ in range(many):
+                state += STEP
+                found[hits] = _land(scramble(state), first, arcs, lane)
+                hits += ONE
+            for arc in range(first + arcs, first + arcs + kind.coins):
+                state += STEP
+                found[hits] = arc << _SHIFT | lane
+                hits += np.uint64(uniform(state) < weight[arc])
+        if tail + hits + darts > room:
+            hits = room + ONE
+            break
 
-        # `thrown` turns from the throwing entry into the arc hit, and then into the entry reached.
         for j in range(darts):
-            record = node[thrown[j] >> _SHIFT]
-            state += STEP
-            position = uniform(state) * record.darts
-            whole = np.int64(position)
-            arc = record.first + np.uint64(whole)
-            thrown[j] = arc << _SHIFT | thrown[j] & _LANE
-            if len(slot):
-                fraction[j] = position - whole
-                prefetch(slot, arc)
-            else:
-                prefetch(neighbour, arc)
-        for j in range(darts):
-            arc = thrown[j] >> _SHIFT
-            if len(slot):
-                own, other = slot[arc].own, slot[arc].other
-                reached = np.uint64(own if fraction[j] < slot[arc].share else other)
-            else:
-                reached = np.uint64(neighbour[arc])
-            thrown[j] = reached << _SHIFT | thrown[j] & _LANE
-            prefetch(seen, reached)
-            prefetch(node, reached)
-        for j in range(darts):
-            entry = thrown[j]
-            reached, lane = entry >> _SHIFT, entry & _LANE
-            lanes = seen[reached]
-            seen[reached] = lanes | ONE << lane
-            queue[tail] = entry
-            tail += ~(lanes >> lane) & ONE
-    return np.int64(tail)  # type: ignore[return-value]
+            entry, arcs = level[thrown[j] & _LOW], record[thrown[j] & _LOW]
+            bits = scramble(key[entry & _LANE] + (thrown[j] & ~_LOW | entry >> _SHIFT) * STEP)
+            found[hits + j] = _land(bits, arcs & _LOW, arcs >> _HALF, entry & _LANE)
+            prefetch(neighbour, (found[hits + j] & _ENTRY) >> _SHIFT if not len(slot) else ZERO)
+        hits += darts
+        if len(slot):
+            for j in range(hits):
+                landed = slot[(found[j] & _ENTRY) >> _SHIFT]
+                own, other = np.uint64(landed.own), np.uint64(landed.other)
+                passed_on = ZERO - np.uint64(found[j] >> _ABOVE >= landed.share)
+                found[j] = (own ^ (own ^ other) & passed_on) << _SHIFT | found[j] & _LANE
+        else:
+            for j in range(hits):
+                reached = np.uint64(neighbour[(found[j] & _ENTRY) >> _SHIFT])
+                found[j] = reached << _SHIFT | found[j] & _LANE
+
+    if dense:
+        for i in range(tail):
+            bitmap[((queue[i] >> _SHIFT) * width + (queue[i] & _LANE)) >> np.uint64(6)] = 0
+    return -1 if hits else np.int64(tail)  # type: ignore[return-value]
 
 
 @kernel
 def draw_rr_sets(
     table: ArcTable,
-    seen: np.ndarray,
-    work: np.ndarray,
+    space: Space,
+    lanes: int,
     seed: np.uint64,
-    first_batch: int,
+    first_set: int,
     marked: np.ndarray,
     limit: int,
     sizes: np.ndarray,
     cut: np.ndarray,
     members: np.ndarray,
 ) -> tuple[int, int]:
-    """Fill a row of `sizes` and `cut` per batch of 64 sets, while there is room.
-
-    Return the numbers of batches and members written, and see `Diffusion.sample` for the cut.
-    """
-    queue = work[0]
-    quota, cursor = np.empty(LANES, np.int64), np.empty(LANES, np.uint64)
-    used = 0
-    for batch in range(len(sizes)):
-        state = substream(seed, first_batch + batch)
-        for lane in range(LANES):
-            state += STEP
-            root = np.uint64(np.int64(uniform(state) * len(seen)))
-            queue[lane] = root << _SHIFT | np.uint64(lane)
-            seen[root] |= ONE << np.uint64(lane)
-            prefetch(table.node, root)
-            quota[lane], cursor[lane] = limit, 0
-        length = _walk(table, seen, work, np.int64(LANES), state, marked, quota)
+    """Draw a set per entry of `sizes` while there is room; return the sets and members written."""
+    queue, cursor = space.queue, space.thrown
+    done = used = 0
+    while done < len(sizes):
+        width = min(lanes, len(sizes) - done)
+        for lane in range(width):
+            space.key[lane], space.quota[lane] = substream(seed, first_set + done + lane), limit
+            root = high_product(scramble(space.key[lane] - STEP), np.uint64(len(table.node)))
+            space.found[lane] = root << _SHIFT | np.uint64(lane)
+        length = _walk(table, space, width, width, marked)
         if length < 0 or used + length > len(members):
-            return batch, used
+            break
+        for lane in range(width):
+            cursor[lane] = 0
         for i in range(length):
             cursor[queue[i] & _LANE] += ONE
-        for lane in range(LANES):
-            size = np.int64(cursor[lane])
-            sizes[batch, lane], cut[batch, lane] = size, len(marked) > 0 and quota[lane] <= 0
+        for lane in range(width):
+            sizes[done], cut[done] = cursor[lane], len(marked) > 0 and space.quota[lane] <= 0
             cursor[lane] = used
-            used += size
+            used += sizes[done]
+            done += 1
         for i in range(length):
-            member, owner = queue[i] >> _SHIFT, queue[i] & _LANE
-            members[cursor[owner]] = member
-            cursor[owner] += ONE
-            seen[member] = 0
-    return len(sizes), used
+            members[cursor[queue[i] & _LANE]] = queue[i] >> _SHIFT
+            cursor[queue[i] & _LANE] += ONE
+    return done, used
 
 
 @kernel
 def run_ic_cascades(
     table: ArcTable,
-    seen: np.ndarray,
-    work: np.ndarray,
+    space: Space,
+    lanes: int,
     seed: np.uint64,
-    first_batch: int,
+    first_run: int,
     seeds: np.ndarray,
     sizes: np.ndarray,
     activations: np.ndarray,
 ) -> int:
-    """Fill a zeroed row of `sizes` per batch of cascades, and count each node's `activations`.
-
-    Return the number of batches that there was room for.
-    """
-    queue, lanes = work[0], sizes.shape[1]
-    unmarked, quota = np.empty(0, np.uint8), np.empty(0, np.int64)
-    if len(seeds) * lanes + 4 > len(queue):
-        return 0
-    for batch in range(len(sizes)):
-        for i in range(len(seeds)):
-            seen[seeds[i]] = ~ZERO
-            for lane in range(lanes):
-                queue[i * lanes + lane] = seeds[i] * LANES + lane
-        state = substream(seed, first_batch + batch)
-        length = _walk(table, seen, work, len(seeds) * lanes, state, unmarked, quota)
+    """Run a cascade per entry of the zeroed `sizes` while there is room; return how many ran."""
+    queue, unmarked = space.queue, np.empty(0, np.uint8)
+    done = 0
+    while done < len(sizes):
+        width = min(lanes, len(sizes) - done)
+        if len(seeds) * width > len(queue):
+            break
+        for lane in range(width):
+            space.key[lane] = substream(seed, first_run + done + lane)
+            for i in range(len(seeds)):
+                space.found[i * width + lane] = seeds[i] * _MOST_LANES + lane
+        length = _walk(table, space, width, len(seeds) * width, unmarked)
         if length < 0:
-            return batch
+            break
         for i in range(length):
-            sizes[batch, queue[i] & _LANE] += 1
+            sizes[np.uint64(done) + (queue[i] & _LANE)] += 1
             activations[queue[i] >> _SHIFT] += 1
-            seen[queue[i] >> _SHIFT] = 0
-    return len(sizes)
+        done += width
+    return done

@@ -13,8 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from imcb.diffusion.base import UNCUT, Cut
-from imcb.diffusion.walks import LANES
+from imcb.diffusion.base import BATCH, UNCUT, Cut
 from imcb.progress import progress
 from imcb.solvers import binomial
 from imcb.solvers.coverage import Matroid
@@ -24,7 +23,7 @@ from imcb.solvers.search_sample import OverLimit, bytes_per_set, draw_sample
 from imcb.solvers.settings import MAX_RR_SETS
 from imcb.streams import derive_seed
 
-_FIRST_SETS = 4096
+_FIRST_SETS, _FIRST_ENTRIES = 4096, 1 << 21  # the first round is at most this large
 _SETS_PER_SEED = 32  # with fewer the seeds are poor, even if a low ratio is already proved
 _LEAST_GROWTH, _MOST_GROWTH = 1.5, 24
 _CHECKS_PER_SET = 2  # a checking set is cheap: it stops at the first seed, and is not stored
@@ -82,10 +81,10 @@ class _Run:
             priced=sample.whole,
             out_of_time=lambda: time.monotonic() > self.deadline,
         )
-        batches = range(_CHECKS_PER_SET * sets // LANES)
+        batches = range(_CHECKS_PER_SET * sets // BATCH)
         stream = derive_seed(problem.seed, "check", number)
         hits = problem.diffusion.count_covered(found.seeds, batches, stream, problem.threads)
-        lower = nodes * binomial.lower_bound(hits, len(batches) * LANES, risk)
+        lower = nodes * binomial.lower_bound(hits, len(batches) * BATCH, risk)
         played = _Round(
             seeds=found.seeds,
             lower=max(lower, len(found.seeds)),
@@ -111,7 +110,7 @@ class _Run:
         fitting = 0.9 * self.problem.settings.max_memory * 2**30 / bytes_per_set(last.mean_size)
         seconds_left = self.deadline - time.monotonic()
         return {
-            "memory": min(fitting, MAX_RR_SETS - LANES),
+            "memory": min(fitting, MAX_RR_SETS - BATCH),
             "time": 0.7 * last.sets * seconds_left / max(last.seconds, 1e-6),
         }
 
@@ -152,16 +151,18 @@ def certified(problem: Problem) -> Solution:
         return Solution(np.empty(0, np.int64), certificate=certificate)
     run = _Run(problem, matroid, time.monotonic() + (settings.max_seconds or math.inf))
     fewest = min(_SETS_PER_SEED * matroid.rank, 2 * problem.graph.nodes)
-    sets, cut, error, may_cut, ceiling = float(_FIRST_SETS), UNCUT, 0.5, True, math.inf
+    probe = problem.diffusion.sample(BATCH, derive_seed(problem.seed, "probe"), problem.threads)
+    sets = min(_FIRST_SETS, _FIRST_ENTRIES * BATCH / len(probe.members))
+    cut, error, may_cut, ceiling = UNCUT, 0.5, True, math.inf
 
     with progress("Proving", None, "rounds") as advance:
         for number in itertools.count(1):
             try:
-                last = run.play(number, LANES * max(1, math.ceil(sets / LANES)), cut, error)
+                last = run.play(number, BATCH * max(1, math.ceil(sets / BATCH)), cut, error)
             except OverLimit as over:
                 if run.best and (over.limit == "time" or over.fitted < 2 * run.best.sets):
                     return run.finish(over.limit)
-                sets = ceiling = LANES if over.limit == "time" else 0.7 * over.fitted
+                sets = ceiling = BATCH if over.limit == "time" else 0.7 * over.fitted
                 continue
             advance(1)
             if run.proved and last.sets >= fewest:

@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from imcb.diffusion.base import Cut
+from imcb.diffusion.base import BATCH, Cut
 from imcb.diffusion.rr_sets import RRSets
-from imcb.diffusion.walks import LANES
 from imcb.progress import progress, showing_progress
 from imcb.solvers.coverage import Cover
 from imcb.solvers.merging import merge_equal
@@ -43,9 +42,9 @@ def draw_sample(problem: Problem, count: int, seed: int, cut: Cut, deadline: flo
     whole: list[RRSets] = []
     stubs: list[RRSets] = []
     drawn = entries = walked = 0
-    chunk = LANES * max(1, min(_CHUNK_ENTRIES // problem.graph.nodes // LANES, 1024))
+    chunk = BATCH * max(1, min(_CHUNK_ENTRIES // problem.graph.nodes // BATCH, 1024))
     if deadline < math.inf:
-        chunk = LANES
+        chunk = BATCH
     with progress("Sampling", count, "sets") as advance, showing_progress(False):
         while drawn < count:
             began = time.monotonic()
@@ -55,7 +54,7 @@ def draw_sample(problem: Problem, count: int, seed: int, cut: Cut, deadline: flo
             sets, stopped = problem.diffusion.sample_cut(chunk, seed, problem.threads, cut, drawn)
             walked += len(sets.members)
             if stopped.any():
-                stubs.append(sets.where(stopped).restricted(cut.marked.view(bool)))
+                stubs.append(sets.restricted(cut.marked.view(bool)).where(stopped))
                 sets = sets.where(~stopped)
                 entries += len(stubs[-1].members)
             whole.append(sets)
@@ -63,12 +62,12 @@ def draw_sample(problem: Problem, count: int, seed: int, cut: Cut, deadline: flo
             drawn += chunk
             advance(chunk)
             each = bytes_per_set(entries / drawn)
-            if drawn > LANES and drawn * each > allowance:
+            if drawn > BATCH and drawn * each > allowance:
                 raise OverLimit("memory", int(allowance / each))
             room = min(_CHUNK_ENTRIES, allowance / BYTES_PER_ENTRY / 8) * drawn / walked
             if deadline < math.inf:  # look at the clock about ten times a second
                 room = min(room, 0.1 * chunk / max(time.monotonic() - began, 1e-6))
-            chunk = LANES * max(1, int(min(room, 32 * drawn)) // LANES)
+            chunk = BATCH * max(1, int(min(room, 32 * drawn)) // BATCH)
 
     groups, weights = [], []
     for parts in (whole, stubs):
