@@ -171,3 +171,15 @@ def test_dataset_2_where_greedy_falls_furthest_short(data_dir):
     result = score(problem.diffusion, solution.seeds, problem.community, 20_000, 1, 2)
     assert solution.certificate.ratio >= 0.99
     assert result.spread >= 0.995 * 551.8  # the bound that an independent prototype found
+
+
+def test_a_low_ratio_on_a_large_graph_still_does_no_worse_than_degree():
+    sources, targets, community = planted_graph(30_000, 300_000, seed=1)
+    diffusion = prepare(Graph.from_arcs(30_000, sources, targets), "ic")
+    budgets = budgets_from_beta(np.bincount(community), 0.002)
+    problem = Problem(diffusion, community, budgets, Settings(ratio=0.6), threads=2)
+    ours, hubs = (
+        score(diffusion, solve(name, problem).seeds, community, 500, 1, 2)
+        for name in ("certified", "degree")
+    )
+    assert ours.spread >= hubs.spread - 3 * hubs.spread_se

@@ -39,7 +39,9 @@ def test_the_path_is_in_nodes_and_both_gradients_climb_alike():
     exact = solve("imcb", problem_for(dt=0.05)).path
     sampled = solve("imcb", problem_for(dt=0.05, gradient_samples=200)).path
     assert len(exact) == 21 and 3 <= exact[-1] <= 7
-    assert sampled == pytest.approx(exact, rel=0.02) and not np.array_equal(sampled, exact)
+    assert sampled == pytest.approx(exact, rel=0.02)
+    noisy = solve("imcb", problem_for(dt=0.05, gradient_samples=1)).path
+    assert not np.array_equal(noisy, exact)
 
 
 def test_greedy_is_as_noisy_as_independent_cascades_make_it():

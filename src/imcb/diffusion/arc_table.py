@@ -106,7 +106,7 @@ def _fill_slots(table: ArcTable, mass: np.ndarray, stack: np.ndarray) -> None:
         first, kind = np.int64(table.node[v]) & 0xFFFFFFFF, table.kind[table.node[v] >> 32]
         darts, stop = np.int64(kind.darts), first + kind.darts + kind.coins
         slot, weight = table.slot[first:stop], table.weight[first:stop]
-        dart, coin = 0, darts
+        dart, coin = np.int64(0), darts
         for i in range(len(slot)):
             if kind.coins and weight[i] > _COIN_ABOVE:
                 place = coin
