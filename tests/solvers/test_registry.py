@@ -7,6 +7,8 @@ from enumeration import MODELS, Exact, assert_distribution, feasible_sets, graph
 
 from imcb.diffusion.models import prepare
 from imcb.errors import InputError
+from imcb.network.generate import planted_graph
+from imcb.network.graph import Graph
 from imcb.solvers.problem import Problem
 from imcb.solvers.registry import ALGORITHMS, solve
 from imcb.solvers.settings import Settings
@@ -36,12 +38,17 @@ def test_every_algorithm_fills_its_budgets_under_every_model(name, model):
 
 
 def test_the_path_is_in_nodes_and_both_gradients_climb_alike():
-    exact = solve("imcb", problem_for(dt=0.05)).path
-    sampled = solve("imcb", problem_for(dt=0.05, gradient_samples=200)).path
-    assert len(exact) == 21 and 3 <= exact[-1] <= 7
-    assert sampled == pytest.approx(exact, rel=0.02)
-    noisy = solve("imcb", problem_for(dt=0.05, gradient_samples=1)).path
-    assert not np.array_equal(noisy, exact)
+    sources, targets, community = planted_graph(100, 400, seed=1)
+    diffusion = prepare(Graph.from_arcs(100, sources, targets), "ic")
+
+    def path(samples):
+        settings = Settings(dt=0.05, epsilon=0.03, gradient_samples=samples)
+        return solve("imcb", Problem(diffusion, community, np.array([8, 6]), settings)).path
+
+    exact = path(None)
+    assert len(exact) == 21 and 14 <= exact[-1] <= 100
+    assert path(100) == pytest.approx(exact, rel=0.02)
+    assert not np.array_equal(path(1), exact)
 
 
 def test_greedy_is_as_noisy_as_independent_cascades_make_it():
