@@ -125,14 +125,14 @@ def test_a_grid_without_the_algorithms_says_what_it_needs(tmp_path):
 def test_other_networks_test_no_claim_but_are_compared(tmp_path):
     claims = claims_of(tmp_path, [own_data()], change=scale("rr-greedy", 1.2))
     assert {claim.verdict for claim in claims.values()} == {"not tested"}
-    assert claims["beats-greedy"].elsewhere == "holds"
-    assert claims["beats-rr-greedy"].elsewhere == "fails"
+    assert claims["beats-greedy"].elsewhere == "holds in 2 of 2"
+    assert claims["beats-rr-greedy"].elsewhere == "holds in 0 of 2"
 
 
 def test_another_network_does_not_sway_a_verdict(tmp_path):
     change = scale("greedy", 1.2, dataset=["club"])
     claim = claims_of(tmp_path, [*small_paper(), own_data()], change=change)["beats-greedy"]
-    assert (claim.verdict, claim.elsewhere) == ("reproduced", "fails")
+    assert (claim.verdict, claim.elsewhere) == ("reproduced", "holds in 0 of 2")
 
 
 @pytest.mark.parametrize(("measure", "factor"), [("noise", 300), ("spread_se", 800)])

@@ -49,6 +49,15 @@ def test_figure_4_halves_the_betas_of_dataset_1(paper):
     assert gap.series[0].points[0.02].value == pytest.approx(100 / STRENGTH["greedy"] - 100)
 
 
+def test_a_baseline_joins_the_close_up_only_if_it_is_close(tmp_path):
+    def strengthen(run):
+        run["spread"] *= 1.4 if run["algorithm"] == "degree" else 1
+
+    charts = Charts(Results(write_study(tmp_path, [own_data()], ["ic"], change=strengthen)))
+    labels = [series.label for series in charts.of_the_paper()[0].panels[1].plots[1].series]
+    assert "Max-Degree" in labels and "Random" not in labels
+
+
 def test_every_algorithm_has_its_own_colour_and_marker():
     looks = algorithm_looks([*STRENGTH, *(f"mine:f{n}" for n in range(6))]).values()
     assert len({look.colour for look in looks}) == len(looks) == len(STRENGTH) + 6

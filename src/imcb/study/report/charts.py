@@ -19,10 +19,10 @@ from imcb.study.report.results import (
     is_pooled,
     model_title,
 )
-from imcb.study.report.wording import listing, shortened
+from imcb.study.report.wording import shortened
 
 BETA, SPREAD = "seeding ratio β", "expected spread (nodes)"
-_FAR_BEHIND = ("degree", "random")  # left out of close-ups, whose scale they would swamp
+_BASELINES, _FAR_BEHIND = ("degree", "random"), 10  # percent
 _STRIP = 1.25
 _DODGE = 0.014
 _NETWORK_COLOURS = ("#332288", "#997700", "#882255", "#6699CC", "#555555")
@@ -66,9 +66,18 @@ class Charts:
         series = self._series(algorithms, lambda a: self.results.curve(dataset, model, a, measure))
         return Plot(BETA, label, series)
 
+    def _near(
+        self, level: float, algorithms: Iterable[str], percents: Callable[[str], Curve]
+    ) -> list[Series]:
+        """Leave out a baseline that falls far below `level`: it would swamp the scale."""
+
+        def is_near(name: str) -> bool:
+            return all(mean.value > level - _FAR_BEHIND for mean in percents(name).values())
+
+        return self._series((a for a in algorithms if a not in _BASELINES or is_near(a)), percents)
+
     def _close_up(self, algorithms: Sequence[str], leads: Callable[[str], Curve]) -> Plot:
-        close = [name for name in algorithms if name not in ("imcb", *_FAR_BEHIND)]
-        series = self._series(close, leads)
+        series = self._near(0, (name for name in algorithms if name != "imcb"), leads)
         return Plot(BETA, "vs IMCB (%)", series, dodge=_DODGE, level=0, height=_STRIP)
 
     def _spread_panel(self, dataset: Dataset, model: str, algorithms: Sequence[str]) -> Panel:
@@ -110,7 +119,7 @@ class Charts:
             f"Spread under {model_title(model)}. Step-size panels follow IMCB-Framework's "
             "fractional solution F(x(t)) as it grows, and give the spread of the rounded seeds "
             "beneath. Spread panels compare the algorithms within the same community budgets; "
-            "beneath, a close-up shows the leading ones relative to IMCB-Framework."
+            "beneath, a close-up sets them against IMCB-Framework, without baselines far behind."
         )
         return self._chart(name, title, caption, panels, f"runs under {model_title(model)}")
 
@@ -225,7 +234,6 @@ class Charts:
         return self._chart("time", "Time against spread", caption, panels, "timed runs")
 
     def share_of_optimum(self, models: Sequence[str] | None = None) -> Chart:
-        close = [name for name in self.budgeted if name not in _FAR_BEHIND]
         panels = []
         for model in models or self.results.models:
             for dataset in self.curved:
@@ -233,17 +241,14 @@ class Charts:
                 def shares(algorithm: str, d: Dataset = dataset, m: str = model) -> Curve:
                     return optimum.shares(self.results, d, m, algorithm)
 
-                series = self._series(close, shares)
+                series = self._near(100, self.budgeted, shares)
                 plot = Plot(
                     BETA, "share of the optimum (%)", series, dodge=_DODGE, level=100, capped=True
                 )
                 panels.append(Panel(_named(dataset, model), [plot]))
-        left_out = [algorithm_title(name) for name in self.budgeted if name in _FAR_BEHIND]
         caption = (
             "Spread in percent of the certified upper bound on the optimum; the true share of the "
-            "optimum is at least this. "
-            + f"The table also has {listing(left_out)}."
-            * bool(left_out)
+            "optimum is at least this. Baselines that fall far behind are in the table only."
         )
         return self._chart("optimum", "Share of the optimum", caption, panels, "runs of certified")
 

@@ -17,19 +17,19 @@ class Look:
         return "white" if self.hollow else self.colour
 
 
-# A total-budget algorithm takes its sibling's shape, hollow, in a lighter kin of its colour.
+# A total-budget algorithm takes its sibling's shape, hollow.
 _BUILT_IN = {
     "imcb": Look("#0072B2", "o"),
     "greedy": Look("#D55E00", "s"),
     "greedy-total": Look("#E69F00", "s", hollow=True),
-    "rr-greedy": Look("#117733", "^"),
-    "rr-greedy-total": Look("#44AA99", "^", hollow=True),
+    "rr-greedy": Look("#009E73", "^"),
+    "rr-greedy-total": Look("#56B4E9", "^", hollow=True),
     "degree": Look("#CC79A7", "v"),
     "random": Look("#999999", "X"),
     "certified": Look("#111111", "D"),
     "certified-total": Look("#666666", "D", hollow=True),
 }
-_SPARE_COLOURS = ("#882255", "#56B4E9", "#999933", "#332288", "#AA4499", "#663300", "#EE8866")
+_SPARE_COLOURS = ("#882255", "#117733", "#999933", "#332288", "#AA4499", "#663300", "#EE8866")
 _SPARE_MARKERS = ("P", "*", "p", "<", ">", "h")
 
 

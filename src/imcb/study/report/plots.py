@@ -99,7 +99,7 @@ class Plot:
             axes.axhline(self.level, color=MUTED, lw=0.7, zorder=1)
         self._limit_y(axes)
         self._mark_x(axes, xs, width)
-        axes.yaxis.set_major_locator(MaxNLocator(round(2 * self.height) + 3, steps=[1, 2, 5, 10]))
+        axes.yaxis.set_major_locator(MaxNLocator(round(self.height) + 5, steps=[1, 2, 5, 10]))
         axes.yaxis.set_major_formatter(FuncFormatter(_tick))
         axes.grid(axis="y", color=FAINT, lw=0.6)
         axes.set_xlabel(self.xlabel)

@@ -89,9 +89,8 @@ class Claim:
     def elsewhere(self) -> str:
         """What the same rule says of the networks that are not the paper's, if any ran."""
         cases = [case for case in self.cases if not case.dataset.paper]
-        if cases and all(case.unclear for case in cases):
-            return "is unclear"
-        return _WORDS.get(tally(case.outcome for case in cases), "")
+        held = sum(case.outcome == Verdict.REPRODUCED for case in cases)
+        return f"holds in {held} of {len(cases)}" if cases else ""
 
     @property
     def for_want_of_runs(self) -> bool:
@@ -123,7 +122,9 @@ class Claim:
         elif not obstacles:
             sentences.append(f"Needs {self.needs}.")
         if self.elsewhere:
-            sentences.append(f"On the networks that are not the paper's, it {self.elsewhere}.")
+            sentences.append(
+                f"On the networks that are not the paper's, it {self.elsewhere} cases."
+            )
         if self.run_once:
             names = listing(map(algorithm_title, self.run_once))
             sentences.append(
