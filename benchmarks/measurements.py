@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -25,7 +26,10 @@ from imcb.study.download import data_folder
 
 THREADS = (2, 1)
 EPSILON = 0.1
-_RATIOS = (0.6, 0.8, 0.9, 0.93, 0.95, 0.97, 0.98)
+_EFFORTS = {
+    "rr-greedy": ("epsilon", (0.04, 0.02, 0.01, 0.007, 0.005, 0.004, 0.003)),
+    "certified": ("ratio", (0.6, 0.8, 0.9, 0.95, 0.96, 0.97, 0.975)),
+}
 _NO_PEER = "not installed"
 
 
@@ -84,21 +88,25 @@ class Bench:
         ratio, judge = max(run.ratio for run in runs), prepare(case.graph, "ic")
         theirs = _outcome(judge, [run.chosen for run in runs])
         work = f"Time to {case.seeds:,} seeds at a proved ratio of {ratio:.2f}"
-        yield _race(work, case, judge, ratio, "SUBSIM", theirs, 2)
+        ours = partial(_ours, case, "certified", Settings(ratio=ratio))
+        yield _race(work, case, judge, ours, "SUBSIM", theirs, 2)
 
     def same_spread(self, case: Case, algorithm: str, lead: float) -> Iterator[Row]:
-        """Ask for ever higher ratios, until our seeds spread no less than the peer's."""
+        """Raise our effort step by step, until our seeds spread no less than the peer's."""
         if not self.has["PyNetIM"]:
             return
         judge = prepare(case.graph, "ic")
         theirs = _outcome(
             judge, [peers.pynetim(case, algorithm, EPSILON, seed) for seed in range(1, REPEATS + 1)]
         )
-        for ratio in _RATIOS:
-            if _outcome(judge, _certified(case, ratio, 2))[1] >= theirs[1]:
-                break
-        work = f"Time to {case.seeds} seeds of no less spread (asking for {ratio})"
-        yield _race(work, case, judge, ratio, f"PyNetIM {algorithm}", theirs, lead)
+        for name, (key, values) in _EFFORTS.items():
+            for value in values:
+                effort: dict[str, Any] = {key: value}
+                ours = partial(_ours, case, name, Settings(**effort))
+                if _outcome(judge, ours(2))[1] >= theirs[1]:
+                    break
+            work = f"Time to {case.seeds} seeds of no less spread: `{name}`, {key} {value}"
+            yield _race(work, case, judge, ours, f"PyNetIM {algorithm}", theirs, lead)
 
     def from_text(self, case: Case) -> Iterator[Row]:
         """The whole command: start-up, reading three files, the proof, and scoring."""
@@ -189,15 +197,13 @@ def _mean_size(diffusion: Diffusion) -> float:
     return len(diffusion.sample(100_000, 1, 2).members) / 100_000
 
 
-def _certified(case: Case, ratio: float, threads: int) -> list[Chosen]:
+def _ours(case: Case, name: str, settings: Settings, threads: int) -> list[Chosen]:
     """Like the peers' times, these start from a loaded graph and end with the seeds."""
 
     def once(seed: int) -> np.ndarray:
         one, budget = np.zeros(case.graph.nodes, np.int32), np.array([case.seeds])
-        problem = Problem(
-            prepare(case.graph, "ic"), one, budget, Settings(ratio=ratio), seed, threads
-        )
-        return solve("certified", problem).seeds
+        problem = Problem(prepare(case.graph, "ic"), one, budget, settings, seed, threads)
+        return solve(name, problem).seeds
 
     return [Chosen(once(seed), seconds(partial(once, seed))) for seed in range(REPEATS)]
 
@@ -214,13 +220,13 @@ def _race(
     work: str,
     case: Case,
     judge: Diffusion,
-    ratio: float,
+    ours: Callable[[int], list[Chosen]],
     peer: str,
     theirs: tuple[float, float],
     lead: float,
 ) -> Row:
-    took, spread = _outcome(judge, _certified(case, ratio, 2))
-    alone = statistics.median(run.seconds for run in _certified(case, ratio, 1))
+    took, spread = _outcome(judge, ours(2))
+    alone = statistics.median(run.seconds for run in ours(1))
     row = Row(work, case.name, f"{figure(took)} s, spread {spread:,.0f}", f"{figure(alone)} s")
     cell = f"{peer}: {figure(theirs[0])} s, spread {theirs[1]:,.0f}"
     return _compared(row, cell, theirs[0] / took, lead, fair=spread >= theirs[1])

@@ -263,3 +263,16 @@ def test_a_containers_quota_limits_the_default_threads(quota, cores, tmp_path, m
     monkeypatch.setattr("os.sched_getaffinity", lambda pid: range(8), raising=False)
     (tmp_path / "cpu.max").write_text(quota)
     assert arguments.available_cores(tmp_path / "cpu.max") == cores
+
+
+def test_epsilon_sets_how_many_sets_an_algorithm_sees():
+    graph, seen = nx.path_graph(5), []
+    for epsilon in (0.1, 0.05):
+        chosen = imcb.select(graph, total=1, algorithm="imcb", epsilon=epsilon, runs=2)
+        assert chosen.settings["epsilon"] == epsilon
+        seen.append(imcb.select(graph, total=1, algorithm=count_sets, epsilon=epsilon).seeds)
+    assert seen == [["0"], ["2"]]  # 630 and 2,457 sets
+
+
+def count_sets(problem):
+    return [len(problem.rr_sets) // 1000]

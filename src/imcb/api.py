@@ -107,6 +107,7 @@ def select(
     algorithm: str | Callable[[Problem], Any] = "certified",
     model: str | TriggeringModel = "ic",
     dt: float | None = None,
+    epsilon: float | None = None,
     ratio: float | None = None,
     confidence: float | None = None,
     max_memory: float | None = None,
@@ -137,7 +138,7 @@ def select(
     name, model = arguments.algorithm_name(algorithm), arguments.checked_model(model)
     runs, seed, threads = _checked_effort(runs, seed, threads)
     limits = {"max_memory": max_memory, "max_seconds": max_seconds}
-    tuning = {"dt": dt, "ratio": ratio, "confidence": confidence, **limits}
+    tuning = {"dt": dt, "epsilon": epsilon, "ratio": ratio, "confidence": confidence, **limits}
     given: dict[str, Any] = {key: value for key, value in tuning.items() if value is not None}
     settings = Settings(**given)
     destinations = _destinations(output, report, network, communities, budgets)
@@ -271,7 +272,8 @@ def _budget_array(
 
 
 def _record_algorithm(inputs: Inputs, name: str, settings: Settings, given: Iterable[str]) -> None:
-    used = find_algorithm(name).settings
+    algorithm = find_algorithm(name)
+    used = [*algorithm.settings, *["epsilon"] * algorithm.rr_sets]
     inputs.settings["algorithm"] = name
     for key in used:
         if (value := getattr(settings, key)) is not None and (":" not in name or key in given):

@@ -135,6 +135,12 @@ def inspect(
 )
 @_option("--max-seconds", "S", float, "certified: time for the search. [default: no limit]")
 @_option("--dt", "DT", float, f"imcb: step of continuous greedy. [default: {_DEFAULT.dt}]")
+@_option(
+    "--epsilon",
+    "E",
+    float,
+    f"imcb, rr-greedy: halve it to draw four times the sets. [default: {_DEFAULT.epsilon}]",
+)
 @_option("--output", "FILE.csv", str, "Write the seeds, for a spreadsheet or `imcb evaluate`.")
 @_simulating
 @_reading

@@ -117,7 +117,7 @@ def _capacity(last: Round, settings: Settings, deadline: float, ceiling: float) 
 def _goal(last: Round, allowed: float, fitting_sets: float) -> _Goal:
     if last.stalled and last.gap > 0.9 * allowed:
         return _Goal(max(last.gap / 3, _FINE_ENOUGH), "dual-gap")
-    error = allowed - (last.gap if last.stalled else min(last.gap, _GAP_SHARE * allowed))
+    error = allowed - (last.gap if last.stalled else min(last.gap, 0.6 * allowed))
     needed = _sets_for(last, error)
     if needed > 4 * fitting_sets or needed > MAX_RR_SETS:
         return _Goal(max(error, _FINE_ENOUGH), "sampling" if needed > MAX_RR_SETS else "memory")

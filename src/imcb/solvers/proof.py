@@ -77,7 +77,7 @@ class Proof:
             lower=lower,
             upper=max(upper, len(seeds)),
             gap=found.gap,
-            stalled=found.gap > tolerance,
+            stalled=found.stalled,
             was_cut=sample.whole < len(sample.cover.weight),
             sets=sets,
             mean_size=sample.mean_size,

@@ -19,6 +19,7 @@ class Found(NamedTuple):
     seeds: np.ndarray
     value: int  # the weight that the seeds cover
     bound: int  # no feasible seed set covers more
+    stalled: bool = False  # whether the gap between them refused to close
 
     @property
     def gap(self) -> float:
@@ -73,6 +74,9 @@ def search(
             counts = stepwise_continuous_greedy(cover, matroid, GREEDY_STEPS)
             rounded = round_without_loss(cover, matroid, counts, GREEDY_STEPS)
             offer(improve_by_swaps(cover, matroid, rounded))
-        if steps == _BURSTS[-1] and found().gap > (1 - _STALLED) * gap:
+        closed = gap - found().gap
+        if closed < tolerance / 2 and found().gap < min(3 * tolerance, 1 / 3):
+            return found()  # a few more sets are now cheaper than another burst
+        if steps == _BURSTS[-1] and closed < _STALLED * gap:
             break
-    return found()
+    return found()._replace(stalled=not finished())
