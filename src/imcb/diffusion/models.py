@@ -38,7 +38,7 @@ def _check_lt_weights(network: Network | Graph, graph: Graph) -> None:
     if over.size:
         node = int(over[0])
         label = network.labels[node] if isinstance(network, Network) else node
-        others = f" (as at {over.size - 1:,} more)" if over.size > 1 else ""
+        others = f" ({over.size:,} nodes exceed 1)" if over.size > 1 else ""
         raise InputError(
             f"under LT the weights into a node may sum to 1 at most, but those into node "
             f"{label!r} sum to {sums[node]:.7g}{others}; lower them, or use the weights 'wc'"

@@ -37,6 +37,16 @@ def test_equal_sized_communities_find_their_published_rows(tmp_path):
     assert table(tmp_path, 3).paper_budget.tolist() == [23, 35, 47, 61, 76]
 
 
+def test_chance_under_a_total_budget_does_not_decide_the_pairing(tmp_path):
+    def swap(run):  # the paper's total-budget run happened to seed row 16 and not row 15
+        if run["algorithm"] == "greedy-total":
+            run["coverage"] = run["coverage"][[*range(14), 15, 14, 16, 17, 18]]
+
+    write_tables(write_study(tmp_path, [paper_data(1)], change=swap))
+    rows = table(tmp_path, 4).query("algorithm == 'imcb'")
+    assert len(rows) == 19 * 5 and np.allclose(rows.coverage, rows.paper_coverage)
+
+
 def test_communities_of_unequal_size_never_trade_rows(tmp_path):
     def swap(run):
         run["coverage"] = run["coverage"][[-1, *range(1, 11), 0]]

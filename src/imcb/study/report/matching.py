@@ -60,8 +60,10 @@ def mean_coverage(results: Results, dataset: Dataset, model: str, algorithm: str
 def published_coverage(results: Results, dataset: Dataset) -> dict[str, pd.DataFrame]:
     """Table 4 or 5 for each of its two algorithms, shaped and named like `mean_coverage`.
 
-    Communities pair up by size. Equal-sized ones pair so that the squared differences over all
-    columns are least: one pairing for the whole table. Empty if the sizes are not the paper's.
+    Communities pair up by size. Equal-sized ones pair, once for the whole table, so that the
+    squared differences under community budgets are least. Under a total budget, chance decides
+    whether a small community is seeded at all, so those columns count only if they stand alone.
+    Empty if the sizes are not the paper's.
     """
     if dataset.paper is None or not has_published_sizes(results, dataset):
         return {}
@@ -74,7 +76,10 @@ def published_coverage(results: Results, dataset: Dataset) -> dict[str, pd.DataF
     cost = np.where(np.equal.outer(sizes.to_numpy(), sizes.to_numpy()), 0, np.inf)
     for algorithm, table in theirs.items():
         ours = mean_coverage(results, dataset, "ic", algorithm)
-        for beta in ours.columns.intersection(table.columns):
+        shared = ours.columns.intersection(table.columns)
+        for beta in shared:
             cost += np.subtract.outer(ours[beta].to_numpy(), table[beta].to_numpy()) ** 2
+        if len(shared):
+            break
     _, order = linear_sum_assignment(cost)
     return {name: table.iloc[order].set_axis(sizes.index) for name, table in theirs.items()}

@@ -114,7 +114,7 @@ def _coverage_table(results: Results, dataset: Dataset, number: int) -> Table:
     if theirs:
         notes.append(
             "Communities of equal size are paired with the paper's rows in the one order that "
-            "fits the whole table best."
+            "fits the steadier columns best."
         )
     elif dataset.paper in (1, 2) and model == "ic":
         notes.append("These are not the paper's communities, so its numbers are left out.")
