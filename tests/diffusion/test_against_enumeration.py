@@ -9,6 +9,7 @@ from enumeration import (
     random_arcs,
 )
 
+from imcb.diffusion.custom import CustomTriggering
 from imcb.diffusion.models import prepare
 from imcb.diffusion.scoring import score
 
@@ -84,7 +85,7 @@ def test_score_gives_each_community_its_coverage(case):
 
 def test_each_candidate_gets_cascades_of_its_own(case):
     diffusion, exact = case
-    if not diffusion.threaded or diffusion.cascade_batch == 4:
+    if isinstance(diffusion, CustomTriggering):
         runs, candidates = 4000, np.array([1, 2])
         totals = diffusion.totals_with_each(SEEDS[:1], candidates, runs, 5, 2)
         expected = [exact.spread([0, v]) for v in candidates]

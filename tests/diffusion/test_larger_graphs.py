@@ -25,14 +25,30 @@ def planted():
 
 
 @pytest.mark.parametrize("highest", [0.002, 0.4, 1.0])
-def test_a_hub_fires_each_arc_independently(highest):
+@pytest.mark.parametrize("cycle", [{}, {(1, 0): 0.5}])
+def test_a_hub_fires_each_arc_independently(highest, cycle):
     """At the higher weights, the hub's Poisson mean is too large to draw in one part."""
     weights = np.random.default_rng(1).uniform(0, highest, 4000)
-    graph = graph_of(4001, {(0, leaf): w for leaf, w in enumerate(weights, 1)})
+    graph = graph_of(4001, {(0, leaf): w for leaf, w in enumerate(weights, 1)} | cycle)
     sizes, activations = prepare(graph, "ic").cascades([0], 4000, 1, 2)
     assert_frequencies(activations[1:], weights, len(sizes))
     assert sizes.mean() == pytest.approx(1 + weights.sum(), abs=5 * stats.sem(sizes))
     assert sizes.var() == pytest.approx((weights * (1 - weights)).sum(), rel=0.12)
+
+
+@pytest.mark.parametrize("model", ["ic", "lt"])
+@pytest.mark.parametrize("runs", [1, 65, 2048, 9001])
+def test_bitwise_cascades_on_an_acyclic_graph_agree_with_walks(planted, model, runs):
+    source, target = planted.incoming.neighbour, planted.incoming.owner
+    graph = Graph.from_arcs(400, source[source < target], target[source < target])
+    bitwise, walking, seeds = prepare(graph, model), prepare(graph, model), np.arange(40)
+    walking._one_sweep = False
+    assert bitwise.cascade_batch > walking.cascade_batch
+    sizes, activations = bitwise.cascades(seeds, runs, 1, 3)
+    assert len(sizes) == runs and sizes.sum() == activations.sum()
+    assert activations[:40].tolist() == [runs] * 40
+    assert np.array_equal(sizes, bitwise.cascades(seeds, runs, 1, 1)[0])
+    assert stats.ks_2samp(sizes, walking.cascades(seeds, 5000, 2, 2)[0]).pvalue > 1e-6
 
 
 def test_lt_picks_among_skewed_weights():

@@ -37,7 +37,7 @@ UNCUT = Cut(np.empty(0, np.uint8), 0)
 
 # Draws some leading part, perhaps none, of the sets from `first` to `stop`.
 Drawer = Callable[[int, int], Drawn]
-# Runs the batches from `first` to `stop`, and returns each cascade's size.
+# Runs the cascades from `first`, which begins a batch, to `stop`, and returns their sizes.
 Runner = Callable[[int, int], np.ndarray]
 
 
@@ -128,7 +128,7 @@ class Diffusion(ABC):
     def cascades(
         self, seeds: np.ndarray, runs: int, seed: int, threads: int
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Simulate `runs` cascades, rounded up to whole batches, from distinct node numbers.
+        """Simulate `runs` cascades from these node numbers.
 
         Return each cascade's size, and how often each node was reached.
         """
@@ -137,14 +137,14 @@ class Diffusion(ABC):
             raise IndexError("a seed is not a node of the graph")
         seeds = np.unique(seeds)
         self._prepare(forward=True)
-        tallies = []
+        width, tallies = self.cascade_batch, []
 
         def make_worker() -> Runner:
             tally = np.zeros(self.graph.nodes, np.int64)
             tallies.append(tally)
-            return self._runner(seed, seeds, tally)
+            run = self._runner(seed, seeds, tally)
+            return lambda first, stop: run(first * width, min(stop * width, runs))
 
-        width = self.cascade_batch
         with progress("Simulating", runs, "cascades") as advance:
             sizes = map_ranges(
                 make_worker,
@@ -162,5 +162,5 @@ class Diffusion(ABC):
         for i, candidate in enumerate(candidates):
             stream = derive_seed(seed, int(candidate))
             sizes, _ = self.cascades(np.append(seeds, candidate), runs, stream, threads)
-            totals[i] = sizes[:runs].sum()
+            totals[i] = sizes.sum()
         return totals

@@ -1,7 +1,7 @@
-"""The paper's Greedy needs fresh cascades for every candidate; here a machine word runs 64 at once.
+"""Cascades by the thousand on small graphs, one to each bit of a row of machine words.
 
-Bit c of word j is cascade j of candidate c, and every bit has a live-arc graph of its own, so
-candidates are as independent as if simulated one by one.
+Every bit has a live-arc graph of its own, so cascades are as independent as if run one by one. For
+the paper's Greedy, bit c of word j is cascade j of candidate c.
 """
 
 from typing import NamedTuple
@@ -100,37 +100,17 @@ def _toss(chance: float, open_bits: np.ndarray, heads: np.ndarray, state: np.uin
 
 
 @kernel
-def simulate_candidates(
-    sweep: Sweep,
-    seeds: np.ndarray,
-    candidates: np.ndarray,
-    seed: np.uint64,
-    group: int,
-    active: np.ndarray,
-    live: np.ndarray,
-    totals: np.ndarray,
+def _spread(
+    sweep: Sweep, state: np.uint64, active: np.ndarray, reached: np.ndarray, live: np.ndarray
 ) -> None:
-    """Add to `totals` the summed size of `active.shape[1]` cascades for up to 64 candidates."""
+    """Finish the cascades that `active` begins. `reached` marks its rows that are not zero."""
     nodes, words = active.shape
-    state = substream(seed, group)
-    reached, due, drawn = (
-        np.zeros(nodes, np.uint8),
-        np.zeros(nodes, np.uint8),
-        np.zeros(nodes, np.uint8),
-    )
+    due, drawn = np.zeros(nodes, np.uint8), np.zeros(nodes, np.uint8)
     open_bits, unclaimed = np.empty(words, np.uint64), np.empty(words, np.uint64)
     for v in range(nodes):
-        for j in range(words):
-            active[v, j] = 0
-    for i in range(len(seeds) + len(candidates)):
-        is_seed = i < len(seeds)
-        v = seeds[i] if is_seed else candidates[i - len(seeds)]
-        bits = ~ZERO if is_seed else ONE << np.uint64(i - len(seeds))
-        for j in range(words):
-            active[v, j] |= bits
-        reached[v] = 1
-        for arc in range(sweep.out_start[v], sweep.out_start[v + 1]):
-            due[sweep.target[arc]] = 1
+        if reached[v]:
+            for arc in range(sweep.out_start[v], sweep.out_start[v + 1]):
+                due[sweep.target[arc]] = 1
 
     changing = True
     while changing:
@@ -166,6 +146,33 @@ def simulate_candidates(
                 for arc in range(sweep.out_start[v], sweep.out_start[v + 1]):
                     due[sweep.target[arc]] = 1
 
+
+@kernel
+def simulate_candidates(
+    sweep: Sweep,
+    seeds: np.ndarray,
+    candidates: np.ndarray,
+    seed: np.uint64,
+    group: int,
+    active: np.ndarray,
+    live: np.ndarray,
+    totals: np.ndarray,
+) -> None:
+    """Add to `totals` the summed size of a cascade per word, for up to 64 candidates.
+
+    `active` must come in zeroed.
+    """
+    nodes, words = active.shape
+    reached = np.zeros(nodes, np.uint8)
+    for i in range(len(seeds) + len(candidates)):
+        is_seed = i < len(seeds)
+        v = seeds[i] if is_seed else candidates[i - len(seeds)]
+        bits = ~ZERO if is_seed else ONE << np.uint64(i - len(seeds))
+        for j in range(words):
+            active[v, j] |= bits
+        reached[v] = 1
+    _spread(sweep, substream(seed, group), active, reached, live)
+
     counts = np.zeros(64, np.int64)
     for v in range(nodes):
         if reached[v]:
@@ -178,3 +185,28 @@ def simulate_candidates(
                     counts[8 * byte + bit] += np.uint8(eight_counts >> np.uint64(8 * byte))
     for i in range(len(candidates)):
         totals[i] += counts[i]
+
+
+@kernel
+def run_cascades(
+    sweep: Sweep,
+    seed: np.uint64,
+    batch: int,
+    active: np.ndarray,
+    reached: np.ndarray,
+    live: np.ndarray,
+    sizes: np.ndarray,
+) -> None:
+    """Finish the cascades in `active`, and add bit b of word j to `sizes[j, b]` for every node."""
+    _spread(sweep, substream(seed, batch), active, reached, live)
+    nodes, words = active.shape
+    for first in range(0, nodes, 255):
+        counts = np.zeros((8, words), np.uint64)  # eight one-byte counters in each
+        for v in range(first, min(first + 255, nodes)):
+            if reached[v]:
+                for bit in range(8):
+                    for j in range(words):
+                        counts[bit, j] += (active[v, j] >> np.uint64(bit)) & _LOW_BITS
+        for j in range(words):
+            for bit in range(64):
+                sizes[j, bit] += np.uint8(counts[bit & 7, j] >> np.uint64(bit & 56))

@@ -1,5 +1,6 @@
 """Independent Cascade and Linear Threshold (the paper's Definitions 1 and 2), on fast kernels."""
 
+from abc import abstractmethod
 from collections.abc import Callable
 from functools import cached_property
 
@@ -13,6 +14,7 @@ from imcb.parallel import map_ranges
 from imcb.streams import derive_seed
 
 _BITWISE_BYTES = 1 << 28  # per thread; a larger graph simulates candidate by candidate
+_BITWISE_ARCS, _BITWISE_BATCH = 200_000, 64 * 32
 
 
 class _Classic(Diffusion):
@@ -33,7 +35,40 @@ class _Classic(Diffusion):
         return bitwise.plan_sweep(self.graph, exclusive=self.exclusive)
 
     def _prepare(self, *, forward: bool) -> None:
-        _ = self._forward if forward else self._backward
+        if not (forward and self._one_sweep):
+            _ = self._forward if forward else self._backward
+
+    @cached_property
+    def _one_sweep(self) -> bool:
+        """On a small graph without cycles, one pass over the arcs finishes a cascade per bit."""
+        return max(self.graph.arcs, self.graph.nodes) <= _BITWISE_ARCS and self._sweep.acyclic
+
+    @property
+    def cascade_batch(self) -> int:
+        return _BITWISE_BATCH if self._one_sweep else 1
+
+    @abstractmethod
+    def _walker(self, seed: int, seeds: np.ndarray, activations: np.ndarray) -> Runner:
+        """A simulator for any graph."""
+
+    def _runner(self, seed: int, seeds: np.ndarray, activations: np.ndarray) -> Runner:
+        if not self._one_sweep:
+            return self._walker(seed, seeds, activations)
+        sweep, nodes, words = self._sweep, self.graph.nodes, _BITWISE_BATCH // 64
+        live = np.empty((sweep.live_rows, words), np.uint64)
+
+        def run_batch(first: int, runs: int) -> np.ndarray:
+            active, reached = np.zeros((nodes, words), np.uint64), np.zeros(nodes, np.uint8)
+            wanted = np.packbits(np.arange(_BITWISE_BATCH) < runs, bitorder="little")
+            active[seeds], reached[seeds] = wanted.view("<u8"), 1
+            sizes = np.zeros((words, 64), np.int64)
+            bitwise.run_cascades(sweep, np.uint64(seed), first, active, reached, live, sizes)
+            activations[:] += np.bitwise_count(active).sum(axis=1, dtype=np.int64)
+            return sizes.ravel()[:runs]
+
+        return lambda first, stop: np.concatenate(
+            [run_batch(run, stop - run) for run in range(first, stop, _BITWISE_BATCH)]
+        )
 
     def _drawer(self, seed: int, cut: Cut) -> Drawer:
         table, scratch = self._backward, Scratch(self.graph.nodes)
@@ -70,6 +105,7 @@ class _Classic(Diffusion):
                 def worker(first: int, stop: int) -> None:
                     for group in range(first, stop):
                         own = slice(64 * group, 64 * group + 64)
+                        active[:] = 0
                         bitwise.simulate_candidates(
                             sweep, seeds, candidates[own], stream, group, active, live, totals[own]
                         )
@@ -86,7 +122,7 @@ class _Classic(Diffusion):
 class IndependentCascade(_Classic):
     exclusive = False
 
-    def _runner(self, seed: int, seeds: np.ndarray, activations: np.ndarray) -> Runner:
+    def _walker(self, seed: int, seeds: np.ndarray, activations: np.ndarray) -> Runner:
         table, scratch = self._forward, Scratch(self.graph.nodes)
 
         def run(first: int, stop: int) -> np.ndarray:
@@ -104,7 +140,7 @@ class IndependentCascade(_Classic):
 class LinearThreshold(_Classic):
     exclusive = True
 
-    def _runner(self, seed: int, seeds: np.ndarray, activations: np.ndarray) -> Runner:
+    def _walker(self, seed: int, seeds: np.ndarray, activations: np.ndarray) -> Runner:
         nodes = self.graph.nodes
         is_seed = np.zeros(nodes, bool)
         is_seed[seeds] = True

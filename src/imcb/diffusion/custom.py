@@ -142,10 +142,11 @@ class CustomTriggering(Diffusion):
         arcs = (self.graph.incoming, self.graph.outgoing)
 
         def run(first: int, stop: int) -> np.ndarray:
-            sizes = np.empty((stop - first, self.cascade_batch), np.int64)
-            for batch, row in enumerate(sizes, first):
-                rng = np.random.default_rng([seed, batch])
-                self._onward(self._draw_set, *arcs, rng, seeds, row, activations)
-            return sizes.ravel()
+            sizes = np.empty(stop - first, np.int64)
+            for done in range(0, len(sizes), self.cascade_batch):
+                rng = np.random.default_rng([seed, first + done])
+                batch = sizes[done : done + self.cascade_batch]
+                self._onward(self._draw_set, *arcs, rng, seeds, batch, activations)
+            return sizes
 
         return run

@@ -22,6 +22,7 @@ def compile_kernels() -> None:
         problem = Problem(prepare(graph, model), community, budgets, Settings(epsilon=0.5))
         for name in ALGORITHMS:
             score(problem.diffusion, solve(name, problem).seeds, community, 2, 0, 1)
+    prepare(Graph.from_arcs(4, sources[:3], targets[:3]), "ic").cascades(sources[:1], 1, 0, 1)
     # A problem this easy is certified before the search needs these.
     cover, matroid = Cover.of(problem.rr_sets, 1), Matroid.of(community, budgets)
     seeds = round_without_loss(cover, matroid, np.ones(4, np.int64), 2)
