@@ -36,7 +36,7 @@ direction: null  # as-listed, undirected, reversed, lower-triangle; null for wha
 weights: wc  # arc probabilities: wc (1/in-degree), column, or one number
 communities: cnm  # cnm, leiden, or the path of a node,community file
 replicates:  # runs per algorithm (0 leaves it out), or one number for all
-  default: 10
+  default: 30
   greedy: 3
   greedy-total: 3
   certified: 1

@@ -46,7 +46,7 @@ def measure(bench: Bench, nodes: int, parts: tuple[str, ...]) -> Iterator[Row]:
 @click.command(help=__doc__)
 @click.option("--only", multiple=True, type=click.Choice(PARTS), help="Measure just this part.")
 @click.option("--nodes", type=click.IntRange(1000), default=10**6, help="Of the largest graph.")
-@click.option("--duration", type=float, default=1.0, help="Seconds per timed repeat.")
+@click.option("--duration", type=float, default=0.5, help="Seconds per timed repeat.")
 def main(only: tuple[str, ...], nodes: int, duration: float) -> None:
     compile_kernels()
     rows = []

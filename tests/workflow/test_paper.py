@@ -58,7 +58,7 @@ def test_the_datasets_are_the_papers(results):
 
 def test_the_grid_is_whole(runs):
     for algorithm in ("imcb", "rr-greedy", "rr-greedy-total", "degree", "random"):
-        assert compared(runs, algorithm).size().tolist() == [10] * 22
+        assert compared(runs, algorithm).size().tolist() == [30] * 22
     assert sorted(compared(runs, "greedy").size()) == [1] * 2 + [3] * 20
     assert compared(runs, "greedy-total").size().tolist() == [3] * 20
     for algorithm in ("certified", "certified-total"):

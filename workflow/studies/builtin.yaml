@@ -1,5 +1,6 @@
 # The whole study on networks that need no download. These are not the paper's datasets.
 name: builtin
+replicates: {default: 10}
 datasets:
   - name: les-miserables
     beta: [0.10, 0.20]
