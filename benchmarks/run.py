@@ -10,6 +10,7 @@ import click
 from benchmarks import graphs, table
 from benchmarks.measurements import Bench
 from benchmarks.table import Row
+from benchmarks.timing import stolen_and_asked
 from imcb.solvers.warm_up import compile_kernels
 from imcb.study.download import DataUnavailable
 
@@ -49,7 +50,7 @@ def measure(bench: Bench, nodes: int, parts: tuple[str, ...]) -> Iterator[Row]:
 @click.option("--duration", type=float, default=0.5, help="Seconds per timed repeat.")
 def main(only: tuple[str, ...], nodes: int, duration: float) -> None:
     compile_kernels()
-    rows = []
+    rows, before = [], stolen_and_asked()
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(Path(folder), duration)
         for row in measure(bench, nodes, only or PARTS):
@@ -61,7 +62,8 @@ def main(only: tuple[str, ...], nodes: int, duration: float) -> None:
             f"Not installed: {', '.join(missing)}. {PAGE.name} says how to add them.", err=True
         )
     if not only and nodes == 10**6:
-        table.write_into(PAGE, table.markdown(rows))
+        stolen, asked = stolen_and_asked() - before
+        table.write_into(PAGE, table.markdown(rows, stolen / asked))
         click.echo(f"Wrote the table into {PAGE}", err=True)
 
 

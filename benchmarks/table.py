@@ -41,7 +41,8 @@ def line(cells: tuple[str, ...]) -> str:
     return f"| {' | '.join(cells)} |"
 
 
-def markdown(rows: list[Row]) -> str:
+def markdown(rows: list[Row], stolen: float) -> str:
+    """`stolen` is the share of processor time that a virtual machine's host withheld."""
     header = ("Work", "Graph", "imcb, 2 threads", "1 thread", "Peer", "imcb's lead", "Target")
     lines = [line(header), line(("---",) * len(header)), *map(line, rows)]
     cpuinfo = Path("/proc/cpuinfo")
@@ -49,7 +50,7 @@ def markdown(rows: list[Row]) -> str:
     return "\n".join(lines) + (
         f"\n\nMeasured on {datetime.date.today()} with {available_cores()} cores of "
         f"{named[1] if named else platform.machine()}, Python {platform.python_version()} "
-        f"and numba {version('numba')}."
+        f"and numba {version('numba')}. The host withheld {stolen:.0%} of the time asked of it."
     )
 
 

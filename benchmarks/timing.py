@@ -12,6 +12,9 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+import psutil
+
 REPEATS = 3
 
 
@@ -29,6 +32,13 @@ def rate(work: Callable[[int], object], duration: float) -> float:
         count *= 4
     count = max(count, int(count * duration / took))
     return statistics.median(count / seconds(lambda: work(count)) for _ in range(REPEATS))
+
+
+def stolen_and_asked() -> np.ndarray:
+    """Seconds that a virtual machine has waited for its host since booting, and has asked for."""
+    times = psutil.cpu_times()
+    stolen = getattr(times, "steal", 0.0)
+    return np.array([stolen, stolen + times.user + times.system])
 
 
 def peak_bytes(work: Callable[[], object]) -> int:
