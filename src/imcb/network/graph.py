@@ -48,13 +48,12 @@ class Graph:
         """Build from distinct, loop-free arcs. Without `weights`, each gets 1/in-degree."""
         keys = np.asarray(targets, dtype=np.int64) << 32 | np.asarray(sources, dtype=np.int64)
         degree = np.bincount(keys >> 32, minlength=nodes)
-        in_order = bool((keys[1:] > keys[:-1]).all())
         if weights is None:
-            keys = keys if in_order else np.sort(keys)
+            keys.sort()
             weight = np.repeat(1 / np.maximum(degree, 1), degree)
         else:
-            order = slice(None) if in_order else np.argsort(keys)
-            keys, weight = keys[order], np.array(weights, dtype=np.float64)[order]
+            order = np.argsort(keys)
+            keys, weight = keys[order], np.asarray(weights, dtype=np.float64)[order]
         start = np.concatenate([[0], np.cumsum(degree)]).astype(np.int64)
         return cls(Adjacency(start, keys.astype(np.int32), weight))
 
