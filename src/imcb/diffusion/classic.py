@@ -25,10 +25,9 @@ class _Classic(Diffusion):
         return arc_table(self.graph.incoming, at_most_one=self.exclusive)
 
     @cached_property
-    def _forward(self) -> ArcTable | lt_cascades.Listening:
-        if self.exclusive:
-            return lt_cascades.listening(self.graph)
-        return arc_table(self.graph.outgoing, at_most_one=False)
+    @abstractmethod
+    def _forward(self) -> object:
+        """What `_walker` reads."""
 
     @cached_property
     def _sweep(self) -> bitwise.Sweep:
@@ -122,6 +121,10 @@ class _Classic(Diffusion):
 class IndependentCascade(_Classic):
     exclusive = False
 
+    @cached_property
+    def _forward(self) -> ArcTable:
+        return arc_table(self.graph.outgoing, at_most_one=False)
+
     def _walker(self, seed: int, seeds: np.ndarray, activations: np.ndarray) -> Runner:
         table, scratch = self._forward, Scratch(self.graph.nodes)
 
@@ -139,6 +142,10 @@ class IndependentCascade(_Classic):
 
 class LinearThreshold(_Classic):
     exclusive = True
+
+    @cached_property
+    def _forward(self) -> lt_cascades.Listening:
+        return lt_cascades.listening(self.graph)
 
     def _walker(self, seed: int, seeds: np.ndarray, activations: np.ndarray) -> Runner:
         nodes = self.graph.nodes

@@ -13,8 +13,6 @@ from imcb.plugins import load_function
 # Weights saved with six decimals, such as six times 0.166667, overshoot 1 by this much per arc.
 _ROUNDING_PER_ARC = 5e-7
 
-__all__ = ["Diffusion", "prepare"]
-
 
 def prepare(network: Network | Graph, model: str | TriggeringModel) -> Diffusion:
     """`model` is "ic", "lt", a TriggeringModel, or the `module:function` of its draw function."""
