@@ -1,7 +1,7 @@
 # make         the study, on built-in networks if the paper's datasets cannot be had
 # make paper   the same without that fall-back
 # make test    the tests and doctests; PYTEST_ARGS="-m paper" checks the whole study instead
-# make lint    ruff, snakefmt, Snakemake's lints and mypy
+# make lint    ruff, the import order, snakefmt, Snakemake's lints and mypy
 # make bench   the benchmarks beside the peers, with BENCH_ARGS
 # make pins    resolve envs/requirements*.txt anew, with uv
 # make clean   remove what the study wrote; .venv, data/ and downloads stay
@@ -29,6 +29,7 @@ test: .venv/.test
 lint: .venv/.test
 	$(BIN)/python -m ruff check
 	$(BIN)/python -m ruff format --check
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/python -m snakemake --lint
 	$(BIN)/python -m mypy

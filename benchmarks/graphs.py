@@ -8,9 +8,9 @@ import pandas as pd
 
 from imcb.network.generate import planted_graph
 from imcb.network.graph import Graph
-from imcb.network.readers import build_network
-from imcb.study.download import obtain
-from imcb.study.sources import PUBLISHED, Published
+from imcb.readers.edges import build_network
+from imcb.study.datasets.download import obtain
+from imcb.study.datasets.sources import PUBLISHED, Published
 
 FACEBOOK = Published(
     "facebook_combined",

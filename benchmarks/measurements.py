@@ -18,11 +18,11 @@ from benchmarks.timing import REPEATS, peak_bytes, rate, run_imcb, seconds
 from imcb.diffusion.models import Diffusion, prepare
 from imcb.diffusion.scoring import score
 from imcb.network.graph import Graph
-from imcb.network.readers import read_network
+from imcb.readers.networks import read_network
 from imcb.solvers.problem import Problem
 from imcb.solvers.registry import solve
 from imcb.solvers.settings import Settings
-from imcb.study.download import data_folder
+from imcb.study.datasets.download import data_folder
 
 THREADS = (2, 1)
 EPSILON = 0.1

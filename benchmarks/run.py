@@ -12,7 +12,7 @@ from benchmarks.measurements import Bench
 from benchmarks.table import Row
 from benchmarks.timing import stolen_and_asked
 from imcb.solvers.warm_up import compile_kernels
-from imcb.study.download import DataUnavailable
+from imcb.study.datasets.download import DataUnavailable
 
 PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
 PARTS = ("rr-sets", "weights", "cascades", "races", "text", "scaling", "start-up", "study")

@@ -7,8 +7,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
 
-from imcb.arguments import available_cores
-from imcb.files import write_text
+from imcb.support.files import write_text
+from imcb.support.threads import available_cores
 
 _START, _END = "<!-- make bench writes from here -->", "<!-- make bench writes up to here -->"
 

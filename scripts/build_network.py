@@ -3,9 +3,9 @@
 from typing import Any
 
 from imcb.network.storage import save_network
-from imcb.study.logs import logging_to
-from imcb.study.preparing import read_dataset
-from imcb.study.runs import write_record
+from imcb.study.jobs.logs import logging_to
+from imcb.study.jobs.preparing import read_dataset
+from imcb.study.jobs.runs import write_record
 
 snakemake: Any
 

@@ -4,9 +4,9 @@ from typing import Any
 
 from imcb.diffusion.rr_sets import RRSets
 from imcb.network.storage import load_network, load_partition
-from imcb.study.logs import logging_to
-from imcb.study.runs import read_record, write_record
-from imcb.study.solving import choose_seeds
+from imcb.study.jobs.logs import logging_to
+from imcb.study.jobs.runs import read_record, write_record
+from imcb.study.jobs.solving import choose_seeds
 
 snakemake: Any
 

@@ -3,9 +3,9 @@
 from typing import Any
 
 from imcb.network.storage import load_partition
-from imcb.study import summary
-from imcb.study.logs import logging_to
-from imcb.study.runs import read_record
+from imcb.study.jobs import summary
+from imcb.study.jobs.logs import logging_to
+from imcb.study.jobs.runs import read_record
 
 snakemake: Any
 

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from imcb.network.readers import write_rows
 from imcb.network.storage import load_network, save_partition
-from imcb.study.logs import logging_to
-from imcb.study.preparing import find_communities
+from imcb.study.jobs.logs import logging_to
+from imcb.study.jobs.preparing import find_communities
+from imcb.support.safe_csv import write_rows
 
 snakemake: Any
 

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from imcb.study.logs import logging_to
-from imcb.study.report.claims import write_claims
+from imcb.study.jobs.logs import logging_to
+from imcb.study.report.claims.catalogue import write_claims
 
 snakemake: Any
 

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from imcb.study.logs import logging_to
-from imcb.study.report.tables import write_tables
+from imcb.study.jobs.logs import logging_to
+from imcb.study.report.tables.contents import write_tables
 
 snakemake: Any
 

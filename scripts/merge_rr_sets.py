@@ -3,8 +3,8 @@
 from typing import Any
 
 from imcb.diffusion.rr_sets import RRSets
-from imcb.study.logs import logging_to
-from imcb.study.runs import read_record, write_record
+from imcb.study.jobs.logs import logging_to
+from imcb.study.jobs.runs import read_record, write_record
 
 snakemake: Any
 

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from imcb.study.logs import logging_to
-from imcb.study.report.figures import write_figures
+from imcb.study.jobs.logs import logging_to
+from imcb.study.report.figures.files import write_figures
 
 snakemake: Any
 

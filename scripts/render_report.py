@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from imcb.study.layout import NOTEBOOK
-from imcb.study.logs import logging_to
-from imcb.study.report.page import render_report
+from imcb.study.jobs.logs import logging_to
+from imcb.study.locations import NOTEBOOK
+from imcb.study.report.page.notebook import render_report
 
 snakemake: Any
 

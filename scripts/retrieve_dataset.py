@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from imcb.network.readers import write_rows
-from imcb.progress import showing_progress
-from imcb.study.download import obtain
-from imcb.study.logs import logging_to
-from imcb.study.sources import BUILT_IN, PUBLISHED, labelled
+from imcb.study.datasets.download import obtain
+from imcb.study.datasets.sources import BUILT_IN, PUBLISHED, labelled
+from imcb.study.jobs.logs import logging_to
+from imcb.support.progress import showing_progress
+from imcb.support.safe_csv import write_rows
 
 snakemake: Any
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from imcb.diffusion.models import prepare
 from imcb.network.storage import load_network
-from imcb.study.logs import logging_to
-from imcb.study.runs import sampling_seed, write_record
+from imcb.study.jobs.logs import logging_to
+from imcb.study.jobs.runs import sampling_seed, write_record
 
 snakemake: Any
 

@@ -3,9 +3,9 @@
 from typing import Any
 
 from imcb.network.storage import load_network, load_partition
-from imcb.study.logs import logging_to
-from imcb.study.runs import read_record, write_record
-from imcb.study.scoring import score_records
+from imcb.study.jobs.logs import logging_to
+from imcb.study.jobs.runs import read_record, write_record
+from imcb.study.jobs.scoring import score_records
 
 snakemake: Any
 

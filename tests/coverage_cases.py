@@ -9,7 +9,8 @@ from enumeration import feasible_sets
 from hypothesis import strategies as st
 
 from imcb.diffusion.rr_sets import RRSets
-from imcb.solvers.coverage import Cover, Matroid
+from imcb.solvers.coverage import Cover
+from imcb.solvers.paper.matroid import Matroid
 
 
 class Case(NamedTuple):

@@ -8,9 +8,9 @@ from functools import cache
 import numpy as np
 
 from imcb.network.graph import Graph, Network
-from imcb.network.readers import write_rows
 from imcb.network.storage import save_network
 from imcb.study.report import published
+from imcb.support.safe_csv import write_rows
 
 KEY = ["dataset", "model", "algorithm", "beta", "dt", "replicate"]
 # Spread relative to IMCB-Framework, in a world where the paper is right about everything.

@@ -8,8 +8,9 @@ import pandas as pd
 import pytest
 
 import imcb
-from imcb import arguments, inputs
 from imcb.diffusion import models, scoring
+from imcb.readers import inputs
+from imcb.support.threads import available_cores
 
 # Every node has one in-arc at most, so 1/in-degree makes each cascade certain.
 STARS = nx.DiGraph([("a", 1), ("a", 2), ("a", 3), ("b", 4), ("b", 5), ("c", 6)])
@@ -262,7 +263,7 @@ def test_other_calls_name_the_fault(call, message):
 def test_a_containers_quota_limits_the_default_threads(quota, cores, tmp_path, monkeypatch):
     monkeypatch.setattr("os.sched_getaffinity", lambda pid: range(8), raising=False)
     (tmp_path / "cpu.max").write_text(quota)
-    assert arguments.available_cores(tmp_path / "cpu.max") == cores
+    assert available_cores(tmp_path / "cpu.max") == cores
 
 
 def test_epsilon_sets_how_many_sets_an_algorithm_sees():

@@ -149,7 +149,9 @@ def test_an_unproved_ratio_is_explained():
 
 def test_reproduce_passes_its_arguments_and_exit_code_on(monkeypatch):
     seen = []
-    monkeypatch.setattr("imcb.study.launch.reproduce", lambda words: seen.append(words) or 7)
+    monkeypatch.setattr(
+        "imcb.study.running.launch.reproduce", lambda words: seen.append(words) or 7
+    )
     assert run("reproduce -n --configfile a.yaml -- all").exit_code == 7
     assert "Snakemake" in run("reproduce --help").stdout
     assert seen == [["-n", "--configfile", "a.yaml", "--", "all"]]
@@ -197,7 +199,7 @@ def test_a_closed_pipe_is_quiet_and_files_are_still_written():
 
 STUBBORN = """
 import time
-from imcb.files import replacing
+from imcb.support.files import replacing
 
 def writing(problem):
     with replacing("seeds.csv") as scratch:

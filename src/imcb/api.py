@@ -8,26 +8,36 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
-from imcb import arguments
-from imcb.arguments import Reading, whole_number
-from imcb.diffusion.triggering import TriggeringModel
+from imcb.diffusion.triggering import TriggeringModel, checked_model
 from imcb.errors import InputError
-from imcb.files import PathLike
-from imcb.inputs import Inputs, check_budgets, check_communities, check_seeds, log, method_named
 from imcb.network.budgets import budgets_from_beta, check_beta
 from imcb.network.communities import Partition
 from imcb.network.graph import Network
 from imcb.output.destinations import Destinations
 from imcb.output.phrases import shortfall
+from imcb.readers.inputs import (
+    Inputs,
+    check_budgets,
+    check_communities,
+    check_seeds,
+    log,
+    method_named,
+)
+from imcb.readers.options import Reading, check_reading
 from imcb.results import Community, Evaluation, Selection
 from imcb.solvers.problem import Problem
-from imcb.solvers.registry import find_algorithm, solve
+from imcb.solvers.registry import algorithm_name, find_algorithm, solve
 from imcb.solvers.settings import MAX_RR_SETS, Settings
-from imcb.streams import derive_seed
+from imcb.support.checks import is_path, whole_number
+from imcb.support.files import PathLike
+from imcb.support.streams import derive_seed
+from imcb.support.threads import thread_count
 
 if TYPE_CHECKING:
     from imcb.diffusion.models import Diffusion
     from imcb.diffusion.rr_sets import RRSets
+
+_MAX_RUNS = 10**12
 
 Communities = PathLike | Mapping[Any, Any] | Iterable[Iterable[Any]]
 
@@ -66,7 +76,7 @@ def read_network(
         encoding=encoding,
         member=member,
     )
-    arguments.check_reading(reading)
+    check_reading(reading)
     return Inputs(path, reading).network
 
 
@@ -86,12 +96,12 @@ def sample_rr_sets(
     >>> len(sample_rr_sets(networkx.path_graph(3), count=100))
     100
     """
-    arguments.check_reading(reading, signature(sample_rr_sets).parameters)
-    model, threads = arguments.checked_model(model), arguments.thread_count(threads)
+    check_reading(reading, signature(sample_rr_sets).parameters)
+    model, threads = checked_model(model), thread_count(threads)
     count, seed = whole_number("count", count, 1, MAX_RR_SETS), whole_number("seed", seed, 0)
     inputs = Inputs(network, reading)
     with _announcing_compilation():
-        rr_sets = inputs.diffusion(model).sample(count, derive_seed(seed, "sample"), threads)
+        rr_sets = _diffusion(inputs, model).sample(count, derive_seed(seed, "sample"), threads)
         rr_sets.build_index(threads)
     return rr_sets
 
@@ -132,10 +142,10 @@ def select(
     >>> sorted(chosen.seeds), chosen.spread
     (['a', 'b'], 7.0)
     """
-    arguments.check_reading(reading, signature(select).parameters)
+    check_reading(reading, signature(select).parameters)
     _check_budget(beta, budgets, total, rounding)
     check_communities(communities)
-    name, model = arguments.algorithm_name(algorithm), arguments.checked_model(model)
+    name, model = algorithm_name(algorithm), checked_model(model)
     runs, seed, threads = _checked_effort(runs, seed, threads)
     limits = {"max_memory": max_memory, "max_seconds": max_seconds}
     tuning = {"dt": dt, "epsilon": epsilon, "ratio": ratio, "confidence": confidence, **limits}
@@ -154,7 +164,7 @@ def select(
         inputs.note(f"{name} spends the budgets' sum, {allowed.sum():,}, anywhere in the network")
 
     with _announcing_compilation():
-        diffusion = inputs.diffusion(model)
+        diffusion = _diffusion(inputs, model)
         groups = partition.community if total is None else np.zeros_like(partition.community)
         problem = Problem(diffusion, groups, allowed, settings, derive_seed(seed, "solve"), threads)
         solution = solve(name, problem)
@@ -165,9 +175,9 @@ def select(
     selection = Selection(
         **scored, algorithm=name, budget=int(allowed.sum()), certificate=solution.certificate
     )
-    if why := shortfall(selection.certificate):
+    if why := shortfall(selection.to_dict().get("certificate")):
         log.warning("%s", why)
-    destinations.write(selection)
+    destinations.write(selection, diffusion.graph, partition.community, solution.seeds)
     return selection
 
 
@@ -191,10 +201,10 @@ def evaluate(
     >>> evaluate(networkx.path_graph(4, networkx.DiGraph), [1]).spread
     3.0
     """
-    arguments.check_reading(reading, signature(evaluate).parameters)
+    check_reading(reading, signature(evaluate).parameters)
     check_seeds(seeds)
     check_communities(communities)
-    model = arguments.checked_model(model)
+    model = checked_model(model)
     runs, seed, threads = _checked_effort(runs, seed, threads)
     destinations = _destinations(None, report, network, communities, seeds)
 
@@ -202,11 +212,18 @@ def evaluate(
     nodes = inputs.seeds(seeds)
     partition = inputs.partition(communities, seed, needed=False)
     with _announcing_compilation():
-        diffusion = inputs.diffusion(model)
+        diffusion = _diffusion(inputs, model)
         scored = _scored(inputs, diffusion, partition, nodes, None, runs, seed, threads)
     evaluation = Evaluation(**scored)
-    destinations.write(evaluation)
+    destinations.write(evaluation, diffusion.graph, partition.community, nodes)
     return evaluation
+
+
+def _diffusion(inputs: Inputs, model: str | TriggeringModel) -> "Diffusion":
+    from imcb.diffusion.models import prepare_once
+
+    inputs.settings["model"] = model if isinstance(model, str) else "custom"
+    return prepare_once(inputs.network, model)
 
 
 def _announcing_compilation() -> AbstractContextManager[object]:
@@ -218,9 +235,9 @@ def _announcing_compilation() -> AbstractContextManager[object]:
 
 def _checked_effort(runs: object, seed: object, threads: object) -> tuple[int | None, int, int]:
     return (
-        None if runs is None else whole_number("runs", runs, 1, arguments.MAX_RUNS),
+        None if runs is None else whole_number("runs", runs, 1, _MAX_RUNS),
         whole_number("seed", seed, 0),
-        arguments.thread_count(threads),
+        thread_count(threads),
     )
 
 
@@ -228,7 +245,7 @@ def _destinations(
     output: Any, report: Any, network: object, communities: object, other: object
 ) -> Destinations:
     read = [network, None if method_named(communities) else communities, other]
-    return Destinations.checked(output, report, filter(arguments.is_path, read))
+    return Destinations.checked(output, report, filter(is_path, read))
 
 
 def _check_budget(beta: Any, budgets: object, total: object, rounding: str | None) -> None:

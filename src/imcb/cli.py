@@ -98,7 +98,7 @@ def inspect(
     from imcb.output.terminal import at_the_terminal, show
 
     with at_the_terminal():
-        from imcb.inspection import inspect_network
+        from imcb.output.inspection import inspect_network
         from imcb.output.text import inspection_text
 
         facts = inspect_network(graph, reading, communities, seed, output)  # type: ignore[arg-type]
@@ -184,7 +184,7 @@ def reproduce(arguments: list[str]) -> None:
     from imcb.output.terminal import reporting_errors
 
     with reporting_errors():
-        from imcb.study import launch
+        from imcb.study.running import launch
 
         raise SystemExit(launch.reproduce(arguments))
 

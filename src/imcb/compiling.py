@@ -8,7 +8,7 @@ from typing import Any
 
 # numba notices edits only in a kernel's own file. Kernels call across files into `primitives`
 # alone, so its checksum goes into every cache name.
-_PRIMITIVES = zlib.crc32(Path(__file__).with_name("primitives.py").read_bytes())
+_PRIMITIVES = zlib.crc32((Path(__file__).parent / "support" / "primitives.py").read_bytes())
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from imcb.network.communities import Partition
+from imcb.output.text import result_text
 from imcb.solvers.problem import Certificate
 
 
@@ -51,9 +52,7 @@ class Evaluation:
         return shown
 
     def __str__(self) -> str:
-        from imcb.output.text import result_text
-
-        return result_text(self)
+        return result_text(self.to_dict())
 
     def __repr__(self) -> str:
         return (

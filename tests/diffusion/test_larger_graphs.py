@@ -15,7 +15,7 @@ from imcb.diffusion.scoring import score
 from imcb.diffusion.walks import Scratch
 from imcb.network.generate import planted_graph
 from imcb.network.graph import Graph
-from imcb.network.readers import read_network
+from imcb.readers.networks import read_network
 
 
 @pytest.fixture(scope="module")

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from imcb.diffusion.rr_sets import RRSets
 from imcb.errors import InputError
-from imcb.files import save_arrays
+from imcb.support.files import save_arrays
 
 VERSION_1 = Path(__file__).with_name("rr-sets-version-1.npz")
 families = st.lists(st.lists(st.integers(0, 7), min_size=1, unique=True), min_size=1)

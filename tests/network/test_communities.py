@@ -17,7 +17,7 @@ from imcb.network.communities import (
     partition_from_mapping,
     partition_from_names,
 )
-from imcb.network.readers import as_network, read_network
+from imcb.readers.networks import as_network, read_network
 from imcb.study.report import published
 
 

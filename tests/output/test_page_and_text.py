@@ -4,14 +4,15 @@ from decimal import Decimal
 from html.parser import HTMLParser
 
 import networkx as nx
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from wcwidth import wcswidth
 
 import imcb
-from imcb.output import phrases
-from imcb.output.page import report_page
+from imcb.network.graph import Graph
+from imcb.output import phrases, result_page
 
 NAMES = [
     "</title><script>alert(1)</script>",
@@ -38,6 +39,13 @@ def crowded():
     return imcb.select(graph, beta=0.5, algorithm="degree", runs=10)
 
 
+def report_page(result):
+    """With no arcs drawn, which a result does not hold."""
+    nothing, number = np.empty(0, int), {label: i for i, label in enumerate(result.membership)}
+    graph, seeds = Graph.from_arcs(result.nodes, nothing, nothing), [*map(number.get, result.seeds)]
+    return result_page.report_page(result.to_dict(), graph, result._partition.community, seeds)
+
+
 class Page(HTMLParser):
     def __init__(self, html):
         super().__init__()
@@ -55,7 +63,7 @@ def test_labels_stay_text_on_the_page(awkward):
     settings = {**awkward.settings, "network": NAMES[0] + "\udcff\u202e"}
     html = report_page(replace(awkward, notes=NAMES, settings=settings))
     page = Page(html.encode().decode())
-    assert not {"script", "img"} & set(page.tags) and "\u202e" not in html
+    assert "script" not in page.tags and page.tags.count("img") == 1 and "\u202e" not in html
     assert all(page.texts.count(name) >= 4 for name in NAMES)
 
 
@@ -106,7 +114,7 @@ def test_the_page_loads_nothing_else_and_fits_a_phone(awkward, crowded, tmp_path
             for kind in ("request", "console", "dialog", "pageerror"):
                 page.on(kind, lambda event, events=events: events.append(event))
             page.goto(path.as_uri())
-            assert [event.url for event in events] == [path.as_uri()]
+            assert [e.url for e in events if not e.url.startswith("data:")] == [path.as_uri()]
             assert page.evaluate("document.documentElement.scrollWidth") <= 360
             bar, track = (page.locator(s).first.bounding_box() for s in ("td .reached", ".track"))
             drawn = bar["width"] / track["width"]

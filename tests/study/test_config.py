@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from imcb.errors import InputError
 from imcb.study.config import load_config
-from imcb.study.layout import BUILTIN_CONFIG, ROOT
+from imcb.study.locations import BUILTIN_CONFIG, ROOT
 from imcb.study.plan import Plan
 from imcb.study.schema import dataset_keys, schema
 

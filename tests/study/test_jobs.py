@@ -7,10 +7,10 @@ import sys
 import pytest
 from study_runner import rows, run
 
-from imcb.study import resources
-from imcb.study.layout import ROOT
-from imcb.study.logs import failures, logging_to
-from imcb.study.summary import write_runs
+from imcb.study.jobs.logs import failures, logging_to
+from imcb.study.jobs.summary import write_runs
+from imcb.study.locations import ROOT
+from imcb.study.running import resources
 
 
 @pytest.mark.parametrize("script", ["sample_rr_sets", "choose_seeds", "score_seeds"])
@@ -29,7 +29,7 @@ def test_code_digests_follow_a_plug_ins_own_imports(tmp_path):
     (tmp_path / "mine/sibling.py").write_text("import helper\n")
     (tmp_path / "job.py").touch()
     program = (
-        "from pathlib import Path; from imcb.study.fingerprint import code_digest;"
+        "from pathlib import Path; from imcb.study.running.fingerprint import code_digest;"
         "print(code_digest(Path('job.py'), 'mine.solver:f'))"
     )
 

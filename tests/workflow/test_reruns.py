@@ -82,14 +82,14 @@ def test_provenance_holds_the_rule_graph_that_snakemake_draws(checkout):
 @pytest.mark.parametrize(
     ("path", "expected"),
     [
-        ("src/imcb/study/report/figures.py", REPORTING),
+        ("src/imcb/study/report/figures/files.py", REPORTING),
         ("src/imcb/cli.py", []),
         (
-            "src/imcb/solvers/simulated_greedy.py",
+            "src/imcb/solvers/paper/greedy.py",
             [choosing("greedy"), scoring(), *SUMMARIES],
         ),
         # No rule names this module: IMCB-Framework imports it.
-        ("src/imcb/solvers/pipage.py", [choosing("quick"), scoring(), *SUMMARIES]),
+        ("src/imcb/solvers/paper/pipage.py", [choosing("quick"), scoring(), *SUMMARIES]),
         ("examples/degree_discount.py", [choosing(PLUG_IN), scoring(), *SUMMARIES]),
     ],
 )

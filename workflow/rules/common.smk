@@ -11,15 +11,15 @@ from snakemake.settings.types import DeploymentMethod
 from imcb.errors import InputError
 from imcb.network.communities import METHODS
 from imcb.solvers.registry import ALGORITHMS, find_algorithm
-from imcb.study import resources as needs
+from imcb.study.running import resources as needs
 from imcb.study.config import load_config
-from imcb.study.fingerprint import code_digest, file_digest, folder_digest
-from imcb.study.layout import NOTEBOOK, PACKAGE, ROOT
-from imcb.study.logs import failures
+from imcb.study.running.fingerprint import code_digest, file_digest, folder_digest
+from imcb.study.locations import NOTEBOOK, PACKAGE, ROOT
+from imcb.study.jobs.logs import failures
 from imcb.study.plan import Plan
-from imcb.study.recovery import claim_folder
-from imcb.study.runs import read_record
-from imcb.study.sources import PUBLISHED
+from imcb.study.running.recovery import claim_folder
+from imcb.study.jobs.runs import read_record
+from imcb.study.datasets.sources import PUBLISHED
 
 try:
     given = workflow.config_settings

@@ -9,9 +9,9 @@ import numpy as np
 
 from imcb.diffusion.rr_sets import RRSets
 from imcb.network.graph import Graph
-from imcb.parallel import map_ranges, run_together
-from imcb.progress import progress
-from imcb.streams import derive_seed
+from imcb.support.progress import progress
+from imcb.support.streams import derive_seed
+from imcb.support.threads import map_ranges, run_together
 
 Kept = TypeVar("Kept")
 

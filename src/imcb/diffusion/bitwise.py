@@ -10,7 +10,7 @@ import numpy as np
 
 from imcb.compiling import kernel
 from imcb.network.graph import Graph
-from imcb.primitives import ONE, STEP, ZERO, scramble, substream
+from imcb.support.primitives import ONE, STEP, ZERO, scramble, substream
 
 MAX_WORDS = 255  # cascades are counted in bytes
 _LOW_BITS = np.uint64(0x0101010101010101)

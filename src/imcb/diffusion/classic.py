@@ -10,8 +10,8 @@ from imcb.diffusion import bitwise, lt_cascades, walks
 from imcb.diffusion.arc_table import ArcTable, arc_table
 from imcb.diffusion.base import Cut, Diffusion, Drawer, Drawn, Runner
 from imcb.diffusion.walks import Scratch
-from imcb.parallel import map_ranges
-from imcb.streams import derive_seed
+from imcb.support.streams import derive_seed
+from imcb.support.threads import map_ranges
 
 _BITWISE_BYTES = 1 << 28  # per thread; a larger graph simulates candidate by candidate
 _BITWISE_ARCS, _BITWISE_BATCH = 200_000, 64 * 32

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from imcb.compiling import kernel
-from imcb.network.graph import Adjacency, Graph
-from imcb.primitives import STEP, scramble, substream
+from imcb.network.graph import Adjacency, Graph, even_weights
+from imcb.support.primitives import STEP, scramble, substream
 
 _SCANS_PER_NODE = 3  # drawing a node's choice costs about as much as scanning this many arcs
 _BITS = np.uint64(31)
@@ -31,8 +31,7 @@ class Listening(NamedTuple):
 
 def listening(graph: Graph) -> Listening:
     start, source, weight = graph.incoming
-    degree = graph.incoming.degree
-    even = np.array_equal(weight, np.repeat(1 / np.maximum(degree, 1), degree))
+    even = np.array_equal(weight, even_weights(graph.incoming.degree))
     upper, interval = np.empty(graph.arcs, np.uint32), np.empty(graph.arcs, np.uint64)
     _lay_intervals(start, weight, even, upper, interval)
     out_start, target, out_interval = Adjacency(start, source, interval).transposed()

@@ -1,5 +1,7 @@
 """From a model's name to that model on a graph."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from imcb.diffusion.base import Diffusion
@@ -8,10 +10,22 @@ from imcb.diffusion.custom import CustomTriggering
 from imcb.diffusion.triggering import TriggeringModel
 from imcb.errors import InputError
 from imcb.network.graph import Graph, Network
-from imcb.plugins import load_function
+from imcb.support.plugins import load_function
 
 # Weights saved with six decimals, such as six times 0.166667, overshoot 1 by this much per arc.
 _ROUNDING_PER_ARC = 5e-7
+
+# A model's tables live exactly as long as the network does.
+_prepared: WeakKeyDictionary[Network, dict[str, Diffusion]] = WeakKeyDictionary()
+
+
+def prepare_once(network: Network, model: str | TriggeringModel) -> Diffusion:
+    if model not in ("ic", "lt"):  # a user's function may have changed since the last call
+        return prepare(network, model)
+    known = _prepared.setdefault(network, {})
+    if model not in known:
+        known[str(model)] = prepare(network, model)
+    return known[str(model)]
 
 
 def prepare(network: Network | Graph, model: str | TriggeringModel) -> Diffusion:

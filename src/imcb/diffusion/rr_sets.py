@@ -8,9 +8,9 @@ import numpy as np
 
 from imcb.compiling import kernel
 from imcb.errors import InputError
-from imcb.files import PathLike, load_arrays, save_arrays
-from imcb.parallel import run_together
-from imcb.primitives import ONE, prefetch
+from imcb.support.files import PathLike, load_arrays, save_arrays
+from imcb.support.primitives import ONE, prefetch
+from imcb.support.threads import run_together
 
 _FORMAT, _VERSION = "imcb RR-set", 1
 _ENTRIES_PER_THREAD = 100_000  # below this, a thread costs more than it saves

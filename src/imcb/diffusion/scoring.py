@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from imcb.diffusion.base import Diffusion
-from imcb.streams import derive_seed
+from imcb.support.streams import derive_seed
 
 USUAL_RUNS, FEWEST_RUNS = 10_000, 256
 _ACTIVATIONS = 100_000_000  # a few seconds' work; cascades this large vary little anyway

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from imcb.errors import InputError
+from imcb.support.checks import refusal
+from imcb.support.plugins import load_function
 
 
 @dataclass(frozen=True)
@@ -27,3 +29,14 @@ class TriggeringModel:
     def __post_init__(self) -> None:
         if not callable(self.draw):
             raise InputError(f"a triggering model needs a function, not {self.draw!r}")
+
+
+def checked_model(model: object) -> str | TriggeringModel:
+    if isinstance(model, TriggeringModel):
+        return model
+    if isinstance(model, str) and model.lower() in ("ic", "lt"):
+        return model.lower()
+    if isinstance(model, str) and ":" in model:
+        load_function(model)
+        return model
+    raise refusal("model", "ic, lt, a module:function or a TriggeringModel", model)

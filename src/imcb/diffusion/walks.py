@@ -12,7 +12,16 @@ import numpy as np
 
 from imcb.compiling import kernel
 from imcb.diffusion.arc_table import SHARE_BITS, ArcTable
-from imcb.primitives import ONE, STEP, ZERO, high_product, prefetch, scramble, substream, uniform
+from imcb.support.primitives import (
+    ONE,
+    STEP,
+    ZERO,
+    high_product,
+    prefetch,
+    scramble,
+    substream,
+    uniform,
+)
 
 _MOST_LANES = 1024
 _SHIFT, _LANE = np.uint64(10), np.uint64(_MOST_LANES - 1)

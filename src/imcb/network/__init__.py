@@ -1,1 +1,4 @@
-"""The graph in arrays, its readers, communities and budgets."""
+"""The graph in arrays, and what divides it.
+
+Read `graph`, then `communities` and `budgets`. `storage` saves them; `generate` is for benchmarks.
+"""

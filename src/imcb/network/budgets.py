@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from imcb.errors import InputError
-from imcb.messages import counted, listed, shown
 from imcb.network.communities import Partition, by_text
+from imcb.support.messages import counted, listed, shown
 
 ROUNDINGS = ("round", "floor")
 

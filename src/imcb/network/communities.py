@@ -10,10 +10,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from imcb.errors import InputError
-from imcb.messages import listed, shown
 from imcb.network.graph import Graph, Network
-from imcb.progress import progress
-from imcb.streams import derive_seed
+from imcb.support.messages import listed, shown
+from imcb.support.progress import progress
+from imcb.support.streams import derive_seed
 
 METHODS = ("cnm", "leiden")
 _LEIDEN_BYTES_PER_ENTRY = 80

@@ -8,6 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 
+def even_weights(in_degree: np.ndarray) -> np.ndarray:
+    """1/in-degree for each in-arc, node after node."""
+    return np.repeat(1 / np.maximum(in_degree, 1), in_degree)
+
+
 class Adjacency(NamedTuple):
     """Node v's neighbours are `neighbour[start[v]:start[v + 1]]`, ascending, with `weight`."""
 
@@ -50,7 +55,7 @@ class Graph:
         degree = np.bincount(keys >> 32, minlength=nodes)
         if weights is None:
             keys.sort()
-            weight = np.repeat(1 / np.maximum(degree, 1), degree)
+            weight = even_weights(degree)
         else:
             order = np.argsort(keys)
             keys, weight = keys[order], np.asarray(weights, dtype=np.float64)[order]

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from imcb.files import PathLike, load_arrays, save_arrays
 from imcb.network.communities import Partition
 from imcb.network.graph import Adjacency, Graph, Network
+from imcb.support.files import PathLike, load_arrays, save_arrays
 
 _NETWORK = ("imcb network", 1)
 _PARTITION = ("imcb partition", 1)

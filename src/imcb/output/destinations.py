@@ -6,21 +6,21 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
-from imcb.arguments import is_path, refusal
+import numpy as np
+
 from imcb.errors import InputError
-from imcb.files import PathLike, write_text
-from imcb.network.readers import write_rows
-
-if TYPE_CHECKING:
-    from imcb.results import Evaluation
+from imcb.network.graph import Graph
+from imcb.support.checks import is_path, refusal
+from imcb.support.files import PathLike, write_text
+from imcb.support.safe_csv import write_rows
 
 
 class NotSaved(InputError):
     """A file could not be written after the work was done. `result` holds that work."""
 
-    result: "Evaluation | None" = None
+    result: Any = None
 
 
 @dataclass(frozen=True)
@@ -37,20 +37,22 @@ class Destinations:
             raise InputError(f"output and report are the same file, {output}")
         return cls(seeds_path, report_path)
 
-    def write(self, result: "Evaluation") -> None:
+    def write(self, result: Any, graph: Graph, community: np.ndarray, seeds: np.ndarray) -> None:
+        """`result` is an Evaluation, and the other arguments give its nodes by number."""
         if self.seeds is not None:
             home = {seed: group.id for group in result.communities for seed in group.seeds}
             with saving(self.seeds, result):
                 write_rows(self.seeds, ["node", "community"], ((s, home[s]) for s in result.seeds))
         if self.report is not None:
-            from imcb.output.page import report_page
+            from imcb.output.result_page import report_page
 
+            page = report_page(result.to_dict(), graph, community, seeds.tolist())
             with saving(self.report, result):
-                write_text(self.report, report_page(result))
+                write_text(self.report, page)
 
 
 @contextmanager
-def saving(path: Path, result: "Evaluation | None" = None) -> Iterator[None]:
+def saving(path: Path, result: Any = None) -> Iterator[None]:
     try:
         yield
     except OSError as error:

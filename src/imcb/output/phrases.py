@@ -1,11 +1,11 @@
 """Words and numbers that the terminal and the page share."""
 
 import unicodedata
+from collections.abc import Mapping
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
-from typing import TYPE_CHECKING
+from typing import Any
 
-if TYPE_CHECKING:
-    from imcb.solvers.problem import Certificate
+Fields = Mapping[str, Any]  # a result or a part of one, as `--json` has it
 
 # Persian and emoji need the joiners. Other format characters hide text or reorder the line.
 _JOINERS = "\u200c\u200d"
@@ -74,11 +74,11 @@ def standard_error(value: float) -> str:
     return f"{value:.2f}" if value < 1 else f"{value:,.1f}"
 
 
-def shortfall(certificate: "Certificate | None") -> str | None:
+def shortfall(certificate: Fields | None) -> str | None:
     """Why the ratio that was asked for was not proved, if it was not."""
-    if certificate is None or certificate.stop == "reached":
+    if certificate is None or certificate["stop"] == "reached":
         return None
-    return f"{certificate.reason} {_REMEDIES.get(certificate.stop, '')}".rstrip()
+    return " ".join([certificate["reason"], _REMEDIES.get(certificate["stop"], "")]).rstrip()
 
 
 def _decimal(value: float) -> Decimal:

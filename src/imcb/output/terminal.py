@@ -14,7 +14,7 @@ from typing import NoReturn, TextIO
 
 from imcb.errors import InputError
 from imcb.output.phrases import printable
-from imcb.progress import showing_progress
+from imcb.support.progress import showing_progress
 
 BAD_INPUT = 2
 FAILURE = 1

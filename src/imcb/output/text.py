@@ -2,15 +2,13 @@
 
 import shutil
 import textwrap
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from wcwidth import wcswidth
 
-from imcb.messages import counted
 from imcb.output import phrases
-from imcb.output.phrases import percent, printable
-from imcb.results import Community, Evaluation, Selection
+from imcb.output.phrases import Fields, percent, printable
+from imcb.support.messages import counted
 
 MAX_ROWS = 50
 ROWS_WHEN_CUT = 20
@@ -19,16 +17,16 @@ NAME_WIDTH = 28
 BAR_WIDTH = 20
 
 
-def result_text(result: Evaluation) -> str:
+def result_text(result: Fields) -> str:
     width = min(max(shutil.get_terminal_size().columns, 50), 100)
     blocks = [_seed_lines(result, width)]
-    if len(result.communities) > 1:
-        blocks.append(_community_table(result.communities, width))
+    if len(result["communities"]) > 1:
+        blocks.append(_community_table(result["communities"], width))
     blocks.append(_facts(_summary(result), width))
     return "\n\n".join("\n".join(block) for block in blocks)
 
 
-def inspection_text(facts: Mapping[str, Any]) -> str:
+def inspection_text(facts: Fields) -> str:
     lowest, highest = facts["min_probability"], facts["max_probability"]
     rows = [
         ("Nodes", f"{facts['nodes']:,}"),
@@ -51,25 +49,25 @@ def inspection_text(facts: Mapping[str, Any]) -> str:
     return "\n".join([*_facts(rows, 80), "", *table])
 
 
-def _summary(result: Evaluation) -> list[tuple[str, str]]:
+def _summary(result: Fields) -> list[tuple[str, str]]:
     reach = (
-        f"{result.spread:,.1f} of {counted(result.nodes, 'node')} "
-        f"({percent(result.spread / result.nodes)}), standard error "
-        f"{phrases.standard_error(result.spread_se)} from {counted(result.runs, 'cascade')}"
+        f"{result['spread']:,.1f} of {counted(result['nodes'], 'node')} "
+        f"({percent(result['spread'] / result['nodes'])}), standard error "
+        f"{phrases.standard_error(result['spread_se'])} from {counted(result['runs'], 'cascade')}"
     )
     rows = [("Spread", reach)]
-    if len(result.communities) > 1:
-        worst = min(result.communities, key=lambda community: community.coverage)
-        lowest = f"lowest {percent(worst.coverage)} (community {_name(worst.id)})"
-        rows.append(("Coverage", f"mean {percent(result.coverage_ratio)}, {lowest}"))
-    if isinstance(result, Selection) and (proof := result.certificate):
+    if len(result["communities"]) > 1:
+        worst = min(result["communities"], key=lambda community: community["coverage"])
+        lowest = f"lowest {percent(worst['coverage'])} (community {_name(worst['id'])})"
+        rows.append(("Coverage", f"mean {percent(result['coverage_ratio'])}, {lowest}"))
+    if proof := result.get("certificate"):
         claim = (
-            f"at least {phrases.proved_percent(proof.ratio)} of the best possible spread, "
-            f"with {phrases.exact_percent(proof.confidence)} confidence"
+            f"at least {phrases.proved_percent(proof['ratio'])} of the best possible spread, "
+            f"with {phrases.exact_percent(proof['confidence'])} confidence"
         )
         bounds = (
-            f"these seeds reach {phrases.at_least(proof.lower)} or more; "
-            f"the best reach at most {phrases.at_most(proof.upper)}"
+            f"these seeds reach {phrases.at_least(proof['lower'])} or more; "
+            f"the best reach at most {phrases.at_most(proof['upper'])}"
         )
         rows += [("Proved", claim), ("", bounds)]
         if why := phrases.shortfall(proof):
@@ -91,15 +89,15 @@ def _facts(rows: Sequence[tuple[str, str]], width: int) -> list[str]:
     ]
 
 
-def _seed_lines(result: Evaluation, width: int) -> list[str]:
-    title = counted(len(result.seeds), "seed")
-    if isinstance(result, Selection):
-        title += f" chosen by {printable(result.algorithm)}"
-        if len(result.seeds) < result.budget:
-            title += f", of {result.budget:,} allowed"
-    words = [f"{_seed(label)}," for label in result.seeds[:MAX_SEEDS]]
-    if len(result.seeds) > MAX_SEEDS:
-        words.append(f"... and {len(result.seeds) - MAX_SEEDS:,} more; --json lists all,")
+def _seed_lines(result: Fields, width: int) -> list[str]:
+    title = counted(len(result["seeds"]), "seed")
+    if "algorithm" in result:
+        title += f" chosen by {printable(result['algorithm'])}"
+        if len(result["seeds"]) < result["budget"]:
+            title += f", of {result['budget']:,} allowed"
+    words = [f"{_seed(label)}," for label in result["seeds"][:MAX_SEEDS]]
+    if len(result["seeds"]) > MAX_SEEDS:
+        words.append(f"... and {len(result['seeds']) - MAX_SEEDS:,} more; --json lists all,")
     lines = [title + ":" * bool(words)]
     for word in words:
         if len(lines) == 1 or wcswidth(f"{lines[-1]} {word}") > width:
@@ -116,20 +114,20 @@ def _seed(label: str) -> str:
     return text if plain else '"' + text.replace('"', '""') + '"'
 
 
-def _community_table(communities: Sequence[Community], width: int) -> list[str]:
+def _community_table(communities: Sequence[Fields], width: int) -> list[str]:
     count = _row_count(len(communities))
-    rows = [(_name(community.id), [community]) for community in communities[:count]]
+    rows = [(_name(community["id"]), [community]) for community in communities[:count]]
     if rest := list(communities[count:]):
         rows.append((f"({len(rest):,} others)", rest))
     cells = [["Community", "Size", "Budget", "Seeds", "Coverage"]]
     shares = []
     for name, group in rows:
-        size = sum(community.size for community in group)
-        budget = sum(community.budget or 0 for community in group)
-        seeds = sum(len(community.seeds) for community in group)
-        shares.append(sum(community.coverage * community.size for community in group) / size)
+        size = sum(community["size"] for community in group)
+        budget = sum(community["budget"] or 0 for community in group)
+        seeds = sum(len(community["seeds"]) for community in group)
+        shares.append(sum(community["coverage"] * community["size"] for community in group) / size)
         cells.append([name, f"{size:,}", f"{budget:,}", f"{seeds:,}", percent(shares[-1])])
-    if communities[0].budget is None:
+    if communities[0]["budget"] is None:
         cells = [row[:2] + row[3:] for row in cells]
     heading, *lines = _aligned(cells)
     room = min(BAR_WIDTH, width - len(heading) - 2)

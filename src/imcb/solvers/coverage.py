@@ -1,4 +1,4 @@
-"""Maximum coverage under a partition matroid: the problem that RR-T-sets turn IMCB into."""
+"""Maximum coverage: the problem that RR-T-sets turn IMCB into."""
 
 from typing import NamedTuple
 
@@ -49,40 +49,6 @@ class Cover(NamedTuple):
         return sums
 
 
-class Matroid(NamedTuple):
-    """Definition 4. Community c is `nodes[start[c]:start[c + 1]]`, in tie-breaking order."""
-
-    community: np.ndarray
-    budgets: np.ndarray
-    start: np.ndarray
-    nodes: np.ndarray
-
-    @classmethod
-    def of(cls, community: np.ndarray, budgets: np.ndarray) -> "Matroid":
-        sizes = np.bincount(community, minlength=len(budgets))
-        return cls(
-            np.asarray(community, np.int32),
-            np.minimum(budgets, sizes).astype(np.int64),
-            np.concatenate([[0], np.cumsum(sizes)]),
-            np.argsort(community, kind="stable"),
-        )
-
-    @property
-    def rank(self) -> int:
-        return int(self.budgets.sum())
-
-    def heaviest(self, weight: np.ndarray) -> np.ndarray:
-        """Algorithm 2: each community's `budget` heaviest nodes. Ties go to the lower number.
-
-        >>> matroid = Matroid.of(np.array([0, 0, 1, 1]), np.array([1, 1]))
-        >>> matroid.heaviest(np.array([1, 5, 2, 2])).tolist()
-        [1, 2]
-        """
-        chosen = np.empty(self.rank, np.int64)
-        _take_heaviest(self, np.asarray(weight, np.float64), chosen)
-        return chosen
-
-
 @kernel
 def _add_hits(cover: Cover, seeds: np.ndarray, hits: np.ndarray) -> None:
     for v in seeds:
@@ -96,40 +62,3 @@ def _add_to_members(cover: Cover, per_set: np.ndarray, sums: np.ndarray) -> None
         if per_set[r]:
             for entry in range(cover.start[r], cover.start[r + 1]):
                 sums[cover.members[entry]] += per_set[r]
-
-
-@kernel
-def _take_heaviest(matroid: Matroid, weight: np.ndarray, chosen: np.ndarray) -> None:
-    """A heap per community holds its best nodes so far, the weakest on top."""
-    filled = 0
-    for c in range(len(matroid.budgets)):
-        size = matroid.budgets[c]
-        if not size:
-            continue
-        heap = chosen[filled : filled + size]
-        filled += size
-        first = matroid.start[c]
-        for i in range(size):
-            heap[i] = matroid.nodes[first + i]
-        for i in range(size // 2 - 1, -1, -1):
-            _sift_weakest_up(heap, weight, i)
-        weakest = weight[heap[0]]
-        for i in range(first + size, matroid.start[c + 1]):
-            if weight[matroid.nodes[i]] > weakest:
-                heap[0] = matroid.nodes[i]
-                _sift_weakest_up(heap, weight, np.int64(0))
-                weakest = weight[heap[0]]
-
-
-@kernel
-def _sift_weakest_up(heap: np.ndarray, weight: np.ndarray, parent: int) -> None:
-    while True:
-        weakest = parent
-        for child in range(2 * parent + 1, min(2 * parent + 3, len(heap))):
-            u, v = heap[child], heap[weakest]
-            if weight[u] < weight[v] or (weight[u] == weight[v] and u > v):
-                weakest = child
-        if weakest == parent:
-            return
-        heap[parent], heap[weakest] = heap[weakest], heap[parent]
-        parent = weakest

@@ -9,7 +9,7 @@ import numpy as np
 from imcb.errors import InputError
 from imcb.network.graph import Graph
 from imcb.solvers.settings import Settings
-from imcb.streams import derive_seed
+from imcb.support.streams import derive_seed
 
 if TYPE_CHECKING:
     from imcb.diffusion.models import Diffusion

@@ -1,10 +1,13 @@
 """The algorithms by name, for the workflow, the API and the CLI. Listing them compiles nothing."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from imcb.errors import InputError
-from imcb.plugins import load_function
+from imcb.support.checks import refusal
+from imcb.support.plugins import load_function
 
 if TYPE_CHECKING:
     from imcb.solvers.problem import Problem, Solution
@@ -21,10 +24,10 @@ class Algorithm:
     pooled: bool = False  # whether it spends the budgets' sum anywhere in the network
 
 
-_IMCB = "imcb.solvers.framework:imcb_framework"
-_GREEDY = "imcb.solvers.simulated_greedy:simulated_greedy"
-_RR_GREEDY = "imcb.solvers.lazy_greedy:rr_greedy"
-_CERTIFIED = "imcb.solvers.certified:certified"
+_IMCB = "imcb.solvers.paper.framework:imcb_framework"
+_GREEDY = "imcb.solvers.paper.greedy:simulated_greedy"
+_RR_GREEDY = "imcb.solvers.paper.rr_greedy:rr_greedy"
+_CERTIFIED = "imcb.solvers.certified.rounds:certified"
 _PROOF = ("ratio", "confidence", "max_memory", "max_seconds")
 
 ALGORITHMS = {
@@ -33,8 +36,8 @@ ALGORITHMS = {
     "greedy-total": Algorithm(_GREEDY, "Greedy (total budget)", ("greedy_runs",), pooled=True),
     "rr-greedy": Algorithm(_RR_GREEDY, "RR greedy", rr_sets=True),
     "rr-greedy-total": Algorithm(_RR_GREEDY, "RR greedy (total budget)", rr_sets=True, pooled=True),
-    "degree": Algorithm("imcb.solvers.heuristics:max_degree", "Max-Degree"),
-    "random": Algorithm("imcb.solvers.heuristics:random_seeds", "Random"),
+    "degree": Algorithm("imcb.solvers.paper.baselines:max_degree", "Max-Degree"),
+    "random": Algorithm("imcb.solvers.paper.baselines:random_seeds", "Random"),
     "certified": Algorithm(_CERTIFIED, "Certified", _PROOF),
     "certified-total": Algorithm(_CERTIFIED, "Certified (total budget)", _PROOF, pooled=True),
 }
@@ -65,3 +68,24 @@ def solve(name: str, problem: "Problem") -> "Solution":
     answer = load_function(algorithm.function)(lent)
     solution = answer if isinstance(answer, Solution) else Solution(answer)
     return replace(solution, seeds=problem.check(solution.seeds, name))
+
+
+def algorithm_name(algorithm: object) -> str:
+    """The registry's name for an algorithm, which may be given as the function itself."""
+    if callable(algorithm):
+        return _reference_to(algorithm)
+    if not isinstance(algorithm, str):
+        raise refusal("algorithm", "a name or a module:function", algorithm)
+    if ":" in algorithm:
+        load_function(algorithm)
+        return algorithm
+    find_algorithm(algorithm.lower())
+    return algorithm.lower()
+
+
+def _reference_to(function: Callable[..., Any]) -> str:
+    reference = f"{getattr(function, '__module__', '')}:{getattr(function, '__qualname__', '')}"
+    with suppress(InputError):
+        if load_function(reference) is function:
+            return reference
+    raise refusal("algorithm", "a function defined at the top level of a module", function)

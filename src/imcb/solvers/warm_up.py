@@ -5,9 +5,10 @@ import numpy as np
 from imcb.diffusion.models import prepare
 from imcb.diffusion.scoring import score
 from imcb.network.graph import Graph
-from imcb.solvers.coverage import Cover, Matroid
-from imcb.solvers.dual import Dual
-from imcb.solvers.local_search import improve_by_swaps, round_without_loss
+from imcb.solvers.certified.dual import Dual
+from imcb.solvers.certified.improving import improve_by_swaps, round_without_loss
+from imcb.solvers.coverage import Cover
+from imcb.solvers.paper.matroid import Matroid
 from imcb.solvers.problem import Problem
 from imcb.solvers.registry import ALGORITHMS, solve
 from imcb.solvers.settings import Settings

@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from imcb.errors import InputError
-from imcb.files import PathLike
 from imcb.network.communities import METHODS
-from imcb.plugins import load_function
 from imcb.solvers.registry import ALGORITHMS
 from imcb.solvers.settings import MAX_RR_SETS, Settings, steps_of
-from imcb.study.layout import PAPER_CONFIG
+from imcb.study.datasets.sources import KNOWN
+from imcb.study.locations import PAPER_CONFIG
 from imcb.study.schema import check_config, dataset_keys, did_you_mean, read_config, schema
-from imcb.study.sources import KNOWN
+from imcb.support.files import PathLike
+from imcb.support.plugins import load_function
 
 Config = dict[str, Any]
 

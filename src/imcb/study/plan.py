@@ -9,8 +9,8 @@ from typing import Any
 
 from imcb.solvers.registry import ALGORITHMS, find_algorithm
 from imcb.study.config import READER_KEYS, Config, replicates_of, settings_of
-from imcb.study.runs import Run
-from imcb.study.sources import KNOWN
+from imcb.study.datasets.sources import KNOWN
+from imcb.study.jobs.runs import Run
 
 _SLOW_BATCHES = {
     "greedy": "greedy",

@@ -16,8 +16,8 @@ import yaml
 from jsonschema import Draft202012Validator
 
 from imcb.errors import InputError
-from imcb.files import PathLike
-from imcb.study.layout import SCHEMA
+from imcb.study.locations import SCHEMA
+from imcb.support.files import PathLike
 
 _NULLS = ("", "~", "null", "none")
 _BOOLEANS = {"true": True, "yes": True, "false": False, "no": False}

@@ -4,7 +4,7 @@ import pytest
 from made_up_study import own_data, paper_data, write_study
 
 from imcb.study.report import published
-from imcb.study.report.claims import judge, write_claims
+from imcb.study.report.claims.catalogue import judge, write_claims
 from imcb.study.report.estimates import average
 from imcb.study.report.results import Results
 

@@ -7,12 +7,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from made_up_study import HOSTILE, STRENGTH, own_data, paper_data, write_study
 
+from imcb.network.graph import Graph
+from imcb.output.kit.placement import place
 from imcb.study.report.charts import Charts
-from imcb.study.report.drawing import seed_chart
-from imcb.study.report.figures import write_figures
-from imcb.study.report.looks import algorithm_looks
-from imcb.study.report.placement import place
-from imcb.study.report.plots import chart_files
+from imcb.study.report.figures.files import write_figures
+from imcb.study.report.figures.looks import algorithm_looks
+from imcb.study.report.figures.panels import chart_files
+from imcb.study.report.figures.seed_map import seed_chart
 from imcb.study.report.results import Results
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -93,7 +94,7 @@ def test_the_drawing_shows_the_runs_own_seeds(tmp_path):
 def test_each_node_lies_in_its_own_disc_and_no_discs_overlap(sizes, edge_count):
     community = np.repeat(np.arange(len(sizes)), sizes)
     edges = np.random.default_rng(edge_count).integers(len(community), size=(edge_count, 2))
-    nodes, centres, radii = place(edges, community)
+    nodes, _, _, centres, radii = place(Graph.from_arcs(len(community), *edges.T), community)
     inside = abs(nodes[:, None] - centres) < radii
     assert (inside == np.eye(len(sizes), dtype=bool)[community]).all()
     overlaps = abs(centres[:, None] - centres) < radii[:, None] + radii

@@ -8,7 +8,7 @@ import pytest
 from made_up_study import HOSTILE, STRENGTH, own_data, paper_data, write_study
 from nbclient.exceptions import CellExecutionError
 
-from imcb.study.report.page import execute_notebook, render_report
+from imcb.study.report.page.notebook import execute_notebook, render_report
 
 NOTEBOOKS = Path(__file__).parents[3] / "reports"
 

@@ -8,7 +8,7 @@ from made_up_study import HOSTILE, own_data, paper_data, write_study
 
 from imcb.errors import InputError
 from imcb.study.report import published
-from imcb.study.report.tables import write_tables
+from imcb.study.report.tables.contents import write_tables
 
 NAMES = [HOSTILE, "=1+1", "NA", "007", "[x]", "*", "\\input{missing}", "a\nb", 'Łódź--"ß"`!']
 

@@ -1,1 +1,7 @@
-"""Turns a study's result files into verdicts, tables, figures and one page. It solves nothing."""
+"""From a study's result files to its verdicts, figures, tables and page.
+
+`results` reads them as `estimates`, which `matching` and `optimum` set against what was
+`published`. `claims`, `charts` (drawn by `figures`) and `tables` build on that. A notebook shows
+them as `sections`, and `page` renders it. Users' notebooks import `charts`, `matching`, `results`,
+`sections`.
+"""

@@ -6,11 +6,12 @@ from dataclasses import replace
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
+from imcb.output.kit.colours import Look
 from imcb.study.report import optimum
-from imcb.study.report.claims import GREEDIES
+from imcb.study.report.claims.catalogue import GREEDIES
 from imcb.study.report.estimates import Estimate, Sample
-from imcb.study.report.looks import Look, algorithm_looks
-from imcb.study.report.plots import Chart, Panel, Plot, Series
+from imcb.study.report.figures.looks import algorithm_looks
+from imcb.study.report.figures.panels import Chart, Panel, Plot, Series
 from imcb.study.report.results import (
     Curve,
     Dataset,
@@ -19,7 +20,7 @@ from imcb.study.report.results import (
     is_pooled,
     model_title,
 )
-from imcb.study.report.wording import shortened
+from imcb.support.messages import shortened
 
 BETA, SPREAD = "seeding ratio β", "expected spread (nodes)"
 _BASELINES, _FAR_BEHIND = ("degree", "random"), 10  # percent

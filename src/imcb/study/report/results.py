@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from imcb.errors import InputError
-from imcb.files import PathLike
-from imcb.network.readers.writing import unguard_cell
 from imcb.solvers.registry import ALGORITHMS, find_algorithm
 from imcb.study.report.estimates import Estimate, Sample
+from imcb.support.files import PathLike
+from imcb.support.safe_csv import unguard_cell
 
 KEY = ["dataset", "model", "algorithm", "beta", "dt", "replicate"]
 _TEXT_COLUMNS = (

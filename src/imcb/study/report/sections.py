@@ -1,36 +1,27 @@
 """The report's sections as HTML, for a notebook to display."""
 
-import base64
-from functools import cache
 from itertools import groupby
 
-import jinja2
 import numpy as np
 import yaml
 from IPython.display import HTML
 from matplotlib.markers import MarkerStyle
 from matplotlib.transforms import Affine2D
 
-from imcb.files import PathLike
-from imcb.study.report import findings, published
+from imcb.output.kit.colours import Look
+from imcb.output.kit.html import templates
+from imcb.study.report import published
 from imcb.study.report.charts import Charts
-from imcb.study.report.claims import judge
-from imcb.study.report.departures import departures
-from imcb.study.report.drawing import seed_chart
-from imcb.study.report.looks import Look
-from imcb.study.report.plots import Chart, Panel, panel_letter, panel_svg
-from imcb.study.report.provenance import lay_out_rules, without_private_parts
+from imcb.study.report.claims.catalogue import judge
+from imcb.study.report.figures.panels import Chart, panel_image
+from imcb.study.report.figures.seed_map import seed_chart
+from imcb.study.report.page import findings
+from imcb.study.report.page.departures import departures
+from imcb.study.report.page.provenance import lay_out_rules, without_private_parts
 from imcb.study.report.results import Results, algorithm_title
-from imcb.study.report.tables import paper_tables
+from imcb.study.report.tables.contents import paper_tables
 from imcb.study.report.wording import span
-
-_SANS = b"font-family: system-ui, 'Segoe UI', Helvetica, Arial, 'DejaVu Sans', sans-serif"
-
-
-def _image(panel: Panel, place: int) -> str:
-    svg = panel_svg(panel, panel_letter(place))
-    svg = svg.replace(b"<defs>", b"<defs><style>text{" + _SANS + b" !important}</style>", 1)
-    return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
+from imcb.support.files import PathLike
 
 
 def _marker_outline(look: Look) -> str:
@@ -43,21 +34,10 @@ def _marker_outline(look: Look) -> str:
     return " ".join(f"{x * size / 100:.1f},{-y * size / 100:.1f}" for x, y in outline)
 
 
-@cache
-def _templates() -> jinja2.Environment:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.globals.update(image=_image, marker_outline=_marker_outline)
-    return environment
-
-
 def _html(template: str, macro: str, *arguments: object) -> HTML:
-    module = _templates().get_template(f"{template}.html.j2").module
+    helpers = {"panel_image": panel_image, "marker_outline": _marker_outline}
+    environment = templates("imcb.study.report.page")
+    module = environment.get_template(f"{template}.html.j2", globals=helpers).module
     return HTML(str(getattr(module, macro)(*arguments)))
 
 

@@ -24,10 +24,3 @@ def span(values: Iterable[float], style: str = ".1f", unit: str = "%") -> str:
     ordered = sorted(values)
     ends = (number(value, style) + unit for value in (ordered[0], ordered[-1]))
     return " to ".join(dict.fromkeys(ends))
-
-
-def shortened(text: str, width: int) -> str:
-    """One line of at most `width` printable characters, cut in the middle."""
-    line = "".join(letter if letter.isprintable() else " " for letter in text)
-    keep = (width - 1) // 2
-    return line if len(line) <= width else f"{line[:keep]}…{line[-keep:]}"

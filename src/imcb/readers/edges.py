@@ -1,0 +1,163 @@
+"""Edges as a file lists them, and the step from there to a network."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+import numpy as np
+
+from imcb.errors import InputError
+from imcb.network.graph import Adjacency, Graph, Network, even_weights
+from imcb.readers.files import limits
+from imcb.readers.tables.numerals import NUMBER, parse_number
+from imcb.support.messages import counted, shown
+
+DIRECTIONS = ("as-listed", "undirected", "reversed", "lower-triangle")
+
+
+@dataclass(frozen=True, eq=False)
+class EdgeList:
+    """Edges in file order, with self-loops and repeats. Node i is called `labels[i]`."""
+
+    origin: str
+    labels: Sequence[str] = field(repr=False)
+    sources: np.ndarray  # int32
+    targets: np.ndarray  # int32
+    weights: np.ndarray | None = None  # probabilities, if a column of them was asked for
+    notes: tuple[str, ...] = ()
+    # What the file declares, for all edges or for each; None if it does not say.
+    undirected: bool | np.ndarray | None = None
+    lines: np.ndarray | None = None  # each edge's line, kept along with weights
+
+    def first_line(self, node: int) -> int:
+        assert self.lines is not None
+        return int(self.lines[np.argmax((self.sources == node) | (self.targets == node))])
+
+
+def check_direction(direction: str | None) -> None:
+    if direction is not None and direction not in DIRECTIONS:
+        raise InputError(f"direction must be one of {', '.join(DIRECTIONS)}, not {direction!r}")
+
+
+def parse_weights(weights: str | float) -> str | float:
+    """Give "wc", "column" or a probability."""
+    text = str(weights).strip().lower()
+    if text in ("wc", "column"):
+        return text
+    number = parse_number(text)
+    if number is None or not 0 <= number <= 1:
+        raise InputError(
+            f"weights must be wc, column or a probability from 0 to 1, not {shown(str(weights))}"
+        )
+    return number
+
+
+def build_network(
+    edges: EdgeList, *, direction: str | None = None, weights: str | float = "wc"
+) -> Network:
+    """Orient the edges, drop self-loops, merge repeats and give each arc its probability."""
+    check_direction(direction)
+    weights = parse_weights(weights)
+    if weights == "column" and edges.weights is None:
+        raise InputError(f"{edges.origin}: no column of probabilities was read")
+    notes = list(edges.notes)
+    sources, targets, both_ways = _orient(edges, direction, notes)
+
+    proper = sources != targets
+    if loops := len(proper) - np.count_nonzero(proper):
+        notes.append(f"dropped {counted(int(loops), 'self-loop')}")
+    mirrored = proper & both_ways
+    limits.check_size(edges.origin, len(edges.labels), int(proper.sum() + mirrored.sum()))
+    keys = np.concatenate(
+        [_keys(sources[proper], targets[proper]), _keys(targets[mirrored], sources[mirrored])]
+    )
+    if weights == "column":
+        order = np.argsort(keys)
+        keys = keys[order]
+        rows = np.concatenate([np.flatnonzero(proper), np.flatnonzero(mirrored)])[order]
+        del order
+    else:
+        keys.sort()
+    first = np.ones(len(keys), dtype=bool)
+    first[1:] = keys[1:] != keys[:-1]
+    if repeats := len(keys) - np.count_nonzero(first):
+        notes.append(f"merged {counted(int(repeats), 'duplicate arc')}")
+
+    probabilities = _agreed_probabilities(edges, rows, first) if weights == "column" else weights
+    graph = _graph(len(edges.labels), keys[first], probabilities)
+    return Network(graph, edges.labels, tuple(notes))
+
+
+def _graph(nodes: int, keys: np.ndarray, weights: str | float | np.ndarray) -> Graph:
+    """The keys are in order already, so `Graph.from_arcs` would sort them a second time."""
+    start = np.searchsorted(keys, np.arange(nodes + 1, dtype=np.int64) << 32).astype(np.int64)
+    if isinstance(weights, str):
+        weights = even_weights(np.diff(start))
+    elif isinstance(weights, float):
+        weights = np.full(len(keys), weights)
+    return Graph(Adjacency(start, keys.astype(np.int32), np.asarray(weights)))
+
+
+def _keys(sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    keys = targets.astype(np.int64)
+    keys <<= 32
+    keys |= sources
+    return keys
+
+
+def _orient(
+    edges: EdgeList, direction: str | None, notes: list[str]
+) -> tuple[np.ndarray, np.ndarray, bool | np.ndarray]:
+    """Give each edge's tail and head, and whether it also runs the other way."""
+    sources, targets, declared = edges.sources, edges.targets, edges.undirected
+    if direction == "reversed":
+        return targets, sources, False
+    if direction == "lower-triangle":
+        rank = _numeric_ranks(edges)
+        falling = rank[sources] > rank[targets]
+        return np.where(falling, sources, targets), np.where(falling, targets, sources), False
+    if direction is not None:
+        return sources, targets, direction == "undirected"
+    if declared is None:
+        notes.append(
+            "no direction is declared, so each edge is one arc from source to target "
+            "(--direction changes that)"
+        )
+        return sources, targets, False
+    if np.all(declared):
+        notes.append("declared undirected, so each edge is two arcs")
+    elif np.any(declared):
+        count = counted(int(np.count_nonzero(declared)), "edge")
+        notes.append(f"{count} declared undirected became two arcs each")
+    return sources, targets, declared
+
+
+def _numeric_ranks(edges: EdgeList) -> np.ndarray:
+    problem = f"{edges.origin}: direction lower-triangle compares node ids as numbers, but"
+    labels: dict[Decimal, str] = {}
+    for label in edges.labels:
+        if not NUMBER.fullmatch(label):
+            raise InputError(f"{problem} {shown(label)} is not a number")
+        if (twin := labels.setdefault(Decimal(label), label)) != label:
+            raise InputError(f"{problem} {shown(twin)} and {shown(label)} are the same number")
+    values = list(labels)
+    return np.argsort(sorted(range(len(values)), key=values.__getitem__))
+
+
+def _agreed_probabilities(edges: EdgeList, rows: np.ndarray, first: np.ndarray) -> np.ndarray:
+    """One probability per arc, where `rows` lists edges arc by arc and `first` starts an arc."""
+    assert edges.weights is not None
+    values = edges.weights[rows]
+    clashes = np.flatnonzero((values[1:] != values[:-1]) & ~first[1:])
+    if len(clashes) == 0:
+        return values[first]
+    one, other = sorted(rows[clashes[0] : clashes[0] + 2])
+    where = "" if edges.lines is None else f" lines {edges.lines[one]} and {edges.lines[other]}:"
+    source, target = edges.labels[edges.sources[one]], edges.labels[edges.targets[one]]
+    advice = "keep one"
+    if edges.sources[one] != edges.sources[other]:
+        advice += ", or keep the two directions apart with --direction as-listed"
+    raise InputError(
+        f"{edges.origin}:{where} the edge from {shown(source)} to {shown(target)} has two "
+        f"probabilities, {edges.weights[one]} and {edges.weights[other]}; {advice}"
+    )

@@ -1,0 +1,1 @@
+"""Bytes to text: `archives`, then `decoding` or `workbooks`, all within `limits`."""

@@ -1,0 +1,215 @@
+"""A text table: its first rows, to judge the layout by, and all its rows in blocks."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from imcb.errors import InputError
+from imcb.readers.files.decoding import line_at
+from imcb.readers.tables.cells import Cells, clean
+from imcb.readers.tables.separators import guess_dialect
+from imcb.readers.tables.splitting import LINE, MARKED, Dialect, Grid, is_blank, split_block
+from imcb.support.messages import counted, shown
+from imcb.support.progress import progress
+
+BLOCK_BYTES = 2**20
+_HEAD_ROWS = 200
+_SEPARATOR_LINE = re.compile(rb'(?i)\s*"?sep=([\t -~])"?[,;\t ]*(\r\n?|\n)')
+# "#tag" may be a label; "# text", "##" and a code fence are not.
+_PLAIN_COMMENT = re.compile(r"\s*([#%]($|[\s#%])|```)")
+_NO_ROW = re.compile(rb'[ \t,;"]*|' + _PLAIN_COMMENT.pattern.encode() + rb".*")
+_NO_ROWS = re.compile(rb'(?:[\s,;"]*[\r\n]|[ \t]*[#%][ \t#%][^\r\n]*)*+')
+_EMPTY_LINES = re.compile(rb"(?:[ \t\r\n]*[\r\n])?")
+_QUOTED = re.compile(rb'(?<![^\s,;|])"(?!"[\s,;|])(?:[^"]++|"")*+"(?![^\s,;|])')
+
+
+class Row(NamedTuple):
+    line: int
+    offset: int
+    text: str
+    cells: list[str]
+    marked: bool  # it begins as comments do
+
+    @property
+    def filled(self) -> int:
+        return sum(map(bool, self.cells))
+
+
+def is_plain_comment(cells: Sequence[str]) -> bool:
+    return bool(_PLAIN_COMMENT.match(cells[0]))
+
+
+def usual_width(rows: Sequence[Row]) -> int:
+    """The commonest number of cells; on a tie, that of the later rows."""
+    widths = Counter(len(row.cells) for row in reversed(rows) if row.filled > 1)
+    return max(widths, key=widths.__getitem__, default=1)
+
+
+class Body(NamedTuple):
+    """Where a table's rows are, and what they must look like."""
+
+    first: Row
+    width: int
+    what: str  # one row, for messages: "an edge"
+    is_row: Callable[[list[str]], bool]  # asked of lines that begin as comments do
+    header: bytes = b""  # skipped where it comes again, as in files joined end to end
+
+
+class Block(NamedTuple):
+    grid: Grid
+    lines: np.ndarray  # of each row, in the file
+
+    def cells(self, *columns: int) -> Cells:
+        """The cells of these columns, row after row."""
+        buffer, starts, ends = self.grid[:3]
+        return Cells(buffer, starts.take(columns, 1).ravel(), ends.take(columns, 1).ravel())
+
+
+class Table:
+    def __init__(
+        self, origin: str, data: bytes, dialect: Dialect | None = None, *, of_edges: bool = False
+    ) -> None:
+        self.origin, self.data, self._start = origin, data, 0
+        if dialect is None and (declared := _SEPARATOR_LINE.match(data)):
+            dialect, self._start = Dialect(declared[1].strip(b" ") or None), declared.end()
+        if dialect is None:
+            sample = self._sample()
+            if sample and all(re.fullmatch(rb"[^\s,;|]+\xc2\xa0[^\s,;|]+", row) for row in sample):
+                self.data = data.replace(b"\xc2\xa0", b" ")  # copied from a web page
+                sample = self._sample()
+            dialect = guess_dialect(sample, of_edges)
+        self.dialect = dialect
+        self.head = self._head()
+
+    def rows(self) -> Iterator[Row]:
+        """Every line that is not blank, comments included. Large tables are read by `blocks`."""
+        found = self._rows(self._start, len(self.data), line_at(self.data, self._start))
+        for line, start, end, raw, marked in found:
+            text = self.data[start:end].decode().rstrip("\r\n")
+            yield Row(line, start, text, [clean(cell.decode()) for cell in raw], marked)
+
+    def blocks(self, body: Body, notes: list[str]) -> Iterator[Block]:
+        data, start, line = self.data, body.first.offset, body.first.line
+        tally: dict[str, list[int]] = {"comment": [], "marked": [], "header": []}
+        header = re.compile(re.escape(body.header) + rb"(?!\S)")
+        with progress("Reading", len(data) - start, "bytes") as advance:
+            while start < len(data):
+                end = _line_from(data, min(start + BLOCK_BYTES, len(data))).end()
+                block, grid = data[start:end], None
+                if not (body.header and header.search(block)):
+                    grid = split_block(block, self.dialect, body.width)
+                if grid is None:
+                    grid, end = self._split_carefully(body, start, end, line, tally)
+                if len(grid.lines):
+                    yield Block(grid, (grid.lines + line).astype(np.uint32))
+                advance(end - start)
+                start, line = end, line + grid.line_count
+        for kind, wording in (
+            ("comment", "skipped {} of comment among the rows, from line {}"),
+            ("marked", "read {} starting with # or % as data, from line {}; '# ' starts a comment"),
+            ("header", "skipped {} repeating the header, from line {}"),
+        ):
+            if tally[kind]:
+                notes.append(wording.format(counted(len(tally[kind]), "line"), tally[kind][0]))
+
+    def refuse(self, line: int, what: str, reason: str) -> InputError:
+        return InputError(f"{self.origin}: line {line} is not {what}: {reason}")
+
+    def _sample(self) -> list[bytes]:
+        """The first lines that may be rows, with whatever is in quotes blanked out."""
+        start = _end_of(_NO_ROWS, self.data, self._start, len(self.data))
+        text = _QUOTED.sub(b'"x"', self.data[start : start + 2**18])
+        lines = (line for line in text.splitlines() if not _NO_ROW.fullmatch(line))
+        sample = [line[: 2**12].decode(errors="ignore").encode() for line in islice(lines, 100)]
+        return [line for line in sample if not MARKED.match(line)] or sample
+
+    def _head(self) -> list[Row]:
+        head: list[Row] = []
+        wanted = _HEAD_ROWS
+        for row in self.rows():
+            is_comment = row.marked and is_plain_comment(row.cells)
+            if not is_comment or len(head) < 10 * _HEAD_ROWS:
+                head.append(row)
+            if not (wanted := wanted - (not is_comment)):
+                break
+        return head
+
+    def _rows(
+        self, start: int, stop: int, line: int
+    ) -> Iterator[tuple[int, int, int, list[bytes], bool]]:
+        """Each row that is not blank: its line, start, end and cells, and whether it is marked."""
+        data, split_row = self.data, self.dialect.split_row
+        while start < stop:
+            if marked := bool(MARKED.match(data, start)):
+                # A quote in a comment must not swallow the next lines.
+                alone = _line_from(data, start)
+                cells, end = split_row(alone[1], 0)[0] or [alone[1]], alone.end()
+            else:
+                found, end = split_row(data, start)
+                if found is None:
+                    raise InputError(
+                        f"{self.origin}: line {line}: a quote is not closed, or text follows it; "
+                        'inside a quoted cell, write a quote as ""'
+                    )
+                cells = found
+            if is_blank(cells):
+                end = _end_of(_EMPTY_LINES, data, end, max(end, stop))
+            else:
+                yield line, start, end, cells, marked
+            start, line = end, line + line_at(data[start:end], end) - 1
+
+    def _split_carefully(
+        self, body: Body, start: int, stop: int, first_line: int, tally: dict[str, list[int]]
+    ) -> tuple[Grid, int]:
+        width, header, kept, lines = body.width, body.header, [], []
+        for line, begin, end, cells, marked in self._rows(start, stop, first_line):
+            stop = max(stop, end)
+            if marked:
+                is_row = body.is_row([clean(cell.decode()) for cell in cells])
+                tally["marked" if is_row else "comment"].append(line)
+                if not is_row:
+                    continue
+            if header and self.data[begin:end].strip().removeprefix(b"\xef\xbb\xbf") == header:
+                tally["header"].append(line)
+                continue
+            if len(cells) != width or self.dialect.has_data:
+                cells = self._fitted(cells, body, line)
+            kept += cells
+            lines.append(line - first_line)
+        buffer, starts, ends = Cells.of(kept)
+        line_count = line_at(self.data[start:stop], stop) - 1
+        shape = (len(lines), width)
+        rows = np.array(lines, dtype=np.int64)
+        return Grid(buffer, starts.reshape(shape), ends.reshape(shape), rows, line_count), stop
+
+    def _fitted(self, cells: list[bytes], body: Body, line: int) -> list[bytes]:
+        """Pad or trim a row to the table's width, if that cannot put a cell in a wrong column."""
+        width, separator = body.width, self.dialect.separator
+        if self.dialect.has_data:
+            if len(cells) == 2 or (len(cells) == 3 and cells[2].lstrip().startswith(b"{")):
+                return [*cells, b"{}"][:3]
+        elif is_blank(cells[width:]) and (separator or len(cells) > width):
+            return [*cells, *[b""] * width][:width]
+        text = (separator or b" ").join(cells).decode()
+        reason = f"{shown(text)} has {counted(len(cells), 'cell')} where {width} are expected"
+        if self.dialect.has_data:
+            reason = f"{shown(text)} is not two labels and a {{...}}"
+        if len(cells) > width and not self.dialect.has_data:
+            inside = shown(separator.decode()) if separator else "a space"
+            reason += f"; a cell that holds {inside} needs quotes"
+        raise self.refuse(line, body.what, reason)
+
+
+def _end_of(pattern: re.Pattern[bytes], data: bytes, start: int, stop: int) -> int:
+    match = pattern.match(data, start, stop)
+    return match.end() if match else start
+
+
+def _line_from(data: bytes, start: int) -> re.Match[bytes]:
+    line = LINE.match(data, start)
+    assert line is not None
+    return line

@@ -1,0 +1,5 @@
+"""Seeds with a proof.
+
+`rounds` sizes the rounds of a `proof`. Each draws a `sample` (`merging` its equal sets), runs a
+`search` that is `improving` the seeds and lowering the `dual` bound, and ends in `binomial` bounds.
+"""

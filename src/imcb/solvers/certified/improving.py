@@ -1,0 +1,132 @@
+"""Steps that never lose coverage: deterministic pipage rounding, and swaps within communities."""
+
+import numpy as np
+
+from imcb.compiling import kernel
+from imcb.solvers.coverage import Cover
+from imcb.solvers.paper.continuous_greedy import miss_chances
+from imcb.solvers.paper.matroid import Matroid
+
+
+def round_without_loss(
+    cover: Cover, matroid: Matroid, counts: np.ndarray, steps: int
+) -> np.ndarray:
+    """Round x = counts / steps to seeds that cover at least F(x).
+
+    F is convex along e_i − e_j, so moving toward the larger derivative cannot lower it.
+    """
+    counts = counts.copy()
+    missed, sure = miss_chances(cover, counts / steps)
+    missed *= cover.weight * (sure == 0)
+    fractional = np.flatnonzero((counts > 0) & (counts < steps))
+    order = np.lexsort((-counts[fractional], matroid.community[fractional]))
+    _round(cover, fractional[order], counts, steps, missed)
+    return np.flatnonzero(counts == steps)
+
+
+@kernel
+def _derivative(cover: Cover, missed: np.ndarray, v: int, left: int) -> float:
+    total = 0.0
+    for entry in range(cover.node_start[v], cover.node_start[v + 1]):
+        total += missed[cover.sets[entry]]
+    return total / left
+
+
+@kernel
+def _round(
+    cover: Cover, fractional: np.ndarray, counts: np.ndarray, steps: int, missed: np.ndarray
+) -> None:
+    """Each community's sum is whole, so no node is left unpaired when the next one begins."""
+    unpaired = -1
+    for j in fractional:
+        i, unpaired = unpaired, j
+        if i < 0:
+            continue
+        slope_i = _derivative(cover, missed, i, steps - counts[i])
+        if slope_i < _derivative(cover, missed, j, steps - counts[j]):
+            i, j = j, i
+        shift = min(steps - counts[i], counts[j])
+        unpaired = -1
+        for v, change in ((i, shift), (j, -shift)):
+            factor = (steps - counts[v] - change) / (steps - counts[v])
+            for entry in range(cover.node_start[v], cover.node_start[v + 1]):
+                missed[cover.sets[entry]] *= factor
+            counts[v] += change
+            if 0 < counts[v] < steps:
+                unpaired = v
+
+
+def improve_by_swaps(cover: Cover, matroid: Matroid, seeds: np.ndarray) -> np.ndarray:
+    """Swap a seed for another node of its community until no such swap gains anything."""
+    seeds = np.array(seeds, np.int64)
+    hits = cover.hits(seeds)
+    gain = cover.node_sums(cover.weight * (hits == 0))
+    gain[seeds] = -np.inf
+    bonus, touched = np.zeros(cover.nodes), np.empty(cover.nodes, np.int64)
+    while _swap_pass(cover, matroid, seeds, hits, gain, bonus, touched):
+        pass
+    return seeds
+
+
+@kernel
+def _best_outsider(matroid: Matroid, gain: np.ndarray, c: int) -> int:
+    best = matroid.nodes[matroid.start[c]]
+    for v in matroid.nodes[matroid.start[c] : matroid.start[c + 1]]:
+        if gain[v] > gain[best]:
+            best = v
+    return best
+
+
+@kernel
+def _swap_pass(
+    cover: Cover,
+    matroid: Matroid,
+    seeds: np.ndarray,
+    hits: np.ndarray,
+    gain: np.ndarray,
+    bonus: np.ndarray,
+    touched: np.ndarray,
+) -> int:
+    """`gain[v]` is the uncovered weight around v, or −∞ for a seed. Return the number of swaps."""
+    community, swaps = matroid.community, 0
+    leader = np.empty(len(matroid.budgets), np.int64)
+    for c in range(len(leader)):
+        leader[c] = -1
+    for place in range(len(seeds)):
+        u = seeds[place]
+        c = community[u]
+        if leader[c] < 0:
+            leader[c] = _best_outsider(matroid, gain, np.int64(c))
+        # What only u covers is lost with it, and is a bonus for any node that shares it.
+        loss, count = 0.0, 0
+        for r in cover.sets[cover.node_start[u] : cover.node_start[u + 1]]:
+            if hits[r] == 1:
+                loss += cover.weight[r]
+                for entry in range(cover.start[r], cover.start[r + np.uint64(1)]):
+                    member = cover.members[entry]
+                    if not bonus[member]:
+                        touched[count] = member
+                        count += 1
+                    bonus[member] += cover.weight[r]
+        best = leader[c]
+        for v in touched[:count]:
+            if community[v] == c and gain[v] + bonus[v] > gain[best] + bonus[best]:
+                best = v
+        swapping = gain[best] + bonus[best] > loss
+        gain[u] = 0.0 if swapping else -np.inf
+        for v in touched[:count]:
+            gain[v] += bonus[v] * swapping
+            bonus[v] = 0
+        if swapping:
+            for r in cover.sets[cover.node_start[u] : cover.node_start[u + 1]]:
+                hits[r] -= 1
+            for r in cover.sets[cover.node_start[best] : cover.node_start[best + 1]]:
+                hits[r] += 1
+                if hits[r] == 1:
+                    for entry in range(cover.start[r], cover.start[r + np.uint64(1)]):
+                        gain[cover.members[entry]] -= cover.weight[r]
+            seeds[place], gain[best] = best, -np.inf
+            swaps += 1
+            if best == leader[c]:
+                leader[c] = -1
+    return swaps

@@ -1,0 +1,33 @@
+"""The paper's Greedy (Algorithm 1 with the settings of Section 6.2), noise included."""
+
+import numpy as np
+
+from imcb.solvers.problem import Problem
+from imcb.support.progress import progress
+from imcb.support.streams import derive_seed
+
+
+def simulated_greedy(problem: Problem) -> np.ndarray:
+    """In each round, score every feasible node by its own fresh cascades, and take the best.
+
+    A round's stream does not depend on the budget, so under a total budget the seeds for a smaller
+    one are the first seeds for a larger one.
+    """
+    room = problem.budgets.copy()
+    free = np.ones(problem.graph.nodes, bool)
+    seeds: list[int] = []
+    with progress("Greedy", int(room.sum()), "seeds") as advance:
+        while len(candidates := np.flatnonzero(free & (room[problem.community] > 0))):
+            totals = problem.diffusion.totals_with_each(
+                np.array(seeds, np.int64),
+                candidates,
+                problem.settings.greedy_runs,
+                derive_seed(problem.seed, "round", len(seeds)),
+                problem.threads,
+            )
+            best = int(candidates[totals.argmax()])
+            seeds.append(best)
+            free[best] = False
+            room[problem.community[best]] -= 1
+            advance(1)
+    return np.array(seeds, np.int64)

@@ -1,0 +1,1 @@
+"""The datasets that a config can name: their `sources`, and their `download`."""

@@ -1,0 +1,52 @@
+"""From a dataset to the network and the partition that the other jobs load."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from imcb.network.communities import METHODS, Partition, detect_communities
+from imcb.network.graph import Graph, Network
+from imcb.readers.edges import EdgeList, build_network
+from imcb.readers.networks import read_edges
+from imcb.readers.nodes.communities import read_communities
+from imcb.study.datasets.sources import PUBLISHED, edge_checksum
+
+
+def read_dataset(
+    path: Path | str, direction: str | None, weights: str | float, options: Mapping[str, Any]
+) -> tuple[Network, dict[str, Any]]:
+    """The network, and what datasets.csv says about it."""
+    edges = read_edges(path, weights=weights, **options)
+    network = build_network(edges, direction=direction, weights=weights)
+    checksum = edge_checksum(edges)
+    return network, {
+        "nodes": network.nodes,
+        "edges": _distinct_pairs(network.graph),
+        "arcs": network.arcs,
+        "direction": direction or _declared_direction(edges),
+        "weights": weights,
+        "checksum": checksum,
+        "paper_dataset": {s.checksum: s.number for s in PUBLISHED.values()}.get(checksum),
+    }
+
+
+def find_communities(
+    network: Network, communities: str, seed: int, encoding: str | None, notes: list[str]
+) -> Partition:
+    if communities in METHODS:
+        return detect_communities(network, communities, seed)
+    return read_communities(communities, network, notes, encoding=encoding)
+
+
+def _distinct_pairs(graph: Graph) -> int:
+    ends = graph.incoming.owner, graph.incoming.neighbour
+    keys = np.minimum(*ends).astype(np.int64) << 32 | np.maximum(*ends)
+    keys.sort()
+    return len(keys) - int(np.count_nonzero(keys[1:] == keys[:-1]))
+
+
+def _declared_direction(edges: EdgeList) -> str:
+    both_ways = np.asarray(False if edges.undirected is None else edges.undirected)
+    return "undirected" if both_ways.all() else "mixed" if both_ways.any() else "as-listed"

@@ -1,0 +1,1 @@
+"""Charts drawn as `panels` in each algorithm's `looks`, the `seed_map`, and their `files`."""

@@ -1,0 +1,166 @@
+"""The report's opening sentences, and its tables and sentences about the optimum."""
+
+import math
+from collections.abc import Sequence
+
+from imcb.study.report import matching, optimum, published
+from imcb.study.report.claims.catalogue import GREEDIES
+from imcb.study.report.claims.verdicts import Claim, Verdict
+from imcb.study.report.estimates import average, number
+from imcb.study.report.results import Results, algorithm_title, is_pooled, model_title
+from imcb.study.report.tables.blocks import Block, Cell
+from imcb.study.report.wording import listing, span
+from imcb.support.messages import counted
+
+_STOPS = {"dual-gap": "the bound could go no lower", "memory": "memory", "time": "time"}
+
+
+def caution(results: Results) -> str:
+    """What a reader must know before any verdict, if this is not the paper's set-up."""
+    others = [dataset.name for dataset in results.datasets if not dataset.paper]
+    if len(others) == len(results.datasets):
+        return (
+            f"These are not the paper's datasets. This study ran on {listing(others)}, so it tests "
+            "none of the paper's claims. The same comparisons are shown for what it did run on."
+        )
+    papers = [dataset for dataset in results.datasets if dataset.paper]
+    differences = [text for dataset in papers for text in matching.other_problem(results, dataset)]
+    sentences = []
+    if differences := list(dict.fromkeys(differences + matching.other_parameters(results))):
+        sentences.append(f"These are not the paper's settings: {listing(differences)}.")
+    if others:
+        sentences.append(f"Not from the paper, and not counted in a verdict: {listing(others)}.")
+    return " ".join(sentences)
+
+
+def overview(claims: Sequence[Claim]) -> str:
+    """The verdicts counted up, and what becomes of those about Greedy without its noise."""
+    as_made = [claim.verdict for claim in claims if claim.greedy != "rr-greedy"]
+    if set(as_made) == {Verdict.NOT_TESTED}:
+        return ""
+    counts = [
+        f"{n} {'is' if n == 1 else 'are'} {verdict}{' reproduced' * (verdict == Verdict.PARTLY)}"
+        for verdict in Verdict
+        if (n := as_made.count(verdict))
+    ]
+    text = f"Of {len(as_made)} claims drawn from the paper, {listing(counts)}."
+    again = [c.verdict for c in claims if c.greedy == "rr-greedy" and c.counted]
+    if again:
+        text += (
+            f" With a less noisy Greedy in place of the paper's, {again.count(Verdict.REPRODUCED)} "
+            f"of the {counted(len(again), 'claim')} tested against it "
+            f"{'is' if again.count(Verdict.REPRODUCED) == 1 else 'are'} reproduced."
+        )
+    return text
+
+
+def _mean_leads(results: Results, rival: str) -> list[float]:
+    curves = (results.leads(d, m, "imcb", rival) for d in results.datasets for m in results.models)
+    return [average(list(leads.values())).value for leads in curves if leads]
+
+
+def highlights(results: Results) -> list[str]:
+    """The main numbers, each as its range over the grid."""
+    found = []
+    leads = [
+        f"{span(means, '+.1f')} over {algorithm_title(greedy)}"
+        for greedy in GREEDIES
+        if (means := _mean_leads(results, greedy))
+    ]
+    if leads:
+        found.append(f"IMCB-Framework's lead in spread, averaged over β, is {listing(leads)}.")
+    reached = [
+        f"{algorithm_title(name)} {span(share.value for share in shares)}"
+        for name in ("imcb", "greedy", "rr-greedy", "certified")
+        if (shares := optimum.all_shares(results, name))
+    ]
+    if reached:
+        found.append(f"Share of the optimum reached, at least: {'; '.join(reached)}.")
+    if prices := optimum.prices(results):
+        costs = (
+            f"{span(p.measured.value for p in prices if p.dataset == dataset)} on {dataset.title}"
+            for dataset in dict.fromkeys(price.dataset for price in prices)
+        )
+        found.append(f"Spread given up for community budgets: {listing(costs)}.")
+    columns = optimum.published_columns(results)
+    return found + [column.finding for column in columns if column.impossible]
+
+
+def share_table(results: Results) -> Block | None:
+    """Each algorithm's lowest and highest share over β, per dataset and model."""
+    places = [
+        (dataset, model)
+        for dataset in results.datasets
+        for model in results.models
+        if any(optimum.bounds(results, dataset, model, pooled) for pooled in (False, True))
+    ]
+    rows = []
+    for name in sorted(results.algorithms, key=is_pooled):
+        shares = [optimum.shares(results, dataset, model, name) for dataset, model in places]
+        texts = [span((s.value for s in c.values()), unit="") if c else "–" for c in shares]
+        if any(shares):
+            rows.append([Cell(text.replace(" to ", "–")) for text in texts])
+            rows[-1].insert(0, Cell(algorithm_title(name)))
+    datasets = [dataset for dataset, _ in places]
+    groups = [("", 1), *((d.title, datasets.count(d)) for d in dict.fromkeys(datasets))]
+    headings = ["algorithm", *(model_title(model) for _, model in places)]
+    return Block("", groups, headings, rows) if rows else None
+
+
+def certificates(results: Results) -> str:
+    runs = results.runs
+    runs = runs[runs.algorithm.isin(["certified", "certified-total"])]
+    if runs.empty:
+        return ""
+    text = (
+        f"In {counted(len(runs), 'run')}, the certified solver proved its seeds to reach "
+        f"{span(100 * runs.certified_ratio)} of the optimum, each with "
+        f"{span(100 * runs.certified_confidence, 'g')} confidence."
+    )
+    stops = runs.certified_stop[runs.certified_stop != "reached"].value_counts()
+    if len(stops):
+        reasons = listing(f"{_STOPS.get(stop, stop)}: {count}" for stop, count in stops.items())
+        text += f" {counted(stops.sum(), 'run')} stopped short of the ratio asked for ({reasons})."
+    return text
+
+
+def price_tables(results: Results) -> list[Block]:
+    """One per model: what community budgets cost in spread, and what they buy the worst-off."""
+    prices = optimum.prices(results)
+    groups = [("", 2), ("spread given up (%)", 2), ("worst-off coverage", 2)]
+    headings = ["dataset", "β", "by the seeds found", "by the optimum", "community", "total"]
+    blocks = []
+    for model in results.models:
+        rows, previous = [], None
+        for price in (price for price in prices if price.model == model):
+            worst = [
+                results.curve(price.dataset, model, name, "min_coverage")[price.beta].value
+                for name in ("certified", "certified-total")
+            ]
+            # Rounded outwards, so that the printed bounds still hold.
+            least, most = math.floor(10 * price.at_least) / 10, math.ceil(10 * price.at_most) / 10
+            title = price.dataset.title * (price.dataset != previous)
+            texts = (title, f"{price.beta:g}", price.measured.text(), f"{least} to {most}")
+            rows.append([*map(Cell, texts), *(Cell(f"{x:.3f}", x) for x in worst)])
+            previous = price.dataset
+        if rows:
+            blocks.append(Block(f"Under {model_title(model)}", groups, headings, rows))
+    return blocks
+
+
+def price_confidence(results: Results) -> str:
+    return number(100 * min((p.confidence for p in optimum.prices(results)), default=0), "g")
+
+
+def published_against_bounds(results: Results) -> list[str]:
+    columns = optimum.published_columns(results)
+    above = sorted((c for c in columns if c.above_bound), key=lambda c: not c.impossible)
+    impossible = sum(column.impossible for column in above)
+    if not columns:
+        return []
+    return [
+        f"{counted(len(columns), 'published column')} of Tables 4 and 5 could be checked against a "
+        f"bound. Above it: {len(above)}. Above it by more than the paper's error could explain "
+        f"(three standard errors of {published.CASCADES} cascades, and rounding): {impossible}.",
+        *(column.finding for column in above),
+    ]

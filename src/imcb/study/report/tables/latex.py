@@ -1,0 +1,121 @@
+"""Tables as LaTeX that compiles by itself, and also through \\input in another document."""
+
+import unicodedata
+from collections.abc import Iterator, Sequence
+
+from imcb.study.report.tables.blocks import Block, Cell
+from imcb.support.messages import shortened
+
+_MOST_ROWS = 36  # that fit a page
+_OPENING = r"""% Compile this file by itself, or \input it. In your own document,
+% \usepackage{booktabs} gives the rules and \usepackage[table]{xcolor} the shading.
+\expandafter\ifx\csname @onlypreamble\expandafter\endcsname\csname @notprerr\endcsname
+  \def\imcbfinish{}
+\else
+  \documentclass{article}
+  \usepackage[margin=2cm]{geometry}
+  \usepackage{booktabs}
+  \usepackage[table]{xcolor}
+  \pagestyle{empty}
+  \renewcommand{\thetable}{NUMBER}
+  \def\imcbfinish{\end{document}}
+  \begin{document}
+\fi
+\begingroup
+\providecommand{\toprule}{\hline}
+\providecommand{\midrule}{\hline}
+\providecommand{\bottomrule}{\hline}
+\providecommand{\cellcolor}[2][]{}"""
+_SYMBOLS = {
+    **{letter: f"\\{letter}" for letter in "&%#_{}"},
+    **{letter: f"{{{letter}}}" for letter in "[]*-"},  # else an argument of \\, or a ligature
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\texttt{\char34}",
+    "`": r"\`{}",
+    "$": r"\char36{}",  # \$ would need a font that a small TeX installation has to make first
+    "β": r"$\beta$",
+    "†": r"$\dagger$",
+    "–": "--",
+    "…": r"\dots{}",
+    "’": "'",
+    "ß": r"\ss{}",
+    "ı": r"\i{}",
+    **{letter: f"\\{name}{{}}" for letter, name in zip("øØłŁ", "oOlL", strict=True)},
+    **{letter: f"\\{name}{{}}" for letter, name in (("æ", "ae"), ("Æ", "AE"), ("œ", "oe"))},
+}
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
+        "`'^~=u.\"rHvc",
+        strict=True,
+    )
+)
+
+
+def escape(text: str) -> str:
+    r"""Text that pdfLaTeX prints as it is. Letters that it has no font for become code points.
+
+    >>> print(escape("R&D at 5%, Köln 東"))
+    R\&D at 5\%, K\"{o}ln {[U+6771]}
+    """
+    return "".join(map(_letter, unicodedata.normalize("NFC", text)))
+
+
+def _letter(letter: str) -> str:
+    if letter in _SYMBOLS:
+        return _SYMBOLS[letter]
+    if letter.isspace():
+        return " "
+    if letter.isascii() and letter.isprintable():
+        return letter
+    base, *marks = list(unicodedata.normalize("NFD", letter))
+    if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
+    return f"{{[U+{ord(letter):04X}]}}"
+
+
+def _cell(cell: Cell) -> str:
+    text = escape(shortened(cell.text, 32))
+    shade = rf"\cellcolor[HTML]{{{cell.shade}}}" if cell.shade else ""
+    return shade + (rf"\textbf{{{text}}}" if cell.flagged else text)
+
+
+def _line(cells: Sequence[str]) -> str:
+    return " & ".join(cells) + r" \\"
+
+
+def _tabular(block: Block, rows: Sequence[Sequence[Cell]]) -> Iterator[str]:
+    yield rf"\begin{{tabular}}{{l{'r' * (len(block.headings) - 1)}}}"
+    yield r"\toprule"
+    yield _line([rf"\multicolumn{{{n}}}{{c}}{{{escape(title)}}}" for title, n in block.groups])
+    yield _line([escape(heading) for heading in block.headings])
+    yield r"\midrule"
+    yield from (_line([_cell(cell) for cell in row]) for row in rows)
+    if block.footer:
+        yield r"\midrule"
+        yield _line([_cell(cell) for cell in block.footer])
+    yield r"\bottomrule"
+    yield r"\end{tabular}"
+
+
+def to_latex(number: int, caption: str, blocks: Sequence[Block], notes: Sequence[str]) -> str:
+    """One float per block, so that each fits a page; the notes go under the last."""
+    floats = [
+        (f"{caption}. {block.title}" if block.title else caption, _tabular(block, rows))
+        for block in blocks
+        for first in range(0, len(block.rows), _MOST_ROWS)
+        for rows in [block.rows[first : first + _MOST_ROWS]]
+    ] or [(caption, iter(()))]
+    lines = [_OPENING.replace("NUMBER", str(number))]
+    for place, (title, tabular) in enumerate(floats, start=1):
+        lines += [r"\begin{table}[htbp]", r"\centering\footnotesize\setlength{\tabcolsep}{3.5pt}"]
+        lines += [rf"\caption{{{escape(title)}.}}\smallskip", *tabular]
+        if place == len(floats):
+            lines += [rf"\par\smallskip\parbox{{0.9\linewidth}}{{{escape(n)}}}" for n in notes]
+        lines.append(r"\end{table}")
+    return "\n".join([*lines, r"\endgroup", r"\imcbfinish", ""])

@@ -1,0 +1,1 @@
+"""Around Snakemake: `launch`, a job's `resources` and `fingerprint`, and `recovery` from a kill."""

@@ -1,0 +1,86 @@
+"""Operations that kernels inline: the SplitMix64 generator, a heap, a wide product, a cache hint.
+
+A stream's state is a counter, so any draw can be reached directly and loops over draws vectorize.
+The constants are those of Steele, Lea and Flood (OOPSLA 2014) with Stafford's mixer 13.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import njit, types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+STEP = np.uint64(0x9E3779B97F4A7C15)
+ZERO, ONE = np.uint64(0), np.uint64(1)
+
+
+@njit
+def scramble(state: np.uint64) -> np.uint64:
+    """64 random bits for a state. Add STEP to the state before each draw."""
+    bits = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))
+
+
+@njit
+def uniform(state: np.uint64) -> float:
+    """A number in [0, 1) for a state."""
+    return np.int64(scramble(state) >> np.uint64(11)) * 2.0**-53
+
+
+@njit
+def substream(seed: np.uint64, number: int) -> np.uint64:
+    """The first state of a seed's numbered stream."""
+    return scramble(scramble(seed) + np.uint64(number) * STEP)
+
+
+@njit
+def sift_down(heap: np.ndarray, size: int, key: np.ndarray, parent: Any, sign: int) -> None:
+    """With `sign` 1 the top has the largest key and then the lowest number; −1 reverses both."""
+    while True:
+        top = parent
+        for child in range(2 * parent + 1, min(2 * parent + 3, size)):
+            u, v = heap[child], heap[top]
+            if sign * key[u] > sign * key[v] or (key[u] == key[v] and sign * u < sign * v):
+                top = child
+        if top == parent:
+            return
+        heap[parent], heap[top] = heap[top], heap[parent]
+        parent = top
+
+
+def _intrinsic(definition: Callable[..., Any]) -> Callable[..., Any]:
+    """Callers do not pass the typing context that the definition receives."""
+    return intrinsic(definition)
+
+
+@_intrinsic
+def high_product(typing_context: Any, left: Any, right: Any) -> Any:
+    """The upper half of a 128-bit product: for random `left`, a number below `right`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        wide = ir.IntType(128)
+        product = builder.mul(*(builder.zext(argument, wide) for argument in arguments))
+        return builder.trunc(builder.lshr(product, wide(64)), ir.IntType(64))
+
+    return types.uint64(types.uint64, types.uint64), generate
+
+
+@_intrinsic
+def prefetch(typing_context: Any, array: Any, position: Any) -> Any:
+    """Start loading `array[position]` into the cache. Harmless out of range."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        offset = context.cast(builder, arguments[1], signature.args[1], types.intp)
+        address = builder.bitcast(builder.gep(data, [offset]), cgutils.voidptr_t)
+        word = ir.IntType(32)
+        hint = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, word, word, word])
+        function = cgutils.get_or_insert_function(builder.module, hint, "llvm.prefetch.p0")
+        builder.call(function, [address, word(0), word(3), word(1)])  # read, keep close, data
+        return context.get_dummy_value()
+
+    return types.void(array, position), generate

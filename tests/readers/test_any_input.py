@@ -1,0 +1,83 @@
+"""Whatever a file holds, a reader gives a sound result or an InputError."""
+
+from contextlib import suppress
+
+import numpy as np
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from imcb.errors import InputError
+from imcb.network.communities import partition_from_names
+from imcb.readers.edges import DIRECTIONS
+from imcb.readers.networks import read_network
+from imcb.readers.nodes.budgets import read_budgets
+from imcb.readers.nodes.communities import read_communities
+from imcb.readers.nodes.seeds import read_seeds
+
+SAMPLES = [
+    "1 2\n2 3\n3 1\n",
+    "3 3\n1 2\n2 3\n3 1\n",
+    "Title,\n,Source,Target,Type,Weight\n0,1,2,Undirected,0.5\n1,2,3,Directed,1\n",
+    "%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 0.5\n3 1 1\n",
+    "1 2 {'weight': 0.5}\n2 3 {}\n",
+    "node,community\n1,a\n2,a\n3,b\n",
+    "community;budget\na;1\nb;0\n",
+    "seed\n1\n3\n",
+    '{"seeds": ["1", 2]}',
+    'graph [ directed 1 node [ id 1 label "a" ] node [ id 2 ] edge [ source 1 target 2 p 1 ] ]',
+    '<graphml><key id="p"/><graph><node id="a"/><edge source="a" target="b"><data key="p">1'
+    "</data></edge></graph></graphml>",
+]
+PIECES = [*"\n\r\t ,;|\"#%{}[]<>\0\x1c\xa0²-.e'", "", "\n\n", "\ufeff", "sep=;\n", "9" * 5000]
+PIECES += ["0", "1", "3", "a", "0.5", "1e999", "source", "target", "node", "id", "weight", "seed"]
+
+
+@st.composite
+def damaged_samples(draw):
+    text = draw(st.sampled_from(SAMPLES))
+    for _ in range(draw(st.integers(0, 4))):
+        at, cut = draw(st.integers(0, len(text))), draw(st.sampled_from([0, 1, 3, 8, 99]))
+        text = text[:at] + draw(st.sampled_from(PIECES)) + text[at + cut :]
+    return text.encode(draw(st.sampled_from(["utf-8"] * 4 + ["utf-16", "latin1"])), "replace")
+
+
+inputs = st.one_of(
+    damaged_samples(),
+    damaged_samples(),
+    st.lists(st.sampled_from(PIECES), max_size=20).map("".join),
+    st.builds(bytes.__add__, st.sampled_from([b"", b"\x1f\x8b", b"PK\3\4"]), st.binary()),
+)
+
+
+@settings(max_examples=600)
+@given(
+    inputs,
+    st.sampled_from([None, *DIRECTIONS]),
+    st.sampled_from(["wc", "column"]),
+    st.sampled_from([{}, {}, {"header": True}, {"header": False}, {"source": 2}, {"target": "a"}]),
+)
+def test_networks(save, content, direction, weights, options):
+    try:
+        network = read_network(save(content), direction, weights, **options)
+    except InputError as error:
+        assert "input.txt" in str(error) and str(error).isprintable()
+        return
+    arcs = network.graph.incoming
+    assert len(set(network.labels)) == network.nodes > 0 and all(network.labels)
+    assert np.all(arcs.neighbour != arcs.owner) and np.all(arcs.neighbour < network.nodes)
+    assert np.all((arcs.weight >= 0) & (arcs.weight <= 1))
+    assert all(map(str.isprintable, network.notes))
+
+
+@settings(max_examples=600)
+@given(inputs)
+def test_communities_budgets_and_seeds(save, content):
+    network, path = read_network(save("1 2\n2 3\n", "network.txt")), save(content)
+    with suppress(InputError):
+        assert read_communities(path, network, []).sizes.sum() == 3
+    with suppress(InputError):
+        budgets = read_budgets(path, partition_from_names("aab"), [])
+        assert 0 <= budgets[0] <= 2 and 0 <= budgets[1] <= 1
+    with suppress(InputError):
+        seeds = read_seeds(path, network, []).tolist()
+        assert sorted(seeds) == sorted(set(seeds) & {0, 1, 2})

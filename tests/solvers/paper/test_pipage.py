@@ -1,0 +1,107 @@
+"""The simplified rounding, against the general one of the paper's appendix."""
+
+import itertools
+from collections import Counter
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from enumeration import assert_distribution, assert_frequencies
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from imcb.solvers.paper.pipage import hit_constraint, pipage_round
+
+STEPS = 10
+
+
+def slack(x, community, budgets, nodes):
+    """g(A) = rank(A) − x(A), in steps."""
+    used = Counter(community[v] for v in nodes)
+    return STEPS * sum(min(k, budgets[c]) for c, k in used.items()) - sum(x[v] for v in nodes)
+
+
+def general_hit(x, community, budgets, i, j):
+    """Algorithm 6, by trying every set that holds i and not j."""
+    others = [v for v in range(len(x)) if v not in (i, j)]
+    sets = [{i, *rest} for k in range(len(x)) for rest in itertools.combinations(others, k)]
+    tight = min(sets, key=lambda nodes: slack(x, community, budgets, nodes))
+    delta = slack(x, community, budgets, tight)
+    if x[j] < delta:
+        delta, tight = x[j], {j}
+    moved = list(x)
+    moved[i] += delta
+    moved[j] -= delta
+    return tuple(moved), tight
+
+
+def general_rounding(x, community, budgets, within=None):
+    """Algorithm 7, following both sides of every coin: {seed set: exact probability}."""
+    everything = set(range(len(x)))
+    fractional = sorted(v for v in within or everything if 0 < x[v] < STEPS)
+    if len(fractional) < 2:
+        if within:
+            return general_rounding(x, community, budgets)
+        return {tuple(v for v in sorted(everything) if x[v] == STEPS): Fraction(1)}
+    i, j = fractional[:2]
+    up, up_set = general_hit(x, community, budgets, i, j)
+    down, down_set = general_hit(x, community, budgets, j, i)
+    within = within or everything
+    if up == down:
+        return general_rounding(x, community, budgets, within & up_set)
+    p = Fraction(up[i] - x[i], up[i] - down[i])
+    law = Counter()
+    for chance, moved, tight in ((p, down, down_set), (1 - p, up, up_set)):
+        for seeds, then in general_rounding(moved, community, budgets, within & tight).items():
+            law[seeds] += chance * then
+    return law
+
+
+def random_point(seed):
+    """An average of ten bases, as continuous greedy returns."""
+    rng = np.random.default_rng(seed)
+    community, budgets = rng.permutation([0, 0, 0, 0, 1, 1, 1]), [rng.integers(1, 4), 1]
+    x = np.zeros(7, np.int64)
+    for _, c in itertools.product(range(STEPS), (0, 1)):
+        x[rng.choice(np.flatnonzero(community == c), budgets[c], replace=False)] += 1
+    return x, community, budgets
+
+
+def test_example_1_nothing_moves_between_communities():
+    x, community, budgets = (6, 4, 3, 7), (0, 0, 1, 1), (1, 1)
+    sets = [{1}, {0, 1}, {1, 3}, {0, 1, 3}]
+    assert [slack(x, community, budgets, nodes) for nodes in sets] == [6, 0, 9, 3]
+    assert general_hit(x, community, budgets, 1, 2) == (x, {0, 1})
+    assert general_hit(x, community, budgets, 2, 1) == (x, {2, 3})
+
+
+def test_example_2_two_steps_within_a_community():
+    x, one = (6, 2, 4, 8), ((0, 0, 0, 0), (2,))
+    # The paper prints 0.8 for the third of these; 2 − 0.6 − 0.8 is 0.6.
+    assert [slack(x, *one, nodes) for nodes in [{0}, {0, 2}, {0, 3}, {0, 2, 3}]] == [4, 10, 6, 2]
+    assert hit_constraint(x[0], x[1], STEPS) == 2
+    x = general_hit(x, *one, 0, 1)[0]
+    assert x == (8, 0, 4, 8)
+    assert [slack(x, *one, nodes) for nodes in [{0}, {0, 1}, {0, 3}, {0, 1, 3}]] == [2, 12, 4, 4]
+    assert hit_constraint(x[0], x[2], STEPS) == 2
+
+
+@settings(max_examples=30)
+@given(st.integers(0, 2**32))
+def test_theorem_4_algorithms_4_and_6_move_equally_far(seed):
+    x, community, budgets = random_point(seed)
+    for i, j in itertools.permutations(range(7), 2):
+        moved = general_hit(x, community, budgets, i, j)[0][i] - x[i]
+        assert moved == (hit_constraint(x[i], x[j], STEPS) if community[i] == community[j] else 0)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_rounding_keeps_budgets_and_marginals_and_matches_algorithm_7(seed):
+    x, community, budgets = random_point(seed)
+    rng = np.random.default_rng(seed)
+    draws = [tuple(pipage_round(x, STEPS, community, rng).tolist()) for _ in range(5000)]
+    assert all(np.bincount(community[list(seeds)]).tolist() == budgets for seeds in set(draws))
+    assert_frequencies(np.bincount(np.concatenate(draws), minlength=7), x / STEPS, 5000)
+    law = general_rounding(tuple(x.tolist()), community, budgets)
+    assert [sum(p for s, p in law.items() if v in s) * STEPS for v in range(7)] == x.tolist()
+    assert_distribution(draws, {seeds: float(p) for seeds, p in law.items()})
