@@ -74,6 +74,12 @@ class Graph:
     def out_degree(self) -> np.ndarray:
         return np.bincount(self.incoming.neighbour, minlength=self.nodes)
 
+    def pairs(self) -> np.ndarray:
+        """A row for each two nodes with an arc between them, the lower number first."""
+        ends = self.incoming.owner, self.incoming.neighbour
+        keys = np.sort(np.minimum(*ends).astype(np.int64) << 32 | np.maximum(*ends))
+        return np.column_stack(np.divmod(keys[np.diff(keys, prepend=-1) > 0], 1 << 32))
+
     @cached_property
     def outgoing(self) -> Adjacency:
         return self.incoming.transposed()

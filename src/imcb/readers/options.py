@@ -1,12 +1,12 @@
 """The keywords that say how to read a network."""
 
 from collections.abc import Iterable, Mapping
-from difflib import get_close_matches
 from numbers import Integral
 from typing import Any, TypedDict
 
 from imcb.errors import InputError
 from imcb.support.checks import refusal
+from imcb.support.messages import did_you_mean
 
 
 class Reading(TypedDict, total=False):
@@ -37,8 +37,7 @@ _READING_TYPES: dict[str, tuple[Any, str]] = {
 def check_reading(reading: Mapping[str, Any], other_keywords: Iterable[str] = ()) -> None:
     for name, value in reading.items():
         if name not in Reading.__annotations__:
-            close = get_close_matches(name, [*Reading.__annotations__, *other_keywords], n=1)
-            hint = f"; did you mean {close[0]!r}?" if close else ""
+            hint = did_you_mean(name, [*Reading.__annotations__, *other_keywords])
             raise InputError(f"there is no keyword {name!r}{hint}")
         if value is not None and name in _READING_TYPES:
             types, wanted = _READING_TYPES[name]

@@ -12,8 +12,9 @@ from imcb.solvers.registry import ALGORITHMS
 from imcb.solvers.settings import MAX_RR_SETS, Settings, steps_of
 from imcb.study.datasets.sources import KNOWN
 from imcb.study.locations import PAPER_CONFIG
-from imcb.study.schema import check_config, dataset_keys, did_you_mean, read_config, schema
+from imcb.study.schema import check_config, dataset_keys, read_config, schema
 from imcb.support.files import PathLike
+from imcb.support.messages import did_you_mean
 from imcb.support.plugins import load_function
 
 Config = dict[str, Any]

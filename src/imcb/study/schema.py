@@ -4,7 +4,6 @@ Scalars are read as text and the schema says what they mean. YAML 1.1 on its own
 1e-2 for text, 010 for eight, and a column called "no" for false.
 """
 
-import difflib
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
@@ -18,6 +17,7 @@ from jsonschema import Draft202012Validator
 from imcb.errors import InputError
 from imcb.study.locations import SCHEMA
 from imcb.support.files import PathLike
+from imcb.support.messages import did_you_mean
 
 _NULLS = ("", "~", "null", "none")
 _BOOLEANS = {"true": True, "yes": True, "false": False, "no": False}
@@ -99,16 +99,6 @@ def key_name(path: Iterable[str | int]) -> str:
     'datasets[0].beta[2]'
     """
     return "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path)[1:]
-
-
-def did_you_mean(word: object, choices: Iterable[str | None]) -> str:
-    """
-    >>> did_you_mean("Gredy", ["greedy", "degree"])
-    "; did you mean 'greedy'?"
-    """
-    spellings = {choice.lower(): choice for choice in choices if choice}
-    close = difflib.get_close_matches(str(word).lower(), spellings, n=1)
-    return f"; did you mean {spellings[close[0]]!r}?" if close else ""
 
 
 def _advice(unknown: str, known: Sequence[str]) -> str:

@@ -7,7 +7,8 @@ from numbers import Integral
 from typing import TypeGuard
 
 from imcb.errors import InputError
-from imcb.support.files import PathLike
+
+PathLike = str | os.PathLike[str]
 
 
 def refusal(name: str, wanted: str, value: object) -> InputError:

@@ -10,8 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from imcb.errors import InputError
-
-PathLike = str | os.PathLike[str]
+from imcb.support.checks import PathLike
 
 
 @contextmanager

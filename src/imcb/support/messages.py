@@ -1,6 +1,7 @@
-"""Pieces of notes and error messages."""
+"""Pieces of generated sentences: notes, error messages and findings."""
 
-from collections.abc import Sequence
+import difflib
+from collections.abc import Iterable, Sequence
 
 
 def shown(text: str) -> str:
@@ -22,3 +23,39 @@ def shortened(text: str, width: int) -> str:
     line = "".join(letter if letter.isprintable() else " " for letter in text)
     keep = (width - 1) // 2
     return line if len(line) <= width else f"{line[:keep]}…{line[-keep:]}"
+
+
+def did_you_mean(word: object, choices: Iterable[str | None]) -> str:
+    """
+    >>> did_you_mean("Gredy", ["greedy", "degree"])
+    "; did you mean 'greedy'?"
+    """
+    spellings = {choice.lower(): choice for choice in choices if choice}
+    close = difflib.get_close_matches(str(word).lower(), spellings, n=1)
+    return f"; did you mean {spellings[close[0]]!r}?" if close else ""
+
+
+def number(value: float, style: str = ",.1f") -> str:
+    """Format with a true minus sign."""
+    return format(value, style).replace("-", "−")
+
+
+def listing(words: Iterable[str], last: str = "and") -> str:
+    """Join words as a sentence does.
+
+    >>> listing(["a", "b", "c"])
+    'a, b and c'
+    """
+    *first, final = list(words) or [""]
+    return f"{', '.join(first)} {last} {final}" if first else final
+
+
+def span(values: Iterable[float], style: str = ".1f", unit: str = "%") -> str:
+    """The smallest and largest value.
+
+    >>> span([2.04, -1]), span([3])
+    ('−1.0% to 2.0%', '3.0%')
+    """
+    ordered = sorted(values)
+    ends = (number(value, style) + unit for value in (ordered[0], ordered[-1]))
+    return " to ".join(dict.fromkeys(ends))

@@ -26,8 +26,7 @@ class Placement(NamedTuple):
 
 def place(graph: Graph, community: np.ndarray) -> Placement:
     """`community` numbers each node's from 0, with none empty."""
-    arcs = np.column_stack([graph.incoming.neighbour, graph.incoming.owner])
-    edges = np.unique(np.sort(arcs, axis=1), axis=0)
+    edges = graph.pairs()
     sizes = np.bincount(community)
     radii = np.sqrt(sizes) + _RIM
     clearance = radii[:, None] + radii + _GAP

@@ -1,5 +1,5 @@
 """Seeds with a proof.
 
-`rounds` sizes the rounds of a `proof`. Each draws a `sample` (`merging` its equal sets), runs a
+`rounds` sizes the rounds of a `proof`. Each draws a `sample`, runs a
 `search` that is `improving` the seeds and lowering the `dual` bound, and ends in `binomial` bounds.
 """

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from imcb.network.communities import METHODS, Partition, detect_communities
-from imcb.network.graph import Graph, Network
+from imcb.network.graph import Network
 from imcb.readers.edges import EdgeList, build_network
 from imcb.readers.networks import read_edges
 from imcb.readers.nodes.communities import read_communities
@@ -23,7 +23,7 @@ def read_dataset(
     checksum = edge_checksum(edges)
     return network, {
         "nodes": network.nodes,
-        "edges": _distinct_pairs(network.graph),
+        "edges": len(network.graph.pairs()),
         "arcs": network.arcs,
         "direction": direction or _declared_direction(edges),
         "weights": weights,
@@ -38,13 +38,6 @@ def find_communities(
     if communities in METHODS:
         return detect_communities(network, communities, seed)
     return read_communities(communities, network, notes, encoding=encoding)
-
-
-def _distinct_pairs(graph: Graph) -> int:
-    ends = graph.incoming.owner, graph.incoming.neighbour
-    keys = np.minimum(*ends).astype(np.int64) << 32 | np.maximum(*ends)
-    keys.sort()
-    return len(keys) - int(np.count_nonzero(keys[1:] == keys[:-1]))
 
 
 def _declared_direction(edges: EdgeList) -> str:

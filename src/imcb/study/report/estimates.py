@@ -9,6 +9,8 @@ from functools import cached_property
 import numpy as np
 from scipy.special import stdtrit
 
+from imcb.support.messages import number
+
 
 @dataclass(frozen=True, eq=False)
 class Sample:
@@ -83,11 +85,6 @@ class Estimate:
         """The value and its interval, as in "+2.1% [+1.4, +2.8]"."""
         value, low, high = (number(x, style) for x in (self.value, self.low, self.high))
         return f"{value}{unit} [{low}, {high}]"
-
-
-def number(value: float, style: str = ",.1f") -> str:
-    """Format with a true minus sign."""
-    return format(value, style).replace("-", "−")
 
 
 def average(estimates: Sequence[Estimate]) -> Estimate:

@@ -20,8 +20,8 @@ from imcb.study.report.page.departures import departures
 from imcb.study.report.page.provenance import lay_out_rules, without_private_parts
 from imcb.study.report.results import Results, algorithm_title
 from imcb.study.report.tables.contents import paper_tables
-from imcb.study.report.wording import span
 from imcb.support.files import PathLike
+from imcb.support.messages import span
 
 
 def _marker_outline(look: Look) -> str:

@@ -9,7 +9,7 @@ from imcb.study.report.claims.verdicts import Case, Claim, Verdict, outcome
 from imcb.study.report.estimates import Estimate, average
 from imcb.study.report.optimum import shares
 from imcb.study.report.results import Curve, Dataset, Results, algorithm_title, model_title
-from imcb.study.report.wording import listing
+from imcb.support.messages import listing
 
 GUARANTEE = 100 * (1 - 1 / math.e)
 SETTLED_DT = 0.1

@@ -8,10 +8,9 @@ import numpy as np
 
 from imcb.study.report import matching, published
 from imcb.study.report.claims.verdicts import Case, Claim, outcome
-from imcb.study.report.estimates import number
 from imcb.study.report.optimum import published_columns
 from imcb.study.report.results import Dataset, Results, algorithm_title, is_pooled
-from imcb.study.report.wording import listing
+from imcb.support.messages import listing, number
 
 SPREAD_TOLERANCE = 4  # percent; each published column is one run of a randomised algorithm
 # Under a total budget the seeds move between communities from run to run, so it gets more room.

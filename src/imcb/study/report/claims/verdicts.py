@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from imcb.study.report.results import Dataset, algorithm_title
-from imcb.study.report.wording import listing
-from imcb.support.messages import counted
+from imcb.support.messages import counted, listing
 
 
 class Verdict(StrEnum):

@@ -13,8 +13,8 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 
 from imcb.output.kit.colours import FAINT, MUTED, Look
 from imcb.output.kit.images import encode, inline_image, styled
-from imcb.study.report.estimates import Estimate, number
-from imcb.support.messages import shortened
+from imcb.study.report.estimates import Estimate
+from imcb.support.messages import number, shortened
 
 # In inches. Fixed margins line panels up across figures, and spare a layout pass.
 WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 4.4, 0.72, 0.14, 0.36, 0.54

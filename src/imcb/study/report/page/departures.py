@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from imcb.study.report import matching
 from imcb.study.report.results import Results
-from imcb.study.report.wording import listing
+from imcb.support.messages import listing
 
 
 def departures(results: Results) -> Iterator[tuple[str, str]]:

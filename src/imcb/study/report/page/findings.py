@@ -6,11 +6,10 @@ from collections.abc import Sequence
 from imcb.study.report import matching, optimum, published
 from imcb.study.report.claims.catalogue import GREEDIES
 from imcb.study.report.claims.verdicts import Claim, Verdict
-from imcb.study.report.estimates import average, number
+from imcb.study.report.estimates import average
 from imcb.study.report.results import Results, algorithm_title, is_pooled, model_title
 from imcb.study.report.tables.blocks import Block, Cell
-from imcb.study.report.wording import listing, span
-from imcb.support.messages import counted
+from imcb.support.messages import counted, listing, number, span
 
 _STOPS = {"dual-gap": "the bound could go no lower", "memory": "memory", "time": "time"}
 

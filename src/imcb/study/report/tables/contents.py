@@ -11,9 +11,8 @@ from imcb.study.report.optimum import published_columns
 from imcb.study.report.results import Dataset, Results, algorithm_title, is_pooled, model_title
 from imcb.study.report.tables.blocks import Block, Cell
 from imcb.study.report.tables.latex import to_latex
-from imcb.study.report.wording import listing
 from imcb.support.files import PathLike, write_text
-from imcb.support.messages import counted
+from imcb.support.messages import counted, listing
 from imcb.support.safe_csv import write_rows
 
 MOST_COMMUNITIES = 30  # rows of a printed table; the CSV file has them all
