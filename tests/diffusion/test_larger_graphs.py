@@ -9,6 +9,7 @@ from enumeration import MODELS, assert_frequencies, graph_of
 from scipy import stats
 
 from imcb.diffusion import lt_cascades
+from imcb.diffusion.campaign import Campaign
 from imcb.diffusion.models import prepare
 from imcb.diffusion.rr_sets import RRSets
 from imcb.diffusion.scoring import score
@@ -42,7 +43,7 @@ def test_bitwise_cascades_on_an_acyclic_graph_agree_with_walks(planted, model, r
     source, target = planted.incoming.neighbour, planted.incoming.owner
     graph = Graph.from_arcs(400, source[source < target], target[source < target])
     bitwise, walking, seeds = prepare(graph, model), prepare(graph, model), np.arange(40)
-    walking._one_sweep = False
+    walking = walking.under(Campaign(walking.graph.nodes, steps=walking.graph.nodes))
     assert bitwise.cascade_batch > walking.cascade_batch
     sizes, activations = bitwise.cascades(seeds, runs, 1, 3)
     assert len(sizes) == runs and sizes.sum() == activations.sum()

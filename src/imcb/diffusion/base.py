@@ -2,11 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from copy import copy
 from functools import partial
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
+from imcb.diffusion.campaign import Campaign, Roots, keep_takers
 from imcb.diffusion.rr_sets import RRSets
 from imcb.network.graph import Graph
 from imcb.support.progress import progress
@@ -27,7 +29,7 @@ class Drawn(NamedTuple):
 
 
 class Cut(NamedTuple):
-    """Stop growing a set once it holds `limit` of the nodes that are 1 in `marked`."""
+    """Stop growing a set once its members' numbers in `marked` add up to `limit`."""
 
     marked: np.ndarray
     limit: int
@@ -41,21 +43,49 @@ Drawer = Callable[[int, int], Drawn]
 Runner = Callable[[int, int], np.ndarray]
 
 
+class Cascades(NamedTuple):
+    sizes: np.ndarray
+    worth: np.ndarray  # each cascade's summed value
+    activations: np.ndarray  # how often each node was reached
+
+
+def shared(build: Callable[[Any], Kept]) -> Kept:
+    """A table that is built once for a model on a graph, whatever campaigns it serves."""
+
+    def get(diffusion: "Diffusion") -> Kept:
+        if build.__name__ not in diffusion.tables:
+            diffusion.tables[build.__name__] = build(diffusion)
+        return diffusion.tables[build.__name__]
+
+    return property(get)  # type: ignore[return-value]
+
+
 class Diffusion(ABC):
-    """A triggering model on a graph. No result depends on `threads`."""
+    """A triggering model on a graph, under a campaign's rules. No result depends on `threads`."""
 
     threaded = True
+    follows_weights = False  # whether arcs of weight 0 are never live, and those of 1 always
 
     def __init__(self, graph: Graph) -> None:
-        self.graph = graph
+        self.graph, self.campaign = graph, Campaign(graph.nodes)
+        self.roots = self.campaign.roots
+        self.tables: dict[str, Any] = {}
+
+    def under(self, campaign: Campaign, roots: Roots | None = None) -> Self:
+        """The same model under other rules. Roots are drawn by value, unless they are given."""
+        other = copy(self)
+        other.campaign, other.roots = campaign, campaign.roots if roots is None else roots
+        return other
 
     @abstractmethod
     def _drawer(self, seed: int, cut: Cut) -> Drawer:
         """One thread's sampler. A set depends on `seed` and on its number alone."""
 
     @abstractmethod
-    def _runner(self, seed: int, seeds: np.ndarray, activations: np.ndarray) -> Runner:
-        """One thread's simulator, which adds to `activations` how often each node was reached."""
+    def _runner(
+        self, seed: int, seeds: np.ndarray, activations: np.ndarray, worth: np.ndarray
+    ) -> Runner:
+        """One thread's simulator. It adds to its own `activations`, and by cascade to `worth`."""
 
     def _prepare(self, *, forward: bool) -> None:  # noqa: B027
         """Build what the threads will share."""
@@ -99,12 +129,16 @@ class Diffusion(ABC):
     def cut_at(self, seeds: np.ndarray, limit: int) -> Cut:
         marked = np.zeros(self.graph.nodes, np.uint8)
         marked[seeds] = 1
+        marked[self.campaign.fixed] = 255  # any one of them ends a set
         return Cut(marked, limit)
 
     def _draw(
         self, batches: range, seed: int, threads: int, cut: Cut, keep: Callable[[Drawn], Kept]
     ) -> list[Kept]:
         self._prepare(forward=False)
+        chance, fixed = self.campaign.terms.chance, self.campaign.fixed
+        if len(fixed) and not cut.limit:
+            cut = self.cut_at(fixed, 1)
 
         def make_worker() -> Callable[[int, int], list[Kept]]:
             draw = self._drawer(seed, cut)
@@ -113,6 +147,10 @@ class Diffusion(ABC):
                 kept, first = [], first * BATCH
                 while first < stop * BATCH:
                     drawn = draw(first, stop * BATCH)
+                    if len(chance) or len(fixed):
+                        rules = (chance, fixed, cut.marked, np.uint64(seed), first)
+                        left = keep_takers(*rules, drawn.sizes, drawn.members)
+                        drawn = drawn._replace(members=drawn.members[:left])
                     first += len(drawn.sizes)
                     kept.append(keep(drawn))
                 return kept
@@ -128,39 +166,63 @@ class Diffusion(ABC):
     def cascades(
         self, seeds: np.ndarray, runs: int, seed: int, threads: int
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Simulate `runs` cascades from these node numbers.
+        """Each cascade's size, and how often each node was reached."""
+        return self.simulate(seeds, runs, seed, threads)[::2]
 
-        Return each cascade's size, and how often each node was reached.
-        """
+    def simulate(self, seeds: np.ndarray, runs: int, seed: int, threads: int) -> Cascades:
+        """Run cascades from these node numbers and the campaign's fixed seeds."""
         seeds = np.asarray(seeds, np.int64)
         if len(seeds) and not 0 <= seeds.min() <= seeds.max() < self.graph.nodes:
             raise IndexError("a seed is not a node of the graph")
-        seeds = np.unique(seeds)
+        seeds = np.union1d(seeds, self.campaign.fixed)
+        valued = self.campaign.values is not None
+        worth = np.zeros(runs if valued else 0)
         self._prepare(forward=True)
         width, tallies = self.cascade_batch, []
 
         def make_worker() -> Runner:
             tally = np.zeros(self.graph.nodes, np.int64)
             tallies.append(tally)
-            run = self._runner(seed, seeds, tally)
+            run = self._runner(seed, seeds, tally, worth)
             return lambda first, stop: run(first * width, min(stop * width, runs))
 
         with progress("Simulating", runs, "cascades") as advance:
-            sizes = map_ranges(
+            parts = map_ranges(
                 make_worker,
                 range(-(-runs // width)),
                 threads if self.threaded else 1,
                 lambda batches: advance(batches * width),
             )
-        return np.concatenate(sizes), sum(tallies[1:], tallies[0])
+        sizes = np.concatenate(parts)
+        return Cascades(sizes, worth if valued else sizes, sum(tallies[1:], tallies[0]))
 
     def totals_with_each(
         self, seeds: np.ndarray, candidates: np.ndarray, runs: int, seed: int, threads: int
     ) -> np.ndarray:
-        """For each candidate, the summed size of its own `runs` cascades from it and `seeds`."""
-        totals = np.empty(len(candidates), np.int64)
+        """For each candidate, the summed worth of its own `runs` cascades from it and `seeds`."""
+        totals = np.empty(len(candidates))
         for i, candidate in enumerate(candidates):
             stream = derive_seed(seed, int(candidate))
-            sizes, _ = self.cascades(np.append(seeds, candidate), runs, stream, threads)
-            totals[i] = sizes.sum()
+            totals[i] = self.simulate(
+                np.append(seeds, candidate), runs, stream, threads
+            ).worth.sum()
         return totals
+
+    def within_reach(
+        self, nodes: np.ndarray, *, surely: bool = False, back: bool = False
+    ) -> np.ndarray:
+        """The nodes that `nodes` may reach, or `surely` do. With `back`, that may reach them."""
+        start, neighbour, weight = self.graph.incoming if back else self.graph.outgoing
+        seen = np.zeros(self.graph.nodes, bool)
+        levels = [np.unique(nodes)]
+        while len(front := levels[-1]) and len(levels) <= self.campaign.terms.steps:
+            seen[front] = True
+            degree = start[front + 1] - start[front]
+            arcs = np.repeat(start[front + 1] - np.cumsum(degree), degree) + np.arange(degree.sum())
+            if self.follows_weights:
+                arcs = arcs[weight[arcs] == 1 if surely else weight[arcs] > 0]
+            elif surely:
+                break
+            ends = neighbour[arcs]
+            levels.append(np.unique(ends[~seen[ends]]))
+        return np.concatenate(levels)

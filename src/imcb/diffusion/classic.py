@@ -2,13 +2,12 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 
 from imcb.diffusion import bitwise, lt_cascades, walks
 from imcb.diffusion.arc_table import ArcTable, arc_table
-from imcb.diffusion.base import Cut, Diffusion, Drawer, Drawn, Runner
+from imcb.diffusion.base import Cut, Diffusion, Drawer, Drawn, Runner, shared
 from imcb.diffusion.walks import Scratch
 from imcb.support.streams import derive_seed
 from imcb.support.threads import map_ranges
@@ -18,18 +17,19 @@ _BITWISE_ARCS, _BITWISE_BATCH = 200_000, 64 * 32
 
 
 class _Classic(Diffusion):
+    follows_weights = True
     exclusive: bool  # whether a node's in-arcs exclude each other
 
-    @cached_property
+    @shared
     def _backward(self) -> ArcTable:
         return arc_table(self.graph.incoming, at_most_one=self.exclusive)
 
-    @cached_property
+    @property
     @abstractmethod
     def _forward(self) -> object:
         """What `_walker` reads."""
 
-    @cached_property
+    @shared
     def _sweep(self) -> bitwise.Sweep:
         return bitwise.plan_sweep(self.graph, exclusive=self.exclusive)
 
@@ -37,22 +37,27 @@ class _Classic(Diffusion):
         if not (forward and self._one_sweep):
             _ = self._forward if forward else self._backward
 
-    @cached_property
+    @property
     def _one_sweep(self) -> bool:
         """On a small graph without cycles, one pass over the arcs finishes a cascade per bit."""
-        return max(self.graph.arcs, self.graph.nodes) <= _BITWISE_ARCS and self._sweep.acyclic
+        small = max(self.graph.arcs, self.graph.nodes) <= _BITWISE_ARCS
+        return small and not self.campaign.shapes_cascades and self._sweep.acyclic
 
     @property
     def cascade_batch(self) -> int:
         return _BITWISE_BATCH if self._one_sweep else 1
 
     @abstractmethod
-    def _walker(self, seed: int, seeds: np.ndarray, activations: np.ndarray) -> Runner:
+    def _walker(
+        self, seed: int, seeds: np.ndarray, activations: np.ndarray, worth: np.ndarray
+    ) -> Runner:
         """A simulator for any graph."""
 
-    def _runner(self, seed: int, seeds: np.ndarray, activations: np.ndarray) -> Runner:
+    def _runner(
+        self, seed: int, seeds: np.ndarray, activations: np.ndarray, worth: np.ndarray
+    ) -> Runner:
         if not self._one_sweep:
-            return self._walker(seed, seeds, activations)
+            return self._walker(seed, seeds, activations, worth)
         sweep, nodes, words = self._sweep, self.graph.nodes, _BITWISE_BATCH // 64
         live = np.empty((sweep.live_rows, words), np.uint64)
 
@@ -80,7 +85,8 @@ class _Classic(Diffusion):
             count = min(stop - first, len(members))
             sizes, stopped = np.empty(count, np.int32), np.empty(count, bool)
             walker = (table, scratch.space, scratch.lanes, np.uint64(seed), first)
-            done, used = walks.draw_rr_sets(*walker, *cut, sizes, stopped, members)
+            rules = (self.campaign.terms, self.roots, *cut)
+            done, used = walks.draw_rr_sets(*walker, *rules, sizes, stopped, members)
             scratch.adapt(done, used)
             return Drawn(sizes[:done].copy(), stopped[:done].copy(), members[:used])
 
@@ -91,7 +97,8 @@ class _Classic(Diffusion):
     ) -> np.ndarray:
         sweep, nodes = self._sweep, self.graph.nodes
         live_rows = sweep.live_rows
-        if 8 * min(runs, bitwise.MAX_WORDS) * (nodes + live_rows) > _BITWISE_BYTES:
+        large = 8 * min(runs, bitwise.MAX_WORDS) * (nodes + live_rows) > _BITWISE_BYTES
+        if large or self.campaign.shapes_cascades:
             return super().totals_with_each(seeds, candidates, runs, seed, threads)
         seeds, candidates = np.asarray(seeds, np.int64), np.asarray(candidates, np.int64)
         totals = np.zeros(len(candidates), np.int64)
@@ -121,18 +128,21 @@ class _Classic(Diffusion):
 class IndependentCascade(_Classic):
     exclusive = False
 
-    @cached_property
+    @shared
     def _forward(self) -> ArcTable:
         return arc_table(self.graph.outgoing, at_most_one=False)
 
-    def _walker(self, seed: int, seeds: np.ndarray, activations: np.ndarray) -> Runner:
+    def _walker(
+        self, seed: int, seeds: np.ndarray, activations: np.ndarray, worth: np.ndarray
+    ) -> Runner:
         table, scratch = self._forward, Scratch(self.graph.nodes)
 
         def run(first: int, stop: int) -> np.ndarray:
             sizes, done = np.zeros(stop - first, np.int64), 0
             while done < len(sizes):
                 walker = (table, scratch.space, scratch.lanes, np.uint64(seed), first + done)
-                ran = walks.run_ic_cascades(*walker, seeds, sizes[done:], activations)
+                tallies = (sizes[done:], activations, worth)
+                ran = walks.run_ic_cascades(*walker, self.campaign.terms, seeds, *tallies)
                 scratch.adapt(ran, int(sizes[done : done + ran].sum()))
                 done += ran
             return sizes
@@ -143,22 +153,22 @@ class IndependentCascade(_Classic):
 class LinearThreshold(_Classic):
     exclusive = True
 
-    @cached_property
+    @shared
     def _forward(self) -> lt_cascades.Listening:
         return lt_cascades.listening(self.graph)
 
-    def _walker(self, seed: int, seeds: np.ndarray, activations: np.ndarray) -> Runner:
+    def _walker(
+        self, seed: int, seeds: np.ndarray, activations: np.ndarray, worth: np.ndarray
+    ) -> Runner:
         nodes = self.graph.nodes
         is_seed = np.zeros(nodes, bool)
-        is_seed[seeds] = True
         queue, leader = np.empty(nodes + 1, np.uint32), np.empty(nodes + 2, np.uint32)
-        queue[: len(seeds)] = seeds
 
         def run(first: int, stop: int) -> np.ndarray:
             sizes = np.empty(stop - first, np.int64)
-            start = (is_seed, queue, len(seeds))
+            start = (np.uint64(seed), first, self.campaign.terms, seeds)
             lt_cascades.run_lt_cascades(
-                self._forward, np.uint64(seed), first, *start, leader, sizes, activations
+                self._forward, *start, is_seed, queue, leader, sizes, activations, worth
             )
             return sizes
 

@@ -11,10 +11,13 @@ import numpy as np
 from numba import njit
 from numba.extending import is_jitted
 
+from imcb.compiling import kernel
 from imcb.diffusion.base import BATCH, Cut, Diffusion, Drawer, Drawn, Runner
+from imcb.diffusion.campaign import Roots, Terms
 from imcb.diffusion.triggering import TriggeringModel
 from imcb.errors import InputError
 from imcb.network.graph import Adjacency, Graph
+from imcb.support.primitives import substream, takes_part
 
 _STRANGER = "the triggering function must return some of the node numbers in `sources`"
 
@@ -23,6 +26,9 @@ def _walk_back(
     draw: Any,
     incoming: Adjacency,
     rng: np.random.Generator,
+    keys: np.ndarray,
+    terms: Terms,
+    roots: Roots,
     cut: Cut,
     seen: np.ndarray,
     sizes: np.ndarray,
@@ -31,19 +37,25 @@ def _walk_back(
     start, source, weight = incoming
     members = [0][:0]  # typed, for numba
     for lane in range(len(sizes)):
-        first = head = len(members)
-        members.append(int(rng.random() * len(seen)))
-        seen[members[first]], met = True, 0
+        first = head = step_ends = len(members)
+        if len(roots.nodes):
+            spot = rng.random() * roots.cumulative[-1]
+            members.append(int(roots.nodes[np.searchsorted(roots.cumulative[:-1], spot, "right")]))
+        else:
+            members.append(int(rng.random() * len(seen)))
+        seen[members[first]], met, step = True, 0, -1
         while head < len(members):
+            if head == step_ends:
+                step, step_ends = step + 1, len(members)
             v = members[head]
             head += 1
-            if len(cut.marked) and cut.marked[v]:
-                met += 1
-                stopped[lane] = met == cut.limit
+            if len(cut.marked) and cut.marked[v] and takes_part(terms.chance, keys[lane], v):
+                met += int(cut.marked[v])
+                stopped[lane] = met >= cut.limit
                 if stopped[lane]:
                     break
             sources = source[start[v] : start[v + 1]]
-            if len(sources):
+            if len(sources) and step < terms.steps:
                 for u in draw(v, sources.copy(), weight[start[v] : start[v + 1]].copy(), rng):
                     if u not in sources:
                         raise InputError(_STRANGER)
@@ -61,20 +73,28 @@ def _walk_forward(
     incoming: Adjacency,
     outgoing: Adjacency,
     rng: np.random.Generator,
+    terms: Terms,
     seeds: np.ndarray,
     sizes: np.ndarray,
     activations: np.ndarray,
+    worth: np.ndarray,
 ) -> None:
     """A node draws its triggering set when first approached, and waits on the nodes in it."""
     start, source, weight = incoming
     for run in range(len(sizes)):
-        queue = [int(v) for v in seeds]
+        queue = [int(v) for v in seeds if not len(terms.chance) or rng.random() < terms.chance[v]]
         active, drawn, waiting = set(queue), set(queue), {(-1, -1)}
-        head = 0
+        head, step, step_ends = 0, -1, 0
         while head < len(queue):
+            if head == step_ends:
+                step, step_ends = step + 1, len(queue)
             u = queue[head]
             head += 1
             activations[u] += 1
+            if len(terms.values):
+                worth[run] += terms.values[u]
+            if step == terms.steps:
+                continue
             for arc in range(outgoing.start[u], outgoing.start[u + 1]):
                 v: Any = np.int64(outgoing.neighbour[arc])
                 if v not in drawn:
@@ -88,6 +108,12 @@ def _walk_forward(
                     active.add(v)
                     queue.append(v)
         sizes[run] = len(queue)
+
+
+@kernel
+def _name_streams(seed: np.uint64, first_set: int, keys: np.ndarray) -> None:
+    for i in range(len(keys)):
+        keys[i] = substream(seed, first_set + i)
 
 
 @cache
@@ -131,14 +157,19 @@ class CustomTriggering(Diffusion):
         def draw(first: int, stop: int) -> Drawn:
             sizes, stopped = np.empty(BATCH, np.int32), np.zeros(BATCH, bool)
             rng = np.random.default_rng([seed, first // BATCH])
+            keys = np.empty(BATCH, np.uint64)
+            _name_streams(np.uint64(seed), first, keys)
+            rules = (keys, self.campaign.terms, self.roots, cut)
             members = self._back(
-                self._draw_set, self.graph.incoming, rng, cut, seen, sizes, stopped
+                self._draw_set, self.graph.incoming, rng, *rules, seen, sizes, stopped
             )
             return Drawn(sizes, stopped, np.array(members, np.int32))
 
         return draw
 
-    def _runner(self, seed: int, seeds: np.ndarray, activations: np.ndarray) -> Runner:
+    def _runner(
+        self, seed: int, seeds: np.ndarray, activations: np.ndarray, worth: np.ndarray
+    ) -> Runner:
         arcs = (self.graph.incoming, self.graph.outgoing)
 
         def run(first: int, stop: int) -> np.ndarray:
@@ -146,7 +177,8 @@ class CustomTriggering(Diffusion):
             for done in range(0, len(sizes), self.cascade_batch):
                 rng = np.random.default_rng([seed, first + done])
                 batch = sizes[done : done + self.cascade_batch]
-                self._onward(self._draw_set, *arcs, rng, seeds, batch, activations)
+                tallies = (batch, activations, worth[first + done :])
+                self._onward(self._draw_set, *arcs, rng, self.campaign.terms, seeds, *tallies)
             return sizes
 
         return run

@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from imcb.compiling import kernel
+from imcb.diffusion.campaign import ENDLESS, Terms
 from imcb.network.graph import Adjacency, Graph, even_weights
-from imcb.support.primitives import STEP, scramble, substream
+from imcb.support.primitives import STEP, scramble, substream, takes_part
 
 _SCANS_PER_NODE = 3  # drawing a node's choice costs about as much as scanning this many arcs
 _BITS = np.uint64(31)
@@ -59,19 +60,25 @@ def _draw(state: np.uint64, v: int) -> np.uint64:
 
 @kernel
 def _scan_arcs(
-    arcs: Listening, state: np.uint64, is_seed: np.ndarray, queue: np.ndarray, tail: int
+    arcs: Listening, state: np.uint64, is_seed: np.ndarray, queue: np.ndarray, tail: int, steps: int
 ) -> int:
     """Queue the cascade and return its size, or −1 on finding it too large for this way."""
-    allowance = _SCANS_PER_NODE * len(is_seed)
-    head = 0
+    out_start, target, out_interval = arcs.out_start, arcs.target, arcs.out_interval
+    # The other way cannot count steps.
+    allowance = _SCANS_PER_NODE * len(is_seed) if steps == ENDLESS else len(target)
+    head = step_ends = 0
     while head < tail:
-        first, stop = arcs.out_start[queue[head]], arcs.out_start[queue[head] + 1]
+        if head == step_ends:
+            if not steps:
+                break
+            steps, step_ends = steps - 1, tail
+        first, stop = out_start[queue[head]], out_start[queue[head] + 1]
         head += 1
         allowance -= stop - first
         if allowance < 0:
             return -1
         for arc in range(np.uint64(first), np.uint64(stop)):
-            v, interval = arcs.target[arc], arcs.out_interval[arc]
+            v, interval = target[arc], out_interval[arc]
             queue[np.uint64(tail)] = v
             offset = _draw(state, v) - (interval >> np.uint64(32))  # huge if below the interval
             tail += (offset < np.uint32(interval)) & ~is_seed[v]
@@ -79,34 +86,35 @@ def _scan_arcs(
 
 
 @kernel
-def _draw_all(arcs: Listening, state: np.uint64, is_seed: np.ndarray, leader: np.ndarray) -> int:
-    """Return the cascade's size, leaving `leader[v] == n` for the nodes in it.
+def _draw_all(arcs: Listening, state: np.uint64, is_seed: np.ndarray, leader: np.ndarray) -> None:
+    """Leave `leader[v] == n` for the nodes in the cascade.
 
     Nodes point at whom they listen to, seeds at n and the deaf at n + 1. Jumping along pointers
     halves every chain in a pass, without a branch.
     """
+    # Unpacked here: taking an array from the tuple counts a reference, which threads contend for.
+    even, in_start, source, in_upper = arcs[:4]
     nodes = len(is_seed)
     leader[nodes], leader[nodes + 1] = nodes, nodes + 1
     for v in range(nodes):
-        first, stop = arcs.in_start[v], arcs.in_start[v + 1]
+        first, stop = in_start[v], in_start[v + 1]
         draw = _draw(state, v)
-        if first == stop or (not arcs.even and draw >= arcs.in_upper[stop - np.uint64(1)]):
+        if first == stop or (not even and draw >= in_upper[stop - np.uint64(1)]):
             leader[v] = nodes + 1 - is_seed[v]
             continue
         arc = first + (draw * (stop - first) >> _BITS)
-        if not arcs.even:
-            while draw >= arcs.in_upper[arc]:
+        if not even:
+            while draw >= in_upper[arc]:
                 arc += np.uint64(1)
-            while arc > first and draw < arcs.in_upper[arc - np.uint64(1)]:
+            while arc > first and draw < in_upper[arc - np.uint64(1)]:
                 arc -= np.uint64(1)
-        leader[v] = nodes if is_seed[v] else arcs.source[arc]
+        leader[v] = nodes if is_seed[v] else source[arc]
     size, before = 0, -1
     while size > before:
         size, before = 0, size
         for v in range(nodes):
             leader[v] = leader[leader[v]]
             size += leader[v] == nodes
-    return size
 
 
 @kernel
@@ -114,25 +122,35 @@ def run_lt_cascades(
     arcs: Listening,
     seed: np.uint64,
     first_run: int,
+    terms: Terms,
+    seeds: np.ndarray,
     is_seed: np.ndarray,
     queue: np.ndarray,
-    seeds: int,
     leader: np.ndarray,
     sizes: np.ndarray,
     activations: np.ndarray,
+    worth: np.ndarray,
 ) -> None:
-    """Run a cascade per entry of `sizes` from `queue[:seeds]`; count each node's `activations`."""
+    """Run a cascade per entry of `sizes`, and count each node's `activations`."""
+    steps, chance, values = terms
     lean = 0  # positive while recent cascades were mostly too large to scan
     for run in range(len(sizes)):
-        state = substream(seed, first_run + run)
-        size = -1
-        if lean <= 0 or run % 16 == 0:
-            size = _scan_arcs(arcs, state, is_seed, queue, seeds)
+        state, starters, size = substream(seed, first_run + run), np.int64(0), np.int64(-1)
+        for v in seeds:
+            queue[starters], is_seed[v] = v, takes_part(chance, state, v)
+            starters += is_seed[v]
+        # Sums of values must not depend on the order that earlier cascades happened to pick.
+        if lean <= 0 or run % 16 == 0 or len(values):
+            size = _scan_arcs(arcs, state, is_seed, queue, starters, steps)
             lean = min(lean + 1, 2) if size < 0 else max(lean - 1, -2)
-        for i in range(size):
-            activations[queue[i]] += 1
         if size < 0:
-            size = _draw_all(arcs, state, is_seed, leader)
+            _draw_all(arcs, state, is_seed, leader)
+            size = np.int64(0)
             for v in range(len(is_seed)):
-                activations[v] += leader[v] == len(is_seed)
+                queue[size] = v
+                size += leader[v] == len(is_seed)
+        for v in queue[:size]:
+            activations[v] += 1
+        for v in queue[: size if len(values) else 0]:
+            worth[first_run + run] += values[v]
         sizes[run] = size

@@ -17,6 +17,9 @@ class Score:
     spread_se: float
     runs: int
     coverage: np.ndarray  # γ_i of Section 6.2: the expected share of each community reached
+    value: float  # the expected summed value, which is the spread unless a campaign sets values
+    value_se: float
+    chances: np.ndarray  # of each node being reached
 
     @property
     def coverage_ratio(self) -> float:
@@ -40,11 +43,14 @@ def score(
     if runs is None:
         pilot, _ = diffusion.cascades(seeds, 16, derive_seed(seed, "pilot"), threads)
         runs = int(np.clip(_ACTIVATIONS / max(pilot.mean(), 1), FEWEST_RUNS, USUAL_RUNS))
-    sizes, activations = diffusion.cascades(seeds, max(runs, 2), seed, threads)
+    sizes, worth, activations = diffusion.simulate(seeds, max(runs, 2), seed, threads)
     reached = np.bincount(community, activations) / len(sizes)
     return Score(
         spread=float(sizes.mean()),
         spread_se=float(sizes.std(ddof=1) / np.sqrt(len(sizes))),
         runs=len(sizes),
         coverage=reached / np.bincount(community),
+        value=float(worth.mean()),
+        value_se=float(worth.std(ddof=1) / np.sqrt(len(sizes))),
+        chances=activations / len(sizes),
     )

@@ -12,6 +12,7 @@ import numpy as np
 
 from imcb.compiling import kernel
 from imcb.diffusion.arc_table import SHARE_BITS, ArcTable
+from imcb.diffusion.campaign import Roots, Terms
 from imcb.support.primitives import (
     ONE,
     STEP,
@@ -20,6 +21,7 @@ from imcb.support.primitives import (
     prefetch,
     scramble,
     substream,
+    takes_part,
     uniform,
 )
 
@@ -99,7 +101,9 @@ def _land(bits: np.uint64, first: np.uint64, darts: np.uint64, lane: np.uint64) 
 
 
 @kernel
-def _walk(table: ArcTable, space: Space, lanes: int, roots: int, marked: np.ndarray) -> int:
+def _walk(
+    table: ArcTable, space: Space, terms: Terms, lanes: int, roots: int, marked: np.ndarray
+) -> int:
     """Queue all that `space.found[:roots]` reach. Return the queue's length, or −1 if it is full.
 
     With `marked` nodes given, a lane stops after the level that uses up its quota of them.
@@ -115,7 +119,7 @@ def _walk(table: ArcTable, space: Space, lanes: int, roots: int, marked: np.ndar
             hashed[place] = 0
     stamp, last_place = stamps[0], np.uint64(len(hashed) - 1)
 
-    tail, hits = ZERO, np.uint64(roots)
+    tail, hits, steps, chance = ZERO, np.uint64(roots), terms.steps, terms.chance
     while hits and tail + hits <= room:
         head = tail
         if dense:
@@ -137,7 +141,13 @@ def _walk(table: ArcTable, space: Space, lanes: int, roots: int, marked: np.ndar
                 hashed[place] = stamped
         if len(marked):
             for i in range(head, tail):
-                quota[queue[i] & _LANE] -= marked[queue[i] >> _SHIFT]
+                lane, v = queue[i] & _LANE, queue[i] >> _SHIFT
+                if not len(chance) or (marked[v] and takes_part(chance, key[lane], v)):
+                    quota[lane] -= marked[v]
+        if not steps:
+            hits = ZERO
+            break
+        steps -= 1
 
         # Loads that miss the cache get short loops of their own, which keep many in flight.
         level = queue[head:tail]
@@ -210,6 +220,8 @@ def draw_rr_sets(
     lanes: int,
     seed: np.uint64,
     first_set: int,
+    terms: Terms,
+    roots: Roots,
     marked: np.ndarray,
     limit: int,
     sizes: np.ndarray,
@@ -217,15 +229,19 @@ def draw_rr_sets(
     members: np.ndarray,
 ) -> tuple[int, int]:
     """Draw a set per entry of `sizes` while there is room; return the sets and members written."""
-    queue, cursor = space.queue, space.thrown
+    queue, cursor, (candidates, cumulative) = space.queue, space.thrown, roots
     done = used = 0
     while done < len(sizes):
         width = min(lanes, len(sizes) - done)
         for lane in range(width):
             space.key[lane], space.quota[lane] = substream(seed, first_set + done + lane), limit
-            root = high_product(scramble(space.key[lane] - STEP), np.uint64(len(table.node)))
+            if len(candidates):
+                spot = uniform(space.key[lane] - STEP) * cumulative[-1]
+                root = np.uint64(candidates[np.searchsorted(cumulative[:-1], spot, "right")])
+            else:
+                root = high_product(scramble(space.key[lane] - STEP), np.uint64(len(table.node)))
             space.found[lane] = root << _SHIFT | np.uint64(lane)
-        length = _walk(table, space, width, width, marked)
+        length = _walk(table, space, terms, width, width, marked)
         if length < 0 or used + length > len(members):
             break
         for lane in range(width):
@@ -250,26 +266,34 @@ def run_ic_cascades(
     lanes: int,
     seed: np.uint64,
     first_run: int,
+    terms: Terms,
     seeds: np.ndarray,
     sizes: np.ndarray,
     activations: np.ndarray,
+    worth: np.ndarray,
 ) -> int:
     """Run a cascade per entry of the zeroed `sizes` while there is room; return how many ran."""
-    queue, unmarked = space.queue, np.empty(0, np.uint8)
+    queue, found, key, unmarked = space.queue, space.found, space.key, np.empty(0, np.uint8)
+    _, chance, values = terms
     done = 0
     while done < len(sizes):
         width = min(lanes, len(sizes) - done)
         if len(seeds) * width > len(queue):
             break
         for lane in range(width):
-            space.key[lane] = substream(seed, first_run + done + lane)
-            for i in range(len(seeds)):
-                space.found[i * width + lane] = seeds[i] * _MOST_LANES + lane
-        length = _walk(table, space, width, len(seeds) * width, unmarked)
+            key[lane] = substream(seed, first_run + done + lane)
+        starters = 0
+        for v in seeds:
+            for lane in range(width):
+                found[starters] = v * _MOST_LANES + lane
+                starters += takes_part(chance, key[lane], v)
+        length = _walk(table, space, terms, width, starters, unmarked)
         if length < 0:
             break
         for i in range(length):
             sizes[np.uint64(done) + (queue[i] & _LANE)] += 1
             activations[queue[i] >> _SHIFT] += 1
+        for i in range(length if len(values) else 0):
+            worth[np.uint64(first_run + done) + (queue[i] & _LANE)] += values[queue[i] >> _SHIFT]
         done += width
     return done

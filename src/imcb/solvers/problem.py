@@ -12,8 +12,17 @@ from imcb.solvers.settings import Settings
 from imcb.support.streams import derive_seed
 
 if TYPE_CHECKING:
+    from imcb.diffusion.campaign import Campaign
     from imcb.diffusion.models import Diffusion
     from imcb.diffusion.rr_sets import RRSets
+
+
+class NotEligible(InputError):
+    """Its `node` is a number, for a caller that knows the labels to name."""
+
+    def __init__(self, fault: str, node: int) -> None:
+        super().__init__(f"{fault} node {node}, which is not eligible")
+        self.fault, self.node = fault, node
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +41,10 @@ class Problem:
     def graph(self) -> Graph:
         return self.diffusion.graph
 
+    @property
+    def campaign(self) -> "Campaign":
+        return self.diffusion.campaign
+
     @cached_property
     def rr_sets(self) -> "RRSets":
         """The θ RR-T-sets of Equation 17."""
@@ -46,12 +59,32 @@ class Problem:
 
     def pooled(self) -> "Problem":
         """The same problem with the budgets added up into one for the whole network."""
-        return replace(
-            self, community=np.zeros_like(self.community), budgets=self.budgets.sum(keepdims=True)
-        )
+        return self.with_total(int(self.budgets.sum()))
+
+    def with_total(self, total: int) -> "Problem":
+        everyone = np.zeros_like(self.community)
+        return replace(self, community=everyone, budgets=np.array([total])).narrowed()
+
+    def narrowed(self) -> "Problem":
+        """The campaign's rules on who is chosen, as budgets that any algorithm keeps.
+
+        Fixed seeds move to a further community whose budget is its size, and take their share of
+        the budgets with them. Nodes that are not eligible move to one whose budget is 0.
+        """
+        eligible, fixed, count = self.campaign.eligible, self.campaign.fixed, len(self.budgets)
+        if eligible is None and not len(fixed):
+            return self
+        community = self.community.copy()
+        budgets = self.budgets - np.bincount(community[fixed], minlength=count)
+        if eligible is not None:
+            community[~eligible] = count + 1
+        community[fixed] = count
+        sizes = np.bincount(community, minlength=count + 2)
+        budgets = np.minimum(np.append(budgets, [len(fixed), 0]), sizes)
+        return replace(self, community=community, budgets=budgets)
 
     def check(self, seeds: object, algorithm: str) -> np.ndarray:
-        """Return `seeds` as an array of node numbers, or refuse them."""
+        """Return `seeds` as an array of node numbers, with the fixed ones, or refuse them."""
         fault = f"algorithm {algorithm!r} returned"
         try:
             nodes = np.array(list(seeds))  # type: ignore[call-overload]
@@ -66,6 +99,11 @@ class Problem:
         distinct, counts = np.unique(nodes, return_counts=True)
         if (counts > 1).any():
             raise InputError(f"{fault} node {distinct[counts > 1][0]} more than once")
+        fixed, eligible = self.campaign.fixed, self.campaign.eligible
+        nodes = nodes[~np.isin(nodes, fixed)]
+        if eligible is not None and not eligible[nodes].all():
+            raise NotEligible(fault, int(nodes[~eligible[nodes]][0]))
+        nodes = np.concatenate([fixed.astype(np.int32), nodes])
         used = np.bincount(self.community[nodes], minlength=len(self.budgets))
         for over in np.flatnonzero(used > self.budgets)[:1]:
             raise InputError(
@@ -97,3 +135,4 @@ class Solution:
     seeds: np.ndarray
     path: np.ndarray | None = None  # F(x(t)) at t = 0, Δt, …, 1, from continuous greedy
     certificate: Certificate | None = None
+    fewest_possible: int | None = None  # when the fewest seeds that reach a share were asked for

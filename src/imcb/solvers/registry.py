@@ -58,14 +58,17 @@ def solve(name: str, problem: "Problem") -> "Solution":
     """Run an algorithm, and refuse a seed set that breaks its budgets."""
     from dataclasses import replace
 
+    import numpy as np
+
     from imcb.solvers.problem import Solution
 
     algorithm = find_algorithm(name)
     if algorithm.pooled:
-        problem = problem.pooled()
+        total = problem.budgets.sum(keepdims=True)
+        problem = replace(problem, community=np.zeros_like(problem.community), budgets=total)
     # Copies, so that an algorithm that counts its budgets down is still checked against them.
     lent = replace(problem, community=problem.community.copy(), budgets=problem.budgets.copy())
-    answer = load_function(algorithm.function)(lent)
+    answer = load_function(algorithm.function)(lent.narrowed())
     solution = answer if isinstance(answer, Solution) else Solution(answer)
     return replace(solution, seeds=problem.check(solution.seeds, name))
 

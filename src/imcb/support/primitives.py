@@ -38,6 +38,12 @@ def substream(seed: np.uint64, number: int) -> np.uint64:
 
 
 @njit
+def takes_part(chance: np.ndarray, key: np.uint64, node: Any) -> bool:
+    """A node's one coin in the set or cascade with this stream. No `chance` means always."""
+    return not len(chance) or uniform(scramble(~key) + np.uint64(node) * STEP) < chance[node]
+
+
+@njit
 def sift_down(heap: np.ndarray, size: int, key: np.ndarray, parent: Any, sign: int) -> None:
     """With `sign` 1 the top has the largest key and then the lowest number; −1 reverses both."""
     while True:

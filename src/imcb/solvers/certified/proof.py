@@ -17,6 +17,7 @@ from imcb.solvers.certified.sample import draw_sample
 from imcb.solvers.certified.search import search
 from imcb.solvers.paper.matroid import Matroid
 from imcb.solvers.problem import Problem
+from imcb.solvers.settings import Settings
 from imcb.support.streams import derive_seed
 
 _CHECKS_PER_SET = 2  # a checking set is cheap: it stops at the first seed, and is not stored
@@ -39,43 +40,65 @@ class Round(NamedTuple):
         return max(1 - self.lower / self.upper - self.gap, 1e-9)
 
 
-class Proof:
-    """All rounds' bounds hold together, with the problem's confidence."""
+class Ledger:
+    """Numbers the rounds of one run, and shares its risk and its time among them."""
 
-    def __init__(self, problem: Problem, matroid: Matroid) -> None:
-        self.deadline = time.monotonic() + (problem.settings.max_seconds or math.inf)
+    def __init__(self, settings: Settings) -> None:
+        self.deadline = time.monotonic() + (settings.max_seconds or math.inf)
+        self.number, self._risk = 0, 1 - settings.confidence
+
+    def next_round(self) -> float:
+        """The risk for each of a new round's two bounds. Σ 1/(j (j + 1)) = 1."""
+        self.number += 1
+        return self._risk / (2 * self.number * (self.number + 1))
+
+
+class Proof:
+    """All bounds on one ledger hold together, with the problem's confidence.
+
+    `exactly` also counts what is reached for certain, which no sample can prove in full.
+    """
+
+    def __init__(self, problem: Problem, ledger: Ledger, *, exactly: bool = False) -> None:
+        self.problem, self.ledger, self._exactly = problem, ledger, exactly
+        self.matroid = Matroid.of(problem.community, problem.budgets)
         self.best: Round | None = None  # the round with the highest lower bound
-        self.upper = math.inf
-        self._problem, self._matroid, self._number = problem, matroid, 0
+        self.upper = self._total = float(problem.campaign.worth.sum())
         # With few sets per node the search fits noise, and plain degree can do better.
-        self._rivals = [matroid.heaviest(problem.graph.out_degree)]
+        self._rivals = [self.matroid.heaviest(problem.graph.out_degree)]
+        choosable = np.flatnonzero(
+            self.matroid.budgets[problem.community] * problem.campaign.chance
+        )
+        worth = problem.campaign.worth
+        if not (worth[choosable].any() or worth[problem.diffusion.within_reach(choosable)].any()):
+            self.upper = 0.0
+            self.best = Round(self._rivals[0], 0.0, 0.0, 0.0, False, False, 0, 0.0, 0.0)
 
     @property
-    def reached(self) -> bool:
-        return bool(self.best and self.best.lower >= self._problem.settings.ratio * self.upper)
+    def lower(self) -> float:
+        return self.best.lower if self.best else 0.0
 
     def play(self, sets: int, cut: Cut, tolerance: float) -> Round:
         """Run one more round, or raise OverLimit. Its share of the risk is spent either way."""
-        problem, began = self._problem, time.monotonic()
-        self._number += 1
-        # Two bounds a round, and Σ 1/(j (j + 1)) = 1.
-        risk = (1 - problem.settings.confidence) / (2 * self._number * (self._number + 1))
-        stream = derive_seed(problem.seed, "search", self._number)
-        sample = draw_sample(problem, sets, stream, cut, self.deadline)
+        problem, ledger, began = self.problem, self.ledger, time.monotonic()
+        risk = ledger.next_round()
+        stream = derive_seed(problem.seed, "search", ledger.number)
+        sample = draw_sample(problem, sets, stream, cut, ledger.deadline)
         found = search(
             sample.cover,
-            self._matroid,
+            self.matroid,
             tolerance,
             earlier=self.best.seeds if self.best else None,
             priced=sample.whole,
-            out_of_time=lambda: time.monotonic() > self.deadline,
+            out_of_time=lambda: time.monotonic() > ledger.deadline,
         )
-        upper = problem.graph.nodes * binomial.upper_bound(found.bound, sets, risk)
+        upper = self._total * binomial.upper_bound(found.bound, sets, risk)
         seeds, lower = self._check(found.seeds, _CHECKS_PER_SET * sets, risk)
+        sure = self._sure_of(seeds)
         played = Round(
             seeds=seeds,
-            lower=lower,
-            upper=max(upper, len(seeds)),
+            lower=max(lower, sure),
+            upper=max(upper, sure),
             gap=found.gap,
             stalled=found.stalled,
             was_cut=sample.whole < len(sample.cover.weight),
@@ -84,14 +107,14 @@ class Proof:
             seconds=time.monotonic() - began,
         )
         self.upper = min(self.upper, played.upper)
-        if self.best is None or played.lower >= self.best.lower:
+        if played.lower >= self.lower:
             self.best = played
         return played
 
     def _check(self, seeds: np.ndarray, sets: int, risk: float) -> tuple[np.ndarray, float]:
         """The better of `seeds` and any rival, with a lower bound on its spread."""
-        problem, entrants = self._problem, [seeds, *self._rivals]
-        stream = derive_seed(problem.seed, "check", self._number)
+        problem, entrants = self.problem, [seeds, *self._rivals]
+        stream = derive_seed(problem.seed, "check", self.ledger.number)
         hits = [
             problem.diffusion.count_covered(entrant, range(sets // BATCH), stream, problem.threads)
             for entrant in entrants
@@ -99,4 +122,14 @@ class Proof:
         if hits[0] >= hits[-1]:
             self._rivals = []
         share = binomial.lower_bound(max(hits), sets, risk / len(entrants))
-        return entrants[hits.index(max(hits))], max(problem.graph.nodes * share, len(seeds))
+        return entrants[hits.index(max(hits))], self._total * share
+
+    def _sure_of(self, seeds: np.ndarray) -> float:
+        """What the seeds are worth without any luck in the cascade."""
+        campaign = self.problem.campaign
+        chances = np.zeros(campaign.nodes)
+        chances[seeds] = campaign.chance[seeds]
+        if self._exactly:
+            certain = np.flatnonzero(chances == 1)
+            chances[self.problem.diffusion.within_reach(certain, surely=True)] = 1
+        return float((chances * campaign.worth).sum())

@@ -6,14 +6,14 @@ certificate holds: that rests on `proof` alone.
 
 import math
 import time
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from imcb.diffusion.base import BATCH, UNCUT
-from imcb.solvers.certified.proof import Proof, Round
+from imcb.solvers.certified.proof import Ledger, Proof, Round
 from imcb.solvers.certified.sample import OverLimit, bytes_per_set
-from imcb.solvers.paper.matroid import Matroid
 from imcb.solvers.problem import Certificate, Problem, Solution
 from imcb.solvers.settings import MAX_RR_SETS, Settings
 from imcb.support.progress import progress
@@ -34,30 +34,32 @@ class _Goal(NamedTuple):
 
 def certified(problem: Problem) -> Solution:
     """Grow the samples until the requested ratio is proved, or proves to be out of reach."""
-    settings = problem.settings
-    matroid = Matroid.of(problem.community, problem.budgets)
-    if matroid.rank == 0:
-        reason = "Every budget is zero, so the empty set is the only choice."
-        certificate = Certificate(0.0, 0.0, 1.0, settings.confidence, "reached", reason, 0)
-        return Solution(np.empty(0, np.int64), certificate=certificate)
+    return conclude(Proof(problem, Ledger(problem.settings)))
 
-    proof = Proof(problem, matroid)
-    stop = _play_rounds(problem, proof, min(_SETS_PER_SEED * matroid.rank, 2 * problem.graph.nodes))
+
+def conclude(proof: Proof) -> Solution:
+    settings = proof.problem.settings
+    fewest = min(_SETS_PER_SEED * proof.matroid.rank, 2 * proof.problem.graph.nodes)
+
+    def reached() -> bool:
+        return proof.lower >= settings.ratio * proof.upper
+
+    stop = play_rounds(proof, settings.ratio, reached, fewest)
     assert proof.best is not None
-    best, stop = proof.best, "reached" if proof.reached else stop
-    lower, upper = float(best.lower), float(max(proof.upper, best.lower))
-    reason = _reason(stop, settings, best.gap)
-    certificate = Certificate(
-        lower, upper, lower / upper, settings.confidence, stop, reason, best.sets
-    )
-    return Solution(np.sort(best.seeds), certificate=certificate)
+    stop = "reached" if reached() else stop
+    certificate = certify(proof.lower, proof.upper, stop, settings, proof.best.sets, proof.best.gap)
+    return Solution(np.sort(proof.best.seeds), certificate=certificate)
 
 
-def _play_rounds(problem: Problem, proof: Proof, fewest_sets: int) -> str:
-    """Return what ended the rounds."""
-    allowed = 1 - problem.settings.ratio
+def play_rounds(
+    proof: Proof, ratio: float, settled: Callable[[], bool], fewest_sets: int = 0
+) -> str:
+    """Aim at `ratio` until the question is `settled`. Return what ended the rounds."""
+    problem, allowed = proof.problem, 1 - ratio
+    if proof.best and settled():
+        return "reached"
     probe = problem.diffusion.sample(BATCH, derive_seed(problem.seed, "probe"), problem.threads)
-    sets = min(_FIRST_SETS, _FIRST_ENTRIES * BATCH / len(probe.members))
+    sets = min(_FIRST_SETS, _FIRST_ENTRIES * BATCH / max(len(probe.members), 1))
     cut, may_cut, error, ceiling = UNCUT, True, 0.5, math.inf
 
     with progress("Proving", None, "rounds") as advance:
@@ -74,10 +76,10 @@ def _play_rounds(problem: Problem, proof: Proof, fewest_sets: int) -> str:
                     sets = ceiling = min(0.7 * over.fitted, count - BATCH)
                 continue
             advance(1)
-            if proof.reached and last.sets >= fewest_sets:
+            if (settled() or proof.lower >= ratio * proof.upper) and last.sets >= fewest_sets:
                 return "reached"
 
-            capacity = _capacity(last, problem.settings, proof.deadline, ceiling)
+            capacity = _capacity(last, problem.settings, proof.ledger.deadline, ceiling)
             if may_cut and (cut.limit or last.mean_size > _CUT_FROM_SIZE):
                 if not cut.limit:  # sets are about to shrink, by how much is yet to be seen
                     capacity["memory"], ceiling = max(capacity["memory"], 2 * last.sets), math.inf
@@ -124,7 +126,9 @@ def _goal(last: Round, allowed: float, fitting_sets: float) -> _Goal:
     return _Goal(error)
 
 
-def _reason(stop: str, settings: Settings, gap: float) -> str:
+def certify(
+    lower: float, upper: float, stop: str, settings: Settings, sets: int, gap: float
+) -> Certificate:
     ending = {
         "reached": "was proved",
         "dual-gap": f"is out of reach: the dual bound stays {gap:.1%} above the best seeds found, "
@@ -133,4 +137,7 @@ def _reason(stop: str, settings: Settings, gap: float) -> str:
         "time": f"needs more than the time limit of {settings.max_seconds or 0:g} s",
         "sampling": "is finer than any sample can resolve",
     }[stop]
-    return f"A ratio of {settings.ratio:g} {ending}."
+    reason = f"A ratio of {settings.ratio:g} {ending}." if upper else "No seeds can score above 0."
+    lower, upper = float(lower), float(max(upper, lower))
+    ratio = lower / upper if upper else 1.0
+    return Certificate(lower, upper, ratio, settings.confidence, stop, reason, sets)

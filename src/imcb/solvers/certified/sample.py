@@ -55,8 +55,8 @@ def draw_sample(problem: Problem, count: int, seed: int, cut: Cut, deadline: flo
             chunk = min(chunk, count - drawn)
             sets, stopped = problem.diffusion.sample_cut(chunk, seed, problem.threads, cut, drawn)
             walked += len(sets.members)
-            if stopped.any():
-                stubs.append(sets.restricted(cut.marked.view(bool)).where(stopped))
+            if cut.limit and stopped.any():
+                stubs.append(sets.restricted(cut.marked > 0).where(stopped))
                 sets = sets.where(~stopped)
                 entries += len(stubs[-1].members)
             whole.append(sets)
@@ -66,7 +66,7 @@ def draw_sample(problem: Problem, count: int, seed: int, cut: Cut, deadline: flo
             each = bytes_per_set(entries / drawn)
             if drawn > BATCH and drawn * each > allowance:
                 raise OverLimit("memory", int(allowance / each))
-            room = min(_CHUNK_ENTRIES, allowance / BYTES_PER_ENTRY / 8) * drawn / walked
+            room = min(_CHUNK_ENTRIES, allowance / BYTES_PER_ENTRY / 8) * drawn / max(walked, drawn)
             if deadline < math.inf:  # look at the clock about ten times a second
                 room = min(room, 0.1 * chunk / max(time.monotonic() - began, 1e-6))
             chunk = BATCH * max(1, int(min(room, 32 * drawn)) // BATCH)

@@ -27,4 +27,4 @@ def imcb_framework(problem: Problem) -> Solution:
         Cover.of(sets, problem.threads), matroid, settings.steps, gradient
     )
     seeds = pipage_round(counts, settings.steps, problem.community, problem.rng("rounding"))
-    return Solution(seeds, path=path * sets.nodes / len(sets))
+    return Solution(seeds, path=path * problem.campaign.worth.sum() / len(sets))

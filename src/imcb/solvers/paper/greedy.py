@@ -15,7 +15,8 @@ def simulated_greedy(problem: Problem) -> np.ndarray:
     """
     room = problem.budgets.copy()
     free = np.ones(problem.graph.nodes, bool)
-    seeds: list[int] = []
+    seeds: list[int] = problem.campaign.fixed.tolist()
+    free[seeds] = False
     with progress("Greedy", int(room.sum()), "seeds") as advance:
         while len(candidates := np.flatnonzero(free & (room[problem.community] > 0))):
             totals = problem.diffusion.totals_with_each(

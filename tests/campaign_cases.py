@@ -1,0 +1,69 @@
+"""Campaigns on tiny graphs, with exact answers from every live-arc graph. No kernel is used."""
+
+import itertools
+import math
+from functools import cache
+
+import numpy as np
+from enumeration import MODELS, _triggering_sets, graph_of, random_arcs
+
+from imcb.diffusion.campaign import Campaign
+from imcb.diffusion.models import prepare
+
+NODES = 6
+RULES = ("eligible", "fixed", "accept", "values", "steps")
+
+
+class Case:
+    def __init__(self, seed, model, rules=RULES, arcs=None):
+        rng = np.random.default_rng(seed)
+        self.model, self.arcs = model, arcs or random_arcs(rng, NODES, 9, model)
+        every = {
+            "eligible": rng.permutation(NODES) < 4,
+            "fixed": rng.choice(NODES, 1),
+            "accept": rng.permutation([0, 0.2, 0.5, 0.7, 0.9, 1]),
+            "values": rng.permutation([0, 0.5, 1, 1, 2, 7]),
+            "steps": int(rng.choice([0, 1, 1, 1, 2])),
+        }
+        self.rules = {name: every[name] for name in rules}
+        self.fixed = set(self.rules.get("fixed", ()))
+        self.values = self.rules.get("values", np.ones(NODES))
+        plain = prepare(graph_of(NODES, self.arcs), MODELS[model])
+        self.diffusion = plain.under(Campaign(NODES, **self.rules))
+        self._reached = cache(self._reached)
+
+    def _reached(self, starters):
+        choices = []
+        for node in range(NODES):
+            weights = {u: w for (u, v), w in self.arcs.items() if v == node}
+            options = _triggering_sets(weights, self.model) if weights else [((), 1.0)]
+            choices.append([option for option in options if option[1] > 1e-14])
+        chances = np.zeros(NODES)
+        for world in itertools.product(*choices):
+            active = set(starters)
+            for _ in range(self.rules.get("steps", NODES)):
+                active |= {v for v, (heard, _) in enumerate(world) if active.intersection(heard)}
+            chances[list(active)] += math.prod(p for _, p in world)
+        return chances
+
+    def chances(self, seeds):
+        """Of each node being reached."""
+        asked, accept = sorted(set(seeds) - self.fixed), self.rules.get("accept", np.ones(NODES))
+        chances = np.zeros(NODES)
+        for answers in itertools.product([False, True], repeat=len(asked)):
+            if likelihood := np.where(answers, accept[asked], 1 - accept[asked]).prod():
+                takers = self.fixed | set(itertools.compress(asked, answers))
+                chances += likelihood * self._reached(frozenset(takers))
+        return chances
+
+    def value(self, seeds):
+        return self.chances(seeds) @ self.values
+
+    def plans(self, community, budgets):
+        """Every seed set that keeps the rules."""
+        free = set(np.flatnonzero(self.rules.get("eligible", np.ones(NODES)))) - self.fixed
+        for size in range(len(free) + 1):
+            for chosen in itertools.combinations(free, size):
+                seeds = sorted({*chosen, *self.fixed})
+                if (np.bincount(community[seeds], minlength=len(budgets)) <= budgets).all():
+                    yield seeds
