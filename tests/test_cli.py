@@ -74,7 +74,8 @@ def test_every_flag_is_a_keyword():
     for name in ("select", "evaluate"):
         flags = {option.name for option in main.commands[name].params} - {"graph", "as_json"}
         keywords = {*signature(getattr(imcb, name)).parameters} - {"network", "reading"}
-        assert flags == keywords | {*signature(imcb.read_network).parameters} - {"path"}
+        reading = {*signature(imcb.read_network).parameters, "group_by"} - {"path"}
+        assert flags == keywords | reading
 
 
 def test_awkward_labels_survive_the_seeds_file():

@@ -53,13 +53,16 @@ def read_network(
     header: bool | None = None,
     encoding: str | None = None,
     member: str | None = None,
+    nodes: Any = None,
+    node_column: str | int | None = None,
 ) -> Network:
     """Read a file, a NetworkX graph, a data frame or a sparse matrix. See its `notes` for guesses.
 
     `direction` is "as-listed", "undirected", "reversed" or "lower-triangle"; the default is what
     the input declares. `weights` is "wc" (1/in-degree, the default), "column" or one probability.
     The other keywords overrule a guess: three columns by name or by number from 1, whether there
-    is a header, the text encoding, and the file in an archive or sheet of a workbook.
+    is a header, the text encoding, and the file in an archive or sheet of a workbook. `nodes` is a
+    file or data frame with a row per node, whose columns become `attributes`.
 
     >>> import networkx
     >>> network = read_network(networkx.path_graph(3), weights=0.1)
@@ -75,6 +78,8 @@ def read_network(
         header=header,
         encoding=encoding,
         member=member,
+        nodes=nodes,
+        node_column=node_column,
     )
     check_reading(reading)
     return Inputs(path, reading).network
@@ -133,8 +138,9 @@ def select(
 
     Give one of `beta` (a share of each community), `budgets` (a file or {community: budget}) and
     `total` (one budget for the whole network). `communities` is "cnm", "leiden", a file,
-    {node: community} or a list of node sets. `output` names a CSV file for the seeds and `report`
-    an HTML page. The keywords of `read_network` work here too.
+    {node: community} or a list of node sets. `group_by` takes them from node attributes instead.
+    `output` names a CSV file for the seeds and `report` an HTML page.
+    The keywords of `read_network` work here too.
 
     >>> import networkx
     >>> stars = networkx.DiGraph([("a", 1), ("a", 2), ("a", 3), ("b", 4), ("b", 5)])
@@ -151,7 +157,9 @@ def select(
     tuning = {"dt": dt, "epsilon": epsilon, "ratio": ratio, "confidence": confidence, **limits}
     given: dict[str, Any] = {key: value for key, value in tuning.items() if value is not None}
     settings = Settings(**given)
-    destinations = _destinations(output, report, network, communities, budgets)
+    destinations = _destinations(
+        output, report, network, communities, budgets, reading.get("nodes")
+    )
 
     inputs = Inputs(network, reading)
     if total is not None and total > inputs.network.nodes:
@@ -206,7 +214,7 @@ def evaluate(
     check_communities(communities)
     model = checked_model(model)
     runs, seed, threads = _checked_effort(runs, seed, threads)
-    destinations = _destinations(None, report, network, communities, seeds)
+    destinations = _destinations(None, report, network, communities, seeds, reading.get("nodes"))
 
     inputs = Inputs(network, reading)
     nodes = inputs.seeds(seeds)
@@ -242,9 +250,9 @@ def _checked_effort(runs: object, seed: object, threads: object) -> tuple[int | 
 
 
 def _destinations(
-    output: Any, report: Any, network: object, communities: object, other: object
+    output: Any, report: Any, network: object, communities: object, *others: object
 ) -> Destinations:
-    read = [network, None if method_named(communities) else communities, other]
+    read = [network, None if method_named(communities) else communities, *others]
     return Destinations.checked(output, report, filter(is_path, read))
 
 

@@ -56,6 +56,15 @@ _reading = _all(
     ),
     _option("--encoding", "NAME", str, "The files' text encoding. [default: guessed]"),
     _option("--member", "NAME", str, "The file in an archive, or the sheet of a workbook."),
+    _option("--nodes", "FILE", str, "A table with a row per node; its columns become attributes."),
+    _option("--node-column", "COLUMN", str, "Its column of labels. [default: the matching one]"),
+    _option(
+        "--group-by",
+        "ATTR",
+        str,
+        "Communities from a node attribute. Repeat it for intersections.",
+        multiple=True,
+    ),
 )
 _seed = _option("--seed", "N", int, "Random seed. [default: 0]", default=0)
 _json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")

@@ -1,9 +1,9 @@
 """A directed graph in arrays, and a network: that graph with its labels."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -92,12 +92,17 @@ class Graph:
 class Network:
     """A graph whose node i is called `labels[i]`, numbered in order of first appearance.
 
-    `notes` lists what the reader guessed or dropped.
+    `notes` lists what the reader guessed or dropped. Each of the `attributes` has one text per
+    node, "" for a blank.
     """
 
     graph: Graph
     labels: Sequence[str] = field(repr=False)
     notes: tuple[str, ...] = ()
+    attributes: Mapping[str, Sequence[str]] = field(default_factory=dict, repr=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"attributes": {}, **state})  # older pickles have none
 
     @property
     def nodes(self) -> int:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -15,13 +16,17 @@ _PARTITION = ("imcb partition", 1)
 
 def save_network(path: PathLike, network: Network) -> None:
     texts = {"labels": _pack(network.labels), "notes": _pack(network.notes)}
+    if network.attributes:  # an optional member, which a reader may pass over
+        texts["attributes"] = _pack([[name, *cells] for name, cells in network.attributes.items()])
     save_arrays(path, *_NETWORK, {**network.graph.incoming._asdict(), **texts})
 
 
 def load_network(path: PathLike) -> Network:
     arrays = load_arrays(path, *_NETWORK)
     graph = Graph(Adjacency(*(arrays[name] for name in Adjacency._fields)))
-    return Network(graph, _unpack(arrays["labels"]), tuple(_unpack(arrays["notes"])))
+    columns = _unpack(arrays["attributes"]) if "attributes" in arrays else []
+    attributes = {name: cells for name, *cells in columns}
+    return Network(graph, _unpack(arrays["labels"]), tuple(_unpack(arrays["notes"])), attributes)
 
 
 def save_partition(path: PathLike, partition: Partition) -> None:
@@ -34,10 +39,10 @@ def load_partition(path: PathLike) -> Partition:
     return Partition(arrays["community"], tuple(_unpack(arrays["names"])))
 
 
-def _pack(texts: Sequence[str]) -> np.ndarray:
+def _pack(texts: Sequence[Any]) -> np.ndarray:
     # NumPy's own strings would pad every label to the longest, and drop trailing NULs.
     return np.frombuffer(json.dumps(list(texts)).encode(), dtype=np.uint8)
 
 
-def _unpack(packed: np.ndarray) -> list[str]:
+def _unpack(packed: np.ndarray) -> list[Any]:
     return json.loads(packed.tobytes())

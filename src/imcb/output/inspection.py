@@ -1,5 +1,6 @@
 """What `imcb inspect` finds out about a network."""
 
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from imcb.errors import InputError
 from imcb.output.destinations import saving, writable
 from imcb.readers.inputs import Inputs, check_communities, method_named
-from imcb.readers.options import Reading
+from imcb.readers.options import Reading, check_reading
 from imcb.support.checks import whole_number
 from imcb.support.safe_csv import write_rows
 
@@ -16,14 +17,16 @@ def inspect_network(
     path: str, reading: Reading, communities: str | None, seed: int, output: str | None
 ) -> dict[str, Any]:
     """Count what was read. `output` names a node,community file to write."""
+    check_reading(reading)
     check_communities(communities)
+    grouped = communities is not None or bool(reading.get("group_by"))
     whole_number("seed", seed, 0)
     destination = None
     if output is not None:
-        if communities is None:
+        if not grouped:
             raise InputError("--output writes each node's community, so it needs --communities")
-        read = [path] if method_named(communities) else [path, communities]
-        destination = writable("output", output, read)
+        read = [path, None if method_named(communities) else communities, reading.get("nodes")]
+        destination = writable("output", output, filter(None, read))
 
     inputs = Inputs(path, reading)
     graph = inputs.network.graph
@@ -36,8 +39,12 @@ def inspect_network(
         "max_in_degree": int(into.max(initial=0)),
         "min_probability": float(weight.min()) if graph.arcs else None,
         "max_probability": float(weight.max()) if graph.arcs else None,
+        "attributes": {
+            name: dict(Counter(values).most_common())
+            for name, values in inputs.network.attributes.items()
+        },
     }
-    if communities is not None:
+    if grouped:
         partition = inputs.partition(communities, seed, needed=True)
         sized = zip(partition.names, partition.sizes.tolist(), strict=True)
         facts["communities"] = [{"id": name, "size": size} for name, size in sized]

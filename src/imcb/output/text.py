@@ -13,6 +13,7 @@ from imcb.support.messages import counted
 MAX_ROWS = 50
 ROWS_WHEN_CUT = 20
 MAX_SEEDS = 200
+MAX_VALUES = 8
 NAME_WIDTH = 28
 BAR_WIDTH = 20
 
@@ -38,6 +39,8 @@ def inspection_text(facts: Fields) -> str:
     if lowest is not None:
         spans = f"{lowest:.4g}" if lowest == highest else f"{lowest:.4g} to {highest:.4g}"
         rows.append(("Probabilities", spans))
+    for at, (name, counts) in enumerate(facts["attributes"].items()):
+        rows.append(("" if at else "Attributes", f"{_name(name)}: {_value_counts(counts)}"))
     groups = facts.get("communities")
     if groups is None:
         return "\n".join(_facts(rows, 80))
@@ -47,6 +50,13 @@ def inspection_text(facts: Fields) -> str:
     if len(first) < len(groups):
         table.append(f"... and {len(groups) - len(first):,} more; --json lists all")
     return "\n".join([*_facts(rows, 80), "", *table])
+
+
+def _value_counts(counts: Fields) -> str:
+    """The commonest values, each with its number of nodes."""
+    first = [f"{_name(value) or 'blank'} ({count:,})" for value, count in counts.items()]
+    more = f" and {len(first) - MAX_VALUES:,} more" if len(first) > MAX_VALUES else ""
+    return ", ".join(first[:MAX_VALUES]) + more
 
 
 def _summary(result: Fields) -> list[tuple[str, str]]:

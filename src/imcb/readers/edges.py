@@ -1,6 +1,6 @@
 """Edges as a file lists them, and the step from there to a network."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
@@ -28,6 +28,7 @@ class EdgeList:
     # What the file declares, for all edges or for each; None if it does not say.
     undirected: bool | np.ndarray | None = None
     lines: np.ndarray | None = None  # each edge's line, kept along with weights
+    attributes: Mapping[str, Sequence[str]] = field(default_factory=dict, repr=False)  # of nodes
 
     def first_line(self, node: int) -> int:
         assert self.lines is not None
@@ -85,7 +86,7 @@ def build_network(
 
     probabilities = _agreed_probabilities(edges, rows, first) if weights == "column" else weights
     graph = _graph(len(edges.labels), keys[first], probabilities)
-    return Network(graph, edges.labels, tuple(notes))
+    return Network(graph, edges.labels, tuple(notes), edges.attributes)
 
 
 def _graph(nodes: int, keys: np.ndarray, weights: str | float | np.ndarray) -> Graph:

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -10,14 +10,17 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from imcb.errors import InputError
+from imcb.network.attributes import attribute, group_by
 from imcb.network.budgets import budgets_from_mapping
 from imcb.network.communities import METHODS, Partition, detect_communities, partition_from_mapping
 from imcb.network.graph import Graph, Network
 from imcb.readers.networks import as_network
+from imcb.readers.nodes.attributes import attach_nodes
 from imcb.readers.nodes.budgets import read_budgets
 from imcb.readers.nodes.communities import read_communities
 from imcb.readers.nodes.seeds import read_seeds
 from imcb.readers.options import Reading
+from imcb.readers.tables.labels import note_lookalikes
 from imcb.support.checks import check_exists, is_path, refusal
 from imcb.support.messages import counted, listed, shown
 
@@ -37,16 +40,32 @@ class Inputs:
 
     def __init__(self, network: object, reading: Reading) -> None:
         self._encoding = reading.get("encoding")
-        options = {name: value for name, value in reading.items() if value is not None}
+        options: dict[str, Any] = {
+            name: value for name, value in reading.items() if value is not None
+        }
+        nodes, groups = options.pop("nodes", None), options.pop("group_by", ())
+        options.pop("node_column", None)
+        self.group_by = [groups] if isinstance(groups, str) else list(map(str, groups))
         if not is_path(network):
             options.pop("encoding", None)  # it is meant for the other files
-        self.network = as_network(network, **options)  # type: ignore[arg-type]
+        self.network = as_network(network, **options)
         self.notes: list[str] = []
         self.settings: dict[str, Any] = {"network": described(network), **options}
         if network is self.network:
             self.notes += self.network.notes
         else:
             self.note(*self.network.notes)
+        if nodes is not None:
+            column, noted = reading.get("node_column"), len(self.network.notes)
+            self.network = attach_nodes(self.network, nodes, column, encoding=self._encoding)
+            self.note(*self.network.notes[noted:])
+            self.settings["nodes"] = described(nodes)
+            if column is not None:
+                self.settings["node_column"] = column
+
+    def attribute(self, name: str, flag: str) -> Sequence[str]:
+        """One text per node, "" for a blank. `flag` is what asked for it, such as "--values"."""
+        return attribute(self.network, name, flag)
 
     def note(self, *notes: str) -> None:
         for note in notes:
@@ -55,6 +74,14 @@ class Inputs:
 
     def partition(self, communities: Any, seed: int, *, needed: bool) -> Partition:
         """The communities asked for; else detected ones if they are `needed`, else a single one."""
+        if self.group_by:
+            if communities is not None:
+                raise InputError("give --communities or --group-by, not both")
+            self.settings["group_by"] = ", ".join(self.group_by)
+            with self._noting() as notes:
+                partition = group_by(self.network, self.group_by, notes)
+                note_lookalikes(list(partition.names), "communities", notes)
+            return partition
         if communities is None and not needed:
             self.note("the network counts as one community (--communities changes that)")
             return Partition(np.zeros(self.network.nodes, dtype=np.int32), ("all",))

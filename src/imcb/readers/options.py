@@ -1,11 +1,11 @@
 """The keywords that say how to read a network."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral
 from typing import Any, TypedDict
 
 from imcb.errors import InputError
-from imcb.support.checks import refusal
+from imcb.support.checks import check_exists, is_path, refusal
 from imcb.support.messages import did_you_mean
 
 
@@ -20,6 +20,9 @@ class Reading(TypedDict, total=False):
     header: bool | None
     encoding: str | None
     member: str | None
+    nodes: Any
+    node_column: str | int | None
+    group_by: str | Sequence[str] | None
 
 
 _COLUMN = ((str, Integral), "a column's name or its number from 1")
@@ -31,6 +34,8 @@ _READING_TYPES: dict[str, tuple[Any, str]] = {
     "header": (bool, "True or False"),
     "encoding": (str, "a name such as 'cp1252'"),
     "member": (str, "the name of a file or a sheet"),
+    "node_column": _COLUMN,
+    "group_by": ((str, list, tuple), "an attribute's name or a list of them"),
 }
 
 
@@ -43,3 +48,8 @@ def check_reading(reading: Mapping[str, Any], other_keywords: Iterable[str] = ()
             types, wanted = _READING_TYPES[name]
             if not isinstance(value, types) or (isinstance(value, bool) and types is not bool):
                 raise refusal(name, wanted, value)
+    check_exists("nodes", nodes := reading.get("nodes"))
+    if nodes is None and reading.get("node_column") is not None:
+        raise InputError("--node-column is a column of the node table, so it needs --nodes")
+    if not (nodes is None or is_path(nodes) or hasattr(nodes, "columns")):
+        raise refusal("nodes", "a file or a data frame", nodes)

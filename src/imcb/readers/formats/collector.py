@@ -2,7 +2,9 @@
 
 import re
 from array import array
-from collections.abc import Hashable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +13,7 @@ from imcb.errors import InputError
 from imcb.readers.edges import EdgeList
 from imcb.readers.files import limits
 from imcb.readers.tables.columns import Request, choose_attribute
+from imcb.readers.tables.missing import text_of
 from imcb.readers.tables.numerals import parse_probability
 from imcb.support.messages import shown
 
@@ -26,8 +29,12 @@ class Collector:
         self._ends = array("i")
         self._attributes: list[Mapping[Any, Any]] = []
         self._names: dict[Any, Any] = {}
+        self.node_values: dict[str, dict[Hashable, str]] = defaultdict(dict)
 
-    def add_node(self, node: Hashable) -> int:
+    def add_node(self, node: Hashable, attributes: Mapping[Any, Any] | None = None) -> int:
+        for name, value in (attributes or {}).items():
+            if isinstance(value, str) or not isinstance(value, Collection):
+                self.node_values[str(name)][node] = text_of(value).strip()
         return self.numbers.setdefault(node, len(self.numbers))
 
     def add_edge(self, source: Hashable, target: Hashable, attributes: Mapping[Any, Any]) -> None:
@@ -55,7 +62,13 @@ class Collector:
                 where = f"{self.origin}: the edge from {ends}"
                 value = parse_probability("" if value is None else str(value), where)
             weights[edge] = value
-        return EdgeList(self.origin, labels, sources, targets, weights, tuple(notes), undirected)
+        edges = EdgeList(self.origin, labels, sources, targets, weights, tuple(notes), undirected)
+        columns = {
+            name: [values.get(node, "") for node in self.numbers]
+            for name, values in self.node_values.items()
+        }
+        kept = {name: cells for name, cells in columns.items() if any(cells) and cells != labels}
+        return replace(edges, attributes=kept)
 
 
 def check_labels(labels: Sequence[str], origin: str) -> None:

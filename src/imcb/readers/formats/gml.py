@@ -19,7 +19,6 @@ _TOKEN = re.compile(r'#[^\r\n]*|"[^"]*"|[\[\]]|[^\s\[\]"]+|"')
 
 def read_gml(origin: str, data: bytes, request: Request, notes: list[str]) -> EdgeList:
     collector, text = Collector(origin, request), data.decode()
-    values: dict[str, dict[str, str]] = {"label": {}, "name": {}}
     declared: set[str] = set()
     graphs: list[dict[str, str]] = []
     for path, entries, offset in _lists(text, origin):
@@ -31,18 +30,17 @@ def read_gml(origin: str, data: bytes, request: Request, notes: list[str]) -> Ed
         elif path == "graph edge":
             collector.add_edge(entries.pop("source"), entries.pop("target"), entries)
         elif path == "graph node":
-            if (node := entries["id"]) in declared:
+            if (node := entries.pop("id")) in declared:
                 raise _fault(origin, text, offset, f"a second node has the id {shown(node)}")
             declared.add(node)
-            collector.add_node(node)
-            for name in values.keys() & entries.keys():
-                values[name][node] = entries[name]
+            collector.add_node(node, entries)
     if len(graphs) > 1:
         raise InputError(f"{origin}: holds several graphs; save one to a file")
     ids = [str(node) for node in collector.numbers]
     if declared and (unknown := [node for node in ids if node not in declared]):
         raise InputError(f"{origin}: an edge names {shown(unknown[0])}, but no node has that id")
     undirected = not graphs or graphs[0].get("directed", "0").lower() in ("0", "false")
+    values = {name: collector.node_values[name] for name in ("label", "name")}
     return collector.edges(choose_labels(ids, values, notes), undirected, notes)
 
 

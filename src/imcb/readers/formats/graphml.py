@@ -2,7 +2,6 @@
 
 import io
 import re
-from collections import defaultdict
 from xml.etree.ElementTree import Element, ParseError
 
 import numpy as np
@@ -39,8 +38,7 @@ class _Reader:
     def __init__(self, collector: Collector) -> None:
         self.collector, self.origin = collector, collector.origin
         self.key_names: dict[str, str] = {}
-        self.defaults: dict[str, str] = {}
-        self.node_values: dict[str, dict[str, str]] = defaultdict(dict)
+        self.defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
         self.graphs: list[Element] = []  # those now open; a node may hold one
         self.has_root = self.has_graph = False
         self.undirected: list[bool] = []
@@ -66,18 +64,17 @@ class _Reader:
             key = self._required(element, "id")
             name = self.key_names[key] = element.get("attr.name", key)
             default = element.find("{*}default")
-            if default is not None and element.get("for", "all") in ("edge", "all"):
-                self.defaults[name] = default.text or ""
+            for kind, defaults in self.defaults.items():
+                if default is not None and element.get("for", "all") in (kind, "all"):
+                    defaults[name] = default.text or ""
         elif tag == "node":
-            values = self._values(element)
+            values = self.defaults["node"] | self._values(element)
             drawn = (child.text for child in element.iter() if _tag(child) == "NodeLabel")
             values.setdefault("label", next(drawn, None) or "")
-            for name in ("name", "label"):
-                if text := values.get(name, "").strip():
-                    self.node_values[name][element.attrib["id"]] = text
+            self.collector.add_node(element.attrib["id"], values)
         elif tag == "edge" and self.graphs:
             ends = self._required(element, "source"), self._required(element, "target")
-            self.collector.add_edge(*ends, self.defaults | self._values(element))
+            self.collector.add_edge(*ends, self.defaults["edge"] | self._values(element))
             usual = self.graphs[-1].get("edgedefault", "").lower() == "undirected"
             stated = element.get("directed", "").lower()
             self.undirected.append(stated in ("false", "0") if stated else usual)
@@ -88,7 +85,7 @@ class _Reader:
         labels = [str(node) for node in self.collector.numbers]
         # igraph and yEd make up the ids n0, n1… and keep the real names in an attribute.
         if all(re.fullmatch(r"n\d+(::n\d+)*", label) for label in labels):
-            values = {name: self.node_values[name] for name in ("name", "label")}
+            values = {name: self.collector.node_values[name] for name in ("name", "label")}
             labels = choose_labels(labels, values, notes)
         return self.collector.edges(labels, np.array(self.undirected, dtype=bool), notes)
 

@@ -20,9 +20,8 @@ from imcb.support.messages import shown
 def edges_of(thing: Any, request: Request) -> EdgeList:
     if isinstance(thing, Network):
         arcs = thing.graph.incoming
-        return EdgeList(
-            "the network", thing.labels, arcs.neighbour, arcs.owner, arcs.weight, thing.notes, False
-        )
+        listed = thing.labels, arcs.neighbour, arcs.owner, arcs.weight, thing.notes
+        return EdgeList("the network", *listed, undirected=False, attributes=thing.attributes)
     if hasattr(thing, "iloc") and hasattr(thing, "columns"):
         return _from_frame(thing, request)
     if hasattr(thing, "is_directed") and hasattr(thing, "adj"):
@@ -37,8 +36,8 @@ def edges_of(thing: Any, request: Request) -> EdgeList:
 
 def _from_networkx(graph: Any, request: Request) -> EdgeList:
     collector = Collector("the NetworkX graph", request)
-    for node in graph:
-        collector.add_node(node)
+    for node, attributes in graph.nodes(data=True):
+        collector.add_node(node, attributes)
     for source, target, attributes in graph.edges(data=True):
         collector.add_edge(source, target, attributes)
     return collector.edges([str(node) for node in graph], not graph.is_directed(), [])

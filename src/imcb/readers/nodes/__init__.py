@@ -1,1 +1,4 @@
-"""Files about known nodes: `communities`, `budgets` and `seeds`, all read as `keyed` rows."""
+"""Files about known nodes: all are read as `keyed` rows.
+
+`attributes` reads a node table; then come `communities`, `budgets` and `seeds`.
+"""

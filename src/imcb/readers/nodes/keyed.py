@@ -116,6 +116,18 @@ def data_rows(table: Table, known: Lookup) -> list[Row]:
     return [row for row in table.head if not row.marked or row.cells[0] in known]
 
 
+def commented_names(table: Table, rows: list[Row]) -> list[str]:
+    """A header in the comment right above the rows, if it is as wide as they are."""
+    above = [row for row in table.head if row.marked and rows and row.line == rows[0].line - 1]
+    if not above:
+        return []
+    names = [above[0].cells[0].lstrip("#% \t"), *above[0].cells[1:]]
+    names = names[1:] if not names[0] and len(names) > usual_width(rows) else names
+    # Between spaces, any remark of the right length would pass.
+    is_header = table.dialect.separator or find_column(names, NODE_NAMES) is not None
+    return names if is_header and len(names) == usual_width(rows) > 1 else []
+
+
 def read_pairs(
     table: Table, kind: Kind, known: Lookup, notes: list[str]
 ) -> tuple[Column, Column, np.ndarray]:
@@ -124,7 +136,7 @@ def read_pairs(
     header, rows = _split_header(table, kind, known, notes)
     if not rows:
         raise InputError(f"{table.origin}: no rows; each should be {what}")
-    names = header.cells if header else []
+    names = header.cells if header else commented_names(table, rows)
     width = usual_width(rows)
     if table.dialect.separator is None and len(names) != width:
         names = [name for cell in names for name in cell.replace(",", " ").split()]
