@@ -66,6 +66,15 @@ _reading = _all(
         multiple=True,
     ),
 )
+_campaign = _all(
+    _option(
+        "--eligible", "WHO", str, "Only these may be chosen: a FILE, a yes/no ATTR, or ATTR=VALUE."
+    ),
+    _option("--fixed", "FILE", str, "Seeds already recruited. They count toward their budgets."),
+    _option("--accept", "P|ATTR", str, "The chance that a chosen seed takes part. [default: 1]"),
+    _option("--values", "ATTR", str, "What reaching each node is worth. [default: 1]"),
+    _option("--steps", "N", int, "The cascade stops after N steps; seeds are step 0."),
+)
 _seed = _option("--seed", "N", int, "Random seed. [default: 0]", default=0)
 _json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 _simulating = _all(
@@ -118,6 +127,7 @@ def inspect(
 @_option("--beta", "B", float, "Seed this share of each community, and at least one node of it.")
 @_option("--budgets", "FILE", str, "Take each community's budget from a community,budget file.")
 @_option("--total", "K", int, "Choose K seeds anywhere in the network.")
+@_option("--reach", "SHARE", float, "Choose the fewest seeds that reach this share of the nodes.")
 @_communities("[default: cnm on small networks, else leiden; none with --total]")
 @_option("--rounding", "HOW", str, "round or floor, for budgets from --beta. [default: round]")
 @_option(
@@ -151,21 +161,26 @@ def inspect(
     f"imcb, rr-greedy: halve it to draw four times the sets. [default: {_DEFAULT.epsilon}]",
 )
 @_option("--output", "FILE.csv", str, "Write the seeds, for a spreadsheet or `imcb evaluate`.")
+@_campaign
 @_simulating
 @_reading
 def select(graph: str, as_json: bool, **options: Any) -> None:
     """Choose seeds in the network GRAPH, and score them on fresh cascades.
 
-    Give one of --beta, --budgets and --total.
+    Give one of --beta, --budgets, --total and --reach.
     """
-    if all(options[name] is None for name in ("beta", "budgets", "total")):
-        raise click.UsageError("give a budget: one of --beta B, --budgets FILE and --total K")
+    if all(options[name] is None for name in ("beta", "budgets", "total", "reach")):
+        raise click.UsageError(
+            "give a budget: one of --beta B, --budgets FILE and --total K, or a share to --reach"
+        )
     _run("select", graph, options, as_json)
 
 
 @main.command(short_help="Score a given seed set.")
 @_option("--seeds", "FILE", str, "One node per line, or what `select` wrote.", required=True)
+@_option("--reach", "SHARE", float, "Say whether the seeds reach this share of the nodes.")
 @_communities("[default: none]")
+@_campaign
 @_simulating
 @_reading
 def evaluate(graph: str, as_json: bool, **options: Any) -> None:

@@ -31,9 +31,14 @@ class Evaluation:
     runs: int
     coverage_ratio: float  # the mean of the communities' coverage
     min_coverage: float
+    objective: str = "spread"  # what `objective_value` and a certificate measure
+    objective_value: float | None = None  # nodes, summed value, or a coverage
+    objective_se: float | None = None
+    total_value: float | None = None  # of all nodes, each counting 1 unless `values` were given
     communities: list[Community]
     settings: dict[str, Any]
     notes: list[str]
+    analysis: dict[str, Any] | None = None  # what a `report` shows, if one was asked for
     _labels: Sequence[str] = field(compare=False)
     _partition: Partition = field(compare=False)
 
@@ -47,9 +52,9 @@ class Evaluation:
         """What `--json` prints."""
         shown = {f.name: getattr(self, f.name) for f in fields(self) if f.name[0] != "_"}
         shown["communities"] = [dict(vars(community)) for community in self.communities]
-        if certificate := shown.pop("certificate", None):
+        if certificate := shown.get("certificate"):
             shown["certificate"] = asdict(certificate)
-        return shown
+        return {name: value for name, value in shown.items() if value is not None}
 
     def __str__(self) -> str:
         return result_text(self.to_dict())
@@ -68,3 +73,4 @@ class Selection(Evaluation):
     algorithm: str
     budget: int  # all budgets together
     certificate: Certificate | None
+    fewest_possible: int | None = None  # with `reach`: no smaller set reaches that share

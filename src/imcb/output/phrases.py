@@ -1,9 +1,12 @@
 """Words and numbers that the terminal and the page share."""
 
+import math
 import unicodedata
 from collections.abc import Mapping
-from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from typing import Any
+
+from imcb.support.messages import counted
 
 Fields = Mapping[str, Any]  # a result or a part of one, as `--json` has it
 
@@ -32,13 +35,50 @@ def printable(text: str) -> str:
     )
 
 
-def at_least(value: float) -> str:
-    """A lower bound. Rounding it up would claim more than was proved."""
-    return f"{_decimal(value).quantize(Decimal('0.1'), ROUND_FLOOR):,}"
+def amount(value: float, result: Fields, rounding: str = ROUND_HALF_EVEN) -> str:
+    """Nodes to a tenth, and summed values as finely for their total.
+
+    >>> [amount(0.1234, {"nodes": 50, "total_value": total}) for total in (50, 1)]
+    ['0.1', '0.123']
+    """
+    places = 1 + math.ceil(math.log10(result["nodes"] / result.get("total_value", result["nodes"])))
+    rounded = _decimal(value).quantize(Decimal(10) ** -max(places, 0), rounding, Context(prec=400))
+    return f"{rounded or abs(rounded):,f}"
 
 
-def at_most(value: float) -> str:
-    return f"{_decimal(value).quantize(Decimal('0.1'), ROUND_CEILING):,}"
+def aim(result: Fields) -> str:
+    """What was maximised, in words."""
+    return "value" if "values" in result["settings"] else "spread"
+
+
+def proved(result: Fields) -> tuple[str, str]:
+    """A certificate's lower and upper bound. Rounding them inward would claim too much."""
+    proof = result["certificate"]
+    return amount(proof["lower"], result, ROUND_FLOOR), amount(
+        proof["upper"], result, ROUND_CEILING
+    )
+
+
+def target(result: Fields) -> str | None:
+    """How the seeds stand to the share that they were asked to reach."""
+    if (share := result["settings"].get("reach")) is None:
+        return None
+    goal = f"{exact_percent(share)} of the {'value' if 'values' in result['settings'] else 'nodes'}"
+    if fewest := result.get("fewest_possible"):
+        return f"these seeds reach {goal} or more, which takes at least {counted(fewest, 'seed')}"
+    surplus = result["objective_value"] - share * result["total_value"]
+    if abs(surplus) < 3 * result["objective_se"]:
+        return f"too close to {goal} to call; raise --runs"
+    return f"these seeds {'fall short of' if surplus < -1e-9 else 'reach'} {goal}"
+
+
+def against(ours: Fields, theirs: Fields) -> str:
+    """How one estimate compares with another, unless their errors could explain it."""
+    gain = ours["value"] - theirs["value"]
+    if abs(gain) <= 2 * math.hypot(ours["se"], theirs["se"]) + 1e-9 * ours["value"]:
+        return "about as much as"
+    share = f"{percent(abs(gain) / theirs['value'])} " if theirs["value"] else ""
+    return f"{share}{'more' if gain > 0 else 'less'} than"
 
 
 def proved_percent(share: float) -> str:

@@ -1,17 +1,17 @@
 """The stand-alone page of `--report`. Its charts are HTML and SVG, so it needs no script."""
 
-import math
 from collections.abc import Sequence
 from importlib.metadata import version
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from imcb.network.graph import Graph
 from imcb.output import phrases
-from imcb.output.kit.drawing import Drawing
+from imcb.output.kit.axes import linear, logarithmic
+from imcb.output.kit.drawing import MOST_LABELS, Drawing
 from imcb.output.kit.html import templates
-from imcb.output.kit.placement import MOST_EDGES, MOST_NODES, place
+from imcb.output.kit.placement import MOST_EDGES, MOST_NODES, place, place_communities
 from imcb.output.phrases import Fields
 
 # Past these a browser slows down, and the JSON or the CSV file serves better.
@@ -24,12 +24,6 @@ MIN_POINTS = 6
 MOST_DISCS = 200
 
 _MODELS = {"ic": "independent cascade", "lt": "linear threshold"}
-
-
-class _Point(NamedTuple):
-    x: float  # percent of the chart's width
-    y: float
-    communities: list[Fields]
 
 
 def report_page(result: Fields, graph: Graph, community: np.ndarray, seeds: list[int]) -> str:
@@ -56,19 +50,28 @@ def report_page(result: Fields, graph: Graph, community: np.ndarray, seeds: list
             seed_groups=_seed_groups(communities),
             seeds_open=len(result["seeds"]) <= OPEN_SEEDS,
             unlisted_seeds=max(0, len(result["seeds"]) - MAX_SEEDS),
-            drawing=_drawing(graph, community, communities, seeds),
+            drawing=_drawing(result, graph, community, seeds),
+            analysis=result.get("analysis"),
             version=version("imcb"),
         )
     )
 
 
 def _drawing(
-    graph: Graph, community: np.ndarray, communities: Sequence[Fields], seeds: list[int]
+    result: Fields, graph: Graph, community: np.ndarray, seeds: list[int]
 ) -> Drawing | None:
-    if graph.nodes > MOST_NODES or graph.arcs > 2 * MOST_EDGES or len(communities) > MOST_DISCS:
+    """Every node of a small network, else its largest communities."""
+    names, coverage = (
+        [group[key] for group in result["communities"]] for key in ("id", "coverage")
+    )
+    if graph.nodes <= MOST_NODES and graph.arcs <= 2 * MOST_EDGES and len(names) <= MOST_DISCS:
+        chances = list(result["analysis"]["chances"].values()) if "analysis" in result else None
+        return Drawing(place(graph, community), names, coverage, seeds, chances=chances)
+    if len(names) == 1:
         return None
-    names, coverage = ([group[key] for group in communities] for key in ("id", "coverage"))
-    return Drawing(place(graph, community), names, coverage, seeds)
+    count = min(len(names), MOST_LABELS)
+    seeded = sorted({c for c in community[seeds].tolist() if c < count})
+    return Drawing(place_communities(graph, community, count), names[:count], coverage, seeded)
 
 
 def _seed_groups(communities: Sequence[Fields]) -> list[tuple[str, list[str]]]:
@@ -86,17 +89,9 @@ def _scatter(communities: Sequence[Fields]) -> dict[str, Any] | None:
     if len(communities) < MIN_POINTS or largest < 2 * smallest:
         return None
 
-    def across(size: int) -> float:
-        return round(2 * (3 + 94 * math.log(size / smallest, largest / smallest))) / 2
-
-    spots: dict[tuple[float, float], list[Fields]] = {}
+    x = logarithmic("Nodes in the community (logarithmic)", smallest, largest)
+    spots: dict[tuple[float, int], list[Fields]] = {}
     for community in communities:
-        spot = across(community["size"]), round(200 * (1 - community["coverage"])) / 2
+        spot = x.at(community["size"]), round(200 * community["coverage"])
         spots.setdefault(spot, []).append(community)
-    steps = (1, 2, 5) if largest < 200 * smallest else (1,)
-    sizes = [step * 10**power for power in range(len(str(largest))) for step in steps]
-    marked = [size for size in sizes if smallest <= size <= largest]
-    return {
-        "points": [_Point(x, y, group) for (x, y), group in spots.items()],
-        "ticks": [(across(size), size) for size in (marked if marked[1:] else (smallest, largest))],
-    }
+    return {"x": x, "y": linear("Coverage", [0, 1], percent=True), "spots": list(spots.values())}

@@ -66,18 +66,27 @@ def _summary(result: Fields) -> list[tuple[str, str]]:
         f"{phrases.standard_error(result['spread_se'])} from {counted(result['runs'], 'cascade')}"
     )
     rows = [("Spread", reach)]
+    if "values" in result["settings"]:
+        value, whole = (
+            phrases.amount(result[key], result) for key in ("objective_value", "total_value")
+        )
+        share = percent(result["objective_value"] / result["total_value"])
+        error = phrases.standard_error(result["objective_se"])
+        rows.append(("Value", f"{value} of {whole} ({share}), standard error {error}"))
     if len(result["communities"]) > 1:
         worst = min(result["communities"], key=lambda community: community["coverage"])
         lowest = f"lowest {percent(worst['coverage'])} (community {_name(worst['id'])})"
         rows.append(("Coverage", f"mean {percent(result['coverage_ratio'])}, {lowest}"))
+    if target := phrases.target(result):
+        rows.append(("Target", target))
     if proof := result.get("certificate"):
         claim = (
-            f"at least {phrases.proved_percent(proof['ratio'])} of the best possible spread, "
+            f"at least {phrases.proved_percent(proof['ratio'])} of the best possible "
+            f"{phrases.aim(result)}{' for as many seeds' * ('fewest_possible' in result)}, "
             f"with {phrases.exact_percent(proof['confidence'])} confidence"
         )
-        bounds = (
-            f"these seeds reach {phrases.at_least(proof['lower'])} or more; "
-            f"the best reach at most {phrases.at_most(proof['upper'])}"
+        bounds = "these seeds reach {} or more; the best reach at most {}".format(
+            *phrases.proved(result)
         )
         rows += [("Proved", claim), ("", bounds)]
         if why := phrases.shortfall(proof):

@@ -110,21 +110,21 @@ class Inputs:
                 return read_budgets(budgets, partition, notes, encoding=self._encoding)
         return budgets_from_mapping(partition, budgets, "budgets")
 
-    def seeds(self, seeds: Any) -> np.ndarray:
-        self.settings["seeds"] = described(seeds)
+    def seeds(self, seeds: Any, flag: str = "seeds") -> np.ndarray:
+        self.settings[flag] = described(seeds)
         if is_path(seeds):
             with self._noting() as notes:
                 return read_seeds(seeds, self.network, notes, encoding=self._encoding)
-        given = [self._label(seed) for seed in seeds]
+        given = [self.label(seed) for seed in seeds]
         labels = dict.fromkeys(sorted(given) if isinstance(seeds, set | frozenset) else given)
         numbers = self.network.numbers
         if unknown := [label for label in labels if label not in numbers]:
-            raise InputError(f"seeds: the network has no node {listed(unknown)}")
+            raise InputError(f"{flag}: the network has no node {listed(unknown)}")
         if len(labels) < len(given):
             self.note(f"dropped {counted(len(given) - len(labels), 'repeated seed')}")
         return np.array([numbers[label] for label in labels], dtype=np.int32)
 
-    def _label(self, key: object) -> str:
+    def label(self, key: object) -> str:
         """The node 3.0 of a data frame was read as "3"."""
         whole = isinstance(key, float) and key.is_integer() and abs(key) < 2**53
         return f"{key:.0f}" if whole and str(key) not in self.network.numbers else str(key)
@@ -158,20 +158,20 @@ def check_communities(communities: object) -> None:
     if communities is None or method_named(communities):
         return
     check_exists("communities", communities, f"; give a file, or {' or '.join(METHODS)}")
-    if not is_path(communities) and not _is_collection(communities):
+    if not is_path(communities) and not is_collection(communities):
         wanted = "cnm, leiden, a file, a {node: community} mapping or a list of node sets"
         raise refusal("communities", wanted, communities)
 
 
 def check_budgets(budgets: object) -> None:
     check_exists("budgets", budgets)
-    if not is_path(budgets) and not (_is_collection(budgets) and hasattr(budgets, "items")):
+    if not is_path(budgets) and not (is_collection(budgets) and hasattr(budgets, "items")):
         raise refusal("budgets", "a file or a {community: budget} mapping", budgets)
 
 
 def check_seeds(seeds: object) -> None:
     check_exists("seeds", seeds)
-    if not is_path(seeds) and not _is_collection(seeds):
+    if not is_path(seeds) and not is_collection(seeds):
         raise refusal("seeds", "a file or a list of nodes", seeds)
 
 
@@ -181,7 +181,7 @@ def _cnm_is_quick(graph: Graph) -> bool:
     return bool(np.maximum(graph.incoming.degree, graph.out_degree).max() <= CNM_MAX_DEGREE)
 
 
-def _is_collection(value: object) -> bool:
+def is_collection(value: object) -> bool:
     # Iterating over a data frame would give its column names.
     flat = getattr(value, "ndim", 1) == 1
     return isinstance(value, Iterable) and not isinstance(value, str | bytes) and flat
@@ -197,7 +197,7 @@ def _membership(communities: Any) -> Mapping[Any, Any]:
         return communities
     names: dict[str, str] = {}
     for name, nodes in groups:
-        if not _is_collection(nodes):
+        if not is_collection(nodes):
             raise refusal(f"community {name}", "a set of nodes", nodes)
         for label in map(str, nodes):
             if names.setdefault(label, str(name)) != str(name):

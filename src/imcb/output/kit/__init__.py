@@ -2,4 +2,5 @@
 
 `html` has the templates, the frame and the one style sheet. `images` embeds matplotlib in our
 `colours`, such as the `drawing` of a network at its `placement`.
+Simple charts are SVG, on `axes`.
 """

@@ -6,6 +6,7 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from imcb.output import phrases
+from imcb.output.kit.axes import linear
 from imcb.support.messages import counted
 
 
@@ -21,7 +22,8 @@ def templates(*packages: str) -> Environment:
         lstrip_blocks=True,
     )
     environment.filters["number"] = "{:,}".format
-    environment.globals.update(phrases=phrases, counted=counted)
+    environment.filters["zip"] = lambda *columns: list(zip(*columns, strict=True))
+    environment.globals.update(phrases=phrases, counted=counted, linear=linear)
     return environment
 
 

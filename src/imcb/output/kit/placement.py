@@ -24,11 +24,11 @@ class Placement(NamedTuple):
     radii: np.ndarray
 
 
-def place(graph: Graph, community: np.ndarray) -> Placement:
-    """`community` numbers each node's from 0, with none empty."""
+def place(graph: Graph, community: np.ndarray, areas: np.ndarray | None = None) -> Placement:
+    """`community` numbers each node's from 0, with none empty. `areas` overrule sizes."""
     edges = graph.pairs()
     sizes = np.bincount(community)
-    radii = np.sqrt(sizes) + _RIM
+    radii = np.sqrt(sizes if areas is None else areas) + _RIM
     clearance = radii[:, None] + radii + _GAP
     links = np.unique(community[edges], axis=0)
     centres = _embed(_distances(links, clearance[links[:, 0], links[:, 1]], len(sizes)))
@@ -43,6 +43,18 @@ def place(graph: Graph, community: np.ndarray) -> Placement:
         rank = abs(points).argsort(kind="stable").argsort()
         nodes[members] += np.sqrt(rank + 0.5) * np.exp(1j * np.angle(points))
     return Placement(nodes, community, edges, centres, radii)
+
+
+def place_communities(graph: Graph, community: np.ndarray, count: int) -> Placement:
+    """The first `count` communities as one node each, joined where most arcs run between them."""
+    ends = community[graph.incoming.owner], community[graph.incoming.neighbour]
+    low, high = np.minimum(*ends), np.maximum(*ends)
+    between = (low < high) & (high < count)
+    arcs = np.bincount(low[between] * count + high[between], minlength=count * count)
+    strongest = np.argsort(-arcs, kind="stable")[: min(3 * count, np.count_nonzero(arcs))]
+    sizes = np.bincount(community)[:count]
+    contracted = Graph.from_arcs(count, *np.divmod(strongest, count))
+    return place(contracted, np.arange(count), MOST_NODES * sizes / sizes.sum())
 
 
 def _distances(pairs: np.ndarray, lengths: np.ndarray, count: int) -> np.ndarray:

@@ -33,7 +33,7 @@ def fewest_seeds(problem: Problem, share: float) -> Solution:
         return proof
 
     least = max(1, len(campaign.fixed))
-    most, enough = max(least, np.count_nonzero(campaign.chance)), least
+    most, enough = max(least, int(np.count_nonzero(campaign.chance))), least
     while probe(enough).lower < target:
         if enough == most:
             raise _out_of_reach(probe(most), total, share, most)
