@@ -71,7 +71,7 @@ def test_json_is_the_apis_result():
 def test_every_flag_is_a_keyword():
     from inspect import signature
 
-    for name in ("select", "evaluate"):
+    for name in ("select", "evaluate", "tradeoff"):
         flags = {option.name for option in main.commands[name].params} - {"graph", "as_json"}
         keywords = {*signature(getattr(imcb, name)).parameters} - {"network", "reading"}
         reading = {*signature(imcb.read_network).parameters, "group_by"} - {"path"}

@@ -9,12 +9,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from imcb.api import evaluate, read_network, sample_rr_sets, select
+    from imcb.api import evaluate, read_network, sample_rr_sets, select, tradeoff
     from imcb.diffusion.rr_sets import RRSets
     from imcb.diffusion.triggering import TriggeringModel
     from imcb.errors import InputError
     from imcb.network.graph import Network
-    from imcb.results import Community, Evaluation, Selection
+    from imcb.results import Community, Evaluation, Point, Selection, Tradeoff
     from imcb.solvers.problem import Certificate, Problem, Solution
 
     __version__: str
@@ -25,26 +25,29 @@ __all__ = [
     "Evaluation",
     "InputError",
     "Network",
+    "Point",
     "Problem",
     "RRSets",
     "Selection",
     "Solution",
+    "Tradeoff",
     "TriggeringModel",
     "__version__",
     "evaluate",
     "read_network",
     "sample_rr_sets",
     "select",
+    "tradeoff",
 ]
 
 # Names are imported on first use, since numba alone takes longer to load than `imcb --help` may.
 _HOMES = {
-    "api": ("evaluate", "read_network", "sample_rr_sets", "select"),
+    "api": ("evaluate", "read_network", "sample_rr_sets", "select", "tradeoff"),
     "diffusion.rr_sets": ("RRSets",),
     "diffusion.triggering": ("TriggeringModel",),
     "errors": ("InputError",),
     "network.graph": ("Network",),
-    "results": ("Community", "Evaluation", "Selection"),
+    "results": ("Community", "Evaluation", "Point", "Selection", "Tradeoff"),
     "solvers.problem": ("Certificate", "Problem", "Solution"),
 }
 

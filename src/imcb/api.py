@@ -7,24 +7,28 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 
 from imcb.calls.budgets import Budget, check_share
-from imcb.calls.choosing import check_algorithm, choose, pose, record_algorithm
+from imcb.calls.choosing import check_algorithm, check_floor, choose, pose, record_algorithm
 from imcb.calls.setting import Setting, announcing_compilation
 from imcb.diffusion.triggering import TriggeringModel, checked_model
+from imcb.errors import InputError
 from imcb.network.graph import Network
 from imcb.output.destinations import Destinations
 from imcb.output.phrases import shortfall
+from imcb.output.tradeoff import TradeoffFiles
 from imcb.readers.inputs import (
     Inputs,
     check_seeds,
     log,
 )
+from imcb.readers.nodes.campaign import Rules
 from imcb.readers.options import Reading, check_reading
-from imcb.results import Evaluation, Selection
+from imcb.results import Evaluation, Selection, Tradeoff
 from imcb.solvers.problem import Problem
 from imcb.solvers.registry import algorithm_name
 from imcb.solvers.settings import MAX_RR_SETS, Settings
 from imcb.support.checks import whole_number
 from imcb.support.files import PathLike
+from imcb.support.messages import listed
 from imcb.support.streams import derive_seed
 from imcb.support.threads import thread_count
 
@@ -122,6 +126,8 @@ def select(
     accept: float | PerNode | None = None,
     values: PerNode | None = None,
     steps: int | None = None,
+    objective: str | None = None,
+    floor: float | None = None,
     algorithm: str | Callable[[Problem], Any] = "certified",
     model: str | TriggeringModel = "ic",
     dt: float | None = None,
@@ -149,6 +155,9 @@ def select(
     already, the chance that a seed will `accept`, the `values` of nodes (each an attribute or a
     {node: number} mapping), and after how many `steps` the cascade ends.
 
+    The `objective` is "spread", the "mean" of the communities' coverages, or the "worst" of them.
+    With a `floor`, every coverage must be that or more.
+
     >>> import networkx
     >>> stars = networkx.DiGraph([("a", 1), ("a", 2), ("a", 3), ("b", 4), ("b", 5)])
     >>> chosen = select(stars, beta=0.25)
@@ -157,17 +166,15 @@ def select(
     """
     check_reading(reading, signature(select).parameters)
     budget, name = Budget(beta, budgets, total, reach, rounding), algorithm_name(algorithm)
-    check_algorithm(name, budget)
-    rules = {
-        "eligible": eligible,
-        "fixed": fixed,
-        "accept": accept,
-        "values": values,
-        "steps": steps,
-    }
-    setting = Setting(
-        network, reading, communities, budget.by_community, model, rules, runs, seed, threads
-    )
+    worst = name == "certified-worst"
+    if worst and objective not in (None, "worst"):
+        raise InputError(f"algorithm certified-worst cannot take --objective {objective}")
+    aim = ("worst" if worst else "spread") if objective is None else objective
+    check_floor(floor, aim)
+    check_algorithm(name, budget, aim, floor)
+    rules = Rules(eligible, fixed, accept, values, steps)
+    needed = budget.by_community or floor is not None
+    setting = Setting(network, reading, communities, needed, model, rules, runs, seed, threads, aim)
     limits = {"max_memory": max_memory, "max_seconds": max_seconds}
     tuning = {"dt": dt, "epsilon": epsilon, "ratio": ratio, "confidence": confidence, **limits}
     given: dict[str, Any] = {key: value for key, value in tuning.items() if value is not None}
@@ -177,11 +184,11 @@ def select(
     with announcing_compilation():
         problem = pose(setting, budget, name, settings)
         record_algorithm(setting, name, settings, given)
-        solution = choose(setting, problem, name, reach)
+        solution = choose(setting, problem, name, reach, floor)
         own_budgets = reach is None and len(problem.budgets) == len(setting.partition.names)
         allowed = problem.budgets if own_budgets else None
         selection = Selection(
-            **_outcome(setting, solution.seeds, allowed, report),
+            **_outcome(setting, solution.seeds, allowed, floor, report),
             algorithm=name,
             budget=int(problem.budgets.sum()) if reach is None else len(solution.seeds),
             certificate=solution.certificate,
@@ -207,6 +214,8 @@ def evaluate(
     accept: float | PerNode | None = None,
     values: PerNode | None = None,
     steps: int | None = None,
+    objective: str | None = None,
+    floor: float | None = None,
     reach: float | None = None,
     report: PathLike | None = None,
     **reading: Unpack[Reading],
@@ -223,30 +232,86 @@ def evaluate(
     check_seeds(seeds)
     if reach is not None:
         check_share("reach", reach)
-    rules = {
-        "eligible": eligible,
-        "fixed": fixed,
-        "accept": accept,
-        "values": values,
-        "steps": steps,
-    }
-    setting = Setting(network, reading, communities, False, model, rules, runs, seed, threads)
+    check_floor(floor, aim := "spread" if objective is None else objective)
+    rules = Rules(eligible, fixed, accept, values, steps)
+    setting = Setting(
+        network, reading, communities, floor is not None, model, rules, runs, seed, threads, aim
+    )
     destinations = Destinations.checked(None, report, setting.files(seeds))
 
     with announcing_compilation():
         nodes = setting.plan(seeds)
         if reach is not None:
             setting.inputs.settings["reach"] = float(reach)
-        evaluation = Evaluation(**_outcome(setting, nodes, None, report))
+        evaluation = Evaluation(**_outcome(setting, nodes, None, floor, report))
     destinations.write(evaluation, setting.diffusion.graph, setting.partition.community, nodes)
     return evaluation
 
 
+def tradeoff(
+    network: Any,
+    *,
+    beta: float | None = None,
+    budgets: PathLike | Mapping[Any, int] | None = None,
+    total: int | None = None,
+    communities: Communities | None = None,
+    rounding: str | None = None,
+    eligible: Nodes | None = None,
+    fixed: Nodes | None = None,
+    accept: float | PerNode | None = None,
+    values: PerNode | None = None,
+    steps: int | None = None,
+    model: str | TriggeringModel = "ic",
+    max_memory: float | None = None,
+    max_seconds: float | None = None,
+    runs: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    output: PathLike | None = None,
+    report: PathLike | None = None,
+    **reading: Unpack[Reading],
+) -> Tradeoff:
+    """Seed sets from the most spread to the best for the worst-off community.
+
+    `output` names a folder for each point's seeds and budgets. The rest is as in `select`.
+
+    >>> import networkx
+    >>> stars = networkx.DiGraph({"a": [1, 2, 3], "b": [4, 5], "c": [6]})
+    >>> curve = tradeoff(stars, total=2, communities=[["a", "b", 1, 2, 3, 4, 5], ["c", 6]])
+    >>> [(point.seeds, point.spread) for point in curve.points]
+    [(['a', 'b'], 7.0), (['a', 'c'], 6.0)]
+    """
+    check_reading(reading, signature(tradeoff).parameters)
+    budget, rules = (
+        Budget(beta, budgets, total, None, rounding),
+        Rules(eligible, fixed, accept, values, steps),
+    )
+    setting = Setting(network, reading, communities, True, model, rules, runs, seed, threads)
+    memory = Settings().max_memory if max_memory is None else max_memory
+    settings = Settings(max_memory=memory, max_seconds=max_seconds)
+    files = TradeoffFiles.checked(output, report, setting.files(budgets))
+    with announcing_compilation():
+        from imcb.calls.tradeoff import trace
+
+        curve = trace(setting, pose(setting, budget, "certified", settings))
+    files.write(curve)
+    return curve
+
+
 def _outcome(
-    setting: Setting, seeds: np.ndarray, budgets: np.ndarray | None, report: PathLike | None
+    setting: Setting,
+    seeds: np.ndarray,
+    budgets: np.ndarray | None,
+    floor: float | None,
+    report: PathLike | None,
 ) -> dict[str, Any]:
     """The fields of an Evaluation. Only a page is worth the time of an analysis."""
     scored = setting.score(seeds)
+    if floor is not None:
+        setting.inputs.settings["floor"] = float(floor)
+        below = np.flatnonzero(setting.coverages(scored) < float(floor) - 1e-12)
+        if names := [setting.partition.names[c] for c in below]:
+            setting.inputs.note(f"community {listed(names)} scored below the floor of {floor:g}")
     fields = setting.fields(seeds, scored, budgets)
     if report is not None:
         from imcb.calls.analysis import analyse

@@ -75,6 +75,32 @@ _campaign = _all(
     _option("--values", "ATTR", str, "What reaching each node is worth. [default: 1]"),
     _option("--steps", "N", int, "The cascade stops after N steps; seeds are step 0."),
 )
+_budget = _all(
+    _option(
+        "--beta", "B", float, "Seed this share of each community, and at least one node of it."
+    ),
+    _option("--budgets", "FILE", str, "Take each community's budget from a community,budget file."),
+    _option("--total", "K", int, "Choose K seeds anywhere in the network."),
+    _option("--rounding", "HOW", str, "round or floor, for budgets from --beta. [default: round]"),
+)
+_limits = _all(
+    _option(
+        "--max-memory",
+        "GIB",
+        float,
+        f"certified: memory for samples. [default: {_DEFAULT.max_memory:g}]",
+    ),
+    _option("--max-seconds", "S", float, "certified: time for the search. [default: no limit]"),
+)
+_balance = _all(
+    _option(
+        "--objective",
+        "AIM",
+        str,
+        "spread, or the communities' mean or worst coverage. [default: spread]",
+    ),
+    _option("--floor", "C", float, "Every community's coverage must be at least C."),
+)
 _seed = _option("--seed", "N", int, "Random seed. [default: 0]", default=0)
 _json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 _simulating = _all(
@@ -124,12 +150,9 @@ def inspect(
 
 
 @main.command(short_help="Choose seeds within budgets.")
-@_option("--beta", "B", float, "Seed this share of each community, and at least one node of it.")
-@_option("--budgets", "FILE", str, "Take each community's budget from a community,budget file.")
-@_option("--total", "K", int, "Choose K seeds anywhere in the network.")
+@_budget
 @_option("--reach", "SHARE", float, "Choose the fewest seeds that reach this share of the nodes.")
 @_communities("[default: cnm on small networks, else leiden; none with --total]")
-@_option("--rounding", "HOW", str, "round or floor, for budgets from --beta. [default: round]")
 @_option(
     "--algorithm",
     "NAME",
@@ -146,13 +169,7 @@ def inspect(
     float,
     f"certified: probability that the proof holds. [default: {_DEFAULT.confidence}]",
 )
-@_option(
-    "--max-memory",
-    "GIB",
-    float,
-    f"certified: memory for samples. [default: {_DEFAULT.max_memory:g}]",
-)
-@_option("--max-seconds", "S", float, "certified: time for the search. [default: no limit]")
+@_limits
 @_option("--dt", "DT", float, f"imcb: step of continuous greedy. [default: {_DEFAULT.dt}]")
 @_option(
     "--epsilon",
@@ -161,6 +178,7 @@ def inspect(
     f"imcb, rr-greedy: halve it to draw four times the sets. [default: {_DEFAULT.epsilon}]",
 )
 @_option("--output", "FILE.csv", str, "Write the seeds, for a spreadsheet or `imcb evaluate`.")
+@_balance
 @_campaign
 @_simulating
 @_reading
@@ -180,12 +198,29 @@ def select(graph: str, as_json: bool, **options: Any) -> None:
 @_option("--seeds", "FILE", str, "One node per line, or what `select` wrote.", required=True)
 @_option("--reach", "SHARE", float, "Say whether the seeds reach this share of the nodes.")
 @_communities("[default: none]")
+@_balance
 @_campaign
 @_simulating
 @_reading
 def evaluate(graph: str, as_json: bool, **options: Any) -> None:
     """Estimate how far the given seeds spread in the network GRAPH."""
     _run("evaluate", graph, options, as_json)
+
+
+@main.command(short_help="Show what balance between communities costs.")
+@_budget
+@_communities("[default: cnm on small networks, else leiden]")
+@_limits
+@_option("--output", "FOLDER", str, "Write each point's seeds and budgets.")
+@_campaign
+@_simulating
+@_reading
+def tradeoff(graph: str, as_json: bool, **options: Any) -> None:
+    """Trace spread against the coverage of the worst-off community in the network GRAPH.
+
+    Give one of --total, which lets the seeds move between communities, --beta and --budgets.
+    """
+    _run("tradeoff", graph, options, as_json)
 
 
 class _PassingOn(click.Command):

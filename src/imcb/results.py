@@ -1,4 +1,4 @@
-"""What `select` and `evaluate` return. The attributes are the fields of `--json`."""
+"""What `select`, `evaluate` and `tradeoff` return. The attributes are the fields of `--json`."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, fields
@@ -7,6 +7,7 @@ from typing import Any
 
 from imcb.network.communities import Partition
 from imcb.output.text import result_text
+from imcb.output.tradeoff import tradeoff_text
 from imcb.solvers.problem import Certificate
 
 
@@ -74,3 +75,39 @@ class Selection(Evaluation):
     budget: int  # all budgets together
     certificate: Certificate | None
     fewest_possible: int | None = None  # with `reach`: no smaller set reaches that share
+
+
+@dataclass(frozen=True, kw_only=True)
+class Point:
+    """One seed set of a trade-off, scored on fresh cascades."""
+
+    seeds: list[str]
+    budgets: dict[str, int]  # its seeds in each community
+    spread: float
+    spread_se: float
+    coverage_ratio: float
+    min_coverage: float
+    value: float  # the two axes: `spread` and `min_coverage`, unless nodes were given values
+    worst: float
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Tradeoff:
+    nodes: int
+    arcs: int
+    budget: int
+    total_value: float
+    points: list[Point]  # from the most spread to the most balance
+    proportional: Point | None  # the most spread under the paper's budgets
+    settings: dict[str, Any]
+    notes: list[str]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return asdict(self)
+
+    def __str__(self) -> str:
+        return tradeoff_text(self.to_dict())
+
+    def __repr__(self) -> str:
+        return f"<Tradeoff: {len(self.points)} points of {self.budget:,} seeds>"

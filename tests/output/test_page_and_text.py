@@ -92,7 +92,8 @@ def test_bounds_are_printed_on_the_safe_side(awkward):
 @given(st.floats(0, 1), st.floats(0, 1e8))
 def test_rounding_never_claims_more(share, bound):
     assert 0 <= Decimal(repr(share)) * 100 - Decimal(phrases.proved_percent(share)[:-1]) < 0.1
-    low, high = (float(f(bound).replace(",", "")) for f in (phrases.at_least, phrases.at_most))
+    result = {"nodes": 1, "objective": "spread", "certificate": {"lower": bound, "upper": bound}}
+    low, high = (float(text.replace(",", "")) for text in phrases.proved(result))
     assert low <= bound <= high <= low + 0.11
 
 

@@ -31,7 +31,7 @@ class Budget:
         kinds = ("beta", "budgets", "total", "reach")
         given = [name for name in kinds if getattr(self, name) is not None]
         if len(given) != 1:
-            surplus = f", not {' and '.join(given)}" if given else ", or a share to reach"
+            surplus = f", not {' and '.join(given)}" if given else ""
             raise InputError(f"give one of beta, budgets and total{surplus}")
         if self.beta is not None:
             check_beta(self.beta, "round" if self.rounding is None else self.rounding)

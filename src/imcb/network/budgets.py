@@ -72,3 +72,15 @@ def budgets_from_mapping(
 
 def _is_whole(value: Any) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and value % 1 == 0
+
+
+def proportional_budgets(sizes: np.ndarray, total: int) -> np.ndarray:
+    """max(1, β·size), rounded, at a β where that sums to `total`. Ties go to earlier communities.
+
+    >>> proportional_budgets(np.array([100, 40, 2]), 8).tolist()
+    [5, 2, 1]
+    """
+    owner = np.repeat(np.arange(len(sizes)), sizes)
+    nth = np.arange(len(owner)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
+    needs_beta = np.where(nth, (nth + 0.5) / sizes[owner], 0)
+    return np.bincount(owner[np.argsort(needs_beta, kind="stable")[:total]], minlength=len(sizes))

@@ -2,7 +2,7 @@
 
 import math
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from typing import Any
 
@@ -46,30 +46,48 @@ def amount(value: float, result: Fields, rounding: str = ROUND_HALF_EVEN) -> str
     return f"{rounded or abs(rounded):,f}"
 
 
+def measure(value: float, result: Fields, rounding: str = ROUND_HALF_EVEN) -> str:
+    """A number in the objective's unit."""
+    if result["objective"] == "spread":
+        return amount(value, result, rounding)
+    return f"{(100 * _decimal(value)).quantize(Decimal('0.1'), rounding)}%"
+
+
 def aim(result: Fields) -> str:
     """What was maximised, in words."""
-    return "value" if "values" in result["settings"] else "spread"
+    spread = "value" if "values" in result["settings"] else "spread"
+    return {"mean": "mean coverage", "worst": "lowest coverage"}.get(result["objective"], spread)
+
+
+def among(result: Fields) -> str:
+    """What narrows the optimum, beyond the budgets."""
+    floor = " above the floor" if result["settings"].get("floor") else ""
+    return floor + " for as many seeds" * ("fewest_possible" in result)
 
 
 def proved(result: Fields) -> tuple[str, str]:
     """A certificate's lower and upper bound. Rounding them inward would claim too much."""
-    proof = result["certificate"]
-    return amount(proof["lower"], result, ROUND_FLOOR), amount(
-        proof["upper"], result, ROUND_CEILING
-    )
+    lower, upper = result["certificate"]["lower"], result["certificate"]["upper"]
+    return measure(lower, result, ROUND_FLOOR), measure(upper, result, ROUND_CEILING)
 
 
-def target(result: Fields) -> str | None:
-    """How the seeds stand to the share that they were asked to reach."""
-    if (share := result["settings"].get("reach")) is None:
-        return None
-    goal = f"{exact_percent(share)} of the {'value' if 'values' in result['settings'] else 'nodes'}"
+def targets(result: Fields) -> Iterator[str]:
+    """How the seeds stand to a floor that was proved, and to the share that they were to reach."""
+    settings = result["settings"]
+    if settings.get("floor") and "certificate" in result:
+        yield f"every community's coverage is {exact_percent(settings['floor'])} or more"
+    if (share := settings.get("reach")) is None:
+        return
+    whole = {"spread": "the nodes", "value": "the value", "lowest coverage": "every community"}
+    goal = f"{exact_percent(share)} of {whole.get(aim(result), 'a community on average')}"
+    scale = result["total_value"] if result["objective"] == "spread" else 1
+    surplus = result["objective_value"] - share * scale
     if fewest := result.get("fewest_possible"):
-        return f"these seeds reach {goal} or more, which takes at least {counted(fewest, 'seed')}"
-    surplus = result["objective_value"] - share * result["total_value"]
-    if abs(surplus) < 3 * result["objective_se"]:
-        return f"too close to {goal} to call; raise --runs"
-    return f"these seeds {'fall short of' if surplus < -1e-9 else 'reach'} {goal}"
+        yield f"these seeds reach {goal} or more, which takes at least {counted(fewest, 'seed')}"
+    elif abs(surplus) < 3 * result["objective_se"]:
+        yield f"too close to {goal} to call; raise --runs"
+    else:
+        yield f"these seeds {'fall short of' if surplus < -1e-9 else 'reach'} {goal}"
 
 
 def against(ours: Fields, theirs: Fields) -> str:

@@ -46,7 +46,7 @@ def inspection_text(facts: Fields) -> str:
         return "\n".join(_facts(rows, 80))
     rows.append(("Communities", f"{len(groups):,}"))
     first = groups[: _row_count(len(groups))]
-    table = _aligned([["Community", "Size"], *([_name(g["id"]), f"{g['size']:,}"] for g in first)])
+    table = aligned([["Community", "Size"], *([_name(g["id"]), f"{g['size']:,}"] for g in first)])
     if len(first) < len(groups):
         table.append(f"... and {len(groups) - len(first):,} more; --json lists all")
     return "\n".join([*_facts(rows, 80), "", *table])
@@ -66,7 +66,7 @@ def _summary(result: Fields) -> list[tuple[str, str]]:
         f"{phrases.standard_error(result['spread_se'])} from {counted(result['runs'], 'cascade')}"
     )
     rows = [("Spread", reach)]
-    if "values" in result["settings"]:
+    if phrases.aim(result) == "value":
         value, whole = (
             phrases.amount(result[key], result) for key in ("objective_value", "total_value")
         )
@@ -77,12 +77,15 @@ def _summary(result: Fields) -> list[tuple[str, str]]:
         worst = min(result["communities"], key=lambda community: community["coverage"])
         lowest = f"lowest {percent(worst['coverage'])} (community {_name(worst['id'])})"
         rows.append(("Coverage", f"mean {percent(result['coverage_ratio'])}, {lowest}"))
-    if target := phrases.target(result):
-        rows.append(("Target", target))
-    if proof := result.get("certificate"):
+    if "values" in result["settings"] and result["objective"] != "spread":
+        rows.append(("By value", f"{phrases.aim(result)} {percent(result['objective_value'])}"))
+    rows += [("Target", target) for target in phrases.targets(result)]
+    if (proof := result.get("certificate")) and not proof["upper"]:
+        rows.append(("Proved", f"the {phrases.aim(result)} is 0 whatever is chosen"))
+    elif proof:
         claim = (
             f"at least {phrases.proved_percent(proof['ratio'])} of the best possible "
-            f"{phrases.aim(result)}{' for as many seeds' * ('fewest_possible' in result)}, "
+            f"{phrases.aim(result)}{phrases.among(result)}, "
             f"with {phrases.exact_percent(proof['confidence'])} confidence"
         )
         bounds = "these seeds reach {} or more; the best reach at most {}".format(
@@ -148,7 +151,7 @@ def _community_table(communities: Sequence[Fields], width: int) -> list[str]:
         cells.append([name, f"{size:,}", f"{budget:,}", f"{seeds:,}", percent(shares[-1])])
     if communities[0]["budget"] is None:
         cells = [row[:2] + row[3:] for row in cells]
-    heading, *lines = _aligned(cells)
+    heading, *lines = aligned(cells)
     room = min(BAR_WIDTH, width - len(heading) - 2)
     bars = ["#" * round(share * room) for share in shares]
     return [heading, *(f"{line}  {bar}".rstrip() for line, bar in zip(lines, bars, strict=True))]
@@ -169,7 +172,7 @@ def _name(name: str) -> str:
     return short
 
 
-def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
     """Columns of equal display width: the first to the left, the others to the right."""
     widths = [max(map(wcswidth, column)) for column in zip(*rows, strict=True)]
     return [

@@ -48,6 +48,14 @@ class Cover(NamedTuple):
         _add_to_members(self, np.asarray(per_set, np.float64), sums)
         return sums
 
+    def set_sums(self, per_node: np.ndarray) -> np.ndarray:
+        """For each set, the sum of `per_node` over its members."""
+        sums = np.zeros(len(self.weight))
+        _add_to_members(
+            Cover(self.node_start, self.sets, self.weight, self.start, self.members), per_node, sums
+        )
+        return sums
+
 
 @kernel
 def _add_hits(cover: Cover, seeds: np.ndarray, hits: np.ndarray) -> None:

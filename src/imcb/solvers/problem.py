@@ -36,6 +36,7 @@ class Problem:
     seed: int = 0
     threads: int = 1
     sampled: "RRSets | None" = None  # RR-T-sets drawn beforehand, as the workflow does
+    groups: np.ndarray | None = None  # the communities to balance, whatever the budgets are for
 
     @property
     def graph(self) -> Graph:

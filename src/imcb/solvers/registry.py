@@ -28,6 +28,7 @@ _IMCB = "imcb.solvers.paper.framework:imcb_framework"
 _GREEDY = "imcb.solvers.paper.greedy:simulated_greedy"
 _RR_GREEDY = "imcb.solvers.paper.rr_greedy:rr_greedy"
 _CERTIFIED = "imcb.solvers.certified.rounds:certified"
+_WORST = "imcb.solvers.balance.proof:worst_off"
 _PROOF = ("ratio", "confidence", "max_memory", "max_seconds")
 
 ALGORITHMS = {
@@ -40,6 +41,7 @@ ALGORITHMS = {
     "random": Algorithm("imcb.solvers.paper.baselines:random_seeds", "Random"),
     "certified": Algorithm(_CERTIFIED, "Certified", _PROOF),
     "certified-total": Algorithm(_CERTIFIED, "Certified (total budget)", _PROOF, pooled=True),
+    "certified-worst": Algorithm(_WORST, "Certified (worst-off)", _PROOF, pooled=True),
 }
 
 
@@ -63,6 +65,8 @@ def solve(name: str, problem: "Problem") -> "Solution":
     from imcb.solvers.problem import Solution
 
     algorithm = find_algorithm(name)
+    if problem.groups is None:
+        problem = replace(problem, groups=problem.community)
     if algorithm.pooled:
         total = problem.budgets.sum(keepdims=True)
         problem = replace(problem, community=np.zeros_like(problem.community), budgets=total)

@@ -9,7 +9,7 @@ from imcb.diffusion.campaign import Campaign
 from imcb.diffusion.models import prepare
 from imcb.errors import InputError
 from imcb.solvers.certified import rounds
-from imcb.solvers.certified.fewest import fewest_seeds
+from imcb.solvers.fewest import fewest_seeds
 from imcb.solvers.problem import Problem
 from imcb.solvers.registry import ALGORITHMS, solve
 from imcb.solvers.settings import Settings

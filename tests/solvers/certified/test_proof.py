@@ -9,8 +9,8 @@ from enumeration import graph_of
 from imcb.diffusion.base import UNCUT, Diffusion
 from imcb.diffusion.models import prepare
 from imcb.solvers.certified import binomial, proof
-from imcb.solvers.certified.fewest import fewest_seeds
 from imcb.solvers.certified.proof import Ledger, Proof
+from imcb.solvers.fewest import fewest_seeds
 from imcb.solvers.problem import Problem
 from imcb.solvers.registry import solve
 from imcb.solvers.settings import Settings

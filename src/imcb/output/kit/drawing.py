@@ -34,7 +34,7 @@ class Drawing:
         self._draw_communities(axes)
         x, y = self.placement.nodes.real, self.placement.nodes.imag
         segments = list(np.column_stack([x, y])[self.placement.edges])
-        faintness = min(0.4, 400 / max(len(segments), 1))
+        faintness = min(0.4, (400 if self.chances is None else 220) / max(len(segments), 1))
         axes.add_collection(LineCollection(segments, colors=MUTED, lw=0.25, alpha=faintness))
         size = 3.5 if self.chances is None else min(4000 / len(x), 60)
         dots = axes.scatter(x, y, s=size, c=MUTED, linewidths=0, zorder=3)

@@ -4,7 +4,7 @@ import math
 import os
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,14 @@ from imcb.support.messages import listed, shown
 
 _YES, _NO = ("yes", "y", "true", "t", 1), ("no", "n", "false", "f", 0)
 _GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # 1,250 is a fraction or over a thousand
+
+
+class Rules(NamedTuple):
+    eligible: Any
+    fixed: Any
+    accept: Any
+    values: Any
+    steps: Any
 
 
 def check_rules(eligible: Any, fixed: Any, accept: Any, values: Any, steps: Any) -> None:

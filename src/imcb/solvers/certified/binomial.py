@@ -1,5 +1,7 @@
 """One-sided Clopper–Pearson bounds on a probability: exact, with no normal approximation."""
 
+from bisect import bisect_left
+
 from scipy.special import betainccinv, betaincinv
 
 
@@ -17,3 +19,8 @@ def upper_bound(successes: int, trials: int, risk: float) -> float:
     if successes >= trials:
         return 1.0
     return float(betainccinv(successes + 1, trials - successes, risk))
+
+
+def least_count(chance: float, trials: int, risk: float) -> int:
+    """A probability of `chance` or more gives fewer successes with chance `risk` at most."""
+    return bisect_left(range(trials), chance, key=lambda count: upper_bound(count, trials, risk))

@@ -18,13 +18,20 @@ from imcb.support.progress import progress, showing_progress
 BYTES_PER_ENTRY, BYTES_PER_SET = 10, 72
 _CHUNK_ENTRIES = 1 << 24  # limits are checked after about this many
 _LOOK_AHEAD = 16
-_MERGE_FROM = 8  # sets per node; with fewer, too few repeat
+_MERGE_FROM = 8  # sets per root; with fewer, too few repeat
 
 
 class Sample(NamedTuple):
     cover: Cover
     whole: int  # sets from this number on were cut short, and list only the seeds they met
     mean_size: float  # of the sets as stored
+
+
+class Stored(NamedTuple):
+    sets: RRSets
+    weight: np.ndarray
+    whole: int
+    mean_size: float
 
 
 class OverLimit(Exception):
@@ -41,6 +48,13 @@ def bytes_per_set(mean_size: float) -> float:
 def draw_sample(problem: Problem, count: int, seed: int, cut: Cut, deadline: float) -> Sample:
     """Draw `count` sets, or raise OverLimit. One batch of 64 is always allowed."""
     allowance = problem.settings.max_memory * 2**30
+    sets, weight, whole, mean_size = draw_sets(problem, count, seed, cut, deadline, allowance)
+    return Sample(Cover.of(sets, problem.threads, weight), whole, mean_size)
+
+
+def draw_sets(
+    problem: Problem, count: int, seed: int, cut: Cut, deadline: float, allowance: float
+) -> Stored:
     whole: list[RRSets] = []
     stubs: list[RRSets] = []
     drawn = entries = walked = 0
@@ -77,14 +91,13 @@ def draw_sample(problem: Problem, count: int, seed: int, cut: Cut, deadline: flo
             sets = RRSets.concatenate(parts)
             parts.clear()
             weight = np.ones(len(sets), np.int32)
-            if count >= _MERGE_FROM * sets.nodes:
+            if count >= _MERGE_FROM * (len(problem.diffusion.roots.nodes) or sets.nodes):
                 sets, weight = merge_equal(sets)
             groups.append(sets)
             weights.append(weight)
-    sets = RRSets.concatenate(groups)
-    groups.clear()
-    cover = Cover.of(sets, problem.threads, np.concatenate(weights))
-    return Sample(cover, len(weights[0]), entries / count)
+    return Stored(
+        RRSets.concatenate(groups), np.concatenate(weights), len(weights[0]), entries / count
+    )
 
 
 def merge_equal(sets: RRSets) -> tuple[RRSets, np.ndarray]:
