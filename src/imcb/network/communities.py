@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from imcb.errors import InputError
+from imcb.network.cnm import cnm
 from imcb.network.graph import Graph, Network
 from imcb.support.messages import listed, shown
 from imcb.support.progress import progress
@@ -76,7 +77,7 @@ def detect_communities(network: Network, method: str, seed: int = 0) -> Partitio
     if not graph.arcs:
         groups = np.arange(graph.nodes)
     elif method == "cnm":
-        groups = _waiting_for(lambda: _cnm(graph), "Detecting communities (CNM)")
+        groups = _waiting_for(lambda: cnm(graph), "Detecting communities (CNM)")
     else:
         groups = _waiting_for(lambda: _leiden(graph, seed), "Detecting communities (Leiden)")
     community, distinct = _by_falling_size(groups)
@@ -107,19 +108,6 @@ def _by_falling_size(groups: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     )
     order = np.lexsort((first, -sizes))
     return np.argsort(order).astype(np.int32)[position], values[order]
-
-
-def _cnm(graph: Graph) -> np.ndarray:
-    """Clauset, Newman and Moore (2004). Ties break by node number, as the paper's tables need."""
-    import networkx as nx
-
-    undirected = nx.empty_graph(graph.nodes)
-    arcs = graph.incoming
-    undirected.add_edges_from(zip(arcs.owner.tolist(), arcs.neighbour.tolist(), strict=True))
-    groups = np.empty(graph.nodes, dtype=np.int64)
-    for group, members in enumerate(nx.community.greedy_modularity_communities(undirected)):
-        groups[list(members)] = group
-    return groups
 
 
 def _leiden(graph: Graph, seed: int) -> np.ndarray:
