@@ -2,7 +2,8 @@
 
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -11,15 +12,43 @@ from typing import Any
 _PRIMITIVES = zlib.crc32((Path(__file__).parent / "support" / "primitives.py").read_bytes())
 
 
-def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Compile on first call, keep the machine code on disk, and release the GIL while running."""
+def kernel(function: Callable[..., Any] | None = None, *, allocates: bool = True) -> Any:
+    """Compile on first call, keep the machine code on disk, and release the GIL while running.
+
+    A kernel that `allocates` no array can do without counting references to the rows it slices.
+    """
+    if function is None:
+        return partial(kernel, allocates=allocates)
     from numba import njit
 
     function.__qualname__ += f"_{_PRIMITIVES:08x}"
-    try:
-        return njit(cache=True, nogil=True, error_model="numpy")(function)
-    except RuntimeError:  # neither the install folder nor the user's cache folder is writable
-        return njit(nogil=True, error_model="numpy")(function)
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": allocates}
+    compiled = njit(**options)(function)
+    # Raised if neither the install folder nor the user's cache folder is writable.
+    with suppress(RuntimeError):
+        compiled._cache = _forgiving_cache()(function)
+    return compiled
+
+
+@cache
+def _forgiving_cache() -> type:
+    """numba's cache, except that a fault in it costs a compilation and nothing more."""
+    from numba.core.caching import FunctionCache
+
+    class ForgivingCache(FunctionCache):
+        def load_overload(self, signature: Any, context: Any) -> Any:
+            try:
+                return super().load_overload(signature, context)
+            except Exception:  # unpickling a damaged file can raise anything
+                with suppress(OSError):
+                    self.flush()  # or saving would trip over the same index
+                return None
+
+        def save_overload(self, signature: Any, compiled: Any) -> None:
+            with suppress(Exception):
+                super().save_overload(signature, compiled)
+
+    return ForgivingCache
 
 
 @contextmanager
