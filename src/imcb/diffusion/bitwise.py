@@ -1,19 +1,28 @@
 """Cascades by the thousand on small graphs, one to each bit of a row of machine words.
 
-Every bit has a live-arc graph of its own, so cascades are as independent as if run one by one. For
-the paper's Greedy, bit c of word j is cascade j of candidate c.
+Every bit has draws of its own, so cascades are as independent as if run one by one. For the paper's
+Greedy, bit c of word j is cascade j of candidate c.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from imcb.compiling import kernel
 from imcb.network.graph import Graph
-from imcb.support.primitives import ONE, STEP, ZERO, scramble, substream
+from imcb.support.primitives import ONE, STEP, ZERO, high_product, scramble, substream, uniform
 
-MAX_WORDS = 255  # cascades are counted in bytes
+MAX_WORDS = 248  # cascades are counted in bytes
+_VECTOR = 8  # words in the widest vector register
 _LOW_BITS = np.uint64(0x0101010101010101)
+_LOW_BYTES = np.uint64(0x000000FF000000FF)
+_DIGITS = 8
+_SLACK = 1e-12  # of sums of weights
+_SEED = 2  # in `reached`: the node is active in every cascade already
+
+# The first rows of `live` are scratch space.
+_HEADS, _UNCLAIMED, _SUM, _SCRATCH = range(4)
 
 
 class Sweep(NamedTuple):
@@ -22,26 +31,30 @@ class Sweep(NamedTuple):
     exclusive: bool  # LT: an arc can be live only where the node's earlier arcs are not
     in_start: np.ndarray
     source: np.ndarray
-    chance: np.ndarray  # under LT, given that no earlier arc is live
+    weight: np.ndarray
     out_start: np.ndarray
     target: np.ndarray
 
     @property
     def live_rows(self) -> int:
-        """How many arcs' draws must be remembered at once."""
-        return int(np.diff(self.in_start).max()) if self.acyclic else len(self.source)
+        """How many rows of draws must be remembered at once."""
+        return int(_SCRATCH + (np.diff(self.in_start).max() if self.acyclic else len(self.source)))
 
 
 def plan_sweep(graph: Graph, *, exclusive: bool) -> Sweep:
-    start, source, weight = graph.incoming
     out_start, target, _ = graph.outgoing
-    order, chance = np.empty(graph.nodes, np.int64), weight.copy()
-    waiting = graph.incoming.degree
+    order, waiting = np.empty(graph.nodes, np.int64), graph.incoming.degree
     ordered = _order_nodes(out_start, target, waiting, order)
     order[ordered:] = np.flatnonzero(waiting)
-    if exclusive:
-        _condition(start, chance)
-    return Sweep(order, ordered == graph.nodes, exclusive, start, source, chance, out_start, target)
+    return Sweep(order, ordered == graph.nodes, exclusive, *graph.incoming, out_start, target)
+
+
+def zero_rows(count: int, words: int) -> np.ndarray:
+    """Rows of at least `words` words, as whole and aligned vectors, on which loops run fastest."""
+    words += -words % _VECTOR
+    space = np.zeros(count * words + _VECTOR, np.uint64)
+    first = -(space.ctypes.data // 8) % _VECTOR
+    return space[first : first + count * words].reshape(count, words)
 
 
 @kernel
@@ -64,49 +77,121 @@ def _order_nodes(
     return tail
 
 
-@kernel
-def _condition(start: np.ndarray, chance: np.ndarray) -> None:
-    for v in range(len(start) - 1):
-        left = 1.0
-        for arc in range(start[v], start[v + 1]):
-            weight = chance[arc]
-            if weight > 0:
-                chance[arc] = weight / left if weight < left - 1e-12 else 1.0
-            left -= weight
+@kernel(allocates=False)
+def _toss(chance: float, heads: np.ndarray, state: np.uint64) -> np.uint64:
+    """Set each bit of `heads` with exactly this chance.
 
-
-@kernel
-def _toss(chance: float, open_bits: np.ndarray, heads: np.ndarray, state: np.uint64) -> np.uint64:
-    """Set each of `open_bits` in `heads` with exactly this chance, using up `open_bits`.
-
-    Every bit compares a random binary fraction with `chance`, digit by digit, and half of the
-    undecided bits learn their answer at each digit.
+    OR with fair bits takes a chance p to (1 + p)/2 and AND to p/2, which builds the leading binary
+    digits. What they leave is so rare that it is dropped on a Poisson number of random bits.
     """
-    words = len(heads)
+    words, rarer = len(heads), max(0.0, min(chance, 1 - chance))
+    digits = int((rarer + _SLACK) * 2**_DIGITS)
     for j in range(words):
-        heads[j] = open_bits[j] if chance >= 1 else ZERO
-    undecided = ONE
-    while undecided and 0 < chance < 1:
-        digit = ~ZERO if chance >= 0.5 else ZERO
-        chance = 2 * chance - (chance >= 0.5)
-        undecided = ZERO
+        heads[j] = ZERO
+    for place in range(_DIGITS):
+        if digits & ((2 << place) - 1):
+            digit = ~ZERO if digits >> place & 1 else ZERO
+            for j in range(words):
+                state += STEP
+                fair = scramble(state)
+                heads[j] = heads[j] & fair | digit & (heads[j] | fair)
+
+    built = digits / 2**_DIGITS
+    if rarer > built + (_SLACK if digits else 0):
+        untouched = math.exp(64 * words * math.log1p((built - rarer) / (1 - built)))
+        state += STEP
+        product = uniform(state)
+        while product > untouched:
+            bit = high_product(scramble(state + STEP), np.uint64(64 * words))
+            heads[bit >> np.uint64(6)] |= ONE << (bit & np.uint64(63))
+            state += STEP + STEP
+            product *= uniform(state)
+    if chance > 0.5:
         for j in range(words):
-            state += STEP
-            decided = open_bits[j] & scramble(state)
-            heads[j] |= decided & digit
-            open_bits[j] ^= decided
-            undecided |= open_bits[j]
+            heads[j] = ~heads[j]
     return state
 
 
-@kernel
-def _spread(
-    sweep: Sweep, state: np.uint64, active: np.ndarray, reached: np.ndarray, live: np.ndarray
+@kernel(allocates=False)
+def _share(weight: float, left: float) -> float:
+    """An LT arc's chance, given that the earlier arcs, which left this much weight, are dead."""
+    return 0.0 if weight <= 0 else weight / left if weight < left - _SLACK else 1.0
+
+
+@kernel(allocates=False)
+def _sweep_once(
+    sweep: Sweep,
+    state: np.uint64,
+    active: np.ndarray,
+    reached: np.ndarray,
+    live: np.ndarray,
+    rows: np.ndarray,
 ) -> None:
-    """Finish the cascades that `active` begins. `reached` marks its rows that are not zero."""
+    """Finish the cascades on an acyclic graph.
+
+    Tosses are the cost, so in-arcs of equal weight are first merged in pairs into arcs that count
+    double. Under LT a fair bit picks one of the pair. Under IC only the number of active
+    in-neighbours matters: a binary adder keeps its last digit and carries the rest.
+    """
+    heads, unclaimed, odd = live[_HEADS], live[_UNCLAIMED], live[_SUM]
+    words, exclusive = len(heads), sweep.exclusive
+    for v in sweep.order:
+        arc, stop, left, own = sweep.in_start[v], sweep.in_start[v + 1], 1.0, active[v]
+        while arc < stop and reached[v] != _SEED:
+            weight, count, pool, spare = sweep.weight[arc], 0, active, _SCRATCH
+            while arc < stop and sweep.weight[arc] == weight:
+                rows[count] = sweep.source[arc]
+                count += reached[sweep.source[arc]] != 0
+                arc += 1
+            while count:
+                reached[v] = 1
+                pairs = count // 2 if exclusive else (count - 1) // 2
+                adding = pairs > 0 and not exclusive
+                if adding:
+                    last = pool[rows[count - 1]]
+                    for j in range(words):
+                        odd[j] = last[j]
+                for pair in range(pairs):
+                    a, b, merged = pool[rows[2 * pair]], pool[rows[2 * pair + 1]], live[spare]
+                    if exclusive:
+                        for j in range(words):
+                            state += STEP
+                            merged[j] = a[j] ^ (a[j] ^ b[j]) & scramble(state)
+                    else:
+                        for j in range(words):
+                            one = a[j] ^ b[j]
+                            merged[j], odd[j] = a[j] & b[j] | one & odd[j], odd[j] ^ one
+                    rows[pair] = spare
+                    spare += 1
+                for i in range(2 * pairs, count):
+                    upstream = odd if adding and i == count - 1 else pool[rows[i]]
+                    state = _toss(_share(weight, left) if exclusive else weight, heads, state)
+                    if exclusive:
+                        untried = ~ZERO if left == 1 else ZERO
+                        for j in range(words):
+                            claimed = heads[j] & (unclaimed[j] | untried)
+                            own[j] |= upstream[j] & claimed
+                            unclaimed[j] = (unclaimed[j] | untried) ^ claimed
+                        left -= weight
+                    else:
+                        for j in range(words):
+                            own[j] |= upstream[j] & heads[j]
+                weight, count, pool = weight * (2 if exclusive else 2 - weight), pairs, live
+
+
+@kernel(allocates=False)
+def _sweep_until_still(
+    sweep: Sweep,
+    state: np.uint64,
+    active: np.ndarray,
+    reached: np.ndarray,
+    live: np.ndarray,
+    due: np.ndarray,
+    drawn: np.ndarray,
+) -> None:
+    """Finish the cascades on any graph. Each arc is tossed once, and remembered in `live`."""
     nodes, words = active.shape
-    due, drawn = np.zeros(nodes, np.uint8), np.zeros(nodes, np.uint8)
-    open_bits, unclaimed = np.empty(words, np.uint64), np.empty(words, np.uint64)
+    unclaimed = live[_UNCLAIMED]
     for v in range(nodes):
         if reached[v]:
             for arc in range(sweep.out_start[v], sweep.out_start[v + 1]):
@@ -118,33 +203,40 @@ def _spread(
         for v in sweep.order:
             if not due[v]:
                 continue
-            due[v] = 0
-            first, own, gained = sweep.in_start[v], active[v], ZERO
+            own, gained, left = active[v], ZERO, 1.0
             for j in range(words):
-                unclaimed[j] = ~own[j]
-            for arc in range(first, sweep.in_start[v + 1]):
-                u = sweep.source[arc]
-                heads, upstream = live[arc - first if sweep.acyclic else arc], active[u]
+                unclaimed[j] = ~ZERO
+            for arc in range(sweep.in_start[v], sweep.in_start[v + 1]):
+                heads, upstream = live[_SCRATCH + arc], active[sweep.source[arc]]
                 if not drawn[v]:
-                    # With no second sweep to come, an IC arc matters only where u is active now.
-                    narrow = sweep.acyclic and not sweep.exclusive
-                    if narrow and not reached[u]:
-                        continue
-                    for j in range(words):
-                        open_bits[j] = upstream[j] & ~own[j] if narrow else unclaimed[j]
-                    state = _toss(sweep.chance[arc], open_bits, heads, state)
+                    weight = sweep.weight[arc]
+                    state = _toss(_share(weight, left) if sweep.exclusive else weight, heads, state)
                     if sweep.exclusive:
+                        left -= weight
                         for j in range(words):
-                            unclaimed[j] &= ~heads[j]
+                            heads[j] &= unclaimed[j]
+                            unclaimed[j] ^= heads[j]
                 for j in range(words):
                     new = upstream[j] & heads[j] & ~own[j]
                     own[j] |= new
                     gained |= new
-            drawn[v] = 1
+            due[v], drawn[v] = 0, 1
             if gained:
-                reached[v], changing = 1, not sweep.acyclic
+                reached[v], changing = 1, True
                 for arc in range(sweep.out_start[v], sweep.out_start[v + 1]):
                     due[sweep.target[arc]] = 1
+
+
+@kernel
+def _spread(
+    sweep: Sweep, state: np.uint64, active: np.ndarray, reached: np.ndarray, live: np.ndarray
+) -> None:
+    """Finish the cascades that `active` begins. Its rows that `reached` does not mark are zero."""
+    if sweep.acyclic:
+        _sweep_once(sweep, state, active, reached, live, np.empty(len(live), np.int64))
+    else:
+        due, drawn = np.zeros(len(active), np.uint8), np.zeros(len(active), np.uint8)
+        _sweep_until_still(sweep, state, active, reached, live, due, drawn)
 
 
 @kernel
@@ -152,28 +244,29 @@ def simulate_candidates(
     sweep: Sweep,
     seeds: np.ndarray,
     candidates: np.ndarray,
+    runs: int,
     seed: np.uint64,
     group: int,
     active: np.ndarray,
     live: np.ndarray,
     totals: np.ndarray,
 ) -> None:
-    """Add to `totals` the summed size of a cascade per word, for up to 64 candidates.
+    """Add to `totals` the summed size of `runs` cascades, one to a word, for up to 64 candidates.
 
-    `active` must come in zeroed.
+    `active` must come in zeroed, and is left so.
     """
     nodes, words = active.shape
     reached = np.zeros(nodes, np.uint8)
-    for i in range(len(seeds) + len(candidates)):
-        is_seed = i < len(seeds)
-        v = seeds[i] if is_seed else candidates[i - len(seeds)]
-        bits = ~ZERO if is_seed else ONE << np.uint64(i - len(seeds))
-        for j in range(words):
+    for i in range(len(candidates) + len(seeds)):
+        is_seed = i >= len(candidates)
+        v = seeds[i - len(candidates)] if is_seed else candidates[i]
+        bits = ~ZERO if is_seed else ONE << np.uint64(i)
+        for j in range(runs):
             active[v, j] |= bits
-        reached[v] = 1
+        reached[v] = _SEED if is_seed else 1
     _spread(sweep, substream(seed, group), active, reached, live)
 
-    counts = np.zeros(64, np.int64)
+    counts = np.zeros((8, 4), np.uint64)
     for v in range(nodes):
         if reached[v]:
             own = active[v]
@@ -181,10 +274,13 @@ def simulate_candidates(
                 eight_counts = ZERO
                 for j in range(words):
                     eight_counts += (own[j] >> np.uint64(bit)) & _LOW_BITS
-                for byte in range(8):
-                    counts[8 * byte + bit] += np.uint8(eight_counts >> np.uint64(8 * byte))
+                # Two counters to a word, each with room for 17 million nodes.
+                for byte in range(4):
+                    counts[bit, byte] += (eight_counts >> np.uint64(8 * byte)) & _LOW_BYTES
+            for j in range(words):
+                own[j] = ZERO
     for i in range(len(candidates)):
-        totals[i] += counts[i]
+        totals[i] += np.uint32(counts[i & 7, i >> 3 & 3] >> np.uint64(i & 32))
 
 
 @kernel

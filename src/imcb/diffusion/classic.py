@@ -96,18 +96,15 @@ class _Classic(Diffusion):
         seeds, candidates = np.asarray(seeds, np.int64), np.asarray(candidates, np.int64)
         totals = np.zeros(len(candidates), np.int64)
 
-        def simulate(words: int, stream: np.uint64) -> None:
+        def simulate(runs: int, stream: np.uint64) -> None:
             def make_worker() -> Callable[[int, int], None]:
-                active = np.empty((nodes, words), np.uint64)
-                live = np.empty((live_rows, words), np.uint64)
+                active, live = bitwise.zero_rows(nodes, runs), bitwise.zero_rows(live_rows, runs)
 
                 def worker(first: int, stop: int) -> None:
                     for group in range(first, stop):
                         own = slice(64 * group, 64 * group + 64)
-                        active[:] = 0
-                        bitwise.simulate_candidates(
-                            sweep, seeds, candidates[own], stream, group, active, live, totals[own]
-                        )
+                        start = (seeds, candidates[own], runs, stream, group)
+                        bitwise.simulate_candidates(sweep, *start, active, live, totals[own])
 
                 return worker
 
