@@ -2,7 +2,7 @@
 
 from snakemake.utils import min_version
 
-min_version("9.9")
+min_version("9.19")
 
 
 # Reads config.yaml, lays each --configfile and --config over it, and checks the result.

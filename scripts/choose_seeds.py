@@ -1,4 +1,4 @@
-"""Run one batch of algorithms, with their replicates, at one dataset, model and β."""
+"""Run one batch of algorithms, at every β and replicate, on one dataset and model."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Write Figures 2 to 5 as SVG, PDF and PNG."""
+"""Write Figures 2 to 5 and the further figures as SVG, PDF and PNG."""
 
 from pathlib import Path
 from typing import Any

@@ -1,4 +1,4 @@
-"""Score every seed set of one dataset, model and β."""
+"""Score every seed set of one dataset and model."""
 
 from typing import Any
 

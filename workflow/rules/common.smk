@@ -11,37 +11,47 @@ from snakemake.settings.types import DeploymentMethod
 from imcb.errors import InputError
 from imcb.network.communities import METHODS
 from imcb.solvers.registry import ALGORITHMS, find_algorithm
-from imcb.study.running import resources as needs
 from imcb.study.config import load_config
-from imcb.study.running.fingerprint import code_digest, file_digest, folder_digest
-from imcb.study.locations import NOTEBOOK, PACKAGE, ROOT
-from imcb.study.jobs.logs import failures
-from imcb.study.plan import Plan
-from imcb.study.running.recovery import claim_folder
-from imcb.study.jobs.runs import read_record
 from imcb.study.datasets.sources import PUBLISHED
+from imcb.study.jobs.logs import failures
+from imcb.study.jobs.runs import read_record
+from imcb.study.locations import NOTEBOOK, PACKAGE, ROOT
+from imcb.study.plan import Plan
+from imcb.study.running import recovery
+from imcb.study.running import resources as needs
+from imcb.study.running.arguments import config_of
+from imcb.study.running.fingerprint import code_digest, file_digest, folder_digest
+from imcb.study.running.supplies import conda_file, require_data
 
 try:
-    given = workflow.config_settings
-    config = load_config(given.configfiles, given.config)
+    if workflow.modifier.is_main_snakefile():
+        config = config_of(workflow)
+    else:
+        config = load_config([], config, "the module's config")
 except InputError as error:
     print(f"Error: {error}", file=sys.stderr)
     sys.exit(2)
 
 PLAN = Plan(config)
+
+# Rules name each other's files by these patterns, to which a module's `prefix` is added just once.
 RESULTS = f"results/{config['name']}"
 REPORT = f"reports/{config['name']}.html"
 JOBS = f"{RESULTS}/jobs"
 LOGS = f"logs/{config['name']}"
-CELL = "{dataset}/{model}/beta-{beta}"
+CELL = "{dataset}/{model}"
+EDGES = "resources/datasets/{dataset}.csv"
 NETWORK = f"{RESULTS}/networks/{{dataset}}.npz"
+COMMUNITIES = f"{RESULTS}/communities/{{dataset}}.csv"
 FACTS = f"{JOBS}/{{dataset}}/facts.json"
 PARTITION = f"{JOBS}/{{dataset}}/partition.npz"
+SEEDS = f"{JOBS}/{CELL}/seeds-{{batch}}.json"
+SCORES = f"{JOBS}/{CELL}/scores.json"
 KERNELS = f"{JOBS}/kernels.done"
 STARTED = time.time()
 
-if workflow.is_main_process:
-    claim_folder([Path(RESULTS), Path("resources"), Path("reports")])
+if workflow.is_main_process and not workflow.output_settings.dryrun:
+    recovery.clear_dead_runs()
 
 # Snakemake puts the interpreter's path into shell commands as it is, spaces and all.
 if Path(sys.executable).exists():
@@ -51,9 +61,15 @@ if Path(sys.executable).exists():
 wildcard_constraints:
     dataset="|".join(map(re.escape, PLAN.datasets)),
     model=r"[\w.-]+",
-    beta=r"[\d.e-]+",
     batch=r"[\w.-]+",
     shard=r"\d+",
+
+
+onstart:
+    recovery.register_run(workflow.persistence, [RESULTS, "resources", "reports"])
+    if not workflow.touch:
+        jobs = workflow.dag.needrun_jobs()
+        require_data(job.wildcards.dataset for job in jobs if job.name == "retrieve_dataset")
 
 
 onerror:
@@ -62,10 +78,9 @@ onerror:
 
 
 def conda_env(wildcards):
-    """The environment of envs/environment.yaml. Merely naming it would make conda a requirement."""
-    return (
-        "imcb" if DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method else None
-    )
+    """Merely naming an environment would make conda a requirement."""
+    wanted = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
+    return conda_file() if wanted else None
 
 
 def code(script, *names):
@@ -84,9 +99,7 @@ def dataset_of(wildcards):
 
 
 def retrieved_edges(wildcards):
-    if "network" in dataset_of(wildcards):
-        return []
-    return rules.retrieve_dataset.output.edges.format(**wildcards)
+    return [] if "network" in dataset_of(wildcards) else EDGES.format(**wildcards)
 
 
 def own_digest(wildcards, key):
@@ -96,7 +109,7 @@ def own_digest(wildcards, key):
 
 
 def batches_of(wildcards):
-    return PLAN.batches(wildcards.dataset, wildcards.model, wildcards.beta)
+    return PLAN.batches(wildcards.dataset, wildcards.model)
 
 
 def runs_of(wildcards):
@@ -109,18 +122,21 @@ def sets_to_draw(wildcards):
     return range(PLAN.rr_set_count(wildcards.dataset))
 
 
+def sets_named(stem):
+    return {"sets": f"{JOBS}/{CELL}/{stem}.npz", "seconds": f"{JOBS}/{CELL}/{stem}.seconds"}
+
+
 def shard_files(wildcards, name):
     shards = range(len(PLAN.shards(wildcards.dataset)))
-    return expand(getattr(rules.sample_shard.output, name), shard=shards, **wildcards)
+    return expand(sets_named("shard-{shard}")[name], shard=shards, **wildcards)
 
 
 def sampled_sets(wildcards):
     """The RR-T-sets of a batch that reads any, merged from shards if there are several."""
     if not any(find_algorithm(run.algorithm).rr_sets for run in runs_of(wildcards)):
         return {}
-    sharded = len(PLAN.shards(wildcards.dataset)) > 1
-    output = (rules.merge_rr_sets if sharded else rules.sample_rr_sets).output
-    return {name: path.format(**wildcards) for name, path in output.items()}
+    stem = "merged" if len(PLAN.shards(wildcards.dataset)) > 1 else "rr-sets"
+    return {name: path.format(**wildcards) for name, path in sets_named(stem).items()}
 
 
 def bytes_of(paths):
@@ -128,7 +144,7 @@ def bytes_of(paths):
 
 
 def size_of(wildcards):
-    path = Path(FACTS.format(dataset=wildcards.dataset))
+    path = Path(rules.build_network.output.facts.format(dataset=wildcards.dataset))
     facts = read_record(path) if path.exists() else {}
     return needs.Size(facts.get("nodes", 0), facts.get("arcs", 0))
 
@@ -154,10 +170,10 @@ def merging_need(wildcards, input):
 def solving_need(wildcards, input):
     size, runs = size_of(wildcards), len(runs_of(wildcards))
     if wildcards.batch == "greedy":
-        return size.greedy(float(wildcards.beta), config["greedy_runs"], runs)
+        return size.greedy(max(dataset_of(wildcards)["beta"]), config["greedy_runs"], runs)
     if wildcards.batch == "certified":
         return size.certified(config["max_memory"], runs)
-    return size.solving_on_sets(bytes_of(sampled_sets(wildcards).values()), runs)
+    return size.solving_on_sets(bytes_of([input.sets] if "sets" in input.keys() else []), runs)
 
 
 def scoring_need(wildcards, input):

@@ -3,7 +3,7 @@
 
 rule retrieve_dataset:
     output:
-        edges="resources/datasets/{dataset}.csv",
+        edges=EDGES,
     log:
         "logs/datasets/{dataset}.log",
     localrule: True  # a cluster's nodes often cannot reach the web
@@ -51,7 +51,7 @@ rule find_communities:
         network=NETWORK,
     output:
         partition=PARTITION,
-        table=f"{RESULTS}/communities/{{dataset}}.csv",
+        table=COMMUNITIES,
     log:
         f"{LOGS}/{{dataset}}/communities.log",
     benchmark:

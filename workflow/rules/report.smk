@@ -1,11 +1,12 @@
 # The summary files, and the tables, figures, verdicts and page that are made from them.
 
 NUMBERS = [2, 3, 4, 5]
+FIGURES = [*expand("figure{n}", n=NUMBERS), "optimum", "network", "worst-off", "time", "headline"]
 
 
 rule collect_results:
     input:
-        scores=[rules.score_seeds.output.scores.format(**cell) for cell in PLAN.cells()],
+        scores=[SCORES.format(**cell) for cell in PLAN.cells()],
         facts=expand(FACTS, dataset=PLAN.datasets),
         partitions=expand(PARTITION, dataset=PLAN.datasets),
     output:
@@ -39,7 +40,7 @@ rule collect_results:
 SUMMARIES = {
     **rules.collect_results.output,
     "networks": expand(NETWORK, dataset=PLAN.datasets),
-    "communities": expand(rules.find_communities.output.table, dataset=PLAN.datasets),
+    "communities": expand(COMMUNITIES, dataset=PLAN.datasets),
 }
 
 
@@ -70,7 +71,7 @@ rule plot_figures:
     input:
         **SUMMARIES,
     output:
-        expand(f"{RESULTS}/figures/figure{{n}}.{{kind}}", n=NUMBERS, kind=["svg", "pdf", "png"]),
+        expand(f"{RESULTS}/figures/{{name}}.{{kind}}", name=FIGURES, kind=["svg", "pdf", "png"]),
     log:
         f"{LOGS}/figures.log",
     benchmark:

@@ -29,12 +29,11 @@ rule sample_rr_sets:
         network=NETWORK,
         kernels=ancient(KERNELS),
     output:
-        sets=f"{JOBS}/{{dataset}}/{{model}}/rr-sets.npz",
-        seconds=f"{JOBS}/{{dataset}}/{{model}}/rr-sets.seconds",
+        **sets_named("rr-sets"),
     log:
-        f"{LOGS}/{{dataset}}/{{model}}/rr-sets.log",
+        f"{LOGS}/{CELL}/rr-sets.log",
     benchmark:
-        f"{LOGS}/{{dataset}}/{{model}}/rr-sets.tsv"
+        f"{LOGS}/{CELL}/rr-sets.tsv"
     conda:
         conda_env
     threads: threads_for(sampling_need)
@@ -54,12 +53,11 @@ rule sample_rr_sets:
 
 use rule sample_rr_sets as sample_shard with:
     output:
-        sets=temp(f"{JOBS}/{{dataset}}/{{model}}/shard-{{shard}}.npz"),
-        seconds=temp(f"{JOBS}/{{dataset}}/{{model}}/shard-{{shard}}.seconds"),
+        **{name: temp(path) for name, path in sets_named("shard-{shard}").items()},
     log:
-        f"{LOGS}/{{dataset}}/{{model}}/shard-{{shard}}.log",
+        f"{LOGS}/{CELL}/shard-{{shard}}.log",
     benchmark:
-        f"{LOGS}/{{dataset}}/{{model}}/shard-{{shard}}.tsv"
+        f"{LOGS}/{CELL}/shard-{{shard}}.tsv"
 
 
 rule merge_rr_sets:
@@ -67,12 +65,11 @@ rule merge_rr_sets:
         sets=lambda w: shard_files(w, "sets"),
         seconds=lambda w: shard_files(w, "seconds"),
     output:
-        sets=f"{JOBS}/{{dataset}}/{{model}}/merged.npz",
-        seconds=f"{JOBS}/{{dataset}}/{{model}}/merged.seconds",
+        **sets_named("merged"),
     log:
-        f"{LOGS}/{{dataset}}/{{model}}/merged.log",
+        f"{LOGS}/{CELL}/merged.log",
     benchmark:
-        f"{LOGS}/{{dataset}}/{{model}}/merged.tsv"
+        f"{LOGS}/{CELL}/merged.tsv"
     conda:
         conda_env
     resources:

@@ -1,4 +1,4 @@
-# Seed sets and their scores, for each dataset, model and β.
+# Seed sets and their scores, for each dataset and model.
 
 
 rule choose_seeds:
@@ -6,9 +6,10 @@ rule choose_seeds:
         unpack(sampled_sets),
         network=NETWORK,
         partition=PARTITION,
-        kernels=ancient(KERNELS),
+        # Greedy takes longest and needs few kernels, so it starts while the others compile.
+        kernels=lambda w: [] if w.batch == "greedy" else ancient(KERNELS),
     output:
-        seeds=f"{JOBS}/{CELL}/seeds-{{batch}}.json",
+        seeds=SEEDS,
     log:
         f"{LOGS}/{CELL}/seeds-{{batch}}.log",
     benchmark:
@@ -27,19 +28,19 @@ rule choose_seeds:
         seed=config["seed"],
         code=lambda w: code("choose_seeds", PLAN.model(w.model), *(r.algorithm for r in runs_of(w))),
     message:
-        "Choosing seeds on {wildcards.dataset}, {wildcards.model}, β={wildcards.beta}: {wildcards.batch}"
+        "Choosing seeds on {wildcards.dataset}, {wildcards.model}: {wildcards.batch}"
     script:
         "../../scripts/choose_seeds.py"
 
 
 rule score_seeds:
     input:
-        seeds=lambda w: expand(rules.choose_seeds.output.seeds, batch=batches_of(w), **w),
+        seeds=lambda w: expand(SEEDS, batch=batches_of(w), **w),
         network=NETWORK,
         partition=PARTITION,
         kernels=ancient(KERNELS),
     output:
-        scores=f"{JOBS}/{CELL}/scores.json",
+        scores=SCORES,
     log:
         f"{LOGS}/{CELL}/scores.log",
     benchmark:
@@ -54,6 +55,6 @@ rule score_seeds:
         scoring={"cascades": config["score_runs"], "seed": config["seed"]},
         code=lambda w: code("score_seeds", PLAN.model(w.model)),
     message:
-        "Scoring seeds on {wildcards.dataset}, {wildcards.model}, β={wildcards.beta}"
+        "Scoring seeds on {wildcards.dataset}, {wildcards.model}"
     script:
         "../../scripts/score_seeds.py"

@@ -24,7 +24,9 @@ READER_KEYS = ("source", "target", "weight_column", "header", "encoding", "membe
 _FUNCTION = re.compile(r"\w+(\.\w+)*:\w+", re.ASCII)
 
 
-def load_config(files: Sequence[PathLike] = (), overrides: Mapping[str, Any] = {}) -> Config:
+def load_config(
+    files: Sequence[PathLike] = (), overrides: Mapping[str, Any] = {}, given_as: str = "--config"
+) -> Config:
     """Check and merge the configs. Every dataset of the result holds all of its own settings.
 
     A later config wins over an earlier one, and within one a dataset's entry wins over the top
@@ -33,7 +35,7 @@ def load_config(files: Sequence[PathLike] = (), overrides: Mapping[str, Any] = {
     """
     layers = [(read_config(path), str(path), Path(path).parent) for path in [PAPER_CONFIG, *files]]
     if overrides:
-        layers.append((check_config(overrides, "--config"), "--config", Path()))
+        layers.append((check_config(overrides, given_as), given_as, Path()))
     config: Config = {"datasets": []}
     for layer, origin, folder in layers:
         try:

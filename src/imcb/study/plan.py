@@ -1,10 +1,11 @@
 """Which jobs a config asks for, and the part of the config that each of them reads.
 
-A cell is one (dataset, model, β). Its runs are solved in a few batches and scored in one job,
-since starting a job takes longer than most runs do.
+A cell is one (dataset, model). Its runs at every β are solved in a few batches and scored in one
+job, since starting a job takes longer than most runs do.
 """
 
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 from imcb.solvers.registry import ALGORITHMS, find_algorithm
@@ -35,7 +36,7 @@ def batch_of(algorithm: str) -> str:
 
 @dataclass(frozen=True)
 class Plan:
-    """Methods take datasets, models and β as they are spelt in paths."""
+    """Methods take datasets and models as they are spelt in paths."""
 
     config: Config
 
@@ -64,20 +65,18 @@ class Plan:
 
     def cells(self) -> list[dict[str, str]]:
         return [
-            {"dataset": name, "model": slug(model), "beta": str(beta)}
-            for name, entry in self.datasets.items()
-            for model in self.config["models"]
-            for beta in sorted({*entry["beta"], entry["sweep_beta"]} - {None})
-            if self.batches(name, slug(model), str(beta))
+            {"dataset": name, "model": slug(model)}
+            for name, model in product(self.datasets, self.config["models"])
         ]
 
-    def batches(self, dataset: str, model: str, beta: str) -> dict[str, list[Run]]:
+    def batches(self, dataset: str, model: str) -> dict[str, list[Run]]:
         entry, batches = self.datasets[dataset], dict[str, list[Run]]()
-        for algorithm in self.config["algorithms"]:
-            for dt in self._dts(entry, algorithm, float(beta)):
-                for replicate in range(1, replicates_of(entry, algorithm) + 1):
-                    run = Run(dataset, self.model(model), algorithm, float(beta), dt, replicate)
-                    batches.setdefault(batch_of(algorithm), []).append(run)
+        betas, model = {*entry["beta"], entry["sweep_beta"]} - {None}, self.model(model)
+        for algorithm, beta in product(self.config["algorithms"], betas):
+            replicates = range(1, replicates_of(entry, algorithm) + 1)
+            for dt, replicate in product(self._dts(entry, algorithm, beta), replicates):
+                run = Run(dataset, model, algorithm, float(beta), dt, replicate)
+                batches.setdefault(batch_of(algorithm), []).append(run)
         # In an order of their own, so that reordering the config's lists reruns nothing.
         return {batch: sorted(runs) for batch, runs in sorted(batches.items())}
 

@@ -1,5 +1,7 @@
 """The paper's Greedy (Algorithm 1 with the settings of Section 6.2), noise included."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from imcb.solvers.problem import Problem
@@ -8,7 +10,16 @@ from imcb.support.streams import derive_seed
 
 
 def simulated_greedy(problem: Problem) -> np.ndarray:
-    """In each round, score every feasible node by its own fresh cascades, and take the best.
+    seeds = []
+    with progress("Greedy", int(problem.budgets.sum()), "seeds") as advance:
+        for seed in greedy_rounds(problem):
+            seeds.append(seed)
+            advance(1)
+    return np.array(seeds, np.int64)
+
+
+def greedy_rounds(problem: Problem) -> Iterator[int]:
+    """In each round, score every feasible node by its own fresh cascades, and yield the best.
 
     A round's stream does not depend on the budget, so under a total budget the seeds for a smaller
     one are the first seeds for a larger one.
@@ -16,18 +27,16 @@ def simulated_greedy(problem: Problem) -> np.ndarray:
     room = problem.budgets.copy()
     free = np.ones(problem.graph.nodes, bool)
     seeds: list[int] = []
-    with progress("Greedy", int(room.sum()), "seeds") as advance:
-        while len(candidates := np.flatnonzero(free & (room[problem.community] > 0))):
-            totals = problem.diffusion.totals_with_each(
-                np.array(seeds, np.int64),
-                candidates,
-                problem.settings.greedy_runs,
-                derive_seed(problem.seed, "round", len(seeds)),
-                problem.threads,
-            )
-            best = int(candidates[totals.argmax()])
-            seeds.append(best)
-            free[best] = False
-            room[problem.community[best]] -= 1
-            advance(1)
-    return np.array(seeds, np.int64)
+    while len(candidates := np.flatnonzero(free & (room[problem.community] > 0))):
+        totals = problem.diffusion.totals_with_each(
+            np.array(seeds, np.int64),
+            candidates,
+            problem.settings.greedy_runs,
+            derive_seed(problem.seed, "round", len(seeds)),
+            problem.threads,
+        )
+        best = int(candidates[totals.argmax()])
+        seeds.append(best)
+        free[best] = False
+        room[problem.community[best]] -= 1
+        yield best

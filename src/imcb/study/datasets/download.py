@@ -62,8 +62,9 @@ def obtain(sources: Sequence[Published]) -> list[EdgeList]:
                     found.append(_download(source))
                     continue
                 except _Failure as failure:
-                    no_download = f"the download of {source.archive} {failure}"
-            missing.append(f"  {source.archive}  from {source.url}")
+                    no_download = str(failure)
+            missing.append(f"  {_file_name(source.url)}  from {source.url}")
+            missing.extend(f"    or {url}" for url in source.mirrors)
             missing.extend(f"    (the copy {fault})" for fault in faults)
     if missing:
         raise DataUnavailable(
@@ -97,16 +98,26 @@ def _verified(path: Path, source: Published) -> EdgeList:
 
 
 def _download(source: Published) -> EdgeList:
-    with replacing(DOWNLOADS / source.archive) as scratch:
-        for pause in PAUSES:
+    """Try every host before waiting to try any of them again."""
+    failures: dict[str, _Failure] = {}
+    urls = list(source.urls)
+    for pause in (*PAUSES, None):
+        for url in urls:
             try:
-                _fetch(source.url, scratch)
-                break
-            except _PassingFailure:
-                sleep(pause)
-        else:
-            _fetch(source.url, scratch)
-        return _verified(scratch, source)
+                with replacing(DOWNLOADS / _file_name(url)) as scratch:
+                    _fetch(url, scratch)
+                    return _verified(scratch, source)
+            except _Failure as failure:
+                failures[url] = failure
+        urls = [url for url in urls if isinstance(failures[url], _PassingFailure)]
+        if urls and pause is not None:
+            sleep(pause)
+    reasons = (f"of {_file_name(url)} {failure}" for url, failure in failures.items())
+    raise _Failure(f"the download {', and that '.join(reasons)}")
+
+
+def _file_name(url: str) -> str:
+    return url.rpartition("/")[2]
 
 
 def _fetch(url: str, path: Path) -> None:
@@ -118,6 +129,8 @@ def _fetch(url: str, path: Path) -> None:
                 kind = _PassingFailure if response.status_code in _BUSY else _Failure
                 raise kind(f"failed with HTTP status {response.status_code}")
             _save(response, path)
+    except requests.ConnectTimeout:
+        raise _PassingFailure("timed out while connecting") from None
     except requests.RequestException as error:
         if error.args and isinstance(error.args[0], MaxRetryError):
             secure = "secure " if isinstance(error, requests.exceptions.SSLError) else ""

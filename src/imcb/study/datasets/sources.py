@@ -8,6 +8,9 @@ from imcb.readers.edges import EdgeList
 
 _CHUNK = 100_000
 _NETWORK_REPOSITORY = "Network Repository (Rossi and Ahmed, AAAI 2015), CC BY-SA"
+_GITHUB = "https://raw.githubusercontent.com"
+# The copies that the paper's first author published with another paper.
+_AUTHORS = f"{_GITHUB}/guojx93/TCSS-2020-01-0015/3578ebcdbc805f484bffe5364a217f1a63bf3eeb"
 
 
 @dataclass(frozen=True)
@@ -19,10 +22,11 @@ class Published:
     url: str
     checksum: str
     credit: str
+    mirrors: tuple[str, ...] = ()
 
     @property
-    def archive(self) -> str:
-        return self.url.rpartition("/")[2]
+    def urls(self) -> tuple[str, ...]:
+        return self.url, *self.mirrors
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,7 @@ PUBLISHED = {
             "https://nrvis.com/download/data/ca/ca-netscience.zip",
             "1b59b347ef5f453f77cecb08ba1e69d522ca995ebb73c3541d1b06b6dadf46d3",
             _NETWORK_REPOSITORY,
+            (f"{_AUTHORS}/ca-netscience.txt",),
         ),
         Published(
             "soc-wiki-Vote",
@@ -56,6 +61,7 @@ PUBLISHED = {
             "https://nrvis.com/download/data/soc/soc-wiki-Vote.zip",
             "4c20a4b3660c7b5e3bb7dc52ebd532e9d9dc0f7a75e6f68e53f2c89aac937d55",
             _NETWORK_REPOSITORY,
+            (f"{_AUTHORS}/soc-wiki-Vote.txt",),
         ),
         Published(
             "ca-GrQc",
@@ -63,6 +69,10 @@ PUBLISHED = {
             "https://snap.stanford.edu/data/ca-GrQc.txt.gz",
             "39d53280cc61291eb3a53b4cbc509df7493012820ae521461694c19196015640",
             "SNAP (Leskovec and Krevl, 2014)",
+            (
+                f"{_GITHUB}/MuhammadWaleedUsman/SocialNetworkAnalysisAssignment2"
+                "/b2ffae0c4d59bf6187a778e6367f3fed4ddc2124/data/CA-GrQc.txt",
+            ),
         ),
     )
 }

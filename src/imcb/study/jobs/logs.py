@@ -11,6 +11,7 @@ from imcb.errors import InputError
 from imcb.support.files import PathLike
 
 _MARK = "imcb failed: "
+_CLEAR_LINE = "\r\033[K"  # of the progress bar
 
 
 @contextmanager
@@ -20,7 +21,7 @@ def logging_to(path: PathLike, *, keep_stderr: bool = False) -> Iterator[Callabl
 
     def tell(note: str) -> None:
         print(note)
-        print(note, file=terminal)
+        print(_CLEAR_LINE * terminal.isatty() + note, file=terminal)
 
     with open(path, "w", encoding="utf-8", buffering=1) as log:
         sys.stdout, sys.stderr = log, terminal if keep_stderr else log

@@ -21,9 +21,12 @@ def score_records(
     seed: int,
     threads: int,
 ) -> Iterator[dict[str, Any]]:
-    """Add scores and labels to the records of `choose_seeds`, which share their model."""
+    """Add scores and labels to the records of `choose_seeds`, which share their model.
+
+    They come back in order of β.
+    """
     diffusion = prepare(network, Run(*records[0]["run"]).model)
-    for record in records:
+    for record in sorted(records, key=lambda record: Run(*record["run"]).beta):
         nodes = np.array(record["nodes"], dtype=np.int32)
         stream = Run(*record["run"]).scoring_seed(seed)
         result = score(diffusion, nodes, partition.community, cascades, stream, threads)

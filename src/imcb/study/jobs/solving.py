@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, replace
+from itertools import islice
 from time import perf_counter
 from typing import Any
 
@@ -12,10 +13,11 @@ from imcb.diffusion.rr_sets import RRSets
 from imcb.network.budgets import budgets_from_beta
 from imcb.network.communities import Partition
 from imcb.network.graph import Graph, Network
-from imcb.solvers.problem import Problem
+from imcb.solvers.problem import Problem, Solution
 from imcb.solvers.registry import ALGORITHMS, find_algorithm, solve
 from imcb.solvers.settings import Settings
 from imcb.study.jobs.runs import Run
+from imcb.support.plugins import load_function
 
 
 def choose_seeds(
@@ -30,25 +32,30 @@ def choose_seeds(
     seed: int,
     threads: int,
 ) -> Iterator[dict[str, Any]]:
-    """One record for each of the runs, which share their dataset, model and β.
+    """One record for each of the runs, which share their dataset and model, and rise in β.
 
     `sets` holds θ RR-T-sets for each replicate, and took `sampling_seconds` to draw.
     """
-    budgets = budgets_from_beta(partition.sizes, runs[0].beta, rounding)
-    diffusion = prepare(network, runs[0].model)
-    common = Problem(diffusion, partition.community, budgets, Settings(**settings), 0, threads)
-    theta = common.settings.theta
+    diffusion, chosen = prepare(network, runs[0].model), Settings(**settings)
     for algorithm in dict.fromkeys(run.algorithm for run in runs):
-        _warm_up(algorithm, runs[0].model, common)
+        _warm_up(algorithm, runs[0].model, chosen)
+    total_greedy: dict[int, _TotalGreedy] = {}
     for run in runs:
-        problem = replace(common, seed=run.solving_seed(seed))
-        if run.dt is not None:
-            problem = replace(problem, settings=replace(problem.settings, dt=run.dt))
+        budgets = budgets_from_beta(partition.sizes, run.beta, rounding)
+        own = chosen if run.dt is None else replace(chosen, dt=run.dt)
+        stream = run.solving_seed(seed)
+        problem = Problem(diffusion, partition.community, budgets, own, stream, threads)
         start = perf_counter()
         if sets is not None and find_algorithm(run.algorithm).rr_sets:
-            problem = replace(problem, sampled=sets.part((run.replicate - 1) * theta, theta))
-            start -= sampling_seconds * theta / len(sets)
-        solution = solve(run.algorithm, problem)
+            part = sets.part((run.replicate - 1) * own.theta, own.theta)
+            problem = replace(problem, sampled=part)
+            start -= sampling_seconds * own.theta / len(sets)
+        if run.algorithm == "greedy-total":
+            so_far = total_greedy.setdefault(stream, _TotalGreedy(problem))
+            start -= so_far.seconds
+            solution = so_far.continued_to(int(budgets.sum()))
+        else:
+            solution = solve(run.algorithm, problem)
         yield {
             "run": run,
             "seconds": perf_counter() - start,
@@ -59,12 +66,29 @@ def choose_seeds(
         }
 
 
-def _warm_up(algorithm: str, model: str, problem: Problem) -> None:
+class _TotalGreedy:
+    """One run of Greedy with no budget, of which each β takes the first seeds and their time."""
+
+    def __init__(self, problem: Problem) -> None:
+        # By name, since an import would make an edit to Greedy rerun every other batch too.
+        rounds = load_function("imcb.solvers.paper.greedy:greedy_rounds")
+        self._rounds = rounds(replace(problem, budgets=np.array([problem.graph.nodes])).pooled())
+        self._seeds: list[int] = []
+        self.seconds = 0.0
+
+    def continued_to(self, budget: int) -> Solution:
+        start = perf_counter()
+        self._seeds += islice(self._rounds, budget - len(self._seeds))
+        self.seconds += perf_counter() - start
+        return Solution(np.array(self._seeds))
+
+
+def _warm_up(algorithm: str, model: str, settings: Settings) -> None:
     """Load a built-in algorithm's kernels on a ring of a few nodes, so that no timing has to."""
     if algorithm not in ALGORITHMS:
         return
     ring = np.arange(8, dtype=np.int32)
     graph = Graph.from_arcs(8, np.tile(ring, 2), np.append(np.roll(ring, 1), np.roll(ring, -1)))
     diffusion = prepare(graph, "ic" if ":" in model else model)
-    settings = replace(problem.settings, dt=0.5, epsilon=0.2, ratio=0.9, greedy_runs=8)
+    settings = replace(settings, dt=0.5, epsilon=0.2, ratio=0.9, greedy_runs=8)
     solve(algorithm, Problem(diffusion, ring % 2, np.ones(2, dtype=np.int64), settings))

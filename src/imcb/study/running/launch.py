@@ -1,77 +1,100 @@
 """`imcb reproduce`, which `make` runs too: Snakemake, with the fall-back to built-in networks."""
 
+import csv
+import io
 import sys
-from argparse import Namespace
-from contextlib import chdir
+from argparse import ArgumentParser, Namespace
+from collections import Counter
+from contextlib import chdir, redirect_stderr
 from pathlib import Path
 
 from snakemake import cli
+from snakemake.exceptions import print_exception
 
 from imcb.errors import InputError
-from imcb.study.config import Config, load_config
-from imcb.study.datasets import download
-from imcb.study.datasets.sources import PUBLISHED
+from imcb.study.config import load_config
 from imcb.study.locations import BUILTIN_CONFIG, SNAKEFILE
-from imcb.support.progress import showing_progress
+from imcb.study.running.arguments import overrides_of, restore_repeats
+from imcb.study.running.console import Console
+from imcb.study.running.supplies import NoData
 
-# With one of these options Snakemake runs no job, so it needs no data and leaves no report.
-_ONLY_ASKING = (
-    *("dryrun", "dag", "rulegraph", "filegraph", "d3dag", "lint", "summary", "detailed_summary"),
-    *("list_rules", "list_target_rules", "list_changes", "unlock", "touch", "cleanup_metadata"),
-    *("delete_all_output", "delete_temp_output", "report"),
-)
+_OWN_FLAGS = ("--full-log", "--no-fallback")
 
 
 def reproduce(arguments: list[str]) -> int:
     """Run the study in the working folder, and return the exit code."""
-    arguments = ["--snakefile", str(SNAKEFILE), *arguments]
-    options = cli.get_argument_parser().parse_args(arguments)
-    running = not any(getattr(options, name, None) for name in _ONLY_ASKING)
-    files = [Path(path).absolute() for path in options.configfile or ()]
-    folder = Path(options.directory or "")
+    full_log, no_fallback = (flag in arguments for flag in _OWN_FLAGS)
+    arguments = [word for word in arguments if word not in _OWN_FLAGS]
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with chdir(folder):
-            config = load_config(files, _overrides(options))
-            if running and not _has_data(config, fall_back=not (files or options.config)):
-                config = load_config([BUILTIN_CONFIG])
-                arguments = ["--configfile", str(BUILTIN_CONFIG), *arguments]
+        parser, options = _parse(arguments)
+        try:
+            return _run(parser, options, full_log)
+        except NoData as stop:
+            if no_fallback or options.configfile or options.config:
+                raise InputError(stop.reason) from None
+            instead = "Running the study on built-in networks instead."
+            print(f"Note: {stop.reason}\n{instead}\n", file=sys.stderr)
+        parser, options = _parse(arguments)
+        options.configfile = [BUILTIN_CONFIG]
+        return _run(parser, options, full_log)
     except (InputError, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)
         return 2
-    if not (options.cores or options.jobs or options.profile or options.workflow_profile):
-        arguments = ["--cores", "all", *arguments]
+    except Exception as error:
+        print_exception(error)
+        return 1
+
+
+def _parse(arguments: list[str]) -> tuple[ArgumentParser, Namespace]:
+    """Snakemake's options, with those of its profiles."""
+    said = io.StringIO()
     try:
-        cli.main(arguments)
-    except SystemExit as stop:
-        if stop.code:
-            return int(stop.code)
-    if running and not (options.targets or options.until or options.omit_from):
-        print(f"The report is {folder / 'reports' / config['name']}.html")
+        with redirect_stderr(said):  # which profiles it uses
+            parser, options = cli.parse_args(["--snakefile", str(SNAKEFILE), *arguments])
+    except SystemExit:
+        print(said.getvalue(), end="", file=sys.stderr)
+        raise
+    options.configfile, options.config = restore_repeats(
+        arguments, options.configfile, options.config or [], Path.cwd()
+    )
+    if not (options.cores or options.jobs) and options.executor in (None, "local"):
+        options.cores = cli.parse_cores("all")
+    return parser, options
+
+
+def _run(parser: ArgumentParser, options: Namespace, full_log: bool) -> int:
+    folder = Path(options.directory or "")
+    folder.mkdir(parents=True, exist_ok=True)
+    with chdir(folder):  # before Snakemake reads the files, and fails on them less clearly
+        name = load_config(options.configfile, overrides_of(options.config))["name"]
+    report = folder / "reports" / f"{name}.html"
+    before = _written(report)
+    silent = {str(level) for level in options.quiet or ()} & {"all", "progress", "rules"}
+    wordy = full_log or options.dryrun or options.verbose or options.printshellcmds
+    console = Console(brief=not (wordy or silent))
+    with console.following():
+        if not cli.args_to_api(options, parser):
+            return 1
+    # A report that this run did not write is named only if the run found it up to date.
+    whole = not (options.targets or options.until or options.omit_from)
+    current = not options.dryrun and (console.finished_all or (console.nothing_to_do and whole))
+    if _written(report) and (current or _written(report) != before):
+        if verdicts := count_verdicts(folder / "results" / name / "claims.csv"):
+            print(verdicts)
+        print(f"The report is {report}")
     return 0
 
 
-def _overrides(options: Namespace) -> Config:
-    try:
-        return cli.parse_config(options.config)
-    except ValueError as error:
-        raise InputError(f"--config takes KEY=VALUE pairs. {error}") from None
+def _written(path: Path) -> int | None:
+    return path.stat().st_mtime_ns if path.exists() else None
 
 
-def _has_data(config: Config, fall_back: bool) -> bool:
-    """Get the published datasets before any job, so that one message covers them all."""
-    names = [dataset["name"] for dataset in config["datasets"] if "network" not in dataset]
-    wanted = [
-        PUBLISHED[name]
-        for name in names
-        if name in PUBLISHED and not Path("resources", "datasets", f"{name}.csv").exists()
-    ]
-    try:
-        with showing_progress():
-            download.obtain(wanted)
-    except download.DataUnavailable as error:
-        if not fall_back:
-            raise
-        print(f"Note: {error}\nRunning the study on built-in networks instead.\n", file=sys.stderr)
-        return False
-    return True
+def count_verdicts(claims: Path) -> str:
+    """A sentence on the paper's claims, without their twins against `rr-greedy`."""
+    if not claims.exists():
+        return ""
+    with claims.open(encoding="utf-8", newline="") as file:
+        rows = [row for row in csv.DictReader(file) if not row["id"].endswith("-rr-greedy")]
+    counts = Counter(row["verdict"] for row in rows).most_common()
+    listed = ", ".join(f"{count} {verdict}" for verdict, count in counts)
+    return f"Verdicts on the paper's {len(rows)} claims: {listed}."

@@ -1,42 +1,69 @@
 """Clearing up after a killed run, and never after one that is still alive.
 
-Snakemake's lock is a file that outlives a kill. Every run here therefore also holds a shared
-`flock`, which the operating system releases however the process ends.
+Snakemake's lock files outlive a kill, and do not say whose they are. So each run lists its own in
+a record on which it holds an `flock`, which the operating system releases however the process ends.
 """
 
+import atexit
+import json
 import os
-import shutil
 import socket
 import sys
-from collections.abc import Iterable
+import tempfile
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
-
-def claim_folder(outputs: Iterable[Path]) -> None:
-    """Mark the working folder as in use until this process ends.
-
-    If no other run has done so, first remove the stale lock and the scratch files in `outputs`.
-    """
-    if sys.platform == "win32":
-        return
+if sys.platform != "win32":
     import fcntl
 
-    state = Path(".snakemake")
-    host = socket.gethostname().encode()
-    # Where the file system has no flock, `snakemake --unlock` remains.
+_RUNS = Path(".snakemake", "imcb-runs")
+
+
+def register_run(persistence: Any, outputs: Sequence[str]) -> None:
+    """Record the locks that this process has just taken, and the folders that it will write to."""
+    if sys.platform == "win32":
+        return
+    # With no flock on the file system, or locks in a database, `snakemake --unlock` remains.
     with suppress(OSError):
-        state.mkdir(exist_ok=True)
-        claim = os.open(state / "imcb-claim", os.O_RDWR | os.O_CREAT, 0o666)
-        with suppress(BlockingIOError):
-            fcntl.flock(claim, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        locks = {path: _identity(path) for path in getattr(persistence, "_lockfile", {}).values()}
+        _RUNS.mkdir(parents=True, exist_ok=True)
+        record, path = tempfile.mkstemp(dir=_RUNS.absolute())
+        atexit.register(_forget, Path(path), locks)
+        fcntl.flock(record, fcntl.LOCK_EX)
+        run = {"host": socket.gethostname(), "locks": locks, "outputs": outputs}
+        os.write(record, json.dumps(run).encode())
+
+
+def clear_dead_runs() -> None:
+    """Remove the locks of this host's dead runs and, unless another run lives, their scratch."""
+    if sys.platform == "win32":
+        return
+    outputs = []
+    for path in _RUNS.glob("*"):
+        with suppress(OSError, ValueError), path.open("r+b") as record:
+            fcntl.flock(record, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            run = json.load(record)
             # On some cluster file systems, a host cannot see the flock of another.
-            if any(state.glob("locks/*")) and os.read(claim, 1024) == host:
-                shutil.rmtree(state / "locks")
-                for folder in outputs:
-                    for scratch in folder.rglob(".partial-*"):
-                        scratch.unlink(missing_ok=True)
-            if not any(state.glob("locks/*")):
-                os.ftruncate(claim, 0)
-                os.pwrite(claim, host, 0)
-        fcntl.flock(claim, fcntl.LOCK_SH)
+            if run["host"] == socket.gethostname():
+                _forget(path, run["locks"])
+                outputs += run["outputs"]
+    if not any(_RUNS.glob("*")):
+        for folder in outputs:
+            for scratch in Path(folder).rglob(".partial-*"):
+                scratch.unlink(missing_ok=True)
+
+
+def _forget(record: Path, locks: dict[str, list[int]]) -> None:
+    for lock, identity in locks.items():
+        with suppress(FileNotFoundError):
+            if _identity(lock) == identity:
+                os.unlink(lock)
+    record.unlink(missing_ok=True)
+
+
+def _identity(path: str) -> list[int]:
+    """Tells a lock file from a later one of the same name."""
+    status = os.stat(path)
+    return [status.st_ino, status.st_mtime_ns, status.st_size]

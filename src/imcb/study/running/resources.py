@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 _START_MB = 500  # Python, numba and Snakemake's own process on the node
 _START_MINUTES = 5  # enough to compile the kernels, should a node not share their cache
-_ARCS_PER_THREAD = 10_000
+_ARCS_PER_THREAD = 20_000
 _MAX_THREADS = 16
 _LOADED_BYTES_PER_ARC = 60
 _LOADED_BYTES_PER_NODE = 150
