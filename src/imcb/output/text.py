@@ -13,6 +13,7 @@ from imcb.support.messages import counted
 MAX_ROWS = 50
 ROWS_WHEN_CUT = 20
 MAX_SEEDS = 200
+MAX_VALUES = 8
 NAME_WIDTH = 28
 BAR_WIDTH = 20
 
@@ -38,6 +39,8 @@ def inspection_text(facts: Fields) -> str:
     if lowest is not None:
         spans = f"{lowest:.4g}" if lowest == highest else f"{lowest:.4g} to {highest:.4g}"
         rows.append(("Probabilities", spans))
+    for at, (name, counts) in enumerate(facts["attributes"].items()):
+        rows.append(("" if at else "Attributes", f"{_name(name)}: {_value_counts(counts)}"))
     groups = facts.get("communities")
     if groups is None:
         return "\n".join(_facts(rows, 80))
@@ -49,6 +52,13 @@ def inspection_text(facts: Fields) -> str:
     return "\n".join([*_facts(rows, 80), "", *table])
 
 
+def _value_counts(counts: Fields) -> str:
+    """The commonest values, each with its number of nodes."""
+    first = [f"{_name(value) or 'blank'} ({count:,})" for value, count in counts.items()]
+    more = f" and {len(first) - MAX_VALUES:,} more" if len(first) > MAX_VALUES else ""
+    return ", ".join(first[:MAX_VALUES]) + more
+
+
 def _summary(result: Fields) -> list[tuple[str, str]]:
     reach = (
         f"{result['spread']:,.1f} of {counted(result['nodes'], 'node')} "
@@ -56,18 +66,27 @@ def _summary(result: Fields) -> list[tuple[str, str]]:
         f"{phrases.standard_error(result['spread_se'])} from {counted(result['runs'], 'cascade')}"
     )
     rows = [("Spread", reach)]
+    if "values" in result["settings"]:
+        value, whole = (
+            phrases.amount(result[key], result) for key in ("objective_value", "total_value")
+        )
+        share = percent(result["objective_value"] / result["total_value"])
+        error = phrases.standard_error(result["objective_se"])
+        rows.append(("Value", f"{value} of {whole} ({share}), standard error {error}"))
     if len(result["communities"]) > 1:
         worst = min(result["communities"], key=lambda community: community["coverage"])
         lowest = f"lowest {percent(worst['coverage'])} (community {_name(worst['id'])})"
         rows.append(("Coverage", f"mean {percent(result['coverage_ratio'])}, {lowest}"))
+    if target := phrases.target(result):
+        rows.append(("Target", target))
     if proof := result.get("certificate"):
         claim = (
-            f"at least {phrases.proved_percent(proof['ratio'])} of the best possible spread, "
+            f"at least {phrases.proved_percent(proof['ratio'])} of the best possible "
+            f"{phrases.aim(result)}{' for as many seeds' * ('fewest_possible' in result)}, "
             f"with {phrases.exact_percent(proof['confidence'])} confidence"
         )
-        bounds = (
-            f"these seeds reach {phrases.at_least(proof['lower'])} or more; "
-            f"the best reach at most {phrases.at_most(proof['upper'])}"
+        bounds = "these seeds reach {} or more; the best reach at most {}".format(
+            *phrases.proved(result)
         )
         rows += [("Proved", claim), ("", bounds)]
         if why := phrases.shortfall(proof):

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -10,14 +10,17 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from imcb.errors import InputError
+from imcb.network.attributes import attribute, group_by
 from imcb.network.budgets import budgets_from_mapping
 from imcb.network.communities import METHODS, Partition, detect_communities, partition_from_mapping
 from imcb.network.graph import Graph, Network
 from imcb.readers.networks import as_network
+from imcb.readers.nodes.attributes import attach_nodes
 from imcb.readers.nodes.budgets import read_budgets
 from imcb.readers.nodes.communities import read_communities
 from imcb.readers.nodes.seeds import read_seeds
 from imcb.readers.options import Reading
+from imcb.readers.tables.labels import note_lookalikes
 from imcb.support.checks import check_exists, is_path, refusal
 from imcb.support.messages import counted, listed, shown
 
@@ -37,16 +40,32 @@ class Inputs:
 
     def __init__(self, network: object, reading: Reading) -> None:
         self._encoding = reading.get("encoding")
-        options = {name: value for name, value in reading.items() if value is not None}
+        options: dict[str, Any] = {
+            name: value for name, value in reading.items() if value is not None
+        }
+        nodes, groups = options.pop("nodes", None), options.pop("group_by", ())
+        options.pop("node_column", None)
+        self.group_by = [groups] if isinstance(groups, str) else list(map(str, groups))
         if not is_path(network):
             options.pop("encoding", None)  # it is meant for the other files
-        self.network = as_network(network, **options)  # type: ignore[arg-type]
+        self.network = as_network(network, **options)
         self.notes: list[str] = []
         self.settings: dict[str, Any] = {"network": described(network), **options}
         if network is self.network:
             self.notes += self.network.notes
         else:
             self.note(*self.network.notes)
+        if nodes is not None:
+            column, noted = reading.get("node_column"), len(self.network.notes)
+            self.network = attach_nodes(self.network, nodes, column, encoding=self._encoding)
+            self.note(*self.network.notes[noted:])
+            self.settings["nodes"] = described(nodes)
+            if column is not None:
+                self.settings["node_column"] = column
+
+    def attribute(self, name: str, flag: str) -> Sequence[str]:
+        """One text per node, "" for a blank. `flag` is what asked for it, such as "--values"."""
+        return attribute(self.network, name, flag)
 
     def note(self, *notes: str) -> None:
         for note in notes:
@@ -55,6 +74,14 @@ class Inputs:
 
     def partition(self, communities: Any, seed: int, *, needed: bool) -> Partition:
         """The communities asked for; else detected ones if they are `needed`, else a single one."""
+        if self.group_by:
+            if communities is not None:
+                raise InputError("give --communities or --group-by, not both")
+            self.settings["group_by"] = ", ".join(self.group_by)
+            with self._noting() as notes:
+                partition = group_by(self.network, self.group_by, notes)
+                note_lookalikes(list(partition.names), "communities", notes)
+            return partition
         if communities is None and not needed:
             self.note("the network counts as one community (--communities changes that)")
             return Partition(np.zeros(self.network.nodes, dtype=np.int32), ("all",))
@@ -83,21 +110,21 @@ class Inputs:
                 return read_budgets(budgets, partition, notes, encoding=self._encoding)
         return budgets_from_mapping(partition, budgets, "budgets")
 
-    def seeds(self, seeds: Any) -> np.ndarray:
-        self.settings["seeds"] = described(seeds)
+    def seeds(self, seeds: Any, flag: str = "seeds") -> np.ndarray:
+        self.settings[flag] = described(seeds)
         if is_path(seeds):
             with self._noting() as notes:
                 return read_seeds(seeds, self.network, notes, encoding=self._encoding)
-        given = [self._label(seed) for seed in seeds]
+        given = [self.label(seed) for seed in seeds]
         labels = dict.fromkeys(sorted(given) if isinstance(seeds, set | frozenset) else given)
         numbers = self.network.numbers
         if unknown := [label for label in labels if label not in numbers]:
-            raise InputError(f"seeds: the network has no node {listed(unknown)}")
+            raise InputError(f"{flag}: the network has no node {listed(unknown)}")
         if len(labels) < len(given):
             self.note(f"dropped {counted(len(given) - len(labels), 'repeated seed')}")
         return np.array([numbers[label] for label in labels], dtype=np.int32)
 
-    def _label(self, key: object) -> str:
+    def label(self, key: object) -> str:
         """The node 3.0 of a data frame was read as "3"."""
         whole = isinstance(key, float) and key.is_integer() and abs(key) < 2**53
         return f"{key:.0f}" if whole and str(key) not in self.network.numbers else str(key)
@@ -131,20 +158,20 @@ def check_communities(communities: object) -> None:
     if communities is None or method_named(communities):
         return
     check_exists("communities", communities, f"; give a file, or {' or '.join(METHODS)}")
-    if not is_path(communities) and not _is_collection(communities):
+    if not is_path(communities) and not is_collection(communities):
         wanted = "cnm, leiden, a file, a {node: community} mapping or a list of node sets"
         raise refusal("communities", wanted, communities)
 
 
 def check_budgets(budgets: object) -> None:
     check_exists("budgets", budgets)
-    if not is_path(budgets) and not (_is_collection(budgets) and hasattr(budgets, "items")):
+    if not is_path(budgets) and not (is_collection(budgets) and hasattr(budgets, "items")):
         raise refusal("budgets", "a file or a {community: budget} mapping", budgets)
 
 
 def check_seeds(seeds: object) -> None:
     check_exists("seeds", seeds)
-    if not is_path(seeds) and not _is_collection(seeds):
+    if not is_path(seeds) and not is_collection(seeds):
         raise refusal("seeds", "a file or a list of nodes", seeds)
 
 
@@ -154,7 +181,7 @@ def _cnm_is_quick(graph: Graph) -> bool:
     return bool(np.maximum(graph.incoming.degree, graph.out_degree).max() <= CNM_MAX_DEGREE)
 
 
-def _is_collection(value: object) -> bool:
+def is_collection(value: object) -> bool:
     # Iterating over a data frame would give its column names.
     flat = getattr(value, "ndim", 1) == 1
     return isinstance(value, Iterable) and not isinstance(value, str | bytes) and flat
@@ -170,7 +197,7 @@ def _membership(communities: Any) -> Mapping[Any, Any]:
         return communities
     names: dict[str, str] = {}
     for name, nodes in groups:
-        if not _is_collection(nodes):
+        if not is_collection(nodes):
             raise refusal(f"community {name}", "a set of nodes", nodes)
         for label in map(str, nodes):
             if names.setdefault(label, str(name)) != str(name):

@@ -10,7 +10,7 @@ from imcb.support.streams import derive_seed
 
 
 def simulated_greedy(problem: Problem) -> np.ndarray:
-    seeds = []
+    seeds = problem.campaign.fixed.tolist()
     with progress("Greedy", int(problem.budgets.sum()), "seeds") as advance:
         for seed in greedy_rounds(problem):
             seeds.append(seed)
@@ -26,7 +26,8 @@ def greedy_rounds(problem: Problem) -> Iterator[int]:
     """
     room = problem.budgets.copy()
     free = np.ones(problem.graph.nodes, bool)
-    seeds: list[int] = []
+    seeds: list[int] = problem.campaign.fixed.tolist()
+    free[seeds] = False
     while len(candidates := np.flatnonzero(free & (room[problem.community] > 0))):
         totals = problem.diffusion.totals_with_each(
             np.array(seeds, np.int64),

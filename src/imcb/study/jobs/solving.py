@@ -72,7 +72,7 @@ class _TotalGreedy:
     def __init__(self, problem: Problem) -> None:
         # By name, since an import would make an edit to Greedy rerun every other batch too.
         rounds = load_function("imcb.solvers.paper.greedy:greedy_rounds")
-        self._rounds = rounds(replace(problem, budgets=np.array([problem.graph.nodes])).pooled())
+        self._rounds = rounds(problem.with_total(problem.graph.nodes))
         self._seeds: list[int] = []
         self.seconds = 0.0
 
