@@ -49,7 +49,7 @@ def measure(bench: Bench, nodes: int, parts: tuple[str, ...]) -> Iterator[Row]:
 @click.option("--nodes", type=click.IntRange(1000), default=10**6, help="Of the largest graph.")
 @click.option("--duration", type=float, default=0.5, help="Seconds per timed repeat.")
 def main(only: tuple[str, ...], nodes: int, duration: float) -> None:
-    compile_kernels()
+    compile_kernels(cascades=True)
     rows, before = [], stolen_and_asked()
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(Path(folder), duration)

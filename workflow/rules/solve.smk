@@ -6,7 +6,7 @@ rule choose_seeds:
         unpack(sampled_sets),
         network=NETWORK,
         partition=PARTITION,
-        # Greedy takes longest and needs few kernels, so it starts while the others compile.
+        # Greedy takes longest and compiles its own few kernels, so it starts at once.
         kernels=lambda w: [] if w.batch == "greedy" else ancient(KERNELS),
     output:
         seeds=SEEDS,

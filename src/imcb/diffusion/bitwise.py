@@ -121,7 +121,8 @@ def _share(weight: float, left: float) -> float:
 @kernel(allocates=False)
 def _sweep_once(
     sweep: Sweep,
-    state: np.uint64,
+    seed: np.uint64,
+    stream: int,
     active: np.ndarray,
     reached: np.ndarray,
     live: np.ndarray,
@@ -134,7 +135,7 @@ def _sweep_once(
     in-neighbours matters: a binary adder keeps its last digit and carries the rest.
     """
     heads, unclaimed, odd = live[_HEADS], live[_UNCLAIMED], live[_SUM]
-    words, exclusive = len(heads), sweep.exclusive
+    words, exclusive, state = len(heads), sweep.exclusive, substream(seed, stream)
     for v in sweep.order:
         arc, stop, left, own = sweep.in_start[v], sweep.in_start[v + 1], 1.0, active[v]
         while arc < stop and reached[v] != _SEED:
@@ -182,7 +183,8 @@ def _sweep_once(
 @kernel(allocates=False)
 def _sweep_until_still(
     sweep: Sweep,
-    state: np.uint64,
+    seed: np.uint64,
+    stream: int,
     active: np.ndarray,
     reached: np.ndarray,
     live: np.ndarray,
@@ -191,7 +193,7 @@ def _sweep_until_still(
 ) -> None:
     """Finish the cascades on any graph. Each arc is tossed once, and remembered in `live`."""
     nodes, words = active.shape
-    unclaimed = live[_UNCLAIMED]
+    unclaimed, state = live[_UNCLAIMED], substream(seed, stream)
     for v in range(nodes):
         if reached[v]:
             for arc in range(sweep.out_start[v], sweep.out_start[v + 1]):
@@ -227,19 +229,25 @@ def _sweep_until_still(
                     due[sweep.target[arc]] = 1
 
 
-@kernel
 def _spread(
-    sweep: Sweep, state: np.uint64, active: np.ndarray, reached: np.ndarray, live: np.ndarray
+    sweep: Sweep,
+    seed: np.uint64,
+    stream: int,
+    active: np.ndarray,
+    reached: np.ndarray,
+    live: np.ndarray,
 ) -> None:
-    """Finish the cascades that `active` begins. Its rows that `reached` does not mark are zero."""
+    """Finish the cascades that `active` begins. Its rows that `reached` does not mark are zero.
+
+    This and its callers are no kernels, since each would compile both sweeps over again.
+    """
     if sweep.acyclic:
-        _sweep_once(sweep, state, active, reached, live, np.empty(len(live), np.int64))
+        _sweep_once(sweep, seed, stream, active, reached, live, np.empty(len(live), np.int64))
     else:
         due, drawn = np.zeros(len(active), np.uint8), np.zeros(len(active), np.uint8)
-        _sweep_until_still(sweep, state, active, reached, live, due, drawn)
+        _sweep_until_still(sweep, seed, stream, active, reached, live, due, drawn)
 
 
-@kernel
 def simulate_candidates(
     sweep: Sweep,
     seeds: np.ndarray,
@@ -255,8 +263,16 @@ def simulate_candidates(
 
     `active` must come in zeroed, and is left so.
     """
-    nodes, words = active.shape
-    reached = np.zeros(nodes, np.uint8)
+    reached = np.zeros(len(active), np.uint8)
+    _begin(seeds, candidates, runs, active, reached)
+    _spread(sweep, seed, group, active, reached, live)
+    _count_by_bit(active, reached, np.zeros((8, 4), np.uint64), totals)
+
+
+@kernel(allocates=False)
+def _begin(
+    seeds: np.ndarray, candidates: np.ndarray, runs: int, active: np.ndarray, reached: np.ndarray
+) -> None:
     for i in range(len(candidates) + len(seeds)):
         is_seed = i >= len(candidates)
         v = seeds[i - len(candidates)] if is_seed else candidates[i]
@@ -264,9 +280,13 @@ def simulate_candidates(
         for j in range(runs):
             active[v, j] |= bits
         reached[v] = _SEED if is_seed else 1
-    _spread(sweep, substream(seed, group), active, reached, live)
 
-    counts = np.zeros((8, 4), np.uint64)
+
+@kernel(allocates=False)
+def _count_by_bit(
+    active: np.ndarray, reached: np.ndarray, counts: np.ndarray, totals: np.ndarray
+) -> None:
+    nodes, words = active.shape
     for v in range(nodes):
         if reached[v]:
             own = active[v]
@@ -279,11 +299,10 @@ def simulate_candidates(
                     counts[bit, byte] += (eight_counts >> np.uint64(8 * byte)) & _LOW_BYTES
             for j in range(words):
                 own[j] = ZERO
-    for i in range(len(candidates)):
+    for i in range(len(totals)):
         totals[i] += np.uint32(counts[i & 7, i >> 3 & 3] >> np.uint64(i & 32))
 
 
-@kernel
 def run_cascades(
     sweep: Sweep,
     seed: np.uint64,
@@ -294,7 +313,12 @@ def run_cascades(
     sizes: np.ndarray,
 ) -> None:
     """Finish the cascades in `active`, and add bit b of word j to `sizes[j, b]` for every node."""
-    _spread(sweep, substream(seed, batch), active, reached, live)
+    _spread(sweep, seed, batch, active, reached, live)
+    _count_each(active, reached, sizes)
+
+
+@kernel
+def _count_each(active: np.ndarray, reached: np.ndarray, sizes: np.ndarray) -> None:
     nodes, words = active.shape
     for first in range(0, nodes, 255):
         counts = np.zeros((8, words), np.uint64)  # eight one-byte counters in each

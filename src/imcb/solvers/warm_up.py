@@ -14,16 +14,23 @@ from imcb.solvers.registry import ALGORITHMS, solve
 from imcb.solvers.settings import Settings
 
 
-def compile_kernels() -> None:
-    """Run every model and algorithm on a toy problem."""
+def compile_kernels(*, cascades: bool = False) -> None:
+    """Run every model and algorithm on a toy problem.
+
+    Forward `cascades` have kernels for each kind of graph, of which a study needs few.
+    """
     sources, targets = np.array([0, 0, 1, 2, 3]), np.array([1, 2, 2, 3, 0])
     graph = Graph.from_arcs(4, sources, targets, np.array([0.2, 0.3, 0.4, 0.5, 0.6]))
     community, budgets = np.array([0, 0, 1, 1], np.int32), np.array([1, 1])
     for model in ("ic", "lt"):
         problem = Problem(prepare(graph, model), community, budgets, Settings(epsilon=0.5))
-        for name in ALGORITHMS:
-            score(problem.diffusion, solve(name, problem).seeds, community, 2, 0, 1)
-    prepare(Graph.from_arcs(4, sources[:3], targets[:3]), "ic").cascades(sources[:1], 1, 0, 1)
+        for name, algorithm in ALGORITHMS.items():
+            if cascades:
+                score(problem.diffusion, solve(name, problem).seeds, community, 2, 0, 1)
+            elif "greedy_runs" not in algorithm.settings:
+                solve(name, problem)
+    if cascades:
+        prepare(Graph.from_arcs(4, sources[:3], targets[:3]), "ic").cascades(sources[:1], 1, 0, 1)
     # A problem this easy is certified before the search needs these.
     cover, matroid = Cover.of(problem.rr_sets, 1), Matroid.of(community, budgets)
     seeds = round_without_loss(cover, matroid, np.ones(4, np.int64), 2)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from imcb.diffusion.base import Diffusion
 from imcb.diffusion.models import prepare
 from imcb.diffusion.rr_sets import RRSets
 from imcb.network.budgets import budgets_from_beta
@@ -38,7 +39,7 @@ def choose_seeds(
     """
     diffusion, chosen = prepare(network, runs[0].model), Settings(**settings)
     for algorithm in dict.fromkeys(run.algorithm for run in runs):
-        _warm_up(algorithm, runs[0].model, chosen)
+        _warm_up(algorithm, runs[0].model, diffusion, chosen)
     total_greedy: dict[int, _TotalGreedy] = {}
     for run in runs:
         budgets = budgets_from_beta(partition.sizes, run.beta, rounding)
@@ -83,9 +84,12 @@ class _TotalGreedy:
         return Solution(np.array(self._seeds))
 
 
-def _warm_up(algorithm: str, model: str, settings: Settings) -> None:
+def _warm_up(algorithm: str, model: str, diffusion: Diffusion, settings: Settings) -> None:
     """Load a built-in algorithm's kernels on a ring of a few nodes, so that no timing has to."""
     if algorithm not in ALGORITHMS:
+        return
+    if "greedy_runs" in ALGORITHMS[algorithm].settings:  # its kernels depend on the real graph
+        diffusion.totals_with_each(np.arange(0), np.arange(1), settings.greedy_runs, 0, 1)
         return
     ring = np.arange(8, dtype=np.int32)
     graph = Graph.from_arcs(8, np.tile(ring, 2), np.append(np.roll(ring, 1), np.roll(ring, -1)))
