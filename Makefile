@@ -7,6 +7,7 @@
 # make clean   remove what the study wrote; .venv, data/ and downloads stay
 #
 # ARGS go to Snakemake: make ARGS="--cores 4 --configfile mine.yaml"
+# ARGS=--full-log shows every job in place of the progress bar.
 
 PYTHON ?= python3
 BIN := .venv/bin
@@ -19,9 +20,8 @@ COMPILE := uv pip compile pyproject.toml --quiet --universal --python-version 3.
 study: .venv/.run
 	@$(BIN)/python -m imcb reproduce $(ARGS)
 
-# A study that was asked for by its config never falls back.
 paper: .venv/.run
-	@$(BIN)/python -m imcb reproduce --configfile config.yaml $(ARGS)
+	@$(BIN)/python -m imcb reproduce --no-fallback $(ARGS)
 
 test: .venv/.test
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(PYTEST_ARGS)
@@ -51,6 +51,10 @@ clean:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || { \
 		echo "imcb needs Python 3.11 or later, and '$(PYTHON) --version' says: $$($(PYTHON) --version 2>&1)"; \
 		echo "Name another interpreter, as in: make PYTHON=python3.12"; exit 1; } >&2
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info >= (3, 14))' || { \
+		echo "Snakemake needs 'immutables', which has no wheel after Python 3.13. Building it takes"; \
+		echo "a C compiler and Python's headers. To do without: make PYTHON=python3.13"; \
+		command -v cc >/dev/null; } >&2
 	$(PYTHON) -m venv .venv
 	@touch $@
 

@@ -60,6 +60,11 @@ def snakemake(folder, *arguments, root=ROOT, cores=2, expect=0):
     return run(command, folder, expect, PYTHONPATH=root / "src")
 
 
+def reproduce(folder, *arguments, root=ROOT, expect=0):
+    command = [sys.executable, "-m", "imcb", "reproduce", *arguments, "--configfile", "study.yaml"]
+    return run(command, folder, expect, PYTHONPATH=root / "src")
+
+
 def jobs(output):
     """The messages of the jobs that ran, or that a dry run would run."""
     return sorted(re.findall(r"^Job \d+: (.*)$", output, re.MULTILINE))

@@ -100,7 +100,8 @@ def test_any_value_gives_a_study_or_a_clean_error(overrides):
     except InputError as error:
         assert any(key in str(error) for key in overrides)
     else:
-        assert Plan(config).cells()
+        plan = Plan(config)
+        assert all(plan.batches(**cell) for cell in plan.cells())
 
 
 def test_files_as_people_save_them_read_alike(load):
@@ -146,9 +147,10 @@ def test_only_a_config_that_says_so_writes_over_the_papers_results(load):
 
 def test_a_sweep_outside_the_grid_runs_imcb_alone(load):
     plan = Plan(load("datasets: [ca-netscience]\nbeta: 0.2\nmodels: ic\ndt_sweep: [0.5, 0.25]"))
-    assert [cell["beta"] for cell in plan.cells()] == ["0.12", "0.2"]
-    (swept,) = plan.batches("ca-netscience", "ic", "0.12").values()
-    assert {(run.algorithm, run.dt) for run in swept} == {("imcb", 0.5), ("imcb", 0.25)}
+    runs = [run for batch in plan.batches("ca-netscience", "ic").values() for run in batch]
+    assert {run.beta for run in runs} == {0.12, 0.2}
+    swept = {(run.algorithm, run.dt) for run in runs if run.beta == 0.12}
+    assert swept == {("imcb", 0.5), ("imcb", 0.25)}
 
 
 def test_every_run_of_the_paper_has_streams_of_its_own():

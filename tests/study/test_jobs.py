@@ -4,10 +4,19 @@ import ast
 import subprocess
 import sys
 
+import networkx as nx
 import pytest
 from study_runner import rows, run
 
+from imcb.diffusion.models import prepare
+from imcb.network.budgets import budgets_from_beta
+from imcb.network.communities import detect_communities
+from imcb.readers.networks import as_network
+from imcb.solvers.problem import Problem
+from imcb.solvers.registry import solve
+from imcb.study.jobs import solving
 from imcb.study.jobs.logs import failures, logging_to
+from imcb.study.jobs.runs import Run
 from imcb.study.jobs.summary import write_runs
 from imcb.study.locations import ROOT
 from imcb.study.running import resources
@@ -39,6 +48,30 @@ def test_code_digests_follow_a_plug_ins_own_imports(tmp_path):
 
     first = digest_after_editing("helper.py")
     assert digest_after_editing("unrelated.py") == first != digest_after_editing("helper.py")
+
+
+def test_greedy_total_runs_once_for_every_beta_and_as_it_would_alone(monkeypatch):
+    network = as_network(nx.karate_club_graph())
+    partition = detect_communities(network, "cnm")
+    runs = [Run("club", "ic", "greedy-total", beta, None, r) for beta in (0.1, 0.3) for r in (1, 2)]
+    diffusion, rounds = prepare(network, "ic"), []
+    alone = [
+        solve(run.algorithm, Problem(diffusion, partition.community, budgets, seed=stream)).seeds
+        for run in runs
+        for budgets, stream in [(budgets_from_beta(partition.sizes, run.beta), run.solving_seed(7))]
+    ]
+
+    # A clock that ticks once a round.
+    simulate = type(diffusion).totals_with_each
+    monkeypatch.setattr(solving, "perf_counter", lambda: len(rounds))
+    monkeypatch.setattr(
+        type(diffusion), "totals_with_each", lambda *given: rounds.append(1) or simulate(*given)
+    )
+    options = {"sampling_seconds": 0, "settings": {}, "rounding": "round", "seed": 7, "threads": 1}
+    records = list(solving.choose_seeds(runs, network, partition, None, **options))
+    assert [record["nodes"] for record in records] == [seeds.tolist() for seeds in alone]
+    assert [record["seconds"] for record in records] == list(map(len, alone))
+    assert len(rounds) == 1 + 2 * len(alone[-1])  # with the warm-up
 
 
 def test_a_crash_is_named_and_its_traceback_kept(tmp_path):

@@ -51,10 +51,12 @@ def test_the_same_command_finishes_a_killed_run(tmp_path):
         first.wait()
 
     # What a job leaves if it is killed just after writing its output, or just before.
-    cell = killed / "results/tiny/jobs/karate-club/ic/beta-0.1"
+    cell = killed / "results/tiny/jobs/karate-club/ic"
     (cell / "seeds-waits-choose.json").write_text("[]")
     (cell / ".partial-0123abcd.json").write_text("[")
     (killed / "hold").unlink()
+    snakemake(killed, RUNS, "--dry-run")
+    assert any(killed.glob(".snakemake/locks/*"))
     snakemake(killed, RUNS)
     assert result_bytes(killed) == result_bytes(unbroken)
     assert not any(killed.rglob(".partial-*"))

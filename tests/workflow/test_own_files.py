@@ -4,7 +4,17 @@ import json
 import os
 import shutil
 
-from study_runner import ROOT, RUNS, jobs, rows, run, snakemake, snakemake_command, write_config
+from study_runner import (
+    ROOT,
+    RUNS,
+    jobs,
+    reproduce,
+    rows,
+    run,
+    snakemake,
+    snakemake_command,
+    write_config,
+)
 
 from imcb.network.storage import load_network
 
@@ -60,7 +70,8 @@ def test_files_as_a_spreadsheet_saves_them_and_a_model_of_ones_own(tmp_path):
 def test_a_seed_set_that_breaks_its_budgets_is_refused(tmp_path):
     (tmp_path / "greed.py").write_text("def take_all(problem):\n    return range(34)\n")
     write_config(tmp_path, algorithms=["greed:take_all"])
-    output = snakemake(tmp_path, RUNS, expect=1)
+    output = reproduce(tmp_path, RUNS, expect=1)
+    assert "Error in rule choose_seeds" in output
     assert output.count("Error: algorithm 'greed:take_all' returned 17 seeds in community 1") == 1
     assert "Traceback" not in output
     assert not (tmp_path / RUNS).exists()

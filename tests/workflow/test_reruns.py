@@ -6,7 +6,19 @@ import shutil
 from contextlib import contextmanager
 
 import pytest
-from study_runner import ROOT, RUNS, TINY, jobs, result_bytes, rows, snakemake, write_config
+from study_runner import (
+    ROOT,
+    RUNS,
+    TINY,
+    jobs,
+    reproduce,
+    result_bytes,
+    rows,
+    snakemake,
+    write_config,
+)
+
+from imcb.study.running.launch import count_verdicts
 
 PLUG_IN = "examples.degree_discount:degree_discount"
 ALGORITHMS = [*TINY["algorithms"], "rr-greedy", "certified", PLUG_IN]
@@ -19,14 +31,11 @@ REPORTING = [
     "Rendering the report",
 ]
 SUMMARIES = ["Collecting the results", *REPORTING]
+SCORING = "Scoring seeds on karate-club, ic"
 
 
-def choosing(batch, beta=0.1):
-    return f"Choosing seeds on karate-club, ic, β={beta}: {batch.replace(':', '-')}"
-
-
-def scoring(beta=0.1):
-    return f"Scoring seeds on karate-club, ic, β={beta}"
+def choosing(batch):
+    return f"Choosing seeds on karate-club, ic: {batch.replace(':', '-')}"
 
 
 @pytest.fixture(scope="module")
@@ -86,11 +95,11 @@ def test_provenance_holds_the_rule_graph_that_snakemake_draws(checkout):
         ("src/imcb/cli.py", []),
         (
             "src/imcb/solvers/paper/greedy.py",
-            [choosing("greedy"), scoring(), *SUMMARIES],
+            [choosing("greedy"), SCORING, *SUMMARIES],
         ),
         # No rule names this module: IMCB-Framework imports it.
-        ("src/imcb/solvers/paper/pipage.py", [choosing("quick"), scoring(), *SUMMARIES]),
-        ("examples/degree_discount.py", [choosing(PLUG_IN), scoring(), *SUMMARIES]),
+        ("src/imcb/solvers/paper/pipage.py", [choosing("quick"), SCORING, *SUMMARIES]),
+        ("examples/degree_discount.py", [choosing(PLUG_IN), SCORING, *SUMMARIES]),
     ],
 )
 def test_an_edit_reruns_the_jobs_that_use_that_code(checkout, path, expected):
@@ -101,8 +110,8 @@ def test_an_edit_reruns_the_jobs_that_use_that_code(checkout, path, expected):
 @pytest.mark.parametrize(
     ("change", "expected"),
     [
-        ({"greedy_runs": 50}, [choosing("greedy"), choosing(PLUG_IN), scoring(), *SUMMARIES]),
-        ({"score_runs": 600}, [scoring(), *SUMMARIES]),
+        ({"greedy_runs": 50}, [choosing("greedy"), choosing(PLUG_IN), SCORING, *SUMMARIES]),
+        ({"score_runs": 600}, [SCORING, *SUMMARIES]),
         ({"algorithms": ALGORITHMS[::-1]}, SUMMARIES),
     ],
 )
@@ -110,15 +119,34 @@ def test_a_key_reruns_the_jobs_that_read_it(checkout, change, expected):
     assert pending(checkout, **change) == sorted(expected)
 
 
-def test_adding_a_beta_runs_its_own_jobs_and_keeps_the_other_rows(checkout, tmp_path):
+def test_every_result_is_a_declared_output(checkout):
+    write_config(checkout, **STUDY)
+    summary = snakemake(checkout, "--summary", root=checkout)
+    declared = {line.split("\t")[0] for line in summary.splitlines()}
+    files = (path for path in checkout.glob("results/**/*") if path.is_file())
+    assert {path.relative_to(checkout).as_posix() for path in files} - declared == set()
+
+
+def test_a_run_ends_with_the_report_only_if_it_built_or_checked_it(checkout):
+    write_config(checkout, **STUDY)
+    assert reproduce(checkout, root=checkout).splitlines() == [
+        "Nothing to be done: every result is up to date.",
+        count_verdicts(checkout / "results/tiny/claims.csv"),
+        "The report is reports/tiny.html",
+    ]
+    for question in ("--list-params-changes", RUNS):
+        assert "The report" not in reproduce(checkout, question, root=checkout)
+
+
+def test_adding_a_beta_keeps_the_rr_sets_and_the_other_rows(checkout, tmp_path):
     folder = shutil.copytree(checkout, tmp_path / "copy")
-    write_config(folder, **STUDY, beta=[0.2, 0.1])
+    write_config(folder, **STUDY, beta=[0.2, 0.05, 0.1])
     ran = jobs(snakemake(folder, RUNS, root=folder))
-    batches = [choosing(batch, 0.2) for batch in ("quick", "greedy", "certified", PLUG_IN)]
-    assert ran == sorted([*batches, scoring(0.2), "Collecting the results"])
+    batches = map(choosing, ("quick", "greedy", "certified", PLUG_IN))
+    assert ran == sorted([*batches, SCORING, "Collecting the results"])
     after = rows(folder / RUNS)
     assert [row for row in after if row["beta"] == "0.1"] == rows(checkout / RUNS)
-    small, large = (
+    _, small, large = (
         json.loads(row["seeds"])
         for row in after
         if (row["algorithm"], row["replicate"]) == ("greedy-total", "1")

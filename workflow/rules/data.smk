@@ -29,7 +29,7 @@ rule build_network:
         f"{LOGS}/{{dataset}}/network.log",
     benchmark:
         f"{LOGS}/{{dataset}}/network.tsv"
-    priority: 2
+    priority: 3
     conda:
         conda_env
     resources:
@@ -56,7 +56,7 @@ rule find_communities:
         f"{LOGS}/{{dataset}}/communities.log",
     benchmark:
         f"{LOGS}/{{dataset}}/communities.tsv"
-    priority: 2
+    priority: 3
     conda:
         conda_env
     resources:

@@ -10,7 +10,7 @@ rule compile_kernels:
         f"{LOGS}/kernels.log",
     benchmark:
         f"{LOGS}/kernels.tsv"
-    priority: 2
+    priority: 3
     conda:
         conda_env
     resources:
@@ -34,6 +34,7 @@ rule sample_rr_sets:
         f"{LOGS}/{CELL}/rr-sets.log",
     benchmark:
         f"{LOGS}/{CELL}/rr-sets.tsv"
+    priority: 2
     conda:
         conda_env
     threads: threads_for(sampling_need)

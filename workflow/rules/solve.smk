@@ -14,7 +14,7 @@ rule choose_seeds:
         f"{LOGS}/{CELL}/seeds-{{batch}}.log",
     benchmark:
         f"{LOGS}/{CELL}/seeds-{{batch}}.tsv"
-    priority: 1
+    priority: lambda w: 2 if w.batch == "greedy" else 1
     conda:
         conda_env
     threads: threads_for(solving_need)

@@ -3,6 +3,7 @@
 import gzip
 import hashlib
 import io
+import shutil
 import socket
 import threading
 import zipfile
@@ -70,8 +71,8 @@ def server(tmp_path, monkeypatch):
         server.agents, server.over = [], threading.Event()
         server.url = f"http://127.0.0.1:{server.server_port}"
         for name, source in PUBLISHED.items():
-            local = replace(source, url=f"{server.url}/{source.archive}")
-            monkeypatch.setitem(PUBLISHED, name, local)
+            url, *mirrors = (f"{server.url}/{Path(url).name}" for url in source.urls)
+            monkeypatch.setitem(PUBLISHED, name, replace(source, url=url, mirrors=tuple(mirrors)))
         threading.Thread(target=server.serve_forever, args=(0.01,)).start()
         yield server
         server.over.set()
@@ -116,6 +117,11 @@ def test_the_real_datasets_pass_their_checksums(server, data_dir, name):
     (edges,) = obtain([PUBLISHED[name]])
     assert len(edges.labels) == {1: 379, 2: 889, 3: 5242}[PUBLISHED[name].number]
 
+    # The second source, as plain text, is found again under its own name.
+    shutil.rmtree("resources")
+    server.replies = [404, "".join(f"{u} {v}\n" for u, v in labelled(edges)).encode(), 404]
+    assert [obtain([PUBLISHED[name]])[0].labels for _ in range(2)] == [edges.labels] * 2
+
 
 @pytest.mark.parametrize(
     ("reply", "reason", "requests"),
@@ -149,6 +155,30 @@ def test_a_passing_fault_is_retried(server):
     assert list(labelled(*obtain([toy(server, 503, "cut", GOOD)]))) == PAIRS
 
 
+def test_a_time_out_while_connecting_is_retried(server, monkeypatch):
+    connect, faults = socket.socket.connect, [TimeoutError()] * 2
+
+    def slow_to_answer(self, address):
+        if faults:
+            raise faults.pop()
+        connect(self, address)
+
+    monkeypatch.setattr(socket.socket, "connect", slow_to_answer)
+    assert list(labelled(*obtain([toy(server, GOOD)]))) == PAIRS
+
+
+@pytest.mark.parametrize("first", [404, 503, PAGE])
+def test_a_second_source_is_tried_at_once_and_held_to_the_same_checksum(server, monkeypatch, first):
+    def source(*replies):
+        return replace(toy(server, *replies), mirrors=(f"{server.url}/toy.txt",))
+
+    with pytest.raises(DataUnavailable, match=r"of toy\.zip .*, and that of toy\.txt holds other"):
+        obtain([source(first, b"1 2\n", 404)])
+    monkeypatch.setattr(download, "sleep", pytest.fail)
+    assert list(labelled(*obtain([source(first, EDGES.encode())]))) == PAIRS
+    assert stored() == ["toy.txt"]
+
+
 def test_an_unreachable_host_is_not_retried(server, monkeypatch):
     monkeypatch.setattr(download, "sleep", pytest.fail)
     with socket.socket() as deaf:
@@ -179,29 +209,29 @@ def test_offline_nothing_is_requested_and_a_wrong_copy_is_named(server, monkeypa
     assert server.agents == []
 
 
-@pytest.fixture
-def launched(server, monkeypatch):
-    """The arguments that Snakemake would have been run with, when every download fails."""
-    server.replies, calls = [404], []
-    monkeypatch.setattr(launch.cli, "main", calls.append)
-    return calls
-
-
-def test_reproduce_falls_back_after_one_failed_download(server, launched, capsys):
+def test_reproduce_falls_back_after_one_failed_download(server, monkeypatch, capsys):
+    server.replies, studies = [404], []
+    monkeypatch.setattr(
+        "snakemake.workflow.JobScheduler.schedule", lambda self: studies.append(self) or True
+    )
     assert launch.reproduce([]) == 0
-    assert launched[0][launched[0].index("--configfile") + 1].endswith("builtin.yaml")
+    assert [study.workflow.config["name"] for study in studies] == ["builtin"]
     printed = capsys.readouterr()
-    assert all(source.url in printed.err for source in PUBLISHED.values())
-    assert printed.out == "The report is reports/builtin.html\n"
-    assert len(server.agents) == 1
+    assert all(url in printed.err for source in PUBLISHED.values() for url in source.urls)
+    assert len(server.agents) == 2
 
 
-def test_a_study_that_was_asked_for_does_not_fall_back(launched, capsys):
-    assert launch.reproduce(["--config", "name=paper"]) == 2
-    assert "ca-GrQc.txt.gz" in capsys.readouterr().err
-    assert launched == []
+@pytest.mark.parametrize("asking", [["--config", "name=paper"], ["--no-fallback"]])
+def test_a_study_that_was_asked_for_does_not_fall_back(server, capsys, asking):
+    server.replies = [404]
+    assert launch.reproduce(asking) == 2
+    assert capsys.readouterr().err.count("ca-GrQc.txt.gz") == 2
+    assert not Path("results").exists()
+    assert not any(Path(".snakemake").glob("locks/*"))
 
 
-def test_a_dry_run_downloads_nothing_and_names_no_report(server, launched, capsys):
-    assert launch.reproduce(["-n"]) == 0
-    assert (len(launched), server.agents, capsys.readouterr().out) == (1, [], "")
+@pytest.mark.parametrize("question", ["--dry-run", "--list-params-changes"])
+def test_a_question_downloads_nothing_and_names_no_report(server, capsys, question):
+    assert launch.reproduce([question]) == 0
+    assert server.agents == []
+    assert "The report" not in capsys.readouterr().out

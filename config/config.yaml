@@ -1,0 +1,2 @@
+# For a deployed copy of the workflow: the keys that differ from the paper's study. See README.md.
+name: paper
