@@ -4,6 +4,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache, partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -34,11 +35,16 @@ def kernel(function: Callable[..., Any] | None = None, *, allocates: bool = True
 def _forgiving_cache() -> type:
     """numba's cache, except that a fault in it costs a compilation and nothing more."""
     from numba.core.caching import FunctionCache
+    from numba.core.runtime import rtsys
 
     class ForgivingCache(FunctionCache):
         def load_overload(self, signature: Any, context: Any) -> Any:
             try:
-                return super().load_overload(signature, context)
+                # numba would first import all that compiling needs, SciPy included, which takes
+                # a third of a short job. Finished code needs only the symbols that these define.
+                import_module("numba.cpython.hashing")
+                rtsys.initialize(context)
+                return self._load_overload(signature, context)
             except Exception:  # unpickling a damaged file can raise anything
                 with suppress(OSError):
                     self.flush()  # or saving would trip over the same index
