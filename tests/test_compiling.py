@@ -31,11 +31,11 @@ def was_cached(tmp_path, monkeypatch):
 def test_a_new_process_runs_cached_code_without_loading_the_compiler(tmp_path):
     (tmp_path / "job.py").write_text(
         "import sys, numpy\nfrom imcb.compiling import kernel\n"
-        "@kernel\ndef work(x):\n    return numpy.ones(3).sum() + (hash(x) == hash('b'))\n"
+        "@kernel\ndef work(x):\n    return len(numpy.empty(3)) + (hash(x) == hash('b'))\n"
         "print(work('b'), 'numba.np.arraymath' in sys.modules)"
     )
     said = [subprocess.check_output([sys.executable, tmp_path / "job.py"]) for _ in range(2)]
-    assert [line.split() for line in said] == [[b"4.0", b"True"], [b"4.0", b"False"]]
+    assert [line.split() for line in said] == [[b"4", b"True"], [b"4", b"False"]]
 
 
 @pytest.mark.parametrize("suffix", ["nbi", "nbc"])

@@ -23,8 +23,8 @@ def kernel(function: Callable[..., Any] | None = None, *, allocates: bool = True
     from numba import njit
 
     function.__qualname__ += f"_{_PRIMITIVES:08x}"
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": allocates}
-    compiled = njit(**options)(function)
+    leaner: dict[str, Any] = {"no_cfunc_wrapper": True, "_nrt": allocates}
+    compiled = njit(nogil=True, error_model="numpy", **leaner)(function)
     # Raised if neither the install folder nor the user's cache folder is writable.
     with suppress(RuntimeError):
         compiled._cache = _forgiving_cache()(function)
