@@ -43,8 +43,8 @@ def test_merged_arcs_keep_the_distribution_of_each_candidates_cascade(model):
     arcs = {(u, v): 0.2 if v == 5 else 1 / (v + 1) for u, v in combinations(range(6), 2)}
     del arcs[0, 3], arcs[1, 2], arcs[2, 4]
     diffusion, exact = prepare(graph_of(6, arcs), model), Exact(6, arcs, model)
-    sizes = diffusion.totals_with_each(np.array([0]), np.tile([1, 2, 0], 30_000), 1, 5, 2)
+    sizes = diffusion.totals_with_each(np.array([0]), np.tile([1, 2, 0], 150_000), 1, 5, 2)
     for place, candidate in enumerate([1, 2, 0]):
         assert_distribution(sizes[place::3].tolist(), exact.sizes([0, candidate]))
     # Candidates that share a word share no draw.
-    assert abs(np.corrcoef(sizes[0::3], sizes[1::3])[0, 1]) < 5 / np.sqrt(30_000)
+    assert abs(np.corrcoef(sizes[0::3], sizes[1::3])[0, 1]) < 5 / np.sqrt(150_000)
