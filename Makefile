@@ -53,7 +53,7 @@ clean:
 		echo "Name another interpreter, as in: make PYTHON=python3.12"; exit 1; } >&2
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info >= (3, 14))' || { \
 		echo "Snakemake needs 'immutables', which has no wheel after Python 3.13. Building it takes"; \
-		echo "a C compiler and Python's headers. To do without: make PYTHON=python3.13"; \
+		echo "a C compiler and Python's headers. To do without: rm -rf .venv; make PYTHON=python3.13"; \
 		command -v cc >/dev/null; } >&2
 	$(PYTHON) -m venv .venv
 	@touch $@

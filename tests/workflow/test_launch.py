@@ -104,3 +104,16 @@ def test_conda_gets_a_file_that_refers_to_no_other(tmp_path, monkeypatch):
     assert path.suffix == ".yaml"  # or Snakemake takes it for the name of an existing one
     assert all("==" in line for line in pip["pip"])
     assert any(line.startswith("numba==") for line in pip["pip"])
+
+
+@pytest.mark.parametrize(("minor", "warned"), [(13, False), (14, True)])
+def test_make_says_before_installing_where_the_pins_lack_a_wheel(tmp_path, minor, warned):
+    python = tmp_path / "python"
+    python.write_text(
+        f"#!{sys.executable}\nimport os, sys\nsys.version_info = (3, {minor})\n"
+        "exec(sys.argv[2]) if sys.argv[1] == '-c' else os.mkdir('.venv')"
+    )
+    python.chmod(0o755)
+    command = ["make", "--file", ROOT / "Makefile", "PYTHON=./python", ".venv/.created"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert ("C compiler" in done.stderr) == warned
