@@ -6,6 +6,7 @@ rule retrieve_dataset:
         edges=EDGES,
     log:
         "logs/datasets/{dataset}.log",
+    priority: 3
     localrule: True  # a cluster's nodes often cannot reach the web
     conda:
         conda_env
