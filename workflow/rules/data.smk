@@ -3,9 +3,10 @@
 
 rule retrieve_dataset:
     output:
-        edges="resources/datasets/{dataset}.csv",
+        edges=EDGES,
     log:
         "logs/datasets/{dataset}.log",
+    priority: 3
     localrule: True  # a cluster's nodes often cannot reach the web
     conda:
         conda_env
@@ -29,7 +30,7 @@ rule build_network:
         f"{LOGS}/{{dataset}}/network.log",
     benchmark:
         f"{LOGS}/{{dataset}}/network.tsv"
-    priority: 2
+    priority: 3
     conda:
         conda_env
     resources:
@@ -51,12 +52,12 @@ rule find_communities:
         network=NETWORK,
     output:
         partition=PARTITION,
-        table=f"{RESULTS}/communities/{{dataset}}.csv",
+        table=COMMUNITIES,
     log:
         f"{LOGS}/{{dataset}}/communities.log",
     benchmark:
         f"{LOGS}/{{dataset}}/communities.tsv"
-    priority: 2
+    priority: 3
     conda:
         conda_env
     resources:
