@@ -11,14 +11,16 @@ datasets:
     direction: lower-triangle  # how the authors read the files: one arc, larger id to smaller
     beta: [0.04, 0.08, 0.12, 0.16, 0.20]
     sweep_beta: 0.12
+    replicates: {greedy: 20, greedy-total: 40}  # sized from their scatter: see docs/report.md
   - name: soc-wiki-Vote  # Dataset-2
     direction: lower-triangle
     beta: [0.02, 0.04, 0.06, 0.08, 0.10]
     sweep_beta: 0.06
+    replicates: {greedy: 6, greedy-total: 20}
   - name: ca-GrQc  # Dataset-3
     direction: lower-triangle
     beta: [0.005]
-    replicates: {greedy: 1, greedy-total: 0}
+    replicates: {greedy: 3, greedy-total: 0}
   # - network: calls.csv  # a file of your own, in any format that `imcb inspect` reads
   #   name: calls  # if not the file's name
   #   source: caller  # columns by name or number, if they are not found
