@@ -2,12 +2,12 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import chdtri, stdtrit
 
 from imcb.support.messages import number
 
@@ -30,6 +30,7 @@ class Estimate:
 
     value: float
     slopes: Mapping[Sample, float]
+    risk: float = 0.05  # that the interval misses
 
     @classmethod
     def of(cls, sample: Sample) -> "Estimate":
@@ -37,7 +38,7 @@ class Estimate:
 
     @cached_property
     def margin(self) -> float:
-        """Half the 95% interval: Student's t, with Welch and Satterthwaite's degrees of freedom.
+        """Half the interval: Student's t, with Welch and Satterthwaite's degrees of freedom.
 
         A series is summed within each replicate first, since its samples may be correlated.
         The scatter of replicates includes their scoring error, so that error is only a floor.
@@ -54,7 +55,16 @@ class Estimate:
                 uncertainty += variance**2 / (runs - 1)
             total += variance
         freedom = total**2 / uncertainty if uncertainty else math.inf
-        return float(stdtrit(min(freedom, 1e9), 0.975) * math.sqrt(total))
+        return float(stdtrit(min(freedom, 1e9), 1 - self.risk / 2) * math.sqrt(total))
+
+    @property
+    def scatter(self) -> tuple[float, float]:
+        """The standard deviation of one algorithm's replicates, and the top of its interval."""
+        runs = np.sum([slope * sample.values for sample, slope in self.slopes.items()], axis=0)
+        if not (freedom := len(runs) - 1):
+            return 0.0, math.inf
+        deviation = float(runs.std(ddof=1))
+        return deviation, deviation * math.sqrt(freedom / chdtri(freedom, 1 - self.risk / 2))
 
     @property
     def low(self) -> float:
@@ -92,9 +102,15 @@ def average(estimates: Sequence[Estimate]) -> Estimate:
     return _combine(share * sum(e.value for e in estimates), [(e, share) for e in estimates])
 
 
+def jointly(estimates: Iterable[Estimate]) -> list[Estimate]:
+    """With intervals so wide that all of them cover at once (Bonferroni)."""
+    every = list(estimates)
+    return [replace(estimate, risk=estimate.risk / len(every)) for estimate in every]
+
+
 def _combine(value: float, terms: Sequence[tuple[Estimate, float]]) -> Estimate:
     slopes: dict[Sample, float] = defaultdict(float)
     for estimate, factor in terms:
         for sample, slope in estimate.slopes.items():
             slopes[sample] += factor * slope
-    return Estimate(value, slopes)
+    return Estimate(value, slopes, min(estimate.risk for estimate, _ in terms))

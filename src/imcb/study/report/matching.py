@@ -30,6 +30,8 @@ def other_problem(results: Results, dataset: Dataset) -> list[str]:
         differences.append(f"direction is {dataset.direction}, not lower-triangle")
     if dataset.weights != "wc":
         differences.append(f"weights are {dataset.weights}, not 1/in-degree")
+    if dataset.checksum == published.LARGEST_COMPONENT:
+        differences.append("Dataset-3 is cut down to its largest component")
     return differences + other_detection(dataset) + other_rounding(results)
 
 

@@ -13,6 +13,8 @@ BETAS = {1: (0.04, 0.08, 0.12, 0.16, 0.2), 2: (0.02, 0.04, 0.06, 0.08, 0.1), 3: 
 # The budget columns of Tables 4 and 5, and the algorithm behind each.
 COLUMNS = {"community_budget": "imcb", "total_budget": "greedy-total"}
 CASCADES = 100  # the only number of cascades per estimate that the paper states
+# The checksum of the edges of Dataset-3's largest component, which the paper may have used.
+LARGEST_COMPONENT = "d860a7aef8675bbde7cd83a5db136720997530dbbb7e2853742a5c56fba7511b"
 # Keyed as in provenance.json, with the name that the report gives each.
 PARAMETERS = {
     "dt": ("Δt", 0.1),

@@ -12,6 +12,7 @@ import pandas as pd
 
 from imcb.errors import InputError
 from imcb.solvers.registry import ALGORITHMS, find_algorithm
+from imcb.study.report import published
 from imcb.study.report.estimates import Estimate, Sample
 from imcb.support.files import PathLike
 from imcb.support.safe_csv import unguard_cell
@@ -92,8 +93,10 @@ class Results:
 
     @cached_property
     def runs(self) -> pd.DataFrame:
-        """runs.csv, with each run's `seconds`."""
+        """runs.csv, with each run's `seconds`, and IMCB-Framework's F(x(1)) as `fractional`."""
         runs = self.read("runs.csv").merge(self.read("timings.csv"), on=KEY, how="left")
+        ends = self.paths[self.paths.t == 1].drop(columns="t").astype(runs[KEY].dtypes)
+        runs = runs.merge(ends.rename(columns={"value": "fractional"}), on=KEY, how="left")
         return runs.sort_values(["beta", "dt", "replicate"], kind="stable")
 
     @cached_property
@@ -111,7 +114,9 @@ class Results:
     @cached_property
     def datasets(self) -> list[Dataset]:
         """The paper's datasets in its order, then the others in the config's."""
-        rows = self.read("datasets.csv").sort_values("paper_dataset", kind="stable")
+        rows = self.read("datasets.csv")
+        rows.loc[rows.checksum == published.LARGEST_COMPONENT, "paper_dataset"] = 3
+        rows = rows.sort_values("paper_dataset", kind="stable")
         rows = rows[rows.dataset.isin(self.runs.dataset)]
         datasets = []
         for row in rows.to_dict("records"):
@@ -161,12 +166,12 @@ class Results:
             )
         return self._curves[key]
 
-    def sweeps(self, dataset: Dataset, model: str) -> dict[float, Curve]:
-        """For each β at which IMCB-Framework ran with several Δt, its spread by Δt."""
+    def sweeps(self, dataset: Dataset, model: str, measure: str = "spread") -> dict[float, Curve]:
+        """For each β at which IMCB-Framework ran with several Δt, a column by Δt."""
         runs = self.runs
         runs = runs[(runs.dataset == dataset.name) & (runs.model == model)]
         return {
-            beta: self._estimates(rows, "dt", "spread")
+            beta: self._estimates(rows, "dt", measure)
             for beta, rows in runs[runs.algorithm == "imcb"].groupby("beta")
             if rows.dt.nunique() > 1
         }

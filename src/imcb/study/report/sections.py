@@ -10,8 +10,9 @@ from matplotlib.transforms import Affine2D
 
 from imcb.output.kit.colours import Look
 from imcb.output.kit.html import templates
-from imcb.study.report import published
+from imcb.study.report import published, shortfall
 from imcb.study.report.charts import Charts
+from imcb.study.report.claims import margins
 from imcb.study.report.claims.catalogue import judge
 from imcb.study.report.figures.panels import Chart, panel_image
 from imcb.study.report.figures.seed_map import seed_chart
@@ -70,11 +71,16 @@ class Report:
     def evidence(self) -> HTML:
         return _html("verdicts", "evidence", self._twins)
 
+    def method(self) -> HTML:
+        checked = findings.seeds_checked(self.claims)
+        return _html("verdicts", "method", margins.SPREAD, margins.COVERAGE, checked)
+
     def figures(self) -> HTML:
         return show(*self.charts.of_the_paper())
 
     def tables(self) -> HTML:
-        return _html("parts", "tables", paper_tables(self.results))
+        gap = shortfall.table(self.results), shortfall.finding(self.results)
+        return _html("parts", "tables", paper_tables(self.results), *gap)
 
     def seeds(self) -> HTML:
         return show(seed_chart(self.results), self.charts.worst_off())

@@ -1,12 +1,12 @@
 """Every claim of the paper, judged from a study's results."""
 
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
-from imcb.study.report import published
-from imcb.study.report.claims import on_algorithms as algorithms
-from imcb.study.report.claims import on_tables as tables
-from imcb.study.report.claims.verdicts import Claim
+from imcb.study.report.claims import on_budgets, on_spread, on_steps, on_tables
+from imcb.study.report.claims.other_seeds import with_other_seeds
+from imcb.study.report.claims.verdicts import Claim, Outcome
 from imcb.study.report.results import Results, algorithm_title
 from imcb.support.files import PathLike
 from imcb.support.safe_csv import write_rows
@@ -15,15 +15,24 @@ GREEDIES = ("greedy", "rr-greedy")
 
 
 def judge(results: Results) -> list[Claim]:
-    """The claims in the report's order. Each one about Greedy comes twice, once per `GREEDIES`."""
+    """Every claim, in the report's order."""
     claims = [
-        tables.dataset_sizes(results),
-        tables.communities(results),
-        tables.budgets(results),
-        *(tables.coverage_columns(results, column) for column in published.COLUMNS),
-        algorithms.coarse_steps_hurt(results),
-        algorithms.settles(results),
-        algorithms.meets_guarantee(results),
+        on_tables.dataset_sizes(results),
+        on_tables.communities(results),
+        on_tables.budgets(results),
+        on_tables.community_columns(results),
+        on_tables.total_columns(results),
+        *about_algorithms(results),
+    ]
+    return with_other_seeds(results, claims)
+
+
+def about_algorithms(results: Results) -> list[Claim]:
+    """The claims that need no published number. Each on Greedy comes once per `GREEDIES`."""
+    claims = [
+        on_steps.coarse_steps_hurt(results),
+        on_steps.settles(results),
+        on_spread.meets_guarantee(results),
         *(_beats_baseline(results, baseline) for baseline in ("degree", "random")),
     ]
     for twins in zip(*(_about_greedy(results, greedy) for greedy in GREEDIES), strict=True):
@@ -34,19 +43,21 @@ def judge(results: Results) -> list[Claim]:
 
 def _beats_baseline(results: Results, name: str) -> Claim:
     statement = f"IMCB-Framework beats {algorithm_title(name)}"
-    return algorithms.beats(results, f"beats-{name}", statement, "Figures 2 and 3", ("imcb", name))
+    return on_spread.beats(results, f"beats-{name}", statement, "Figures 2 and 3", ("imcb", name))
 
 
 def _about_greedy(results: Results, greedy: str) -> list[Claim]:
-    total, pair, beats = f"{greedy}-total", ("imcb", greedy), algorithms.beats
+    total, pair, beats = f"{greedy}-total", ("imcb", greedy), on_spread.beats
     wins = "IMCB-Framework beats Greedy"
     pooling = "Greedy spreads further with a total budget"
     return [
         beats(results, "beats", wins, "Figures 2 and 3", pair),
         beats(results, "dataset3", f"{wins} on Dataset-3", "Figure 4", pair, papers=(3,)),
-        algorithms.gap_grows(results, greedy),
-        algorithms.balances(results, total),
-        algorithms.balances_most_when_scarce(results, total),
+        on_spread.gap_grows(results, greedy),
+        on_budgets.balances(results, total),
+        on_budgets.balances_most_when_scarce(results, total),
+        on_budgets.starves(results, total),
+        on_budgets.costs_little(results, greedy, total),
         beats(results, "pooling", pooling, "Figure 5", (total, greedy), models=("ic",)),
         beats(
             results,
@@ -61,9 +72,20 @@ def _about_greedy(results: Results, greedy: str) -> list[Claim]:
 
 def write_claims(folder: PathLike) -> None:
     """Write claims.csv into a study's results folder."""
-    rows = [
-        (c.title, c.verdict.value, c.evidence, c.rule, c.source, " ".join(c.run_once), c.key)
-        for c in judge(Results(folder))
-    ]
-    header = ("claim", "verdict", "evidence", "rule", "source", "run_once", "id")
-    write_rows(Path(folder) / "claims.csv", header, rows)
+    rows = [_row(claim) for claim in judge(Results(folder))]
+    write_rows(Path(folder) / "claims.csv", list(rows[0]), [list(row.values()) for row in rows])
+
+
+def _row(claim: Claim) -> dict[str, object]:
+    found = Counter(case.outcome for case in claim.counted)
+    return {
+        "claim": claim.title,
+        "verdict": claim.verdict.value,
+        "evidence": claim.evidence,
+        "rule": claim.rule,
+        "source": claim.source,
+        "run_once": " ".join(claim.run_once),
+        "id": claim.key,
+        **{f"cases_{outcome.name.lower()}": found[outcome] for outcome in Outcome},
+        "other_seeds": claim.dissent,
+    }

@@ -1,20 +1,26 @@
 """The claims that Tables 2 to 5 make: our numbers against the published ones."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
 
 import numpy as np
 
-from imcb.study.report import matching, published
-from imcb.study.report.claims.verdicts import Case, Claim, outcome
+from imcb.study.report import matching, published, shortfall
+from imcb.study.report.claims.margins import COVERAGE, SPREAD, all_of, decided, within
+from imcb.study.report.claims.verdicts import Case, Claim, Outcome, exactly
+from imcb.study.report.estimates import Estimate, average
 from imcb.study.report.optimum import published_columns
-from imcb.study.report.results import Dataset, Results, algorithm_title, is_pooled
+from imcb.study.report.results import Dataset, Results, algorithm_title
 from imcb.support.messages import listing, number
 
-SPREAD_TOLERANCE = 4  # percent; each published column is one run of a randomised algorithm
-# Under a total budget the seeds move between communities from run to run, so it gets more room.
-COVERAGE_TOLERANCE = {"imcb": 0.05, "greedy-total": 0.10}
+# Each published column is one run of a randomised algorithm.
+SPREAD_TOLERANCE = 4  # percent
+COVERAGE_TOLERANCE = 0.05
+SCATTER = 3  # standard deviations of our runs
+
+# The cases of one dataset, if the algorithm so named is taken to be behind the published numbers.
+_Fit = Callable[[Results, Dataset, str], Iterable[Case]]
 
 
 def _tabled(results: Results) -> Iterator[tuple[Dataset, int]]:
@@ -40,7 +46,7 @@ def dataset_sizes(results: Results) -> Claim:
         Case(
             dataset,
             f"{dataset.title}, {what}",
-            outcome(rounds_to(count, printed.at[dataset.paper, what])),
+            exactly(rounds_to(count, printed.at[dataset.paper, what])),
             {"ours": f"{count:,}", "paper": printed.at[dataset.paper, what]},
         )
         for dataset in results.datasets
@@ -64,7 +70,7 @@ def communities(results: Results) -> Claim:
         }
         obstacle = listing(matching.other_detection(dataset))
         cases.append(
-            Case(dataset, dataset.title, outcome(ours == theirs), numbers, obstacle=obstacle)
+            Case(dataset, dataset.title, exactly(ours == theirs), numbers, obstacle=obstacle)
         )
     return Claim(
         "communities",
@@ -86,7 +92,7 @@ def budgets(results: Results) -> Claim:
                 "paper": ", ".join(str(theirs[beta]) for beta in betas),
                 "at β": ", ".join(f"{beta:g}" for beta in betas),
             }
-            matches = outcome(*(ours[beta] == theirs[beta] for beta in betas))
+            matches = exactly(*(ours[beta] == theirs[beta] for beta in betas))
             obstacle = listing(matching.other_detection(dataset))
             cases.append(Case(dataset, dataset.title, matches, numbers, obstacle=obstacle))
     return Claim(
@@ -100,51 +106,114 @@ def budgets(results: Results) -> Claim:
     )
 
 
-def coverage_columns(results: Results, column: str) -> Claim:
-    algorithm = published.COLUMNS[column]
-    kind = "total" if is_pooled(algorithm) else "community"
-    cases = [
-        case
-        for dataset, paper in _tabled(results)
-        for case in _column_cases(results, dataset, paper, column)
-    ]
-    notes = [
-        c.finding for c in published_columns(results) if c.impossible and c.algorithm == algorithm
-    ]
-    if cases and (differences := matching.other_parameters(results)):
-        notes.append(f"Unlike in the paper, {listing(differences)}.")
-    return Claim(
-        f"tables4and5-{kind}",
-        f"Tables 4 and 5 hold: {'a total budget' if is_pooled(algorithm) else 'community budgets'}",
-        "Tables 4 and 5",
-        f"A column holds if the mean spread of {algorithm_title(algorithm)} is within "
+def community_columns(results: Results) -> Claim:
+    return _columns(
+        results,
+        "community",
+        "community budgets",
+        f"A column holds if the interval of IMCB-Framework's mean spread is within "
         f"{SPREAD_TOLERANCE}% of what the column sums to, and the communities' coverage differs "
-        f"from it by at most {COVERAGE_TOLERANCE[algorithm]:.2f}, averaged by community size.",
-        f"{algorithm} under IC on Dataset-1 or Dataset-2, at one of the paper's β",
-        cases,
-        notes,
+        f"from it by at most {COVERAGE_TOLERANCE}, averaged by community size.",
+        _each_column,
+        shortfall.finding(results),
     )
 
 
-def _column_cases(results: Results, dataset: Dataset, paper: int, column: str) -> Iterator[Case]:
-    algorithm = published.COLUMNS[column]
+def total_columns(results: Results) -> Claim:
+    return _columns(
+        results,
+        "total",
+        "a total budget",
+        "A table's columns are taken together, as one run of Greedy (total budget). They hold if "
+        f"their spread and their coverage ratio γ, averaged over β, are within {SCATTER} standard "
+        f"deviations of our runs. The room is at least {SPREAD} and {COVERAGE}, and at most "
+        f"{SPREAD_TOLERANCE}% and {COVERAGE_TOLERANCE}.",
+        _as_one_run,
+    )
+
+
+def _columns(
+    results: Results, kind: str, title: str, rule: str, fit: _Fit, note: str = ""
+) -> Claim:
+    algorithm = published.COLUMNS[f"{kind}_budget"]
+    cases = [case for dataset, _ in _tabled(results) for case in fit(results, dataset, algorithm)]
+    notes = [
+        c.finding for c in published_columns(results) if c.impossible and c.algorithm == algorithm
+    ]
+    notes += filter(None, [note, _control(results, algorithm, fit, cases)])
+    if cases and (differences := matching.other_parameters(results)):
+        notes.append(f"Unlike in the paper, {listing(differences)}.")
+    needs = f"{algorithm} under IC on Dataset-1 or Dataset-2, at one of the paper's β"
+    statement = f"Tables 4 and 5 hold: {title}"
+    return Claim(f"tables4and5-{kind}", statement, "Tables 4 and 5", rule, needs, cases, notes)
+
+
+def _control(results: Results, algorithm: str, fit: _Fit, cases: list[Case]) -> str:
+    """Put every other algorithm through the rule, to show what passing it is worth."""
+    found = []
+    for dataset in dict.fromkeys(case.dataset for case in cases if case.counts):
+        held = {c.label for c in cases if c.dataset == dataset and c.outcome == Outcome.HOLDS}
+        rivals = {
+            algorithm_title(name): {c.label for c in theirs if c.outcome == Outcome.HOLDS}
+            for name in results.algorithms
+            if name != algorithm and (theirs := list(fit(results, dataset, name)))
+            if not any(case.run_once for case in theirs)
+        }
+        if held and rivals:
+            alike = listing(name for name, passed in rivals.items() if passed >= held) or "none"
+            found.append(f"of {len(rivals)} on {dataset.title}, {alike}")
+    text = f"As a control, the other algorithms that pass as well are: {'; '.join(found)}."
+    return text if found else ""
+
+
+def _each_column(results: Results, dataset: Dataset, algorithm: str) -> Iterator[Case]:
     spreads = results.curve(dataset, "ic", algorithm)
     ours = matching.mean_coverage(results, dataset, "ic", algorithm)
-    theirs = matching.published_coverage(results, dataset).get(algorithm)
+    theirs = matching.published_coverage(results, dataset).get("imcb")
     obstacle = listing(matching.other_problem(results, dataset))
-    for beta, total in published.spreads(paper, column).items():
+    for beta, total in published.spreads(dataset.paper or 0).items():
         if beta not in spreads:
             continue
         excess = spreads[beta].scaled(100 / total, -100)
         distance = np.inf
         if theirs is not None:
             distance = np.average(abs(ours[beta] - theirs[beta]), weights=results.sizes(dataset))
-        close = abs(excess.value) <= SPREAD_TOLERANCE and distance <= COVERAGE_TOLERANCE[algorithm]
+        fits = all_of([within(excess, SPREAD_TOLERANCE), exactly(distance <= COVERAGE_TOLERANCE)])
         numbers = {
-            "ours against paper": excess.text("+.1f", "%"),
+            "ours against paper": SPREAD.text(excess),
             "our spread": spreads[beta].text(),
             "paper": number(total),
             "coverage differs by": "other communities" if theirs is None else f"{distance:.3f}",
         }
         label = f"{dataset.title}, β = {beta:g}"
-        yield Case(dataset, label, outcome(close), numbers, excess.run_once, obstacle)
+        yield Case(dataset, label, fits, numbers, excess.run_once, obstacle)
+
+
+def _as_one_run(results: Results, dataset: Dataset, algorithm: str) -> Iterator[Case]:
+    """One column alone cannot tell good algorithms apart: at large β they agree."""
+    totals = published.spreads(dataset.paper or 0, "total_budget")
+    ratios = published.coverage(dataset.paper or 0).groupby("beta").total_budget.mean()
+    spread, ratio = (
+        results.curve(dataset, "ic", algorithm, m) for m in ("spread", "coverage_ratio")
+    )
+    if not (betas := [beta for beta in totals if beta in spread]):
+        return
+    excess = average([spread[beta].scaled(100 / totals[beta], -100) for beta in betas])
+    balance = average([ratio[beta].scaled(1, -ratios[beta]) for beta in betas])
+    near, room = _typical(excess, SPREAD.size, SPREAD_TOLERANCE)
+    as_even, ratio_room = _typical(balance, COVERAGE.size, COVERAGE_TOLERANCE)
+    numbers = {
+        "spread against paper": SPREAD.text(excess),
+        "room": f"±{room:.1f}%",
+        "γ against paper": COVERAGE.text(balance),
+        "room for γ": f"±{ratio_room:.3f}",
+    }
+    obstacle = listing(matching.other_problem(results, dataset))
+    yield Case(dataset, dataset.title, all_of([near, as_even]), numbers, excess.run_once, obstacle)
+
+
+def _typical(excess: Estimate, least: float, most: float) -> tuple[Outcome, float]:
+    """Whether one run could be this far off, and the room. A few runs may agree by luck."""
+    room, widest = np.clip(SCATTER * np.array(excess.scatter), least, most)
+    inside, outside = within(excess, room), within(excess, widest)
+    return decided(inside == Outcome.HOLDS, outside == Outcome.FAILS), room

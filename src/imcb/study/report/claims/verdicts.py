@@ -1,7 +1,8 @@
 """A claim, the cases that test it, and the verdict that they add up to."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 from imcb.study.report.results import Dataset, algorithm_title
@@ -12,32 +13,34 @@ class Verdict(StrEnum):
     REPRODUCED = "reproduced"
     PARTLY = "partly"
     NOT_REPRODUCED = "not reproduced"
+    INCONCLUSIVE = "inconclusive"
     NOT_TESTED = "not tested"
 
 
-_WORDS = {
-    Verdict.REPRODUCED: "holds",
-    Verdict.PARTLY: "holds in part",
-    Verdict.NOT_REPRODUCED: "fails",
-}
+class Outcome(StrEnum):
+    """Of one case. All but the last are findings."""
+
+    HOLDS = "holds"
+    IN_PART = "holds in part"
+    NEGLIGIBLE = "negligible"
+    FAILS = "fails"
+    UNCLEAR = "unclear"
+
+
 _PHRASES = {
-    "holds": "holds",
-    "holds in part": "partly holds",
-    "unclear": "is too close to call",
-    "fails": "fails",
+    Outcome.HOLDS: "holds",
+    Outcome.IN_PART: "partly holds",
+    Outcome.NEGLIGIBLE: "comes down to a negligible difference",
+    Outcome.FAILS: "fails",
+    Outcome.UNCLEAR: "is too close to call",
 }
 
 
-def outcome(*conditions: bool) -> Verdict:
-    return tally(Verdict.REPRODUCED if met else Verdict.NOT_REPRODUCED for met in conditions)
-
-
-def tally(outcomes: Iterable[Verdict]) -> Verdict:
-    """Reproduced if every case holds, not reproduced if every one fails, partly in between."""
-    kinds = set(outcomes)
-    if len(kinds) > 1:
-        return Verdict.PARTLY
-    return kinds.pop() if kinds else Verdict.NOT_TESTED
+def exactly(*conditions: bool) -> Outcome:
+    """The outcome of conditions in which chance plays no part."""
+    return (
+        Outcome.HOLDS if all(conditions) else Outcome.IN_PART if any(conditions) else Outcome.FAILS
+    )
 
 
 @dataclass(frozen=True)
@@ -46,23 +49,38 @@ class Case:
 
     dataset: Dataset
     label: str
-    outcome: Verdict
+    by_rule: Outcome
     numbers: dict[str, str]  # by column heading; the first is the one that the rule is about
     run_once: frozenset[str] = frozenset()
     obstacle: str = ""
-    possible: bool = False  # whether the intervals leave room for the claim, proved or not
 
     @property
-    def unclear(self) -> bool:
-        return self.outcome == Verdict.NOT_REPRODUCED and self.possible
-
-    @property
-    def word(self) -> str:
-        return "unclear" if self.unclear else _WORDS[self.outcome]
+    def outcome(self) -> Outcome:
+        """One run of a random algorithm decides nothing: the next could go the other way."""
+        return Outcome.UNCLEAR if self.run_once else self.by_rule
 
     @property
     def counts(self) -> bool:
         return self.dataset.paper is not None and not self.obstacle
+
+
+def tally(cases: Iterable[Case]) -> Verdict:
+    """The verdict that stands however the unclear cases would turn out, if there is one."""
+    found = {case.outcome for case in cases}
+    holds, fails = Outcome.HOLDS in found, found & {Outcome.FAILS, Outcome.NEGLIGIBLE}
+    if Outcome.IN_PART in found or (holds and fails):
+        return Verdict.PARTLY
+    if Outcome.UNCLEAR in found:
+        return Verdict.INCONCLUSIVE
+    return Verdict.REPRODUCED if holds else Verdict.NOT_REPRODUCED if fails else Verdict.NOT_TESTED
+
+
+def count_up(cases: Sequence[Case]) -> str:
+    """As in "holds in 3 of 4 cases and fails in 1"."""
+    found = Counter(case.outcome for case in cases)
+    parts = [f"{text} in {found[outcome]}" for outcome, text in _PHRASES.items() if found[outcome]]
+    parts[0] += f" of {counted(len(cases), 'case')}"
+    return listing(parts)
 
 
 @dataclass(frozen=True)
@@ -75,31 +93,41 @@ class Claim:
     cases: Sequence[Case]
     notes: Sequence[str] = ()
     greedy: str | None = None  # the algorithm that stands for Greedy, in a claim about it
+    other_seeds: Mapping[int, str] = field(default_factory=dict)  # the verdicts that they gave
 
     @property
     def counted(self) -> list[Case]:
         return [case for case in self.cases if case.counts]
 
     @property
+    def on_other_networks(self) -> list[Case]:
+        """The cases on networks that are not the paper's."""
+        return [case for case in self.cases if not case.dataset.paper]
+
+    @property
     def verdict(self) -> Verdict:
-        return tally(case.outcome for case in self.counted)
+        return tally(self.counted)
 
     @property
     def elsewhere(self) -> str:
         """What the same rule says of the networks that are not the paper's, if any ran."""
-        cases = [case for case in self.cases if not case.dataset.paper]
-        held = sum(case.outcome == Verdict.REPRODUCED for case in cases)
-        return f"holds in {held} of {len(cases)}" if cases else ""
+        found = Counter(case.outcome for case in self.on_other_networks)
+        unclear = f", {found[Outcome.UNCLEAR]} unclear" if found[Outcome.UNCLEAR] else ""
+        return f"holds in {found[Outcome.HOLDS]} of {found.total()}{unclear}" if found else ""
 
     @property
-    def for_want_of_runs(self) -> bool:
-        """Whether the only cases that do not hold are too close to call."""
-        short = [case for case in self.counted if case.outcome != Verdict.REPRODUCED]
-        return bool(short) and all(case.unclear for case in short)
+    def dissent(self) -> str:
+        """The other seeds that gave another verdict, if any did."""
+        return "; ".join(
+            f"{verdict} with {'seeds' if len(seeds) > 1 else 'seed'} {listing(seeds)}"
+            for verdict in Verdict
+            if verdict != self.verdict
+            and (seeds := [str(seed) for seed, v in self.other_seeds.items() if v == verdict])
+        )
 
     @property
     def run_once(self) -> list[str]:
-        """The algorithms of which the shown outcome rests on a single run."""
+        """The algorithms that leave a case unclear by having run only once."""
         return sorted({name for case in self.counted or self.cases for name in case.run_once})
 
     @property
@@ -114,22 +142,16 @@ class Claim:
         obstacles = list(dict.fromkeys(case.obstacle for case in self.cases if case.obstacle))
         sentences = [f"Not comparable with the paper: {obstacle}." for obstacle in obstacles]
         if self.counted:
-            words = [case.word for case in self.counted]
-            parts = [f"{text} in {words.count(w)}" for w, text in _PHRASES.items() if w in words]
-            parts[0] += f" of {counted(len(words), 'case')}"
-            sentences.insert(0, f"It {listing(parts)}.")
+            sentences.insert(0, f"It {count_up(self.counted)}.")
         elif not obstacles:
             sentences.append(f"Needs {self.needs}.")
-        if self.elsewhere:
-            sentences.append(
-                f"On the networks that are not the paper's, it {self.elsewhere} cases."
-            )
+        if others := self.on_other_networks:
+            sentences.append(f"On the networks that are not the paper's, it {count_up(others)}.")
         if self.run_once:
             names = listing(map(algorithm_title, self.run_once))
-            sentences.append(
-                f"Rests on one run of {names}, so the intervals leave out how runs of "
-                f"{'it' if len(self.run_once) == 1 else 'them'} vary."
-            )
+            sentences.append(f"One run of {names} cannot decide a case; ask for more replicates.")
+        if self.dissent:
+            sentences.append(f"The verdict depends on the seed: it is {self.dissent}.")
         return " ".join([*sentences, *self.notes])
 
     @property
@@ -138,7 +160,7 @@ class Claim:
         cases = (
             f"{case.label}: "
             + "; ".join(f"{heading}: {text}" for heading, text in case.numbers.items() if text)
-            + f" ({case.word})."
+            + f" ({case.outcome})."
             for case in self.cases
         )
         return " ".join([self.summary, *cases])

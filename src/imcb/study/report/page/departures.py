@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from imcb.study.report import matching
+from imcb.study.report import matching, published
 from imcb.study.report.results import Results
 from imcb.support.messages import listing
 
@@ -47,7 +47,7 @@ def _in_the_problem(results: Results) -> Iterator[tuple[str, str]]:
             "rounded to the nearest whole number. We follow the table. Every community still gets "
             "at least one seed.",
         )
-    if results.paper_dataset(3):
+    if (third := results.paper_dataset(3)) and third.checksum != published.LARGEST_COMPONENT:
         yield (
             "Dataset-3",
             "We use the whole of ca-GrQc, as Table 2 suggests. The paper may have used only its "
@@ -66,17 +66,39 @@ def _in_the_algorithms(results: Results) -> Iterator[tuple[str, str]]:
             if samples
             else "On RR-T-sets the gradient has a closed form, the limit of large λ; we use that."
         )
-        yield "The gradient", f"The paper estimates it from λ samples and never gives λ. {ours}"
+        yield "The gradient", f"The paper never says which λ its experiments take. {ours}"
+        yield "Theorem 2's Δt and λ", _unproved_steps(results)
         yield (
             "Pipage rounding",
             "In our copy of the text, line 8 of Algorithm 3 is garbled and its loop test is "
             "inverted. We take the probability from Algorithm 7, and round in whole steps of Δt, "
             "so no budget is lost to floating-point error.",
         )
+        yield (
+            "The general rounding",
+            "The paper offers its simplified rounding as a saving over Algorithms 6 and 7. Only "
+            "the simplified one runs here, so that saving is not timed and has no verdict.",
+        )
     if {"greedy", "greedy-total", "rr-greedy", "rr-greedy-total"} & set(results.algorithms):
         yield (
             "Two kinds of Greedy",
-            "The paper's Greedy rates each candidate by a few fresh cascades of its own, so noise "
-            "can decide between close candidates. We keep it that way, and set RR greedy beside "
-            "it: the same rule, with all candidates rated on one shared sample of RR-T-sets.",
+            "The paper says how many cascades rate a candidate of Greedy, but not whether "
+            "candidates share them. That each gets independent ones is our inference, for which "
+            "the total-budget columns of Tables 4 and 5 are the test. Noise can then decide "
+            "between close candidates. So we set RR greedy beside it: the same rule, with all "
+            "candidates rated on one shared sample of RR-T-sets.",
         )
+
+
+def _unproved_steps(results: Results) -> str:
+    fewest = min(
+        40 * budget**2 * dataset.nodes
+        for dataset in results.datasets
+        for budget in results.total_budgets(dataset).values()
+    )
+    return (
+        "The theorem proves 1 − 1/e for Δt = 1/(40d²n), with d seeds among n nodes, and a λ that "
+        f"grows as 1/Δt². That is at least {fewest:,} steps here. Like the paper's experiments, we "
+        f"run neither that Δt nor that λ: we compare at Δt = {results.provenance['dt']:g}. So the "
+        "theorem does not cover these runs, and their share of the optimum is measured instead."
+    )

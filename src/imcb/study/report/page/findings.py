@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from imcb.study.report import matching, optimum, published
+from imcb.study.report import matching, optimum, published, shortfall
 from imcb.study.report.claims.catalogue import GREEDIES
 from imcb.study.report.claims.verdicts import Claim, Verdict
 from imcb.study.report.estimates import average
@@ -53,6 +53,19 @@ def overview(claims: Sequence[Claim]) -> str:
     return text
 
 
+def seeds_checked(claims: Sequence[Claim]) -> str:
+    seeds = listing(map(str, claims[0].other_seeds))
+    if not seeds:
+        return "No other seed is on record for this study. The command imcb compare tries some."
+    differing = sum(bool(claim.dissent) for claim in claims)
+    outcome = (
+        f"{differing} of the {len(claims)} verdicts differed under at least one, as marked above."
+        if differing
+        else f"All {len(claims)} verdicts were the same under each."
+    )
+    return f"The study was also run, and judged by the same rules, with seeds {seeds}. {outcome}"
+
+
 def _mean_leads(results: Results, rival: str) -> list[float]:
     curves = (results.leads(d, m, "imcb", rival) for d in results.datasets for m in results.models)
     return [average(list(leads.values())).value for leads in curves if leads]
@@ -82,7 +95,8 @@ def highlights(results: Results) -> list[str]:
         )
         found.append(f"Spread given up for community budgets: {listing(costs)}.")
     columns = optimum.published_columns(results)
-    return found + [column.finding for column in columns if column.impossible]
+    found += [column.finding for column in columns if column.impossible]
+    return found + list(filter(None, [shortfall.finding(results)]))
 
 
 def share_table(results: Results) -> Block | None:

@@ -1,0 +1,104 @@
+"""`imcb compare`: from results folders and configs to their verdicts side by side."""
+
+import subprocess
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from imcb.errors import InputError
+from imcb.output.phrases import printable
+from imcb.output.terminal import show, tell
+from imcb.study.comparing.table import Comparison
+from imcb.study.config import load_config
+from imcb.study.locations import PAPER_CONFIG
+from imcb.study.report.claims import other_seeds
+from imcb.study.report.claims.catalogue import judge
+from imcb.study.report.results import Results
+from imcb.support.messages import shown
+
+
+@dataclass(frozen=True)
+class Planned:
+    """A study as configs, later ones winning, and perhaps another seed than theirs."""
+
+    configs: tuple[Path, ...]
+    seed: int | None = None
+
+    @property
+    def name(self) -> str:
+        name = load_config(self.configs)["name"]
+        return name if self.seed is None else f"{name}-seed-{self.seed}"
+
+    @property
+    def folder(self) -> Path:
+        return Path("results", self.name)
+
+    def run(self, cores: int | None) -> Results:
+        """Bring it up to date as far as its verdicts. Snakemake skips what is there."""
+        tell(f"Running {self.name}")
+        command = [sys.executable, "-m", "imcb", "reproduce", str(self.folder / "claims.csv")]
+        command += ["--cores", str(cores or "all"), "--configfile", *map(str, self.configs)]
+        if self.seed is not None:
+            command += ["--config", f"seed={self.seed}", f"name={self.name}"]
+        if code := subprocess.run(command, stdout=sys.stderr, check=False).returncode:
+            raise SystemExit(code)
+        return Results(self.folder)
+
+
+def compare(
+    studies: Sequence[str],
+    seeds: str = "",
+    output: str = "reports/comparison.html",
+    cores: int | None = None,
+    record: bool = False,
+) -> None:
+    """Each study is a results folder, or a config to run: with its own seed, then with `seeds`."""
+    page = Path(output)
+    if page.suffix != ".html":
+        raise InputError(f"--output must end in .html, not {shown(output)}")
+    wanted = _wanted([Path(study) for study in studies] or [PAPER_CONFIG], _parse_seeds(seeds))
+    found = [study.run(cores) if isinstance(study, Planned) else study for study in wanted]
+    names = [results.folder.resolve().name for results in found]
+    if len(set(names)) < len(names):
+        names = [str(results.folder) for results in found]
+    judged = [(results, judge(results)) for results in found]
+    present(Comparison(dict(zip(names, judged, strict=True))), page)
+    if record:
+        show(f"Recorded the verdicts in {other_seeds.record(judged)}")
+
+
+def present(comparison: Comparison, page: Path) -> None:
+    comparison.write(page)
+    lines = [comparison.summary, *(f"  {line}" for line in comparison.differing)]
+    for line in [*lines, f"The table is {page}, and {page.with_suffix('.csv')}"]:
+        show(printable(line))
+
+
+def _parse_seeds(text: str) -> list[int]:
+    words = text.replace(",", " ").split()
+    if not all(word.isdecimal() for word in words):
+        raise InputError(f"--seeds takes whole numbers, as in 1,2,3, not {shown(text)}")
+    return list(dict.fromkeys(map(int, words)))
+
+
+def _wanted(paths: Sequence[Path], seeds: Sequence[int]) -> list[Planned | Results]:
+    """All is checked here, before the first study takes its minutes."""
+    wanted: list[Planned | Results] = []
+    for path in paths:
+        if path.is_dir() and seeds:
+            raise InputError(f"{path}: --seeds reruns a study, so it needs its config instead")
+        if path.is_dir():
+            wanted.append(Results(path))
+        elif path.is_file():
+            own = load_config([path])["seed"]
+            wanted += [Planned((path,), seed) for seed in (None, *seeds) if seed != own]
+        else:
+            raise InputError(f"{path}: no such results folder or config")
+    folders = [study.folder.resolve() for study in wanted]
+    for study, folder in zip(wanted, folders, strict=True):
+        if folders.count(folder) > 1:
+            raise InputError(f"two studies share {study.folder}; give each its own `name`")
+    if len(wanted) < 2:
+        raise InputError("give two or more studies, or one and --seeds")
+    return wanted

@@ -1,0 +1,109 @@
+"""One table of claim against study, as a CSV file and as a page."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from imcb.output.kit.html import templates
+from imcb.study.report import matching
+from imcb.study.report.claims.verdicts import Case, Claim, Verdict, count_up, tally
+from imcb.study.report.results import Results
+from imcb.support.files import write_text
+from imcb.support.messages import counted, listing
+from imcb.support.safe_csv import write_rows
+
+Study = tuple[Results, Sequence[Claim]]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One claim in one study."""
+
+    verdict: Verdict
+    scope: str  # its datasets, unless they are all those of the paper that its row has
+    cases: str
+    differs: bool
+
+    @property
+    def text(self) -> str:
+        return f"{self.verdict} ({self.scope})" if self.scope else self.verdict.value
+
+
+def _place(case: Case) -> int | str:
+    return case.dataset.paper or case.dataset.name
+
+
+def _differ(first: Sequence[Case], second: Sequence[Case]) -> bool:
+    """On the datasets that both have, if any, so that a narrower grid alone is no difference."""
+    if shared := {*map(_place, first)} & {*map(_place, second)}:
+        first, second = ([c for c in cases if _place(c) in shared] for cases in (first, second))
+    return bool(first and second) and tally(first) != tally(second)
+
+
+def _entries(claims: Sequence[Claim]) -> list[Entry]:
+    """A study without the paper's datasets is judged on its own networks."""
+    judged = [claim.counted or claim.on_other_networks for claim in claims]
+    widest = {case.dataset.paper for claim in claims for case in claim.counted}
+    reference = next(filter(None, judged), [])
+    entries = []
+    for cases in judged:
+        whole = {*map(_place, cases)} == widest
+        titles = listing(dict.fromkeys(case.dataset.title for case in cases))
+        scope, found = (
+            f"on {titles}" if titles and not whole else "",
+            count_up(cases) if cases else "",
+        )
+        entries.append(Entry(tally(cases), scope, found, _differ(reference, cases)))
+    return entries
+
+
+def _setting(results: Results) -> str:
+    differences = [
+        text for d in results.datasets if d.paper for text in matching.other_problem(results, d)
+    ]
+    differences += matching.other_parameters(results)
+    names = listing(dataset.full_title for dataset in results.datasets)
+    return "; ".join([names, f"seed {results.provenance['seed']}", *dict.fromkeys(differences)])
+
+
+class Comparison:
+    """Studies by their column's heading. Each is set against the first that tests the claim."""
+
+    def __init__(self, studies: Mapping[str, Study]) -> None:
+        self.studies = studies
+        by_claim = zip(*(claims for _, claims in studies.values()), strict=True)
+        self.rows = [(claims[0], _entries(claims)) for claims in by_claim]
+
+    @property
+    def differing(self) -> list[str]:
+        """A line for each claim on which the studies disagree."""
+        return [
+            f"{claim.title}: "
+            + "; ".join(
+                f"{e.text} in {name}"
+                for name, e in zip(self.studies, row, strict=True)
+                if e.differs
+            )
+            for claim, row in self.rows
+            if any(entry.differs for entry in row)
+        ]
+
+    @property
+    def summary(self) -> str:
+        tested = sum(sum(bool(entry.cases) for entry in row) > 1 for _, row in self.rows)
+        return (
+            f"Of {counted(tested, 'verdict')} that two or more of the studies give, they agree on "
+            f"{tested - len(self.differing)} and differ on {len(self.differing)}."
+        )
+
+    def write(self, page: Path) -> None:
+        """The page, and the CSV file beside it."""
+        rows = [
+            [claim.key, claim.title, "no" if any(e.differs for e in row) else "yes"]
+            + [entry.text for entry in row]
+            for claim, row in self.rows
+        ]
+        write_rows(page.with_suffix(".csv"), ["id", "claim", "agree", *self.studies], rows)
+        settings = {name: _setting(results) for name, (results, _) in self.studies.items()}
+        template = templates(__package__).get_template("comparison.html.j2")
+        write_text(page, template.render(comparison=self, settings=settings))

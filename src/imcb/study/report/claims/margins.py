@@ -1,0 +1,78 @@
+"""How an interval decides a case.
+
+An interval decides only if it lies wholly on one side of a threshold. Two seeds can then differ in
+whether they decide a case, but hardly ever in which way.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from imcb.study.report.claims.verdicts import Outcome
+from imcb.study.report.estimates import Estimate, average, jointly
+from imcb.study.report.results import Curve
+
+
+class Margin(NamedTuple):
+    """The largest difference that is negligible, and how to print one."""
+
+    size: float
+    style: str
+    unit: str
+
+    def __str__(self) -> str:
+        return f"{self.size:g}{self.unit}"
+
+    def text(self, difference: Estimate) -> str:
+        return difference.text(self.style, self.unit)
+
+
+# About the standard error of one estimate from the paper's θ RR-T-sets: it could not see less.
+SPREAD = Margin(0.5, "+.1f", "%")
+COVERAGE = Margin(0.005, "+.3f", "")
+
+
+def decided(holds: bool, fails: bool) -> Outcome:
+    return Outcome.HOLDS if holds else Outcome.FAILS if fails else Outcome.UNCLEAR
+
+
+def below(estimate: Estimate, limit: float) -> Outcome:
+    return decided(estimate.high <= limit, estimate.low > limit)
+
+
+def within(difference: Estimate, limit: float) -> Outcome:
+    return all_of([below(difference, limit), below(difference.scaled(-1), limit)])
+
+
+def ahead(lead: Estimate, margin: Margin) -> Outcome:
+    if within(lead, margin.size) == Outcome.HOLDS:
+        return Outcome.NEGLIGIBLE
+    return decided(lead.low > margin.size, lead.high <= margin.size)
+
+
+def all_of(conditions: Iterable[Outcome]) -> Outcome:
+    """One condition that is shown not to hold decides, whatever the others do."""
+    found = set(conditions)
+    worst_first = (Outcome.FAILS, Outcome.NEGLIGIBLE, Outcome.UNCLEAR)
+    return next((outcome for outcome in worst_first if outcome in found), Outcome.HOLDS)
+
+
+def lead_rule(margin: Margin) -> str:
+    return (
+        f"A case holds if the interval of the mean lead over β is above {margin}. It holds in part "
+        f"if it is more than {margin} behind at one β, yet that far ahead at another or on average."
+    )
+
+
+def lead_over_beta(leads: Curve, margin: Margin) -> tuple[Outcome, dict[str, str]]:
+    """The outcome under `lead_rule`, and its numbers."""
+    mean, each = average(list(leads.values())), jointly(leads.values())
+    front = sum(lead.low > margin.size for lead in each)
+    behind = sum(lead.high < -margin.size for lead in each)
+    level = sum(ahead(lead, margin) == Outcome.NEGLIGIBLE for lead in each)
+    outcome = ahead(mean, margin)
+    if behind and (front or outcome == Outcome.HOLDS):
+        outcome = Outcome.IN_PART
+    counts = {"ahead": front, "level": level, "behind": behind}
+    counts["unclear"] = len(each) - sum(counts.values())
+    by_beta = ", ".join(f"{count} {word}" for word, count in counts.items() if count)
+    return outcome, {"mean lead": margin.text(mean), "values of β": by_beta}

@@ -1,0 +1,127 @@
+"""The claims about what community budgets buy in balance, and what they cost in spread."""
+
+from collections.abc import Iterator
+
+from imcb.study.report import optimum
+from imcb.study.report.claims.margins import (
+    COVERAGE,
+    ahead,
+    all_of,
+    below,
+    lead_over_beta,
+    lead_rule,
+)
+from imcb.study.report.claims.scope import SMALL, Series, all_series, with_scope
+from imcb.study.report.claims.verdicts import Claim, Outcome
+from imcb.study.report.estimates import jointly
+from imcb.study.report.results import Curve, Results, algorithm_title
+from imcb.support.messages import listing
+
+# The paper gives no number for either.
+STARVED = 0.05  # a coverage that is very low
+SMALL_LOSS = 5  # percent of spread; more than the gain from Δt = 0.5 to 0.2, which it calls large
+
+
+def _balance(results: Results, total: str) -> Iterator[tuple[Series, Curve]]:
+    for series in all_series(results, models=("ic",)):
+        ours, theirs = (results.curve(*series[:2], a, "coverage_ratio") for a in ("imcb", total))
+        if leads := {beta: ours[beta] - theirs[beta] for beta in ours if beta in theirs}:
+            yield series, leads
+
+
+def balances(results: Results, total: str) -> Claim:
+    claim = Claim(
+        "balance",
+        "Community budgets balance coverage better than a total budget",
+        "Figure 5",
+        "The lead is the coverage ratio γ (the mean over communities of the share reached) of "
+        f"IMCB-Framework minus that of {algorithm_title(total)}. {lead_rule(COVERAGE)}",
+        f"imcb and {total} under IC on {SMALL}",
+        [
+            series.case(*lead_over_beta(leads, COVERAGE), *leads.values())
+            for series, leads in _balance(results, total)
+        ],
+    )
+    return with_scope(results, claim, models=("ic",))
+
+
+def balances_most_when_scarce(results: Results, total: str) -> Claim:
+    cases = []
+    for series, leads in _balance(results, total):
+        if len(leads) > 1:
+            scarce, ample = leads[min(leads)], leads[max(leads)]
+            shown = {"difference": scarce - ample, "at the smallest β": scarce}
+            numbers = {heading: COVERAGE.text(lead) for heading, lead in shown.items()}
+            outcome = all_of(ahead(lead, COVERAGE) for lead in shown.values())
+            cases.append(series.case(outcome, numbers, scarce))
+    claim = Claim(
+        "balance-small-beta",
+        "The gain in balance is largest at small β",
+        "Figure 5",
+        f"A case holds if the lead in coverage ratio over {algorithm_title(total)} at the smallest "
+        f"β, and its excess over the lead at the largest β, have intervals above {COVERAGE}.",
+        f"imcb and {total} under IC on {SMALL}, at two or more β",
+        cases,
+    )
+    return with_scope(results, claim, models=("ic",))
+
+
+def starves(results: Results, total: str) -> Claim:
+    cases = []
+    for series in all_series(results, models=("ic",)):
+        theirs, ours = (results.curve(*series[:2], a, "min_coverage") for a in (total, "imcb"))
+        if theirs:
+            beta = min(theirs)
+            numbers = {
+                "worst-off coverage": theirs[beta].text(".3f"),
+                "at β": f"{beta:g}",
+                "with IMCB-Framework": ours[beta].text(".3f") if beta in ours else "",
+            }
+            cases.append(series.case(below(theirs[beta], STARVED), numbers, theirs[beta]))
+    claim = Claim(
+        "starved",
+        "A small total budget all but misses some communities",
+        "Section 6.3",
+        f"A case holds if, at the smallest β, the coverage that {algorithm_title(total)} gives its "
+        f"worst-off community has an interval below {STARVED}.",
+        f"{total} under IC on {SMALL}",
+        cases,
+    )
+    return with_scope(results, claim, models=("ic",))
+
+
+def costs_little(results: Results, greedy: str, total: str) -> Claim:
+    cases = []
+    for series in all_series(results, papers=(1, 2, 3)):
+        if leads := results.leads(*series[:2], greedy, total):
+            losses = {beta: lead.scaled(-1) for beta, lead in leads.items()}
+            found = [below(loss, SMALL_LOSS) for loss in jointly(losses.values())]
+            small, large = found.count(Outcome.HOLDS), found.count(Outcome.FAILS)
+            outcome = Outcome.IN_PART if small and large else all_of(found)
+            beta, worst = max(losses.items(), key=lambda item: item[1].value)
+            numbers = {
+                "largest loss": worst.text(unit="%"),
+                "at β": f"{beta:g}",
+                "values of β": f"{small} below, {large} above, of {len(found)}",
+            }
+            cases.append(series.case(outcome, numbers, worst))
+    claim = Claim(
+        "small-loss",
+        "Community budgets cost little spread",
+        "Section 6.3",
+        f"The loss is how much less {algorithm_title(greedy)} spreads than with a total budget. A "
+        f"case holds if its interval is below {SMALL_LOSS}% at every β, and in part if it is below "
+        "at one β and above at another. The paper sets no limit, and shows only Datasets 1 and 2 "
+        "under IC, but it makes the claim in general.",
+        f"{greedy} and {total} on a dataset of the paper",
+        cases,
+        _proved_losses(results) if cases else [],
+    )
+    return with_scope(results, claim, papers=(1, 2, 3))
+
+
+def _proved_losses(results: Results) -> list[str]:
+    large = (price for price in optimum.prices(results) if price.at_least > SMALL_LOSS)
+    if places := listing(dict.fromkeys(price.dataset.title for price in large)):
+        return [f"The certificates prove that the optimum itself can lose more, on {places}."]
+    return []

@@ -1,0 +1,110 @@
+"""The claims about how far the algorithms spread, against each other and against the optimum."""
+
+import math
+from collections.abc import Sequence
+
+from imcb.study.report import optimum
+from imcb.study.report.claims.margins import (
+    SPREAD,
+    ahead,
+    all_of,
+    decided,
+    lead_over_beta,
+    lead_rule,
+)
+from imcb.study.report.claims.scope import BOTH_MODELS, Series, all_series, with_scope
+from imcb.study.report.claims.verdicts import Claim
+from imcb.study.report.estimates import average, jointly
+from imcb.study.report.results import Curve, Results, algorithm_title, model_title
+from imcb.support.messages import listing
+
+GUARANTEE = 100 * (1 - 1 / math.e)
+
+
+def beats(
+    results: Results,
+    key: str,
+    statement: str,
+    source: str,
+    pair: tuple[str, str],
+    papers: Sequence[int] = (1, 2),
+    models: Sequence[str] = BOTH_MODELS,
+) -> Claim:
+    """The first algorithm of `pair` spreads further than the second."""
+    cases = [
+        series.case(*lead_over_beta(leads, SPREAD), *leads.values())
+        for series in all_series(results, papers, models)
+        if (leads := results.leads(series[0], series[1], *pair))
+    ]
+    winner, rival = map(algorithm_title, pair)
+    rule = f"The lead is how much further {winner} spreads than {rival}. {lead_rule(SPREAD)}"
+    where = listing((f"Dataset-{paper}" for paper in papers), "or")
+    needs = f"{listing(pair)} under {listing(map(model_title, models), 'or')} on {where}"
+    return with_scope(results, Claim(key, statement, source, rule, needs, cases), papers, models)
+
+
+def _paired_betas(first: Curve, second: Curve) -> list[tuple[float, float]]:
+    """Figure 4 sets each β of Dataset-2 against twice that β on Dataset-1."""
+    return [(one, two) for one in first for two in second if math.isclose(one, 2 * two)]
+
+
+def gap_grows(results: Results, greedy: str) -> Claim:
+    first, second = results.paper_dataset(1), results.paper_dataset(2)
+    cases = []
+    for model in BOTH_MODELS:
+        if first is None or second is None:
+            break
+        small, large = (
+            results.leads(dataset, model, "imcb", greedy) for dataset in (first, second)
+        )
+        if pairs := _paired_betas(small, large):
+            on_first = average([small[beta] for beta, _ in pairs])
+            on_second = average([large[beta] for _, beta in pairs])
+            growth = on_second - on_first
+            numbers = {
+                "difference, in points": growth.text("+.1f"),
+                "lead on Dataset-1": on_first.text("+.1f", "%"),
+                "lead on Dataset-2": on_second.text("+.1f", "%"),
+            }
+            outcome = all_of(ahead(lead, SPREAD) for lead in (growth, on_second))
+            cases.append(Series(second, model, model_title(model)).case(outcome, numbers, growth))
+    claim = Claim(
+        "gap",
+        "The lead over Greedy is larger on Dataset-2",
+        "Figure 4",
+        f"The lead over {algorithm_title(greedy)} is averaged over β. A model holds if the "
+        "intervals of the lead on Dataset-2, and of its excess over the lead on Dataset-1, are "
+        f"both above {SPREAD}. A growing deficit does not count as a growing lead.",
+        f"imcb and {greedy} on Dataset-2, and on Dataset-1 at twice the β",
+        cases,
+    )
+    return with_scope(results, claim, papers=(2,))
+
+
+def meets_guarantee(results: Results) -> Claim:
+    cases = []
+    for series in all_series(results, papers=(1, 2, 3)):
+        if shares := optimum.shares(results, *series[:2], "imcb"):
+            bounds = optimum.bounds(results, *series[:2], pooled=False)
+            # A loose upper bound refutes nothing: only falling short of the lower one does.
+            outcome = all_of(
+                decided(
+                    share.low >= GUARANTEE,
+                    share.high * bounds[beta].upper < GUARANTEE * bounds[beta].lower,
+                )
+                for beta, share in zip(shares, jointly(shares.values()), strict=True)
+            )
+            beta, worst = min(shares.items(), key=lambda item: item[1].low)
+            numbers = {"lowest share": worst.text(unit="%"), "at β": f"{beta:g}"}
+            cases.append(series.case(outcome, numbers, worst))
+    claim = Claim(
+        "guarantee",
+        "IMCB-Framework reaches 1 − 1/e of the optimum",
+        "Section 7",
+        "The share is its spread over the certified upper bound on the optimum. A case holds if "
+        f"the share's interval lies above {GUARANTEE:.1f}% at every β. One certified run will do, "
+        "since its bound is proved whichever seeds it finds.",
+        "imcb and certified on a dataset of the paper",
+        cases,
+    )
+    return with_scope(results, claim, papers=(1, 2, 3))

@@ -1,0 +1,59 @@
+"""The verdicts that a study gave under other seeds, as `imcb compare --record` stored them."""
+
+import hashlib
+import json
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from imcb.errors import InputError
+from imcb.study.report import published
+from imcb.study.report.claims.verdicts import Claim
+from imcb.study.report.results import KEY, Results
+from imcb.support.files import write_text
+
+RECORD = Path(__file__).parents[1] / "data" / "seeds.json"
+_SETTINGS = (*published.PARAMETERS, "rounding", "gradient_samples", "score_runs")
+
+BySeed = dict[int, Mapping[str, str]]  # verdicts by seed and claim
+
+
+def _design(results: Results, claims: Sequence[Claim]) -> str:
+    """A digest of data, grid, settings and rules: a record speaks for no other study."""
+    parts = (
+        sorted((d.checksum, d.direction, d.weights, d.detection) for d in results.datasets),
+        sorted(Counter(results.runs[KEY[:-1]].to_csv(index=False).splitlines()).items()),
+        [results.provenance[key] for key in _SETTINGS],
+        [(claim.key, claim.rule) for claim in claims],
+    )
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:16]
+
+
+def _recorded(design: str) -> BySeed:
+    stored = json.loads(RECORD.read_text(encoding="utf-8")) if RECORD.is_file() else {}
+    by_seed = stored["verdicts"] if stored.get("design") == design else {}
+    return {int(seed): verdicts for seed, verdicts in by_seed.items()}
+
+
+def with_other_seeds(results: Results, claims: Sequence[Claim]) -> list[Claim]:
+    others = _recorded(_design(results, claims))
+    others.pop(results.provenance["seed"], None)
+    return [
+        replace(claim, other_seeds={seed: found[claim.key] for seed, found in others.items()})
+        for claim in claims
+    ]
+
+
+def record(studies: Sequence[tuple[Results, Sequence[Claim]]]) -> Path:
+    """Add these studies' verdicts. A seed that is on record for the same design stays there."""
+    designs = {_design(*study) for study in studies}
+    if len(designs) != 1:
+        raise InputError("only studies that differ in nothing but their seed can be recorded")
+    design = designs.pop()
+    by_seed = _recorded(design)
+    for results, claims in studies:
+        by_seed[results.provenance["seed"]] = {claim.key: claim.verdict for claim in claims}
+    stored = {"design": design, "verdicts": dict(sorted(by_seed.items()))}
+    write_text(RECORD, json.dumps(stored, indent=1) + "\n")
+    return RECORD

@@ -1,0 +1,9 @@
+# Dataset-3's largest component, which `imcb robustness` derives from the whole graph.
+name: reading-component
+datasets:
+  - name: ca-GrQc-component
+    network: resources/datasets/ca-GrQc-component.csv
+    credit: SNAP (Leskovec and Krevl, 2014)
+    direction: lower-triangle
+    beta: [0.005]
+    replicates: {greedy: 3, greedy-total: 0}

@@ -1,0 +1,3 @@
+# Other communities than those that CNM's ties happen to give.
+name: reading-leiden
+communities: leiden
