@@ -10,6 +10,8 @@ import numpy as np
 from imcb.network.graph import Graph, Network
 from imcb.network.storage import save_network
 from imcb.study.report import published
+from imcb.study.report.claims.catalogue import judge
+from imcb.study.report.results import Results
 from imcb.support.safe_csv import write_rows
 
 KEY = ["dataset", "model", "algorithm", "beta", "dt", "replicate"]
@@ -40,6 +42,34 @@ def paper_data(number, **changes):
     return Data(**vars(data) | changes)
 
 
+def small_paper(**changes):
+    """The paper's three datasets, at two β each."""
+    betas = {1: (0.04, 0.12), 2: (0.02, 0.06), 3: (0.005,)}
+    return [paper_data(number, **{"betas": betas[number]} | changes) for number in betas]
+
+
+def scale(algorithm, factor, measure="spread", **only):
+    """A `change` to the runs of one algorithm."""
+
+    def change(run):
+        if run["algorithm"] == algorithm and all(run[key] in only[key] for key in only):
+            run[measure] = run.get(measure, 1) * factor
+
+    return change
+
+
+def as_published(run):
+    """A `change` that makes Greedy with a total budget do what its published columns did."""
+    if run["algorithm"] == "greedy-total" and run["paper"] in (1, 2):
+        run["spread"] = published.spreads(run["paper"], "total_budget")[run["beta"]]
+        run["coverage_ratio"] = run["coverage"].mean()
+
+
+def claims_of(folder, datasets=None, **grid):
+    write_study(folder, datasets or small_paper(), **grid)
+    return {claim.key: claim for claim in judge(Results(folder))}
+
+
 def own_data(name="club", **changes):
     return Data(**{"name": name, "sizes": [12, 8, 5], "betas": (0.1, 0.3), "sweep": 0.1} | changes)
 
@@ -61,8 +91,8 @@ def _coverage(data, algorithm, beta):
 def _run(data, model, algorithm, beta, dt):
     spread = _coverage(data, "imcb", beta) @ data.sizes * STRENGTH.get(algorithm, 0.9)
     spread *= {0.5: 0.9, 0.2: 0.97}.get(dt, 1)
-    if data.paper == 2 and algorithm in ("greedy", "rr-greedy"):
-        spread *= 0.97
+    if data.paper == 2 and "greedy" in algorithm:
+        spread *= 0.98 if algorithm.endswith("-total") else 0.97
     ratio = 0.4 + beta if algorithm.endswith("-total") else 0.7
     return {"spread": spread, "spread_se": spread / 2000, "coverage_ratio": ratio}
 
@@ -140,10 +170,13 @@ def _add_run(files, data, names, key, run, offset):
     row = {"budget": len(seeds), "spread": spread, "spread_se": run["spread_se"]}
     row |= {"coverage_ratio": run["coverage_ratio"] + offset, "min_coverage": min(run["coverage"])}
     row |= {"seeds": json.dumps(seeds)} | {f"certified_{k}": v for k, v in proof.items()}
+    if "in_sample" in run:
+        row["spread_in_sample"] = spread * run["in_sample"]
     files["runs"].append(key | row)
     files["timings"].append(key | {"seconds": 0.01 * len(key["algorithm"]) ** 2})
     for name, count, share in zip(names, budgets, run["coverage"], strict=True):
         files["coverage"].append(key | {"community": name, "seeds": count, "coverage": share})
     if key["dt"]:
+        end = spread * run.get("before_rounding", 1)
         for t in np.linspace(0, 1, round(1 / key["dt"]) + 1):
-            files["paths"].append(key | {"t": round(t, 6), "value": spread * t * (2 - t)})
+            files["paths"].append(key | {"t": round(t, 6), "value": end * t * (2 - t)})

@@ -10,6 +10,9 @@ import pytest
 from study_runner import ROOT, run
 
 from imcb.study.report import published
+from imcb.study.report.claims import other_seeds
+from imcb.study.report.claims.catalogue import judge
+from imcb.study.report.results import Results
 
 pytestmark = pytest.mark.paper
 
@@ -59,8 +62,8 @@ def test_the_datasets_are_the_papers(results):
 def test_the_grid_is_whole(runs):
     for algorithm in ("imcb", "rr-greedy", "rr-greedy-total", "degree", "random"):
         assert compared(runs, algorithm).size().tolist() == [30] * 22
-    assert sorted(compared(runs, "greedy").size()) == [1] * 2 + [3] * 20
-    assert compared(runs, "greedy-total").size().tolist() == [3] * 20
+    assert compared(runs, "greedy").size().tolist() == [3] * 2 + [20] * 10 + [6] * 10
+    assert compared(runs, "greedy-total").size().tolist() == [40] * 10 + [20] * 10
     for algorithm in ("certified", "certified-total"):
         assert compared(runs, algorithm).size().tolist() == [1] * 22
     steps = runs.groupby(CELL).dt.nunique()
@@ -99,3 +102,26 @@ def test_certified_reaches_the_prototypes_bound_and_proves_it(runs):
     error = (ours.spread_se**2 + 0.3**2) ** 0.5
     assert (ours.spread + 3 * error >= 0.995 * REFERENCE.upper_bound).all()
     assert (ours.certified_upper + 3 * 0.3 >= REFERENCE.rr_greedy).all()
+
+
+@pytest.fixture(scope="module")
+def claims(results):
+    return {claim.key: claim for claim in judge(Results(results))}
+
+
+def test_the_replicates_decide_every_claim(claims):
+    assert not any(claim.run_once for claim in claims.values())
+    assert {claim.verdict for claim in claims.values()} <= {
+        "reproduced",
+        "partly",
+        "not reproduced",
+    }
+
+
+def test_the_controls_fail(claims):
+    assert "the rule at Δt = 0.2 fails in" in claims["settles"].summary
+    assert claims["tables4and5-total"].summary.count(", none") == 2
+
+
+def test_the_seeds_on_record_are_of_this_study_and_these_rules(claims):
+    assert bool(claims["settles"].other_seeds) == other_seeds.RECORD.exists()

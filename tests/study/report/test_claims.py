@@ -1,29 +1,25 @@
 import csv
 
 import pytest
-from made_up_study import own_data, paper_data, write_study
+from made_up_study import (
+    as_published,
+    claims_of,
+    own_data,
+    paper_data,
+    scale,
+    small_paper,
+    write_study,
+)
 
-from imcb.study.report import published
-from imcb.study.report.claims.catalogue import judge, write_claims
+from imcb.study.report.claims.catalogue import write_claims
 from imcb.study.report.estimates import average
 from imcb.study.report.results import Results
 
 
-def small_paper(**changes):
-    """The paper's three datasets, at two β each."""
-    betas = {1: (0.04, 0.12), 2: (0.02, 0.06), 3: (0.005,)}
-    return [paper_data(number, **{"betas": betas[number]} | changes) for number in betas]
-
-
-def claims_of(folder, datasets=None, **grid):
-    write_study(folder, datasets or small_paper(), **grid)
-    return {claim.key: claim for claim in judge(Results(folder))}
-
-
-def scale(algorithm, factor, measure="spread", **only):
+def every_community_reached(total):
     def change(run):
-        if run["algorithm"] == algorithm and all(run[key] in only[key] for key in only):
-            run[measure] = run[measure] * factor
+        if run["algorithm"] == total:
+            run["coverage"] = run["coverage"].clip(0.06)
 
     return change
 
@@ -39,6 +35,8 @@ def about_greedy(greedy):
             scale(total, 1.4, "coverage_ratio", beta=[0.02, 0.04]),
             "paper",
         ),
+        f"starved-{greedy}": (every_community_reached(total), "paper"),
+        f"small-loss-{greedy}": (scale(total, 1.03), "paper"),
         f"pooling-{greedy}": (scale(total, 0.8), "paper"),
         f"beats-total-{greedy}": (scale(total, 1.2), "paper"),
     }
@@ -47,7 +45,7 @@ def about_greedy(greedy):
 # What makes each claim false, and a column by which that can be done to some cases only.
 SPOILERS = {
     "tables4and5-community": (scale("imcb", 1.05), "paper"),
-    "tables4and5-total": (scale("greedy-total", 1.6, "coverage"), "paper"),
+    "tables4and5-total": (scale("greedy-total", 1.03), "paper"),
     "coarse-dt": (scale("imcb", 1.2, dt=[0.5]), "model"),
     "settles": (scale("imcb", 1.04, dt=[0.05]), "model"),
     "guarantee": (scale("imcb", 0.6), "model"),
@@ -57,12 +55,6 @@ SPOILERS = {
     **about_greedy("rr-greedy"),
 }
 ABOUT_THE_DATA = {"table2", "communities", "table3"}
-
-
-def faithful(run):
-    """Make Greedy with a total budget spread as its published columns do."""
-    if run["algorithm"] == "greedy-total" and run["paper"] < 3:
-        run["spread"] = 0.98 * published.spreads(run["paper"], "total_budget")[run["beta"]]
 
 
 @pytest.fixture(scope="module")
@@ -81,7 +73,7 @@ def test_a_verdict_follows_the_results(key, right, tmp_path):
     def verdict(where):
         def change(run):
             if key == "tables4and5-total":
-                faithful(run)
+                as_published(run)
             if where(run):
                 spoil(run)
 
@@ -136,17 +128,15 @@ def test_another_network_does_not_sway_a_verdict(tmp_path):
 
 
 @pytest.mark.parametrize(("measure", "factor"), [("noise", 300), ("spread_se", 800)])
-def test_a_lead_within_either_kind_of_error_is_not_reproduced(measure, factor, tmp_path):
+def test_a_lead_within_either_kind_of_error_is_inconclusive(measure, factor, tmp_path):
     claims = claims_of(tmp_path, change=scale("greedy", factor, measure))
-    assert claims["beats-greedy"].verdict == "not reproduced"
-    assert claims["beats-greedy"].for_want_of_runs
+    assert claims["beats-greedy"].verdict == "inconclusive"
     assert "is too close to call in 4" in claims["beats-greedy"].evidence
 
 
 def test_a_clear_loss_is_not_put_down_to_noise(tmp_path):
     claim = claims_of(tmp_path, change=scale("greedy", 1.2))["beats-greedy"]
     assert claim.summary.startswith("It fails in 4 of 4 cases.")
-    assert not claim.for_want_of_runs
 
 
 def test_only_runs_that_share_their_luck_across_beta_are_paired(tmp_path):
@@ -159,7 +149,7 @@ def test_only_runs_that_share_their_luck_across_beta_are_paired(tmp_path):
 
 def test_too_much_noise_does_not_pass_for_settling(tmp_path):
     claims = claims_of(tmp_path, change=scale("imcb", 50, "noise", dt=[0.05]))
-    assert claims["settles"].verdict == "not reproduced"
+    assert claims["settles"].verdict == "inconclusive"
 
 
 def test_falling_behind_at_one_beta_makes_it_partly(tmp_path):
@@ -173,10 +163,11 @@ def test_a_shrinking_deficit_is_not_a_growing_lead(tmp_path):
     )
 
 
-def test_a_verdict_from_one_run_says_so(tmp_path):
+def test_one_run_decides_nothing(tmp_path):
     claims = claims_of(tmp_path, replicates=lambda algorithm: 1 if algorithm == "greedy" else 3)
-    assert "Rests on one run of Greedy" in claims["dataset3-greedy"].evidence
-    assert "one run" not in claims["dataset3-rr-greedy"].evidence
+    assert claims["dataset3-greedy"].verdict == "inconclusive"
+    assert "One run of Greedy" in claims["dataset3-greedy"].evidence
+    assert claims["dataset3-rr-greedy"].verdict == "reproduced"
 
 
 @pytest.mark.parametrize(
@@ -206,8 +197,8 @@ def test_the_claims_file(tmp_path):
     write_claims(write_study(tmp_path, small_paper()))
     with open(tmp_path / "claims.csv", encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(file))
-    assert list(rows[0])[:3] == ["claim", "verdict", "evidence"]
+    assert list(rows[0])[:7] == ["claim", "verdict", "evidence", "rule", "source", "run_once", "id"]
     assert len({row["claim"] for row in rows}) == len(rows)
     (row,) = (row for row in rows if row["claim"] == "IMCB-Framework beats Max-Degree")
-    assert row["verdict"] == "reproduced"
+    assert (row["verdict"], row["cases_holds"], row["cases_unclear"]) == ("reproduced", "4", "0")
     assert f"Dataset-1, IC: mean lead: +{100 / 0.7 - 100:.1f}% [" in row["evidence"]

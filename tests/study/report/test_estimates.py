@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from imcb.study.report.estimates import Estimate, Sample, average
+from imcb.study.report.estimates import Estimate, Sample, average, jointly
 
 
 def estimate(values, algorithm="a", scoring_variance=0.0):
@@ -19,6 +19,11 @@ def test_a_difference_has_welchs_interval(first, second):
     difference = estimate(first, "a") - estimate(second, "b")
     welch = stats.ttest_ind(first, second, equal_var=False).confidence_interval()
     assert (difference.low, difference.high) == pytest.approx(tuple(welch), abs=1e-6)
+
+
+def test_joint_intervals_share_the_risk_even_when_scaled():
+    first, *_ = jointly([estimate([1, 2, 3])] * 5)
+    assert first.scaled(-1).margin == pytest.approx(stats.t.ppf(0.995, 2) / 3**0.5)
 
 
 def test_one_run_has_only_its_scoring_error_and_says_so():

@@ -73,6 +73,7 @@ def test_the_page_stands_alone_in_a_browser(browser, page, width):
         "[...document.links].map(a => !!document.getElementById(a.hash.slice(1)))"
     )
     assert targets and all(targets)
+    assert tab.locator("h2").first.get_attribute("id") == "Figures"
     assert tab.locator("#table4 tbody th").first.inner_text() == HOSTILE
     assert "_my.plug_in:choose" in tab.locator("#figure2 .legend").inner_text()
     if width > 1000:

@@ -10,7 +10,7 @@ from imcb.study.report.sections import Report
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-PARTS = ("verdicts", "evidence", "figures", "tables", "seeds", "running_time", "optimum")
+PARTS = ("verdicts", "method", "evidence", "figures", "tables", "seeds", "running_time", "optimum")
 PARTS += ("departures", "provenance")
 GRIDS = {
     "one run of one algorithm": {
@@ -73,6 +73,7 @@ def test_departures_follow_the_config(tmp_path):
     assert "We follow the table" in departures()
     assert "We follow the table" not in departures(rounding="floor")
     assert "λ = 50" in departures(gradient_samples=50)
+    assert f"at least {40 * 3**2 * 25:,} steps" in departures()  # 3 seeds among 25 nodes
 
 
 def test_the_config_loses_machine_paths_and_passwords():
