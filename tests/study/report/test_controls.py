@@ -59,8 +59,18 @@ def test_looking_at_many_betas_rarely_finds_an_exception_by_chance():
     for _ in range(300):
         means = [50] + [-SPREAD.size] * 10  # all but one at the very edge of negligible
         samples = (Sample("a", (str(n),), rng.normal(m, 1, 5), 0) for n, m in enumerate(means))
-        alarms += lead_over_beta(dict(enumerate(map(Estimate.of, samples))), SPREAD)[0] != "holds"
+        alarms += (
+            lead_over_beta(dict(enumerate(map(Estimate.of, samples))), SPREAD)[0] == "holds in part"
+        )
     assert alarms <= 15
+
+
+@pytest.mark.parametrize(
+    ("deficit", "outcome"), [(0.3, "holds"), (0.5, "unclear"), (0.7, "holds in part")]
+)
+def test_a_deficit_at_one_beta_counts_unless_it_is_negligible(deficit, outcome):
+    samples = (Sample("a", (), mean + np.linspace(-0.02, 0.02, 5), 0) for mean in (9, -deficit))
+    assert lead_over_beta(dict(enumerate(map(Estimate.of, samples))), SPREAD)[0] == outcome
 
 
 def sweep(folder, loss, *changes, dts=(0.5, 0.2, 0.1, 0.05, 0.02)):

@@ -11,6 +11,8 @@ from scipy.special import chdtri, stdtrit
 
 from imcb.support.messages import number
 
+RISK = 0.05  # that an interval misses
+
 
 @dataclass(frozen=True, eq=False)
 class Sample:
@@ -30,7 +32,7 @@ class Estimate:
 
     value: float
     slopes: Mapping[Sample, float]
-    risk: float = 0.05  # that the interval misses
+    risk: float = RISK
 
     @classmethod
     def of(cls, sample: Sample) -> "Estimate":
@@ -102,10 +104,10 @@ def average(estimates: Sequence[Estimate]) -> Estimate:
     return _combine(share * sum(e.value for e in estimates), [(e, share) for e in estimates])
 
 
-def jointly(estimates: Iterable[Estimate]) -> list[Estimate]:
+def jointly(estimates: Iterable[Estimate], risk: float = RISK) -> list[Estimate]:
     """With intervals so wide that all of them cover at once (Bonferroni)."""
     every = list(estimates)
-    return [replace(estimate, risk=estimate.risk / len(every)) for estimate in every]
+    return [replace(estimate, risk=risk / len(every)) for estimate in every]
 
 
 def _combine(value: float, terms: Sequence[tuple[Estimate, float]]) -> Estimate:

@@ -72,6 +72,8 @@ def lead_over_beta(leads: Curve, margin: Margin) -> tuple[Outcome, dict[str, str
     outcome = ahead(mean, margin)
     if behind and (front or outcome == Outcome.HOLDS):
         outcome = Outcome.IN_PART
+    elif outcome == Outcome.HOLDS and any(e.high < 0 and e.low < -margin.size for e in each):
+        outcome = Outcome.UNCLEAR  # behind at some β, and perhaps by more than the margin
     counts = {"ahead": front, "level": level, "behind": behind}
     counts["unclear"] = len(each) - sum(counts.values())
     by_beta = ", ".join(f"{count} {word}" for word, count in counts.items() if count)

@@ -46,7 +46,9 @@ def _refinements(results: Results) -> Iterator[_Refinement]:
 
 def _cases(steps: list[_Refinement], test: Callable[[Estimate], Outcome]) -> list[Case]:
     cases = []
-    for step, rounded in zip(steps, jointly(step.rounded for step in steps), strict=True):
+    # Overruling the more precise number takes stronger evidence.
+    checks = jointly((step.rounded for step in steps), risk=0.01)
+    for step, rounded in zip(steps, checks, strict=True):
         overruled = test(rounded) in (Outcome.FAILS, Outcome.NEGLIGIBLE)
         numbers = {
             "gain": step.fractional.text("+.2f", "%"),
