@@ -59,7 +59,7 @@ def all_of(conditions: Iterable[Outcome]) -> Outcome:
 def lead_rule(margin: Margin) -> str:
     return (
         f"A case holds if the interval of the mean lead over β is above {margin}. It holds in part "
-        f"if it is more than {margin} behind at one β, yet that far ahead at another or on average."
+        "if it is, but at some β the lead is negative by more than that."
     )
 
 
@@ -70,7 +70,7 @@ def lead_over_beta(leads: Curve, margin: Margin) -> tuple[Outcome, dict[str, str
     behind = sum(lead.high < -margin.size for lead in each)
     level = sum(ahead(lead, margin) == Outcome.NEGLIGIBLE for lead in each)
     outcome = ahead(mean, margin)
-    if behind and (front or outcome == Outcome.HOLDS):
+    if outcome == Outcome.HOLDS and behind:
         outcome = Outcome.IN_PART
     elif outcome == Outcome.HOLDS and any(e.high < 0 and e.low < -margin.size for e in each):
         outcome = Outcome.UNCLEAR  # behind at some β, and perhaps by more than the margin

@@ -12,7 +12,7 @@ from imcb.study.report.claims.margins import (
     lead_rule,
 )
 from imcb.study.report.claims.scope import SMALL, Series, all_series, with_scope
-from imcb.study.report.claims.verdicts import Claim, Outcome
+from imcb.study.report.claims.verdicts import Claim
 from imcb.study.report.estimates import jointly
 from imcb.study.report.results import Curve, Results, algorithm_title
 from imcb.support.messages import listing
@@ -93,26 +93,18 @@ def starves(results: Results, total: str) -> Claim:
 def costs_little(results: Results, greedy: str, total: str) -> Claim:
     cases = []
     for series in all_series(results, papers=(1, 2, 3)):
-        if leads := results.leads(*series[:2], greedy, total):
-            losses = {beta: lead.scaled(-1) for beta, lead in leads.items()}
-            found = [below(loss, SMALL_LOSS) for loss in jointly(losses.values())]
-            small, large = found.count(Outcome.HOLDS), found.count(Outcome.FAILS)
-            outcome = Outcome.IN_PART if small and large else all_of(found)
-            beta, worst = max(losses.items(), key=lambda item: item[1].value)
-            numbers = {
-                "largest loss": worst.text(unit="%"),
-                "at β": f"{beta:g}",
-                "values of β": f"{small} below, {large} above, of {len(found)}",
-            }
-            cases.append(series.case(outcome, numbers, worst))
+        leads = results.leads(*series[:2], greedy, total)
+        for (beta, lead), widened in zip(leads.items(), jointly(leads.values()), strict=True):
+            place = series._replace(label=f"{series.label}, β = {beta:g}")
+            numbers = {"loss": lead.scaled(-1).text(unit="%")}
+            cases.append(place.case(below(widened.scaled(-1), SMALL_LOSS), numbers, lead))
     claim = Claim(
         "small-loss",
         "Community budgets cost little spread",
         "Section 6.3",
         f"The loss is how much less {algorithm_title(greedy)} spreads than with a total budget. A "
-        f"case holds if its interval is below {SMALL_LOSS}% at every β, and in part if it is below "
-        "at one β and above at another. The paper sets no limit, and shows only Datasets 1 and 2 "
-        "under IC, but it makes the claim in general.",
+        f"β holds if its interval is below {SMALL_LOSS}%. The paper sets no limit, and shows only "
+        "Datasets 1 and 2 under IC, but it makes the claim in general.",
         f"{greedy} and {total} on a dataset of the paper",
         cases,
         _proved_losses(results) if cases else [],
