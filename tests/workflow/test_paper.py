@@ -120,7 +120,7 @@ def test_the_replicates_decide_every_claim(claims):
 
 def test_the_controls_fail(claims):
     assert "the rule at Δt = 0.2 fails in" in claims["settles"].summary
-    assert claims["tables4and5-total"].summary.count(", none") == 2
+    assert "6 of 6 on Dataset-1; 6 of 6 on Dataset-2" in claims["tables4and5-total"].summary
 
 
 def test_the_seeds_on_record_are_of_this_study_and_these_rules(claims):

@@ -126,7 +126,7 @@ def test_a_few_runs_that_agree_by_luck_refute_no_table(tmp_path):
 def test_the_evidence_names_other_algorithms_that_fit_a_table(tmp_path):
     grid = {"algorithms": ["imcb", "degree", "certified"], "models": ["ic"]}
     claim = claims_of(tmp_path, [paper_data(2)], **grid)["tables4and5-community"]
-    assert "pass as well are: of 2 on Dataset-2, Certified." in claim.summary
+    assert "apart: 1 of 2 on Dataset-2, but not Certified." in claim.summary
 
 
 def test_a_loose_bound_does_not_refute_the_guarantee(tmp_path):

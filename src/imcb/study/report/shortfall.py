@@ -70,12 +70,14 @@ def finding(results: Results) -> str:
 def table(results: Results) -> Block | None:
     rows = [
         [
-            Cell(f"{gap.dataset.title}, β = {gap.beta:g}"),
+            Cell(gap.dataset.title),
+            Cell(f"{gap.beta:g}"),
             Cell(number(gap.paper) + " †" * gap.above_bound),
             *(Cell(ours.text("+.1f")) for ours in (gap.fresh, gap.in_sample)),
         ]
         for gap in gaps(results)
     ]
     own = "F(x(1)) on its own sets" if _measure(results) == "fractional" else "on their own sets"
-    groups = [("", 2), ("our seeds against it (%)", 2)]
-    return Block("", groups, ["column", "paper", "on fresh cascades", own], rows) if rows else None
+    groups = [("", 3), ("our seeds against it (%)", 2)]
+    headings = ["dataset", "β", "paper", "on fresh cascades", own]
+    return Block("", groups, headings, rows) if rows else None

@@ -160,9 +160,10 @@ def _control(results: Results, algorithm: str, fit: _Fit, cases: list[Case]) -> 
             if not any(case.run_once for case in theirs)
         }
         if held and rivals:
-            alike = listing(name for name, passed in rivals.items() if passed >= held) or "none"
-            found.append(f"of {len(rivals)} on {dataset.title}, {alike}")
-    text = f"As a control, the other algorithms that pass as well are: {'; '.join(found)}."
+            alike = [name for name, passed in rivals.items() if passed >= held]
+            but = f", but not {listing(alike, 'or')}" if alike else ""
+            found.append(f"{len(rivals) - len(alike)} of {len(rivals)} on {dataset.title}{but}")
+    text = f"As a control, the rule tells other algorithms apart: {'; '.join(found)}."
     return text if found else ""
 
 

@@ -56,7 +56,7 @@ def overview(claims: Sequence[Claim]) -> str:
 def seeds_checked(claims: Sequence[Claim]) -> str:
     seeds = listing(map(str, claims[0].other_seeds))
     if not seeds:
-        return "No other seed is on record for this study. The command imcb compare tries some."
+        return "No other seed is on record for this study."
     differing = sum(bool(claim.dissent) for claim in claims)
     outcome = (
         f"{differing} of the {len(claims)} verdicts differed under at least one, as marked above."
