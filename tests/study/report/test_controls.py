@@ -6,6 +6,7 @@ from made_up_study import as_published, claims_of, paper_data, scale
 
 from imcb.study.report import published
 from imcb.study.report.claims.margins import SPREAD, lead_over_beta
+from imcb.study.report.claims.verdicts import Case, Outcome, tally
 from imcb.study.report.estimates import Estimate, Sample
 
 GREEDIES = ("greedy", "rr-greedy")
@@ -66,11 +67,16 @@ def test_looking_at_many_betas_rarely_finds_an_exception_by_chance():
 
 
 @pytest.mark.parametrize(
-    ("deficit", "outcome"), [(0.3, "holds"), (0.5, "unclear"), (0.7, "holds in part")]
+    ("deficit", "outcome"), [(0.3, "holds"), (0.5, "holds on average"), (0.7, "holds in part")]
 )
 def test_a_deficit_at_one_beta_counts_unless_it_is_negligible(deficit, outcome):
     samples = (Sample("a", (), mean + np.linspace(-0.02, 0.02, 5), 0) for mean in (9, -deficit))
     assert lead_over_beta(dict(enumerate(map(Estimate.of, samples))), SPREAD)[0] == outcome
+
+
+@pytest.mark.parametrize(("other", "verdict"), [("holds", "inconclusive"), ("fails", "partly")])
+def test_a_beta_in_doubt_matters_only_if_it_could_change_the_verdict(other, verdict):
+    assert tally(Case(None, "", Outcome(o), {}) for o in ("holds on average", other)) == verdict
 
 
 def sweep(folder, loss, *changes, dts=(0.5, 0.2, 0.1, 0.05, 0.02)):

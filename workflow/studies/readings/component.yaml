@@ -6,4 +6,4 @@ datasets:
     credit: SNAP (Leskovec and Krevl, 2014)
     direction: lower-triangle
     beta: [0.005]
-    replicates: {greedy: 3, greedy-total: 0}
+    replicates: {greedy: 6, greedy-total: 0}  # Greedy is closer here than on the whole graph

@@ -59,7 +59,8 @@ def all_of(conditions: Iterable[Outcome]) -> Outcome:
 def lead_rule(margin: Margin) -> str:
     return (
         f"A case holds if the interval of the mean lead over β is above {margin}. It holds in part "
-        "if it is, but at some β the lead is negative by more than that."
+        "if some β is then shown to be that far behind, and only on average if one is behind by "
+        "what may be as much."
     )
 
 
@@ -73,7 +74,7 @@ def lead_over_beta(leads: Curve, margin: Margin) -> tuple[Outcome, dict[str, str
     if outcome == Outcome.HOLDS and behind:
         outcome = Outcome.IN_PART
     elif outcome == Outcome.HOLDS and any(e.high < 0 and e.low < -margin.size for e in each):
-        outcome = Outcome.UNCLEAR  # behind at some β, and perhaps by more than the margin
+        outcome = Outcome.ON_AVERAGE  # behind at some β, and perhaps by more than the margin
     counts = {"ahead": front, "level": level, "behind": behind}
     counts["unclear"] = len(each) - sum(counts.values())
     by_beta = ", ".join(f"{count} {word}" for word, count in counts.items() if count)

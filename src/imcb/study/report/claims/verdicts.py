@@ -18,12 +18,13 @@ class Verdict(StrEnum):
 
 
 class Outcome(StrEnum):
-    """Of one case. All but the last are findings."""
+    """Of one case. The last two leave something open."""
 
     HOLDS = "holds"
     IN_PART = "holds in part"
     NEGLIGIBLE = "negligible"
     FAILS = "fails"
+    ON_AVERAGE = "holds on average"  # whether wholly or in part is unclear
     UNCLEAR = "unclear"
 
 
@@ -32,6 +33,7 @@ _PHRASES = {
     Outcome.IN_PART: "partly holds",
     Outcome.NEGLIGIBLE: "comes down to a negligible difference",
     Outcome.FAILS: "fails",
+    Outcome.ON_AVERAGE: "holds on average, with a β in doubt,",
     Outcome.UNCLEAR: "is too close to call",
 }
 
@@ -67,10 +69,11 @@ class Case:
 def tally(cases: Iterable[Case]) -> Verdict:
     """The verdict that stands however the unclear cases would turn out, if there is one."""
     found = {case.outcome for case in cases}
-    holds, fails = Outcome.HOLDS in found, found & {Outcome.FAILS, Outcome.NEGLIGIBLE}
+    holds = found & {Outcome.HOLDS, Outcome.ON_AVERAGE}
+    fails = found & {Outcome.FAILS, Outcome.NEGLIGIBLE}
     if Outcome.IN_PART in found or (holds and fails):
         return Verdict.PARTLY
-    if Outcome.UNCLEAR in found:
+    if found & {Outcome.UNCLEAR, Outcome.ON_AVERAGE}:
         return Verdict.INCONCLUSIVE
     return Verdict.REPRODUCED if holds else Verdict.NOT_REPRODUCED if fails else Verdict.NOT_TESTED
 
