@@ -53,16 +53,17 @@ def read_network(
     header: bool | None = None,
     encoding: str | None = None,
     member: str | None = None,
+    format: str | None = None,
     nodes: Any = None,
     node_column: str | int | None = None,
 ) -> Network:
-    """Read a file, a NetworkX graph, a data frame or a sparse matrix. See its `notes` for guesses.
+    """Read a file, a graph, a data frame, a matrix or a list of edges. Its `notes` list guesses.
 
     `direction` is "as-listed", "undirected", "reversed" or "lower-triangle"; the default is what
-    the input declares. `weights` is "wc" (1/in-degree, the default), "column" or one probability.
-    The other keywords overrule a guess: three columns by name or by number from 1, whether there
-    is a header, the text encoding, and the file in an archive or sheet of a workbook. `nodes` is a
-    file or data frame with a row per node, whose columns become `attributes`.
+    the input declares. `weights` is "wc" (1/in-degree, the default), "column", "counts" or one
+    probability. `nodes` is a file or data frame with a row per node, whose columns become
+    `attributes`. The other keywords overrule a guess: columns by name or by number from 1, whether
+    there is a header, the text encoding, the format, and the member of an archive or workbook.
 
     >>> import networkx
     >>> network = read_network(networkx.path_graph(3), weights=0.1)
@@ -78,6 +79,7 @@ def read_network(
         header=header,
         encoding=encoding,
         member=member,
+        format=format,
         nodes=nodes,
         node_column=node_column,
     )
@@ -343,6 +345,7 @@ def _scored(
         "communities": list(map(Community, partition.names, sizes, coverage, seeds_in, allowed)),
         "settings": {key: _plain(value) for key, value in settings.items()},
         "notes": inputs.notes,
+        "read": dict(network.read) or None,
         "_labels": network.labels,
         "_partition": partition,
     }

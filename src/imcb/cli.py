@@ -34,6 +34,13 @@ def _communities(default: str) -> Callable[..., Any]:
 _reading = _all(
     click.argument("graph"),
     _option(
+        "--format",
+        "NAME",
+        str,
+        "edges, matrix, adjacency, nominations, mtx, dl, pajek, gexf, graphml, gml or json. "
+        "[default: told by the content]",
+    ),
+    _option(
         "--direction",
         "HOW",
         str,
@@ -44,18 +51,20 @@ _reading = _all(
         "--weights",
         "HOW",
         str,
-        "Arc probabilities: wc (1/in-degree), column, or one number. [default: wc]",
+        "Arc probabilities: wc (1/in-degree), column, counts, or one number. [default: wc]",
     ),
     _option("--source", "COLUMN", str, "The source column, by name or by number from 1."),
     _option("--target", "COLUMN", str, "The target column."),
-    _option("--weight-column", "COLUMN", str, "The probability column; implies --weights column."),
+    _option("--weight-column", "COLUMN", str, "The column of probabilities, or of counts."),
     click.option(
         "--header/--no-header",
         default=None,
         help="Whether GRAPH's first row names its columns. [default: guessed]",
     ),
     _option("--encoding", "NAME", str, "The files' text encoding. [default: guessed]"),
-    _option("--member", "NAME", str, "The file in an archive, or the sheet of a workbook."),
+    _option(
+        "--member", "NAME", str, "The file in an archive, the sheet, or one of several networks."
+    ),
     _option("--nodes", "FILE", str, "A table with a row per node; its columns become attributes."),
     _option("--node-column", "COLUMN", str, "Its column of labels. [default: the matching one]"),
     _option(

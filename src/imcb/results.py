@@ -34,6 +34,7 @@ class Evaluation:
     communities: list[Community]
     settings: dict[str, Any]
     notes: list[str]
+    read: dict[str, Any] | None = None  # the network's `format`, `direction` and `first_edges`
     _labels: Sequence[str] = field(compare=False)
     _partition: Partition = field(compare=False)
 

@@ -9,7 +9,9 @@ from hypothesis import strategies as st
 from imcb.errors import InputError
 from imcb.network.communities import partition_from_names
 from imcb.readers.edges import DIRECTIONS
+from imcb.readers.formats.detection import GRAPH_FILES, LAYOUTS
 from imcb.readers.networks import read_network
+from imcb.readers.nodes.attributes import attach_nodes
 from imcb.readers.nodes.budgets import read_budgets
 from imcb.readers.nodes.communities import read_communities
 from imcb.readers.nodes.seeds import read_seeds
@@ -23,6 +25,18 @@ SAMPLES = [
     "node,community\n1,a\n2,a\n3,b\n",
     "community;budget\na;1\nb;0\n",
     "seed\n1\n3\n",
+    ",a,b,c\na,0,1,NA\nb,1,0,0\nc,0,2,0\nTotal,1,3,0\n",
+    "0 1 1\n1 0 0\n1 1 0\n",
+    "id,age,friend1,friend2\n1,9,2,3\n2,8,NA,\n3,9,1,2\n",
+    "1 2 3 4\n2\n3 1 2\n4 3\n",
+    "1: 2, 3\n2: 1\n",
+    "from,to,n\n1,2,1\n2,NA,\n3,,\nTotal,,1\n",
+    "dl n=2 nm=1\nlabels:\na,b\nlabels embedded\ndata:\na b\na 0 1\nb 1 0\n",
+    "dl n=3 format=edgelist1\ndata:\n1 2 0.5\n2 3\n",
+    '*Vertices 2\n1 "a" 0 0 x y\n*Arcs :1 "r"\n1 2 1\n*Matrix :1\n0 1\n1 0\n',
+    '{"nodes": [{"id": "a"}, {"id": 1}], "links": [{"source": "a", "target": 1, "value": 1}]}',
+    '<gexf><graph><nodes><node id="a"/></nodes><edge source="a" target="a"/></graph></gexf>',
+    "id,team\n1,a\n2,b\n4,NA\n",
     '{"seeds": ["1", 2]}',
     'graph [ directed 1 node [ id 1 label "a" ] node [ id 2 ] edge [ source 1 target 2 p 1 ] ]',
     '<graphml><key id="p"/><graph><node id="a"/><edge source="a" target="b"><data key="p">1'
@@ -53,8 +67,9 @@ inputs = st.one_of(
 @given(
     inputs,
     st.sampled_from([None, *DIRECTIONS]),
-    st.sampled_from(["wc", "column"]),
-    st.sampled_from([{}, {}, {"header": True}, {"header": False}, {"source": 2}, {"target": "a"}]),
+    st.sampled_from(["wc", "column", "counts"]),
+    st.sampled_from([{}, {}, {"header": True}, {"header": False}, {"source": 2}, {"target": "a"}])
+    | st.sampled_from([{}, *({"format": name} for name in (*LAYOUTS, *GRAPH_FILES))]),
 )
 def test_networks(save, content, direction, weights, options):
     try:
@@ -75,6 +90,10 @@ def test_communities_budgets_and_seeds(save, content):
     network, path = read_network(save("1 2\n2 3\n", "network.txt")), save(content)
     with suppress(InputError):
         assert read_communities(path, network, []).sizes.sum() == 3
+    with suppress(InputError):
+        attached = attach_nodes(network, path)
+        assert len(set(attached.labels)) == attached.nodes and all(attached.labels)
+        assert all(len(column) == attached.nodes for column in attached.attributes.values())
     with suppress(InputError):
         budgets = read_budgets(path, partition_from_names("aab"), [])
         assert 0 <= budgets[0] <= 2 and 0 <= budgets[1] <= 1

@@ -57,7 +57,7 @@ def test_constant_probability(save, arcs, weights, value):
 
 @pytest.mark.parametrize("weights", [1.5, -0.1, float("nan"), "uniform", True, None])
 def test_bad_weights(save, weights):
-    with pytest.raises(InputError, match="weights must be wc, column or a probability"):
+    with pytest.raises(InputError, match="weights must be wc, column, counts or a probability"):
         read_network(save("a b\n"), weights=weights)
 
 

@@ -85,7 +85,7 @@ def test_gml_with_repeats_and_no_labels(pairs):
         ('<graphml>\n<graph><node id="a"/>', "incomplete or damaged: no element found: line 2"),
         ("<graphml><graph/><graph/></graphml>", "several graphs"),
         ('<graphml><graph><edge source="a"/></graph></graphml>', "has no target"),
-        ('<?xml version="1.0"?><gexf/>', "XML of kind 'gexf'"),
+        ('<?xml version="1.0"?><svg/>', "XML of kind 'svg'"),
         ("graph [\n node [ id 1 ]\n edge [ source 1", "line 3: this [ is never closed"),
         ("graph [ node [ id 1 ] edge [ source 1 target 2 ] ]", "no node has that id"),
         ("graph [ node [ id 1 ] node [ id 1 ] ]", "a second node has the id '1'"),

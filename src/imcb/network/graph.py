@@ -93,16 +93,17 @@ class Network:
     """A graph whose node i is called `labels[i]`, numbered in order of first appearance.
 
     `notes` lists what the reader guessed or dropped. Each of the `attributes` has one text per
-    node, "" for a blank.
+    node, "" for a blank. `read` has the `format`, `direction` and `first_edges` that were read.
     """
 
     graph: Graph
     labels: Sequence[str] = field(repr=False)
     notes: tuple[str, ...] = ()
     attributes: Mapping[str, Sequence[str]] = field(default_factory=dict, repr=False)
+    read: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"attributes": {}, **state})  # older pickles have none
+        vars(self).update({"attributes": {}, "read": {}, **state})  # older pickles lack these
 
     @property
     def nodes(self) -> int:

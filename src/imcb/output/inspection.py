@@ -32,6 +32,7 @@ def inspect_network(
     graph = inputs.network.graph
     into, out_of, weight = graph.incoming.degree, graph.out_degree, graph.incoming.weight
     facts: dict[str, Any] = {
+        **inputs.network.read,
         "nodes": graph.nodes,
         "arcs": graph.arcs,
         "isolated_nodes": int(np.count_nonzero(into + out_of == 0)),

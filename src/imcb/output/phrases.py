@@ -5,11 +5,24 @@ from collections.abc import Mapping
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from typing import Any
 
+from imcb.support.messages import counted
+
 Fields = Mapping[str, Any]  # a result or a part of one, as `--json` has it
 
 # Persian and emoji need the joiners. Other format characters hide text or reorder the line.
 _JOINERS = "\u200c\u200d"
 _UNSAFE = {"Cc", "Cf", "Cs", "Zl", "Zp"}
+_FORMATS = {
+    **{"edges": "edge list", "adjacency": "adjacency list", "nominations": "nomination table"},
+    **{"mtx": "Matrix Market", "dl": "UCINET DL", "pajek": "Pajek", "json": "node-link JSON"},
+    **{"gexf": "GEXF", "graphml": "GraphML", "gml": "GML", "networkx": "NetworkX graph"},
+}
+_DIRECTIONS = {
+    "as-listed": "directed",
+    "reversed": "directed, reversed",
+    "mixed": "partly undirected",
+    "lower-triangle": "directed from the larger id",
+}
 _REMEDIES = {
     "memory": "Raise --max-memory, or ask for a lower --ratio.",
     "time": "Raise --max-seconds, or ask for a lower --ratio.",
@@ -30,6 +43,19 @@ def printable(text: str) -> str:
         else char
         for char in text
     )
+
+
+def what_was_read(read: Fields, nodes: int, arcs: int) -> str:
+    """
+    >>> what_was_read({"format": "dl", "direction": "undirected"}, 34, 156)
+    'UCINET DL: 34 nodes, 156 arcs, undirected'
+    """
+    counts = f"{counted(nodes, 'node')}, {counted(arcs, 'arc')}"
+    return f"{_FORMATS.get(read['format'], read['format'])}: {counts}, {direction(read)}"
+
+
+def direction(read: Fields) -> str:
+    return _DIRECTIONS.get(read["direction"], "undirected")
 
 
 def at_least(value: float) -> str:

@@ -21,6 +21,9 @@ BAR_WIDTH = 20
 def result_text(result: Fields) -> str:
     width = min(max(shutil.get_terminal_size().columns, 50), 100)
     blocks = [_seed_lines(result, width)]
+    if read := result.get("read"):
+        summary = phrases.what_was_read(read, result["nodes"], result["arcs"])
+        blocks.insert(0, _facts([("Read", summary), *_first_edges(read, "")], width))
     if len(result["communities"]) > 1:
         blocks.append(_community_table(result["communities"], width))
     blocks.append(_facts(_summary(result), width))
@@ -30,6 +33,8 @@ def result_text(result: Fields) -> str:
 def inspection_text(facts: Fields) -> str:
     lowest, highest = facts["min_probability"], facts["max_probability"]
     rows = [
+        ("Format", f"{facts['format']}, {phrases.direction(facts)}"),
+        *_first_edges(facts, "First edges"),
         ("Nodes", f"{facts['nodes']:,}"),
         ("Arcs", f"{facts['arcs']:,}"),
         ("Isolated nodes", f"{facts['isolated_nodes']:,}"),
@@ -50,6 +55,12 @@ def inspection_text(facts: Fields) -> str:
     if len(first) < len(groups):
         table.append(f"... and {len(groups) - len(first):,} more; --json lists all")
     return "\n".join([*_facts(rows, 80), "", *table])
+
+
+def _first_edges(read: Fields, title: str) -> list[tuple[str, str]]:
+    mark = " <-> " if read["direction"] == "undirected" else " -> "
+    edges = [mark.join(_seed(_name(label)) for label in edge) for edge in read["first_edges"]]
+    return [(title, ", ".join(edges))] if edges else []
 
 
 def _value_counts(counts: Fields) -> str:

@@ -1,7 +1,7 @@
 """Edges as a file lists them, and the step from there to a network."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 import numpy as np
@@ -9,10 +9,12 @@ import numpy as np
 from imcb.errors import InputError
 from imcb.network.graph import Adjacency, Graph, Network, even_weights
 from imcb.readers.files import limits
-from imcb.readers.tables.numerals import NUMBER, parse_number
+from imcb.readers.tables.columns import ignored_weights, negative_ties
+from imcb.readers.tables.numerals import HIGHEST, NUMBER, parse_number, parse_weight
 from imcb.support.messages import counted, shown
 
 DIRECTIONS = ("as-listed", "undirected", "reversed", "lower-triangle")
+_SHOWN, _SEARCHED = 3, 10_000  # edges, to let the user check the reading
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,16 +25,43 @@ class EdgeList:
     labels: Sequence[str] = field(repr=False)
     sources: np.ndarray  # int32
     targets: np.ndarray  # int32
-    weights: np.ndarray | None = None  # probabilities, if a column of them was asked for
+    weights: np.ndarray | None = None  # probabilities or counts, if they were asked for
     notes: tuple[str, ...] = ()
     # What the file declares, for all edges or for each; None if it does not say.
     undirected: bool | np.ndarray | None = None
     lines: np.ndarray | None = None  # each edge's line, kept along with weights
     attributes: Mapping[str, Sequence[str]] = field(default_factory=dict, repr=False)  # of nodes
+    format: str = "edges"
+    unclear_direction: str = ""  # why the user must say it
+
+    def place(self, edge: int) -> str:
+        """How a message about this edge opens."""
+        source, target = (shown(self.labels[ends[edge]]) for ends in (self.sources, self.targets))
+        line = "" if self.lines is None else f" line {self.lines[edge]}:"
+        return f"{self.origin}:{line} the edge from {source} to {target}"
+
+    def only(self, kept: np.ndarray) -> "EdgeList":
+        """The same nodes, with the edges that a mask keeps."""
+        names = ("sources", "targets", "weights", "undirected", "lines")
+        arrays = {name: getattr(self, name) for name in names}
+        return replace(self, **{n: a[kept] for n, a in arrays.items() if isinstance(a, np.ndarray)})
 
     def first_line(self, node: int) -> int:
         assert self.lines is not None
         return int(self.lines[np.argmax((self.sources == node) | (self.targets == node))])
+
+
+def weighed(edges: EdgeList, kind: str, notes: list[str]) -> EdgeList:
+    """Check the weights if that `kind` is wanted, or else drop them. Take over the `notes`."""
+    values = edges.weights
+    assert values is not None
+    if kind and len(wrong := np.flatnonzero(~((values >= 0) & (values <= HIGHEST[kind])))):
+        parse_weight(str(values[wrong[0]]).removesuffix(".0"), kind, edges.place(wrong[0]))
+    if not kind and np.any(values != 1):
+        notes.append(ignored_weights("the values of the entries"))
+        if negative := int(np.count_nonzero(values < 0)):
+            notes.append(negative_ties(negative))
+    return replace(edges, weights=values if kind else None, notes=tuple(notes))
 
 
 def check_direction(direction: str | None) -> None:
@@ -41,14 +70,15 @@ def check_direction(direction: str | None) -> None:
 
 
 def parse_weights(weights: str | float) -> str | float:
-    """Give "wc", "column" or a probability."""
+    """Give "wc", "column", "counts" or a probability."""
     text = str(weights).strip().lower()
-    if text in ("wc", "column"):
+    if text in ("wc", *HIGHEST):
         return text
     number = parse_number(text)
     if number is None or not 0 <= number <= 1:
         raise InputError(
-            f"weights must be wc, column or a probability from 0 to 1, not {shown(str(weights))}"
+            "weights must be wc, column, counts or a probability from 0 to 1, "
+            f"not {shown(str(weights))}"
         )
     return number
 
@@ -62,6 +92,11 @@ def build_network(
     if weights == "column" and edges.weights is None:
         raise InputError(f"{edges.origin}: no column of probabilities was read")
     notes = list(edges.notes)
+    if weights == "counts" and edges.weights is None:
+        notes.append("the edges have no weights, so each counts 1 every time that it is listed")
+    elif weights == "counts" and (zeros := int(np.count_nonzero(edges.weights == 0))):
+        notes.append(f"dropped {counted(zeros, 'edge')} with a count of 0")
+        edges = edges.only(np.not_equal(np.asarray(edges.weights), 0))
     sources, targets, both_ways = _orient(edges, direction, notes)
 
     proper = sources != targets
@@ -72,7 +107,7 @@ def build_network(
     keys = np.concatenate(
         [_keys(sources[proper], targets[proper]), _keys(targets[mirrored], sources[mirrored])]
     )
-    if weights == "column":
+    if has_weights := weights in HIGHEST and edges.weights is not None:
         order = np.argsort(keys)
         keys = keys[order]
         rows = np.concatenate([np.flatnonzero(proper), np.flatnonzero(mirrored)])[order]
@@ -82,11 +117,31 @@ def build_network(
     first = np.ones(len(keys), dtype=bool)
     first[1:] = keys[1:] != keys[:-1]
     if repeats := len(keys) - np.count_nonzero(first):
-        notes.append(f"merged {counted(int(repeats), 'duplicate arc')}")
+        verb = "added up" if weights == "counts" else "merged"
+        notes.append(f"{verb} {counted(int(repeats), 'duplicate arc')}")
 
-    probabilities = _agreed_probabilities(edges, rows, first) if weights == "column" else weights
-    graph = _graph(len(edges.labels), keys[first], probabilities)
-    return Network(graph, edges.labels, tuple(notes), edges.attributes)
+    probabilities: str | float | np.ndarray = weights
+    if weights == "column":
+        probabilities = _agreed_probabilities(edges, rows, first)
+    elif weights == "counts":
+        counts = np.asarray(edges.weights)[rows] if has_weights else None
+        probabilities = _shares(keys, first, counts)
+    graph = _graph(len(edges.labels), keys[first] if repeats else keys, probabilities)
+    rows = np.flatnonzero(proper[:_SEARCHED])[:_SHOWN]
+    read = {
+        "format": edges.format,
+        "direction": direction
+        or ("undirected" if np.all(both_ways) else "mixed" if np.any(both_ways) else "as-listed"),
+        "first_edges": [[edges.labels[sources[at]], edges.labels[targets[at]]] for at in rows],
+    }
+    return Network(graph, edges.labels, tuple(notes), edges.attributes, read)
+
+
+def _shares(keys: np.ndarray, first: np.ndarray, counts: np.ndarray | None) -> np.ndarray:
+    """Each arc's summed counts, over those of all arcs into its head."""
+    sums = np.bincount(np.cumsum(first) - 1, counts).astype(np.float64, copy=False)
+    heads = keys[first] >> 32
+    return sums / np.bincount(heads, sums)[heads]
 
 
 def _graph(nodes: int, keys: np.ndarray, weights: str | float | np.ndarray) -> Graph:
@@ -119,6 +174,8 @@ def _orient(
         return np.where(falling, sources, targets), np.where(falling, targets, sources), False
     if direction is not None:
         return sources, targets, direction == "undirected"
+    if edges.unclear_direction:
+        raise InputError(f"{edges.unclear_direction}; say which with --direction")
     if declared is None:
         notes.append(
             "no direction is declared, so each edge is one arc from source to target "

@@ -21,6 +21,8 @@ from imcb.readers.nodes.communities import read_communities
 from imcb.readers.nodes.seeds import read_seeds
 from imcb.readers.options import Reading
 from imcb.readers.tables.labels import note_lookalikes
+from imcb.readers.tables.missing import text_of
+from imcb.readers.tables.numerals import is_count
 from imcb.support.checks import check_exists, is_path, refusal
 from imcb.support.messages import counted, listed, shown
 
@@ -101,7 +103,28 @@ class Inputs:
         if is_path(communities):
             with self._noting() as notes:
                 return read_communities(communities, self.network, notes, encoding=self._encoding)
+        communities = getattr(communities, "membership", communities)  # of igraph, or a result
+        if not hasattr(communities, "items"):
+            communities = list(communities)
+            if communities and not any(map(_is_collection, communities)):
+                communities = self._by_place(communities)
         return partition_from_mapping(self.network, _membership(communities), "communities")
+
+    def _by_place(self, names: list[Any]) -> dict[str, str]:
+        """A membership list: each node's community, in the order of the nodes."""
+        labels, advice = self.network.labels, "a {node: community} mapping"
+        if len(names) != len(labels):
+            raise InputError(
+                f"communities: the list has {len(names):,} entries for {len(labels):,} nodes; "
+                f"give one for each node, a list of node sets, or {advice}"
+            )
+        if all(map(is_count, labels)) and list(labels) != sorted(labels, key=int):
+            raise InputError(
+                f"communities: the nodes come in the order {listed(labels)}, so it is unclear "
+                f"whether the list follows that or their numbers; give {advice}"
+            )
+        self.note(f"the list of communities follows the order of the nodes: {listed(labels, 3)}")
+        return dict(zip(labels, map(text_of, names), strict=True))
 
     def budgets(self, budgets: Any, partition: Partition) -> np.ndarray:
         self.settings["budgets"] = described(budgets)

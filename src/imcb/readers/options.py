@@ -20,6 +20,7 @@ class Reading(TypedDict, total=False):
     header: bool | None
     encoding: str | None
     member: str | None
+    format: str | None
     nodes: Any
     node_column: str | int | None
     group_by: str | Sequence[str] | None
@@ -34,6 +35,7 @@ _READING_TYPES: dict[str, tuple[Any, str]] = {
     "header": (bool, "True or False"),
     "encoding": (str, "a name such as 'cp1252'"),
     "member": (str, "the name of a file or a sheet"),
+    "format": (str, "a name such as 'matrix'"),
     "node_column": _COLUMN,
     "group_by": ((str, list, tuple), "an attribute's name or a list of them"),
 }

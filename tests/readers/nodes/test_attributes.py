@@ -67,7 +67,9 @@ def test_groups_are_intersections_and_blanks_are_a_group(save):
     result = imcb.evaluate(TIES, [1], runs=1, group_by=["x", "Y"], **options)
     assert result.membership == {"1": "n & f", "2": "n & f", "3": "(blank) & f", "4": "n & m"}
     assert "'x' is blank for 1 node" in "".join(result.notes)
-    with pytest.raises(imcb.InputError, match=r"--values: .* 'z'; the attributes are 'b', 'x', 'y'"):
+    with pytest.raises(
+        imcb.InputError, match=r"--values: .* 'z'; the attributes are 'b', 'x', 'y'"
+    ):
         Inputs(TIES, options).attribute("z", "--values")
     with pytest.raises(imcb.InputError, match="not both"):
         imcb.evaluate(TIES, [1], group_by="x", communities="cnm", **options)

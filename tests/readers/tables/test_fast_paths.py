@@ -13,8 +13,8 @@ from imcb.errors import InputError
 from imcb.readers.networks import read_edges
 from imcb.readers.tables import rows as tables
 from imcb.readers.tables.cells import Cells, Interner, clean, clean_all
-from imcb.readers.tables.probabilities import read_distinct, read_fractions, read_plain
 from imcb.readers.tables.splitting import Dialect, split_block
+from imcb.readers.tables.weights import read_distinct, read_fractions, read_plain
 
 ODD = ["", " ", "\t", '""', '"a,b"', '"a b"', '"x""y"', '"l\nm"', '"', 'a"b', ' "a"', '"a" ']
 ODD += ["#", "#t", "% c", "```", "{}", "{'p': 1}", "é", "e\u0301", "a b", "2", "from", "\x0c"]
@@ -102,9 +102,9 @@ def test_cleaning_in_bulk(raw):
 def test_both_ways_of_reading_probabilities_agree(text):
     cells = Cells.of([b"0.5", text.encode()])
     if (values := read_plain(cells)) is not None:
-        assert values.tolist() == read_distinct(cells, np.arange(2), "file").tolist()
+        assert values.tolist() == read_distinct(cells).tolist()
     if not np.isnan(value := read_fractions(cells)[1]):
-        assert value == read_distinct(cells, np.arange(2), "file")[1]
+        assert value == read_distinct(cells)[1]
 
 
 def test_fractions_are_rounded_exactly_as_float_does():

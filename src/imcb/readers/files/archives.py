@@ -100,7 +100,6 @@ def unpack(path: PathLike, chooser: Chooser) -> Document:
             elif data[257:263] in (b"ustar\0", b"ustar ") and b"\0" in data[:257]:
                 found = _from_tar(data, origin, packed, chooser)
             else:
-                chooser.check_used(origin)
                 return Document(origin, data, PurePosixPath(name).suffix.lower())
         except InputError:
             raise

@@ -1,4 +1,4 @@
-"""Graphs that come as nodes and edges with attributes: GraphML, GML and NetworkX."""
+"""Graphs that come as nodes and edges with attributes, one after the other."""
 
 import re
 from array import array
@@ -12,63 +12,103 @@ import numpy as np
 from imcb.errors import InputError
 from imcb.readers.edges import EdgeList
 from imcb.readers.files import limits
-from imcb.readers.tables.columns import Request, choose_attribute
+from imcb.readers.tables.columns import Request, choose_attribute, negative_ties
 from imcb.readers.tables.missing import text_of
-from imcb.readers.tables.numerals import parse_probability
+from imcb.readers.tables.numerals import parse_number, parse_weight
 from imcb.support.messages import shown
+
+_SIGNED = ("weight", "Weight", "value", "sign")
 
 
 class Collector:
-    """Takes nodes and edges in the order they come."""
-
     def __init__(self, origin: str, request: Request) -> None:
-        if request.source is not None or request.target is not None:
-            raise InputError(f"{origin}: not a table, so it has no source and target columns")
         self.origin, self.request = origin, request
         self.numbers: dict[Hashable, int] = {}
+        self.node_values: dict[str, dict[Hashable, str]] = defaultdict(dict)
+        self.declared: set[Hashable] = set()
         self._ends = array("i")
         self._attributes: list[Mapping[Any, Any]] = []
         self._names: dict[Any, Any] = {}
-        self.node_values: dict[str, dict[Hashable, str]] = defaultdict(dict)
+        self._negative = 0
 
-    def add_node(self, node: Hashable, attributes: Mapping[Any, Any] | None = None) -> int:
-        for name, value in (attributes or {}).items():
-            if isinstance(value, str) or not isinstance(value, Collection):
-                self.node_values[str(name)][node] = text_of(value).strip()
+    def number(self, node: Hashable) -> int:
         return self.numbers.setdefault(node, len(self.numbers))
 
+    def add_node(self, node: Hashable, attributes: Mapping[Any, Any]) -> None:
+        """Once any node is declared in this way, all must be."""
+        if node in self.declared:
+            raise InputError(f"{self.origin}: a second node has the id {shown(str(node))}")
+        self.declared.add(node)
+        self.number(node)
+        for name, value in attributes.items():
+            if isinstance(value, str) or not isinstance(value, Collection):
+                self.node_values[str(name)][node] = text_of(value).strip()
+
     def add_edge(self, source: Hashable, target: Hashable, attributes: Mapping[Any, Any]) -> None:
-        self._ends.extend((self.add_node(source), self.add_node(target)))
+        self._ends.extend((self.number(source), self.number(target)))
         self._names.update(attributes)
-        if self.request.probabilities:
+        if self.request.weights:
             self._attributes.append(attributes)
+        elif attributes:
+            self._negative += any(_is_negative(attributes.get(name)) for name in _SIGNED)
+
+    def labels(self, names: Sequence[str], notes: list[str]) -> list[str]:
+        """The first of these attributes that names every node differently, else the ids."""
+        ids = [str(node) for node in self.numbers]
+        for name in names:
+            labels = [self.node_values[name].get(node, "") for node in self.numbers]
+            if all(labels) and len(set(labels)) == len(labels):
+                if labels != ids:
+                    notes.append(f"nodes are called by their attribute {shown(name)}")
+                return labels
+        if any(any(self.node_values[name].values()) for name in names):
+            notes.append("nodes are called by their ids, since not each has a label of its own")
+        return ids
 
     def edges(
         self, labels: Sequence[str], undirected: bool | np.ndarray | None, notes: list[str]
     ) -> EdgeList:
+        if self.declared and len(self.declared) < len(self.numbers):
+            unknown = shown(str(next(n for n in self.numbers if n not in self.declared)))
+            raise InputError(f"{self.origin}: an edge names {unknown}, but no node has that id")
         check_labels(labels, self.origin)
         sources, targets = np.array(self._ends, dtype=np.int32).reshape(-1, 2).T
         limits.check_size(self.origin, len(labels), len(sources))
         if not labels:
             raise InputError(f"{self.origin}: no edges")
-        keys = {str(name): name for name in self._names} if len(sources) else {}
-        weights = np.empty(len(sources)) if self.request.probabilities else None
-        name = len(sources) and choose_attribute(list(keys), self.request, self.origin, notes)
-        for edge, attributes in enumerate(self._attributes):
-            assert weights is not None
-            value = attributes.get(keys[str(name)])
-            if not (isinstance(value, float) and 0 <= value <= 1):
-                ends = f"{shown(labels[sources[edge]])} to {shown(labels[targets[edge]])}"
-                where = f"{self.origin}: the edge from {ends}"
-                value = parse_probability("" if value is None else str(value), where)
-            weights[edge] = value
-        edges = EdgeList(self.origin, labels, sources, targets, weights, tuple(notes), undirected)
+        edges = EdgeList(self.origin, labels, sources, targets, undirected=undirected)
+        weights = self._weights(edges, notes)
         columns = {
             name: [values.get(node, "") for node in self.numbers]
             for name, values in self.node_values.items()
         }
         kept = {name: cells for name, cells in columns.items() if any(cells) and cells != labels}
-        return replace(edges, attributes=kept)
+        return replace(edges, weights=weights, notes=tuple(notes), attributes=kept)
+
+    def _weights(self, edges: EdgeList, notes: list[str]) -> np.ndarray | None:
+        kind = self.request.weights
+        if not len(edges.sources):
+            return np.empty(0) if kind else None
+        keys = {str(name): name for name in self._names}
+        name = choose_attribute(list(keys), self.request, self.origin, notes)
+        if self._negative:
+            notes.append(negative_ties(self._negative))
+        if not name:
+            return None
+        weights = np.empty(len(edges.sources))
+        for edge, attributes in enumerate(self._attributes):
+            # Writers leave out a weight of 1.
+            value = attributes.get(keys[name], 1.0 if kind == "counts" else None)
+            if not (isinstance(value, float) and 0 <= value <= 1):
+                value = parse_weight("" if value is None else str(value), kind, edges.place(edge))
+            weights[edge] = value
+        return weights
+
+
+def _is_negative(value: object) -> bool:
+    if isinstance(value, str):
+        return value.startswith("-") and bool(parse_number(value))
+    return isinstance(value, int | float | np.integer) and bool(value < 0)
 
 
 def check_labels(labels: Sequence[str], origin: str) -> None:
@@ -80,18 +120,3 @@ def check_labels(labels: Sequence[str], origin: str) -> None:
         if label in seen:
             raise InputError(f"{origin}: two different nodes are both called {shown(label)}")
         seen.add(label)
-
-
-def choose_labels(
-    ids: Sequence[Any], attributes: Mapping[str, Mapping[Any, str]], notes: list[str]
-) -> list[str]:
-    """The first attribute that names every node differently, else the ids."""
-    for name, values in attributes.items():
-        labels = [values.get(node, "") for node in ids]
-        if all(labels) and len(set(labels)) == len(labels):
-            if labels != list(ids):
-                notes.append(f"nodes are called by their attribute {shown(name)}")
-            return labels
-    if any(attributes.values()):
-        notes.append("nodes are called by their ids, since not each has a label of its own")
-    return list(ids)

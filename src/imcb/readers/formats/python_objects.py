@@ -1,36 +1,46 @@
 """Edges from Python objects. Their libraries are never imported here: the caller has done so."""
 
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from imcb.errors import InputError
 from imcb.network.graph import Network
-from imcb.readers.edges import EdgeList
+from imcb.readers.edges import EdgeList, weighed
 from imcb.readers.files import limits
-from imcb.readers.formats.collector import Collector, check_labels
-from imcb.readers.formats.edge_list.roles import EDGE_TYPES
-from imcb.readers.tables import columns
-from imcb.readers.tables.cells import by_first_appearance
+from imcb.readers.formats.collector import Collector
+from imcb.readers.formats.data_frames import edges_of_frame, label_of
+from imcb.readers.formats.grids.frames import is_matrix_like
 from imcb.readers.tables.columns import Request
-from imcb.readers.tables.numerals import parse_probability
+from imcb.readers.tables.missing import text_of
 from imcb.support.messages import shown
 
 
 def edges_of(thing: Any, request: Request) -> EdgeList:
+    if hasattr(thing, "iloc") and hasattr(thing, "columns"):
+        return edges_of_frame(thing, request)
+    if request.source is not None or request.target is not None:
+        raise InputError(f"a {type(thing).__name__} has no source and target columns")
     if isinstance(thing, Network):
         arcs = thing.graph.incoming
         listed = thing.labels, arcs.neighbour, arcs.owner, arcs.weight, thing.notes
-        return EdgeList("the network", *listed, undirected=False, attributes=thing.attributes)
-    if hasattr(thing, "iloc") and hasattr(thing, "columns"):
-        return _from_frame(thing, request)
+        edges = EdgeList("the network", *listed, undirected=False, attributes=thing.attributes)
+        return replace(edges, format=thing.read.get("format", edges.format))
     if hasattr(thing, "is_directed") and hasattr(thing, "adj"):
-        return _from_networkx(thing, request)
+        return replace(_from_networkx(thing, request), format="networkx")
+    if hasattr(thing, "get_edgelist"):
+        return replace(_from_igraph(thing, request), format="igraph")
     if hasattr(thing, "tocoo"):
-        return _from_matrix(thing, request)
+        return _from_sparse(thing, request)
+    if isinstance(thing, Iterable) and not isinstance(thing, bytes | Mapping):
+        rows = np.asarray(thing) if isinstance(thing, np.ndarray) else list(thing)
+        matrix = _as_matrix(rows, request)
+        return _from_pairs(rows, request) if matrix is None else _from_dense(matrix, request)
     raise InputError(
-        "a network must be a path, a Network, a NetworkX graph, a pandas data frame or a scipy "
-        f"sparse matrix, not {type(thing).__name__}"
+        "a network must be a path, a Network, a NetworkX or igraph graph, a pandas data frame, a "
+        f"matrix or a list of edges, not {type(thing).__name__}"
     )
 
 
@@ -43,89 +53,94 @@ def _from_networkx(graph: Any, request: Request) -> EdgeList:
     return collector.edges([str(node) for node in graph], not graph.is_directed(), [])
 
 
-def _from_matrix(matrix: Any, request: Request) -> EdgeList:
-    """Entry (i, j) is the arc from node "i" to node "j"."""
-    origin = "the matrix"
-    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.shape[0]:
-        raise InputError(f"{origin}: its shape is {matrix.shape}, but a network's is square")
-    nodes = matrix.shape[0]
-    limits.check_size(origin, nodes, matrix.nnz, nodes - 2 * matrix.nnz)
+def _from_igraph(graph: Any, request: Request) -> EdgeList:
+    collector, notes = Collector("the igraph graph", request), list[str]()
+    for vertex in graph.vs:
+        collector.add_node(vertex.index, vertex.attributes())
+    for edge in graph.es:
+        attributes = {name: value for name, value in edge.attributes().items() if value is not None}
+        collector.add_edge(edge.source, edge.target, attributes)
+    labels = collector.labels(("name", "_nx_name"), notes)
+    return collector.edges(labels, not graph.is_directed(), notes)
+
+
+def _from_sparse(matrix: Any, request: Request) -> EdgeList:
+    _check_shape(matrix.shape, matrix.nnz)
     # In scipy, repeated entries stand for their sum and a stored zero for no entry.
     rows = matrix.tocsr(copy=True)
     rows.sum_duplicates()
     rows.eliminate_zeros()
     entries = rows.tocoo()
-    sources, targets = entries.row.astype(np.int32), entries.col.astype(np.int32)
-    weights, notes = None, []
-    if request.probabilities:
-        weights = _probabilities(
-            entries.data, lambda at: f"{origin}: entry ({sources[at]}, {targets[at]})"
+    return _from_entries(matrix.shape[0], entries.row, entries.col, entries.data, request)
+
+
+def _from_dense(matrix: np.ndarray, request: Request) -> EdgeList:
+    _check_shape(matrix.shape, matrix.size // 2)
+    rows, columns = np.nonzero((matrix != 0) & (matrix == matrix))  # NaN is no tie
+    return _from_entries(len(matrix), rows, columns, matrix[rows, columns], request)
+
+
+def _check_shape(shape: Sequence[int], entries: int) -> None:
+    if len(shape) != 2 or shape[0] != shape[1] or not shape[0]:
+        raise InputError(f"the matrix: its shape is {shape}, but a network's is square")
+    limits.check_size("the matrix", shape[0], entries, shape[0] - 2 * entries)
+
+
+def _from_entries(
+    nodes: int, rows: np.ndarray, columns: np.ndarray, values: np.ndarray, request: Request
+) -> EdgeList:
+    """Entry (i, j) is the arc from node "i" to node "j"."""
+    if values.dtype.kind not in "biuf":
+        raise InputError(f"the matrix: its entries are {values.dtype}, not real numbers")
+    labels, ends = list(map(str, range(nodes))), (rows.astype(np.int32), columns.astype(np.int32))
+    edges = EdgeList("the matrix", labels, *ends, values.astype(float), (), False, format="matrix")
+    return weighed(edges, request.weights, [])
+
+
+def _as_matrix(rows: Any, request: Request) -> np.ndarray | None:
+    """Two or three columns are edges, unless a square of them looks like a matrix."""
+    if request.format not in (None, "matrix", "edges"):
+        raise InputError(f"an array or a list is a matrix or edges, not {request.format}")
+    is_array = isinstance(rows, np.ndarray)
+    if request.format == "edges" or not (is_array or (rows and isinstance(rows[0], Sequence))):
+        return None
+    if not (is_array or request.format or len(rows) == len(rows[0]) or len(rows[0]) > 3):
+        return None
+    try:
+        values = np.asarray(rows)
+    except ValueError:  # rows of different lengths
+        return None
+    if request.format:
+        return values
+    if values.dtype.kind not in "biuf":
+        return None
+    if values.ndim != 2 or values.shape[1] not in (2, 3):
+        return values
+    if values.shape[0] != values.shape[1] or isinstance(rows[0], tuple):
+        return None
+    verdict = is_matrix_like(np.nan_to_num(values.astype(float)))
+    is_hollow = not values.diagonal().any()
+    if verdict or values.dtype == bool or (is_array and is_hollow) or np.any(values[:, :2] % 1):
+        return values
+    if verdict is None or is_array:
+        raise InputError(
+            f"the {len(values)} by {len(values)} numbers may be a matrix or {len(values)} edges; "
+            "say which with format='matrix' or format='edges'"
         )
-    elif np.any(entries.data != 1):
-        notes.append(columns.ignored_weights("the values of the entries"))
-    labels = [str(node) for node in range(nodes)]
-    return EdgeList(origin, labels, sources, targets, weights, tuple(notes), False)
+    return None
 
 
-def _from_frame(frame: Any, request: Request) -> EdgeList:
-    origin, names, notes = "the data frame", [str(name) for name in frame.columns], []
-    width = len(names)
-    if len(frame) == 0:
-        raise InputError(f"{origin}: no edges")
-    limits.check_size(origin, arcs=len(frame))
-
-    def where(row: int) -> str:
-        return f"{origin}: row {frame.index[row]}"
-
-    usable = [c for c in range(width) if width < 3 or columns.key(names[c]) not in ("", "unnamed0")]
-    source, target, guessed = columns.choose_ends(names, usable, width, request, origin)
-    if guessed:
-        notes.append(f"edges run from column {shown(names[source])} to {shown(names[target])}")
-    numbers: dict[str, int] = {}
-    ends = np.empty((len(frame), 2), dtype=np.int32)
-    for side, column in enumerate((source, target)):
-        codes, values = frame.iloc[:, column].factorize()
-        if codes.min() < 0:
-            raise InputError(f"{where(codes.argmin())}: {shown(names[column])} is empty")
-        found = [numbers.setdefault(_label(v, origin), len(numbers)) for v in values.tolist()]
-        ends[:, side] = np.array(found)[codes]
-    nodes, order = by_first_appearance(ends.ravel(), len(numbers))
-    labels = list(map(list(numbers).__getitem__, order.tolist()))
-    check_labels(labels, origin)
-
-    undirected = None
-    if (kind := columns.find_column(names, ["type"], [source, target])) is not None:
-        codes, values = frame.iloc[:, kind].factorize()
-        kinds = [columns.key(str(value)) for value in values]
-        if kinds and set(kinds) <= set(EDGE_TYPES):
-            undirected = np.array([*map(EDGE_TYPES.get, kinds), False])[codes]
-    spare = [column for column in usable if column not in (source, target, kind)]
-    weights = None
-    if request.probabilities:
-        column = columns.choose_probability(names, spare, width, request, origin)
-        weights = _probabilities(frame.iloc[:, column].to_numpy(), where)
-        notes.append(f"probabilities are from column {shown(names[column])}")
-    elif spare:
-        unused = columns.find_column(names, columns.PROBABILITY, [source, target]) or spare[0]
-        notes.append(columns.ignored_weights(f"column {shown(names[unused])}"))
-    return EdgeList(origin, labels, nodes[0::2], nodes[1::2], weights, tuple(notes), undirected)
-
-
-def _label(value: Any, origin: str) -> str:
-    """pandas turns whole numbers into floats at the slightest cause."""
-    if not (isinstance(value, float) and value.is_integer()):
-        return str(value)
-    if abs(value) >= 2**53:
-        raise InputError(f"{origin}: the id {value:g} has lost digits as a float; keep ids as text")
-    return str(int(value))
-
-
-def _probabilities(values: np.ndarray, where: Any) -> np.ndarray:
-    if values.dtype.kind in "biuf":
-        numbers = values.astype(np.float64)
-        doubtful = np.flatnonzero(~((numbers >= 0) & (numbers <= 1)))
-    else:
-        numbers, doubtful = np.empty(len(values)), np.arange(len(values))
-    for at in doubtful.tolist():
-        numbers[at] = parse_probability(str(values[at]), where(at))
-    return numbers
+def _from_pairs(rows: Any, request: Request) -> EdgeList:
+    collector = Collector("the list of edges", request)
+    for at, row in enumerate(rows.tolist() if isinstance(rows, np.ndarray) else rows):
+        where = f"{collector.origin}: item {at}"
+        is_row = isinstance(row, Sequence | np.ndarray) and not isinstance(row, str | bytes)
+        if not (is_row and len(row) in (2, 3)):
+            raise InputError(f"{where} is {shown(str(row))}, not a pair or a triple")
+        if not (text_of(row[0]) and text_of(row[1])):
+            raise InputError(f"{where} lacks a node: {shown(str(row))}")
+        more = (
+            {} if len(row) == 2 else row[2] if isinstance(row[2], Mapping) else {"weight": row[2]}
+        )
+        collector.add_edge(label_of(row[0], where), label_of(row[1], where), more)
+    return collector.edges(collector.labels((), []), None, [])

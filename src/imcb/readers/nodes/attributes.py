@@ -10,7 +10,7 @@ from imcb.network.graph import Graph, Network
 from imcb.readers.files import limits
 from imcb.readers.nodes import keyed
 from imcb.readers.tables.cells import clean_all
-from imcb.readers.tables.columns import TOTALS, Column, asked_column, find_column, key
+from imcb.readers.tables.columns import NODE_NAMES, TOTALS, Column, asked_column, find_column, key
 from imcb.readers.tables.labels import Lookup, canonical, resemblances
 from imcb.readers.tables.missing import missing_cells, text_of
 from imcb.readers.tables.numerals import is_number
@@ -47,7 +47,7 @@ def attach_nodes(
     ids = asked_column(column, sheet.names, len(sheet.names), sheet.origin)
     if ids is None:
         ids = _matching_column(sheet, known)
-        if ids > 0 or key(sheet.names[ids]) not in keyed.NODE_NAMES:
+        if ids > 0 or key(sheet.names[ids]) not in NODE_NAMES:
             notes.append(f"column {shown(sheet.names[ids])} names the nodes (--node-column)")
     row_of, added = _rows_of_nodes(sheet, ids, network, known, notes)
     attributes = {name: [*old, *[""] * len(added)] for name, old in network.attributes.items()}
@@ -80,7 +80,7 @@ def _from_file(table: Table, known: Lookup, column: Column, notes: list[str]) ->
     width = len(names) or usual_width(rows)
     found, lines = keyed.read_columns(table, rows[0], width, range(width), "a node", known, notes)
     columns = []
-    for raw, codes in found:
+    for raw, codes, _ in found:
         texts = [canonical(unguard_cell(text)) for text in clean_all(raw)]
         for code in missing_cells(raw):
             texts[code] = texts[code] if texts[code] in known else ""
@@ -107,12 +107,12 @@ def _split_header(
 ) -> tuple[list[str], list[Row]]:
     rows = keyed.data_rows(table, known)
     width = usual_width(rows)
-    id_names = [*keyed.NODE_NAMES, *([key(column)] if isinstance(column, str) else [])]
+    id_names = [*NODE_NAMES, *([key(column)] if isinstance(column, str) else [])]
     sample = [[row.cells[c] for row in rows if c < len(row.cells)] for c in range(width)]
     ids = max(range(width), key=lambda c: len({cell for cell in sample[c] if cell in known}))
 
     def names_a_node(row: Row) -> bool:
-        return row.filled >= min(2, width) and any(cell in known for cell in row.cells[ids:][:1])
+        return any(cell in known for cell in row.cells[ids:][:1])
 
     def is_data(at: int) -> bool:
         """Whether the row has a value, or a number, where the rows below it do."""
@@ -166,7 +166,7 @@ def _matching_column(sheet: _Sheet, known: Lookup) -> int:
     close = [at for at in close if repeats[at] == min(repeats.values())]
     names = {at: key(sheet.names[at]) for at in close}
     close = (
-        [at for at in close if names[at] in keyed.NODE_NAMES or names[at].endswith("id")]
+        [at for at in close if names[at] in NODE_NAMES or names[at].endswith("id")]
         or [at for at in close if names[at] not in ("index", "unnamed0")]
         or close
     )

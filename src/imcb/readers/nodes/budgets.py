@@ -9,7 +9,7 @@ from imcb.network.budgets import budgets_from_mapping
 from imcb.network.communities import Partition
 from imcb.readers.nodes import keyed
 from imcb.readers.tables.cells import clean
-from imcb.readers.tables.columns import TOTALS, key
+from imcb.readers.tables.columns import COMMUNITY_NAMES, TOTALS, key
 from imcb.readers.tables.labels import Lookup
 from imcb.readers.tables.numerals import is_number, parse_number
 from imcb.support.files import PathLike
@@ -18,7 +18,7 @@ from imcb.support.messages import listed, shown
 _KIND = keyed.Kind(
     "community",
     "budget",
-    (*keyed.COMMUNITY_NAMES, "id", "name"),
+    (*COMMUNITY_NAMES, "id", "name"),
     ("budget", "budgets", "k", "seeds", "quota"),
     is_number,
     numbers_may_swap=False,

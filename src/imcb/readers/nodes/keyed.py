@@ -11,30 +11,13 @@ from imcb.readers.files.archives import Chooser, unpack
 from imcb.readers.files.decoding import decode, is_utf8
 from imcb.readers.files.workbooks import read_workbook
 from imcb.readers.tables.cells import Interner
-from imcb.readers.tables.columns import find_column, key
+from imcb.readers.tables.columns import NODE_NAMES, find_column, key
 from imcb.readers.tables.labels import Lookup
 from imcb.readers.tables.rows import Body, Row, Table, is_plain_comment, usual_width
 from imcb.readers.tables.splitting import CSV
 from imcb.readers.tables.titles import MOST_TITLES, note_titles
 from imcb.support.files import PathLike
 from imcb.support.messages import listed, shown
-
-NODE_NAMES = (
-    "node",
-    "nodes",
-    "nodeid",
-    "vertex",
-    "id",
-    "name",
-    "label",
-    "user",
-    "userid",
-    "person",
-)
-COMMUNITY_NAMES = (
-    *("community", "communities", "communityid", "communityname", "modularityclass", "group"),
-    *("cluster", "region", "department", "partition", "membership", "team", "segment", "class"),
-)
 
 
 class Kind(NamedTuple):
@@ -54,6 +37,7 @@ class Column(NamedTuple):
 
     raw: list[str]
     codes: np.ndarray
+    name: str = ""
 
 
 @contextmanager
@@ -148,7 +132,7 @@ def read_pairs(
         raise table.refuse(rows[0].line, what, f"{shown(rows[0].text)} is a single cell")
     wanted = _choose_columns(table, kind, names, rows, width, known, notes)
     (keys, values), lines = read_columns(table, rows[0], width, wanted, what, known, notes)
-    return keys, values, lines
+    return keys, values._replace(name=names[wanted[1]] if names else ""), lines
 
 
 def _split_header(
@@ -219,6 +203,7 @@ def _choose_columns(
         return len({cell for cell in sample[column] if cell in known})
 
     # Of Gephi's Id and Label, or of a headerless pair, the key is the one with the known labels.
+    named = named if any(map(hits, named)) or not any(map(hits, others)) else []
     best = max(named or others, key=hits)
     first = next((column for column in others if any(sample[column])), best)
     settled = not (names or kind.numbers_may_swap) and all(map(kind.is_value, sample[best]))

@@ -9,7 +9,7 @@ from imcb.errors import InputError
 from imcb.network.graph import Network
 from imcb.readers.nodes import keyed
 from imcb.readers.tables.cells import clean
-from imcb.readers.tables.columns import find_column
+from imcb.readers.tables.columns import NODE_NAMES, find_column
 from imcb.readers.tables.labels import Lookup
 from imcb.readers.tables.numerals import is_number
 from imcb.readers.tables.rows import Row, Table, usual_width
@@ -18,7 +18,7 @@ from imcb.readers.tables.titles import note_titles
 from imcb.support.files import PathLike
 from imcb.support.messages import counted, shown
 
-_NAMES = ("seed", "seeds", "seedid", "seednode", *keyed.NODE_NAMES)
+_NAMES = ("seed", "seeds", "seedid", "seednode", *NODE_NAMES)
 _WANTED = "a seeds file"
 # Each seed's node number or -1, its text, and where it stands.
 _Found = list[tuple[int, str, str]]

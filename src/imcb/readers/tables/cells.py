@@ -50,6 +50,9 @@ class Cells(NamedTuple):
     def raw(self, index: int) -> bytes:
         return self.buffer[self.starts[index] : self.ends[index]]
 
+    def take(self, indices: np.ndarray) -> "Cells":
+        return Cells(self.buffer, self.starts[indices], self.ends[indices])
+
     def words(self, at_least: int = 1) -> np.ndarray:
         """One row per cell: its first LONGEST_PACKED bytes, padded with NUL, in 64-bit words."""
         lengths = self.ends - self.starts

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 from imcb.errors import InputError
 from imcb.readers.tables.numerals import is_count
-from imcb.support.messages import listed, shown
+from imcb.support.messages import counted, listed, shown
 
 _THING = "(?:node|vertex|user|person|account|member|actor|email|name|label|id)"
 _ENDS = (
-    ("source", "target|destination|dest|sink"),
+    ("source", "target|destination|dest|sink|cible"),
     ("from", "to"),
     ("src", "dst|dest|tgt|trg|target"),
     ("origin", "destination|dest|target"),
@@ -20,6 +20,8 @@ _ENDS = (
     ("von", "nach|zu"),
     ("quelle", "ziel"),
     ("origen", "destino"),
+    ("origem", "destino"),
+    ("источник", "цель"),
 )
 _SOURCE = re.compile(f"{_THING}*({'|'.join(source for source, _ in _ENDS)}){_THING}*")
 _TARGET = re.compile(f"{_THING}*({'|'.join(target for _, target in _ENDS)}){_THING}*")
@@ -32,21 +34,41 @@ ROLES = re.compile(
     "(follow|referr|refere|invit|employ|call|recruit|advis|cit|manag|sell|buy|retweet|nominat)"
     "(e[red]?|ee|or|ing|s)|mentor|mentee|parent|child|ego|alter|friend|contact|head|tail|start|end"
 )
-TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt")
+TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "gesamtergebnis", "subtotal")
 _NOT_LABELS = (*PROBABILITY, "type", "date", "time", "timestamp")
+_COUNTS = (
+    *("count", "counts", "weight", "weights", "w", "strength", "n", "freq", "frequency", "value"),
+    *("gewicht", "anzahl", "poids", "peso"),
+)
+_TIME = re.compile(
+    r"t|ts|(?!candi)\w*(time|date|stamp)s?|year|month|week|day|hour|wave|period|when|since|start|end|onset"
+    "|terminus|created(at)?"
+)
+# Attributes of an edge that hold numbers, but no weight.
+_BOOKKEEPING = ("id", "key", "label", "directed", "undirected", "index", "edgeid")
+NODE_NAMES = (
+    *("node", "nodes", "nodeid", "vertex", "id", "name", "label", "user", "userid", "person"),
+)
+COMMUNITY_NAMES = (
+    *("community", "communities", "communityid", "communityname", "modularityclass", "group"),
+    *("cluster", "region", "department", "partition", "membership", "team", "segment", "class"),
+)
 
 Column = str | int | None
 
 
 @dataclass(frozen=True)
 class Request:
-    """What the user said about a table of edges."""
+    """What the user said about a network file."""
 
-    probabilities: bool = False
+    weights: str = ""  # "column" or "counts", if the edges' own weights are wanted
     source: Column = None
     target: Column = None
     weight_column: Column = None
     header: bool | None = None
+    format: str | None = None
+    member: str | None = None  # of a file that holds several networks
+    suffix: str = ""  # of the file's name
 
     @property
     def names(self) -> list[str]:
@@ -65,6 +87,19 @@ def find_column(
     """The column with the earliest of the `known` names."""
     keys = [key(name) if index not in taken else None for index, name in enumerate(names)]
     return next((keys.index(name) for name in known if name in keys), None)
+
+
+def is_measure(name: str) -> bool:
+    """Whether a column of this name holds weights or times, and so no labels."""
+    return key(name) in (*PROBABILITY, *_COUNTS, "score", "rating", "age") or is_time(name)
+
+
+def is_total(label: str) -> bool:
+    return key(label) in TOTALS
+
+
+def is_time(name: str) -> bool:
+    return bool(_TIME.fullmatch(key(name)))
 
 
 def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
@@ -132,39 +167,61 @@ def choose_ends(
     return source, free.pop(0) if target is None else target, True
 
 
-def choose_probability(
+def choose_weight(
     names: Sequence[str], spare: Sequence[int], width: int, request: Request, origin: str
-) -> int:
-    """The column of probabilities, where `spare` are those that could hold them."""
+) -> int | None:
+    """The column of weights among the `spare` ones; None if each row is to count 1."""
     asked = asked_column(request.weight_column, names, width, origin)
     if asked is not None:
         return asked
-    named = find_column(names, PROBABILITY, [c for c in range(width) if c not in spare])
+    are_counts = request.weights == "counts"
+    known = (*_COUNTS, *PROBABILITY) if are_counts else (*PROBABILITY, "value")
+    named = find_column(names, known, [c for c in range(width) if c not in spare])
     if named is not None:
         return named
+    if names:
+        others = [c for c in spare if key(names[c]) not in _BOOKKEEPING and not is_time(names[c])]
+        spare = others if others or are_counts else spare
     if len(spare) == 1 or (spare and not names):
         return spare[0]
+    if are_counts and not spare:
+        return None
     held = f" among {listed(names, 12)}" if names else ""
     raise InputError(
-        f"{origin}: found no column of probabilities{held}; "
+        f"{origin}: found no column of {weight_name(request)}{held}; "
         "name one with --weight-column, or use --weights wc or a number"
     )
 
 
 def choose_attribute(names: Sequence[str], request: Request, origin: str, notes: list[str]) -> str:
-    """The edge attribute that holds probabilities, or "" if they are not wanted."""
-    if not request.probabilities:
-        if (unused := find_column(names, PROBABILITY)) is not None:
+    """The edge attribute that holds weights, or "" if none is to be read."""
+    if not request.weights:
+        if (unused := find_column(names, (*PROBABILITY, "value"))) is not None:
             notes.append(ignored_weights(f"attribute {shown(names[unused])}"))
         return ""
-    if not names:
+    if request.weight_column is None:
+        names = [name for name in names if key(name) not in _BOOKKEEPING]
+    if not names and request.weights == "column":
         raise InputError(
             f"{origin}: the edges carry no probabilities; use --weights wc or a number"
         )
-    name = names[choose_probability(names, range(len(names)), len(names), request, origin)]
-    notes.append(f"probabilities are from attribute {shown(name)}")
-    return name
+    found = choose_weight(names, range(len(names)), len(names), request, origin)
+    if found is None:
+        return ""
+    notes.append(f"{weight_name(request)} are from attribute {shown(names[found])}")
+    return names[found]
+
+
+def weight_name(request: Request) -> str:
+    return "counts" if request.weights == "counts" else "probabilities"
 
 
 def ignored_weights(what: str) -> str:
-    return f"ignored {what} (--weights column reads probabilities from the edges)"
+    return f"ignored {what} (--weights column reads probabilities, --weights counts strengths)"
+
+
+def negative_ties(count: int) -> str:
+    return (
+        f"{counted(count, 'edge')} of negative weight will spread influence like any other; "
+        "remove them if they stand for distrust or dislike"
+    )

@@ -13,6 +13,7 @@ from imcb.support.messages import counted, shown
 from imcb.support.safe_csv import unguard_cell
 
 _WHOLE_WITH_POINT = re.compile(r"\A(-?\d+)\.0+\Z")
+_SCIENTIFIC = re.compile(r"[0-9](\.[0-9]{1,18})?e\+(0[0-9]|1[0-4])")
 _PLAIN_INTEGERS = re.compile(r"(?:(?:0|[1-9][0-9]*+)\0)*+")
 # For labels joined by NUL. Each pattern opens with a literal, which makes the search quick.
 _SLIPS = (
@@ -30,6 +31,19 @@ def canonical(label: str) -> str:
     for space in "\xa0\u2007\u202f":
         label = label.replace(space, " ")
     return unicodedata.normalize("NFC", label)
+
+
+def whole_number(label: str) -> str:
+    """An id as it was before pandas or R took it for a float.
+
+    >>> whole_number("12.0"), whole_number("1.5e+07"), whole_number("007")
+    ('12', '15000000', '007')
+    """
+    if label.isdigit():
+        return label
+    if _SCIENTIFIC.fullmatch(label) and float(label).is_integer():
+        return f"{float(label):.0f}"
+    return _WHOLE_WITH_POINT.sub(r"\1", label)
 
 
 def resemblances(labels: Sequence[str]) -> list[str]:
@@ -119,7 +133,7 @@ class Lookup:
 
     @staticmethod
     def _loose(text: str) -> str:
-        return _WHOLE_WITH_POINT.sub(r"\1", canonical(text).strip().replace("\r\n", "\n"))
+        return whole_number(canonical(text).strip().replace("\r\n", "\n"))
 
     @cached_property
     def _loosely(self) -> dict[str, int]:

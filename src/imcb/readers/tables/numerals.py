@@ -8,6 +8,8 @@ from imcb.errors import InputError
 from imcb.support.messages import shown
 
 NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d{1,4})?", re.ASCII)
+# For each kind of weight. Counts must add up without overflow.
+HIGHEST = {"column": 1.0, "counts": 1e200}
 
 
 def parse_number(text: str) -> float | None:
@@ -30,11 +32,17 @@ def is_count(text: str) -> bool:
     return text.isascii() and text.isdigit() and len(text) < 100
 
 
-def parse_probability(text: str, where: str) -> float:
+def parse_weight(text: str, kind: str, where: str) -> float:
+    """A probability if `kind` is "column", else a count."""
     number = parse_number(text)
-    if number is not None and 0 <= number <= 1:
+    if number is not None and 0 <= number <= HIGHEST[kind]:
         return number
+    name = "probability" if kind == "column" else "count"
     if not text.strip():
-        raise InputError(f"{where}: the probability is missing")
+        raise InputError(f"{where}: the {name} is missing")
     value = shown(text) if number is None else text.strip()[:60]
-    raise InputError(f"{where}: {value} is not a probability (a number from 0 to 1)")
+    if kind == "counts":
+        signed = "; remove the negative ties" if number is not None and number < 0 else ""
+        raise InputError(f"{where}: {value} is not a count (a number from 0){signed}")
+    counts = "; --weights counts takes strengths" if number is not None and number > 1 else ""
+    raise InputError(f"{where}: {value} is not a probability (a number from 0 to 1){counts}")

@@ -11,6 +11,8 @@ import numpy as np
 from imcb.errors import InputError
 from imcb.readers.files.decoding import line_at
 from imcb.readers.tables.cells import Cells, clean
+from imcb.readers.tables.columns import is_total, key
+from imcb.readers.tables.numerals import is_number
 from imcb.readers.tables.separators import guess_dialect
 from imcb.readers.tables.splitting import LINE, MARKED, Dialect, Grid, is_blank, split_block
 from imcb.support.messages import counted, shown
@@ -23,6 +25,7 @@ _SEPARATOR_LINE = re.compile(rb'(?i)\s*"?sep=([\t -~])"?[,;\t ]*(\r\n?|\n)')
 _PLAIN_COMMENT = re.compile(r"\s*([#%]($|[\s#%])|```)")
 _NO_ROW = re.compile(rb'[ \t,;"]*|' + _PLAIN_COMMENT.pattern.encode() + rb".*")
 _NO_ROWS = re.compile(rb'(?:[\s,;"]*[\r\n]|[ \t]*[#%][ \t#%][^\r\n]*)*+')
+_TOTAL = re.compile(rb"(?i)(total|sum|gesamt)[^\r\n]*\Z")
 _EMPTY_LINES = re.compile(rb"(?:[ \t\r\n]*[\r\n])?")
 _QUOTED = re.compile(rb'(?<![^\s,;|])"(?!"[\s,;|])(?:[^"]++|"")*+"(?![^\s,;|])')
 
@@ -91,6 +94,36 @@ class Table:
         for line, start, end, raw, marked in found:
             text = self.data[start:end].decode().rstrip("\r\n")
             yield Row(line, start, text, [clean(cell.decode()) for cell in raw], marked)
+
+    @property
+    def end(self) -> int:
+        """Where the last row ends, before any lines of nothing but separators."""
+        tail = self.data[-(2**16) :]
+        return len(self.data) - len(tail) + len(tail.rstrip(b" \t\r\n,;"))
+
+    def last_row(self) -> Row:
+        """The last line that is not blank, which a quoted cell may have begun earlier."""
+        start = self.data.rfind(b"\n", 0, self.end) + 1
+        start = max(start, self.data.rfind(b"\r", start, self.end) + 1)
+        text = _line_from(self.data, start)[1]
+        cells = [clean(cell.decode()) for cell in self.dialect.split_row(text, 0)[0] or [text]]
+        return Row(line_at(self.data, start), start, text.decode(), cells, bool(MARKED.match(text)))
+
+    def drop_total(self, notes: list[str]) -> None:
+        """Leave out a last row such as `Total,,7`."""
+        if len(self.head) < 3 or not _TOTAL.search(self.data[max(0, self.end - 2**16) : self.end]):
+            return
+        last = self.last_row()
+        word, *rest = [*filter(None, last.cells), ""]
+        above = [row.cells for row in self.head if row.line < last.line and not row.marked]
+        sums = all(not cell or is_number(cell) or key(cell) == key(word) for cell in rest)
+        if not (above and is_total(word) and sums) or any(word in row[:2] for row in above[1:]):
+            return
+        # In `Total,2` under pairs of names, 2 may be a name as well.
+        if len(above[-1]) > 2 or last.filled == 1 or is_number(above[-1][0]):
+            notes.append(f"skipped the total in line {last.line}")
+            self.data = self.data[: last.offset]
+            self.head = [row for row in self.head if row.line < last.line]
 
     def blocks(self, body: Body, notes: list[str]) -> Iterator[Block]:
         data, start, line = self.data, body.first.offset, body.first.line
@@ -201,6 +234,8 @@ class Table:
         if len(cells) > width and not self.dialect.has_data:
             inside = shown(separator.decode()) if separator else "a space"
             reason += f"; a cell that holds {inside} needs quotes"
+        if body.what == "an edge" and not self.dialect.has_data:
+            reason += " (--format adjacency reads a node and its neighbours from each row)"
         raise self.refuse(line, body.what, reason)
 
 

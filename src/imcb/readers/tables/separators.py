@@ -33,6 +33,10 @@ def guess_dialect(sample: list[bytes], of_edges: bool) -> Dialect:
     best = max(_SEPARATORS, key=merit)
     split, _, regular = merit(best)
     if 2 * split < len(lines):
+        # In an adjacency list, many rows are a lone node.
+        marks = [mark for mark in _SEPARATORS[1:] if sum(mark in line for line in sample) > 1]
+        if of_edges and marks and all(marks[0] in row for row in sample[1:] if b" " in row.strip()):
+            return Dialect(marks[0])
         return Dialect(None)
     if best == b"," and all(_DECIMAL_COMMA.fullmatch(line) for line in sample if best in line):
         return Dialect(None)

@@ -13,6 +13,7 @@ from imcb.readers.tables.columns import (
     key,
     named_ends,
 )
+from imcb.readers.tables.missing import is_missing_word
 from imcb.readers.tables.numerals import is_number
 from imcb.readers.tables.rows import Row, Table, is_plain_comment, usual_width
 from imcb.support.messages import counted, shown
@@ -37,7 +38,38 @@ def find_top(table: Table, request: Request, notes: list[str]) -> Top:
     if top.header:
         undo = "" if named or request.header else " (--no-header reads it as an edge)"
         notes.append(f"line {top.header.line} is the header: {shown(', '.join(top.names))}{undo}")
-    return top
+    return top._replace(rows=without_units(top.rows, notes)) if top.header else top
+
+
+def is_only_a_header(row: Row, request: Request) -> bool:
+    """Whether a file's one row is names of columns. An edge has no words after its two labels."""
+    if request.header is False or any(map(is_number, row.cells)) or "{" in row.text:
+        return False
+    names = [key(cell) for cell in row.cells[:2]]
+    is_named = all(ROLES.fullmatch(name) or NUMBERED_THING.fullmatch(name) for name in names)
+    return row.filled > 2 or (row.filled == 2 and is_named)
+
+
+def without_units(rows: list[Row], notes: list[str]) -> list[Row]:
+    """The rows below a header, less those that only explain it, such as `(id),(id),minutes`."""
+    for count in (2, 1):
+        if len(rows) >= 2 * count and all(_explains(row, rows[count:]) for row in rows[:count]):
+            text = shown(", ".join(filter(None, rows[0].cells)))
+            notes.append(f"skipped {counted(count, 'line')} below the header: {text}")
+            return rows[count:]
+    return rows
+
+
+def _explains(row: Row, below: list[Row]) -> bool:
+    words = {at: cell for at, cell in enumerate(row.cells) if not is_missing_word(cell)}
+    if not words or any(map(is_number, words.values())):
+        return False
+    if not {cell for other in below for cell in other.cells}.isdisjoint(words.values()):
+        return False
+    if all(word[0] + word[-1] in ("()", "[]") for word in words.values()):
+        return not below[0].cells[0].startswith(("(", "["))
+    columns = [[r.cells[at] for r in below if at < len(r.cells) and r.cells[at]] for at in words]
+    return any(len(column) > 1 and all(map(is_number, column)) for column in columns)
 
 
 def note_titles(titles: Sequence[Row], notes: list[str]) -> None:
@@ -114,6 +146,8 @@ def _guessed_top(table: Table, rows: list[Row], request: Request, notes: list[st
             break
         start += 1
     rows = rows[start:]
+    if banner := _banner_rows(rows):
+        rows = rows[banner:]
     numeric = next((index for index, row in enumerate(rows) if _is_numeric_pair(row)), 0)
     titles, below = rows[:numeric], rows[numeric:]
     if (
@@ -135,6 +169,18 @@ def _guessed_top(table: Table, rows: list[Row], request: Request, notes: list[st
     fitting = (names for names in _readings(header, table) if len(names) == width)
     names = header.cells if len(header.cells) == width or not below else next(fitting, None)
     return Top(header, names, below) if names else Top(None, [], below)
+
+
+def _banner_rows(rows: list[Row]) -> int:
+    """How many rows stand above a header, each with fewer cells or set off from it."""
+    for at, row in enumerate(rows[1 : min(MOST_TITLES, len(rows) - 1)], 1):
+        if _is_numeric_pair(rows[at - 1]) or _recurs(rows[at - 1], rows[at:]):
+            break
+        is_set_off = row.line > rows[at - 1].line + 1
+        thinner = all(r.filled != row.filled or r.cells[0].endswith(":") for r in rows[:at])
+        if (is_set_off or thinner) and _is_header(row, rows[at + 1 :]):
+            return at
+    return 0
 
 
 def _is_faulty_row(row: Row, below: list[Row]) -> bool:

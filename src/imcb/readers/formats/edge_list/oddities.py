@@ -16,6 +16,8 @@ _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!)")
 
 
 def check_rows(edges: EdgeList, request: Request, notes: list[str]) -> None:
+    if not len(edges.sources):
+        return
     labels = list(edges.labels)
     source, target = labels[edges.sources[-1]], labels[edges.targets[-1]]
     if source[0] + target[-1] in ("()", "[]") and not {source[-1], target[0]} & set("()[]"):
@@ -26,6 +28,8 @@ def check_rows(edges: EdgeList, request: Request, notes: list[str]) -> None:
     whole = np.fromiter(map(str.isdigit, labels), bool, len(labels))
     if 0.5 <= whole.mean() < 1:
         _check_words(edges, whole, request, notes)
+    elif whole.mean() < 0.5 and (words := {"NA", "NaN", "nan", "NULL", "N/A", "."} & {*labels}):
+        notes.append(f"{listed(sorted(words))} is read as a node; if it means nobody, blank it")
     note_lookalikes(labels, "nodes", notes)
     joined = "\0".join(labels)
     for mark, pattern, cause in (

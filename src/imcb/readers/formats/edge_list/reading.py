@@ -7,26 +7,29 @@ import numpy as np
 from imcb.errors import InputError
 from imcb.readers.edges import EdgeList
 from imcb.readers.files import limits
-from imcb.readers.formats.edge_list import declarations
+from imcb.readers.formats.edge_list import declarations, non_ties
 from imcb.readers.formats.edge_list.declarations import Declared, Size
+from imcb.readers.formats.edge_list.directions import read_directions
 from imcb.readers.formats.edge_list.oddities import check_rows
-from imcb.readers.formats.edge_list.roles import EDGE_TYPES, find_layout
-from imcb.readers.tables.cells import Interner, clean
-from imcb.readers.tables.columns import Request, key
+from imcb.readers.formats.edge_list.roles import Layout, find_layout
+from imcb.readers.tables.cells import Interner, clean, clean_all
+from imcb.readers.tables.columns import Request
 from imcb.readers.tables.labels import number_labels
-from imcb.readers.tables.numerals import is_number
-from imcb.readers.tables.probabilities import read_probabilities
-from imcb.readers.tables.rows import Body, Table, is_plain_comment
-from imcb.readers.tables.titles import Top, find_top
+from imcb.readers.tables.missing import is_missing_word
+from imcb.readers.tables.numerals import is_number, parse_weight
+from imcb.readers.tables.rows import Block, Body, Table, is_plain_comment
+from imcb.readers.tables.titles import Top, find_top, is_only_a_header
+from imcb.readers.tables.weights import read_weights, signs
 from imcb.support.messages import counted, shown
 
 
-def read_edge_table(table: Table, suffix: str, request: Request, notes: list[str]) -> EdgeList:
+def read_edge_table(table: Table, request: Request, notes: list[str]) -> EdgeList:
     declared = declarations.read_comments(table)
+    suffix = ".mtx" if request.format == "mtx" else request.suffix
     top, size = _find_rows(table, suffix, declared, request, notes)
     if size and size.is_certain:
         declarations.check_limits(size, table.origin)
-    edges = _read_rows(table, _below(top, size), request, size)
+    edges, signs = _read_rows(table, _below(top, size), request, size)
     if (
         size
         and not size.is_certain
@@ -34,7 +37,7 @@ def read_edge_table(table: Table, suffix: str, request: Request, notes: list[str
     ):
         if len(edges.sources) == size.entries and len(edges.labels) <= size.nodes:
             notes.append(_read_as_edge(top))
-        edges, size = _read_rows(table, top, request, None), None
+        (edges, signs), size = _read_rows(table, top, request, None), None
     elif not (size or top.header or request.header is False) and declarations.resembles_counts(
         top.rows[0], edges.labels
     ):
@@ -47,6 +50,9 @@ def read_edge_table(table: Table, suffix: str, request: Request, notes: list[str
         notes.append(f"a comment declares {declared.edges:,} edges, but the file has {count:,}")
     notes += edges.notes
     check_rows(edges, request, notes)
+    if is_matrix := declared.has_banner or bool(size and size.is_matrix):
+        signs = signs if edges.weights is None else {"3": np.sign(edges.weights)}
+    edges = non_ties.without_zeros(edges, signs, is_matrix, notes)
     return replace(
         edges,
         labels=labels,
@@ -80,12 +86,20 @@ def _read_as_edge(top: Top) -> str:
     )
 
 
-def _read_rows(table: Table, top: Top, request: Request, size: Size | None) -> EdgeList:
+def _read_rows(
+    table: Table, top: Top, request: Request, size: Size | None
+) -> tuple[EdgeList, dict[str, np.ndarray]]:
+    """Also give the signs in each column of weights that is not read."""
     origin, notes = table.origin, list[str]()
     if not top.rows:
         if size:
             declarations.check_entries(size, 0, origin)
         raise InputError(f"{origin}: no edges")
+    if not top.header and len(top.rows) == 1 and is_only_a_header(top.rows[0], request):
+        raise InputError(
+            f"{origin}: no edges, only the header {shown(top.rows[0].text)} (--no-header reads it "
+            "as an edge)"
+        )
     layout = find_layout(table, top, request, notes)
     ends = (layout.source, layout.target)
     first = top.rows[0].cells
@@ -95,42 +109,61 @@ def _read_rows(table: Table, top: Top, request: Request, size: Size | None) -> E
         return not numeric and len(cells) == layout.width and not is_plain_comment(cells)
 
     start = top.rows[0]
-    if top.header and not top.header.marked:
-        start = next(row for row in table.head if row.line > top.header.line)
+    if top.header and not top.header.marked:  # such lines may be rows, or else get a note
+        later = [row for row in table.head if top.header.line < row.line < start.line]
+        start = later[0] if later and all(row.marked for row in later) else start
     # A header of numbers may well come again as a real edge.
     header = top.header.text if top.header and not any(map(is_number, top.names)) else ""
     body = Body(start, layout.width, "an edge", is_row, header.strip().encode())
     names, types = Interner(), Interner()
     codes, lines, weights, kinds, count = [], [], [], [], 0
+    measured: dict[int, list[np.ndarray]] = {column: [] for column in layout.measures}
     for block in table.blocks(body, notes):
         count += len(block.lines)
         limits.check_size(origin, nodes=len(names), arcs=count)
         codes.append(names.add(block.cells(*ends)))
         lines.append(block.lines)
-        if layout.probability is not None:
-            cells = block.cells(layout.probability)
-            weights.append(read_probabilities(cells, block.lines, origin, layout.attribute))
+        if layout.weight is not None:
+            weights.append(_weights(block, layout, origin, request.weights))
         if layout.kind is not None:
             kinds.append(types.add(block.cells(layout.kind)))
+        for column, parts in measured.items():
+            parts.append(signs(block.cells(column)))
     if not count:
         raise InputError(f"{origin}: no edges")
-    labels, nodes = number_labels(names.texts(), _joined(codes), notes)
-    edges = EdgeList(
-        origin,
-        labels,
-        nodes[0::2].copy(),
-        nodes[1::2].copy(),
-        _joined(weights) if weights else None,
-        tuple(notes),
-        lines=_joined(lines),
+    raw = names.texts()
+    labels, nodes = number_labels(raw, _joined(codes), notes)
+    edges = EdgeList(origin, labels, nodes[0::2].copy(), nodes[1::2].copy(), lines=_joined(lines))
+    edges = replace(edges, weights=_joined(weights) if weights else None)
+    if layout.kind is not None:
+        edges = _with_types(edges, types.texts(), _joined(kinds), layout.names[layout.kind])
+    words = non_ties.missing_labels(raw)
+    edges, kept = non_ties.without_missing(edges, words, bool(top.header), notes)
+    if edges.weights is not None and len(lacking := np.flatnonzero(np.isnan(edges.weights))):
+        parse_weight("", request.weights, edges.place(lacking[0]))
+    edges = non_ties.with_whole_numbers(edges, notes)
+    called = layout.names or [str(column + 1) for column in range(layout.width)]
+    found = {
+        called[c]: _joined(p)[slice(None) if kept is None else kept] for c, p in measured.items()
+    }
+    return replace(edges, notes=tuple(notes)), found
+
+
+def _weights(block: Block, layout: Layout, origin: str, kind: str) -> np.ndarray:
+    """A row that may name nobody needs no weight, and has NaN for now."""
+    assert layout.weight is not None
+    cells = block.cells(layout.weight)
+    try:
+        return read_weights(cells, block.lines, origin, layout.attribute, kind)
+    except InputError:
+        targets, rows = block.cells(layout.target), range(len(block.lines))
+        texts = ((clean(column.raw(row).decode()) for column in (targets, cells)) for row in rows)
+        needed = np.flatnonzero([not all(map(is_missing_word, pair)) for pair in texts])
+    values = np.full(len(block.lines), np.nan)
+    values[needed] = read_weights(
+        cells.take(needed), block.lines[needed], origin, layout.attribute, kind
     )
-    if not all(map(str.strip, labels)):
-        blank = next(node for node, label in enumerate(labels) if not label.strip())
-        side = "target" if np.argmax(nodes == blank) % 2 else "source"
-        raise table.refuse(edges.first_line(blank), "an edge", f"its {side} is empty")
-    if kinds:
-        edges = replace(edges, undirected=_undirected(edges, types.texts(), _joined(kinds)))
-    return edges
+    return values
 
 
 def _joined(parts: list[np.ndarray]) -> np.ndarray:
@@ -140,16 +173,16 @@ def _joined(parts: list[np.ndarray]) -> np.ndarray:
     return whole
 
 
-def _undirected(edges: EdgeList, texts: list[str], codes: np.ndarray) -> np.ndarray:
+def _with_types(edges: EdgeList, raw: list[str], codes: np.ndarray, name: str) -> EdgeList:
     assert edges.lines is not None
-    kinds = [key(text) for text in texts]
-    if (unknown := np.array([kind not in EDGE_TYPES for kind in kinds])[codes]).any():
-        row = np.argmax(unknown)
-        raise InputError(
-            f"{edges.origin}: line {edges.lines[row]}: the type must be Directed or Undirected, "
-            f"not {shown(clean(texts[codes[row]]))}"
-        )
-    return np.array([EDGE_TYPES[kind] for kind in kinds])[codes]
+    undirected, unknown = read_directions(texts := clean_all(raw), codes, name)
+    if unknown is None:
+        return replace(edges, undirected=undirected)
+    why = (
+        f"{edges.origin}: line {edges.lines[unknown]}: the type must be Directed or Undirected, "
+        f"not {shown(texts[codes[unknown]])}"
+    )
+    return replace(edges, unclear_direction=why)
 
 
 def _apply_size(

@@ -3,40 +3,48 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import combinations
 from typing import NamedTuple
 
 from imcb.errors import InputError
+from imcb.readers.formats.edge_list.declarations import Declared, read_comments
+from imcb.readers.formats.edge_list.directions import direction_column
+from imcb.readers.formats.edge_list.doubts import check_guess
 from imcb.readers.tables import columns
 from imcb.readers.tables.columns import Request
-from imcb.readers.tables.numerals import is_count, is_number, parse_number
+from imcb.readers.tables.evidence import counts_up
+from imcb.readers.tables.numerals import is_count, is_number
 from imcb.readers.tables.rows import Table, usual_width
 from imcb.readers.tables.titles import Top
 from imcb.support.messages import shown
 
-EDGE_TYPES = {"directed": False, "undirected": True, "mutual": True, "": False}
+_MOST_MEASURES = 3
+_NEGATIVE = re.compile(rb"'(?:weight|sign)': -")
 
 
 class Layout(NamedTuple):
     width: int
     source: int
     target: int
-    probability: int | None = None
-    attribute: str = ""  # the probability's key in a NetworkX data column
+    weight: int | None = None
+    attribute: str = ""  # the weight's key in a NetworkX data column
     kind: int | None = None  # Gephi's Type
+    measures: Sequence[int] = ()  # unread weights, of which only the sign matters
+    names: Sequence[str] = ()
 
 
 def find_layout(table: Table, top: Top, request: Request, notes: list[str]) -> Layout:
     if table.dialect.has_data:
         names = list(dict.fromkeys(re.findall(r"""[{,]\s*['"]([^'"]+)['"]\s*:""", _data(top))))
         attribute = columns.choose_attribute(names, request, table.origin, notes)
+        if not attribute and (negative := len(_NEGATIVE.findall(table.data))):
+            notes.append(columns.negative_ties(negative))
         ends = replace(request, weight_column=None)
         source, target, _ = columns.choose_ends([], [0, 1], 2, ends, table.origin)
         return Layout(3, source, target, 2 if attribute else None, attribute)
 
     names, width = top.names, usual_width(top.rows)
     rows = [row.cells for row in top.rows if len(row.cells) == width]
-    if names and width == len(names) + 1 and _counts_rows([row[0] for row in rows]):
+    if names and width == len(names) + 1 and counts_up([row[0] for row in rows]):
         names = ["", *names]  # R leaves the row names out of the header
     width = len(names) or width
     if width < 2:
@@ -48,7 +56,6 @@ def find_layout(table: Table, top: Top, request: Request, notes: list[str]) -> L
     sample = [
         [row.cells[c] if c < len(row.cells) else "" for row in top.rows] for c in range(width)
     ]
-    _refuse_matrix(table, names, rows)
 
     filled = [c for c in range(width) if any(sample[c]) or (names and names[c])]
     if len(filled) < 2:
@@ -57,81 +64,61 @@ def find_layout(table: Table, top: Top, request: Request, notes: list[str]) -> L
         c for c in filled if not (len(filled) > 2 and names and _is_index(names[c], sample[c]))
     ]
     source, target, guessed = columns.choose_ends(names, usable, width, request, table.origin)
-    kind = columns.find_column(names, ["type", "direction"], [source, target])
-    if kind is not None and not any(columns.key(c) in EDGE_TYPES for c in sample[kind] if c):
-        kind = None
+    is_told = request.format or request.source is not None or request.target is not None
+    if guessed and not is_told and read_comments(table) == Declared():
+        check_guess(table, top, names, (source, target), request)
+    kind = direction_column(names, sample, (source, target), notes)
     spare = [column for column in usable if column not in (source, target, kind)]
 
     def called(column: int) -> str:
         return f"column {shown(names[column]) if names and names[column] else column + 1}"
 
-    if guessed and spare:
-        _check_guess(table, names, sample, (source, target), spare)
     if names and (guessed or (source, target) != (0, 1)) and width > 2:
         notes.append(f"edges run from {called(source)} to {called(target)}")
     numeric = [column for column in spare if any(map(is_number, sample[column]))]
-    probability = None
-    if request.probabilities:
+    measures = _measures(names, numeric, sample, max(source, target))
+    weight = None
+    if request.weights:
         named = columns.find_column(names, columns.PROBABILITY, [source, target])
         candidates = spare if named is not None or not names else numeric
-        probability = columns.choose_probability(names, candidates, width, request, table.origin)
-        if probability in (source, target):
-            raise InputError(f"{table.origin}: {called(probability)} holds labels")
+        if request.weights == "counts" and not names:
+            candidates = measures
+        weight = columns.choose_weight(names, candidates, width, request, table.origin)
+    if weight is not None:
+        if weight in (source, target):
+            raise InputError(f"{table.origin}: {called(weight)} holds labels")
         if not names and table.dialect.separator == b",":
-            _refuse_split_decimals(table, top, sample[probability:])
-        notes.append(f"probabilities are from {called(probability)}")
-    if ignored := [column for column in spare if column != probability and any(sample[column])]:
+            _refuse_split_decimals(table, top, sample[weight:])
+        notes.append(f"{columns.weight_name(request)} are from {called(weight)}")
+    if ignored := [column for column in spare if column != weight and any(sample[column])]:
         what = ", ".join(map(called, ignored[:5])) + (" and more" if len(ignored) > 5 else "")
-        may_be_weights = probability is None and numeric
+        may_be_weights = not request.weights and numeric
         notes.append(columns.ignored_weights(what) if may_be_weights else f"ignored {what}")
-    return Layout(width, source, target, probability, kind=kind)
+    return Layout(
+        width, source, target, weight, "", kind, () if request.weights else measures, names
+    )
+
+
+def _measures(
+    names: list[str], numeric: list[int], sample: list[list[str]], last_end: int
+) -> list[int]:
+    """The columns of numbers that may say how strong a tie is."""
+    if names:
+        named = [c for c in numeric if columns.is_measure(names[c]) or "sign" in names[c].lower()]
+        return [c for c in named or numeric if not columns.is_time(names[c])][:_MOST_MEASURES]
+    after = sample[last_end + 1] if last_end + 1 in numeric else []
+    are_times = all(is_count(cell) and int(cell) > 10**8 for cell in after)
+    return [] if are_times else [last_end + 1]
 
 
 def _data(top: Top) -> str:
     return "\n".join(row.cells[2] for row in top.rows if len(row.cells) > 2)
 
 
-def _counts_rows(cells: Sequence[str]) -> bool:
-    return any(list(cells) == [str(i + first) for i in range(len(cells))] for first in (0, 1))
-
-
 def _is_index(name: str, cells: Sequence[str]) -> bool:
     if columns.key(name) in ("", "unnamed0"):
         return all(map(is_count, cells))
-    return columns.key(name) in columns.INDEX and _counts_rows(cells)
-
-
-def _check_guess(
-    table: Table, names: list[str], sample: list[list[str]], ends: tuple[int, int], spare: list[int]
-) -> None:
-    """Refuse to take the first two columns where the others speak against it."""
-    words = not any(map(is_number, sample[spare[0]])) and not all(map(is_number, sample[ends[1]]))
-    if words and not names and table.dialect.separator is None:
-        raise InputError(
-            f"{table.origin}: the lines have {len(sample)} words each; put labels that hold "
-            "spaces in quotes, or give the columns' numbers with --source and --target"
-        )
-
-    def overlap(pair: tuple[int, ...]) -> bool:
-        return len(set(sample[pair[0]]) & set(sample[pair[1]]) - {""}) > 1
-
-    if names and not overlap(ends) and any(map(overlap, combinations([*ends, *spare[:10]], 2))):
-        raise InputError(
-            f"{table.origin}: cannot tell which of the columns {shown(', '.join(names))} hold "
-            "the edges; name them with --source and --target"
-        )
-
-
-def _refuse_matrix(table: Table, names: list[str], rows: list[list[str]]) -> None:
-    labelled = len(rows) > 2 and [row[0] for row in rows] == names[1 : len(rows) + 1]
-    width = len(rows[0]) if rows else 0
-    square = width > 2 and (len(rows) == width or width > len(rows) > 100)
-    values = (parse_number(cell) for row in rows for cell in row)
-    if labelled or (square and all(value is not None and 0 <= value <= 1 for value in values)):
-        raise InputError(
-            f"{table.origin}: looks like an adjacency matrix; list one edge a line, "
-            "or pass a scipy sparse matrix from Python"
-        )
+    return columns.key(name) in columns.INDEX and counts_up(cells)
 
 
 def _refuse_split_decimals(table: Table, top: Top, sample: list[list[str]]) -> None:

@@ -1,4 +1,4 @@
-"""Read a column of probabilities, a block at a time."""
+"""Read cells of numbers, such as a column of weights, a block at a time."""
 
 import re
 from functools import partial
@@ -7,7 +7,7 @@ import numpy as np
 
 from imcb.errors import InputError
 from imcb.readers.tables.cells import LONGEST_PACKED, Cells, Interner, clean
-from imcb.readers.tables.numerals import parse_probability
+from imcb.readers.tables.numerals import HIGHEST, parse_number, parse_weight
 
 _COMMA_TO_POINT = bytes.maketrans(b",", b".")
 _DIGIT_STEPS = (
@@ -17,18 +17,47 @@ _DIGIT_STEPS = (
 )
 
 
-def read_probabilities(cells: Cells, lines: np.ndarray, origin: str, attribute: str) -> np.ndarray:
+def read_weights(
+    cells: Cells, lines: np.ndarray, origin: str, attribute: str, kind: str
+) -> np.ndarray:
     """With `attribute`, the cells are NetworkX's dictionaries and that is the key."""
     if attribute:
         cells = _values_of(attribute, cells)
-    values = read_fractions(cells)
+    values = read_numbers(cells)
+    if len(wrong := np.flatnonzero(~((values >= 0) & (values <= HIGHEST[kind])))):
+        text = clean(cells.raw(wrong[0]).decode())
+        parse_weight(text, kind, f"{origin}: line {lines[wrong[0]]}")
+    if kind == "counts":
+        _refuse_thousands(cells, lines, origin)
+    return values
+
+
+def read_numbers(cells: Cells) -> np.ndarray:
+    """Each cell's number, or NaN."""
+    values = np.full(len(cells.starts), np.nan)
+    if len(short := np.flatnonzero(cells.ends - cells.starts == 1)):
+        digits = np.frombuffer(cells.buffer, np.uint8)[cells.starts[short]] - np.uint8(ord("0"))
+        values[short] = np.where(digits < 10, digits, np.nan)
     if len(rest := np.flatnonzero(np.isnan(values))):
-        cells = Cells(cells.buffer, cells.starts[rest], cells.ends[rest])
+        values[rest] = read_fractions(cells.take(rest) if len(short) else cells)
+    if len(rest := np.flatnonzero(np.isnan(values))):
+        cells = cells.take(rest)
         # Where few values recur, reading each just once is the quicker way.
         varied = len(set(map(cells.raw, range(min(len(rest), 200))))) > 150
         plain = read_plain(cells) if varied else None
-        values[rest] = read_distinct(cells, lines[rest], origin) if plain is None else plain
+        values[rest] = read_distinct(cells) if plain is None else plain
     return values
+
+
+def signs(cells: Cells) -> np.ndarray:
+    """-1 for a negative number, 0 for a zero and else 1. Few cells need parsing for that."""
+    text = np.frombuffer(cells.buffer + bytes(4), dtype=np.uint8)
+    first, third = text[cells.starts], text[cells.starts + 2]
+    is_tenths = (cells.ends - cells.starts > 2) & (first == ord("0")) & (third > ord("0"))
+    unsure = np.flatnonzero(((first < ord("1")) | (first > 127)) & ~is_tenths)
+    found = np.ones(len(first), dtype=np.int8)
+    found[unsure] = np.sign(np.nan_to_num(read_numbers(cells.take(unsure)), nan=1))
+    return found
 
 
 def read_fractions(cells: Cells) -> np.ndarray:
@@ -56,7 +85,7 @@ def read_fractions(cells: Cells) -> np.ndarray:
 
 
 def read_plain(cells: Cells) -> np.ndarray | None:
-    """Convert all cells at once, if each is a plain decimal from 0 to 1."""
+    """Convert all cells at once, if each is a plain decimal."""
     buffer, starts, ends = cells
     if (ends - starts).min() < 1 or (ends - starts).max() > LONGEST_PACKED:
         return None
@@ -70,21 +99,24 @@ def read_plain(cells: Cells) -> np.ndarray | None:
         values = np.fromiter(map(float, strings.tolist()), np.float64, len(strings))
     except ValueError:
         return None
-    return values if values.min() >= 0 and values.max() <= 1 else None
+    return values
 
 
-def read_distinct(cells: Cells, lines: np.ndarray, origin: str) -> np.ndarray:
+def read_distinct(cells: Cells) -> np.ndarray:
     interner = Interner()
     codes = interner.add(cells)
-    values = []
-    for code, text in enumerate(interner.texts()):
-        parse = partial(parse_probability, clean(text))
-        try:
-            values.append(parse(origin))
-        except InputError:
-            # Only now is the line worth looking for.
-            parse(f"{origin}: line {lines[np.argmax(codes == code)]}")
-    return np.array(values)[codes]
+    return np.array([parse_number(clean(text)) for text in interner.texts()], dtype=float)[codes]
+
+
+def _refuse_thousands(cells: Cells, lines: np.ndarray, origin: str) -> None:
+    """1,250 may be a thousand times what it seems, unless other commas show a decimal one."""
+    rows = np.flatnonzero((cells.words().view(np.uint8) == ord(",")).any(axis=1))
+    texts = (clean(cells.raw(int(row)).decode()) for row in rows)
+    if len(rows) and all(re.fullmatch(r"[1-9]\d{0,2},\d{3}", text) for text in texts):
+        raise InputError(
+            f"{origin}: line {lines[rows[0]]}: the count {clean(cells.raw(rows[0]).decode())} is "
+            "ambiguous; write it without a comma"
+        )
 
 
 def _values_of(attribute: str, cells: Cells) -> Cells:

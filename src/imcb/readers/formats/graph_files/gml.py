@@ -7,20 +7,30 @@ import html
 import re
 from collections.abc import Iterator
 
+import numpy as np
+
 from imcb.errors import InputError
 from imcb.readers.edges import EdgeList
 from imcb.readers.files.decoding import line_at
-from imcb.readers.formats.collector import Collector, choose_labels
+from imcb.readers.formats.collector import Collector
 from imcb.readers.tables.columns import Request
 from imcb.support.messages import shown
 
+MARK = re.compile(rb"(?im)(?:^|\r)[ \t]*+graph\s*\[\s*(\w|#|\]|\Z)")
+# Gephi writes one entry a line, and an id without quotes even if it holds spaces.
+_BARE_ID = re.compile(r'(?m)^([ \t]+(?:id|source|target) )([^"\r\n]*[^"\s])(?=[ \t]*\r?$)')
 _TOKEN = re.compile(r'#[^\r\n]*|"[^"]*"|[\[\]]|[^\s\[\]"]+|"')
 
 
 def read_gml(origin: str, data: bytes, request: Request, notes: list[str]) -> EdgeList:
     collector, text = Collector(origin, request), data.decode()
-    declared: set[str] = set()
+    if start := MARK.search(data[: 2**14]):  # titles give way to their line ends
+        top = data[: start.start()].decode()
+        text = re.sub(r"[^\r\n]", "", top) + text[len(top) :]
+    if re.search(r'Creator "?Gephi', data[: 2**14].decode(errors="ignore")):
+        text = _BARE_ID.sub(r'\1"\2"', text)
     graphs: list[dict[str, str]] = []
+    stated: list[str] = []
     for path, entries, offset in _lists(text, origin):
         needed = {"graph node": ("id",), "graph edge": ("source", "target")}.get(path, ())
         if missing := [name for name in needed if not entries.get(name)]:
@@ -28,20 +38,18 @@ def read_gml(origin: str, data: bytes, request: Request, notes: list[str]) -> Ed
         if path == "graph":
             graphs.append(entries)
         elif path == "graph edge":
+            stated.append(entries.pop("directed", ""))
             collector.add_edge(entries.pop("source"), entries.pop("target"), entries)
         elif path == "graph node":
-            if (node := entries.pop("id")) in declared:
+            if (node := entries.pop("id")) in collector.declared:
                 raise _fault(origin, text, offset, f"a second node has the id {shown(node)}")
-            declared.add(node)
             collector.add_node(node, entries)
     if len(graphs) > 1:
         raise InputError(f"{origin}: holds several graphs; save one to a file")
-    ids = [str(node) for node in collector.numbers]
-    if declared and (unknown := [node for node in ids if node not in declared]):
-        raise InputError(f"{origin}: an edge names {shown(unknown[0])}, but no node has that id")
-    undirected = not graphs or graphs[0].get("directed", "0").lower() in ("0", "false")
-    values = {name: collector.node_values[name] for name in ("label", "name")}
-    return collector.edges(choose_labels(ids, values, notes), undirected, notes)
+    usual = graphs[0].get("directed", "0") if graphs else "0"
+    undirected = np.array([(own or usual).lower() in ("0", "false") for own in stated], dtype=bool)
+    labels = collector.labels(("label", "name"), notes)
+    return collector.edges(labels, undirected, notes)
 
 
 def _lists(text: str, origin: str) -> Iterator[tuple[str, dict[str, str], int]]:

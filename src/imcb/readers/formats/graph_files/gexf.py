@@ -1,0 +1,60 @@
+"""GEXF, as Gephi and NetworkX write it."""
+
+import re
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from imcb.errors import InputError
+from imcb.readers.edges import EdgeList
+from imcb.readers.formats.collector import Collector
+from imcb.readers.formats.graph_files.markup import elements, required
+from imcb.readers.tables.columns import Request
+from imcb.support.messages import shown
+
+MARK = re.compile(rb"(\A|[\r\n>])\s*<(\w+:)?gexf[\s>/]")
+_UNDIRECTED = {"directed": False, "undirected": True, "mutual": True}
+
+
+def read_gexf(origin: str, data: bytes, request: Request, notes: list[str]) -> EdgeList:
+    collector = Collector(origin, request)
+    titles: dict[tuple[str, str], str] = {}
+    defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
+    usual, owner, undirected = "undirected", "node", []
+
+    def values(tag: str, element: Element, own: str) -> dict[str, str]:
+        found = defaults[tag] | {name: element.attrib[name] for name in {own} & {*element.keys()}}
+        for value in element.iterfind("{*}attvalues/{*}attvalue"):
+            key = value.get("for", value.get("id", ""))
+            found[titles.get((tag, key), key)] = value.get("value", "")
+        return found
+
+    for opens, tag, element in elements(origin, data, "gexf"):
+        if opens and tag == "graph":
+            usual = element.get("defaultedgetype", usual)
+            if element.get("mode") == "dynamic":
+                notes.append("the graph changes over time; the edges of all times are read")
+        elif opens and tag == "attributes":
+            owner = element.get("class", "node")
+        elif opens:
+            continue
+        elif tag == "attribute" and owner in defaults:
+            key = required(element, "id", origin)
+            titles[owner, key] = element.get("title", key)
+            if (default := element.find("{*}default")) is not None:
+                defaults[owner][titles[owner, key]] = default.text or ""
+        elif tag == "node":
+            collector.add_node(required(element, "id", origin), values(tag, element, "label"))
+        elif tag == "edge":
+            ends = required(element, "source", origin), required(element, "target", origin)
+            attributes = values(tag, element, "weight")
+            attributes.pop("networkx_key", None)
+            collector.add_edge(*ends, attributes)
+            if (kind := element.get("type", usual).lower()) not in _UNDIRECTED:
+                raise InputError(
+                    f"{origin}: the edge from {shown(ends[0])} to {shown(ends[1])} is of type "
+                    f"{shown(kind)}, not directed, undirected or mutual"
+                )
+            undirected.append(_UNDIRECTED[kind])
+    labels = collector.labels(["label"], notes)
+    return collector.edges(labels, np.array(undirected, dtype=bool), notes)

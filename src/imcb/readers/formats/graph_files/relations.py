@@ -1,0 +1,101 @@
+"""Numbered nodes with one or more kinds of tie between them, as UCINET and Pajek keep them."""
+
+import re
+from array import array
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from imcb.errors import InputError
+from imcb.readers.edges import EdgeList, weighed
+from imcb.readers.files import limits
+from imcb.readers.tables.columns import Request
+from imcb.readers.tables.missing import is_missing_word
+from imcb.readers.tables.numerals import is_count, parse_number
+from imcb.support.messages import counted, listed, shown
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+
+def lines_of(text: str, first: int = 1) -> Iterator[Line]:
+    """Those that are not blank, without the empty cells that a spreadsheet adds."""
+    for number, line in enumerate(re.split(r"\r\n?|\n", text), first):
+        if line := line.rstrip(",; \t").strip():
+            yield Line(number, line)
+
+
+class Relation:
+    """The ties of one kind among `nodes` nodes."""
+
+    def __init__(self, origin: str, nodes: int) -> None:
+        self.origin, self.nodes = origin, nodes
+        self._ends, self._values, self._lines = array("i"), array("d"), array("q")
+        self._undirected = array("b")
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def node(self, word: str, line: int) -> int:
+        if not (is_count(word) and 1 <= int(word) <= self.nodes):
+            raise InputError(
+                f"{self.origin}: line {line}: {shown(word)} is not one of the nodes 1 to "
+                f"{self.nodes}"
+            )
+        return int(word) - 1
+
+    def value(self, word: str, line: int) -> float:
+        if word == "0" or is_missing_word(word):
+            return 0
+        if (value := parse_number(word)) is None:
+            raise InputError(f"{self.origin}: line {line}: {shown(word)} is not a number")
+        return value if value < 1e37 else 0  # UCINET's code for a missing value is 1e38
+
+    def add(self, source: int, target: int, value: float, line: int, both: bool = False) -> None:
+        self._ends.extend((source, target))
+        self._values.append(value)
+        self._lines.append(line)
+        self._undirected.append(both)
+
+    def edges(self, labels: Sequence[str]) -> EdgeList:
+        limits.check_size(self.origin, arcs=len(self))
+        sources, targets = np.array(self._ends, dtype=np.int32).reshape(-1, 2).T
+        edges = EdgeList(self.origin, labels, sources, targets, np.array(self._values))
+        both = np.array(self._undirected, dtype=bool)
+        return replace(edges, undirected=both, lines=np.array(self._lines))
+
+
+def check_declared(nodes: int, data: bytes, where: str) -> None:
+    """A node that the file names takes at least two of its bytes."""
+    limits.check_size(where, nodes, unlisted=nodes - len(data) // 2)
+    if not nodes:
+        raise InputError(f"{where}: no edges")
+
+
+def choose_relation(
+    relations: Sequence[tuple[str, EdgeList]], request: Request, notes: list[str]
+) -> EdgeList:
+    """The one asked for. Liking and disliking must not be mixed, nor one of them guessed at."""
+    names, first = [name for name, _ in relations], relations[0][1]
+    held = f"{counted(len(names), 'network')}, {listed(names, 12)}"
+    if request.member is not None:
+        numbers = [str(at + 1) for at in range(len(names))]
+        for spellings in ([name.casefold() for name in names], numbers):
+            if spellings.count(request.member.casefold()) == 1:
+                chosen = relations[spellings.index(request.member.casefold())][1]
+                return weighed(chosen, request.weights, notes)
+        raise InputError(f"{first.origin}: has no member {shown(request.member)}; it holds {held}")
+    if len(relations) > 1:
+        if any(_ties(edges, request) != _ties(first, request) for _, edges in relations[1:]):
+            raise InputError(f"{first.origin}: holds {held}; name or number one with --member")
+        notes.append(f"read the first of {held}, which have the same ties")
+    return weighed(first, request.weights, notes)
+
+
+def _ties(edges: EdgeList, request: Request) -> tuple[object, ...]:
+    parts = edges.sources, edges.targets, edges.undirected, edges.weights
+    return edges.labels, *(np.asarray(part).tolist() for part in parts[: 3 + bool(request.weights)])
