@@ -146,6 +146,24 @@ class Bench:
             target=judged("10 s", took <= 10),
         )
 
+    def matrix(self, size: int) -> Iterator[Row]:
+        """The whole of `imcb inspect`, on a 0/1 matrix with a tenth of its entries filled."""
+        rng = np.random.default_rng(1)
+        line = np.full(2 * size, ord(","), dtype=np.uint8)
+        line[-1] = ord("\n")
+        with open(self.folder / "matrix.csv", "wb") as file:
+            for _ in range(size):
+                line[0::2] = ord("0") + (rng.random(size) < 0.1)
+                file.write(line.tobytes())
+        run = run_imcb(["inspect", "matrix.csv", "--json"], self.folder, {})
+        met = json.loads(run.stdout)["nodes"] == size and run.seconds <= 10 and run.peak_gib <= 1
+        yield Row(
+            "`imcb inspect` of a matrix in CSV",
+            f"{size:,} × {size:,}",
+            f"{figure(run.seconds)} s, {run.peak_gib:.1f} GiB",
+            target=judged("10 s and 1 GiB", met),
+        )
+
     def scaling(self, small: Case, large: Case) -> Iterator[Row]:
         costs = []
         for case in (small, large):

@@ -35,7 +35,7 @@ def measure(bench: Bench, nodes: int, parts: tuple[str, ...]) -> Iterator[Row]:
             bench.same_spread(cases[0], "IMM", 50),
             bench.same_spread(cases[0], "OPIM-C", 1),
         ],
-        "text": lambda: [bench.from_text(large)],
+        "text": lambda: [bench.from_text(large), bench.matrix(max(nodes // 200, 100))],
         "scaling": lambda: [bench.scaling(small, large)],
         "start-up": lambda: [bench.start_up(cases[0])],
         "study": lambda: [bench.study()] if real else [],

@@ -18,7 +18,7 @@ def test_a_small_run_without_data_prints_its_rows(tmp_path, monkeypatch):
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert "Leaving out the real networks" in done.stderr
-    assert [row.count("|") for row in done.stdout.splitlines()] == [8] * 11
+    assert [row.count("|") for row in done.stdout.splitlines()] == [8] * 12
 
 
 def test_the_table_replaces_only_itself(tmp_path, monkeypatch):

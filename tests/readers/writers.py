@@ -80,7 +80,7 @@ WRITERS = {
     "adjacency spaces": (lists(" "), LISTED),
     "adjacency commas": (lists(","), LISTED),
     "nominations pandas": (lambda g, p: survey(g).to_csv(p, index=False), LISTED),
-    "nominations R": (lambda g, p: survey(g, "nom_").to_csv(p, sep=" ", na_rep="NA"), LISTED),
+    "nominations Stata": (lambda g, p: survey(g, "nom_").to_csv(p, sep=" ", na_rep="."), LISTED),
     "mtx": (market, NAMELESS),
     "dl matrix": (dl("fullmatrix"), ALL),
     "dl edges": (dl("edgelist1"), ALL),

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -40,9 +41,13 @@ _COUNTS = (
     *("count", "counts", "weight", "weights", "w", "strength", "n", "freq", "frequency", "value"),
     *("gewicht", "anzahl", "poids", "peso"),
 )
+_AMOUNTS = ("score", "rating", "age", "calls", "messages", "duration", "amount", "distance", "cost")
 _TIME = re.compile(
-    r"t|ts|(?!candi)\w*(time|date|stamp)s?|year|month|week|day|hour|wave|period|when|since|start|end|onset"
+    r"t|ts|(?!candi)\w*(time|date|stamp)s?|year|month|week|day|hour|wave|step|period|when|since|start|end|onset"
     "|terminus|created(at)?"
+)
+_RANK = re.compile(
+    r"(?i)\d+(st|nd|rd|th)?|(?<![a-z])(first|second|third|fourth|fifth)|(?<=[ _.])[a-j]$"
 )
 # Attributes of an edge that hold numbers, but no weight.
 _BOOKKEEPING = ("id", "key", "label", "directed", "undirected", "index", "edgeid")
@@ -89,9 +94,26 @@ def find_column(
     return next((keys.index(name) for name in known if name in keys), None)
 
 
+def stem(name: str) -> str:
+    """
+    >>> stem("Friend 2"), stem("2nd choice"), stem("alter_b")
+    ('friend', 'choice', 'alter')
+    """
+    return key(_RANK.sub("", name))
+
+
+def families(names: Sequence[str]) -> list[list[int]]:
+    """Columns whose names differ only by a number."""
+    stems = defaultdict(list)
+    for column, name in enumerate(names):
+        stems[stem(name)].append(column)
+    stems.pop("", None)
+    return [family for family in stems.values() if len(family) > 1]
+
+
 def is_measure(name: str) -> bool:
     """Whether a column of this name holds weights or times, and so no labels."""
-    return key(name) in (*PROBABILITY, *_COUNTS, "score", "rating", "age") or is_time(name)
+    return key(name) in (*PROBABILITY, *_COUNTS, *_AMOUNTS) or is_time(name)
 
 
 def is_total(label: str) -> bool:

@@ -49,9 +49,9 @@ def holds_nodes(later: Sequence[Sequence[str]], firsts: Sequence[Sequence[str]])
     nodes = {cell for row in firsts for cell in row}
     cells = [cell for row in later for cell in row]
     known = sum(cell in nodes for cell in cells) / max(len(cells), 1)
-    if not all(map(is_number, nodes)):
+    if not all(is_number(row[0]) for row in firsts):
         return known >= 0.2 and not all(map(is_number, cells))
-    if not (cells and all(map(is_count, [*nodes, *cells]))):
+    if counts_up(cells) or not (cells and all(map(is_count, [*nodes, *cells]))):
         return False
     ids, numbers = list(map(int, nodes)), list(map(int, cells))
     rows = [[*first, *rest] for first, rest in zip(firsts, later, strict=True) if rest]

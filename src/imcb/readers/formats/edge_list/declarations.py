@@ -14,6 +14,7 @@ _BANNER = re.compile(r"(?i)\s*%+\s*matrix\s*market\s+matrix\b")
 _KONECT = re.compile(r"(?i)\s*%\s*(sym|asym|bip)(\s+\w+)?\s*$")
 _SNAP_DIRECTION = re.compile(r"(?i)\s*#\s*(un)?directed graph\b")
 _SNAP_SIZE = re.compile(r"(?i)\s*#\s*nodes:\s*\d+\s+edges:\s*(\d{1,20})\b")
+_MOST_TITLES = 3
 
 
 class Size(NamedTuple):
@@ -33,9 +34,14 @@ class Declared(NamedTuple):
 
 
 def read_comments(table: Table) -> Declared:
-    declared = Declared()
+    declared, titles = Declared(), list[Row]()
     for row in table.head:
         if _BANNER.match(row.text):
+            if titles:
+                raise InputError(
+                    f"{table.origin}: line {titles[0].line} stands above the Matrix Market banner "
+                    f"in line {row.line}; remove it"
+                )
             words = set(row.text.lower().split())
             if unread := words & {"array", "complex"}:
                 raise InputError(
@@ -44,7 +50,9 @@ def read_comments(table: Table) -> Declared:
                 )
             return Declared(True, bool(words & {"symmetric", "skew-symmetric", "hermitian"}))
         if not row.marked:
-            break
+            if is_count(row.cells[0]) or len(titles) == _MOST_TITLES:
+                break
+            titles.append(row)
         if konect := _KONECT.match(row.text):
             if konect[1].lower() == "bip":
                 raise InputError(

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import combinations, pairwise
+from itertools import combinations
 
 from imcb.errors import InputError
 from imcb.readers.tables import columns
@@ -40,7 +40,7 @@ def check_guess(
         spare = [c for c in spare if key(names[c]) not in columns.INDEX]
     if request.suffix == ".sif" and spare:
         raise doubt(table, rows, "SIF has a relation in column 2", "--source 1 --target 3")
-    if pair := _better_pair(cells, ends, spare, names, request):
+    if pair := _better_pair(cells, ends, spare, names):
         first, second = (shown(names[c]) if names else c + 1 for c in pair)
         reason = f"columns {first} and {second} share more labels"
         raise doubt(table, rows, reason, f"--source {pair[0] + 1} --target {pair[1] + 1}", ends)
@@ -51,7 +51,10 @@ def check_guess(
         if words and not all(map(is_number, cells[ends[1]][:200])):
             reason = f"the lines have {width} words each"
             raise doubt(
-                table, rows, reason, f"put labels that hold spaces in quotes, {_NAME_THEM}, or give --format adjacency"
+                table,
+                rows,
+                reason,
+                f"put labels that hold spaces in quotes, {_NAME_THEM}, or give --format adjacency",
             )
     others = combinations([*ends, *spare], 2)
     if names and _shared(cells, ends) < 2 and any(_shared(cells, pair) > 1 for pair in others):
@@ -79,53 +82,46 @@ def _loops(one: Sequence[str], other: Sequence[str]) -> tuple[int, float]:
 
 
 def _better_pair(
-    cells: dict[int, list[str]],
-    ends: tuple[int, int],
-    spare: list[int],
-    names: list[str],
-    request: Request,
+    cells: dict[int, list[str]], ends: tuple[int, int], spare: list[int], names: list[str]
 ) -> tuple[int, int] | None:
     """The ends of edges draw on the same labels, yet are hardly ever equal within a row."""
-    source, target = cells[ends[0]], cells[ends[1]]
-    guess, rows = _likeness(source, target), len(source)
+    guess, rows = _likeness(cells[ends[0]], cells[ends[1]]), len(cells[0])
     spare = [c for c in spare if not (names and columns.is_measure(names[c]))]
+    spare = [c for c in spare if not (counts_up(cells[c]) or any(map(_FRACTION.match, cells[c])))]
     found = []
     for pair in combinations(sorted([*ends, *spare]), 2):
         one, other = (cells[column] for column in pair)
-        numbers = all(map(is_number, _values(one) | _values(other)))
+        left_out = [end for end in ends if end not in pair]
         loops, by_chance = _loops(one, other)
-        likeness, shared = _likeness(one, other), _shared(cells, pair)
-        if set(pair) == set(ends) or loops > by_chance / 4 or (guess and not {*pair} & {*ends}):
+        if not left_out or loops > by_chance / 4 or (guess and len(left_out) == 2):
             continue
-        if not numbers:
+        likeness, shared = _likeness(one, other), _shared(cells, pair)
+        odd, is_alike = cells[left_out[0]], likeness >= max(0.5, guess)
+        if not all(map(is_number, _values(one) | _values(other))):
             fits = shared >= 1 + bool(guess) and likeness > 2 * guess
-        elif any(map(_FRACTION.fullmatch, one + other)):
-            fits = False
-        elif by_chance >= 5:  # too many to have been missed by luck
-            fits = likeness >= max(0.5, guess) and shared >= 3
-            fits = fits and (likeness > 1.5 * guess or _is_clock(source) or loops == 0)
-        else:
-            odd = next(cells[end] for end in ends if end not in pair)
-            fits = (
-                shared >= 2 - (rows < 6) and likeness > 2 * guess and _stands_out(odd, one + other)
-            )
-            fits = fits or (counts_up(odd) and rows >= 8 and likeness >= max(0.5, guess))
-        if fits:
-            found.append((likeness, pair))
+        elif _stands_out(odd, one + other):
+            enough = shared >= 2 - (rows < 6) if len(left_out) == 1 else is_alike and rows > 9
+            fits = enough and likeness > 2 * guess
+        elif left_out == [0] and _rises(odd):  # steps of time, or the rows' numbers
+            fits = is_alike and (by_chance >= 5 or (counts_up(odd) and rows >= 8))
+        else:  # so many equal cells cannot have been missed by luck
+            fits = is_alike and shared >= 3 and by_chance >= 10 * (1 + loops)
+        found += [(likeness, pair)] * fits
     return max(found, key=lambda item: item[0])[1] if found else None
 
 
-def _is_clock(cells: Sequence[str]) -> bool:
-    return all(map(is_count, cells)) and all(int(a) <= int(b) for a, b in pairwise(cells))
+def _rises(cells: Sequence[str]) -> bool:
+    numbers = [int(cell) for cell in cells if is_count(cell)]
+    return len(numbers) == len(cells) > 2 and sorted(numbers) == numbers != numbers[::-1]
 
 
 def _stands_out(odd: Sequence[str], ids: Sequence[str]) -> bool:
     """Whether a column is of another kind than the ids, or rises apart from them."""
-    if len(set(odd)) == 1 or not all(map(is_count, odd)):
-        return len(odd) > 3 and len(set(ids)) > 5
+    if not all(map(is_count, odd)):
+        return all(map(is_number, odd)) or all(map(_DATE.fullmatch, odd))
     numbers, times = [int(cell) for cell in ids if is_count(cell)] or [0], list(map(int, odd))
     apart = max(times) > 3 * max(numbers) or 2 * max(times) < min(numbers)
-    return len(odd) > 2 and apart and (_is_clock(odd) or min(times) > 10**8)
+    return apart and (_rises(odd) or min(times) > 10**8)
 
 
 def _fault(cells: dict[int, list[str]], ends: tuple[int, int], names: list[str], width: int) -> str:
@@ -158,7 +154,7 @@ def _fault(cells: dict[int, list[str]], ends: tuple[int, int], names: list[str],
 def _refuse_tgf(table: Table, top: Top) -> None:
     """TGF lists each node once with its label, then a lone #, then the edges."""
     first = top.rows[0]
-    mark = len({r.cells[0] for r in top.rows[:3]}) == len(top.rows[:3]) and re.compile(
+    mark = len({r.cells[0] for r in top.rows[:2]}) == len(top.rows[:2]) and re.compile(
         rb"\n#[ \t]*\r?\n\s*(\S+)[ \t]+(\S+)"
     ).search(table.data, first.offset, first.offset + 2**22)
     if not mark:

@@ -18,7 +18,7 @@ from imcb.support.messages import counted, listed, shown
 _TOTAL = re.compile(rf"(?i)\b({'|'.join(TOTALS)})\b")
 
 
-def missing_labels(raw: list[str]) -> set[str]:
+def missing_labels(raw: list[str], origin: str) -> set[str]:
     """The words among these cells that stand for nobody."""
     words = {clean(raw[code]) for code in missing_cells(raw)}
     if words:
@@ -26,7 +26,12 @@ def missing_labels(raw: list[str]) -> set[str]:
         # Beside a label such as 007, which no program wrote as a number, NA is a label too.
         if len(padded) > 1 and any(re.fullmatch(r"0\d+", cell) for cell in raw):
             return set()
-    return words - {clean(cell) for cell in raw if '"' in cell} if words else words
+        if both := words.intersection(clean(cell) for cell in raw if '"' in cell):
+            raise InputError(
+                f"{origin}: {shown(min(both))} stands both for a node and for nobody; leave the "
+                "cells for nobody empty"
+            )
+    return words
 
 
 def without_missing(
@@ -129,7 +134,6 @@ def _lists_all_pairs(edges: EdgeList, proper: np.ndarray) -> bool:
     nodes, rows = len(edges.labels), int(proper.sum())
     if nodes < 4 or rows not in (nodes * (nodes - 1), nodes * (nodes - 1) // 2):
         return False
-    return (
-        len(np.unique(edges.sources[proper].astype(np.int64) * nodes + edges.targets[proper]))
-        == rows
-    )
+    pairs = np.column_stack([edges.sources[proper], edges.targets[proper]])
+    pairs = pairs if rows == nodes * (nodes - 1) else np.sort(pairs)
+    return len(np.unique(pairs, axis=0)) == rows

@@ -137,7 +137,7 @@ def _read_rows(
     edges = replace(edges, weights=_joined(weights) if weights else None)
     if layout.kind is not None:
         edges = _with_types(edges, types.texts(), _joined(kinds), layout.names[layout.kind])
-    words = non_ties.missing_labels(raw)
+    words = non_ties.missing_labels(raw, origin)
     edges, kept = non_ties.without_missing(edges, words, bool(top.header), notes)
     if edges.weights is not None and len(lacking := np.flatnonzero(np.isnan(edges.weights))):
         parse_weight("", request.weights, edges.place(lacking[0]))

@@ -40,10 +40,19 @@ def is_adjacency(table: Table, request: Request) -> bool:
     once_each = len(roster.nodes) == len(rows)
     if roster.are_numbers and (request.weights or not once_each) and _is_even(rows):
         return False
+    top = find_top(table, request, [])
+    if top.header and _is_even(rows) and len(top.names) >= len(rows[0].cells) - 1:
+        return False
     is_ragged = once_each and len({len(row.cells) for row in rows}) > 2
     are_words = table.dialect.separator and not any(is_number(c) for row in lists for c in row)
+    arcs = {(cells[0], other) for cells in lists for other in cells[1:]}
+    is_mutual = once_each and len(lists) > 3 and all(u != v and (v, u) in arcs for u, v in arcs)
+    is_complete = not _is_even(rows) and all(u != v and v in roster.nodes for u, v in arcs)
+    is_complete = is_complete and once_each and len(arcs) + len(lists) == sum(map(len, lists))
     firsts = [cells[:2] for cells in lists]
-    if any(later) and not ((is_ragged and are_words) or holds_nodes(later, firsts)):
+    if any(later) and not (
+        (is_ragged and are_words) or holds_nodes(later, firsts) or is_mutual or is_complete
+    ):
         return False
     if _is_even(rows) and any(later) and roster.nodes.isdisjoint(row.cells[1] for row in rows):
         return False  # perhaps source, relation, target
@@ -54,7 +63,8 @@ def is_adjacency(table: Table, request: Request) -> bool:
     may_be_weights = roster.are_numbers and lengths.keys() <= {2, 3}
     if once_each and uneven > 1 and not may_be_weights and _is_closed(lists, roster, table):
         return True
-    top = find_top(table, request, [])
+    if is_mutual:
+        return True
     if table.dialect.separator is None and not (_is_even(rows) and roster.are_numbers):
         return False  # the reader of edges refuses it, and knows of more causes
     if top.header or (roster.are_numbers and not once_each):

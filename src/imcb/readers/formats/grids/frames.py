@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from imcb.readers.tables.columns import Request, key, named_ends
+from imcb.readers.tables.columns import Request, families, key, named_ends
 from imcb.readers.tables.evidence import counts_up, doubt, whole_file
 from imcb.readers.tables.missing import is_missing_word
 from imcb.readers.tables.numerals import is_count, is_number, parse_number
@@ -28,6 +28,12 @@ class Frame(NamedTuple):
     @property
     def row_names(self) -> list[str]:
         return [row.cells[self.columns.start - 1] for row in self.rows if self.has_row_names]
+
+    @property
+    def title(self) -> str:
+        """The cell above the rows' names."""
+        cells = self.header.cells if self.header else []
+        return cells[self.columns.start - 1] if len(cells) >= self.columns.stop else ""
 
     def corner(self) -> np.ndarray:
         """The first entries, with NaN for text that is none."""
@@ -83,7 +89,7 @@ def find_frame(table: Table, request: Request) -> Frame | None:
     if not request.format and any(named_ends(row.cells[:50]) for row in rows[:MOST_TITLES]):
         return None
     corners = [(frame, frame.corner()) for frame in frames if _may_be_named(frame)]
-    corners = [(frame, values) for frame, values in corners if not np.isnan(values).any()]
+    corners = [(frame, values) for frame, values in corners if _is_regular(frame, values, rows)]
     complete = whole_file(table)
     squares = [
         (frame, values)
@@ -96,11 +102,20 @@ def find_frame(table: Table, request: Request) -> Frame | None:
     if True in verdicts:
         return squares[verdicts.index(True)][0]
     if request.format:
-        return next((frame for frame, _ in squares or corners), next(iter(frames), None))
+        return _likeliest([frame for frame, _ in squares or corners] or frames)
     if None in verdicts:
         reason = "the table is square, so it may be a matrix"
         raise doubt(table, squares[0][0].rows, reason, "--format matrix")
     return next((frame for frame, values in corners if _is_oblong_matrix(frame, values)), None)
+
+
+def _likeliest(frames: list[Frame]) -> Frame | None:
+    """The first that holds only numbers, and is square if any is."""
+    return max(
+        frames,
+        key=lambda f: (not np.isnan(f.corner()).any(), len(f.rows) == len(f.columns)),
+        default=None,
+    )
 
 
 def _is_hashtag(row: Row, width: int) -> bool:
@@ -152,17 +167,48 @@ def _names_agree(frame: Frame) -> bool:
     if not all(map(is_number, frame.names)):
         shared = len({*rows} & {*columns} - {""})
         return shared >= max(2, 0.6 * min(len(rows), len(columns))) and not are_numbered(columns)
-    # A row of numbers may be an edge, and 0, 1, 2 is how pandas heads any table.
-    corner = frame.header.cells[: -len(frame.names)][-1:]
-    least = 5 if columns[0] == "0" or any(map(is_number, corner)) else 3
+    # A row of numbers may be an edge or entries, and 0, 1, 2 is how pandas heads any table.
+    values, least = frame.corner(), 5 if columns[0] == "0" else 3
+    if is_number(frame.title):
+        is_counted = counts_up(columns) and not values.diagonal().any()
+        least = 3 if _are_shares(values) else 5 if is_counted else len(rows) + 1
+    elif not _aligned(values, rows, columns).diagonal().any():
+        least = 2
     in_order = rows == columns[: len(rows)] and len(rows) >= min(len(columns), 100)
     return (in_order or sorted(rows) == sorted(columns)) and len(set(rows)) == len(rows) >= least
+
+
+def _aligned(values: np.ndarray, rows: list[str], columns: list[str]) -> np.ndarray:
+    is_shuffled = sorted(rows) == sorted(columns) and len(rows) <= _JUDGED
+    return values[:, [columns.index(name) for name in rows]] if is_shuffled else values
+
+
+def _is_regular(frame: Frame, values: np.ndarray, rows: list[Row]) -> bool:
+    """Without names to go by, gaps and odd rows speak for lists of neighbours instead."""
+    if np.isnan(values).any() or (frame.header and frame.has_row_names and is_number(frame.title)):
+        return False
+    above = [row for row in rows if row.line < (frame.header or frame.rows[0]).line]
+    if any(row.filled > 2 and all(map(is_number, filter(None, row.cells))) for row in above):
+        return False
+    lengths = [len(row.cells) for row in frame.rows]
+    if len(set(lengths)) > 1 and (len(frame.columns) < 4 or not _are_shares(values)):
+        # One damaged row is for the reader to report.
+        return len(lengths) > 7 and lengths.count(usual_width(frame.rows)) >= 0.9 * len(lengths)
+    if _are_shares(values) or np.array_equal(values, values.T) or are_numbered(frame.names):
+        return True
+    if above and above[-1].filled >= len(frame.columns):
+        return False
+    columns = frame.columns[:_JUDGED]
+    filled = (sum(map(is_number, row.cells[columns.start : columns.stop])) for row in frame.rows)
+    is_survey = any(len(family) < len(frame.names) for family in families(frame.names))
+    return not is_survey and bool(np.mean([count >= len(columns) - 1 for count in filled]) >= 0.8)
 
 
 def _may_be_named(frame: Frame) -> bool:
     """Names are distinct, and are not fractions."""
     return all(
-        len(set(names)) == len(names) and all(is_count(n) or not is_number(n) for n in names)
+        len(set(names)) == len(names)
+        and all(is_count(n.removesuffix(".0")) or not is_number(n) for n in names)
         for names in (frame.names, frame.row_names)
     )
 
@@ -171,17 +217,19 @@ def _verdict(frame: Frame, values: np.ndarray) -> bool | None:
     size, verdict = len(frame.columns), is_matrix_like(values)
     numbers = [names for names in (frame.names, frame.row_names) if names and is_number(names[0])]
     both = bool(frame.header) and frame.has_row_names
-    if both and not frame.header.cells[0] and size > 4 and are_numbered(frame.names):  # type: ignore[union-attr]
+    if both and not frame.title and size > 4 and are_numbered(frame.names):
         return True
     if size < 3:
         is_named = frame.has_row_names and (not numbers or (both and are_numbered(frame.names)))
         return is_named and not values.diagonal().any()
-    if not numbers or (both and not is_number(frame.header.cells[0])):  # type: ignore[union-attr]
+    if both and frame.title and size < 8 and verdict is None:
+        return False
+    if not numbers or both:
         return verdict
     # Numbers taken for names might be an edge list's first row or column.
     hollow = not values.diagonal().any()
     if frame.has_row_names and size == 3 and not counts_up(frame.row_names):
-        return False
+        return None if hollow else False
     return verdict if hollow or size > 3 else False
 
 
@@ -192,5 +240,9 @@ def _is_oblong_matrix(frame: Frame, values: np.ndarray) -> bool:
     if width < 3 + numbered or height * width < 8:
         return False
     hollow = min(height, width) > 3 and not values.diagonal().any()
-    sparse = width > 3 + 2 * numbered and min(np.mean(values[:, :2] == 0, axis=0)) >= 0.4
+    sparse = (
+        width > 3 + 2 * numbered
+        and max(height, width) > 5
+        and min(np.mean(values[:, :2] == 0, axis=0)) >= 0.4
+    )
     return hollow or sparse or _are_shares(values)

@@ -40,10 +40,12 @@ class Roster:
         return whole_number(cell) if self.are_numbers else canonical(cell)
 
     def is_nobody(self, label: str, row: Row, codes: bool = True) -> bool:
+        if label and is_missing_word(label):
+            if self.are_numbers or '"' in row.text:  # R quotes every name, and NA never
+                return self.are_numbers or f'"{label}"' not in row.text
+            return label not in self.nodes
         if not label or label in self.nodes:
             return not label
-        if is_missing_word(label):
-            return self.are_numbers or f'"{label}"' not in row.text
         if not (codes and _CODE.fullmatch(label)):
             return False
         # A code lies well beyond the ids. 99 among 1 to 120 is a person who has no row.
@@ -67,6 +69,12 @@ def edges_of(
         for name, value in attributes.items():
             collector.node_values[name][node] = value
         labels = list(map(roster.label, named))
+        for word in filter(is_missing_word, roster.nodes.intersection(labels)):
+            if labels.count(word) > 1 and '"' not in row.text:
+                raise InputError(
+                    f"{origin}: line {row.line}: {shown(word)} stands both for a node and for "
+                    "nobody; leave the cells for nobody empty"
+                )
         for label in labels:
             # In a plain list, a node without a row is common. Only padding repeats itself.
             is_code = is_survey or label.startswith("-") or labels[-2:] == [label] * 2

@@ -1,7 +1,6 @@
 """Survey tables: a row per person, a column for each one they name, and any other columns."""
 
 import re
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -10,7 +9,7 @@ from imcb.readers.edges import EdgeList
 from imcb.readers.formats.grids.adjacency import read_adjacency
 from imcb.readers.formats.grids.neighbours import Naming, Roster, edges_of
 from imcb.readers.tables import columns
-from imcb.readers.tables.columns import Request, key
+from imcb.readers.tables.columns import Request, families, key, stem
 from imcb.readers.tables.evidence import counts_up, doubt, holds_nodes, sample_rows, unpacked
 from imcb.readers.tables.missing import is_missing_word
 from imcb.readers.tables.numerals import is_number
@@ -18,9 +17,6 @@ from imcb.readers.tables.rows import Row, Table
 from imcb.readers.tables.titles import MOST_TITLES, find_top, note_titles, without_units
 from imcb.support.messages import counted, listed, shown
 
-_NUMBER = re.compile(
-    r"(?i)\d+(st|nd|rd|th)?|(?<![a-z])(first|second|third|fourth|fifth)|(?<=[ _.])[a-j]$"
-)
 _NAMING = re.compile(
     "friend|alter|nom|pick|choice|advi[cs]|contact|peer|neighbo|colleague|partner|target|"
     "freund|amig|^(ami|net|tie|link|to|bff)s?$"
@@ -64,7 +60,7 @@ def is_nominations(table: Table, request: Request) -> bool:
         _check_other_columns(table, survey, request, ends)
         return False
     question, own = asked[0], survey.cells(asked[0].own)
-    is_called_so = bool(question.packing or _NAMING.search(_stem(names[question.named[0]])))
+    is_called_so = bool(question.packing or _NAMING.search(stem(names[question.named[0]])))
     # A list of edges that are numbered 1, 2… looks the same, but names some by their own number.
     is_plain = is_called_so and not question.repeats
     if len(question.named) == 2 and counts_up(own) and not is_plain:
@@ -72,8 +68,8 @@ def is_nominations(table: Table, request: Request) -> bool:
             return False
         reason = f"{listed([names[c] for c in question.named])} may be an edge or two nominations"
     elif len(asked) > 1:
-        families = listed([_stem(names[q.named[0]]) for q in asked])
-        reason = f"the columns {families} each name people; choose among them with --target"
+        stems = listed([stem(names[q.named[0]]) for q in asked])
+        reason = f"the columns {stems} each name people; choose among them with --target"
     elif len(set(own)) < len(own):
         reason = f"it looks like a survey, but {shown(names[question.own])} repeats a person"
     else:
@@ -120,28 +116,15 @@ def read_nominations(table: Table, request: Request, notes: list[str]) -> EdgeLi
     return edges_of(origin, namings, request, True, notes)
 
 
-def _stem(name: str) -> str:
-    return key(_NUMBER.sub("", name))
-
-
-def _families(names: Sequence[str]) -> list[list[int]]:
-    """Columns whose names differ only by a number."""
-    stems = defaultdict(list)
-    for column, name in enumerate(names):
-        stems[_stem(name)].append(column)
-    stems.pop("", None)
-    return [family for family in stems.values() if len(family) > 1]
-
-
 def _survey(table: Table, request: Request, notes: list[str]) -> _Survey | None:
     rows = [row for row in table.head if not row.marked]
     for at, row in enumerate(rows[: min(MOST_TITLES, len(rows) - 1)]):
         below = {cell for other in rows[at + 1 :] for cell in other.cells}
         if any(cell in below for cell in row.cells if cell):
             break
-        if row.filled > 2 and _families(row.cells) and not any(map(is_number, row.cells)):
-            stems = {_stem(cell) for cell in below}
-            if not any(_stem(row.cells[family[0]]) in stems for family in _families(row.cells)):
+        if row.filled > 2 and families(row.cells) and not any(map(is_number, row.cells)):
+            stems = {stem(cell) for cell in below}
+            if not any(stem(row.cells[family[0]]) in stems for family in families(row.cells)):
                 note_titles(rows[:at], notes)
                 return _below(table, row, row.cells, notes)
     top = find_top(table, request, own := list[str]())
@@ -219,18 +202,18 @@ def _best_own(survey: _Survey, named: list[int], own: int | None) -> _Question |
 
 def _questions(survey: _Survey, own: int | None) -> list[_Question]:
     names, found = survey.names, list[_Question]()
-    families = _families(names)
-    families += [[c] for c in range(1, len(names)) if _may_be_packed(survey.cells(c))]
-    for named in families:
-        stem = _stem(names[named[0]])
-        is_pair = len(named) == 2 and columns.NUMBERED_THING.fullmatch(stem)
-        if is_pair or columns.is_measure(stem) or not (question := _best_own(survey, named, own)):
+    groups = families(names)
+    groups += [[c] for c in range(1, len(names)) if _may_be_packed(survey.cells(c))]
+    for named in groups:
+        word = stem(names[named[0]])
+        is_pair = len(named) == 2 and columns.NUMBERED_THING.fullmatch(word)
+        if is_pair or columns.is_measure(word) or not (question := _best_own(survey, named, own)):
             continue
         people = survey.cells(question.own)
         if len(named) == 1:
             fits = question.packing and not any(named[0] in q.named for q in found)
             fits = fits and len(set(people)) == len(people)
-        elif _NAMING.search(stem):
+        elif _NAMING.search(word):
             fits = question.known >= 0.3 or (len(named) > 2 and question.repeats < 0.2)
             fits = fits and question.repeats < 0.5
         else:
@@ -282,18 +265,18 @@ def _choose(survey: _Survey, request: Request, origin: str) -> tuple[int, list[i
     if request.target is not None:
         named = []
         for word in str(request.target).split(","):
-            family = [c for c, name in enumerate(names) if key(word) and _stem(name) == key(word)]
+            family = [c for c, name in enumerate(names) if key(word) and stem(name) == key(word)]
             named += family or [columns.asked_column(word.strip(), names, len(names), origin) or 0]
     elif len(asked := _questions(survey, own)) > 1:
         raise InputError(
-            f"{origin}: the columns {listed([_stem(names[q.named[0]]) for q in asked])} each name "
+            f"{origin}: the columns {listed([stem(names[q.named[0]]) for q in asked])} each name "
             "people; choose with --target, and put commas between several"
         )
     elif asked:
         return asked[0][:3]
     else:
         own = next((c for c, name in enumerate(names) if name), 0) if own is None else own
-        named = _naming_columns(survey, own) or next(iter(_families(names)), [])
+        named = _naming_columns(survey, own) or next(iter(families(names)), [])
     question = _best_own(survey, named, own) if named else None
     if question is None or question.own in named:
         raise InputError(
