@@ -77,7 +77,7 @@ def test_thousands_of_communities_stay_readable(crowded):
 
 
 def test_the_table_lines_up_in_any_script(awkward):
-    rows = str(awkward).split("\n\n")[1].splitlines()
+    rows = str(awkward).split("\n\n")[2].splitlines()
     assert len(rows) == len(NAMES) + 1
     assert len({wcswidth(row.rstrip("# ")) for row in rows}) == 1
 

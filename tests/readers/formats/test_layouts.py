@@ -32,6 +32,7 @@ def read(save, arcs):
     [
         "Ties;;;;\n;;;;\nfrom/to;a;b;c;Total\na;-;x;1;2\nb;;-;2,5;2,5\nc;;NA;-;0\nTotal;0;1;3;4\n",
         '"","V1","V2","V3"\n"a",0,TRUE,TRUE\n"b",0,0,TRUE\n"c",0,0,0\n',
+        ",a,b,c\n-,-,-,-\na,0,1,1\nb,0,0,1\nc,0,0,0\n",
         "a: b, c\nb: c\nc:\n",
         "name,age,friends\na,9,b; c\nb,8,c\nc,9,\n",
         "Class 4\nname,1st choice,2nd choice\na,b,c\nb,c,none\nc,,\n",
@@ -88,6 +89,7 @@ def test_what_is_a_tie_and_what_a_node(read, text, found):
     [
         ("20 7 8\n40 8 9\n60 7 9\n80 9 6\n", "'20' -> '7', '40' -> '8', '60' -> '7' (from line 1)"),
         ("20 7 8\n40 8 9\n60 7 9\n80 9 6\n", "--source 2 --target 3"),
+        ("# a\nb 1\n# b\nc 1\n# c\nd 2\n", "LGL"),
         ("a,likes,b\nb,likes,c\n", "--source 1 --target 3"),
         ("2025-01-01,a,x\n2025-01-02,b,y\n2025-01-03,c,z\n", "column 1 holds times"),
         ("1 2 3\n2 3 4\n3 4 5\n4 5 1\n5 1 2\n", "--format adjacency"),
@@ -99,6 +101,7 @@ def test_what_is_a_tie_and_what_a_node(read, text, found):
         (",x,y,z\na,0,1,1\nb,1,0,0\nc,1,1,0\n", "rows 'a', 'b', 'c' but columns 'x', 'y', 'z'"),
         (",a,b,c\na,0,1,1\nb,1,0,one\nc,1,1,0\n", "line 3, column 4: 'one' in a matrix"),
         (",a,b,c\na,0,1,1\nb,1,0,1\nc,1", "line 4 is not a row of the matrix"),
+        ("c,b,a,\n1,1,0,a\n1,0,0,b\n0,0,0,c\n", "rows' names come first"),
         ("1 Ann\n2 Bob\n#\n1 2\n", "TGF"),
         ("caller,callee,minutes\n", "no edges"),
         ("from,to,n\na,b,1\nSource: CRM,,\n", "line 3 is not an edge"),
@@ -120,6 +123,16 @@ def test_what_is_a_tie_and_what_a_node(read, text, found):
 def test_refusals(read, text, message):
     with pytest.raises(InputError, match=re.escape(message)):
         read(text)
+
+
+@pytest.mark.parametrize("when", [lambda n: n // 30, lambda n: n * 7919 % 10**5, lambda n: n % 3])
+def test_a_log_is_told_by_its_columns_whatever_its_times(read, when):
+    rng = np.random.default_rng(0)
+    rows = [(when(n), *rng.choice(40, 2, replace=False)) for n in range(900)]
+    with pytest.raises(InputError, match="--source 2 --target 3"):
+        read("".join(f"{t} {i} {j}\n" for t, i, j in rows))
+    found = read("".join(f"{i} {j} {t}\n" for t, i, j in rows))
+    assert set(found.split()) == {f"{i}>{j}" for _, i, j in rows}
 
 
 def test_flags_settle_doubts(read):

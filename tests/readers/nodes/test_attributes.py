@@ -27,6 +27,7 @@ TIES = nx.DiGraph([(1, 2), (2, 3)])
         ",id,team\n0,1,a\n1,2,\n2,3,b\n3,4,a\n",
         '"who" "team"\n"1" 4 "a"\n"2" 1 "a"\n"3" 2 NA\n"4" 3 "b"\n'.replace("who", "id"),
         "id,team,new_id\n901,a,1\n902,,2\n903,b,3\n904,a,4\n",
+        "id,team\n(no.),-\n1,a\n2,\n3,b\n4,a\n",
         "# index, team\n1,a\n2,\n3,b\n4,a\n",
         "id,team\n1.0,a\n2.0,\n3.0,b\n4.0,a\n1.0,a\n",
     ],

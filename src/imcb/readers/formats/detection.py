@@ -59,7 +59,7 @@ _UNREAD = {
     rb"(?i)\s*\*(node|tie) data\b": "a VNA file",
     rb"(\s*#.*)*+\s*LEDA\.GRAPH": "a LEDA file",
     rb"\s*\(tlp\b": "a Tulip file",
-    rb"(# \S+\r?\n([^#\s]+( [\d.e-]+)?\r?\n)+){3}(?<=\n)(?=# \S+\r?\n[^#\s]+\r?\n)": "an LGL file",
+    rb"(# \S+\r?\n([^#\s\d]\S*( [\d.e-]+)?\r?\n)++){3}": "an LGL file",
 }
 
 

@@ -15,7 +15,7 @@ from imcb.readers.tables.labels import Lookup, canonical, resemblances
 from imcb.readers.tables.missing import missing_cells, text_of
 from imcb.readers.tables.numerals import is_number
 from imcb.readers.tables.rows import Row, Table, usual_width
-from imcb.readers.tables.titles import MOST_TITLES, note_titles
+from imcb.readers.tables.titles import MOST_TITLES, is_units, note_titles
 from imcb.support.checks import is_path
 from imcb.support.messages import counted, listed, shown
 from imcb.support.safe_csv import unguard_cell
@@ -137,6 +137,8 @@ def _split_header(
     at = named[-1] if named else wordy[0]
     note_titles(rows[:at], notes)
     names, rows = rows[at].cells, rows[at + 1 :]
+    if len(rows) > 1 and not any(cell in known for cell in rows[0].cells) and is_units(rows[0]):
+        notes.append(f"skipped line {rows.pop(0).line}, which explains the header")
     # R leaves the row names out of the header.
     return ["", *names] if rows and all(
         len(r.cells) == len(names) + 1 for r in rows
@@ -194,8 +196,9 @@ def _rows_of_nodes(
     numeric = all(map(str.isdigit, network.labels))
     others = [c for name, c in zip(sheet.names, sheet.columns, strict=True) if name != "index"]
     for row, (label, node) in enumerate(zip(cells, _numbers(cells, known), strict=True)):
-        if node < 0 and (label == sheet.names[ids] or key(label) in TOTALS):
-            notes.append(f"skipped {sheet.rows[row]}, which begins {shown(label)}")
+        word = label or next(filter(None, (column[row] for column in sheet.columns)), "")
+        if node < 0 and (label == sheet.names[ids] or key(word) in TOTALS):
+            notes.append(f"skipped {sheet.rows[row]}, which has {shown(word)} for a node")
             continue
         if not label:
             raise InputError(f"{origin}: {sheet.rows[row]}: {shown(sheet.names[ids])} is empty")

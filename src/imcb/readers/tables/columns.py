@@ -18,6 +18,7 @@ _ENDS = (
     ("origin", "destination|dest|target"),
     ("sender", "receiver|recipient"),
     ("influencer", "influenced|influencee"),
+    ("ego", "alter"),
     ("von", "nach|zu"),
     ("quelle", "ziel"),
     ("origen", "destino"),

@@ -29,7 +29,9 @@ def whole_file(table: Table) -> bool:
 
 
 def counts_up(cells: Sequence[str]) -> bool:
-    return any(list(cells) == [str(i + first) for i in range(len(cells))] for first in (0, 1))
+    return bool(cells) and any(
+        list(cells) == [str(i + first) for i in range(len(cells))] for first in (0, 1)
+    )
 
 
 def unpacked(cell: str, separator: str) -> list[str]:

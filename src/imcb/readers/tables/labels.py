@@ -13,7 +13,7 @@ from imcb.support.messages import counted, shown
 from imcb.support.safe_csv import unguard_cell
 
 _WHOLE_WITH_POINT = re.compile(r"\A(-?\d+)\.0+\Z")
-_SCIENTIFIC = re.compile(r"[0-9](\.[0-9]{1,18})?e\+(0[0-9]|1[0-4])")
+_SCIENTIFIC = re.compile(r"[0-9](\.[0-9]{1,18})?[eE]\+(0[0-9]|1[0-4])")
 _PLAIN_INTEGERS = re.compile(r"(?:(?:0|[1-9][0-9]*+)\0)*+")
 # For labels joined by NUL. Each pattern opens with a literal, which makes the search quick.
 _SLIPS = (
@@ -41,7 +41,10 @@ def whole_number(label: str) -> str:
     """
     if label.isdigit():
         return label
-    if _SCIENTIFIC.fullmatch(label) and float(label).is_integer():
+    # R drops only zeros. A spreadsheet, which writes E, may have rounded.
+    parts = _SCIENTIFIC.fullmatch(label)
+    is_exact = parts and ("e" in label or len(parts[1] or "") > int(parts[2]))
+    if is_exact and float(label).is_integer():
         return f"{float(label):.0f}"
     return _WHOLE_WITH_POINT.sub(r"\1", label)
 

@@ -24,11 +24,15 @@ def missing_cells(raw: Sequence[str]) -> list[int]:
     ([1], [1], [])
     """
     unusual = [at for at, cell in enumerate(raw) if not cell.isdigit() and cell.strip()]
-    words = [at for at in unusual if len(raw[at]) <= _LONGEST and _WORD.fullmatch(raw[at].strip())]
+    words = [at for at in unusual if len(raw[at]) <= _LONGEST and _is_bare_word(raw[at].strip())]
     if not words:
         return []
     others = (raw[at].strip() for at in sorted(set(unusual) - set(words)))
     return words if all(cell[0] == '"' or is_number(clean(cell)) for cell in others) else []
+
+
+def _is_bare_word(cell: str) -> bool:
+    return cell == '"."' or bool(_WORD.fullmatch(cell))  # no one is called by a dot
 
 
 def text_of(value: object) -> str:

@@ -60,14 +60,19 @@ def without_units(rows: list[Row], notes: list[str]) -> list[Row]:
     return rows
 
 
+def is_units(row: Row) -> bool:
+    """Whether a row has only dashes and words in brackets."""
+    return all(not cell.strip("-") or cell[0] + cell[-1] in ("()", "[]") for cell in row.cells)
+
+
 def _explains(row: Row, below: list[Row]) -> bool:
+    if is_units(row):
+        return not below[0].cells[0].startswith(("(", "["))
     words = {at: cell for at, cell in enumerate(row.cells) if not is_missing_word(cell)}
-    if not words or any(map(is_number, words.values())):
+    if any(map(is_number, words.values())):
         return False
     if not {cell for other in below for cell in other.cells}.isdisjoint(words.values()):
         return False
-    if all(word[0] + word[-1] in ("()", "[]") for word in words.values()):
-        return not below[0].cells[0].startswith(("(", "["))
     columns = [[r.cells[at] for r in below if at < len(r.cells) and r.cells[at]] for at in words]
     return any(len(column) > 1 and all(map(is_number, column)) for column in columns)
 

@@ -40,12 +40,6 @@ def check_guess(
         spare = [c for c in spare if key(names[c]) not in columns.INDEX]
     if request.suffix == ".sif" and spare:
         raise doubt(table, rows, "SIF has a relation in column 2", "--source 1 --target 3")
-    if pair := _better_pair(cells, ends, spare, names):
-        first, second = (shown(names[c]) if names else c + 1 for c in pair)
-        reason = f"columns {first} and {second} share more labels"
-        raise doubt(table, rows, reason, f"--source {pair[0] + 1} --target {pair[1] + 1}", ends)
-    if reason := _fault(cells, ends, names, width):
-        raise doubt(table, rows, reason, _NAME_THEM, ends)
     if spare and not names and table.dialect.separator is None:
         words = not any(map(is_number, cells[spare[0]][:200]))
         if words and not all(map(is_number, cells[ends[1]][:200])):
@@ -56,6 +50,12 @@ def check_guess(
                 reason,
                 f"put labels that hold spaces in quotes, {_NAME_THEM}, or give --format adjacency",
             )
+    if pair := _better_pair(cells, ends, spare, names):
+        first, second = (shown(names[c]) if names else c + 1 for c in pair)
+        reason = f"columns {first} and {second} share more labels"
+        raise doubt(table, rows, reason, f"--source {pair[0] + 1} --target {pair[1] + 1}", ends)
+    if reason := _fault(cells, ends, names, width):
+        raise doubt(table, rows, reason, _NAME_THEM, ends)
     others = combinations([*ends, *spare], 2)
     if names and _shared(cells, ends) < 2 and any(_shared(cells, pair) > 1 for pair in others):
         reason = f"other columns of {shown(', '.join(names))} may hold the edges"
@@ -106,6 +106,8 @@ def _better_pair(
             fits = is_alike and (by_chance >= 5 or (counts_up(odd) and rows >= 8))
         else:  # so many equal cells cannot have been missed by luck
             fits = is_alike and shared >= 3 and by_chance >= 10 * (1 + loops)
+        if not loops and by_chance >= 2 and likeness >= 0.7 and shared >= 5:
+            fits = fits or likeness > 2 * guess or _loops(cells[ends[0]], cells[ends[1]])[0] > 2
         found += [(likeness, pair)] * fits
     return max(found, key=lambda item: item[0])[1] if found else None
 
@@ -129,6 +131,13 @@ def _fault(cells: dict[int, list[str]], ends: tuple[int, int], names: list[str],
     rows = len(cells[0])
     if not names and rows == 2 and width > 5 and all(is_count(c[0]) for c in cells.values()):
         return "two long rows may be the sources and the targets"
+    if (
+        not names
+        and width > 5
+        and rows > 4
+        and all(_likeness(cells[0], c) > 0.4 for c in cells.values())
+    ):
+        return f"all {width} columns hold like values, as in a matrix that is not square"
     keys = [key(name) for name in names]
     if rows > 4 and _loops(cells[ends[0]], cells[ends[1]])[0] > 0.8 * rows and width > 2:
         return "the two columns are nearly always equal"

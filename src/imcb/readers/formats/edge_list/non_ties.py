@@ -26,7 +26,7 @@ def missing_labels(raw: list[str], origin: str) -> set[str]:
         # Beside a label such as 007, which no program wrote as a number, NA is a label too.
         if len(padded) > 1 and any(re.fullmatch(r"0\d+", cell) for cell in raw):
             return set()
-        if both := words.intersection(clean(cell) for cell in raw if '"' in cell):
+        if both := (words - {"."}).intersection(clean(cell) for cell in raw if '"' in cell):
             raise InputError(
                 f"{origin}: {shown(min(both))} stands both for a node and for nobody; leave the "
                 "cells for nobody empty"
@@ -89,7 +89,7 @@ def with_whole_numbers(edges: EdgeList, notes: list[str]) -> EdgeList:
     pointed = np.array([label.endswith(".0") for label in labels])
     by_column = {(pointed[e].all(), pointed[e].any()) for e in (edges.sources, edges.targets)}
     if by_column != {(True, True), (False, False)}:
-        odd = {label: whole for label, whole in odd.items() if "e" in label}
+        odd = {label: whole for label, whole in odd.items() if "e" in label.lower()}
     if not (odd := {label: whole for label, whole in odd.items() if label != whole}):
         return edges
     label, whole = next(iter(odd.items()))

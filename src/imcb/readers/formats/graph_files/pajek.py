@@ -21,6 +21,7 @@ from imcb.support.messages import shown
 MARK = re.compile(rb'(?i)(\A|[\r\n])[ \t]*"?\*(vertices[ \t,;"]+\d|network\b)')
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _HEADING = re.compile(r"\*(\w+)\s*(.*)")
+_RELATION = re.compile(r':\s*(\d*)\s*"?([^"]*)')
 _TIES = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
 _COLUMNS = ("partition", "vector")  # one value per node
 _SHAPES = ("ellipse", "box", "diamond", "triangle", "cross", "empty", "circle", "house", "man")
@@ -54,7 +55,7 @@ def read_pajek(origin: str, data: bytes, request: Request, notes: list[str]) -> 
                 if owner in _COLUMNS and len(lines) == network.nodes:
                     network.values[title or owner] = dict(enumerate(line.text for line in lines))
         elif kind in _TIES and networks:
-            number, name = re.match(r'(?::\s*(\d*)\s*"?([^"]*))?', rest).groups("")  # type: ignore[union-attr]
+            number, name = named.groups() if (named := _RELATION.match(rest)) else ("", "")
             relations = networks[-1].relations
             earlier = (known for known in relations if known.partition(":")[0] == number)
             name = next(earlier, f"{number}:{name.strip()}")
@@ -86,12 +87,12 @@ def _words(text: str) -> list[str]:
 
 def _read_vertices(network: _Network, lines: list[Line], origin: str) -> None:
     numbering = Relation(origin, network.nodes)
-    # Some programs leave out the quotes around a name with spaces.
     for line in lines:
         first, *words = _words(line.text)
         if (node := numbering.node(first, line.number)) in network.labels:
             raise InputError(f"{origin}: line {line.number}: a second node has the number {first}")
         label = words.pop(0) if words else ""
+        # Some programs leave out the quotes around a name with spaces.
         if '"' not in line.text and not any(is_number(w) or w in _SHAPES for w in words):
             label, words = " ".join([label, *words]), []
         network.labels[node] = re.sub(r"&#\d{1,7};", lambda m: html.unescape(m[0]), label).strip()

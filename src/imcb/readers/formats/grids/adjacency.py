@@ -54,8 +54,8 @@ def is_adjacency(table: Table, request: Request) -> bool:
         (is_ragged and are_words) or holds_nodes(later, firsts) or is_mutual or is_complete
     ):
         return False
-    if _is_even(rows) and any(later) and roster.nodes.isdisjoint(row.cells[1] for row in rows):
-        return False  # perhaps source, relation, target
+    if _is_even(rows) and any(later) and _share_with_rows(rows, roster) < 0.1:
+        return False  # perhaps source, relation, target; or time, source, target
     lengths = Counter(map(len, lists))
     uneven = len(lists) - max(lengths.values(), default=0)
     if not any(later):  # else a damaged edge list, which its reader reports
@@ -70,7 +70,7 @@ def is_adjacency(table: Table, request: Request) -> bool:
     if top.header or (roster.are_numbers and not once_each):
         return False
     reason = "the later columns name nodes too, as in an adjacency list"
-    raise doubt(table, rows, reason, "--format adjacency")
+    raise doubt(table, rows, reason, "--format adjacency, or --source and --target")
 
 
 def read_adjacency(table: Table, request: Request, notes: list[str]) -> EdgeList:
@@ -112,6 +112,10 @@ def _led(rows: Sequence[Row]) -> list[Row]:
 
 def _is_even(rows: Sequence[Row]) -> bool:
     return len({len(row.cells) for row in rows}) == 1
+
+
+def _share_with_rows(rows: Sequence[Row], roster: Roster) -> float:
+    return sum(roster.label(row.cells[1]) in roster.nodes for row in rows) / len(rows)
 
 
 def _is_bare(rows: Sequence[Row]) -> bool:

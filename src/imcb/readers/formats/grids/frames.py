@@ -12,7 +12,7 @@ from imcb.readers.tables.evidence import counts_up, doubt, whole_file
 from imcb.readers.tables.missing import is_missing_word
 from imcb.readers.tables.numerals import is_count, is_number, parse_number
 from imcb.readers.tables.rows import Row, Table, is_plain_comment, usual_width
-from imcb.readers.tables.titles import MOST_TITLES
+from imcb.readers.tables.titles import MOST_TITLES, is_units
 
 _WORDS = {"true": 1, "x": 1, "yes": 1, "wahr": 1, "false": 0, "no": 0, "falsch": 0}
 _JUDGED = 60  # rows and columns that are enough to judge by
@@ -142,7 +142,8 @@ def _frames(rows: list[Row], request: Request) -> Iterator[Frame]:
     start = next((at for at, row in enumerate(rows[:MOST_TITLES]) if has_entries(row)), 1)
     above = next((at for at in reversed(range(start)) if rows[at].filled > 1), None)
     tops = [(above, (above or 0) + 1), (None, start), (start, start + 1)]
-    for at, first in tops[above is None :]:
+    tops += [(rows.index(full[0]), rows.index(full[0]) + 1)]  # in case the next row is damaged
+    for at, first in dict.fromkeys(tops[above is None :]):
         if not (below := rows[first:]) or request.header == (at is None):
             continue
         header = None if at is None else rows[at]
@@ -157,14 +158,15 @@ def _frames(rows: list[Row], request: Request) -> Iterator[Frame]:
             columns = range(left + named, right + 1)
             names = cells[columns.start : columns.stop]
             if len(columns) > 1 and all(names) and all(len(row.cells) > left for row in below):
-                yield Frame(header, names, below, columns, named)
+                units = named and len(below) > 1 and is_units(below[0])
+                yield Frame(header, names, below[units:], columns, named)
 
 
 def _names_agree(frame: Frame) -> bool:
     if not (frame.header and frame.has_row_names) or np.isnan(frame.corner()).mean() > 0.2:
         return False
     rows, columns = ([*map(plain, names)] for names in (frame.row_names, frame.names))
-    if not all(map(is_number, frame.names)):
+    if 2 * sum(map(is_number, frame.names)) < len(frame.names):
         shared = len({*rows} & {*columns} - {""})
         return shared >= max(2, 0.6 * min(len(rows), len(columns))) and not are_numbered(columns)
     # A row of numbers may be an edge or entries, and 0, 1, 2 is how pandas heads any table.
@@ -196,7 +198,7 @@ def _is_regular(frame: Frame, values: np.ndarray, rows: list[Row]) -> bool:
         return len(lengths) > 7 and lengths.count(usual_width(frame.rows)) >= 0.9 * len(lengths)
     if _are_shares(values) or np.array_equal(values, values.T) or are_numbered(frame.names):
         return True
-    if above and above[-1].filled >= len(frame.columns):
+    if above and above[-1].filled >= max(2, len(frame.columns) - 1):
         return False
     columns = frame.columns[:_JUDGED]
     filled = (sum(map(is_number, row.cells[columns.start : columns.stop])) for row in frame.rows)

@@ -11,6 +11,7 @@ from imcb.readers.formats.collector import check_labels
 from imcb.readers.formats.grids.frames import Frame, are_numbered, entry, find_frame, plain
 from imcb.readers.tables.cells import Cells, Interner, clean
 from imcb.readers.tables.columns import TOTALS, Request, key
+from imcb.readers.tables.labels import whole_number
 from imcb.readers.tables.missing import is_missing_word
 from imcb.readers.tables.rows import Block, Body, Table, is_plain_comment
 from imcb.readers.tables.titles import note_titles
@@ -38,6 +39,11 @@ def read_matrix(table: Table, request: Request, notes: list[str]) -> EdgeList:
     size, width = len(frame.columns), max(len(row.cells) for row in frame.rows[:1])
     width = max(width, frame.columns.stop + has_margin)
     _check_last_row(table, frame, width)
+    if stray := next(
+        (r for r in frame.rows if any(r.cells[frame.columns.stop + has_margin :])), None
+    ):
+        reason = "it goes on beyond the last column that has a name; rows' names come first"
+        raise table.refuse(stray.line, "a row of the matrix", reason)
 
     def is_row(cells: list[str]) -> bool:
         return frame.has_row_names and len(cells) == width and not is_plain_comment(cells)
@@ -68,6 +74,8 @@ def read_matrix(table: Table, request: Request, notes: list[str]) -> EdgeList:
             f"network's is square{_odd_names(row_names, frame.names)}; if each row is an edge, "
             "give --format edges"
         )
+    if all(name.endswith(".0") for name in row_names):
+        row_names = list(map(whole_number, row_names))
     labels, order = _labels(origin, row_names, frame.names, size, request, notes)
     check_labels(labels, origin)
     if order is not None:
