@@ -233,7 +233,7 @@ def test_bad_arguments_are_refused_before_the_network_is_read(name, value):
         ({"budgets": [1, 1]}, "budgets must be"),
         ({"budgets": "absent.csv"}, "no file 'absent.csv'"),
         ({"beta": 0.1, "communities": [{"a", 1}, {1}]}, "node '1' is in both '1' and '2'"),
-        ({"beta": 0.1, "communities": [0, 0, 1]}, "must be a set of nodes"),
+        ({"beta": 0.1, "communities": [0, 0, 1]}, "has 3 entries for 9 nodes"),
     ],
 )
 def test_select_names_the_fault(keywords, message):

@@ -8,7 +8,7 @@ from imcb.errors import InputError
 from imcb.readers.networks import read_network
 
 # Without a header, a list of few short rows is just as good an edge list.
-LEAST_NODES = {"adjacency spaces": 6, "adjacency commas": 6}
+LEAST_NODES = {"adjacency spaces": 4, "adjacency commas": 4}
 
 
 @pytest.mark.filterwarnings("ignore:.*not processed")

@@ -46,7 +46,8 @@ def is_adjacency(table: Table, request: Request) -> bool:
     is_ragged = once_each and len({len(row.cells) for row in rows}) > 2
     are_words = table.dialect.separator and not any(is_number(c) for row in lists for c in row)
     arcs = {(cells[0], other) for cells in lists for other in cells[1:]}
-    is_mutual = once_each and len(lists) > 3 and all(u != v and (v, u) in arcs for u, v in arcs)
+    is_telling = len(lists) > 3 or all(cells[1:] == sorted(cells[1:]) for cells in lists)
+    is_mutual = once_each and is_telling and all(u != v and (v, u) in arcs for u, v in arcs)
     is_complete = not _is_even(rows) and all(u != v and v in roster.nodes for u, v in arcs)
     is_complete = is_complete and once_each and len(arcs) + len(lists) == sum(map(len, lists))
     firsts = [cells[:2] for cells in lists]
@@ -63,7 +64,7 @@ def is_adjacency(table: Table, request: Request) -> bool:
     may_be_weights = roster.are_numbers and lengths.keys() <= {2, 3}
     if once_each and uneven > 1 and not may_be_weights and _is_closed(lists, roster, table):
         return True
-    if is_mutual:
+    if is_mutual and len(lists) > 3:
         return True
     if table.dialect.separator is None and not (_is_even(rows) and roster.are_numbers):
         return False  # the reader of edges refuses it, and knows of more causes

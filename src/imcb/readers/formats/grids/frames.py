@@ -163,7 +163,10 @@ def _frames(rows: list[Row], request: Request) -> Iterator[Frame]:
 
 
 def _names_agree(frame: Frame) -> bool:
-    if not (frame.header and frame.has_row_names) or np.isnan(frame.corner()).mean() > 0.2:
+    if not (frame.header and frame.has_row_names):
+        return False
+    cells = [c for row in frame.rows[:_JUDGED] for c in row.cells[frame.columns.start :][:_JUDGED]]
+    if sum(np.isnan(entry(cell)) for cell in cells) > 0.3 * sum(map(bool, cells)):
         return False
     rows, columns = ([*map(plain, names)] for names in (frame.row_names, frame.names))
     if 2 * sum(map(is_number, frame.names)) < len(frame.names):
