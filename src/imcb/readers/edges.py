@@ -14,7 +14,7 @@ from imcb.readers.tables.numerals import HIGHEST, NUMBER, parse_number, parse_we
 from imcb.support.messages import counted, shown
 
 DIRECTIONS = ("as-listed", "undirected", "reversed", "lower-triangle")
-_SHOWN, _SEARCHED = 3, 10_000  # edges, to let the user check the reading
+_SHOWN, _SEARCHED = 3, 1_000  # edges, to let the user check the reading
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,12 +127,13 @@ def build_network(
         counts = np.asarray(edges.weights)[rows] if has_weights else None
         probabilities = _shares(keys, first, counts)
     graph = _graph(len(edges.labels), keys[first] if repeats else keys, probabilities)
-    rows = np.flatnonzero(proper[:_SEARCHED])[:_SHOWN]
+    early = np.flatnonzero(proper[:_SEARCHED])
+    pairs = list(dict.fromkeys(zip(sources[early].tolist(), targets[early].tolist(), strict=True)))
     read = {
         "format": edges.format,
         "direction": direction
         or ("undirected" if np.all(both_ways) else "mixed" if np.any(both_ways) else "as-listed"),
-        "first_edges": [[edges.labels[sources[at]], edges.labels[targets[at]]] for at in rows],
+        "first_edges": [[edges.labels[node] for node in pair] for pair in pairs[:_SHOWN]],
     }
     return Network(graph, edges.labels, tuple(notes), edges.attributes, read)
 

@@ -153,7 +153,7 @@ def _frames(rows: list[Row], request: Request) -> Iterator[Frame]:
             continue
         cells = [""] * short + cells
         filled = (c for c in reversed(range(width)) if any(r.cells[c:][:1] > [""] for r in below))
-        right = max(c for c, cell in enumerate(cells) if cell) if header else next(filled, 0)
+        right = next((c for c in reversed(range(width)) if cells[c]) if header else filled, 0)
         for named in (False, True):
             columns = range(left + named, right + 1)
             names = cells[columns.start : columns.stop]
