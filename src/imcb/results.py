@@ -40,6 +40,7 @@ class Evaluation:
     settings: dict[str, Any]
     notes: list[str]
     analysis: dict[str, Any] | None = None  # what a `report` shows, if one was asked for
+    read: dict[str, Any] | None = None  # the network's `format`, `direction` and `first_edges`
     _labels: Sequence[str] = field(compare=False)
     _partition: Partition = field(compare=False)
 
@@ -101,6 +102,7 @@ class Tradeoff:
     proportional: Point | None  # the most spread under the paper's budgets
     settings: dict[str, Any]
     notes: list[str]
+    read: dict[str, Any] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""

@@ -12,7 +12,7 @@ from imcb.diffusion.triggering import TriggeringModel, checked_model
 from imcb.errors import InputError
 from imcb.network.communities import Partition
 from imcb.readers.inputs import Inputs, check_communities, log, method_named
-from imcb.readers.nodes.campaign import Rules, check_rules, read_rules
+from imcb.readers.campaign import Rules, check_rules, read_rules
 from imcb.readers.options import Reading
 from imcb.results import Community
 from imcb.support.checks import PathLike, is_path, refusal, whole_number
@@ -133,6 +133,7 @@ class Setting:
             "total_value": float(self.diffusion.campaign.worth.sum()),
             "settings": {key: _plain(value) for key, value in settings.items()},
             "notes": inputs.notes,
+            "read": dict(inputs.network.read) or None,
         }
 
     def fields(

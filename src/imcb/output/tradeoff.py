@@ -10,7 +10,7 @@ from imcb.errors import InputError
 from imcb.output import phrases
 from imcb.output.destinations import saving, writable
 from imcb.output.phrases import Fields, percent
-from imcb.output.text import aligned
+from imcb.output.text import aligned, reading_lines
 from imcb.support.checks import PathLike, is_path, refusal
 from imcb.support.files import write_text
 from imcb.support.messages import counted
@@ -34,7 +34,7 @@ def tradeoff_text(result: Fields) -> str:
         f"{groups:,} communities, from the most spread to the most balance:"
     )
     ending = "--output FOLDER writes each point's seeds and budgets; --json lists them."
-    return "\n".join([title, "", *aligned(rows), "", ending])
+    return "\n".join([*reading_lines(result), "", title, "", *aligned(rows), "", ending]).lstrip()
 
 
 def given_up(result: Fields, point: Fields) -> float:
