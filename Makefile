@@ -1,10 +1,11 @@
-# make         the study, on built-in networks if the paper's datasets cannot be had
-# make paper   the same without that fall-back
-# make test    the tests and doctests; PYTEST_ARGS="-m paper" checks the whole study instead
-# make lint    ruff, the import order, snakefmt, Snakemake's lints and mypy
-# make bench   the benchmarks beside the peers, with BENCH_ARGS
-# make pins    resolve envs/requirements*.txt anew, with uv
-# make clean   remove what the study wrote; .venv, data/ and downloads stay
+# make             the study, on built-in networks if the paper's datasets cannot be had
+# make paper       the same without that fall-back
+# make robustness  the claims again, under the paper's other readings
+# make test        the tests and doctests; PYTEST_ARGS="-m paper" checks the whole study instead
+# make lint        ruff, the import order, snakefmt, Snakemake's lints and mypy
+# make bench       the benchmarks beside the peers, with BENCH_ARGS
+# make pins        resolve envs/requirements*.txt anew, with uv
+# make clean       remove what the study wrote; .venv, data/ and downloads stay
 #
 # ARGS go to Snakemake: make ARGS="--cores 4 --configfile mine.yaml"
 # ARGS=--full-log shows every job in place of the progress bar.
@@ -14,7 +15,7 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
 COMPILE := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: study paper test lint bench pins clean
+.PHONY: study paper robustness test lint bench pins clean
 .NOTPARALLEL:
 
 study: .venv/.run
@@ -22,6 +23,9 @@ study: .venv/.run
 
 paper: .venv/.run
 	@$(BIN)/python -m imcb reproduce --no-fallback $(ARGS)
+
+robustness: .venv/.run
+	@$(BIN)/python -m imcb robustness
 
 test: .venv/.test
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(PYTEST_ARGS)

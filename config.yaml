@@ -16,11 +16,11 @@ datasets:
     direction: lower-triangle
     beta: [0.02, 0.04, 0.06, 0.08, 0.10]
     sweep_beta: 0.06
-    replicates: {greedy: 6, greedy-total: 20}
+    replicates: {greedy: 20, greedy-total: 20}
   - name: ca-GrQc  # Dataset-3
     direction: lower-triangle
     beta: [0.005]
-    replicates: {greedy: 3, greedy-total: 0}
+    replicates: {greedy: 3, greedy-total: 0, certified-worst: 0}
   # - network: calls.csv  # a file of your own, in any format that `imcb inspect` reads
   #   name: calls  # if not the file's name
   #   source: caller  # columns by name or number, if they are not found
@@ -29,13 +29,16 @@ datasets:
   #   header: true  # whether the first row names the columns, if the guess is wrong
   #   encoding: cp1250  # if the guess is wrong
   #   member: Sheet2  # the file inside an archive, or the sheet of a workbook
+  #   format: matrix  # if the guess is wrong
+  #   nodes: people.csv  # a table with a row per node
+  #   group_by: [region]  # its columns that give the communities
   #   credit: Our call records  # shown in the report
 
 # For each dataset that does not say otherwise.
 beta: [0.02, 0.05, 0.10]  # seeding ratios: a community's budget is max(1, β × size)
 sweep_beta: null  # the β at which imcb also runs with every Δt of dt_sweep; null for none
 direction: null  # as-listed, undirected, reversed, lower-triangle; null for what the file declares
-weights: wc  # arc probabilities: wc (1/in-degree), column, or one number
+weights: wc  # arc probabilities: wc (1/in-degree), column, counts, or one number
 communities: cnm  # cnm, leiden, or the path of a node,community file
 replicates:  # runs per algorithm (0 leaves it out), or one number for all
   default: 30
@@ -43,6 +46,7 @@ replicates:  # runs per algorithm (0 leaves it out), or one number for all
   greedy-total: 3
   certified: 1
   certified-total: 1
+  certified-worst: 1
 
 models: [ic, lt]  # or module:function, a function that draws triggering sets
 algorithms:  # or module:function, an algorithm of your own
@@ -55,6 +59,7 @@ algorithms:  # or module:function, an algorithm of your own
   - random
   - certified
   - certified-total
+  - certified-worst
 rounding: round  # of β × size: round gives the paper's Table 3, floor follows its text
 
 # IMCB-Framework. ε and N also set the number of RR-T-sets that rr-greedy sees.
@@ -68,6 +73,7 @@ greedy_runs: 100  # cascades per candidate in the paper's Greedy
 
 # The certified algorithms.
 ratio: 0.99  # the share of the optimum to prove
+worst_ratio: 0.85  # the same for certified-worst, whose proofs cost far more
 confidence: 0.99  # the probability with which the proof holds
 max_memory: 4  # GiB of RR-T-sets at which a run stops with the ratio proved so far
 max_seconds: null  # likewise for time; a limit makes results depend on the machine

@@ -13,6 +13,8 @@ with logging_to(snakemake.log[0]) as tell:
     own_file = snakemake.params.own_file
     network, facts = read_dataset(own_file or snakemake.input.edges, **snakemake.params.reading)
     for note in network.notes:
-        (tell if own_file else print)(f"{snakemake.wildcards.dataset}: {note}")
+        (tell if own_file or "nodes" in snakemake.params.reading else print)(
+            f"{snakemake.wildcards.dataset}: {note}"
+        )
     save_network(snakemake.output.network, network)
     write_record(snakemake.output.facts, facts)

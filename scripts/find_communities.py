@@ -9,11 +9,10 @@ from imcb.support.safe_csv import write_rows
 
 snakemake: Any
 
-params = snakemake.params
 with logging_to(snakemake.log[0]) as tell:
     network = load_network(snakemake.input.network)
     notes: list[str] = []
-    partition = find_communities(network, params.communities, params.seed, params.encoding, notes)
+    partition = find_communities(network, **snakemake.params.grouping, notes=notes)
     for note in notes:
         tell(f"{snakemake.wildcards.dataset}: {note}")
     save_partition(snakemake.output.partition, partition)

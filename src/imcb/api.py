@@ -15,12 +15,12 @@ from imcb.network.graph import Network
 from imcb.output.destinations import Destinations
 from imcb.output.phrases import shortfall
 from imcb.output.tradeoff import TradeoffFiles
+from imcb.readers.campaign import Rules
 from imcb.readers.inputs import (
     Inputs,
     check_seeds,
     log,
 )
-from imcb.readers.campaign import Rules
 from imcb.readers.options import Reading, check_reading
 from imcb.results import Evaluation, Selection, Tradeoff
 from imcb.solvers.problem import Problem

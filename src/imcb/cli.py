@@ -13,7 +13,7 @@ _Command = Callable[..., None]
 _DEFAULT = Settings()
 
 
-def _option(flag: str, metavar: str, kind: type, text: str, **more: Any) -> Callable[..., Any]:
+def _option(flag: str, metavar: str, kind: Any, text: str, **more: Any) -> Callable[..., Any]:
     return click.option(flag, metavar=metavar, type=kind, help=text, **more)
 
 
@@ -247,6 +247,7 @@ def reproduce(arguments: list[str]) -> None:
     """Run the study of Guo and Wu (2020), writing results/ and reports/ in the current folder.
 
     Arguments go to Snakemake, as in `imcb reproduce --cores 4 --configfile mine.yaml`.
+    --full-log shows its whole log, and --no-fallback stops if the datasets cannot be had.
     IMCB_DATA_DIR names a folder with the datasets, and IMCB_OFFLINE=1 forbids downloads.
     """
     from imcb.output.terminal import reporting_errors
@@ -255,6 +256,46 @@ def reproduce(arguments: list[str]) -> None:
         from imcb.study.running import launch
 
         raise SystemExit(launch.reproduce(arguments))
+
+
+_cores = _option("--cores", "N", click.IntRange(1), "For the studies that run. [default: all]")
+
+
+@main.command(short_help="Set the verdicts of several studies side by side.")
+@click.argument("studies", nargs=-1)
+@_option("--seeds", "LIST", str, "Also run each config with these seeds, as in 1,2,3.", default="")
+@_option(
+    "--output",
+    "FILE.html",
+    str,
+    "The page; a CSV file goes beside it. [default: reports/comparison.html]",
+    default="reports/comparison.html",
+)
+@_cores
+@click.option("--record", is_flag=True, help="Store the seeds' verdicts, for the report to list.")
+def compare(**options: Any) -> None:
+    """Make one table of claim against study.
+
+    Each of STUDIES is a results folder, or a config to run first. The default is the paper's.
+    """
+    from imcb.output.terminal import reporting_errors
+
+    with reporting_errors():
+        from imcb.study.comparing import studies
+
+        studies.compare(**options)
+
+
+@main.command(short_help="Judge the paper's claims under its other readings.")
+@_cores
+def robustness(cores: int | None) -> None:
+    """Run the study under each reading that the paper leaves open, and compare the verdicts."""
+    from imcb.output.terminal import reporting_errors
+
+    with reporting_errors():
+        from imcb.study.comparing import readings
+
+        readings.robustness(cores)
 
 
 def _run(function: str, graph: str, options: dict[str, Any], as_json: bool) -> None:

@@ -33,6 +33,27 @@ def test_the_shipped_example_runs(tmp_path):
     assert all(float(row["certified_ratio"]) > 0.95 for row in runs if row["certified_stop"])
 
 
+def test_a_matrix_of_counts_with_a_node_table_grouped_by_its_columns(tmp_path):
+    (tmp_path / "ties.csv").write_text(",a,b,c\na,0,3,0\nb,0,0,2\nc,0,1,0\n")
+    people = tmp_path / "people.csv"
+    people.write_text("side,who,age\neast,a,old\neast,b,young\nwest,c,old\nwest,loner,old\n")
+    dataset = {"network": "ties.csv", "format": "matrix", "weights": "counts"}
+    dataset |= {"nodes": "people.csv", "node_column": "who", "group_by": ["side", "age"]}
+    write_config(tmp_path, datasets=[dataset], algorithms=["rr-greedy"])
+    snakemake(tmp_path, RUNS)
+
+    results = tmp_path / "results/tiny"
+    stored = load_network(results / "networks/ties.npz")
+    assert sorted(stored.graph.incoming.weight) == [0.25, 0.75, 1]
+    assert dict(zip(stored.labels, stored.attributes["side"], strict=True))["loner"] == "west"
+    sizes = {row["community"]: row["size"] for row in rows(results / "budgets.csv")}
+    assert sizes == {"west & old": "2", "east & old": "1", "east & young": "1"}
+    for row in rows(results / "runs.csv"):
+        assert abs(float(row["spread_in_sample"]) - float(row["spread"])) < 0.2
+    people.write_text(people.read_text().replace("west,loner", "north,loner"))
+    assert "Reading ties" in jobs(snakemake(tmp_path, RUNS, "--dry-run"))
+
+
 def test_files_as_a_spreadsheet_saves_them_and_a_model_of_ones_own(tmp_path):
     network, regions = tmp_path / "my {calls}.csv", tmp_path / "my regions.csv"
     network.write_bytes(EDGES.encode("utf-8-sig"))

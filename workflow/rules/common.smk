@@ -156,7 +156,7 @@ def reading_need(wildcards, input):
 
 
 def detecting_need(wildcards, input):
-    return size_of(wildcards).communities(dataset_of(wildcards)["communities"])
+    return size_of(wildcards).communities(PLAN.grouping(wildcards.dataset)["communities"])
 
 
 def sampling_need(wildcards, input):

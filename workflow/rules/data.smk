@@ -39,7 +39,7 @@ rule build_network:
     params:
         reading=lambda w: PLAN.reading(w.dataset),
         own_file=lambda w: dataset_of(w).get("network"),
-        content=lambda w: own_digest(w, "network"),
+        content=lambda w: (own_digest(w, "network"), own_digest(w, "nodes")),
         code=code("build_network"),
     message:
         "Reading {wildcards.dataset}"
@@ -64,9 +64,7 @@ rule find_communities:
         mem_mb=memory_for(detecting_need),
         runtime=minutes_for(detecting_need),
     params:
-        communities=lambda w: dataset_of(w)["communities"],
-        seed=lambda w: config["seed"] if dataset_of(w)["communities"] == "leiden" else 0,
-        encoding=lambda w: dataset_of(w).get("encoding"),
+        grouping=lambda w: PLAN.grouping(w.dataset),
         content=lambda w: own_digest(w, "communities"),
         code=code("find_communities"),
     message:

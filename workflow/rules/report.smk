@@ -1,7 +1,8 @@
 # The summary files, and the tables, figures, verdicts and page that are made from them.
 
 NUMBERS = [2, 3, 4, 5]
-FIGURES = [*expand("figure{n}", n=NUMBERS), "optimum", "network", "worst-off", "time", "headline"]
+FURTHER = ["optimum", "network", "worst-off", "balancing", "time", "headline"]
+FIGURES = [*expand("figure{n}", n=NUMBERS), *FURTHER]
 
 
 rule collect_results:

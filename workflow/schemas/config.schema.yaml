@@ -24,11 +24,11 @@ properties:
     type: [string, "null"]
     enum: [as-listed, undirected, reversed, lower-triangle, null]
   weights: &weights
-    title: wc, column or a probability from 0 to 1
+    title: wc, column, counts or a probability from 0 to 1
     type: [number, string]
     minimum: 0
     maximum: 1
-    pattern: ^(wc|column)$
+    pattern: ^(wc|column|counts)$
   communities: &communities {title: "cnm, leiden or the path of a file", type: string, minLength: 1}
   replicates: &replicates
     title: a whole number from 0, or one for each algorithm
@@ -47,13 +47,24 @@ properties:
       additionalProperties: false
       properties:
         name: *name
-        network: {title: the path of a file, type: string, minLength: 1}
+        network: &path {title: the path of a file, type: string, minLength: 1}
         source: &column {title: a column's name or number, type: string, minLength: 1}
         target: *column
         weight_column: *column
         header: {title: true or false, type: boolean}
         encoding: &text {title: text, type: string}
         member: *text
+        format:
+          title: edges, matrix, adjacency, nominations, mtx, dl, pajek, gexf, graphml, gml or json
+          type: string
+          enum: [edges, matrix, adjacency, nominations, mtx, dl, pajek, gexf, graphml, gml, json]
+        nodes: *path
+        node_column: *column
+        group_by:
+          title: an attribute's name, or a list of them
+          type: array
+          minItems: 1
+          items: {title: an attribute's name, type: string, minLength: 1}
         credit: *text
         beta: *betas
         sweep_beta: *sweep_beta
@@ -78,6 +89,7 @@ properties:
   greedy_runs: &count {title: a whole number from 1, type: integer, minimum: 1}
 
   ratio: *share
+  worst_ratio: {<<: *share, default: 0.85}  # a key that older configs lack needs a default
   confidence: {title: a number between 0 and 1, type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
   max_memory: {title: a positive number of GiB, type: number, exclusiveMinimum: 0}
   max_seconds: {title: null or a positive number, type: [number, "null"], exclusiveMinimum: 0}

@@ -11,8 +11,8 @@ import numpy as np
 from imcb.diffusion.triggering import TriggeringModel, checked_model
 from imcb.errors import InputError
 from imcb.network.communities import Partition
-from imcb.readers.inputs import Inputs, check_communities, log, method_named
 from imcb.readers.campaign import Rules, check_rules, read_rules
+from imcb.readers.inputs import Inputs, check_communities, log, method_named
 from imcb.readers.options import Reading
 from imcb.results import Community
 from imcb.support.checks import PathLike, is_path, refusal, whole_number

@@ -70,8 +70,6 @@ def direction(read: Fields) -> str:
     return _DIRECTIONS.get(read["direction"], "undirected")
 
 
-
-
 def measure(value: float, result: Fields, rounding: str = ROUND_HALF_EVEN) -> str:
     """A number in the objective's unit."""
     if result["objective"] == "spread":

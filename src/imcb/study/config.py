@@ -20,7 +20,8 @@ from imcb.support.plugins import load_function
 Config = dict[str, Any]
 
 MODELS = ("ic", "lt")
-READER_KEYS = ("source", "target", "weight_column", "header", "encoding", "member")
+READER_KEYS = ("source", "target", "weight_column", "header", "encoding", "member", "format")
+_FROM_COLUMN = ("column", "counts")
 _FUNCTION = re.compile(r"\w+(\.\w+)*:\w+", re.ASCII)
 
 
@@ -36,7 +37,9 @@ def load_config(
     layers = [(read_config(path), str(path), Path(path).parent) for path in [PAPER_CONFIG, *files]]
     if overrides:
         layers.append((check_config(overrides, given_as), given_as, Path()))
-    config: Config = {"datasets": []}
+    rules = schema()["properties"]
+    config: Config = {key: rule["default"] for key, rule in rules.items() if "default" in rule}
+    config["datasets"] = []
     for layer, origin, folder in layers:
         try:
             config = _overlay(config, _checked(layer, folder))
@@ -45,7 +48,7 @@ def load_config(
     if layers[1:] and not any("name" in layer for layer, _, _ in layers[1:]):
         config["name"] = _name_after(files[-1]) if files else "custom"
     _check_whole(config)
-    return {key: config[key] for key in schema()["properties"]}
+    return {key: config[key] for key in rules}
 
 
 def settings_of(config: Config) -> Settings:
@@ -76,6 +79,8 @@ def _overlay(config: Config, layer: Config) -> Config:
 def _updated(old: Config, new: Config) -> Config:
     """Replicates given by algorithm change those algorithms only; all else is replaced."""
     merged = {**old, **new}
+    if "communities" in new:
+        merged.pop("group_by", None)
     if isinstance(new.get("replicates"), int):
         merged["replicates"] = {"default": new["replicates"]}
     elif "replicates" in new:
@@ -117,8 +122,13 @@ def _checked_dataset(entry: str | Config, folder: Path, key: str) -> Config:
         raise InputError(f"{key} needs a `name`, or a file as `network`")
     elif entry["name"] in KNOWN and (misplaced := [k for k in READER_KEYS if k in entry]):
         raise InputError(f"{key}.{misplaced[0]} applies only to a file given as `network`")
-    if "weight_column" in entry and entry.setdefault("weights", "column") != "column":
-        raise InputError(f"{key}.weight_column needs `weights: column`, not {entry['weights']!r}")
+    if "weight_column" in entry and entry.setdefault("weights", "column") not in _FROM_COLUMN:
+        given = entry["weights"]
+        raise InputError(f"{key}.weight_column needs `weights: column` or `counts`, not {given!r}")
+    if "nodes" in entry:
+        entry["nodes"] = _find_file(entry["nodes"], folder, f"{key}.nodes")
+    if "group_by" in entry and "communities" in entry:
+        raise InputError(f"{key} takes `communities` or `group_by`, not both")
     return entry
 
 
@@ -160,6 +170,8 @@ def _check_whole(config: Config) -> None:
             raise InputError(f"replicates and epsilon ask for over {MAX_RR_SETS:,} RR-T-sets")
         if dataset["weights"] == "column" and "network" not in dataset:
             raise InputError(f"weights: {name} has no column of probabilities")
+        if "node_column" in dataset and "nodes" not in dataset:
+            raise InputError(f"node_column: {name} has no table of `nodes`")
 
 
 def _canonical_dt(dt: float, key: str) -> float:

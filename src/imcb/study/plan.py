@@ -18,6 +18,7 @@ _SLOW_BATCHES = {
     "greedy-total": "greedy",
     "certified": "certified",
     "certified-total": "certified",
+    "certified-worst": "certified",
 }
 
 
@@ -55,7 +56,15 @@ class Plan:
             "direction": entry["direction"] or declared,
             "weights": entry["weights"],
             "options": {key: entry[key] for key in READER_KEYS if key in entry},
+            **{key: entry[key] for key in ("nodes", "node_column") if key in entry},
         }
+
+    def grouping(self, dataset: str) -> dict[str, Any]:
+        """The arguments of `find_communities`."""
+        entry = self.datasets[dataset]
+        how = entry.get("group_by") or entry["communities"]
+        seed = self.config["seed"] if how == "leiden" else 0
+        return {"communities": how, "seed": seed, "encoding": entry.get("encoding")}
 
     def credited_datasets(self) -> list[Config]:
         return [
@@ -93,6 +102,7 @@ class Plan:
         for name in {run.algorithm for run in runs}:
             algorithm = find_algorithm(name)
             keys.update(algorithm.settings, ["epsilon", "failure_odds"] * algorithm.rr_sets)
+        keys.update("worst_ratio" for run in runs if run.algorithm == "certified-worst")
         return {key: self.config[key] for key in sorted(keys)}
 
     def rr_set_count(self, dataset: str) -> int:

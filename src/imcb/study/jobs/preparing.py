@@ -6,20 +6,29 @@ from typing import Any
 
 import numpy as np
 
+from imcb.network.attributes import group_by
 from imcb.network.communities import METHODS, Partition, detect_communities
 from imcb.network.graph import Network
 from imcb.readers.edges import EdgeList, build_network
 from imcb.readers.networks import read_edges
+from imcb.readers.nodes.attributes import attach_nodes
 from imcb.readers.nodes.communities import read_communities
 from imcb.study.datasets.sources import PUBLISHED, edge_checksum
 
 
 def read_dataset(
-    path: Path | str, direction: str | None, weights: str | float, options: Mapping[str, Any]
+    path: Path | str,
+    direction: str | None,
+    weights: str | float,
+    options: Mapping[str, Any],
+    nodes: str | None = None,
+    node_column: str | None = None,
 ) -> tuple[Network, dict[str, Any]]:
     """The network, and what datasets.csv says about it."""
     edges = read_edges(path, weights=weights, **options)
     network = build_network(edges, direction=direction, weights=weights)
+    if nodes is not None:
+        network = attach_nodes(network, nodes, node_column, encoding=options.get("encoding"))
     checksum = edge_checksum(edges)
     return network, {
         "nodes": network.nodes,
@@ -33,8 +42,15 @@ def read_dataset(
 
 
 def find_communities(
-    network: Network, communities: str, seed: int, encoding: str | None, notes: list[str]
+    network: Network,
+    communities: str | list[str],
+    seed: int,
+    encoding: str | None,
+    notes: list[str],
 ) -> Partition:
+    """`communities` is a method, a file, or a list of node attributes."""
+    if isinstance(communities, list):
+        return group_by(network, communities, notes)
     if communities in METHODS:
         return detect_communities(network, communities, seed)
     return read_communities(communities, network, notes, encoding=encoding)

@@ -37,13 +37,16 @@ def choose_seeds(
 
     `sets` holds θ RR-T-sets for each replicate, and took `sampling_seconds` to draw.
     """
-    diffusion, chosen = prepare(network, runs[0].model), Settings(**settings)
+    diffusion = prepare(network, runs[0].model)
+    chosen = Settings(**{key: settings[key] for key in settings if key != "worst_ratio"})
     for algorithm in dict.fromkeys(run.algorithm for run in runs):
         _warm_up(algorithm, runs[0].model, diffusion, chosen)
     total_greedy: dict[int, _TotalGreedy] = {}
     for run in runs:
         budgets = budgets_from_beta(partition.sizes, run.beta, rounding)
         own = chosen if run.dt is None else replace(chosen, dt=run.dt)
+        if run.algorithm == "certified-worst":
+            own = replace(own, ratio=settings["worst_ratio"])
         stream = run.solving_seed(seed)
         problem = Problem(diffusion, partition.community, budgets, own, stream, threads)
         start = perf_counter()
@@ -62,6 +65,7 @@ def choose_seeds(
             "seconds": perf_counter() - start,
             "budget": int(budgets.sum()),
             "nodes": solution.seeds.tolist(),
+            "in_sample": problem.sampled and problem.sampled.spread(solution.seeds),
             "path": [] if solution.path is None or run.dt is None else solution.path.tolist(),
             "certificate": solution.certificate and asdict(solution.certificate),
         }
@@ -94,5 +98,5 @@ def _warm_up(algorithm: str, model: str, diffusion: Diffusion, settings: Setting
     ring = np.arange(8, dtype=np.int32)
     graph = Graph.from_arcs(8, np.tile(ring, 2), np.append(np.roll(ring, 1), np.roll(ring, -1)))
     diffusion = prepare(graph, "ic" if ":" in model else model)
-    settings = replace(settings, dt=0.5, epsilon=0.2, ratio=0.9, greedy_runs=8)
+    settings = replace(settings, dt=0.5, epsilon=0.2, ratio=0.6, greedy_runs=8)
     solve(algorithm, Problem(diffusion, ring % 2, np.ones(2, dtype=np.int64), settings))

@@ -37,10 +37,12 @@ def write_runs(path: PathLike, records: Sequence[Record]) -> None:
             *(round(record[name], digits) for name, digits in _SCORE_DIGITS.items()),
             json.dumps(record["seeds"], ensure_ascii=False),
             *_certified_cells(record["certificate"]),
+            record["in_sample"] and round(record["in_sample"], 4),
         ]
         for record in records
     )
-    write_rows(path, [*Run._fields, "budget", *_SCORE_DIGITS, "seeds", *certified], rows)
+    header = [*Run._fields, "budget", *_SCORE_DIGITS, "seeds", *certified, "spread_in_sample"]
+    write_rows(path, header, rows)
 
 
 def _certified_cells(proof: Record | None) -> list[Any]:
@@ -111,12 +113,18 @@ def write_datasets(
             **measured,
             "dataset": dataset["name"],
             "communities": len(partitions[dataset["name"]].names),
-            "detection": dataset["communities"] if dataset["communities"] in METHODS else "file",
+            "detection": _detection(dataset),
             "credit": dataset.get("credit"),
         }
         for dataset, measured in zip(datasets, facts, strict=True)
     ]
     write_rows(path, _DATASET_COLUMNS, ([row[name] for name in _DATASET_COLUMNS] for row in rows))
+
+
+def _detection(dataset: Record) -> str:
+    if "group_by" in dataset:
+        return "attributes"
+    return dataset["communities"] if dataset["communities"] in METHODS else "file"
 
 
 def write_provenance(path: PathLike, config: Record, rule_graph: Sequence[Sequence[str]]) -> None:

@@ -7,7 +7,7 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
 from imcb.output.kit.colours import Look
-from imcb.study.report import optimum
+from imcb.study.report import balancing, optimum
 from imcb.study.report.claims.catalogue import GREEDIES
 from imcb.study.report.estimates import Estimate, Sample
 from imcb.study.report.figures.looks import algorithm_looks
@@ -212,6 +212,24 @@ class Charts:
             panels.append(Panel(f"{_named(dataset, self.model)}: worst-off community", plots))
         caption = "The coverage of whichever community a seed set reaches least."
         return self._chart("worst-off", "The worst-off community", caption, panels, "some runs")
+
+    def balancing(self) -> Chart:
+        results, panels = self.results, []
+        for model in results.models:
+            for dataset in self.curved:
+                if len(results.rows(dataset, model, balancing.DIRECT)):
+                    rivals = [*results.contrast(dataset, model), balancing.DIRECT]
+                    place = dataset, model, list(dict.fromkeys(rivals))
+                    worst = self._measure(*place, "min_coverage", "worst-off coverage")
+                    plots = [replace(worst, xlabel="", from_zero=True)]
+                    plots.append(self._measure(*place, "spread", SPREAD))
+                    panels.append(Panel(_named(dataset, model), plots))
+        caption = (
+            "The same number of seeds, spent within community budgets, for the most spread, or for "
+            "the worst-off community. Above, that community's coverage; beneath, the spread."
+        )
+        title = "Three ways to spend the seeds"
+        return self._chart("balancing", title, caption, panels, f"runs of {balancing.DIRECT}")
 
     def running_time(self) -> Chart:
         panels = []

@@ -11,7 +11,7 @@ from imcb.study.report.results import Dataset, Results
 def other_detection(dataset: Dataset) -> list[str]:
     if dataset.detection == "cnm":
         return []
-    source = "Leiden" if dataset.detection == "leiden" else "a file"
+    source = {"leiden": "Leiden", "file": "a file"}.get(dataset.detection, "node attributes")
     return [f"communities come from {source}, not from CNM"]
 
 

@@ -10,7 +10,7 @@ from matplotlib.transforms import Affine2D
 
 from imcb.output.kit.colours import Look
 from imcb.output.kit.html import templates
-from imcb.study.report import published, shortfall
+from imcb.study.report import balancing, published, shortfall
 from imcb.study.report.charts import Charts
 from imcb.study.report.claims import margins
 from imcb.study.report.claims.catalogue import judge
@@ -84,6 +84,10 @@ class Report:
 
     def seeds(self) -> HTML:
         return show(seed_chart(self.results), self.charts.worst_off())
+
+    def balancing(self) -> HTML:
+        facts = balancing.finding(self.results), balancing.table(self.results)
+        return _html("parts", "balancing", self.charts.balancing(), *facts)
 
     def running_time(self) -> HTML:
         return show(self.charts.running_time())

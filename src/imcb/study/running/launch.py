@@ -94,7 +94,7 @@ def count_verdicts(claims: Path) -> str:
     if not claims.exists():
         return ""
     with claims.open(encoding="utf-8", newline="") as file:
-        rows = [row for row in csv.DictReader(file) if not row["id"].endswith("-rr-greedy")]
+        rows = [row for row in csv.DictReader(file) if not row.get("id", "").endswith("-rr-greedy")]
     counts = Counter(row["verdict"] for row in rows).most_common()
     listed = ", ".join(f"{count} {verdict}" for verdict, count in counts)
     return f"Verdicts on the paper's {len(rows)} claims: {listed}."

@@ -17,7 +17,8 @@ def write_figures(folder: PathLike) -> None:
     results = Results(folder)
     charts = Charts(results)
     further = [charts.share_of_optimum(), seed_chart(results), charts.worst_off()]
-    for chart in [*charts.of_the_paper(), *further, charts.running_time(), charts.headline()]:
+    further += [charts.balancing(), charts.running_time(), charts.headline()]
+    for chart in [*charts.of_the_paper(), *further]:
         for kind, content in chart_files(chart).items():
             with replacing(Path(folder) / "figures" / f"{chart.name}.{kind}") as scratch:
                 scratch.write_bytes(content)

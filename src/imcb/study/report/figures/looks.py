@@ -15,6 +15,7 @@ _BUILT_IN = {
     "random": Look("#999999", "X"),
     "certified": Look("#111111", "D"),
     "certified-total": Look("#666666", "D", hollow=True),
+    "certified-worst": Look("#44AA99", "d", hollow=True),
 }
 _SPARE_COLOURS = ("#882255", "#117733", "#999933", "#332288", "#AA4499", "#663300", "#EE8866")
 _SPARE_MARKERS = ("P", "*", "p", "<", ">", "h")
