@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import imcb
+from imcb.calls import choosing
 from imcb.diffusion import models, scoring
 from imcb.readers import inputs
 from imcb.support.threads import available_cores
@@ -132,9 +133,9 @@ def test_evaluate_repeats_the_score_of_select():
 
 
 def test_scoring_has_a_stream_of_its_own(monkeypatch):
-    streams, score, solve = [], scoring.score, imcb.api.solve
+    streams, score, solve = [], scoring.score, choosing.solve
     monkeypatch.setattr(scoring, "score", lambda *a: streams.append(a[4]) or score(*a))
-    monkeypatch.setattr(imcb.api, "solve", lambda n, p: streams.append(p.seed) or solve(n, p))
+    monkeypatch.setattr(choosing, "solve", lambda n, p: streams.append(p.seed) or solve(n, p))
     imcb.select(STARS, total=1)
     assert len(set(streams)) == 2
 

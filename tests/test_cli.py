@@ -135,7 +135,7 @@ def test_the_result_is_printed_even_if_a_file_cannot_be_saved(monkeypatch):
 
 
 def test_out_of_memory_is_one_line(monkeypatch):
-    monkeypatch.setattr("imcb.api.solve", lambda name, problem: bytearray(2**62))
+    monkeypatch.setattr("imcb.calls.choosing.solve", lambda name, problem: bytearray(2**62))
     result = run("select stars.csv --total 1")
     assert result.exit_code == 1 and "Error: out of memory" in result.stderr
 

@@ -9,7 +9,7 @@ from enumeration import MODELS, assert_frequencies, graph_of
 from scipy import stats
 
 from imcb.diffusion import lt_cascades
-from imcb.diffusion.campaign import Campaign
+from imcb.diffusion.campaign import ENDLESS, Campaign
 from imcb.diffusion.models import prepare
 from imcb.diffusion.rr_sets import RRSets
 from imcb.diffusion.scoring import score
@@ -109,9 +109,9 @@ def test_both_ways_to_find_an_lt_cascade_agree(planted, scale):
     compared = 0
     for state in np.random.default_rng(1).integers(2**63, size=200, dtype=np.uint64):
         queue, leader = np.arange(401, dtype=np.uint32), np.empty(402, np.uint32)
-        size = lt_cascades._scan_arcs(arcs, state, is_seed, queue, 3)
+        size = lt_cascades._scan_arcs(arcs, state, is_seed, queue, 3, ENDLESS)
         if size >= 0:
-            assert lt_cascades._draw_all(arcs, state, is_seed, leader) == size
+            lt_cascades._draw_all(arcs, state, is_seed, leader)
             assert sorted(queue[:size]) == np.flatnonzero(leader[:400] == 400).tolist()
             compared += size > 3
     assert compared > 50

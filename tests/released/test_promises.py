@@ -61,7 +61,14 @@ def test_configs_mean_what_they_meant():
     del recorded["datasets"][0]["credit"]
     config = load_config([RELEASE / "config.yaml", RELEASE / "study.yaml"])
     (dataset,), (was,) = config.pop("datasets"), recorded.pop("datasets")
-    assert config.items() >= recorded.items() and dataset.items() >= was.items()
+    for now, then in ((config, recorded), (dataset, was)):
+        assert now.pop("replicates").items() >= then.pop("replicates").items()
+        assert now.items() >= then.items()
+
+
+def test_its_config_still_serves_in_place_of_todays(monkeypatch):
+    monkeypatch.setattr("imcb.study.config.PAPER_CONFIG", RELEASE / "config.yaml")
+    assert "certified-worst" not in load_config()["algorithms"]
 
 
 @pytest.mark.parametrize("name", ["report.ipynb", "explore.ipynb"])

@@ -52,7 +52,7 @@ def of_datasets(config, key):
         ("seed:", "seed must be a whole number from 0, not empty"),
         ("name: ../elsewhere", "name must be up to 64 letters"),
         ("direction: undirect", "did you mean 'undirected'?"),
-        ("weights: 1.5", "weights must be wc, column or a probability"),
+        ("weights: 1.5", "weights must be wc, column, counts or a probability"),
         ("weights: column", "weights: ca-netscience has no column"),
         ("communities: lieden", "communities: no file 'lieden'; did you mean 'leiden'?"),
         ("models: [IC]", "models: unknown name 'IC'; did you mean 'ic'?"),
@@ -133,8 +133,16 @@ def test_a_later_config_wins_and_within_one_the_dataset_does(load):
 
 def test_replicates_merge_by_algorithm_and_one_number_replaces_them(load):
     first, _, third = of_datasets(load("replicates: {imcb: 4}"), "replicates")
-    assert (first["imcb"], first["greedy"], third["imcb"], third["greedy"]) == (4, 3, 4, 1)
+    assert (first["imcb"], first["greedy"], third["imcb"], third["greedy"]) == (4, 20, 4, 3)
     assert of_datasets(load("replicates: 2"), "replicates") == [{"default": 2}] * 3
+
+
+def test_later_communities_replace_a_grouping_and_one_entry_cannot_have_both(load, tmp_path):
+    grouped = "datasets: [{name: karate-club, group_by: club}]"
+    assert of_datasets(load(grouped), "group_by") == [["club"]]
+    assert "group_by" not in load(grouped, communities="leiden")["datasets"][0]
+    with pytest.raises(InputError, match="`communities` or `group_by`, not both"):
+        load(grouped.replace("}", ", communities: cnm}"))
 
 
 def test_only_a_config_that_says_so_writes_over_the_papers_results(load):

@@ -92,7 +92,7 @@ def test_rounding_never_strengthens_a_certificate(tmp_path):
     }
     scores = dict.fromkeys(("budget", "spread", "spread_se", "coverage_ratio", "min_coverage"), 1)
     record = {"run": ["d", "ic", "certified", 0.1, None, 1], "seeds": [], "certificate": proof}
-    write_runs(tmp_path / "runs.csv", [record | scores])
+    write_runs(tmp_path / "runs.csv", [record | scores | {"in_sample": None}])
     (row,) = rows(tmp_path / "runs.csv")
     written = [row[f"certified_{name}"] for name in ("ratio", "lower", "upper")]
     assert written == ["0.989999", "9.9999", "10.1001"]

@@ -9,6 +9,7 @@ from made_up_study import HOSTILE, STRENGTH, own_data, paper_data, write_study
 
 from imcb.network.graph import Graph
 from imcb.output.kit.placement import place
+from imcb.solvers.registry import ALGORITHMS
 from imcb.study.report.charts import Charts
 from imcb.study.report.figures.files import write_figures
 from imcb.study.report.figures.looks import algorithm_looks
@@ -60,8 +61,8 @@ def test_a_baseline_joins_the_close_up_only_if_it_is_close(tmp_path):
 
 
 def test_every_algorithm_has_its_own_colour_and_marker():
-    looks = algorithm_looks([*STRENGTH, *(f"mine:f{n}" for n in range(6))]).values()
-    assert len({look.colour for look in looks}) == len(looks) == len(STRENGTH) + 6
+    looks = algorithm_looks([*ALGORITHMS, *(f"mine:f{n}" for n in range(6))]).values()
+    assert len({look.colour for look in looks}) == len(looks) == len(ALGORITHMS) + 6
     assert len({(look.marker, look.hollow) for look in looks}) == len(looks)
 
 
