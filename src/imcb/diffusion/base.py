@@ -49,6 +49,11 @@ class Cascades(NamedTuple):
     activations: np.ndarray  # how often each node was reached
 
 
+class Components(NamedTuple):
+    sets: RRSets
+    weight: np.ndarray  # how many roots have each as their set
+
+
 def shared(build: Callable[[Any], Kept]) -> Kept:
     """A table that is built once for a model on a graph, whatever campaigns it serves."""
 
@@ -76,6 +81,14 @@ class Diffusion(ABC):
         other = copy(self)
         other.campaign, other.roots = campaign, campaign.roots if roots is None else roots
         return other
+
+    def beyond_the_root(self) -> tuple[Self, np.ndarray]:
+        """A model that skips sets which end at their root, and each root's chance of those."""
+        return self, np.zeros(self.graph.nodes)
+
+    def live_components(self, graphs: int, seed: int, threads: int) -> Components | None:
+        """Every node's RR-T-set in each of so many live-arc graphs, if one pass finds them all."""
+        return None
 
     @abstractmethod
     def _drawer(self, seed: int, cut: Cut) -> Drawer:
@@ -131,6 +144,9 @@ class Diffusion(ABC):
         marked[seeds] = 1
         marked[self.campaign.fixed] = 255  # any one of them ends a set
         return Cut(marked, limit)
+
+    def cut_at_size(self, size: int) -> Cut:
+        return self.cut_at(np.arange(self.graph.nodes), size)
 
     def _draw(
         self, batches: range, seed: int, threads: int, cut: Cut, keep: Callable[[Drawn], Kept]

@@ -2,23 +2,28 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
+from typing import Self
 
 import numpy as np
 
-from imcb.diffusion import bitwise, lt_cascades, walks
+from imcb.diffusion import bitwise, components, lt_cascades, walks
 from imcb.diffusion.arc_table import ArcTable, arc_table
-from imcb.diffusion.base import Cut, Diffusion, Drawer, Drawn, Runner, shared
+from imcb.diffusion.base import Components, Cut, Diffusion, Drawer, Drawn, Runner, shared
+from imcb.diffusion.campaign import Roots
 from imcb.diffusion.walks import Scratch
 from imcb.support.streams import derive_seed
 from imcb.support.threads import map_ranges
 
 _BITWISE_BYTES = 1 << 28  # per thread; a larger graph simulates candidate by candidate
 _BITWISE_ARCS, _BITWISE_BATCH = 200_000, 64 * 32
+# A set then stands for 256 plain ones at most, which keeps a sample's weights within 31 bits.
+_MOST_LONE = 2**31 - 2**23
 
 
 class _Classic(Diffusion):
     follows_weights = True
     exclusive: bool  # whether a node's in-arcs exclude each other
+    _lone = 0  # how many of a root's 2^31 draws may be skipped
 
     @shared
     def _backward(self) -> ArcTable:
@@ -32,6 +37,15 @@ class _Classic(Diffusion):
     @shared
     def _sweep(self) -> bitwise.Sweep:
         return bitwise.plan_sweep(self.graph, exclusive=self.exclusive)
+
+    def beyond_the_root(self) -> tuple[Self, np.ndarray]:
+        kind, node = self._backward.kind, self._backward.node
+        by_kind = np.minimum(kind["up_to_0"], _MOST_LONE) * (kind["coins"] == 0) / 2**31
+        skipped = by_kind[node >> np.uint64(32)]
+        roots = Roots.of(np.arange(len(node)), self.campaign.worth * (1 - skipped))
+        other = self.under(self.campaign, roots)
+        other._lone = _MOST_LONE
+        return other, skipped
 
     def _prepare(self, *, forward: bool) -> None:
         if not (forward and self._one_sweep):
@@ -85,7 +99,7 @@ class _Classic(Diffusion):
             count = min(stop - first, len(members))
             sizes, stopped = np.empty(count, np.int32), np.empty(count, bool)
             walker = (table, scratch.space, scratch.lanes, np.uint64(seed), first)
-            rules = (self.campaign.terms, self.roots, *cut)
+            rules = (self.campaign.terms, self.roots, self._lone, *cut)
             done, used = walks.draw_rr_sets(*walker, *rules, sizes, stopped, members)
             scratch.adapt(done, used)
             return Drawn(sizes[:done].copy(), stopped[:done].copy(), members[:used])
@@ -128,6 +142,15 @@ class IndependentCascade(_Classic):
     @shared
     def _forward(self) -> ArcTable:
         return arc_table(self.graph.outgoing, at_most_one=False)
+
+    @shared
+    def _symmetric(self) -> bool:
+        return all(map(np.array_equal, self.graph.incoming, self.graph.outgoing))
+
+    def live_components(self, graphs: int, seed: int, threads: int) -> Components | None:
+        if self.campaign.shapes_cascades or not self._symmetric:
+            return None
+        return components.draw(self.graph, graphs, seed, threads)
 
     def _walker(
         self, seed: int, seeds: np.ndarray, activations: np.ndarray, worth: np.ndarray

@@ -94,13 +94,14 @@ class RRSets:
 
     def where(self, keep: np.ndarray) -> "RRSets":
         """The sets that are true in the mask `keep`."""
-        sizes = np.diff(self.start)
-        start = np.concatenate([[0], np.cumsum(sizes[keep])])
-        return RRSets(self.nodes, start, self.members[np.repeat(keep, sizes)])
+        start = np.concatenate([[0], np.cumsum(np.diff(self.start)[keep])])
+        members = np.empty(start[-1], np.int32)
+        _copy_sets(self.start, self.members, np.flatnonzero(keep), members)
+        return RRSets(self.nodes, start, members)
 
     def restricted(self, keep: np.ndarray) -> "RRSets":
         """The same sets with only the nodes that are true in the mask `keep`."""
-        kept = np.flatnonzero(keep[self.members])
+        kept = np.flatnonzero(keep.take(self.members))
         return RRSets(self.nodes, np.searchsorted(kept, self.start), self.members[kept])
 
     @classmethod
@@ -135,6 +136,15 @@ class RRSets:
         if not sound:
             raise InputError(f"{path}: the RR-T-sets in this file are damaged")
         return cls(nodes, start, members)
+
+
+@kernel(allocates=False)
+def _copy_sets(start: np.ndarray, members: np.ndarray, kept: np.ndarray, into: np.ndarray) -> None:
+    written = np.uint64(0)
+    for number in kept:
+        for entry in range(np.uint64(start[number]), np.uint64(start[number + 1])):
+            into[written] = members[entry]
+            written += ONE
 
 
 @kernel

@@ -102,11 +102,18 @@ def _land(bits: np.uint64, first: np.uint64, darts: np.uint64, lane: np.uint64) 
 
 @kernel
 def _walk(
-    table: ArcTable, space: Space, terms: Terms, lanes: int, roots: int, marked: np.ndarray
+    table: ArcTable,
+    space: Space,
+    terms: Terms,
+    lanes: int,
+    roots: int,
+    marked: np.ndarray,
+    lone: int,
 ) -> int:
     """Queue all that `space.found[:roots]` reach. Return the queue's length, or −1 if it is full.
 
     With `marked` nodes given, a lane stops after the level that uses up its quota of them.
+    A root never makes one of its `lone` lowest draws that throw no dart.
     """
     node, kinds, neighbour, weight, slot = table
     queue, record, thrown, found, bitmap, hashed, stamps, key, quota = space
@@ -163,6 +170,9 @@ def _walk(
                 continue
             first, arcs = record[i] & _LOW, np.uint64(kind.darts)
             bits = scramble(key[lane] + (level[i] >> _SHIFT) * STEP)
+            if lone and not kind.coins:
+                skipped = np.uint64(min(kind.up_to_0, lone)) << np.uint64(33)
+                bits = skipped + high_product(bits, ~skipped)
             draw = np.uint32(bits >> np.uint64(33))
             if draw < kind.up_to_3 and not kind.coins:
                 # Nearly always so: write three darts, and keep as many as were drawn.
@@ -186,6 +196,7 @@ def _walk(
                 state += STEP
                 found[hits] = arc << _SHIFT | lane
                 hits += np.uint64(uniform(state) < weight[arc])
+        lone = 0
         if tail + hits + darts > room:
             hits = room + ONE
             break
@@ -214,6 +225,17 @@ def _walk(
 
 
 @kernel
+def _first_above(rising: np.ndarray, value: float) -> np.uint64:
+    """Or else the last place. Without branches, searches for several roots overlap."""
+    low, width = ZERO, np.uint64(len(rising))
+    while width > ONE:
+        half = width >> ONE
+        low += half * np.uint64(rising[low + half - ONE] <= value)
+        width -= half
+    return low
+
+
+@kernel
 def draw_rr_sets(
     table: ArcTable,
     space: Space,
@@ -222,6 +244,7 @@ def draw_rr_sets(
     first_set: int,
     terms: Terms,
     roots: Roots,
+    lone: int,
     marked: np.ndarray,
     limit: int,
     sizes: np.ndarray,
@@ -237,11 +260,11 @@ def draw_rr_sets(
             space.key[lane], space.quota[lane] = substream(seed, first_set + done + lane), limit
             if len(candidates):
                 spot = uniform(space.key[lane] - STEP) * cumulative[-1]
-                root = np.uint64(candidates[np.searchsorted(cumulative[:-1], spot, "right")])
+                root = np.uint64(candidates[_first_above(cumulative, spot)])
             else:
                 root = high_product(scramble(space.key[lane] - STEP), np.uint64(len(table.node)))
             space.found[lane] = root << _SHIFT | np.uint64(lane)
-        length = _walk(table, space, terms, width, width, marked)
+        length = _walk(table, space, terms, width, width, marked, lone)
         if length < 0 or used + length > len(members):
             break
         for lane in range(width):
@@ -287,7 +310,7 @@ def run_ic_cascades(
             for lane in range(width):
                 found[starters] = v * _MOST_LANES + lane
                 starters += takes_part(chance, key[lane], v)
-        length = _walk(table, space, terms, width, starters, unmarked)
+        length = _walk(table, space, terms, width, starters, unmarked, np.int64(0))
         if length < 0:
             break
         for i in range(length):

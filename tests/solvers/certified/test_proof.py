@@ -1,25 +1,23 @@
 """The proof's bookkeeping. Its bounds miss so rarely that counting misses cannot see a slip."""
 
-import itertools
-
 import numpy as np
 import pytest
 from enumeration import graph_of
 
 from imcb.diffusion.base import UNCUT, Diffusion
 from imcb.diffusion.models import prepare
-from imcb.solvers.certified import binomial, proof
+from imcb.solvers.certified import betting, binomial, checking, proof
 from imcb.solvers.certified.proof import Ledger, Proof
+from imcb.solvers.certified.strata import Strata
 from imcb.solvers.fewest import fewest_seeds
 from imcb.solvers.problem import Problem
 from imcb.solvers.registry import solve
 from imcb.solvers.settings import Settings
 
-RING = {(v, (v + step) % 40): 0.3 for v in range(40) for step in (1, 2, 5)}
 
-
-def ring_problem(**settings):
-    diffusion = prepare(graph_of(40, RING), "ic")
+def ring_problem(chance=0.3, **settings):
+    arcs = {(v, (v + step) % 40): chance for v in range(40) for step in (1, 2, 5)}
+    diffusion = prepare(graph_of(40, arcs), "ic")
     return Problem(diffusion, np.zeros(40, np.int32), np.array([3]), Settings(**settings))
 
 
@@ -35,54 +33,72 @@ def spy(monkeypatch, owner, name):
     return calls
 
 
+def risks_spent(monkeypatch):
+    """A function that lists the risks of all bounds taken since."""
+    uppers, lowers = (spy(monkeypatch, Strata, name) for name in ("upper_bound", "lower_bound"))
+    bets = spy(monkeypatch, betting, "lower_bound")
+    return lambda: [call[-2] for call in uppers + lowers] + [call[1] for call in bets]
+
+
 @pytest.mark.parametrize("confidence", [0.5, 0.99, 0.999999])
-def test_the_risks_of_any_number_of_rounds_stay_within_the_confidence(confidence, monkeypatch):
-    spent = [spy(monkeypatch, binomial, name) for name in ("upper_bound", "lower_bound")]
-    problem = ring_problem(confidence=confidence)
+def test_the_risks_of_any_number_of_rounds_stay_within_the_confidence(
+    confidence, checked_by, monkeypatch
+):
+    spent, problem = risks_spent(monkeypatch), ring_problem(confidence=confidence)
     playing = Proof(problem, Ledger(problem.settings))
     for _ in range(60):
         playing.play(64, UNCUT, 1.0)
-    total = sum(risk for _, _, risk, _ in itertools.chain(*spent))
-    assert 0.7 * (1 - confidence) < total < 1 - confidence
-
-
-def test_rivals_share_the_risk_of_their_round(monkeypatch):
-    uppers, lowers = (spy(monkeypatch, binomial, name) for name in ("upper_bound", "lower_bound"))
-    checks = spy(monkeypatch, Diffusion, "count_covered")
-    Proof(ring_problem(), Ledger(Settings())).play(64, UNCUT, 1.0)
-    assert len(checks) == 2 and 2 * lowers[0][2] == uppers[0][2]
+    assert sum(spent()) == pytest.approx((1 - confidence) * 60 / 61)
 
 
 def test_a_search_over_the_number_of_seeds_shares_one_risk(monkeypatch):
-    spent = [spy(monkeypatch, binomial, name) for name in ("upper_bound", "lower_bound")]
+    spent = risks_spent(monkeypatch)
     fewest_seeds(ring_problem(confidence=0.9, ratio=0.8), 0.6)
-    assert len(spent[0]) > 5 and sum(call[2] for call in itertools.chain(*spent)) < 0.1
+    assert len(spent()) > 10 and sum(spent()) < 0.1
 
 
-def test_each_bound_is_taken_at_its_own_count_of_fresh_sets(monkeypatch):
+@pytest.mark.parametrize("checked_by", ["sets"], indirect=True)
+def test_each_bound_is_taken_at_its_own_count_of_fresh_sets(checked_by, monkeypatch):
     uppers, lowers = (spy(monkeypatch, binomial, name) for name in ("upper_bound", "lower_bound"))
     samples, searches = (spy(monkeypatch, proof, name) for name in ("draw_sample", "search"))
     checks = spy(monkeypatch, Diffusion, "count_covered")
     solution = solve("certified", ring_problem(ratio=0.97))
     assert len(samples) > 1 and any(found.bound > found.value for *_, found in searches)
 
-    by_stream = {}
-    for _, seeds, batches, stream, _, hits in checks:
-        by_stream.setdefault(stream, []).append((hits, 64 * len(batches), sorted(seeds)))
-    assert len({call[2] for call in samples} | set(by_stream)) == 2 * len(samples)
-    winners = [max(entrants, key=lambda entrant: entrant[0]) for entrants in by_stream.values()]
-    assert [call[:2] for call in lowers] == [winner[:2] for winner in winners]
+    assert len({call[2] for call in samples} | {call[3] for call in checks}) == 2 * len(samples)
+    assert [call[:2] for call in lowers] == [(call[-1], 64 * len(call[2])) for call in checks]
     assert [call[:2] for call in uppers] == [
         (found.bound, sample.cover.weight.sum())
         for (*_, found), (*_, sample) in zip(searches, samples, strict=True)
     ]
     best = np.argmax([call[-1] for call in lowers])
-    assert solution.seeds.tolist() == winners[best][2]
+    assert solution.seeds.tolist() == sorted(checks[best][1])
     assert solution.certificate.lower == 40 * lowers[best][-1]
     assert solution.certificate.upper == 40 * min(call[-1] for call in uppers)
 
 
-def test_sets_that_were_cut_short_count_as_covered():
+@pytest.mark.parametrize("checked_by", ["cascades"], indirect=True)
+def test_the_cascades_behind_a_bound_serve_nothing_else(checked_by, monkeypatch):
+    runs, bets = spy(monkeypatch, Diffusion, "simulate"), spy(monkeypatch, betting, "lower_bound")
+    solution = solve("certified", ring_problem(ratio=0.97))
+    streams = [call[3] for call in runs]
+    counted = [next(call for call in runs if call[-1].worth is bet[0]) for bet in bets]
+    assert len(bets) > 1 and all(streams.count(call[3]) == 1 for call in counted)
+    best = np.argmax([bet[-1] for bet in bets])
+    assert solution.seeds.tolist() == sorted(counted[best][1])
+    assert solution.certificate.lower == bets[best][-1]
+
+
+def test_the_better_entrant_wins_and_gets_its_own_bound(checked_by):
+    diffusion = prepare(graph_of(40, {(0, v): 0.9 for v in range(1, 31)}), "ic")
+    strata = Strata.of(Problem(diffusion, np.zeros(40, np.int32), np.array([2])))
+    entrants = [np.array([1, 2]), np.array([0, 39]), np.array([3, 4])]
+    winner, lower = checking.check(strata, entrants, checking.Need(6400, 2, 0.02, 2), 1e-6, 1)
+    assert winner == 1 and 27 < lower < 29
+
+
+@pytest.mark.parametrize("by_size", [False, True])
+def test_sets_that_were_cut_short_count_as_covered(by_size):
     """Walks stop at relays, one step before the hub that reaches them all."""
     relays = range(1, 11)
     arcs = {(0, r): 1.0 for r in relays} | {
@@ -90,5 +106,6 @@ def test_sets_that_were_cut_short_count_as_covered():
     }
     diffusion = prepare(graph_of(111, arcs), "ic")
     problem = Problem(diffusion, np.zeros(111, np.int32), np.array([1]))
-    played = Proof(problem, Ledger(problem.settings)).play(4096, diffusion.cut_at(relays, 1), 0.0)
+    playing = Proof(problem, Ledger(problem.settings))
+    played = playing.play(4096, diffusion.cut_at(relays, 1), 0.0, largest=2 * by_size)
     assert played.was_cut and played.upper == 111

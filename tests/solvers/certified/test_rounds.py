@@ -142,7 +142,7 @@ def test_the_time_limit_ends_the_run_and_is_named(monkeypatch, ticks):
     assert len(solution.seeds) == 10
 
 
-@pytest.mark.parametrize("weight", [None, 0.3])
+@pytest.mark.parametrize("weight", [None, 0.01, 0.3])
 def test_threads_change_nothing(weight):
     one, three = (solve("certified", planted_problem(weight, threads)) for threads in (1, 3))
     assert np.array_equal(one.seeds, three.seeds) and one.certificate == three.certificate

@@ -1,5 +1,6 @@
 """One-sided Clopper–Pearson bounds on a probability: exact, with no normal approximation."""
 
+import math
 from bisect import bisect_left
 
 from scipy.special import betainccinv, betaincinv
@@ -24,3 +25,14 @@ def upper_bound(successes: int, trials: int, risk: float) -> float:
 def least_count(chance: float, trials: int, risk: float) -> int:
     """A probability of `chance` or more gives fewer successes with chance `risk` at most."""
     return bisect_left(range(trials), chance, key=lambda count: upper_bound(count, trials, risk))
+
+
+def largest_margin(most: int, trials: int, risk: float) -> float:
+    """No count up to `most` has an upper bound further than this above its share of the trials."""
+    margin, count = 0.0, min(most, trials)
+    while count >= 0:
+        bound = upper_bound(count, trials, risk)
+        margin = max(margin, 1.04 * (bound - count / trials))
+        # Lower counts have lower bounds, so those down to here are within the margin too.
+        count = min(count, math.ceil(trials * (bound - margin))) - 1
+    return margin

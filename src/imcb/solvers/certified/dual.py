@@ -1,4 +1,4 @@
-"""An upper bound on coverage from the Lagrangian dual, lowered by projected subgradient steps.
+"""An upper bound on coverage from the Lagrangian dual, lowered by deflected subgradient steps.
 
 For any prices y in [0, 1], no feasible seed set covers more than
 
@@ -15,22 +15,31 @@ from imcb.compiling import kernel
 from imcb.solvers.coverage import Cover
 from imcb.solvers.paper.matroid import Matroid
 
-_GRID = 2.0**20
-_PATIENCE, _SHRINK = 5, 0.7  # after this many steps without progress, shorten steps by this much
+_GRID = 1 << 20  # a price of 1
+_ONCE = 1 << 10  # the load of a set that is always hit once
+_KEPT = 13  # sixteenths of its load that a set keeps in a step
+_NEAR, _FAR = _ONCE // 64, 32 * _ONCE  # a slope counts between these
+_PATIENCE, _SHRINK = 3, 0.7  # after this many steps without progress, shorten steps by this much
 
 
 class Dual:
-    """`bound` is the least bound seen. Sets from number `priced` on always count as covered."""
+    """`bound` is the least bound seen. Sets from number `priced` on always count as covered.
+
+    A set's load is a running mean of its hits by the favoured seeds. Following that, and not the
+    last hits alone, keeps prices from swinging to and fro.
+    """
 
     def __init__(self, cover: Cover, matroid: Matroid, seeds: np.ndarray, priced: int) -> None:
         self._cover, self._matroid = cover, matroid
-        price = np.maximum(1 - cover.hits(seeds) / 2, 0)
+        hits = cover.hits(seeds)
+        price = np.maximum(1 - hits / 2, np.diff(cover.start) <= 1)
         price[priced:] = 0
-        self._price = price[:priced]
+        self._price = (price[:priced] * _GRID).astype(np.int32)
+        self._load = np.minimum(hits, 64) * np.int32(_ONCE)
         self._worth = cover.node_sums(cover.weight * price)
         self._total = int(cover.weight.sum(dtype=np.int64))
         self._unpaid = self._total - float((cover.weight * price).sum())
-        self._scale, self._idle, self._least = 1.0, 0, math.inf
+        self._scale, self._idle, self._least = 0.25, 0, math.inf
         self._evaluate()
 
     @property
@@ -42,7 +51,9 @@ class Dual:
         """Take a Polyak step toward `achieved`. Return the feasible set that the prices favour."""
         reach = self._scale * (self._value - achieved)
         hits = self._cover.hits(self._favoured)
-        self._unpaid -= _move_prices(self._cover, hits, reach, self._price, self._worth)
+        norm = _renew_loads(hits, self._load, self._price, self._cover.weight)
+        length = reach * _GRID * _ONCE / norm if norm else 0.0
+        self._unpaid -= _move_prices(self._cover, hits, length, self._price, self._worth)
         self._evaluate()
         return self._favoured
 
@@ -55,27 +66,35 @@ class Dual:
             self._scale, self._idle = self._scale * _SHRINK, 0
 
 
-@kernel
+@kernel(allocates=False)
+def _renew_loads(hits: np.ndarray, load: np.ndarray, price: np.ndarray, weight: np.ndarray) -> int:
+    """Turn `hits` into slopes, 0 where the price cannot follow. Return their squared norm."""
+    norm = 0
+    for r in range(len(price)):
+        load[r] = np.int32(_KEPT * load[r] + (16 - _KEPT) * _ONCE * min(hits[r], 64)) >> 4
+        slope = np.int32(max(_ONCE - load[r], -_FAR))
+        movable = ((slope > _NEAR) & (price[r] < _GRID)) | ((slope < -_NEAR) & (price[r] > 0))
+        hits[r] = slope if movable else 0
+        norm += weight[r] * np.int32(hits[r] * hits[r])
+    return norm
+
+
+@kernel(allocates=False)
 def _move_prices(
-    cover: Cover, hits: np.ndarray, reach: float, price: np.ndarray, worth: np.ndarray
+    cover: Cover, slope: np.ndarray, length: float, price: np.ndarray, worth: np.ndarray
 ) -> float:
     """Missed sets get dearer, and sets hit twice cheaper. Return the change in Σ w y.
 
     Only sets whose price moves are read, and large sets soon rest at 0.
     """
-    norm = 0.0
-    for r in range(len(price)):
-        slope = 1.0 - hits[r]
-        movable = ((slope > 0) & (price[r] < 1)) | ((slope < 0) & (price[r] > 0))
-        norm += movable * cover.weight[r] * slope * slope
-    length = reach / norm if norm else 0.0
+    start, members, weight = cover.start, cover.members, cover.weight
     paid = 0.0
-    for r in range(len(price)):
-        moved = min(1.0, max(0.0, np.rint((price[r] + length * (1 - hits[r])) * _GRID) / _GRID))
-        if moved != price[r]:
-            change = cover.weight[r] * (moved - price[r])
+    for r in range(np.uint64(len(price))):
+        if slope[r]:
+            moved = np.int32(min(_GRID, max(0.0, price[r] + length * slope[r] + 0.5)))
+            change = weight[r] * (moved - price[r]) / _GRID
             price[r] = moved
             paid += change
-            for entry in range(cover.start[r], cover.start[r + 1]):
-                worth[cover.members[entry]] += change
+            for entry in range(start[r], start[r + np.uint64(1)]):
+                worth[members[entry]] += change
     return paid

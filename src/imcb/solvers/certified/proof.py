@@ -1,7 +1,7 @@
 """The rounds of `certified`, and the bounds that they add up to. docs/method.md has the argument.
 
-Each round searches a fresh sample, which also bounds the optimum from above, and counts the seeds'
-hits on another, which bounds their spread from below. Since both are fresh, their sizes may depend
+Each round searches a fresh sample, which also bounds the optimum from above, and checks the seeds
+on other draws, which bounds their spread from below. Since both are fresh, their sizes may depend
 on anything seen before.
 """
 
@@ -11,16 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from imcb.diffusion.base import BATCH, Cut
-from imcb.solvers.certified import binomial
+from imcb.diffusion.base import Cut
+from imcb.solvers.certified.checking import Need, check
 from imcb.solvers.certified.sample import draw_sample
 from imcb.solvers.certified.search import search
+from imcb.solvers.certified.strata import Strata
 from imcb.solvers.paper.matroid import Matroid
 from imcb.solvers.problem import Problem
 from imcb.solvers.settings import Settings
 from imcb.support.streams import derive_seed
-
-_CHECKS_PER_SET = 2  # a checking set is cheap: it stops at the first seed, and is not stored
 
 
 class Round(NamedTuple):
@@ -62,38 +61,51 @@ class Proof:
     def __init__(self, problem: Problem, ledger: Ledger, *, exactly: bool = False) -> None:
         self.problem, self.ledger, self._exactly = problem, ledger, exactly
         self.matroid = Matroid.of(problem.community, problem.budgets)
+        self.strata = Strata.of(problem)
         self.best: Round | None = None  # the round with the highest lower bound
-        self.upper = self._total = float(problem.campaign.worth.sum())
+        self.upper = float(problem.campaign.worth.sum())
         # With few sets per node the search fits noise, and plain degree can do better.
-        self._rivals = [self.matroid.heaviest(problem.graph.out_degree)]
+        self.rivals = [self.matroid.heaviest(problem.graph.out_degree)]
         choosable = np.flatnonzero(
             self.matroid.budgets[problem.community] * problem.campaign.chance
         )
         worth = problem.campaign.worth
         if not (worth[choosable].any() or worth[problem.diffusion.within_reach(choosable)].any()):
             self.upper = 0.0
-            self.best = Round(self._rivals[0], 0.0, 0.0, 0.0, False, False, 0, 0.0, 0.0)
+            self.best = Round(self.rivals[0], 0.0, 0.0, 0.0, False, False, 0, 0.0, 0.0)
 
     @property
     def lower(self) -> float:
         return self.best.lower if self.best else 0.0
 
-    def play(self, sets: int, cut: Cut, tolerance: float) -> Round:
+    def play(
+        self, sets: int, cut: Cut, tolerance: float, *, enough: float = 0, largest: int = 0
+    ) -> Round:
         """Run one more round, or raise OverLimit. Its share of the risk is spent either way."""
         problem, ledger, began = self.problem, self.ledger, time.monotonic()
         risk = ledger.next_round()
         stream = derive_seed(problem.seed, "search", ledger.number)
-        sample = draw_sample(problem, sets, stream, cut, ledger.deadline)
+        strata, lone = self.strata, self.strata.lone_sets(sets)
+        sample = draw_sample(
+            strata.sampled, sets, stream, cut, ledger.deadline, largest=largest, lone=lone
+        )
         found = search(
             sample.cover,
             self.matroid,
             tolerance,
+            enough=enough,
+            threads=problem.threads,
             earlier=self.best.seeds if self.best else None,
             priced=sample.whole,
             out_of_time=lambda: time.monotonic() > ledger.deadline,
         )
-        upper = self._total * binomial.upper_bound(found.bound, sets, risk)
-        seeds, lower = self._check(found.seeds, _CHECKS_PER_SET * sets, risk)
+        upper = strata.upper_bound(found.bound, sets, risk)
+        error = 1 - strata.mass * found.bound / sets / upper
+        need = Need(sets, sample.walk, error, strata.mass * found.value / sets)
+        entrants = [found.seeds, *self.rivals]
+        stream = derive_seed(problem.seed, "check", ledger.number)
+        winner, lower = check(strata, entrants, need, risk, stream)
+        seeds, self.rivals = entrants[winner], entrants[winner : winner + 1] if winner else []
         sure = self._sure_of(seeds)
         played = Round(
             seeds=seeds,
@@ -110,19 +122,6 @@ class Proof:
         if played.lower >= self.lower:
             self.best = played
         return played
-
-    def _check(self, seeds: np.ndarray, sets: int, risk: float) -> tuple[np.ndarray, float]:
-        """The better of `seeds` and any rival, with a lower bound on its spread."""
-        problem, entrants = self.problem, [seeds, *self._rivals]
-        stream = derive_seed(problem.seed, "check", self.ledger.number)
-        hits = [
-            problem.diffusion.count_covered(entrant, range(sets // BATCH), stream, problem.threads)
-            for entrant in entrants
-        ]
-        if hits[0] >= hits[-1]:
-            self._rivals = []
-        share = binomial.lower_bound(max(hits), sets, risk / len(entrants))
-        return entrants[hits.index(max(hits))], self._total * share
 
     def _sure_of(self, seeds: np.ndarray) -> float:
         """What the seeds are worth without any luck in the cascade."""

@@ -12,19 +12,26 @@ from typing import NamedTuple
 import numpy as np
 
 from imcb.diffusion.base import BATCH, UNCUT
+from imcb.solvers.certified.improving import improve_by_swaps
 from imcb.solvers.certified.proof import Ledger, Proof, Round
 from imcb.solvers.certified.sample import OverLimit, bytes_per_set
+from imcb.solvers.coverage import Cover
+from imcb.solvers.paper.rr_greedy import lazy_greedy
 from imcb.solvers.problem import Certificate, Problem, Solution
-from imcb.solvers.settings import MAX_RR_SETS, Settings
+from imcb.solvers.settings import Settings
 from imcb.support.progress import progress
 from imcb.support.streams import derive_seed
 
-_FIRST_SETS, _FIRST_ENTRIES = 4096, 1 << 21  # the first round is at most this large
+_FIRST_SETS, _FIRST_ENTRIES = 4096, 1 << 20  # the first round is at most this large
 _SETS_PER_SEED = 128  # with fewer the seeds are poor, even if a low ratio is already proved
 _LEAST_GROWTH, _MOST_GROWTH = 1.5, 24
 _GAP_SHARE = 0.2  # of the allowed shortfall; the search may leave this much open
 _FINE_ENOUGH = 0.004  # the sampling error to settle for when the ratio is out of reach
 _CUT_FROM_SIZE, _CUT_AT_SEEDS = 24, 3
+_LIMIT_FROM_SIZE = 400  # with sets this large on average, their size cuts them short
+_LIMIT_FACTOR = 4  # times the square root of that average
+_SUGGEST_FROM_SIZE = 8  # with smaller sets, whole live-edge graphs tell little more
+_COMPONENT_ENTRIES, _FEWEST_GRAPHS = 1 << 21, 16
 
 
 class _Goal(NamedTuple):
@@ -58,15 +65,20 @@ def play_rounds(
     problem, allowed = proof.problem, 1 - ratio
     if proof.best and settled():
         return "reached"
-    probe = problem.diffusion.sample(BATCH, derive_seed(problem.seed, "probe"), problem.threads)
+    strata = proof.strata
+    probe = strata.sampled.diffusion.sample(
+        BATCH, derive_seed(problem.seed, "probe"), problem.threads
+    )
     sets = min(_FIRST_SETS, _FIRST_ENTRIES * BATCH / max(len(probe.members), 1))
     cut, may_cut, error, ceiling = UNCUT, True, 0.5, math.inf
+    enough, largest, suggested, most = 1 / 3, 0, False, strata.most_sets
 
     with progress("Proving", None, "rounds") as advance:
         while True:
             count = BATCH * max(1, math.ceil(sets / BATCH))
             try:
-                last = proof.play(count, cut, tolerance=_GAP_SHARE * max(allowed, error))
+                tolerance = _GAP_SHARE * max(allowed, error)
+                last = proof.play(count, cut, tolerance, enough=enough, largest=largest)
             except OverLimit as over:
                 if proof.best and (over.limit == "time" or over.fitted < 2 * proof.best.sets):
                     return over.limit
@@ -79,27 +91,46 @@ def play_rounds(
             if (settled() or proof.lower >= ratio * proof.upper) and last.sets >= fewest_sets:
                 return "reached"
 
-            capacity = _capacity(last, problem.settings, proof.ledger.deadline, ceiling)
-            if may_cut and (cut.limit or last.mean_size > _CUT_FROM_SIZE):
+            capacity = _capacity(
+                last, problem.settings, proof.ledger.deadline, min(ceiling, most - BATCH)
+            )
+            size = last.mean_size * strata.share
+            if not suggested and size > _SUGGEST_FROM_SIZE:
+                proof.rivals += suggest(proof)
+                suggested = True
+            if may_cut and (cut.limit or size > _CUT_FROM_SIZE):
                 if not cut.limit:  # sets are about to shrink, by how much is yet to be seen
                     capacity["memory"], ceiling = max(capacity["memory"], 2 * last.sets), math.inf
+                    largest = int(_LIMIT_FACTOR * math.sqrt(size)) if size > _LIMIT_FROM_SIZE else 0
                 cut = problem.diffusion.cut_at(last.seeds, _CUT_AT_SEEDS)
-            goal = _goal(last, allowed, capacity["memory"])
+            goal = _goal(last, allowed, capacity["memory"], most)
             if goal.obstacle and last.error <= goal.error:
                 if not (goal.obstacle == "dual-gap" and last.was_cut):
                     return goal.obstacle
                 # The cut loosens the bound, so it may be to blame: try once more with whole sets.
-                cut, may_cut = UNCUT, False
+                cut, largest, may_cut = UNCUT, 0, False
                 continue
             limit = min(capacity, key=capacity.__getitem__)
             if capacity[limit] < _LEAST_GROWTH * last.sets:
                 return limit
 
             sets = _sets_for(last, goal.error)
-            if sets > _MOST_GROWTH * last.sets:  # too far to judge; take a cheap look from nearer
+            if far := sets > _MOST_GROWTH * last.sets:  # to judge; take a cheap look from nearer
                 sets = min(_MOST_GROWTH * last.sets, sets / 8)
             sets = min(max(sets, _LEAST_GROWTH * last.sets, fewest_sets), capacity[limit])
             error = last.error * math.sqrt(last.sets / sets)
+            enough = 1 / 3 if far and error > allowed / 2 else min(allowed - 1.1 * error, 1 / 3)
+
+
+def suggest(proof: Proof) -> list[np.ndarray]:
+    """Seeds from the components of whole live-edge graphs, if the model has such."""
+    problem = proof.problem
+    graphs = max(_FEWEST_GRAPHS, _COMPONENT_ENTRIES // problem.graph.nodes)
+    stream = derive_seed(problem.seed, "components")
+    if not (found := problem.diffusion.live_components(graphs, stream, problem.threads)):
+        return []
+    cover = Cover.of(found.sets, problem.threads, found.weight)
+    return [improve_by_swaps(cover, proof.matroid, lazy_greedy(cover, proof.matroid))]
 
 
 def _sets_for(last: Round, error: float) -> float:
@@ -111,18 +142,18 @@ def _capacity(last: Round, settings: Settings, deadline: float, ceiling: float) 
     """How many sets the next round can afford under each limit, with some to spare."""
     fitting = 0.9 * settings.max_memory * 2**30 / bytes_per_set(last.mean_size)
     return {
-        "memory": min(fitting, ceiling, MAX_RR_SETS - BATCH),
+        "memory": min(fitting, ceiling),
         "time": 0.7 * last.sets * (deadline - time.monotonic()) / max(last.seconds, 1e-6),
     }
 
 
-def _goal(last: Round, allowed: float, fitting_sets: float) -> _Goal:
+def _goal(last: Round, allowed: float, fitting_sets: float, most: float) -> _Goal:
     if last.stalled and last.gap > 0.9 * allowed:
         return _Goal(max(last.gap / 3, _FINE_ENOUGH), "dual-gap")
     error = allowed - (last.gap if last.stalled else min(last.gap, 0.6 * allowed))
     needed = _sets_for(last, error)
-    if needed > 4 * fitting_sets or needed > MAX_RR_SETS:
-        return _Goal(max(error, _FINE_ENOUGH), "sampling" if needed > MAX_RR_SETS else "memory")
+    if needed > 4 * fitting_sets or needed > most:
+        return _Goal(max(error, _FINE_ENOUGH), "sampling" if needed > most else "memory")
     return _Goal(error)
 
 

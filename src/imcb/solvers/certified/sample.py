@@ -18,20 +18,23 @@ from imcb.support.progress import progress, showing_progress
 BYTES_PER_ENTRY, BYTES_PER_SET = 10, 72
 _CHUNK_ENTRIES = 1 << 24  # limits are checked after about this many
 _LOOK_AHEAD = 16
+_FOLLOWED = 64  # of so many sets that their size stopped, one is followed further
 _MERGE_FROM = 8  # sets per root; with fewer, too few repeat
 
 
 class Sample(NamedTuple):
     cover: Cover
-    whole: int  # sets from this number on were cut short, and list only the seeds they met
+    whole: int  # sets from this number on were cut short, or stand in for some that were
     mean_size: float  # of the sets as stored
+    walk: float  # how many nodes a set visits, unless its size cuts it short
 
 
 class Stored(NamedTuple):
     sets: RRSets
     weight: np.ndarray
     whole: int
-    mean_size: float
+    entries: int
+    walked: int
 
 
 class OverLimit(Exception):
@@ -45,15 +48,73 @@ def bytes_per_set(mean_size: float) -> float:
     return BYTES_PER_SET + BYTES_PER_ENTRY * mean_size
 
 
-def draw_sample(problem: Problem, count: int, seed: int, cut: Cut, deadline: float) -> Sample:
-    """Draw `count` sets, or raise OverLimit. One batch of 64 is always allowed."""
-    allowance = problem.settings.max_memory * 2**30
-    sets, weight, whole, mean_size = draw_sets(problem, count, seed, cut, deadline, allowance)
-    return Sample(Cover.of(sets, problem.threads, weight), whole, mean_size)
+def draw_sample(
+    problem: Problem,
+    count: int,
+    seed: int,
+    cut: Cut,
+    deadline: float,
+    *,
+    largest: int = 0,
+    lone: np.ndarray | None = None,
+) -> Sample:
+    """Draw `count` sets, or raise OverLimit. One batch of 64 is always allowed.
+
+    Sets stop growing at `cut`, or with `largest` at that size. Each node gets a further set of
+    itself alone, with the weight in `lone`.
+    """
+    model, allowance = problem.diffusion, problem.settings.max_memory * 2**30
+    limit = model.cut_at_size(largest) if largest else cut
+    drawn = draw_sets(problem, count, seed, limit, deadline, allowance, keep_stubs=not largest)
+    parts, weights, whole, walk = [drawn.sets], [drawn.weight], drawn.whole, drawn.walked / count
+    if missing := count - int(drawn.weight.sum()):
+        stand_ins, walk = _stand_ins(problem, count // _FOLLOWED, seed, limit, cut, deadline)
+        parts.append(stand_ins)
+        weights.append(np.diff(np.arange(len(stand_ins) + 1) * missing // len(stand_ins)))
+    if lone is not None:
+        nodes = np.flatnonzero(lone)
+        parts.insert(0, RRSets(problem.graph.nodes, np.arange(len(nodes) + 1), nodes))
+        weights.insert(0, lone[nodes])
+        whole += len(nodes)
+    facts = drawn.entries / count, walk
+    del drawn
+    sets = RRSets.concatenate(parts)
+    parts.clear()
+    cover = Cover.of(sets, problem.threads, np.concatenate(weights, dtype=np.int32))
+    return Sample(cover, whole, *facts)
+
+
+def _stand_ins(
+    problem: Problem, count: int, seed: int, limit: Cut, cut: Cut, deadline: float
+) -> tuple[RRSets, float]:
+    """The first sets that `limit` stopped, followed on as far as `cut`, and the mean walk.
+
+    A set that its size stopped has seldom met a seed yet. These tell the search what covers such.
+    """
+    model, threads = problem.diffusion, problem.threads
+    parts, walked, first = [], 0, 0
+    while first < max(count, 1):
+        large = model.sample_cut(BATCH, seed, threads, limit, first)[1]
+        sets = model.sample_cut(BATCH, seed, threads, cut, first)[0]
+        met = sets.restricted(cut.marked > 0)
+        missed = np.diff(met.start) == 0
+        parts += [met.where(large & ~missed), sets.where(large & missed)]
+        walked, first = walked + len(sets.members), first + BATCH
+        if time.monotonic() > deadline or sum(len(p.members) for p in parts) > _CHUNK_ENTRIES:
+            break
+    found = RRSets.concatenate(parts)
+    return found if len(found) else RRSets(found.nodes, np.zeros(2), found.members), walked / first
 
 
 def draw_sets(
-    problem: Problem, count: int, seed: int, cut: Cut, deadline: float, allowance: float
+    problem: Problem,
+    count: int,
+    seed: int,
+    cut: Cut,
+    deadline: float,
+    allowance: float,
+    *,
+    keep_stubs: bool = True,
 ) -> Stored:
     whole: list[RRSets] = []
     stubs: list[RRSets] = []
@@ -70,9 +131,10 @@ def draw_sets(
             sets, stopped = problem.diffusion.sample_cut(chunk, seed, problem.threads, cut, drawn)
             walked += len(sets.members)
             if cut.limit and stopped.any():
-                stubs.append(sets.restricted(cut.marked > 0).where(stopped))
+                if keep_stubs:
+                    stubs.append(sets.restricted(cut.marked > 0).where(stopped))
+                    entries += len(stubs[-1].members)
                 sets = sets.where(~stopped)
-                entries += len(stubs[-1].members)
             whole.append(sets)
             entries += len(sets.members)
             drawn += chunk
@@ -96,7 +158,7 @@ def draw_sets(
             groups.append(sets)
             weights.append(weight)
     return Stored(
-        RRSets.concatenate(groups), np.concatenate(weights), len(weights[0]), entries / count
+        RRSets.concatenate(groups), np.concatenate(weights), len(weights[0]), entries, walked
     )
 
 

@@ -1,6 +1,7 @@
 """The best seeds that can be found on one sample, with a bound on the best there are."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +11,11 @@ from imcb.solvers.certified.improving import improve_by_swaps, round_without_los
 from imcb.solvers.coverage import Cover
 from imcb.solvers.paper.matroid import Matroid
 from imcb.solvers.paper.rr_greedy import lazy_greedy, stepwise_continuous_greedy
+from imcb.support.threads import run_together
 
 GREEDY_STEPS = 10  # continuous greedy then secures 1 − 1.1^−10 = 1 − 1/e − 0.018 of the optimum
-_BURSTS = (5, 10, 15, 20, *[30] * 12)  # dual steps between two attempts at better seeds
+_BURSTS = (5, 10, 10, 15, 20, *[30] * 12)  # dual steps between two attempts at better seeds
+_CONTINUOUS_FROM = 0.1  # with a smaller gap it adds nothing to rounding the dual's own sets
 _STALLED = 0.1  # a full burst that closes less than this share of the gap ends the search
 
 
@@ -32,12 +35,15 @@ def search(
     matroid: Matroid,
     tolerance: float,
     *,
+    enough: float = 0,
+    threads: int = 1,
     earlier: np.ndarray | None = None,
     priced: int | None = None,
     out_of_time: Callable[[], bool] = lambda: False,
 ) -> Found:
     """Improve seeds and bound in turn, until the gap is within `tolerance` or stops closing.
 
+    A gap of `enough` will do once the seeds stop improving.
     `earlier` seeds, which must fill every budget, compete too. See `Dual` for `priced`.
     """
     best, value = np.empty(0, np.int64), -1
@@ -57,26 +63,35 @@ def search(
     if earlier is not None:
         offer(earlier)
     dual = Dual(cover, matroid, best, len(cover.weight) if priced is None else priced)
-    if not finished():
-        offer(improve_by_swaps(cover, matroid, best))
 
-    for number, steps in enumerate(_BURSTS):
-        gap = found().gap
+    def burst(steps: int) -> np.ndarray:
+        """The sets that the prices favour average out to a near-optimal fractional solution."""
         counts = np.zeros(cover.nodes, np.int64)
         for _ in range(steps):
-            if finished():
-                return found()
-            favoured = dual.step(value)
-            counts[favoured] += 1
-        # The sets that the prices favour average out to a near-optimal fractional solution.
-        offer(favoured)
-        offer(improve_by_swaps(cover, matroid, round_without_loss(cover, matroid, counts, steps)))
-        if number == 2 and not finished():
-            counts = stepwise_continuous_greedy(cover, matroid, GREEDY_STEPS)
-            rounded = round_without_loss(cover, matroid, counts, GREEDY_STEPS)
-            offer(improve_by_swaps(cover, matroid, rounded))
-        closed = gap - found().gap
-        if closed < tolerance / 2 and found().gap < min(3 * tolerance, 1 / 3):
+            if not finished():
+                counts[dual.step(value)] += 1
+        return counts
+
+    def rounded(counts: np.ndarray) -> np.ndarray:
+        steps = counts.sum() // matroid.rank
+        return improve_by_swaps(cover, matroid, round_without_loss(cover, matroid, counts, steps))
+
+    # While one burst of dual steps runs, the seeds are worked on from the one before.
+    pending = partial(improve_by_swaps, cover, matroid, best)
+    for number, steps in enumerate(_BURSTS):
+        if finished():
+            return found()
+        gap, before = found().gap, value
+        tasks = [partial(burst, steps), pending]
+        counts, seeds = run_together(tasks) if threads > 1 else [task() for task in tasks]
+        offer(seeds)
+        pending = partial(rounded, counts)
+        if number == 2 and found().gap > _CONTINUOUS_FROM and not finished():
+            offer(rounded(stepwise_continuous_greedy(cover, matroid, GREEDY_STEPS)))
+        closed, gained = gap - found().gap, 1 - before / max(value, 1)
+        if number >= 2 and found().gap <= enough and gained < tolerance / 20:
+            return found()
+        if number >= 2 and closed < tolerance / 2 and found().gap < min(3 * tolerance, 1 / 3):
             return found()  # a few more sets are now cheaper than another burst
         if steps == _BURSTS[-1] and closed < _STALLED * gap:
             break

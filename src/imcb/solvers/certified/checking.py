@@ -1,0 +1,89 @@
+"""The better of several seed sets, and a lower bound on its worth from fresh draws.
+
+There are two kinds of draws, and a check takes the cheaper: RR-T-sets, or forward cascades. The
+choice, the winner and the number of draws are all settled before the draws that count.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from imcb.diffusion.base import BATCH
+from imcb.solvers.certified import betting
+from imcb.solvers.certified.strata import Strata
+from imcb.support.streams import derive_seed
+
+_CHECKS_PER_SET = 2  # a checking set is cheap: it stops at the first seed, and is not stored
+_SHARE = 0.6  # of the upper bound's sampling error, that cascades may add to the lower
+_PILOT, _RACE_SHARE = 16, 4  # cascades; a race takes this many times fewer than a bound would
+_SET_OVERHEAD = 4  # starting a set costs as much as visiting this many nodes
+
+
+class Need(NamedTuple):
+    """What the round's own sample says of the check that it calls for."""
+
+    sets: int
+    walk: float  # about how many nodes a checking set visits
+    error: float  # that sampling adds to the upper bound, as a share of it
+    value: float  # of the first entrant on that sample, which overrates it
+
+
+class Checked(NamedTuple):
+    winner: int
+    lower: float
+
+
+def check(
+    strata: Strata, entrants: list[np.ndarray], need: Need, risk: float, stream: int
+) -> Checked:
+    return _by_cascades(strata, entrants, need, risk, stream) or _by_sets(
+        strata, entrants, _CHECKS_PER_SET * need.sets, risk, stream
+    )
+
+
+def _by_sets(
+    strata: Strata, entrants: list[np.ndarray], sets: int, risk: float, stream: int
+) -> Checked:
+    problem, bounds = strata.sampled, []
+    for seeds in entrants:
+        hits = problem.diffusion.count_covered(seeds, range(sets // BATCH), stream, problem.threads)
+        bounds.append(strata.lower_bound(seeds, hits, sets, risk / len(entrants)))
+    return Checked(int(np.argmax(bounds)), max(bounds))
+
+
+def _by_cascades(
+    strata: Strata, entrants: list[np.ndarray], need: Need, risk: float, stream: int
+) -> Checked | None:
+    problem = strata.sampled
+    if not problem.diffusion.follows_weights or need.error <= 0:  # a user's model may be slow
+        return None
+
+    def run(seeds: np.ndarray, runs: int, purpose: str) -> tuple[np.ndarray, float]:
+        own = derive_seed(stream, purpose)
+        sizes, worth, _ = problem.diffusion.simulate(seeds, runs, own, problem.threads)
+        return worth, float(sizes.mean()) + 1
+
+    def cheaper(size: float, scatter: float) -> bool:
+        runs = betting.runs_for(_SHARE * need.error, risk, scatter)
+        return runs * size < _CHECKS_PER_SET * need.sets * (need.walk + _SET_OVERHEAD)
+
+    if not cheaper(need.value if problem.campaign.values is None else len(entrants[0]), 0):
+        return None
+    worth, size = run(entrants[0], _PILOT, "pilot")
+    if not worth.any() or not cheaper(size, _scatter(worth)):
+        return None
+
+    # Rivals meet the same live arcs, so few cascades tell them apart.
+    runs = max(betting.runs_for(need.error, risk, _scatter(worth)) // _RACE_SHARE, _PILOT)
+    raced = [run(seeds, runs, "race")[0] for seeds in entrants]
+    winner = int(np.argmax([own.sum() for own in raced]))
+    worth = np.concatenate([raced[winner], worth])
+    # There is no use in being far more precise than the sample's own error and bias.
+    bias = 1 - (worth.mean() + 2 * worth.std() / len(worth) ** 0.5) / max(need.value, worth.mean())
+    runs = betting.runs_for(_SHARE * need.error + max(bias, 0) / 3, risk, _scatter(worth))
+    fresh = run(entrants[winner], runs, "bound")[0]
+    return Checked(winner, betting.lower_bound(fresh, risk, _scatter(worth)))
+
+
+def _scatter(worth: np.ndarray) -> float:
+    return float(worth.std() / worth.mean())
