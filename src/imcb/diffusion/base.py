@@ -82,9 +82,13 @@ class Diffusion(ABC):
         other.campaign, other.roots = campaign, campaign.roots if roots is None else roots
         return other
 
-    def beyond_the_root(self) -> tuple[Self, np.ndarray]:
-        """A model that skips sets which end at their root, and each root's chance of those."""
-        return self, np.zeros(self.graph.nodes)
+    def lone_chances(self) -> np.ndarray:
+        """For each root, the chance of the sets that end at it and that can be skipped."""
+        return np.zeros(self.graph.nodes)
+
+    def beyond_the_root(self) -> Self:
+        """The model that skips those sets."""
+        return self
 
     def live_components(self, graphs: int, seed: int, threads: int) -> Components | None:
         """Every node's RR-T-set in each of so many live-arc graphs, if one pass finds them all."""

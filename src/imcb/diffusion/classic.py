@@ -38,14 +38,16 @@ class _Classic(Diffusion):
     def _sweep(self) -> bitwise.Sweep:
         return bitwise.plan_sweep(self.graph, exclusive=self.exclusive)
 
-    def beyond_the_root(self) -> tuple[Self, np.ndarray]:
+    def lone_chances(self) -> np.ndarray:
         kind, node = self._backward.kind, self._backward.node
         by_kind = np.minimum(kind["up_to_0"], _MOST_LONE) * (kind["coins"] == 0) / 2**31
-        skipped = by_kind[node >> np.uint64(32)]
-        roots = Roots.of(np.arange(len(node)), self.campaign.worth * (1 - skipped))
-        other = self.under(self.campaign, roots)
+        return by_kind[(node >> np.uint64(32)).view(np.int64)]
+
+    def beyond_the_root(self) -> Self:
+        weights = self.campaign.worth * (1 - self.lone_chances())
+        other = self.under(self.campaign, Roots.of(np.arange(len(weights)), weights))
         other._lone = _MOST_LONE
-        return other, skipped
+        return other
 
     def _prepare(self, *, forward: bool) -> None:
         if not (forward and self._one_sweep):
@@ -145,7 +147,7 @@ class IndependentCascade(_Classic):
 
     @shared
     def _symmetric(self) -> bool:
-        return all(map(np.array_equal, self.graph.incoming, self.graph.outgoing))
+        return components.is_symmetric(self.graph.incoming)
 
     def live_components(self, graphs: int, seed: int, threads: int) -> Components | None:
         if self.campaign.shapes_cascades or not self._symmetric:

@@ -12,9 +12,28 @@ import numpy as np
 from imcb.compiling import kernel
 from imcb.diffusion.base import Components
 from imcb.diffusion.rr_sets import RRSets
-from imcb.network.graph import Graph
+from imcb.network.graph import Adjacency, Graph
 from imcb.support.primitives import STEP, substream, uniform
 from imcb.support.threads import map_ranges
+
+
+def is_symmetric(arcs: Adjacency) -> bool:
+    return bool(_mirrored(*arcs, arcs.start[:-1].copy()))
+
+
+@kernel(allocates=False)
+def _mirrored(
+    start: np.ndarray, neighbour: np.ndarray, weight: np.ndarray, unread: np.ndarray
+) -> bool:
+    """Lists ascend, so each arc's reverse is the first `unread` one in its neighbour's list."""
+    for v in range(len(unread)):
+        for arc in range(start[v], start[v + 1]):
+            u = neighbour[arc]
+            back = unread[u]
+            if back == start[u + 1] or neighbour[back] != v or weight[back] != weight[arc]:
+                return False
+            unread[u] += 1
+    return True
 
 
 def draw(graph: Graph, count: int, seed: int, threads: int) -> Components:
@@ -38,7 +57,7 @@ def draw(graph: Graph, count: int, seed: int, threads: int) -> Components:
         return lambda first, stop: list(map(one, range(first, stop)))
 
     drawn = [each for part in map_ranges(make_worker, range(count), threads) for each in part]
-    lone = np.sum(tallies, axis=0, dtype=np.int32)
+    lone = sum(tallies[1:], tallies[0])
     sizes = np.concatenate([sizes for sizes, _ in drawn])
     members = np.concatenate([*(members for _, members in drawn), np.flatnonzero(lone)], dtype="i4")
     start = np.cumsum(np.concatenate([[0], sizes, np.ones(np.count_nonzero(lone), np.int32)]))

@@ -58,7 +58,7 @@ def _draw(state: np.uint64, v: int) -> np.uint64:
     return scramble(state + np.uint64(v) * STEP) >> np.uint64(33)
 
 
-@kernel
+@kernel(allocates=False)
 def _scan_arcs(
     arcs: Listening, state: np.uint64, is_seed: np.ndarray, queue: np.ndarray, tail: int, steps: int
 ) -> int:
@@ -85,14 +85,13 @@ def _scan_arcs(
     return tail
 
 
-@kernel
+@kernel(allocates=False)
 def _draw_all(arcs: Listening, state: np.uint64, is_seed: np.ndarray, leader: np.ndarray) -> None:
     """Leave `leader[v] == n` for the nodes in the cascade.
 
     Nodes point at whom they listen to, seeds at n and the deaf at n + 1. Jumping along pointers
     halves every chain in a pass, without a branch.
     """
-    # Unpacked here: taking an array from the tuple counts a reference, which threads contend for.
     even, in_start, source, in_upper = arcs[:4]
     nodes = len(is_seed)
     leader[nodes], leader[nodes + 1] = nodes, nodes + 1
@@ -117,7 +116,7 @@ def _draw_all(arcs: Listening, state: np.uint64, is_seed: np.ndarray, leader: np
             size += leader[v] == nodes
 
 
-@kernel
+@kernel(allocates=False)
 def run_lt_cascades(
     arcs: Listening,
     seed: np.uint64,

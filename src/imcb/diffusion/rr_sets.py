@@ -94,15 +94,18 @@ class RRSets:
 
     def where(self, keep: np.ndarray) -> "RRSets":
         """The sets that are true in the mask `keep`."""
-        start = np.concatenate([[0], np.cumsum(np.diff(self.start)[keep])])
-        members = np.empty(start[-1], np.int32)
-        _copy_sets(self.start, self.members, np.flatnonzero(keep), members)
-        return RRSets(self.nodes, start, members)
+        return self._copied(np.arange(len(self))[keep], np.empty(0, bool))
 
     def restricted(self, keep: np.ndarray) -> "RRSets":
         """The same sets with only the nodes that are true in the mask `keep`."""
-        kept = np.flatnonzero(keep.take(self.members))
-        return RRSets(self.nodes, np.searchsorted(kept, self.start), self.members[kept])
+        return self._copied(np.arange(len(self)), np.array(keep, bool)[np.arange(self.nodes)])
+
+    def _copied(self, sets: np.ndarray, wanted: np.ndarray) -> "RRSets":
+        room = (self.start[sets + 1] - self.start[sets]).sum()
+        start, members = np.zeros(len(sets) + 1, np.int64), np.empty(room, np.int32)
+        _copy_sets(self.start, self.members.view(np.uint32), sets, wanted, start, members)
+        members.resize(start[-1], refcheck=False)
+        return RRSets(self.nodes, start, members)
 
     @classmethod
     def concatenate(cls, parts: Sequence["RRSets"]) -> "RRSets":
@@ -139,12 +142,20 @@ class RRSets:
 
 
 @kernel(allocates=False)
-def _copy_sets(start: np.ndarray, members: np.ndarray, kept: np.ndarray, into: np.ndarray) -> None:
+def _copy_sets(
+    start: np.ndarray,
+    members: np.ndarray,
+    kept: np.ndarray,
+    wanted: np.ndarray,
+    new_start: np.ndarray,
+    new_members: np.ndarray,
+) -> None:
     written = np.uint64(0)
-    for number in kept:
+    for i, number in enumerate(kept):
         for entry in range(np.uint64(start[number]), np.uint64(start[number + 1])):
-            into[written] = members[entry]
-            written += ONE
+            new_members[written] = members[entry]
+            written += np.uint64(wanted[members[entry]]) if len(wanted) else ONE
+        new_start[i + 1] = written
 
 
 @kernel

@@ -31,6 +31,7 @@ def compile_kernels(*, cascades: bool = False) -> None:
                 solve(name, problem)
     if cascades:
         prepare(Graph.from_arcs(4, sources[:3], targets[:3]), "ic").cascades(sources[:1], 1, 0, 1)
+        prepare(Graph.from_arcs(2, sources[1:3], targets[::4]), "ic").live_components(1, 0, 1)
     # A problem this easy is certified before the search needs these.
     cover, matroid = Cover.of(problem.rr_sets, 1), Matroid.of(community, budgets)
     seeds = round_without_loss(cover, matroid, np.ones(4, np.int64), 2)

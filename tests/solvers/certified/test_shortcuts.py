@@ -40,8 +40,8 @@ def test_the_exact_and_the_sampled_part_add_up_to_the_worth(model, rules, monkey
 def test_skipping_lone_roots_leaves_the_other_sets_as_likely_as_they_were():
     """Node 0 has enough arcs to throw more than three darts."""
     arcs = {(u, 0): 0.45 for u in range(1, 6)} | {(0, 1): 0.02, (2, 1): 0.1, (3, 2): 0.2}
-    model, skipped = prepare(graph_of(6, arcs), "ic").beyond_the_root()
-    expected = Counter()
+    plain = prepare(graph_of(6, arcs), "ic")
+    model, skipped, expected = plain.beyond_the_root(), plain.lone_chances(), Counter()
     for (root, members), chance in Exact(6, arcs, "ic").rr_sets.items():
         expected[members] += (6 * chance - skipped[root] * (len(members) == 1)) / sum(1 - skipped)
     assert expected[frozenset([0])] < 1e-8
@@ -134,6 +134,7 @@ def test_components_are_not_offered_where_they_are_not_rr_sets():
     for diffusion in [
         prepare(graph_of(2, {(0, 1): 0.5}), "ic"),
         prepare(graph_of(2, both | {(1, 0): 0.4}), "ic"),
+        prepare(graph_of(3, {(0, 1): 0.5, (1, 2): 0.5, (2, 0): 0.5}), "ic"),
         prepare(graph_of(2, both), "lt"),
         prepare(graph_of(2, both), "ic").under(Campaign(2, steps=1)),
     ]:

@@ -15,7 +15,8 @@ from imcb.support.streams import derive_seed
 
 _CHECKS_PER_SET = 2  # a checking set is cheap: it stops at the first seed, and is not stored
 _SHARE = 0.6  # of the upper bound's sampling error, that cascades may add to the lower
-_PILOT, _RACE_SHARE = 16, 4  # cascades; a race takes this many times fewer than a bound would
+_PILOT = 16  # cascades
+_RACE = 4  # a race knows each worth to within that error over the square root of this
 _SET_OVERHEAD = 4  # starting a set costs as much as visiting this many nodes
 
 
@@ -74,7 +75,7 @@ def _by_cascades(
         return None
 
     # Rivals meet the same live arcs, so few cascades tell them apart.
-    runs = max(betting.runs_for(need.error, risk, _scatter(worth)) // _RACE_SHARE, _PILOT)
+    runs = _PILOT + int(_RACE * (_scatter(worth) / need.error) ** 2)
     raced = [run(seeds, runs, "race")[0] for seeds in entrants]
     winner = int(np.argmax([own.sum() for own in raced]))
     worth = np.concatenate([raced[winner], worth])

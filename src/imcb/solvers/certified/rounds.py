@@ -24,12 +24,13 @@ from imcb.support.streams import derive_seed
 
 _FIRST_SETS, _FIRST_ENTRIES = 4096, 1 << 20  # the first round is at most this large
 _SETS_PER_SEED = 128  # with fewer the seeds are poor, even if a low ratio is already proved
-_LEAST_GROWTH, _MOST_GROWTH = 1.5, 24
+_LEAST_GROWTH, _MOST_GROWTH = 1.5, 32
+_OVERFITTED = 0.1  # so large an error is much the search's own, which falls faster
 _GAP_SHARE = 0.2  # of the allowed shortfall; the search may leave this much open
 _FINE_ENOUGH = 0.004  # the sampling error to settle for when the ratio is out of reach
 _CUT_FROM_SIZE, _CUT_AT_SEEDS = 24, 3
-_LIMIT_FROM_SIZE = 400  # with sets this large on average, their size cuts them short
-_LIMIT_FACTOR = 4  # times the square root of that average
+_LIMIT_FROM_SIZE = 100  # with sets this large on average, their size cuts them short
+_LIMIT_FACTOR = 5  # times the square root of that average
 _SUGGEST_FROM_SIZE = 8  # with smaller sets, whole live-edge graphs tell little more
 _COMPONENT_ENTRIES, _FEWEST_GRAPHS = 1 << 21, 16
 
@@ -114,7 +115,7 @@ def play_rounds(
             if capacity[limit] < _LEAST_GROWTH * last.sets:
                 return limit
 
-            sets = _sets_for(last, goal.error)
+            sets = _sets_for(last, goal.error) / (2 if last.error > _OVERFITTED else 1)
             if far := sets > _MOST_GROWTH * last.sets:  # to judge; take a cheap look from nearer
                 sets = min(_MOST_GROWTH * last.sets, sets / 8)
             sets = min(max(sets, _LEAST_GROWTH * last.sets, fewest_sets), capacity[limit])

@@ -82,7 +82,7 @@ def search(
         if finished():
             return found()
         gap, before = found().gap, value
-        tasks = [partial(burst, steps), pending]
+        tasks: list[Callable[[], np.ndarray]] = [partial(burst, steps), pending]
         counts, seeds = run_together(tasks) if threads > 1 else [task() for task in tasks]
         offer(seeds)
         pending = partial(rounded, counts)

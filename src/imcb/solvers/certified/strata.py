@@ -27,12 +27,13 @@ class Strata(NamedTuple):
     @classmethod
     def of(cls, problem: Problem) -> "Strata":
         campaign, total = problem.campaign, float(problem.campaign.worth.sum())
-        model, skipped = problem.diffusion.beyond_the_root()
+        skipped = problem.diffusion.lone_chances()
         mass = float((campaign.worth * (1 - skipped)).sum())
         if mass >= _WORTHWHILE * total:
             return cls(problem, None, total, 1.0)
         exact = campaign.worth * skipped * campaign.chance
-        return cls(replace(problem, diffusion=model), exact, mass, mass / total)
+        sampled = replace(problem, diffusion=problem.diffusion.beyond_the_root())
+        return cls(sampled, exact, mass, mass / total)
 
     @property
     def most_sets(self) -> float:
