@@ -1,15 +1,17 @@
-"""The benchmark graphs, all with weights of 1/in-degree."""
+"""The benchmark graphs. A `Case` has weights of 1/in-degree."""
 
 from dataclasses import dataclass
 from pathlib import Path
 
+import click
 import numpy as np
 import pandas as pd
 
+import imcb
 from imcb.network.generate import planted_graph
 from imcb.network.graph import Graph
 from imcb.readers.edges import build_network
-from imcb.study.datasets.download import obtain
+from imcb.study.datasets.download import data_folder, obtain
 from imcb.study.datasets.sources import PUBLISHED, Published
 
 FACEBOOK = Published(
@@ -19,6 +21,7 @@ FACEBOOK = Published(
     "f41c026ed8af3cc3359f1ca5573d0605fb09ae0eefa34544b820fd8c6e2ef296",
     "SNAP (Leskovec and Krevl, 2014)",
 )
+NAMES = {"hep.txt": "NetHEPT", "facebook_combined.txt": "Facebook", "socfb-Reed98.mtx": "Reed98"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,13 +48,27 @@ def facebook() -> Case:
     return Case("Facebook", build_network(*obtain([FACEBOOK]), direction="undirected").graph, 50)
 
 
+def published(name: str) -> imcb.Network:
+    """One of the paper's datasets, as the study reads it."""
+    return build_network(*obtain([PUBLISHED[name]]), direction="lower-triangle")
+
+
 def dataset_3() -> Case:
-    [edges] = obtain([PUBLISHED["ca-GrQc"]])
-    return Case("Dataset-3", build_network(edges, direction="lower-triangle").graph, 50)
+    return Case("Dataset-3", published("ca-GrQc").graph, 50)
 
 
-def planted(nodes: int) -> Case:
+def local(
+    name: str, direction: str, weights: str | float | None = None, nodes: Path | None = None
+) -> imcb.Network | None:
+    """A file of the data folder, if it is there."""
+    if (path := data_folder() / name).exists():
+        return imcb.read_network(path, direction, weights, nodes=nodes)
+    click.echo(f"Leaving out {name}, which is not in {data_folder()}", err=True)
+    return None
+
+
+def planted(nodes: int, groups: int = 0) -> Case:
     """Ten arcs a node, and a seed for every 500 nodes."""
-    sources, targets, community = planted_graph(nodes, 10 * nodes, seed=1)
+    sources, targets, community = planted_graph(nodes, 10 * nodes, 1, groups)
     graph = Graph.from_arcs(nodes, sources, targets)
     return Case(f"{nodes:,} nodes", graph, max(2, nodes // 500), community)

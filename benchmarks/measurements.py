@@ -80,6 +80,10 @@ class Bench:
             theirs = rate(peers.cynetdiff(case, model), self.duration)
             row = _compared(row, f"CyNetDiff: {figure(theirs)}", ours[0] / theirs, 10)
         yield row
+        if model == "lt" and case.graph.nodes == 10**5:
+            gain = ours[0] / ours[1]
+            verdict = judged("1.5×", gain >= 1.5)
+            yield Row("The same, two threads over one", "", f"{figure(gain)}×", target=verdict)
 
     def same_ratio(self, case: Case) -> Iterator[Row]:
         if not self.has["SUBSIM"]:
@@ -91,7 +95,7 @@ class Bench:
         ours = partial(_ours, case, "certified", Settings(ratio=ratio))
         yield _race(work, case, judge, ours, "SUBSIM", theirs, 2)
 
-    def same_spread(self, case: Case, algorithm: str, lead: float) -> Iterator[Row]:
+    def same_spread(self, case: Case, algorithm: str, leads: tuple[float, float]) -> Iterator[Row]:
         """Raise our effort step by step, until our seeds spread no less than the peer's."""
         if not self.has["PyNetIM"]:
             return
@@ -99,7 +103,7 @@ class Bench:
         theirs = _outcome(
             judge, [peers.pynetim(case, algorithm, EPSILON, seed) for seed in range(1, REPEATS + 1)]
         )
-        for name, (key, values) in _EFFORTS.items():
+        for (name, (key, values)), lead in zip(_EFFORTS.items(), leads, strict=True):
             for value in values:
                 effort: dict[str, Any] = {key: value}
                 ours = partial(_ours, case, name, Settings(**effort))

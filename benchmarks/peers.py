@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.graphs import Case
+from imcb.network.graph import Graph
 
 
 class Chosen(NamedTuple):
@@ -30,6 +31,7 @@ class SubsimRun(NamedTuple):
 def available() -> dict[str, bool]:
     return {
         "SUBSIM": bool(shutil.which(os.environ.get("SUBSIM_BIN", ""))),
+        "PaC-IM": bool(shutil.which(os.environ.get("PACIM_BIN", ""))),
         "CyNetDiff": bool(find_spec("cynetdiff")),
         "PyNetIM": bool(find_spec("pynetim")),
     }
@@ -66,6 +68,20 @@ def subsim(case: Case, folder: Path, epsilon: float, confidence: float) -> Subsi
         number("|Approx.:"),
         number("|#RR sets:") / number("Time for RR sets and greedy:"),
     )
+
+
+def pacim(graph: Graph, folder: Path, total: int) -> Chosen:
+    """Run the binary that PACIM_BIN names, on an undirected graph with one probability."""
+    start, neighbour, weight = graph.incoming
+    sizes = [graph.nodes, graph.arcs, 8 * (graph.nodes + 4) + 4 * graph.arcs]
+    path = folder / "graph_sym.bin"  # it tells the format by the name
+    path.write_bytes(np.append(sizes, start).astype("u8").tobytes() + neighbour.tobytes())
+    command = [os.environ["PACIM_BIN"], path, "-k", total, "-UIC", weight[0], "-t", 3]
+    variables = {**os.environ, "PARLAY_NUM_THREADS": "2"}
+    printed = subprocess.check_output(list(map(str, command)), env=variables, text=True)
+    seeds = re.findall(r"seeds:\s*([\d ]+)", printed)[-1].split()
+    took = re.findall(r"average total time:\s*(\S+)", printed)[-1]
+    return Chosen(np.array(seeds, np.int64), float(took))
 
 
 def cynetdiff(case: Case, model: str) -> Callable[[int], float]:

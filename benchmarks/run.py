@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import graphs, table
+from benchmarks import graphs, objectives, probabilities, table
 from benchmarks.measurements import Bench
 from benchmarks.table import Row
 from benchmarks.timing import stolen_and_asked
@@ -15,7 +15,10 @@ from imcb.solvers.warm_up import compile_kernels
 from imcb.study.datasets.download import DataUnavailable
 
 PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
-PARTS = ("rr-sets", "weights", "cascades", "races", "text", "scaling", "start-up", "study")
+PARTS = (
+    *("rr-sets", "weights", "cascades", "races", "probabilities", "balance", "objectives"),
+    *("text", "scaling", "start-up", "study"),
+)
 
 
 def measure(bench: Bench, nodes: int, parts: tuple[str, ...]) -> Iterator[Row]:
@@ -32,8 +35,20 @@ def measure(bench: Bench, nodes: int, parts: tuple[str, ...]) -> Iterator[Row]:
         "cascades": lambda: [bench.cascades(case, m) for m in ("ic", "lt") for case in cases],
         "races": lambda: [
             bench.same_ratio(large),
-            bench.same_spread(cases[0], "IMM", 50),
-            bench.same_spread(cases[0], "OPIM-C", 1),
+            bench.same_spread(cases[0], "IMM", (50, 15)),
+            bench.same_spread(cases[0], "OPIM-C", (1, 1)),
+        ],
+        "probabilities": lambda: [
+            probabilities.real_graphs(bench.folder),
+            probabilities.engulfed(large, bench.folder),
+        ],
+        "balance": lambda: [
+            *([objectives.beside_the_prototype()] if real else []),
+            objectives.beside_published_methods(),
+            objectives.departments(),
+        ],
+        "objectives": lambda: [
+            objectives.whole_commands(graphs.planted(nodes // 10, nodes // 10_000), bench.folder)
         ],
         "text": lambda: [bench.from_text(large), bench.matrix(max(nodes // 200, 100))],
         "scaling": lambda: [bench.scaling(small, large)],

@@ -59,13 +59,17 @@ class Finished(NamedTuple):
 
 # A child's peak memory starts from its parent's, so a small process in between does the measuring.
 _MEASURE = """import resource, subprocess, sys
-code = subprocess.call([sys.executable, "-m", "imcb", *sys.argv[2:]])
+code = subprocess.call([sys.executable, *sys.argv[2:]])
 open(sys.argv[1], "w").write(str(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss))
 sys.exit(code)"""
 
 
 def run_imcb(arguments: list[str], folder: Path, variables: Mapping[str, str]) -> Finished:
     """Run the `imcb` command in a process of its own."""
+    return run_python(["-m", "imcb", *arguments], folder, variables)
+
+
+def run_python(arguments: list[str], folder: Path, variables: Mapping[str, str]) -> Finished:
     with tempfile.NamedTemporaryFile("r") as gauge:
         began = time.perf_counter()
         done = subprocess.run(
@@ -77,6 +81,6 @@ def run_imcb(arguments: list[str], folder: Path, variables: Mapping[str, str]) -
         )
         took = time.perf_counter() - began
         if done.returncode:
-            raise RuntimeError(f"imcb {arguments[0]} failed:\n{done.stderr[-2000:]}")
+            raise RuntimeError(f"{' '.join(arguments)} failed:\n{done.stderr[-2000:]}")
         unit = 1 if sys.platform == "darwin" else 1024
         return Finished(done.stdout, took, int(gauge.read()) * unit / 2**30)

@@ -13,7 +13,7 @@ def test_a_small_run_without_data_prints_its_rows(tmp_path, monkeypatch):
     monkeypatch.setenv("IMCB_OFFLINE", "1")
     monkeypatch.setenv("IMCB_DATA_DIR", str(tmp_path))
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
-    parts = [f"--only={part}" for part in ("rr-sets", "cascades", "text", "scaling")]
+    parts = [f"--only={part}" for part in ("rr-sets", "cascades", "text", "scaling", "balance")]
     command = [sys.executable, "-m", "benchmarks.run", "--nodes=2000", "--duration=0.01", *parts]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr

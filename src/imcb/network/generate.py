@@ -6,12 +6,14 @@ _DEGREE_EXPONENT = 2.5  # P(degree = d) falls like d to the minus this
 _INSIDE = 0.8  # share of arcs drawn within a community
 
 
-def planted_graph(nodes: int, arcs: int, seed: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def planted_graph(
+    nodes: int, arcs: int, seed: int, groups: int = 0
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return the sources and targets of exactly `arcs` distinct arcs, and each node's community.
 
-    A degree-corrected block model with about √nodes / 10 communities of unequal size. A node's
-    in- and out-degree follow one Pareto weight, every node has an arc, and node numbers are
-    shuffled, so that no locality in memory flatters a benchmark.
+    A degree-corrected block model with `groups` communities of unequal size, or about √nodes / 10.
+    A node's in- and out-degree follow one Pareto weight, every node has an arc, and node numbers
+    are shuffled, so that no locality in memory flatters a benchmark.
 
     >>> sources, targets, community = planted_graph(100, 500, seed=1)
     >>> len(set(zip(sources, targets))), bool((sources != targets).all())
@@ -20,7 +22,7 @@ def planted_graph(nodes: int, arcs: int, seed: int) -> tuple[np.ndarray, np.ndar
     if not 1 < nodes <= arcs <= nodes * (nodes - 1) // 4:
         raise ValueError("a planted graph needs an arc per node, and must be sparse")
     rng = np.random.default_rng(seed)
-    groups = max(2, round(nodes**0.5 / 10))
+    groups = groups or max(2, round(nodes**0.5 / 10))
     shares = 1 / np.sqrt(np.arange(1, groups + 1))
     community = np.sort(rng.choice(groups, nodes, p=shares / shares.sum()))
     weight = np.minimum(1 + rng.pareto(_DEGREE_EXPONENT - 1, nodes), np.sqrt(nodes))

@@ -1,0 +1,104 @@
+"""Seeds for the worst-off community and for a campaign, beside the results in `reference/`."""
+
+import json
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import imcb
+from benchmarks import graphs
+from benchmarks.graphs import Case
+from benchmarks.table import Row, figure, judged
+from benchmarks.timing import run_imcb
+from imcb.study.datasets.download import data_folder
+
+_REFERENCE = Path(__file__).with_name("reference")
+_RUNS = 400_000  # fresh cascades
+
+
+def _worst_off(network: imcb.Network, total: int, **groups: Any) -> tuple[float, float, float]:
+    """Seconds with default settings, the lowest coverage, and the proved ratio."""
+    began = time.perf_counter()
+    chosen = imcb.select(network, total=total, objective="worst", threads=2, **groups)
+    took = time.perf_counter() - began
+    assert chosen.certificate is not None
+    scored = imcb.evaluate(network, chosen.seeds, runs=_RUNS, seed=7, **groups)
+    return took, scored.min_coverage, chosen.certificate.ratio
+
+
+def _row(total: int, graph: str, took: float, lowest: float, ratio: float) -> Row:
+    work = f"Worst-off coverage, {total} seeds, proved {int(ratio * 1000) / 1000}"
+    return Row(work, graph, f"{lowest:.4f} in {figure(took)} s")
+
+
+def beside_the_prototype() -> Iterator[Row]:
+    for known in pd.read_csv(_REFERENCE / "prototype.csv").to_dict("records"):
+        network = graphs.published(known["dataset"])
+        took, lowest, ratio = _worst_off(network, known["total"], communities="cnm")
+        lead = lowest / known["min_coverage"]
+        yield _row(known["total"], known["dataset"], took, lowest, ratio)._replace(
+            peer=f"prototype: {known['min_coverage']:.3f}",
+            ratio=f"{lead:.3f}×",
+            target=judged("0.985×, 0.85, 30 s", lead >= 0.985 and ratio >= 0.85 and took <= 30),
+        )
+
+
+def beside_published_methods() -> Iterator[Row]:
+    for known in pd.read_csv(_REFERENCE / "peers.csv").to_dict("records"):
+        stem, group = f"antelope-valley/{known['network']}", known["attribute"]
+        weights = known["weights"] if known["weights"] == "column" else float(known["weights"])
+        nodes = data_folder() / f"{stem}-nodes.csv"
+        if not (network := graphs.local(f"{stem}-edges.csv", "as-listed", weights, nodes)):
+            return
+        took, lowest, ratio = _worst_off(network, known["total"], group_by=group)
+        lead = lowest / known["min_coverage"]
+        yield _row(known["total"], f"{stem}, {group}", took, lowest, ratio)._replace(
+            peer=f"{known['peer']}: {known['min_coverage']:.4f} in {known['seconds']:,} s",
+            ratio=f"{lead:.3f}×",
+            target=judged("more, sooner", lead > 1 and took < known["seconds"])
+            if known["peer"] == "Saturate"
+            else judged("0.99×, 30 s", lead >= 0.99 and took <= 30),
+        )
+
+
+def departments() -> Iterator[Row]:
+    if network := graphs.local("email-Eu-core.txt", "as-listed"):
+        labels = data_folder() / "email-Eu-core-department-labels.txt"
+        took, lowest, ratio = _worst_off(network, 62, communities=labels)
+        row = _row(62, "email-Eu-core, 42 departments", took, lowest, ratio)
+        yield row._replace(target=judged("60 s", took <= 60))
+
+
+def whole_commands(case: Case, folder: Path) -> Iterator[Row]:
+    """`imcb select` from text, for the worst-off community and with five campaign flags."""
+    assert case.community is not None
+    rng, nodes = np.random.default_rng(1), case.graph.nodes
+    case.write_arcs(folder / "arcs.txt", "# source target")
+    people = {
+        "node": np.arange(nodes),
+        "group": case.community,
+        "asked": rng.integers(2, size=nodes),
+        "agrees": rng.uniform(0.3, 1, nodes).round(2),
+        "worth": rng.integers(6, size=nodes),
+    }
+    pd.DataFrame(people).to_csv(folder / "people.csv", index=False)
+    np.savetxt(folder / "fixed.txt", rng.choice(nodes, case.seeds // 10, replace=False), "%d")
+    campaign = "--eligible asked --fixed fixed.txt --accept agrees --values worth --steps 4"
+    for work, total, flags, (ratio, limit, gib) in [
+        ("--objective worst", nodes // 200, "--group-by group --objective worst", (0, 120, 4)),
+        ("five campaign flags", case.seeds, campaign, (0.95, 60, 2)),
+    ]:
+        command = f"select arcs.txt --nodes people.csv --total {total} --threads 2 --json {flags}"
+        run = run_imcb(command.split(), folder, {})
+        proved = json.loads(run.stdout)["certificate"]["ratio"]
+        met = proved >= ratio and run.seconds <= limit and run.peak_gib <= gib
+        yield Row(
+            f"`imcb select` from text, {total} seeds, {work}, proved {int(proved * 1000) / 1000}",
+            f"{case.name}, {case.community.max() + 1} communities",
+            f"{figure(run.seconds)} s, {run.peak_gib:.1f} GiB",
+            target=judged(f"{limit} s and {gib} GiB", met),
+        )
