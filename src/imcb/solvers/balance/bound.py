@@ -13,7 +13,7 @@ from imcb.solvers.paper.matroid import Matroid
 
 _ROUNDS, _IDLE = 40, 4  # of cuts at most; a cut that was of no use for so many rounds goes
 _WHOLE_NODES, _WHOLE_ENTRIES = 1200, 60_000  # the largest integer program that is tried
-_BRANCHES = 30
+_BRANCHES, _LUMP, _TINY = 30, 2 / 3, 100
 _ANCESTORS = 2000  # a group that more nodes can reach is taken to be easy to reach
 
 
@@ -99,15 +99,14 @@ def upper_bound(
         if not small:
             columns = np.union1d(np.flatnonzero(centre > 0.01), np.append(favoured, seeds))
 
-    # Branching is slow, and worth it only where whole seeds matter much.
-    if (
-        small
-        and top > (enough if len(columns) < 100 else enough**2 / max(achieved, 1e-9))
-        and not out_of_time()
-    ):
-        posed = program()
-        if posed.rows.nnz <= min(_WHOLE_ENTRIES, work):
-            top = posed.whole(columns, top, _BRANCHES)
+    if not small or top <= enough or out_of_time():
+        return top
+    # Branching is slow. It pays where the gap is wide and one seed can all but serve a group.
+    posed = program()
+    levels = np.repeat((need + slope * top)[cuts.group], np.diff(posed.rows.indptr))
+    lumpy = (posed.rows.data > _LUMP * levels).any() and top * achieved > enough**2
+    if (lumpy or len(columns) < _TINY) and posed.rows.nnz <= min(_WHOLE_ENTRIES, work):
+        return posed.whole(columns, top, _BRANCHES)
     return top
 
 

@@ -16,11 +16,12 @@ from imcb.solvers.certified.rounds import certify
 from imcb.solvers.certified.sample import bytes_per_set
 from imcb.solvers.paper.matroid import Matroid
 from imcb.solvers.problem import Certificate, Problem, Solution
+from imcb.solvers.settings import Settings
 from imcb.support.progress import progress, showing_progress
 from imcb.support.streams import derive_seed
 
 _FIRST_SETS, _MOST_SETS = 2048, 1 << 24  # per group
-_ENTRIES = 100_000_000  # in the last sample, at the default ratio
+_ENTRIES = 100_000_000  # in the last sample, at the default ratio and memory
 _WORK = 1.3e8  # entries that a stage's search reads, at the default ratio
 _ERROR_SHARE = 0.35  # of the allowed shortfall, that sampling may take
 _CHECKS_PER_SET = 2
@@ -182,8 +183,9 @@ class Balance:
     def _fitting(self, entries: float) -> float:
         groups = len(self.models)
         each = groups * bytes_per_set(entries / groups)
-        memory = 0.8 * self.problem.settings.max_memory * 2**30
-        return min(memory / each, _ENTRIES * self._effort / (entries + 4 * groups))
+        gib = self.problem.settings.max_memory
+        worthwhile = _ENTRIES * self._effort * max(1, gib / Settings().max_memory)
+        return min(0.8 * gib * 2**30 / each, worthwhile / (entries + 4 * groups))
 
     def _lower_bounds(self, seeds: np.ndarray, sets: int, risk: float) -> np.ndarray:
         """On each group's coverage, from fresh sets or from what is reached for certain."""
