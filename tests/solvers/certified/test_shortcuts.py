@@ -54,7 +54,7 @@ def test_certificates_hold_as_often_as_promised(path, rules, checked_by, monkeyp
     for name in ("_CUT_FROM_SIZE", "_LIMIT_FROM_SIZE", "_SUGGEST_FROM_SIZE"):
         monkeypatch.setattr(rounds, name, 0 if path == "size limit" else np.inf)
     monkeypatch.setattr(rounds, "_LIMIT_FACTOR", 2)
-    monkeypatch.setattr(rounds, "_COMPONENT_ENTRIES", 600)
+    monkeypatch.setattr(rounds, "_COMPONENT_WORK", 600)
     monkeypatch.setattr(rounds, "_FIRST_SETS", 256)
     settings, misses = Settings(ratio=0.96, confidence=0.8), []
     for instance, model in enumerate(["ic", "lt", "ic"]):

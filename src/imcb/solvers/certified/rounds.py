@@ -32,7 +32,7 @@ _CUT_FROM_SIZE, _CUT_AT_SEEDS = 24, 3
 _LIMIT_FROM_SIZE = 100  # with sets this large on average, their size cuts them short
 _LIMIT_FACTOR = 5  # times the square root of that average
 _SUGGEST_FROM_SIZE = 8  # with smaller sets, whole live-edge graphs tell little more
-_COMPONENT_ENTRIES, _FEWEST_GRAPHS = 1 << 21, 16
+_COMPONENT_WORK, _FEWEST_GRAPHS = 3 << 20, 16  # nodes and live edges, in all graphs together
 
 
 class _Goal(NamedTuple):
@@ -116,7 +116,8 @@ def play_rounds(
                 return limit
 
             sets = _sets_for(last, goal.error) / (2 if last.error > _OVERFITTED else 1)
-            if far := sets > _MOST_GROWTH * last.sets:  # to judge; take a cheap look from nearer
+            # That may be too far to judge. If so, take a cheap look from nearer.
+            if far := sets > max(_MOST_GROWTH * last.sets, 4 * fewest_sets):
                 sets = min(_MOST_GROWTH * last.sets, sets / 8)
             sets = min(max(sets, _LEAST_GROWTH * last.sets, fewest_sets), capacity[limit])
             error = last.error * math.sqrt(last.sets / sets)
@@ -126,7 +127,8 @@ def play_rounds(
 def suggest(proof: Proof) -> list[np.ndarray]:
     """Seeds from the components of whole live-edge graphs, if the model has such."""
     problem = proof.problem
-    graphs = max(_FEWEST_GRAPHS, _COMPONENT_ENTRIES // problem.graph.nodes)
+    each = problem.graph.nodes + problem.graph.incoming.weight.sum() / 2
+    graphs = max(_FEWEST_GRAPHS, int(_COMPONENT_WORK / each))
     stream = derive_seed(problem.seed, "components")
     if not (found := problem.diffusion.live_components(graphs, stream, problem.threads)):
         return []
