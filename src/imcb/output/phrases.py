@@ -99,7 +99,8 @@ def targets(result: Fields) -> Iterator[str]:
     """How the seeds stand to a floor that was proved, and to the share that they were to reach."""
     settings = result["settings"]
     if settings.get("floor") and "certificate" in result:
-        yield f"every community's coverage is {exact_percent(settings['floor'])} or more"
+        measure = "coverage by value" if "values" in settings else "coverage"
+        yield f"every community's {measure} is {exact_percent(settings['floor'])} or more"
     if (share := settings.get("reach")) is None:
         return
     whole = {"spread": "the nodes", "value": "the value", "lowest coverage": "every community"}

@@ -11,7 +11,7 @@ from imcb.study.report.sections import Report
 pytestmark = pytest.mark.filterwarnings("error")
 
 PARTS = ("verdicts", "method", "evidence", "figures", "tables", "seeds", "running_time", "optimum")
-PARTS += ("departures", "provenance")
+PARTS += ("balancing", "departures", "provenance")
 GRIDS = {
     "one run of one algorithm": {
         "datasets": [own_data(betas=(1.0,), sizes=[2])],
