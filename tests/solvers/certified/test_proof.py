@@ -97,6 +97,21 @@ def test_the_better_entrant_wins_and_gets_its_own_bound(checked_by):
     assert winner == 1 and 27 < lower < 29
 
 
+def test_a_round_returns_the_rival_whose_bound_it_reports(checked_by):
+    """So few sets fail to find the hubs, whose degrees give them away."""
+    arcs = {(hub, 10 + 20 * hub + i): 1.0 for hub in range(10) for i in range(20)}
+    problem = Problem(prepare(graph_of(2000, arcs), "ic"), np.zeros(2000, np.int32), np.array([10]))
+    playing = Proof(problem, Ledger(problem.settings))
+    playing.strata = Strata(problem, None, 2000, 1)
+    played = playing.play(128, UNCUT, 1.0)
+    assert sorted(played.seeds) == list(range(10)) and played.lower <= 210
+
+
+def test_counting_lone_roots_cuts_nothing():
+    playing = Proof(ring_problem(0.05), Ledger(Settings()))
+    assert playing.strata.share < 0.2 and not playing.play(640, UNCUT, 1.0).was_cut
+
+
 @pytest.mark.parametrize("by_size", [False, True])
 def test_sets_that_were_cut_short_count_as_covered(by_size):
     """Walks stop at relays, one step before the hub that reaches them all."""
