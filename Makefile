@@ -49,7 +49,7 @@ pins:
 		--output-file envs/requirements-test.txt
 
 clean:
-	rm -rf results logs resources/datasets reports/*.html .snakemake build dist
+	rm -rf results logs resources/datasets reports/*.html reports/*.csv .snakemake build dist
 
 .venv/.created:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || { \
