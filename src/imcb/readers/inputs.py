@@ -26,7 +26,7 @@ from imcb.readers.tables.numerals import is_count
 from imcb.support.checks import check_exists, is_path, refusal
 from imcb.support.messages import counted, listed, shown
 
-# Up to here CNM takes a few seconds. Hubs matter too: a star costs the square of its degree.
+# CNM is slow on large graphs and on hubs. Moving these would change the communities users get.
 CNM_MAX_NODES = 1_000
 CNM_MAX_ARCS = 10_000
 CNM_MAX_DEGREE = 250

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from imcb.errors import InputError
 from imcb.network.communities import partition_from_names
 from imcb.readers.networks import as_network
+from imcb.readers.nodes import member_lists
 from imcb.readers.nodes.budgets import read_budgets
 from imcb.readers.nodes.communities import read_communities
 from imcb.readers.nodes.seeds import read_seeds
@@ -59,6 +60,20 @@ def test_community_files(save, content):
 )
 def test_communities_of_numbered_nodes(save, text):
     assert names(read_communities(save(text), NUMBERS, [])) == ["1", "1", "0", "0"]
+
+
+@pytest.mark.parametrize("rows", [3000, 2990])
+def test_a_long_table_of_many_communities_is_not_tried_as_lists(save, monkeypatch, rows):
+    monkeypatch.setattr(member_lists, "_members", None)  # it would be called for each row
+    text = "node,community\n" + "".join(f"{v},{v % 500}\n" for v in range(3000))
+    found = read_communities(save(text), as_network(nx.path_graph(rows)), [])
+    assert names(found) == [str(v % 500) for v in range(rows)]
+
+
+def test_lists_may_be_mostly_of_one_node(save):
+    text = "0 1 2 3 4\n" + "".join(f"{v}\n" for v in range(5, 3000))
+    found = read_communities(save(text), as_network(nx.path_graph(3000)), [])
+    assert names(found) == ["1"] * 5 + [str(c) for c in range(2, 2997)]
 
 
 def test_nodes_without_an_edge_are_ignored_with_a_note(save):

@@ -18,8 +18,8 @@ _MOST_TITLES = 200
 
 def read_lists(table: Table, known: Lookup, notes: list[str]) -> Pairs | None:
     """Each node, its community and its line; None if the file has a row per node instead."""
-    nodes, data = len(known.numbers), table.data
-    if max(data.count(b"\n"), data.count(b"\r")) > nodes + _MOST_TITLES or _has_pairs(table, known):
+    nodes = len(known.numbers)
+    if _has_too_many_lines(table, nodes) or _has_pairs(table):
         return None
     rows = [row for row in table.rows() if not (row.marked and is_plain_comment(row.cells))]
     rows = [row for row in rows if row.filled]
@@ -54,7 +54,14 @@ def read_lists(table: Table, known: Lookup, notes: list[str]) -> Pairs | None:
     )
 
 
-def _has_pairs(table: Table, known: Lookup) -> bool:
+def _has_too_many_lines(table: Table, nodes: int) -> bool:
+    """Only communities of one node can take about a line for each node."""
+    lines = max(table.data.count(b"\n"), table.data.count(b"\r")) - _MOST_TITLES
+    sample = [*table.head[len(table.head) // 2 :], table.last_row()]
+    return lines > (0.9 if all(row.filled > 1 for row in sample) else 1) * nodes
+
+
+def _has_pairs(table: Table) -> bool:
     """Whether many rows each have a node and a value that others share."""
     rows = [row.cells for row in table.head[len(table.head) // 2 :] if len(row.cells) > 1]
     columns = list(zip(*rows, strict=False))[:3]
@@ -69,6 +76,9 @@ def _members(row: Row, known: Lookup) -> tuple[str, list[str]]:
         name, cells = lead[1].strip(' "'), [lead[2]]
     members = []
     for cell in cells:
+        if cell in known:
+            members.append(cell)
+            continue
         ways = ([cell], unpacked(cell, "[,;|\t]"), unpacked(cell, r"[\s,;|]"))
         members += max(ways, key=lambda parts: sum(p in known for p in parts) / (len(parts) or 1))
     return name, members
