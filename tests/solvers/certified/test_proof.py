@@ -97,6 +97,17 @@ def test_the_better_entrant_wins_and_gets_its_own_bound(checked_by):
     assert winner == 1 and 27 < lower < 29
 
 
+@pytest.mark.parametrize("checked_by", ["cascades"], indirect=True)
+def test_a_check_is_no_more_precise_than_the_ratio_calls_for(checked_by, monkeypatch):
+    bets = spy(monkeypatch, betting, "lower_bound")
+    diffusion = prepare(graph_of(40, {(0, v): 0.9 for v in range(1, 31)}), "ic")  # spread 28
+    strata = Strata.of(Problem(diffusion, np.zeros(40, np.int32), np.array([1])))
+    for wanted in (28, 26):
+        checking.check(strata, [np.array([0])], checking.Need(6400, 2, 0.02, 28, wanted), 1e-3, 1)
+    (close, *_, tight), (roomy, *_, loose) = bets
+    assert 3 * len(roomy) < len(close) and 26 < loose < tight < 28
+
+
 def test_a_round_returns_the_rival_whose_bound_it_reports(checked_by):
     """So few sets fail to find the hubs, whose degrees give them away."""
     arcs = {(hub, 10 + 20 * hub + i): 1.0 for hub in range(10) for i in range(20)}

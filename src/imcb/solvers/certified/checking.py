@@ -4,6 +4,7 @@ There are two kinds of draws, and a check takes the cheaper: RR-T-sets, or forwa
 choice, the winner and the number of draws are all settled before the draws that count.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from imcb.support.streams import derive_seed
 
 _CHECKS_PER_SET = 2  # a checking set is cheap: it stops at the first seed, and is not stored
 _SHARE = 0.6  # of the upper bound's sampling error, that cascades may add to the lower
+_SPARE_SHARE = 0.75  # of what the seeds seem to have above the wanted bound, that they may add
 _PILOT = 16  # cascades
 _RACE = 4  # a race knows each worth to within that error over the square root of this
 _SET_OVERHEAD = 4  # starting a set costs as much as visiting this many nodes
@@ -27,6 +29,7 @@ class Need(NamedTuple):
     walk: float  # about how many nodes a checking set visits
     error: float  # that sampling adds to the upper bound, as a share of it
     value: float  # of the first entrant on that sample, which overrates it
+    wanted: float = math.inf  # a lower bound that ends the run
 
 
 class Checked(NamedTuple):
@@ -79,9 +82,13 @@ def _by_cascades(
     raced = [run(seeds, runs, "race")[0] for seeds in entrants]
     winner = int(np.argmax([own.sum() for own in raced]))
     worth = np.concatenate([raced[winner], worth])
-    # There is no use in being far more precise than the sample's own error and bias.
-    bias = 1 - (worth.mean() + 2 * worth.std() / len(worth) ** 0.5) / max(need.value, worth.mean())
-    runs = betting.runs_for(_SHARE * need.error + max(bias, 0) / 3, risk, _scatter(worth))
+    # There is no use in being far more precise than the sample's own error and bias, or than the
+    # ratio calls for.
+    doubt = 2 * worth.std() / len(worth) ** 0.5
+    bias = 1 - (worth.mean() + doubt) / max(need.value, worth.mean())
+    spare = (worth.mean() - doubt - need.wanted) / worth.mean()
+    error = max(_SHARE * need.error + max(bias, 0) / 3, _SPARE_SHARE * spare)
+    runs = betting.runs_for(error, risk, _scatter(worth))
     fresh = run(entrants[winner], runs, "bound")[0]
     return Checked(winner, betting.lower_bound(fresh, risk, _scatter(worth)))
 

@@ -79,7 +79,14 @@ class Proof:
         return self.best.lower if self.best else 0.0
 
     def play(
-        self, sets: int, cut: Cut, tolerance: float, *, enough: float = 0, largest: int = 0
+        self,
+        sets: int,
+        cut: Cut,
+        tolerance: float,
+        *,
+        enough: float = 0,
+        largest: int = 0,
+        ratio: float = 1,
     ) -> Round:
         """Run one more round, or raise OverLimit. Its share of the risk is spent either way."""
         problem, ledger, began = self.problem, self.ledger, time.monotonic()
@@ -101,7 +108,8 @@ class Proof:
         )
         upper = strata.upper_bound(found.bound, sets, risk)
         error = 1 - strata.mass * found.bound / sets / upper
-        need = Need(sets, sample.walk, error, strata.mass * found.value / sets)
+        wanted = max(ratio * min(upper, self.upper), self.lower)
+        need = Need(sets, sample.walk, error, strata.mass * found.value / sets, wanted)
         entrants = [found.seeds, *self.rivals]
         stream = derive_seed(problem.seed, "check", ledger.number)
         winner, lower = check(strata, entrants, need, risk, stream)

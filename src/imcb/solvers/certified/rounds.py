@@ -79,7 +79,9 @@ def play_rounds(
             count = BATCH * max(1, math.ceil(sets / BATCH))
             try:
                 tolerance = _GAP_SHARE * max(allowed, error)
-                last = proof.play(count, cut, tolerance, enough=enough, largest=largest)
+                last = proof.play(
+                    count, cut, tolerance, enough=enough, largest=largest, ratio=ratio
+                )
             except OverLimit as over:
                 if proof.best and (over.limit == "time" or over.fitted < 2 * proof.best.sets):
                     return over.limit
