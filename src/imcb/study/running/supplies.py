@@ -42,7 +42,7 @@ def conda_file() -> str:
     """
     python = f"python={sys.version_info.major}.{sys.version_info.minor}"
     environment = {
-        "channels": ["conda-forge", "nodefaults"],
+        "channels": ["conda-forge"],  # conda 26.7 asks a mirror for "nodefaults" too, and fails
         "dependencies": [python, "pip", {"pip": PINS.read_text(encoding="utf-8").splitlines()}],
     }
     path = Path(".snakemake", "imcb-environment.yaml").absolute()
