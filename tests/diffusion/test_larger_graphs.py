@@ -117,6 +117,23 @@ def test_both_ways_to_find_an_lt_cascade_agree(planted, scale):
     assert compared > 50
 
 
+@pytest.mark.parametrize(("seeds", "large"), [(np.arange(300), True), (np.arange(0), False)])
+def test_lt_remembers_between_calls_whether_cascades_are_too_large_to_scan(
+    monkeypatch, planted, seeds, large
+):
+    kernel, leans = lt_cascades.run_lt_cascades, []
+
+    def spy(arcs, seed, first, lean, *rest):
+        leans.append(lean)
+        return kernel(arcs, seed, first, 2 * (-1) ** large if first == 0 else lean, *rest)
+
+    expected = prepare(planted, "lt").cascades(seeds, 40, 5, 1)
+    monkeypatch.setattr(lt_cascades, "run_lt_cascades", spy)
+    found = prepare(planted, "lt").cascades(seeds, 40, 5, 1)
+    assert leans[-1] == (2 if large else -2), "it must also unlearn a wrong start"
+    assert all(map(np.array_equal, found, expected))
+
+
 @pytest.mark.parametrize("model", ["ic", "lt"])
 def test_lanes_bitmap_and_hash_table_all_give_the_same_sets(monkeypatch, model):
     sources, targets, _ = planted_graph(20_000, 100_000, seed=3)

@@ -185,11 +185,13 @@ class LinearThreshold(_Classic):
         nodes = self.graph.nodes
         is_seed = np.zeros(nodes, bool)
         queue, leader = np.empty(nodes + 1, np.uint32), np.empty(nodes + 2, np.uint32)
+        lean = 0
 
         def run(first: int, stop: int) -> np.ndarray:
+            nonlocal lean
             sizes = np.empty(stop - first, np.int64)
-            start = (np.uint64(seed), first, self.campaign.terms, seeds)
-            lt_cascades.run_lt_cascades(
+            start = (np.uint64(seed), first, lean, self.campaign.terms, seeds)
+            lean = lt_cascades.run_lt_cascades(
                 self._forward, *start, is_seed, queue, leader, sizes, activations, worth
             )
             return sizes

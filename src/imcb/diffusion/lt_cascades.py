@@ -121,6 +121,7 @@ def run_lt_cascades(
     arcs: Listening,
     seed: np.uint64,
     first_run: int,
+    lean: int,
     terms: Terms,
     seeds: np.ndarray,
     is_seed: np.ndarray,
@@ -129,27 +130,34 @@ def run_lt_cascades(
     sizes: np.ndarray,
     activations: np.ndarray,
     worth: np.ndarray,
-) -> None:
-    """Run a cascade per entry of `sizes`, and count each node's `activations`."""
+) -> int:
+    """Run a cascade per entry of `sizes`, count each node's `activations`, and return `lean`.
+
+    It is positive while recent cascades were mostly too large to scan. Pass it to the next call,
+    since a scan that gives up can cost five times the cascade.
+    """
     steps, chance, values = terms
-    lean = 0  # positive while recent cascades were mostly too large to scan
+    out_start = arcs.out_start
     for run in range(len(sizes)):
         state, starters, size = substream(seed, first_run + run), np.int64(0), np.int64(-1)
         for v in seeds:
             queue[starters], is_seed[v] = v, takes_part(chance, state, v)
             starters += is_seed[v]
         # Sums of values must not depend on the order that earlier cascades happened to pick.
-        if lean <= 0 or run % 16 == 0 or len(values):
+        if lean <= 0 or len(values):
             size = _scan_arcs(arcs, state, is_seed, queue, starters, steps)
-            lean = min(lean + 1, 2) if size < 0 else max(lean - 1, -2)
+        scans = np.int64(0)
         if size < 0:
             _draw_all(arcs, state, is_seed, leader)
             size = np.int64(0)
             for v in range(len(is_seed)):
-                queue[size] = v
-                size += leader[v] == len(is_seed)
+                queue[size], reached = v, leader[v] == len(is_seed)
+                size += reached
+                scans += reached * (out_start[v + 1] - out_start[v])
+        lean = min(lean + 1, 2) if scans > _SCANS_PER_NODE * len(is_seed) else max(lean - 1, -2)
         for v in queue[:size]:
             activations[v] += 1
         for v in queue[: size if len(values) else 0]:
             worth[first_run + run] += values[v]
         sizes[run] = size
+    return lean
