@@ -136,7 +136,7 @@ class Bench:
             met = proved >= ratio and runs[0].seconds <= 120 and runs[0].peak_gib <= 4
             yield Row(
                 f"`imcb select` from text, {case.seeds:,} seeds in {len(quotas)} communities, "
-                f"proved ratio {int(proved * 1000) / 1000}",
+                f"{ratio} asked, proved {int(proved * 1000) / 1000}",
                 case.name,
                 cells[0],
                 cells[1],
