@@ -62,7 +62,7 @@ def test_the_datasets_are_the_papers(results):
 def test_the_grid_is_whole(runs):
     for algorithm in ("imcb", "rr-greedy", "rr-greedy-total", "degree", "random"):
         assert compared(runs, algorithm).size().tolist() == [30] * 22
-    assert compared(runs, "greedy").size().tolist() == [3] * 2 + [20] * 10 + [6] * 10
+    assert compared(runs, "greedy").size().tolist() == [3] * 2 + [20] * 20
     assert compared(runs, "greedy-total").size().tolist() == [40] * 10 + [20] * 10
     for algorithm in ("certified", "certified-total"):
         assert compared(runs, algorithm).size().tolist() == [1] * 22
