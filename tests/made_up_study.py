@@ -65,7 +65,7 @@ def as_published(run):
         run["coverage_ratio"] = run["coverage"].mean()
 
 
-def claims_of(folder, datasets=None, **grid):
+def claims_of(folder, datasets=None, judge=judge, **grid):
     write_study(folder, datasets or small_paper(), **grid)
     return {claim.key: claim for claim in judge(Results(folder))}
 

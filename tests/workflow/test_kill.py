@@ -5,6 +5,7 @@ import signal
 import subprocess
 import time
 
+import pytest
 from study_runner import (
     RUNS,
     environment,
@@ -32,6 +33,7 @@ def prepare(folder):
     return folder
 
 
+@pytest.mark.slow
 def test_the_same_command_finishes_a_killed_run(tmp_path):
     unbroken, killed = prepare(tmp_path / "unbroken"), prepare(tmp_path / "killed")
     snakemake(unbroken, RUNS)

@@ -154,6 +154,7 @@ def test_adding_a_beta_keeps_the_rr_sets_and_the_other_rows(checkout, tmp_path):
     assert small == large[: len(small)] != large
 
 
+@pytest.mark.slow
 def test_one_core_and_shards_give_the_same_bytes_as_two_cores(checkout, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     write_config(tmp_path, **STUDY, shard_size=1999)

@@ -40,7 +40,13 @@ def test_binomial_bounds_miss_no_more_often_than_their_risk(chance):
 
 
 @pytest.mark.parametrize(
-    ("model", "cutting"), [("ic", False), ("lt", False), ("compiled", False), ("ic", True)]
+    ("model", "cutting"),
+    [
+        ("ic", False),
+        ("lt", False),
+        ("ic", True),
+        pytest.param("compiled", False, marks=pytest.mark.slow),
+    ],
 )
 def test_intervals_hold_as_often_as_promised(model, cutting, monkeypatch):
     """A low confidence makes misses common enough to count."""

@@ -83,6 +83,7 @@ def test_bad_requests_are_refused_before_anything_runs(studies, options, words):
     assert not Path("results").exists()
 
 
+@pytest.mark.slow
 def test_a_config_runs_under_each_seed():
     write_config(Path(), algorithms=["degree", "random"])
     compare(["study.yaml"], seeds="1,2020", cores=1)

@@ -11,7 +11,7 @@ from made_up_study import (
     write_study,
 )
 
-from imcb.study.report.claims.catalogue import write_claims
+from imcb.study.report.claims.catalogue import about_algorithms, judge, write_claims
 from imcb.study.report.estimates import average
 from imcb.study.report.results import Results
 
@@ -69,6 +69,7 @@ def test_every_claim_is_put_to_the_test_here(right):
 @pytest.mark.parametrize("key", SPOILERS)
 def test_a_verdict_follows_the_results(key, right, tmp_path):
     spoil, column = SPOILERS[key]
+    judged = judge if key.startswith("tables") else about_algorithms  # the tables are slow to judge
 
     def verdict(where):
         def change(run):
@@ -77,7 +78,7 @@ def test_a_verdict_follows_the_results(key, right, tmp_path):
             if where(run):
                 spoil(run)
 
-        return claims_of(tmp_path, change=change)[key].verdict
+        return claims_of(tmp_path, judge=judged, change=change)[key].verdict
 
     unspoilt = verdict(lambda run: False) if key == "tables4and5-total" else right[key].verdict
     assert unspoilt == "reproduced"
