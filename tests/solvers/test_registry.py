@@ -25,7 +25,7 @@ def problem_for(model="ic", **settings):
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("name", ALGORITHMS)
 def test_every_algorithm_fills_its_budgets_under_every_model(name, model):
-    problem = problem_for(model, ratio=0.8)
+    problem = problem_for(model)
     seeds = solve(name, problem).seeds
     assert np.array_equal(seeds, solve(name, replace(problem, threads=3)).seeds)
     assert len(seeds) == 3
