@@ -293,9 +293,9 @@ def robustness(cores: int | None) -> None:
     from imcb.output.terminal import reporting_errors
 
     with reporting_errors():
-        from imcb.study.comparing import readings
+        from imcb.study.comparing.robustness import compare_readings
 
-        readings.robustness(cores)
+        compare_readings(cores)
 
 
 def _run(function: str, graph: str, options: dict[str, Any], as_json: bool) -> None:

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from imcb.errors import InputError
 from imcb.study.config import load_config
+from imcb.study.grid import Grid
 from imcb.study.locations import BUILTIN_CONFIG, ROOT
-from imcb.study.plan import Plan
 from imcb.study.schema import dataset_keys, schema
 
 
@@ -100,7 +100,7 @@ def test_any_value_gives_a_study_or_a_clean_error(overrides):
     except InputError as error:
         assert any(key in str(error) for key in overrides)
     else:
-        plan = Plan(config)
+        plan = Grid(config)
         assert all(plan.batches(**cell) for cell in plan.cells())
 
 
@@ -117,7 +117,7 @@ def test_files_as_people_save_them_read_alike(load):
 
 
 def test_an_own_dataset_runs_alone_and_inherits_nothing_of_the_papers(load):
-    plan = Plan(load("datasets: [edges.csv]"))
+    plan = Grid(load("datasets: [edges.csv]"))
     assert {cell["dataset"] for cell in plan.cells()} == {"edges"}
     assert plan.reading("edges")["direction"] is None
     assert plan.datasets["edges"]["sweep_beta"] is None
@@ -154,7 +154,7 @@ def test_only_a_config_that_says_so_writes_over_the_papers_results(load):
 
 
 def test_a_sweep_outside_the_grid_runs_imcb_alone(load):
-    plan = Plan(load("datasets: [ca-netscience]\nbeta: 0.2\nmodels: ic\ndt_sweep: [0.5, 0.25]"))
+    plan = Grid(load("datasets: [ca-netscience]\nbeta: 0.2\nmodels: ic\ndt_sweep: [0.5, 0.25]"))
     runs = [run for batch in plan.batches("ca-netscience", "ic").values() for run in batch]
     assert {run.beta for run in runs} == {0.12, 0.2}
     swept = {(run.algorithm, run.dt) for run in runs if run.beta == 0.12}
@@ -162,7 +162,7 @@ def test_a_sweep_outside_the_grid_runs_imcb_alone(load):
 
 
 def test_every_run_of_the_paper_has_streams_of_its_own():
-    plan = Plan(load_config())
+    plan = Grid(load_config())
     runs = [
         run for cell in plan.cells() for batch in plan.batches(**cell).values() for run in batch
     ]

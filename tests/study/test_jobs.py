@@ -38,7 +38,7 @@ def test_code_digests_follow_a_plug_ins_own_imports(tmp_path):
     (tmp_path / "mine/sibling.py").write_text("import helper\n")
     (tmp_path / "job.py").touch()
     program = (
-        "from pathlib import Path; from imcb.study.running.fingerprint import code_digest;"
+        "from pathlib import Path; from imcb.study.running.digests import code_digest;"
         "print(code_digest(Path('job.py'), 'mine.solver:f'))"
     )
 

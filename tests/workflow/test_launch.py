@@ -12,7 +12,7 @@ import pytest
 import yaml
 from study_runner import ROOT, RUNS, TINY, environment, jobs, reproduce, rows, run, write_config
 
-from imcb.study.running import launch, supplies
+from imcb.study.running import launch, prerequisites
 from imcb.study.running.arguments import overrides_of
 
 REPRODUCE = (sys.executable, "-m", "imcb", "reproduce")
@@ -99,7 +99,7 @@ def test_as_a_module_with_its_own_config_names_and_prefix(tmp_path):
 
 def test_conda_gets_a_file_that_refers_to_no_other(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    path = Path(supplies.conda_file.__wrapped__())
+    path = Path(prerequisites.conda_file.__wrapped__())
     *_, pip = yaml.safe_load(path.read_text())["dependencies"]
     assert path.suffix == ".yaml"  # or Snakemake takes it for the name of an existing one
     assert all("==" in line for line in pip["pip"])

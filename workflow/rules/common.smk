@@ -16,12 +16,12 @@ from imcb.study.datasets.sources import PUBLISHED
 from imcb.study.jobs.logs import failures
 from imcb.study.jobs.runs import read_record
 from imcb.study.locations import NOTEBOOK, PACKAGE, ROOT
-from imcb.study.plan import Plan
+from imcb.study.grid import Grid
 from imcb.study.running import recovery
 from imcb.study.running import resources as needs
 from imcb.study.running.arguments import config_of
-from imcb.study.running.fingerprint import code_digest, file_digest, folder_digest
-from imcb.study.running.supplies import conda_file, require_data
+from imcb.study.running.digests import code_digest, file_digest, folder_digest
+from imcb.study.running.prerequisites import conda_file, require_data
 
 try:
     if workflow.modifier.is_main_snakefile():
@@ -32,7 +32,7 @@ except InputError as error:
     print(f"Error: {error}", file=sys.stderr)
     sys.exit(2)
 
-PLAN = Plan(config)
+GRID = Grid(config)
 
 # Rules name each other's files by these patterns, to which a module's `prefix` is added just once.
 RESULTS = f"results/{config['name']}"
@@ -59,7 +59,7 @@ if Path(sys.executable).exists():
 
 
 wildcard_constraints:
-    dataset="|".join(map(re.escape, PLAN.datasets)),
+    dataset="|".join(map(re.escape, GRID.datasets)),
     model=r"[\w.-]+",
     batch=r"[\w.-]+",
     shard=r"\d+",
@@ -95,7 +95,7 @@ def report_code(script):
 
 
 def dataset_of(wildcards):
-    return PLAN.datasets[wildcards.dataset]
+    return GRID.datasets[wildcards.dataset]
 
 
 def retrieved_edges(wildcards):
@@ -109,7 +109,7 @@ def own_digest(wildcards, key):
 
 
 def batches_of(wildcards):
-    return PLAN.batches(wildcards.dataset, wildcards.model)
+    return GRID.batches(wildcards.dataset, wildcards.model)
 
 
 def runs_of(wildcards):
@@ -118,8 +118,8 @@ def runs_of(wildcards):
 
 def sets_to_draw(wildcards):
     if "shard" in wildcards.keys():
-        return PLAN.shards(wildcards.dataset)[int(wildcards.shard)]
-    return range(PLAN.rr_set_count(wildcards.dataset))
+        return GRID.shards(wildcards.dataset)[int(wildcards.shard)]
+    return range(GRID.rr_set_count(wildcards.dataset))
 
 
 def sets_named(stem):
@@ -127,7 +127,7 @@ def sets_named(stem):
 
 
 def shard_files(wildcards, name):
-    shards = range(len(PLAN.shards(wildcards.dataset)))
+    shards = range(len(GRID.shards(wildcards.dataset)))
     return expand(sets_named("shard-{shard}")[name], shard=shards, **wildcards)
 
 
@@ -135,7 +135,7 @@ def sampled_sets(wildcards):
     """The RR-T-sets of a batch that reads any, merged from shards if there are several."""
     if not any(find_algorithm(run.algorithm).rr_sets for run in runs_of(wildcards)):
         return {}
-    stem = "merged" if len(PLAN.shards(wildcards.dataset)) > 1 else "rr-sets"
+    stem = "merged" if len(GRID.shards(wildcards.dataset)) > 1 else "rr-sets"
     return {name: path.format(**wildcards) for name, path in sets_named(stem).items()}
 
 
@@ -156,7 +156,7 @@ def reading_need(wildcards, input):
 
 
 def detecting_need(wildcards, input):
-    return size_of(wildcards).communities(PLAN.grouping(wildcards.dataset)["communities"])
+    return size_of(wildcards).communities(GRID.grouping(wildcards.dataset)["communities"])
 
 
 def sampling_need(wildcards, input):

@@ -37,7 +37,7 @@ rule build_network:
         mem_mb=memory_for(reading_need),
         runtime=minutes_for(reading_need),
     params:
-        reading=lambda w: PLAN.reading(w.dataset),
+        reading=lambda w: GRID.reading(w.dataset),
         own_file=lambda w: dataset_of(w).get("network"),
         content=lambda w: (own_digest(w, "network"), own_digest(w, "nodes")),
         code=code("build_network"),
@@ -64,7 +64,7 @@ rule find_communities:
         mem_mb=memory_for(detecting_need),
         runtime=minutes_for(detecting_need),
     params:
-        grouping=lambda w: PLAN.grouping(w.dataset),
+        grouping=lambda w: GRID.grouping(w.dataset),
         content=lambda w: own_digest(w, "communities"),
         code=code("find_communities"),
     message:

@@ -7,9 +7,9 @@ FIGURES = [*expand("figure{n}", n=NUMBERS), *FURTHER]
 
 rule collect_results:
     input:
-        scores=[SCORES.format(**cell) for cell in PLAN.cells()],
-        facts=expand(FACTS, dataset=PLAN.datasets),
-        partitions=expand(PARTITION, dataset=PLAN.datasets),
+        scores=[SCORES.format(**cell) for cell in GRID.cells()],
+        facts=expand(FACTS, dataset=GRID.datasets),
+        partitions=expand(PARTITION, dataset=GRID.datasets),
     output:
         runs=f"{RESULTS}/runs.csv",
         coverage=f"{RESULTS}/coverage.csv",
@@ -29,7 +29,7 @@ rule collect_results:
         mem_mb=memory_for(summary_need),
         runtime=minutes_for(summary_need),
     params:
-        config={**config, "datasets": PLAN.credited_datasets()},
+        config={**config, "datasets": GRID.credited_datasets()},
         rule_graph=lambda w: rule_graph(),
         code=code("collect_results"),
     message:
@@ -40,8 +40,8 @@ rule collect_results:
 
 SUMMARIES = {
     **rules.collect_results.output,
-    "networks": expand(NETWORK, dataset=PLAN.datasets),
-    "communities": expand(COMMUNITIES, dataset=PLAN.datasets),
+    "networks": expand(NETWORK, dataset=GRID.datasets),
+    "communities": expand(COMMUNITIES, dataset=GRID.datasets),
 }
 
 

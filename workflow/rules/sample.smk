@@ -42,10 +42,10 @@ rule sample_rr_sets:
         mem_mb=memory_for(sampling_need),
         runtime=minutes_for(sampling_need),
     params:
-        model=lambda w: PLAN.model(w.model),
+        model=lambda w: GRID.model(w.model),
         sets=sets_to_draw,
         seed=config["seed"],
-        code=lambda w: code("sample_rr_sets", PLAN.model(w.model)),
+        code=lambda w: code("sample_rr_sets", GRID.model(w.model)),
     message:
         "Drawing RR-T-sets on {wildcards.dataset}, {wildcards.model}"
     script:
@@ -80,7 +80,7 @@ rule merge_rr_sets:
         # The shards are deleted, and with them the record of what they were drawn from.
         sets=sets_to_draw,
         seed=config["seed"],
-        code=lambda w: (code("merge_rr_sets"), code("sample_rr_sets", PLAN.model(w.model))),
+        code=lambda w: (code("merge_rr_sets"), code("sample_rr_sets", GRID.model(w.model))),
     message:
         "Merging the RR-T-sets of {wildcards.dataset}, {wildcards.model}"
     script:

@@ -23,10 +23,10 @@ rule choose_seeds:
         runtime=minutes_for(solving_need),
     params:
         runs=runs_of,
-        settings=lambda w: PLAN.settings(runs_of(w)),
+        settings=lambda w: GRID.settings(runs_of(w)),
         rounding=config["rounding"],
         seed=config["seed"],
-        code=lambda w: code("choose_seeds", PLAN.model(w.model), *(r.algorithm for r in runs_of(w))),
+        code=lambda w: code("choose_seeds", GRID.model(w.model), *(r.algorithm for r in runs_of(w))),
     message:
         "Choosing seeds on {wildcards.dataset}, {wildcards.model}: {wildcards.batch}"
     script:
@@ -53,7 +53,7 @@ rule score_seeds:
         runtime=minutes_for(scoring_need),
     params:
         scoring={"cascades": config["score_runs"], "seed": config["seed"]},
-        code=lambda w: code("score_seeds", PLAN.model(w.model)),
+        code=lambda w: code("score_seeds", GRID.model(w.model)),
     message:
         "Scoring seeds on {wildcards.dataset}, {wildcards.model}"
     script:

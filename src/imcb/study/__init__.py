@@ -1,5 +1,12 @@
-"""What the workflow's rules call.
+"""The study: a grid of runs that Snakemake executes, and the report made from them.
 
-A `config`, checked by its `schema`, becomes a `plan` of `jobs` on `datasets`, which end in the
-`report`. `running` is about Snakemake, and `locations` finds the workflow's own files.
+- `schema`: reads one config file and checks it against the JSON schema
+- `config`: merges the configs and checks what a schema cannot
+- `grid`: lists the runs and jobs that a config asks for
+- `locations`: finds the workflow's own files
+- `datasets`: the networks that a config can name
+- `jobs`: the work of each rule, up to the summary files
+- `running`: starts Snakemake and supports its rules
+- `report`: verdicts, figures, tables and the page
+- `comparing`: sets the verdicts of several studies side by side
 """

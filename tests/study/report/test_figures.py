@@ -12,9 +12,9 @@ from imcb.output.kit.placement import place
 from imcb.solvers.registry import ALGORITHMS
 from imcb.study.report.charts import Charts
 from imcb.study.report.figures.files import write_figures
-from imcb.study.report.figures.looks import algorithm_looks
 from imcb.study.report.figures.panels import chart_files
 from imcb.study.report.figures.seed_map import seed_chart
+from imcb.study.report.figures.styles import algorithm_styles
 from imcb.study.report.results import Results
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -61,7 +61,7 @@ def test_a_baseline_joins_the_close_up_only_if_it_is_close(tmp_path):
 
 
 def test_every_algorithm_has_its_own_colour_and_marker():
-    looks = algorithm_looks([*ALGORITHMS, *(f"mine:f{n}" for n in range(6))]).values()
+    looks = algorithm_styles([*ALGORITHMS, *(f"mine:f{n}" for n in range(6))]).values()
     assert len({look.colour for look in looks}) == len(looks) == len(ALGORITHMS) + 6
     assert len({(look.marker, look.hollow) for look in looks}) == len(looks)
 

@@ -1,6 +1,10 @@
-"""The algorithms of Guo and Wu (2020), to be read with the paper open.
+"""The algorithms of Guo and Wu (2020), numbered as in the paper.
 
-Algorithm 1 is `greedy`, and `rr_greedy` without its noise. Algorithm 2 is in `matroid`, and serves
-`continuous_greedy`. Algorithms 3 and 4 are `pipage`, Algorithm 5 is `framework`, and Section 6.2
-has the `baselines`.
+- `greedy`: Algorithm 1, which rates each candidate by simulation
+- `rr_greedy`: Algorithm 1 on RR-T-sets, without the noise of simulation
+- `matroid`: the partition matroid of the budgets, and Algorithm 2
+- `continuous_greedy`: S-Discretized-CG of Section 4.3
+- `pipage`: Algorithms 3 and 4, which round a fractional solution
+- `framework`: Algorithm 5, IMCB-Framework
+- `baselines`: Max-Degree and Random of Section 6.2
 """

@@ -1,5 +1,6 @@
-"""Several studies side by side.
+"""The verdicts of several studies, side by side.
 
-`table` sets their verdicts against each other, `studies` runs those that are given as configs, and
-`readings` is the robustness study, built on both.
+- `studies`: `imcb compare`, which first runs the studies that are given as configs
+- `robustness`: `imcb robustness`, which compares the possible readings of the paper
+- `table`: the table of claim against study
 """

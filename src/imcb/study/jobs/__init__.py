@@ -1,4 +1,9 @@
-"""What each job does, in order: `preparing`, `solving`, `scoring`, `summary`.
+"""The work of the workflow's rules, from a dataset to the summary files.
 
-They pass on records of `runs`, and write `logs`.
+- `runs`: what identifies a run, and its random streams
+- `preparing`: reads a network and finds its communities
+- `solving`: chooses seed sets
+- `scoring`: scores seed sets on fresh cascades
+- `summary`: writes runs.csv and the other summary files
+- `logs`: writes a job's log, and finds the reason for a failure in it
 """

@@ -1,7 +1,18 @@
-"""From a study's result files to its verdicts, figures, tables and page.
+"""A study's verdicts, figures, tables and page, made from its summary files.
 
-`results` reads them as `estimates`, which `matching`, `optimum` and `shortfall` set against what
-was `published`, and `balancing` against a direct aim at the worst-off. `claims`, `charts` (drawn by
-`figures`) and `tables` build on that. A notebook shows them as `sections`, and `page` renders it.
 Users' notebooks import `charts`, `matching`, `results` and `sections`.
+
+- `results`: reads the summary files
+- `estimates`: means with confidence intervals
+- `published`: the numbers in the paper
+- `matching`: pairs a study's settings and communities with the paper's
+- `optimum`: what the certificates prove about the optimum
+- `gap_to_tables`: how far IMCB-Framework is from Tables 4 and 5, and why
+- `worst_off`: community budgets against maximising the worst-off coverage
+- `charts`: what each figure shows
+- `sections`: the parts of the page, as HTML for a notebook
+- `claims`: the rule and the verdict for each claim
+- `figures`: draws the charts
+- `tables`: Tables 2 to 5
+- `page`: the page's sentences, and its rendering
 """

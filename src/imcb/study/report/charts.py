@@ -7,11 +7,11 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
 from imcb.output.kit.colours import Look
-from imcb.study.report import balancing, optimum
+from imcb.study.report import optimum, worst_off
 from imcb.study.report.claims.catalogue import GREEDIES
 from imcb.study.report.estimates import Estimate, Sample
-from imcb.study.report.figures.looks import algorithm_looks
 from imcb.study.report.figures.panels import Chart, Panel, Plot, Series
+from imcb.study.report.figures.styles import algorithm_styles
 from imcb.study.report.results import (
     Curve,
     Dataset,
@@ -34,7 +34,7 @@ class Charts:
 
     def __init__(self, results: Results) -> None:
         self.results = results
-        self.looks = algorithm_looks(results.algorithms)
+        self.looks = algorithm_styles(results.algorithms)
         self.budgeted = [name for name in results.algorithms if not is_pooled(name)]
         self.model = results.models[0]  # for charts that show one
         # A dataset run at a single point has its place in Figure 4, as Dataset-3 does.
@@ -217,8 +217,8 @@ class Charts:
         results, panels = self.results, []
         for model in results.models:
             for dataset in self.curved:
-                if len(results.rows(dataset, model, balancing.DIRECT)):
-                    rivals = [*results.contrast(dataset, model), balancing.DIRECT]
+                if len(results.rows(dataset, model, worst_off.DIRECT)):
+                    rivals = [*results.contrast(dataset, model), worst_off.DIRECT]
                     place = dataset, model, list(dict.fromkeys(rivals))
                     worst = self._measure(*place, "min_coverage", "worst-off coverage")
                     plots = [replace(worst, xlabel="", from_zero=True)]
@@ -229,7 +229,7 @@ class Charts:
             "the worst-off community. Above, that community's coverage; beneath, the spread."
         )
         title = "Three ways to spend the seeds"
-        return self._chart("balancing", title, caption, panels, f"runs of {balancing.DIRECT}")
+        return self._chart("balancing", title, caption, panels, f"runs of {worst_off.DIRECT}")
 
     def running_time(self) -> Chart:
         panels = []

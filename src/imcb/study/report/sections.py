@@ -10,7 +10,7 @@ from matplotlib.transforms import Affine2D
 
 from imcb.output.kit.colours import Look
 from imcb.output.kit.html import templates
-from imcb.study.report import balancing, published, shortfall
+from imcb.study.report import gap_to_tables, published, worst_off
 from imcb.study.report.charts import Charts
 from imcb.study.report.claims import margins
 from imcb.study.report.claims.catalogue import judge
@@ -79,14 +79,14 @@ class Report:
         return show(*self.charts.of_the_paper())
 
     def tables(self) -> HTML:
-        gap = shortfall.table(self.results), shortfall.finding(self.results)
+        gap = gap_to_tables.table(self.results), gap_to_tables.finding(self.results)
         return _html("parts", "tables", paper_tables(self.results), *gap)
 
     def seeds(self) -> HTML:
         return show(seed_chart(self.results), self.charts.worst_off())
 
     def balancing(self) -> HTML:
-        facts = balancing.finding(self.results), balancing.table(self.results)
+        facts = worst_off.finding(self.results), worst_off.table(self.results)
         return _html("parts", "balancing", self.charts.balancing(), *facts)
 
     def running_time(self) -> HTML:

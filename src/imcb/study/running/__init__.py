@@ -1,5 +1,10 @@
-"""Around Snakemake.
+"""Starting Snakemake, and what its rules need from Python.
 
-`launch` starts it with the user's `arguments`, and shows its progress on the `console`. The rules
-use a job's `resources` and `fingerprint`, the `supplies` it needs, and `recovery` from a kill.
+- `launch`: `imcb reproduce`
+- `arguments`: reads --configfile and --config
+- `console`: shows the progress of a run
+- `prerequisites`: obtains the datasets and the conda environment before the first job
+- `digests`: hashes the code and files that a job reads
+- `resources`: estimates a job's threads, memory and run time
+- `recovery`: clears the locks of a killed run
 """

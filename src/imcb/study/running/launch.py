@@ -16,7 +16,7 @@ from imcb.study.config import load_config
 from imcb.study.locations import BUILTIN_CONFIG, SNAKEFILE
 from imcb.study.running.arguments import overrides_of, restore_repeats
 from imcb.study.running.console import Console
-from imcb.study.running.supplies import NoData
+from imcb.study.running.prerequisites import NoData
 
 _OWN_FLAGS = ("--full-log", "--no-fallback")
 

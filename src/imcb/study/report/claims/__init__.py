@@ -1,6 +1,12 @@
-"""The paper's claims, judged.
+"""The paper's claims, each with a rule that gives it a verdict.
 
-`verdicts` says how cases add up, `margins` how an interval decides a case, and `scope` which cases
-a study has. The rules are `on_tables`, `on_steps`, `on_spread` and `on_budgets`, and the
-`catalogue` lists them. `other_seeds` holds what the same study gave under other seeds.
+- `catalogue`: lists the claims and writes claims.csv
+- `verdicts`: how the outcomes of a claim's cases add up to a verdict
+- `margins`: how a confidence interval decides one case
+- `scope`: which datasets and models a claim is about
+- `on_tables`: the claims of Tables 2 to 5
+- `on_steps`: the claims about the step Δt
+- `on_spread`: the claims about which algorithm spreads further
+- `on_budgets`: the claims about what community budgets gain and cost
+- `other_seeds`: the verdicts on record for other random seeds
 """

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from imcb.study.report import matching, published, shortfall
+from imcb.study.report import gap_to_tables, matching, published
 from imcb.study.report.claims.margins import COVERAGE, SPREAD, all_of, decided, within
 from imcb.study.report.claims.verdicts import Case, Claim, Outcome, exactly
 from imcb.study.report.estimates import Estimate, average
@@ -115,7 +115,7 @@ def community_columns(results: Results) -> Claim:
         f"{SPREAD_TOLERANCE}% of what the column sums to, and the communities' coverage differs "
         f"from it by at most {COVERAGE_TOLERANCE}, averaged by community size.",
         _each_column,
-        shortfall.finding(results),
+        gap_to_tables.finding(results),
     )
 
 

@@ -5,8 +5,8 @@ import json
 from imcb.network.storage import load_network
 from imcb.output.kit.drawing import Drawing
 from imcb.output.kit.placement import MOST_EDGES, MOST_NODES, place
-from imcb.study.report.figures.looks import algorithm_looks
 from imcb.study.report.figures.panels import Chart, Panel
+from imcb.study.report.figures.styles import algorithm_styles
 from imcb.study.report.results import Dataset, Results, algorithm_title, is_pooled, model_title
 
 _NAME, _TITLE = "network", "Where the seeds go"
@@ -27,7 +27,7 @@ def seed_chart(results: Results) -> Chart:
     members = results.read(f"communities/{dataset.name}.csv").set_index("node").community
     names, beta = results.sizes(dataset).index, results.betas(dataset)[0]
     placement = place(network.graph, names.get_indexer(members.loc[list(network.labels)]))
-    looks, panels, legend = algorithm_looks(results.algorithms), [], {}
+    looks, panels, legend = algorithm_styles(results.algorithms), [], {}
     for algorithm in results.contrast(dataset, model):
         runs = results.rows(dataset, model, algorithm)
         run = runs[runs.beta == beta].iloc[0]

@@ -1,1 +1,7 @@
-"""The report's `findings`, `departures` and `provenance`, and the rendering of its `notebook`."""
+"""The report as one HTML page.
+
+- `findings`: the opening sentences, and those about the optimum
+- `departures`: where the study departs from the paper's text
+- `provenance`: the config without private paths, and the layout of the rule graph
+- `notebook`: executes the report's notebook and renders it
+"""

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from imcb.study.report import balancing, matching, optimum, published, shortfall
+from imcb.study.report import gap_to_tables, matching, optimum, published, worst_off
 from imcb.study.report.claims.catalogue import GREEDIES
 from imcb.study.report.claims.verdicts import Claim, Verdict
 from imcb.study.report.estimates import average
@@ -96,7 +96,7 @@ def highlights(results: Results) -> list[str]:
         found.append(f"Spread given up for community budgets: {listing(costs)}.")
     columns = optimum.published_columns(results)
     found += [column.finding for column in columns if column.impossible]
-    return found + list(filter(None, [shortfall.finding(results), balancing.finding(results)]))
+    return found + list(filter(None, [gap_to_tables.finding(results), worst_off.finding(results)]))
 
 
 def share_table(results: Results) -> Block | None:

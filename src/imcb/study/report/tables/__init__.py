@@ -1,1 +1,6 @@
-"""Tables 2 to 5: their `contents`, laid out in `blocks` for the page and for `latex`."""
+"""Tables 2 to 5, with our numbers beside the paper's.
+
+- `contents`: what each table holds
+- `blocks`: the layout that the page and LaTeX share
+- `latex`: writes a table as LaTeX
+"""

@@ -1,7 +1,7 @@
 import pytest
 from made_up_study import own_data, write_study
 
-from imcb.study.report import balancing
+from imcb.study.report import worst_off
 from imcb.study.report.results import Results
 from imcb.study.report.sections import Report
 
@@ -17,7 +17,7 @@ def lifted(run):
 def test_the_direct_seeds_are_set_against_the_framework_at_each_beta(tmp_path):
     grid = {"models": ["ic"], "algorithms": ["imcb", "greedy-total", "certified-worst"]}
     folder = write_study(tmp_path, [own_data(sweep=None)], replicates=1, change=lifted, **grid)
-    found = balancing.contrasts(Results(folder))
+    found = worst_off.contrasts(Results(folder))
     assert [(c.by_budgets, c.lift, c.spread_change) for c in found] == [
         pytest.approx((0.25, 30, -10)),
         pytest.approx((0.35, 60, 5)),
@@ -28,4 +28,4 @@ def test_the_direct_seeds_are_set_against_the_framework_at_each_beta(tmp_path):
 
 def test_without_them_nothing_is_claimed(tmp_path):
     results = Results(write_study(tmp_path, [own_data()], algorithms=["imcb", "certified"]))
-    assert not balancing.finding(results) and balancing.table(results) is None
+    assert not worst_off.finding(results) and worst_off.table(results) is None

@@ -21,7 +21,7 @@ _SPARE_COLOURS = ("#882255", "#117733", "#999933", "#332288", "#AA4499", "#66330
 _SPARE_MARKERS = ("P", "*", "p", "<", ">", "h")
 
 
-def algorithm_looks(algorithms: Sequence[str]) -> dict[str, Look]:
+def algorithm_styles(algorithms: Sequence[str]) -> dict[str, Look]:
     """Built-in algorithms look the same in every study; the user's own take the spare looks."""
     own = sorted(name for name in algorithms if name not in _BUILT_IN)
     return _BUILT_IN | {

@@ -36,7 +36,7 @@ def batch_of(algorithm: str) -> str:
 
 
 @dataclass(frozen=True)
-class Plan:
+class Grid:
     """Methods take datasets and models as they are spelt in paths."""
 
     config: Config

@@ -48,7 +48,7 @@ def planned() -> dict[str, Planned]:
     return {"our reading": Planned((PAPER_CONFIG,)), **readings}
 
 
-def robustness(cores: int | None = None) -> None:
+def compare_readings(cores: int | None = None) -> None:
     found = {heading: study.run(cores) for heading, study in planned().items()}
     judged = {heading: (results, about_algorithms(results)) for heading, results in found.items()}
     present(Comparison(judged), Path("reports", "robustness.html"))
