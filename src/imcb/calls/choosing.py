@@ -69,12 +69,12 @@ def choose(
 
 
 def _balanced(setting: Setting, problem: Problem, floor: float) -> Solution:
-    from imcb.solvers.balance.proof import Balance
-    from imcb.solvers.certified.proof import Ledger
+    from imcb.solvers.balance.objectives import above_floor, worst_off
 
-    balance = Balance(problem.narrowed(), Ledger(problem.settings))
-    seeds, proof, met = balance.above(floor) if floor else balance.worst()
-    if not met:
+    found = above_floor(problem, floor) if floor else worst_off(problem)
+    proof = found.certificate
+    assert proof is not None
+    if not found.floor_met:
         verdict = "is proved impossible" if proof.upper < floor else "was not found, nor ruled out"
         low, high = np.floor(1000 * proof.lower) / 1000, np.ceil(1000 * proof.upper) / 1000
         raise InputError(
@@ -82,8 +82,8 @@ def _balanced(setting: Setting, problem: Problem, floor: float) -> Solution:
             f"{high:g} ({exact_percent(proof.confidence)} confidence); "
             "--objective worst gives those seeds"
         )
-    names = [setting.partition.names[c] for c in np.flatnonzero(setting.group_worth > 0)]
-    if left_out := [names[group] for group in np.flatnonzero(~balance.counted[:-1])]:
+    _ = setting.group_worth  # This notes the communities that have no value.
+    if left_out := [setting.partition.names[c] for c in found.left_out]:
         why = (
             "no seeds within these budgets reach"
             if not proof.upper
@@ -93,7 +93,7 @@ def _balanced(setting: Setting, problem: Problem, floor: float) -> Solution:
             f"{why} every community, so the lowest coverage is 0; these leave out "
             f"{listed(left_out)} and raise the worst-off of the others"
         )
-    return Solution(seeds, certificate=proof)
+    return found
 
 
 def record_algorithm(setting: Setting, name: str, settings: Settings, given: Iterable[str]) -> None:

@@ -1,6 +1,7 @@
-"""The fewest seeds that reach a target, found by proofs at one number of seeds after another.
+"""Find the fewest seeds that reach a target, by proofs at one number of seeds after another.
 
-All proofs of a search draw on one ledger, so their bounds hold together.
+Each such proof is a probe. All probes draw their risk from one ledger, so their bounds hold
+together at the problem's confidence.
 """
 
 import math
@@ -12,71 +13,108 @@ from typing import NamedTuple
 import numpy as np
 
 from imcb.errors import InputError
-from imcb.solvers.balance.proof import Balance
+from imcb.solvers.balance.objectives import above_floor, worst_off
 from imcb.solvers.certified.proof import Ledger, Proof
 from imcb.solvers.certified.rounds import conclude, play_rounds
 from imcb.solvers.problem import Problem, Solution
 from imcb.support.messages import counted
 
-_SMALL = 10_000  # nodes; up to here a close call is worth millions of sets
-_RESOLUTION = 100  # the search ends within this fraction of the number of seeds
+_RESOLUTION = 100  # The search ends within one part in this many of the number of seeds.
+_ROUNDING = 1e-12  # The target is lowered by this share, so that 0.3 of 10 nodes is 3.
+_ROUGH_EFFORT = 0.03  # A balanced probe first tries to decide with this share of the usual work.
+
+# To decide a close call, a probe brings its bounds this many times nearer than the ratio asks.
+# On a small network that is worth millions of sets.
+_SMALL_NODES, _FINER_IF_SMALL, _FINER_IF_LARGE = 10_000, 25, 4
 
 
 class _Probe(NamedTuple):
-    lower: float
-    upper: float
-    solution: Callable[[], Solution]
+    """What is proved for one number of seeds."""
+
+    lower: float  # The probe's seeds reach this much.
+    upper: float  # No seeds of that number reach more.
+    solution: Callable[[], Solution]  # Finishes the work, which only the chosen probe needs.
 
 
 def fewest_seeds(
     problem: Problem, share: float, *, worst: bool = False, floor: float = 0
 ) -> Solution:
-    """Seeds proved to reach `share`, and a number below which none can.
+    """Find as few seeds as possible that are proved to reach `share`.
 
-    The share is of the total worth, above any `floor`; or with `worst`, of every community.
+    Parameters
+    ----------
+    problem : Problem
+        Its budgets are ignored.
+    share : float
+        The share of the network's total value that must be reached in expectation.
+    worst : bool, default False
+        Whether `share` must instead be reached in every community.
+    floor : float, default 0
+        A share that must also be reached in every community.
+
+    Returns
+    -------
+    Solution
+        No fewer seeds than its `fewest_possible` reach the target.
+
+    Raises
+    ------
+    InputError
+        If even all the nodes that can take part are not proved to reach it.
     """
     campaign, ledger = problem.campaign, Ledger(problem.settings)
     total = 1.0 if worst else float(campaign.worth.sum())
-    target = share * total * (1 - 1e-12)  # so that 0.3 of 10 nodes is 3
+    target = share * total * (1 - _ROUNDING)
 
     @cache
     def probe(count: int) -> _Probe:
         if worst or floor:
-            return _balanced(problem.with_total(count), ledger, target, floor)
-        return _plain(problem.with_total(count), ledger, target)
+            return _probe_balanced(problem.with_total(count), ledger, target, floor)
+        return _probe_spread(problem.with_total(count), ledger, target)
 
+    # Double the count until it is proved to be enough, and then bisect.
     least = max(1, len(campaign.fixed))
     most, enough = max(least, int(np.count_nonzero(campaign.chance))), least
     while probe(enough).lower < target:
         if enough == most:
             raise _out_of_reach(probe(most), total, share, most, floor)
         enough = min(2 * enough, most)
-    _, enough = _bracket(enough // 2, enough, least, lambda count: probe(count).lower >= target)
+    _, enough = _bisect(enough // 2, enough, least, lambda count: probe(count).lower >= target)
 
+    # Step down until a count is proved to be too few, and then bisect again.
     too_few, step = enough - 1, max(1, enough // _RESOLUTION)
     while too_few >= least and probe(too_few).upper >= target:
         too_few, step = too_few - step, 2 * step
-    too_few, _ = _bracket(too_few, enough, least, lambda count: probe(count).upper >= target)
+    too_few, _ = _bisect(too_few, enough, least, lambda count: probe(count).upper >= target)
     return replace(probe(enough).solution(), fewest_possible=too_few + 1)
 
 
-def _plain(problem: Problem, ledger: Ledger, target: float) -> _Probe:
+def _probe_spread(problem: Problem, ledger: Ledger, target: float) -> _Probe:
+    """Play rounds until both bounds on the spread lie on one side of the target."""
     proof = Proof(problem, ledger, exactly=True)
-    fine = 1 - (1 - problem.settings.ratio) / (25 if problem.graph.nodes <= _SMALL else 4)
-    play_rounds(proof, fine, lambda: not proof.lower < target <= proof.upper)
+    finer = _FINER_IF_SMALL if problem.graph.nodes <= _SMALL_NODES else _FINER_IF_LARGE
+    ratio = 1 - (1 - problem.settings.ratio) / finer
+    play_rounds(proof, ratio, lambda: not proof.lower < target <= proof.upper)
     return _Probe(proof.lower, proof.upper, lambda: conclude(proof))
 
 
-def _balanced(problem: Problem, ledger: Ledger, target: float, floor: float) -> _Probe:
-    def attempt(effort: float) -> _Probe:
-        balance = Balance(problem, ledger, effort)
-        outcome = balance.above(floor) if floor else balance.worst()
-        proof = outcome.certificate
-        if outcome.floor_met:
-            return _Probe(proof.lower, proof.upper, outcome.solution)
-        return _Probe(0, 0 if proof.upper < floor else math.inf, outcome.solution)
+def _probe_balanced(problem: Problem, ledger: Ledger, target: float, floor: float) -> _Probe:
+    """Bound the spread above `floor`, or without one the lowest coverage."""
 
-    rough = attempt(0.03)
+    def attempt(effort: float) -> _Probe:
+        if floor:
+            found = above_floor(problem, floor, ledger=ledger, effort=effort)
+        else:
+            found = worst_off(problem, ledger=ledger, effort=effort)
+        proof = found.certificate
+        assert proof is not None
+        if found.floor_met:
+            return _Probe(proof.lower, proof.upper, lambda: found)
+        # These bounds are on the lowest coverage. Unless they rule the floor out, other seeds may
+        # meet it with any spread.
+        return _Probe(0, 0 if proof.upper < floor else math.inf, lambda: found)
+
+    rough = attempt(_ROUGH_EFFORT)
     if rough.lower < target <= rough.upper:
         return attempt(1)
 
@@ -87,8 +125,11 @@ def _balanced(problem: Problem, ledger: Ledger, target: float, floor: float) -> 
     return rough._replace(solution=polished)
 
 
-def _bracket(no: int, yes: int, least: int, holds: Callable[[int], bool]) -> tuple[int, int]:
-    """Bisect. Only counts that were asked about are returned, so `holds` need not be monotone."""
+def _bisect(no: int, yes: int, least: int, holds: Callable[[int], bool]) -> tuple[int, int]:
+    """Narrow down a count at which `holds` is false and a higher one at which it is true.
+
+    An end moves only to a count that was tried, so `holds` need not be monotone.
+    """
     no = max(no, least - 1)
     while yes - no > max(1, yes // _RESOLUTION):
         middle = (no + yes) // 2

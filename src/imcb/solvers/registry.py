@@ -28,7 +28,7 @@ _IMCB = "imcb.solvers.paper.framework:imcb_framework"
 _GREEDY = "imcb.solvers.paper.greedy:simulated_greedy"
 _RR_GREEDY = "imcb.solvers.paper.rr_greedy:rr_greedy"
 _CERTIFIED = "imcb.solvers.certified.rounds:certified"
-_WORST = "imcb.solvers.balance.proof:worst_off"
+_WORST = "imcb.solvers.balance.objectives:worst_off"
 _PROOF = ("ratio", "confidence", "max_memory", "max_seconds")
 
 ALGORITHMS = {

@@ -10,10 +10,12 @@ from enumeration import feasible_sets, graph_of
 from imcb.diffusion.models import prepare
 from imcb.network.generate import planted_graph
 from imcb.network.graph import Graph
-from imcb.solvers.balance import annealing, bound
-from imcb.solvers.balance.bound import all_can_be_reached, upper_bound
+from imcb.solvers.balance import annealing, cutting_planes
+from imcb.solvers.balance.cutting_planes import upper_bound
 from imcb.solvers.balance.frontier import frontier
-from imcb.solvers.balance.proof import Balance
+from imcb.solvers.balance.objectives import above_floor, worst_off
+from imcb.solvers.balance.reachability import all_can_be_reached
+from imcb.solvers.balance.search import Search
 from imcb.solvers.certified import binomial
 from imcb.solvers.certified.proof import Ledger
 from imcb.solvers.fewest import fewest_seeds
@@ -26,11 +28,12 @@ QUICK = Settings(ratio=0.85, confidence=0.8)
 KINDS = [("ic", ()), ("lt", ()), ("ic", RULES), ("lt", RULES)]
 
 
-def balance(diffusion, community, budgets, groups=GROUPS, settings=QUICK, seed=0, threads=1):
-    problem = Problem(
-        diffusion, community, np.array(budgets), settings, seed, threads, None, groups
-    )
-    return Balance(problem.narrowed(), Ledger(settings))
+def posed(diffusion, community, budgets, groups=GROUPS, seed=0):
+    return Problem(diffusion, community, np.array(budgets), QUICK, seed, groups=groups)
+
+
+def parts(solution):
+    return solution.seeds, solution.certificate, solution.floor_met
 
 
 def lowest(case, seeds):
@@ -51,7 +54,7 @@ def test_the_worst_off_certificate_holds_as_often_as_promised(model, rules):
         case, budget = Case(instance, model, rules), budget_of(instance)
         plans = list(case.plans(*budget))
         optimum = max(lowest(case, plan) for plan in plans)
-        seeds, proof, _ = balance(case.diffusion, *budget, seed=instance).worst()
+        seeds, proof, _ = parts(worst_off(posed(case.diffusion, *budget, seed=instance)))
         ours = lowest(case, seeds)
         assert seeds.tolist() in plans and ours >= 0.93 * optimum
         assert (proof.upper == 0) == (optimum == 0) and proof.ratio > 0.8
@@ -67,10 +70,11 @@ def test_a_floor_is_met_or_rightly_refused(model, rules):
         plans = list(case.plans(*budget))
         best = max(lowest(case, plan) for plan in plans)
         if best < 0.8:
-            _, proof, met = balance(case.diffusion, *budget).above(best + 0.2)
+            _, proof, met = parts(above_floor(posed(case.diffusion, *budget), best + 0.2))
             assert not met and proof.upper < best + 0.2
         if best:
-            seeds, proof, met = balance(case.diffusion, *budget).above(floor := 0.77 * best)
+            floor = 0.77 * best
+            seeds, proof, met = parts(above_floor(posed(case.diffusion, *budget), floor))
             optimum = max(case.value(plan) for plan in plans if lowest(case, plan) >= floor)
             assert met and seeds.tolist() in plans and lowest(case, seeds) >= floor
             assert case.value(seeds) >= 0.9 * optimum
@@ -81,10 +85,10 @@ def test_a_floor_is_met_or_rightly_refused(model, rules):
 @pytest.mark.parametrize("whole", [0, 1200], ids=["column by column", "with branching"])
 @pytest.mark.parametrize("instance", range(8))
 def test_the_bound_on_a_sample_is_never_below_its_optimum(instance, whole, monkeypatch):
-    monkeypatch.setattr(bound, "_WHOLE_NODES", whole)
+    monkeypatch.setattr(cutting_planes, "_INTEGER_NODES", whole)
     graph, groups = Graph.from_arcs(14, *planted_graph(14, 30, instance)[:2]), np.arange(14) % 3
     community = np.arange(14) % 2
-    solver = balance(prepare(graph, "ic"), community, [2, 1], groups)
+    solver = Search(posed(prepare(graph, "ic"), community, [2, 1], groups), Ledger(QUICK))
     sample, plans = solver.draw(256, 0), np.array(feasible_sets(community, [2, 1]))
     shares = np.array([sample.coverage(plan) for plan in plans])
     limits = {"enough": 0, "work": 1e9, "out_of_time": lambda: False}
@@ -108,12 +112,12 @@ def test_the_risks_add_up_and_each_bound_has_its_own_count(monkeypatch):
         record = calls[name].append
         monkeypatch.setattr(binomial, name, lambda *a, f=real, r=record: (r(a), f(*a))[1])
     case = Case(3, "ic", ())
-    balance(case.diffusion, EVERYONE, [2]).worst()
+    worst_off(posed(case.diffusion, EVERYONE, [2]))
     # Every community's upper bound must hold, but only one lower bound.
     assert 3 * calls["upper_bound"][0][2] + calls["lower_bound"][0][2] == pytest.approx(0.2 / 2)
     for recorded in calls.values():
         recorded.clear()
-    assert balance(case.diffusion, EVERYONE, [3]).above(0.1).floor_met
+    assert above_floor(posed(case.diffusion, EVERYONE, [3]), 0.1).floor_met
     spent = (
         2 * calls["lower_bound"][0][2]
         + 3 * calls["least_count"][0][2]
@@ -133,7 +137,7 @@ def test_whether_every_group_can_be_reached_agrees_with_enumeration():
     answers = []
     for instance, total in itertools.product(range(20), (1, 2)):
         case = Case(instance, "ic", ("steps", "eligible"))
-        solver = balance(case.diffusion, EVERYONE, [total])
+        solver = Search(posed(case.diffusion, EVERYONE, [total]), Ledger(QUICK))
         answers.append(any(lowest(case, plan) for plan in case.plans(EVERYONE, [total])))
         assert all_can_be_reached(solver.models[:-1], solver.matroid) == answers[-1]
     assert 0 < sum(answers) < len(answers)
@@ -143,10 +147,10 @@ def test_with_a_group_out_of_reach_the_next_worst_is_raised():
     """Hub 0 has the most fans, but hubs 5 and 8 both serve the second group."""
     arcs = {(0, v): 1.0 for v in (1, 2, 3)} | {(4, 1): 1.0, (5, 6): 1.0, (5, 7): 1.0, (8, 9): 1.0}
     groups = np.array([0] * 5 + [1] * 5 + [2], np.int32)
-    solver = balance(prepare(graph_of(11, arcs), "ic"), groups // 2, [2, 0], groups)
-    seeds, proof, _ = solver.worst()
+    found = worst_off(posed(prepare(graph_of(11, arcs), "ic"), groups // 2, [2, 0], groups))
+    seeds, proof, _ = parts(found)
     assert seeds.tolist() == [0, 5] and (proof.upper, proof.stop) == (0, "reached")
-    assert solver.counted.tolist() == [True, True, False, False]
+    assert found.left_out == (2,)
 
 
 def test_among_equals_for_the_worst_off_more_spread_wins():
@@ -154,15 +158,13 @@ def test_among_equals_for_the_worst_off_more_spread_wins():
     arcs = {(2, v): 1.0 for v in (3, 4, 5, 7, 8)} | {(6, v): 1.0 for v in (3, 4, 5, 7)}
     groups = np.array([0, 0] + [1] * 7, np.int32)
     for seed in range(5):
-        seeds, *_ = balance(
-            prepare(graph_of(9, arcs), "ic"), groups, [1, 1], groups, seed=seed
-        ).worst()
-        assert seeds[1] == 2
+        problem = posed(prepare(graph_of(9, arcs), "ic"), groups, [1, 1], groups, seed)
+        assert worst_off(problem).seeds[1] == 2
 
 
 def test_a_floor_that_is_reached_for_certain_is_met():
     diffusion = prepare(graph_of(6, {(0, 1): 1.0, (0, 2): 1.0, (3, 4): 1.0}), "ic")
-    seeds, _, met = balance(diffusion, EVERYONE, [3]).above(1)
+    seeds, _, met = parts(above_floor(posed(diffusion, EVERYONE, [3]), 1))
     assert met and seeds.tolist() == [0, 3, 5]
 
 

@@ -1,8 +1,11 @@
-"""Search a group sample by taking out a few seeds and putting back the best, with fading noise.
+"""Simulated annealing on a group sample: take out a few seeds, and put back the best.
 
-A move is judged by how far the communities fall short of a level a little above the best lowest
-coverage so far, or above the floor. The shortfalls count squared, against the spread at a price
-that rises while the floor is met and falls while it is not.
+A move is judged by how far the groups fall short of a target, which lies a little above the best
+lowest coverage so far, or above the floor. The shortfalls count squared. Against them counts the
+spread, at a price that rises while the floor is met and falls while it is not.
+
+One temperature, which falls from burst to burst, sets three things: how far above the best the
+target lies, how much noise the choice of a seed gets, and how large a loss a move may bring.
 """
 
 import math
@@ -18,23 +21,40 @@ from imcb.support.primitives import STEP, uniform
 from imcb.support.streams import derive_seed
 from imcb.support.threads import map_ranges
 
-_CHAINS, _BURSTS = 2, 24
-_COLD = 0.004  # the last margin, by which the level lies above what was reached
-_NOISE = 2  # times the margin: how far a candidate's merit may be overrated
-_TEMPER = 0.1  # times the margin: the usual loss that a move may bring
+_CHAINS = 2  # Independent runs, of which the best is kept.
+_BURSTS = 24  # Runs of moves at one temperature. The clock is read between them.
 _MOVES_PER_SEED = 1500
-_ALL_CANDIDATES = 1500  # with more nodes than this, a burst looks only at the promising ones
+_MOST_REMOVED = 3  # A move takes out one seed, then two, and so on up to this many.
+
+_FINAL_TEMPERATURE = 0.004
+_NOISE = 2  # Times the temperature: the share by which a candidate's merit may be overrated.
+_TOLERATED_LOSS = 0.1  # Times the temperature and the target: the mean loss that is accepted.
+
+_FIRST_PRICE, _LOWEST_PRICE, _HIGHEST_PRICE = 0.01, 1e-4, 1e3
+_PRICE_RISE, _PRICE_FALL = 1.01, 0.99
+
+_ALL_CANDIDATES = 1500  # With more nodes than this, a burst looks only at a shortlist.
+_SHORTLIST_PER_SEED = 3
+_SHORTLIST_REACH = 4  # Times the temperature: groups this near the lowest shape the shortlist.
+_LEAST_URGENCY = 0.02  # What the other groups count for there, where the lowest counts 1.
+
+_EMPTY = -1  # A place in `_Chain.seeds` that holds no seed.
+_SET_OVERHEAD, _CANDIDATE_OVERHEAD = 4, 2  # Their work, in entries read.
+# The places in `_Chain.status`.
+_BEST_LOWEST, _BEST_SPREAD, _SPREAD_PRICE = range(3)
 
 
 class _Chain(NamedTuple):
-    seeds: np.ndarray  # −1 for an empty place
-    best: np.ndarray
-    record: np.ndarray  # the best seeds' lowest coverage up to the floor, their spread, the price
-    covered: np.ndarray  # weight, by group
-    hits: np.ndarray
-    gain: np.ndarray  # uncovered weight, by pair
-    taken: np.ndarray  # by node
-    room: np.ndarray  # by budget
+    """The state of one run. Coverage is counted in sampled sets."""
+
+    seeds: np.ndarray
+    best: np.ndarray  # The best seeds so far.
+    status: np.ndarray  # Their lowest coverage, up to the floor; their spread; the spread's price.
+    covered: np.ndarray  # For each group, the sets that hold a seed.
+    hits: np.ndarray  # For each set, the seeds that it holds.
+    gain: np.ndarray  # For each pair of a group and a node, the uncovered sets that hold it.
+    taken: np.ndarray  # For each node, whether it is a seed.
+    room: np.ndarray  # For each budget, the places that are left.
 
 
 def anneal(
@@ -44,70 +64,75 @@ def anneal(
     floor: float,
     counted: np.ndarray,
     *,
-    heat: float,
+    temperature: float,
     work: float,
     seed: int,
     threads: int,
     out_of_time: Callable[[], bool],
 ) -> np.ndarray:
-    """Seeds that raise the lowest coverage of the `counted` groups to `floor`, and then spread.
+    """Raise the lowest coverage of the `counted` groups up to `floor`, and then the spread.
 
-    `start` need not fill the budgets. `work` counts the entries read, so no clock has a say.
+    The seeds in `start` need not fill the budgets, but those returned do. A chain ends once it has
+    read `work` entries of the sample, so the result does not depend on the machine's speed.
     """
-    level = floor * sample.sets
+    floor_sets = floor * sample.sets
+    cooling = min(_FINAL_TEMPERATURE / temperature, 1)
+    moves = _MOVES_PER_SEED * matroid.rank // _BURSTS
 
     def run(number: int) -> _Chain:
-        chain = _begin(sample, matroid, start)
+        chain = _start_chain(sample, matroid, start)
         for burst in range(_BURSTS):
-            margin = heat * (min(_COLD / heat, 1)) ** (burst / (_BURSTS - 1))
-            candidates = _candidates(sample, matroid, chain, counted, level, margin)
-            moves = _MOVES_PER_SEED * matroid.rank // _BURSTS
+            current = temperature * cooling ** (burst / (_BURSTS - 1))
+            goal = counted, floor_sets, current
+            candidates = _shortlist(sample, matroid, chain, *goal)
             limits = (moves, int(work / _BURSTS), np.uint64(derive_seed(seed, number, burst)))
-            _burst(sample, matroid.community, chain, candidates, counted, level, margin, *limits)
+            _burst(sample, matroid.community, chain, candidates, *goal, *limits)
             if out_of_time():
                 break
         return chain
 
     runs = map_ranges(lambda: lambda *ends: list(map(run, range(*ends))), range(_CHAINS), threads)
     chains = [chain for part in runs for chain in part]
-    return np.sort(max(chains, key=lambda chain: tuple(chain.record[:2])).best)
+    winner = max(chains, key=lambda chain: (chain.status[_BEST_LOWEST], chain.status[_BEST_SPREAD]))
+    return np.sort(winner.best)
 
 
-def _begin(sample: GroupSample, matroid: Matroid, start: np.ndarray) -> _Chain:
+def _start_chain(sample: GroupSample, matroid: Matroid, start: np.ndarray) -> _Chain:
     cover, taken = sample.cover, np.zeros(len(matroid.community), bool)
     hits = cover.hits(sample.pairs_of(start))
-    seeds = np.concatenate([start, np.full(matroid.rank - len(start), -1)]).astype(np.int64)
+    seeds = np.concatenate([start, np.full(matroid.rank - len(start), _EMPTY)]).astype(np.int64)
     taken[start] = True
+    used = np.bincount(matroid.community[start], minlength=len(matroid.budgets))
     return _Chain(
-        seeds,
-        seeds.copy(),
-        np.array([-1.0, 0.0, 0.01]),
-        np.rint(sample.shares(hits > 0) * sample.sets),
-        hits,
-        cover.node_sums(cover.weight * (hits == 0)).astype(np.int32),
-        taken,
-        matroid.budgets - np.bincount(matroid.community[start], minlength=len(matroid.budgets)),
+        seeds=seeds,
+        best=seeds.copy(),
+        status=np.array([-1.0, 0.0, _FIRST_PRICE]),  # Any seeds beat a lowest coverage of −1.
+        covered=np.rint(sample.shares(hits > 0) * sample.sets),
+        hits=hits,
+        gain=cover.node_sums(cover.weight * (hits == 0)).astype(np.int32),
+        taken=taken,
+        room=matroid.budgets - used,
     )
 
 
-def _candidates(
+def _shortlist(
     sample: GroupSample,
     matroid: Matroid,
     chain: _Chain,
     counted: np.ndarray,
     floor: float,
-    margin: float,
+    temperature: float,
 ) -> np.ndarray:
-    """The seeds, and the nodes that add most overall or to the group that they help most."""
+    """Return the seeds, the nodes that add most overall, and those that add most to each group."""
     allowed = matroid.budgets[matroid.community] > 0
     if np.count_nonzero(allowed) <= _ALL_CANDIDATES:
         return np.flatnonzero(allowed)
-    covered, count = chain.covered, len(allowed)
-    short = np.maximum(_level(covered, counted, floor) * (1 + 4 * margin) - covered, 0) * counted
-    urgency = short / max(short.max(), 1e-9) + 0.02 * counted
-    urgency[-1] = chain.record[2]
-    merit = np.bincount(sample.pair_node, chain.gain * urgency[sample.pair_group], count)
-    found = [Matroid.of(matroid.community, 3 * matroid.budgets).heaviest(merit)]
+    target = _lowest_reached(chain.covered, counted, floor) * (1 + _SHORTLIST_REACH * temperature)
+    short = np.maximum(target - chain.covered, 0) * counted
+    urgency = short / max(short.max(), 1e-9) + _LEAST_URGENCY * counted
+    urgency[-1] = chain.status[_SPREAD_PRICE]
+    merit = np.bincount(sample.pair_node, chain.gain * urgency[sample.pair_group], len(allowed))
+    found = [Matroid.of(matroid.community, _SHORTLIST_PER_SEED * matroid.budgets).heaviest(merit)]
     each = 2 + (_ALL_CANDIDATES + 2 * matroid.rank) // sample.groups
     by_group = Matroid.of(sample.pair_group, np.full(sample.groups, each))
     found.append(sample.pair_node[by_group.heaviest(chain.gain * allowed[sample.pair_node])])
@@ -115,18 +140,18 @@ def _candidates(
 
 
 @kernel
-def _level(covered: np.ndarray, counted: np.ndarray, floor: float) -> float:
-    """The lowest coverage that is not 0, or the floor if that is lower."""
-    level = math.inf
+def _lowest_reached(covered: np.ndarray, counted: np.ndarray, floor: float) -> float:
+    """Return the lowest coverage that is not 0, or the floor if that is lower, but at least 1."""
+    lowest = math.inf
     for group in range(len(covered)):
         if counted[group] and covered[group]:
-            level = min(level, covered[group])
-    return max(min(floor, level if level < math.inf else 1.0), 1.0)
+            lowest = min(lowest, covered[group])
+    return max(min(floor, lowest if lowest < math.inf else 1.0), 1.0)
 
 
 @kernel
 def _toggle(sample: GroupSample, community: np.ndarray, chain: _Chain, v: int, sign: int) -> int:
-    """Put a seed in (1) or take it out (−1). Return the work done."""
+    """Make node v a seed if `sign` is 1, or take it out if it is −1. Return the work done."""
     start, members, weight, pair_start, sets = sample.cover
     hits, gain, covered, groups = chain.hits, chain.gain, chain.covered, sample.pair_group
     work = 0
@@ -137,10 +162,10 @@ def _toggle(sample: GroupSample, community: np.ndarray, chain: _Chain, v: int, s
         for entry in range(pair_start[pair], pair_start[pair + 1]):
             r = sets[entry]
             hits[r] += sign
-            if hits[r] == (sign > 0):
+            if hits[r] == (sign > 0):  # The set has gained its first seed, or lost its last.
                 step, first, stop = sign * weight[r], start[r], start[r + np.uint64(1)]
                 changed += step
-                work += 4 + int(np.int64(stop - first))
+                work += _SET_OVERHEAD + int(np.int64(stop - first))
                 for member in range(first, stop):
                     gain[members[member]] -= step
         covered[groups[pair]] += changed
@@ -156,36 +181,44 @@ def _burst(
     candidates: np.ndarray,
     counted: np.ndarray,
     floor: float,
-    margin: float,
+    temperature: float,
     moves: int,
     work: int,
     state: np.uint64,
 ) -> None:
-    seeds, best, record, covered, _, gain, taken, room = chain
+    """Make moves at one temperature until `moves` or `work` is used up."""
+    seeds, best, status, covered, _, gain, taken, room = chain
     node_start, pairs, groups = sample.node_start, sample.pairs, sample.pair_group
-    short, before, whole = np.zeros(len(covered)), seeds.copy(), len(covered) - 1
-    one, level = np.int64(1), 0.0
+    short, before, network = np.zeros(len(covered)), seeds.copy(), len(covered) - 1
+    one = np.int64(1)  # A literal would have `_toggle` compiled once for each sign.
     for move in range(moves):
-        level = min(floor, record[0]) if record[0] > 0 else _level(covered, counted, floor)
-        scale, level = 1 / (2 * margin * level), level * (1 + margin)
-        value, full = record[2] * covered[whole], True
-        for group in range(whole):
-            value -= counted[group] * max(level - covered[group], 0) ** 2 * scale
+        # Score the seeds as they are.
+        level = min(floor, status[_BEST_LOWEST])
+        if status[_BEST_LOWEST] <= 0:
+            level = _lowest_reached(covered, counted, floor)
+        scale, target = 1 / (2 * temperature * level), level * (1 + temperature)
+        price = status[_SPREAD_PRICE]
+        score, was_full = price * covered[network], True
+        for group in range(network):
+            score -= counted[group] * max(target - covered[group], 0) ** 2 * scale
         for place in range(len(seeds)):
             before[place] = seeds[place]
-            full &= seeds[place] >= 0
-        for _ in range(1 + (move - 1) % 3 if move else 0):
+            was_full &= seeds[place] != _EMPTY
+
+        # Take out seeds at random. The first move only fills the places that are empty.
+        for _ in range(1 + (move - 1) % _MOST_REMOVED if move else 0):
             state += STEP
             place = int(uniform(state) * len(seeds))
-            if seeds[place] >= 0:
+            if seeds[place] != _EMPTY:
                 work -= _toggle(sample, community, chain, seeds[place], -one)
-                seeds[place] = -1
+                seeds[place] = _EMPTY
 
+        # Fill each empty place with the candidate that adds most to the score, with some noise.
         for place in range(len(seeds)):
-            if seeds[place] >= 0:
+            if seeds[place] != _EMPTY:
                 continue
-            for group in range(whole):
-                short[group] = counted[group] * max(level - covered[group], 0)
+            for group in range(network):
+                short[group] = counted[group] * max(target - covered[group], 0)
             top = -1.0
             for v in candidates:
                 if taken[v] or not room[community[v]]:
@@ -195,35 +228,42 @@ def _burst(
                     group, more = groups[pairs[i]], gain[pairs[i]]
                     useful = min(more, short[group])
                     merit += useful * (2 * short[group] - useful) * scale
-                    merit += record[2] * more * (group == whole)
-                work -= 2 + node_start[v + 1] - node_start[v]
-                if merit * (1 + _NOISE * margin) > top:
+                    merit += price * more * (group == network)
+                work -= _CANDIDATE_OVERHEAD + node_start[v + 1] - node_start[v]
+                if merit * (1 + _NOISE * temperature) > top:
                     state += STEP
-                    merit *= 1 + _NOISE * margin * uniform(state)
+                    merit *= 1 + _NOISE * temperature * uniform(state)
                     if merit > top:
                         top, seeds[place] = merit, v
             work -= _toggle(sample, community, chain, seeds[place], one)
 
-        lowest, change = floor, record[2] * covered[whole] - value
-        for group in range(whole):
+        # Score the new seeds, and keep a copy if they are the best so far.
+        lowest, spread = floor, covered[network]
+        change = price * spread - score
+        for group in range(network):
             if counted[group]:
                 lowest = min(lowest, covered[group])
-                change -= max(level - covered[group], 0) ** 2 * scale
-        if lowest > record[0] or (lowest == record[0] and covered[whole] > record[1]):
-            record[0], record[1] = lowest, covered[whole]
+                change -= max(target - covered[group], 0) ** 2 * scale
+        if (lowest, spread) > (status[_BEST_LOWEST], status[_BEST_SPREAD]):
+            status[_BEST_LOWEST], status[_BEST_SPREAD] = lowest, spread
             for place in range(len(seeds)):
                 best[place] = seeds[place]
+
+        # Undo a move that loses too much, by Metropolis's rule.
         state += STEP
-        if full and change < _TEMPER * margin * level * math.log(1 - uniform(state)):
+        tolerated = _TOLERATED_LOSS * temperature * target * math.log(1 - uniform(state))
+        if was_full and change < tolerated:
             for sign, own in ((-one, seeds), (one, before)):
                 for place in range(len(seeds)):
                     if seeds[place] != before[place]:
                         work -= _toggle(sample, community, chain, own[place], sign)
             for place in range(len(seeds)):
                 seeds[place] = before[place]
-        met = True
-        for group in range(whole):
-            met &= covered[group] >= floor or not counted[group]
-        record[2] = min(max(record[2] * (1.01 if met else 0.99), 1e-4), 1e3)
+
+        floor_met = True
+        for group in range(network):
+            floor_met &= covered[group] >= floor or not counted[group]
+        price *= _PRICE_RISE if floor_met else _PRICE_FALL
+        status[_SPREAD_PRICE] = min(max(price, _LOWEST_PRICE), _HIGHEST_PRICE)
         if work < 0:
             break

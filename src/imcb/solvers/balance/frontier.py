@@ -1,4 +1,4 @@
-"""Seed sets from the most spread to the best for the worst-off community."""
+"""Seed sets that trade spread against the coverage of the worst-off community."""
 
 import math
 from collections.abc import Callable
@@ -6,40 +6,55 @@ from typing import TypeVar
 
 import numpy as np
 
-from imcb.solvers.balance.proof import Balance
+from imcb.solvers.balance.search import POLISHING_TEMPERATURE, Search
 from imcb.solvers.certified.proof import Ledger
 from imcb.solvers.problem import Problem
 from imcb.solvers.registry import solve
 from imcb.support.progress import progress
 
 _Point = TypeVar("_Point")
-_FLOORS = 7  # between the two ends
+_FLOORS = 7  # The points that are tried between the two ends.
+_TRACING_TEMPERATURE = 0.1
+_COARSENING = 10  # Those points are searched on a sample that is this many times smaller.
 
 
 def frontier(problem: Problem) -> list[np.ndarray]:
-    """By falling spread. On the search's sample, none is beaten in both respects by another."""
-    balance = Balance(problem.narrowed(), Ledger(problem.settings))
-    fine, seeds = balance.staged(math.inf)
-    coarse = balance.draw(fine.sets / 10, "frontier")
+    """Find seed sets from the one with the most spread to the best for the worst-off community.
 
-    def measures(seeds: np.ndarray) -> tuple[float, float]:
+    Parameters
+    ----------
+    problem : Problem
+        Its `groups` are the communities.
+
+    Returns
+    -------
+    list of ndarray
+        Seed sets by falling spread. On the search's sample, none is beaten in both respects by
+        another. They come with no certificate.
+    """
+    search = Search(problem, Ledger(problem.settings))
+    fine, seeds = search.run_stages(math.inf)
+    coarse = search.draw(fine.sets / _COARSENING, "frontier")
+
+    def spread_and_lowest(seeds: np.ndarray) -> tuple[float, float]:
         coverage = fine.coverage(seeds)
-        return coverage[-1], coverage[balance.counted].min(initial=1)
+        return coverage[-1], coverage[search.counted].min(initial=1)
 
-    found = [balance.spread_among_equals(fine, seeds)]
-    widest = balance.search(fine, solve("certified", problem).seeds, 0, 0.02)
-    floors = np.linspace(measures(found[0])[1], measures(widest)[1], _FLOORS + 2)[1:-1]
+    found = [search.spread_among_equals(fine, seeds)]
+    widest = search.improve(fine, solve("certified", problem).seeds, 0, POLISHING_TEMPERATURE)
+    floors = np.linspace(spread_and_lowest(found[0])[1], spread_and_lowest(widest)[1], _FLOORS + 2)
     with progress("Tracing", _FLOORS, "points") as advance:
-        for floor in floors:
-            found.append(balance.search(coarse, found[-1], floor, 0.1))
+        for floor in floors[1:-1]:
+            found.append(search.improve(coarse, found[-1], floor, _TRACING_TEMPERATURE))
             advance(1)
-    return unbeaten([*found, widest], measures)
+    return unbeaten([*found, widest], spread_and_lowest)
 
 
 def unbeaten(
     points: list[_Point], measures: Callable[[_Point], tuple[float, float]]
 ) -> list[_Point]:
-    """
+    """Keep the points that no other matches in both `measures`, by falling first measure.
+
     >>> unbeaten([(1, 5), (3, 1), (2, 1), (1, 5)], lambda point: point)
     [(3, 1), (1, 5)]
     """

@@ -12,7 +12,8 @@ from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 
 from imcb.solvers.paper.matroid import Matroid
 
-_SLACK = 1e-6  # HiGHS's own tolerance
+_SLACK = 1e-6  # HiGHS's own tolerance.
+_RELATIVE_GAP = 0.003  # Branching ends once its bound is this close to a solution.
 
 
 class Program(NamedTuple):
@@ -30,8 +31,8 @@ class Program(NamedTuple):
         limits = np.concatenate([self.spare, self.matroid.budgets[used]])
         return np.append(np.zeros(len(nodes)), -1), sparse.block_array(blocks, format="csc"), limits
 
-    def relaxed(self, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
-        """A fractional x on these nodes, and each row's multiplier."""
+    def solve_relaxation(self, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
+        """Return the best fractional x on these nodes and each row's multiplier, or None."""
         cost, matrix, limits = self._form(nodes)
         bounds = [*[(0, 1)] * len(nodes), (None, None)]
         found = linprog(cost, matrix, limits, bounds=bounds, options={"presolve": False})
@@ -41,8 +42,8 @@ class Program(NamedTuple):
         x[nodes] = found.x[:-1]
         return x, np.maximum(-found.ineqlin.marginals[: len(self.spare)], 0)
 
-    def whole(self, nodes: np.ndarray, high: float, branches: int) -> float:
-        """A bound on t, known to lie from 0 to `high`, for whole seeds among these nodes."""
+    def integer_bound(self, nodes: np.ndarray, high: float, branches: int) -> float:
+        """Bound t, which lies from 0 to `high`, for whole seeds among these nodes."""
         cost, matrix, limits = self._form(nodes)
         ones = np.ones(len(nodes))
         with _silenced():
@@ -51,7 +52,7 @@ class Program(NamedTuple):
                 constraints=LinearConstraint(matrix, ub=limits),
                 integrality=np.append(ones, 0),
                 bounds=Bounds(np.append(0 * ones, 0), np.append(ones, high)),
-                options={"node_limit": branches, "mip_rel_gap": 0.003},
+                options={"node_limit": branches, "mip_rel_gap": _RELATIVE_GAP},
             )
         bound = found.get("mip_dual_bound")
         return high if bound is None else min(high, _SLACK - bound)

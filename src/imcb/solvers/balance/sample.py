@@ -1,4 +1,8 @@
-"""As many RR-T-sets for each group as for any other, so that no small one is starved."""
+"""RR-T-sets drawn separately for each group.
+
+A group is a community, or the whole network. Roots drawn from the whole network would leave a
+small community with too few sets to measure its coverage.
+"""
 
 import math
 from dataclasses import replace
@@ -17,14 +21,18 @@ from imcb.support.streams import derive_seed
 
 
 class GroupSample(NamedTuple):
-    """The members of `cover` are pairs of a group and a node. The last group is the network."""
+    """The sets of all groups in one `Cover`. The last group is the whole network.
+
+    The members of `cover` are not nodes but pairs of a group and a node, so that a node's gain is
+    kept apart for each group.
+    """
 
     cover: Cover
-    sets: int  # per group
-    set_group: np.ndarray
+    sets: int  # How many sets were drawn for each group.
+    set_group: np.ndarray  # The group of each stored set.
     pair_group: np.ndarray
     pair_node: np.ndarray
-    node_start: np.ndarray  # node v is in the pairs `pairs[node_start[v]:node_start[v + 1]]`
+    node_start: np.ndarray  # Node v is in the pairs `pairs[node_start[v]:node_start[v + 1]]`.
     pairs: np.ndarray
 
     @property
@@ -35,14 +43,16 @@ class GroupSample(NamedTuple):
         return np.flatnonzero(np.isin(self.pair_node, nodes, kind="table"))
 
     def coverage(self, seeds: np.ndarray) -> np.ndarray:
+        """Return the share of each group's sets that hold a seed."""
         return self.shares(self.cover.hits(self.pairs_of(seeds)) > 0)
 
     def shares(self, per_set: np.ndarray) -> np.ndarray:
+        """Return the mean of `per_set` over each group's sets."""
         return np.bincount(self.set_group, self.cover.weight * per_set) / self.sets
 
 
 def group_models(problem: Problem) -> list[Diffusion]:
-    """The model with its roots in each community that has any value, and then anywhere."""
+    """Return a model rooted in each community that has any value, and then one rooted anywhere."""
     assert problem.groups is not None
     diffusion, worth = problem.diffusion, problem.campaign.worth
     order = np.argsort(problem.groups, kind="stable")
@@ -52,6 +62,7 @@ def group_models(problem: Problem) -> list[Diffusion]:
 
 
 def draw_groups(problem: Problem, models: list[Diffusion], sets: int, seed: int) -> GroupSample:
+    """Draw `sets` sets from each model, and join them into one sample."""
     parts, weights, nodes = [], [], []
     pair, pairs = np.zeros(problem.graph.nodes, np.int32), 0
     with progress("Sampling", len(models), "communities") as advance, showing_progress(False):
