@@ -14,9 +14,10 @@ _PRIMITIVES = zlib.crc32((Path(__file__).parent / "support" / "primitives.py").r
 
 
 def kernel(function: Callable[..., Any] | None = None, *, allocates: bool = True) -> Any:
-    """Compile on first call, keep the machine code on disk, and release the GIL while running.
+    """Declare a numba function that is compiled on first use, cached on disk, and frees the GIL.
 
-    A kernel that `allocates` no array can do without counting references to the rows it slices.
+    Pass `allocates=False` if it creates no array. It then runs without reference counting, which
+    makes slicing rows faster.
     """
     if function is None:
         return partial(kernel, allocates=allocates)
@@ -33,7 +34,7 @@ def kernel(function: Callable[..., Any] | None = None, *, allocates: bool = True
 
 @cache
 def _forgiving_cache() -> type:
-    """numba's cache, except that a fault in it costs a compilation and nothing more."""
+    """Return a variant of numba's cache in which a fault costs a compilation and nothing more."""
     from numba.core.caching import FunctionCache
     from numba.core.runtime import rtsys
 

@@ -121,16 +121,16 @@ def test_both_ways_to_find_an_lt_cascade_agree(planted, scale):
 def test_lt_remembers_between_calls_whether_cascades_are_too_large_to_scan(
     monkeypatch, planted, seeds, large
 ):
-    kernel, leans = lt_cascades.run_lt_cascades, []
+    kernel, trends = lt_cascades.run_lt_cascades, []
 
-    def spy(arcs, seed, first, lean, *rest):
-        leans.append(lean)
-        return kernel(arcs, seed, first, 2 * (-1) ** large if first == 0 else lean, *rest)
+    def spy(arcs, seed, first, trend, *rest):
+        trends.append(trend)
+        return kernel(arcs, seed, first, 2 * (-1) ** large if first == 0 else trend, *rest)
 
     expected = prepare(planted, "lt").cascades(seeds, 40, 5, 1)
     monkeypatch.setattr(lt_cascades, "run_lt_cascades", spy)
     found = prepare(planted, "lt").cascades(seeds, 40, 5, 1)
-    assert leans[-1] == (2 if large else -2), "it must also unlearn a wrong start"
+    assert trends[-1] == (2 if large else -2), "it must also unlearn a wrong start"
     assert all(map(np.array_equal, found, expected))
 
 

@@ -15,18 +15,22 @@ import numpy as np
 from imcb.compiling import kernel
 from imcb.network.graph import Adjacency
 
-_COIN_ABOVE = 0.5  # likelier arcs would draw many darts each, so they get one coin toss instead
+# An arc that is likelier than this would attract many darts, so it gets one coin toss instead.
+_COIN_ABOVE = 0.5
 
-SHARE_BITS = 22
+DRAW_BITS = 31  # the precision of the draw that decides how many darts a node throws
+SHARE_BITS = 22  # the precision of the alias tables
 
-# On a large graph every byte per node costs cache misses, so nodes share what they can as a kind.
+# On a large graph every byte per node costs cache misses. Nodes with the same degree and the same
+# total hazard therefore share one of these records, which is called their kind.
 _KIND = np.dtype(
     [
-        ("darts", np.uint32),  # the number of arcs for darts, which come first
-        ("coins", np.uint32),
-        # P(at most k darts), out of 2^31.
+        ("darts", np.uint32),  # the number of arcs that darts land on; they come first
+        ("coins", np.uint32),  # the number of arcs that get a coin toss
+        # The probability of at most k darts, out of 2^DRAW_BITS.
         *[(f"up_to_{k}", np.uint32) for k in range(4)],
-        ("rate", np.float64),  # the Poisson mean, or for one dart at most, minus its probability
+        # The Poisson mean. A node that throws one dart at most has minus its probability here.
+        ("rate", np.float64),
     ]
 )
 # A dart in this arc's slot keeps `own` with probability `share`, and otherwise takes `other`.
@@ -34,11 +38,13 @@ _SLOT = np.dtype([("share", np.uint32), ("own", np.uint32), ("other", np.uint32)
 
 
 class ArcTable(NamedTuple):
-    node: np.ndarray  # `kind << 32 | first arc`
-    kind: np.ndarray
-    neighbour: np.ndarray
-    weight: np.ndarray  # read for coins only
-    slot: np.ndarray  # empty when each node's dart arcs are alike
+    """What a walk needs to draw the live arcs of any node, in one direction."""
+
+    node: np.ndarray  # `kind << 32 | first arc` for each node
+    kind: np.ndarray  # the records that nodes share
+    neighbour: np.ndarray  # the far end of each arc
+    weight: np.ndarray  # each arc's probability, which only coin tosses read
+    slot: np.ndarray  # the alias tables; empty if the arcs of each node are equally likely
 
 
 def arc_table(adjacency: Adjacency, *, at_most_one: bool) -> ArcTable:
@@ -51,7 +57,7 @@ def arc_table(adjacency: Adjacency, *, at_most_one: bool) -> ArcTable:
     if alike:
         return ArcTable(node, kind, neighbour, weight, np.empty(0, _SLOT))
     table = ArcTable(node, kind, neighbour, weight.copy(), np.empty(len(weight), _SLOT))
-    _fill_slots(table, np.empty(widest), np.empty(widest, np.int64))
+    _build_alias_tables(table, np.empty(widest), np.empty(widest, np.int64))
     return table
 
 
@@ -64,7 +70,11 @@ def _describe_nodes(
     kind: np.ndarray,
     latest_kind: np.ndarray,
 ) -> tuple[bool, int]:
-    """`latest_kind` is by degree. Return whether arcs are alike, and the number of kinds."""
+    """Fill in `node` and `kind`.
+
+    `latest_kind[d]` is the last kind made for a node of degree d, which the next such node reuses
+    if it can. Return whether the arcs of each node are equally likely, and the number of kinds.
+    """
     alike, kinds = True, 0
     for v in range(len(node)):
         first, degree = start[v], start[v + 1] - start[v]
@@ -87,25 +97,33 @@ def _describe_nodes(
             none = 1.0 + rate if single else np.exp(-rate)
             one = -rate if single else none * rate
             two = 0.0 if single else one * rate / 2
-            new.up_to_0, new.up_to_1 = _out_of(none, 31), _out_of(none + one, 31)
-            new.up_to_2 = _out_of(none + one + two, 31)
-            new.up_to_3 = _out_of(none + one + two + two * rate / 3, 31)
+            new.up_to_0 = _fixed_point(none, DRAW_BITS)
+            new.up_to_1 = _fixed_point(none + one, DRAW_BITS)
+            new.up_to_2 = _fixed_point(none + one + two, DRAW_BITS)
+            new.up_to_3 = _fixed_point(none + one + two + two * rate / 3, DRAW_BITS)
         node[v] = k << 32 | first
     return alike, kinds
 
 
 @kernel
-def _out_of(probability: float, bits: int) -> int:
+def _fixed_point(probability: float, bits: int) -> int:
+    """Return the probability as a whole number out of 2^bits."""
     return int(max(probability, 0.0) * (1 << bits) + 0.5)
 
 
 @kernel
-def _fill_slots(table: ArcTable, mass: np.ndarray, stack: np.ndarray) -> None:
-    """Vose's construction. Light arcs stack up from the left of `stack`, heavy from the right."""
+def _build_alias_tables(table: ArcTable, mass: np.ndarray, stack: np.ndarray) -> None:
+    """Fill `table.slot` by Vose's construction, one node at a time.
+
+    `mass` and `stack` are scratch space. Arcs with less than the mean hazard stack up from the left
+    of `stack`, and the others from the right. Each light arc gives the rest of its slot to a heavy
+    one.
+    """
     for v in range(len(table.node)):
         first, kind = np.int64(table.node[v]) & 0xFFFFFFFF, table.kind[table.node[v] >> 32]
         darts, stop = np.int64(kind.darts), first + kind.darts + kind.coins
         slot, weight = table.slot[first:stop], table.weight[first:stop]
+        # Put the arcs for darts first, and those for coins after them.
         dart, coin = np.int64(0), darts
         for i in range(len(slot)):
             if kind.coins and weight[i] > _COIN_ABOVE:
@@ -130,11 +148,12 @@ def _fill_slots(table: ArcTable, mass: np.ndarray, stack: np.ndarray) -> None:
                 heavy -= 1
                 stack[heavy] = i
         while light and heavy < darts:
-            taker, giver = stack[light - 1], stack[heavy]
-            slot[taker].share, slot[taker].other = _out_of(mass[taker], SHARE_BITS), slot[giver].own
-            mass[giver] -= 1.0 - mass[taker]
-            if mass[giver] < 1.0:
-                stack[light - 1] = giver
+            light_arc, heavy_arc = stack[light - 1], stack[heavy]
+            slot[light_arc].share = _fixed_point(mass[light_arc], SHARE_BITS)
+            slot[light_arc].other = slot[heavy_arc].own
+            mass[heavy_arc] -= 1.0 - mass[light_arc]
+            if mass[heavy_arc] < 1.0:
+                stack[light - 1] = heavy_arc
                 heavy += 1
             else:
                 light -= 1

@@ -1,4 +1,9 @@
-"""What solvers can ask of a diffusion model on one graph."""
+"""The interface through which solvers use a diffusion model on one graph.
+
+A seed names an endless sequence of RR-T-sets, and another of cascades. Item number i depends on the
+seed and on i alone, so the work can be divided among threads in any way. This module does the
+dividing. A subclass supplies only the sampler and the simulator that one thread runs.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -8,7 +13,7 @@ from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from imcb.diffusion.campaign import Campaign, Roots, keep_takers
+from imcb.diffusion.campaign import FIXED_MARK, Campaign, Roots, drop_decliners
 from imcb.diffusion.rr_sets import RRSets
 from imcb.network.graph import Graph
 from imcb.support.progress import progress
@@ -18,18 +23,19 @@ from imcb.support.threads import map_ranges, run_together
 Kept = TypeVar("Kept")
 
 BATCH = 64  # RR-T-sets are handed to threads in multiples of this
+_ENTRIES_PER_COPIER = 1 << 20  # copying fewer set members is not worth a further thread
 
 
 class Drawn(NamedTuple):
     """Consecutive RR-T-sets. `members` may be scratch space that the next draw overwrites."""
 
     sizes: np.ndarray
-    cut: np.ndarray
+    stopped: np.ndarray  # whether the cut ended each set early
     members: np.ndarray
 
 
 class Cut(NamedTuple):
-    """Stop growing a set once its members' numbers in `marked` add up to `limit`."""
+    """A rule that ends a set early: once its members' entries in `marked` add up to `limit`."""
 
     marked: np.ndarray
     limit: int
@@ -37,25 +43,34 @@ class Cut(NamedTuple):
 
 UNCUT = Cut(np.empty(0, np.uint8), 0)
 
-# Draws some leading part, perhaps none, of the sets from `first` to `stop`.
-Drawer = Callable[[int, int], Drawn]
-# Runs the cascades from `first`, which begins a batch, to `stop`, and returns their sizes.
-Runner = Callable[[int, int], np.ndarray]
+# A sampler is given the numbers `first` and `stop`. It draws as many of the sets from `first` on as
+# it has room for, which may be none, and is called again for the rest.
+Sampler = Callable[[int, int], Drawn]
+# A simulator runs the cascades from `first`, which begins a batch, up to `stop`, and returns their
+# sizes.
+Simulator = Callable[[int, int], np.ndarray]
 
 
 class Cascades(NamedTuple):
+    """The outcome of a number of forward cascades."""
+
     sizes: np.ndarray
     worth: np.ndarray  # each cascade's summed value
     activations: np.ndarray  # how often each node was reached
 
 
 class Components(NamedTuple):
+    """The connected components of some live-edge graphs, as weighted RR-T-sets."""
+
     sets: RRSets
-    weight: np.ndarray  # how many roots have each as their set
+    weight: np.ndarray  # the number of roots whose RR-T-set each component is
 
 
-def shared(build: Callable[[Any], Kept]) -> Kept:
-    """A table that is built once for a model on a graph, whatever campaigns it serves."""
+def shared_table(build: Callable[[Any], Kept]) -> Kept:
+    """Make a property whose value is built once for a model on a graph.
+
+    Unlike a `cached_property`, it is also seen by the copies that `Diffusion.under` makes.
+    """
 
     def get(diffusion: "Diffusion") -> Kept:
         if build.__name__ not in diffusion.tables:
@@ -68,7 +83,7 @@ def shared(build: Callable[[Any], Kept]) -> Kept:
 class Diffusion(ABC):
     """A triggering model on a graph, under a campaign's rules. No result depends on `threads`."""
 
-    threaded = True
+    threaded = True  # whether several threads may sample at once
     follows_weights = False  # whether arcs of weight 0 are never live, and those of 1 always
 
     def __init__(self, graph: Graph) -> None:
@@ -77,54 +92,68 @@ class Diffusion(ABC):
         self.tables: dict[str, Any] = {}
 
     def under(self, campaign: Campaign, roots: Roots | None = None) -> Self:
-        """The same model under other rules. Roots are drawn by value, unless they are given."""
+        """Return this model under another campaign. Roots are drawn by value, unless given."""
         other = copy(self)
         other.campaign, other.roots = campaign, campaign.roots if roots is None else roots
         return other
 
     def lone_chances(self) -> np.ndarray:
-        """For each root, the chance of the sets that end at it and that can be skipped."""
+        """Return each root's chance to have no live in-arc, so that its RR-T-set is itself alone.
+
+        A model may give less than the true chance, down to 0, if it cannot skip those draws.
+        """
         return np.zeros(self.graph.nodes)
 
     def beyond_the_root(self) -> Self:
-        """The model that skips those sets."""
+        """Return a model that draws RR-T-sets given that they are none of those lone ones."""
         return self
 
     def live_components(self, graphs: int, seed: int, threads: int) -> Components | None:
-        """Every node's RR-T-set in each of so many live-arc graphs, if one pass finds them all."""
+        """Return the RR-T-sets of all roots in each of `graphs` random live-arc graphs.
+
+        Return None unless the model can find them all in one pass over a graph.
+        """
         return None
 
     @abstractmethod
-    def _drawer(self, seed: int, cut: Cut) -> Drawer:
-        """One thread's sampler. A set depends on `seed` and on its number alone."""
+    def _sampler(self, seed: int, cut: Cut) -> Sampler:
+        """Make one thread's sampler. A set must depend on `seed` and on its number alone."""
 
     @abstractmethod
-    def _runner(
+    def _simulator(
         self, seed: int, seeds: np.ndarray, activations: np.ndarray, worth: np.ndarray
-    ) -> Runner:
-        """One thread's simulator. It adds to its own `activations`, and by cascade to `worth`."""
+    ) -> Simulator:
+        """Make one thread's simulator.
+
+        It counts how often each node is reached in `activations`, which is its own. If the campaign
+        has values, it adds the value that cascade i reaches to `worth[i]`.
+        """
 
     def _prepare(self, *, forward: bool) -> None:  # noqa: B027
-        """Build what the threads will share."""
+        """Build the tables that the threads will share, before they start."""
 
     @property
     def cascade_batch(self) -> int:
-        """How many cascades share a random stream."""
+        """The number of cascades that share a random stream, and must be run together."""
         return 1
 
     def sample(self, count: int, seed: int, threads: int, first: int = 0) -> RRSets:
-        """Sets `first` to `first + count` of the endless sequence that `seed` names."""
+        """Draw `count` sets, from number `first` on, of the sequence that `seed` names."""
         return self.sample_cut(count, seed, threads, UNCUT, first)[0]
 
     def sample_cut(
         self, count: int, seed: int, threads: int, cut: Cut, first: int = 0
     ) -> tuple[RRSets, np.ndarray]:
-        """Sample sets that stop growing at `cut`; return them, and which ones were stopped."""
+        """Draw sets that stop growing at `cut`. Return them, and a mask of those that stopped."""
         batches = range(first // BATCH, (first + count - 1) // BATCH + 1 if count else 0)
-        pieces = self._draw(batches, seed, threads, cut, lambda d: d._replace(members=d[2].copy()))
+
+        def copied(drawn: Drawn) -> Drawn:
+            return drawn._replace(members=drawn.members.copy())
+
+        pieces = self._draw(batches, seed, threads, cut, copied)
         start = np.concatenate([np.zeros(1, np.int64), *(piece.sizes for piece in pieces)])
         np.cumsum(start, out=start)
-        stopped = np.concatenate([np.zeros(0, bool), *(piece.cut for piece in pieces)])
+        stopped = np.concatenate([np.zeros(0, bool), *(piece.stopped for piece in pieces)])
         members = np.empty(start[-1], np.int32)
         ends = np.cumsum([len(piece.members) for piece in pieces])
 
@@ -132,36 +161,39 @@ class Diffusion(ABC):
             for i in share:
                 members[ends[i] - len(pieces[i].members) : ends[i]] = pieces[i].members
 
-        copiers = max(1, min(threads, len(members) >> 20))
+        copiers = max(1, min(threads, len(members) // _ENTRIES_PER_COPIER))
         run_together([partial(join, range(t, len(pieces), copiers)) for t in range(copiers)])
         skipped = first % BATCH if count else 0
         sets = RRSets(self.graph.nodes, start, members)
         return sets.part(skipped, count), stopped[skipped : skipped + count]
 
     def count_covered(self, seeds: np.ndarray, batches: range, seed: int, threads: int) -> int:
-        """How many sets in these batches of 64 hold one of `seeds`. No set is stored."""
+        """Count the sets in these batches that hold one of `seeds`, without storing any."""
         cut = self.cut_at(seeds, 1)
-        return sum(self._draw(batches, seed, threads, cut, lambda drawn: int(drawn.cut.sum())))
+        return sum(self._draw(batches, seed, threads, cut, lambda drawn: int(drawn.stopped.sum())))
 
     def cut_at(self, seeds: np.ndarray, limit: int) -> Cut:
+        """Return the cut that ends a set once it holds `limit` of `seeds`, or a fixed seed."""
         marked = np.zeros(self.graph.nodes, np.uint8)
         marked[seeds] = 1
-        marked[self.campaign.fixed] = 255  # any one of them ends a set
+        marked[self.campaign.fixed] = FIXED_MARK
         return Cut(marked, limit)
 
     def cut_at_size(self, size: int) -> Cut:
+        """Return the cut that ends a set once it has `size` members."""
         return self.cut_at(np.arange(self.graph.nodes), size)
 
     def _draw(
         self, batches: range, seed: int, threads: int, cut: Cut, keep: Callable[[Drawn], Kept]
     ) -> list[Kept]:
+        """Draw these batches of sets, and return what `keep` makes of each piece, in order."""
         self._prepare(forward=False)
         chance, fixed = self.campaign.terms.chance, self.campaign.fixed
         if len(fixed) and not cut.limit:
             cut = self.cut_at(fixed, 1)
 
         def make_worker() -> Callable[[int, int], list[Kept]]:
-            draw = self._drawer(seed, cut)
+            draw = self._sampler(seed, cut)
 
             def worker(first: int, stop: int) -> list[Kept]:
                 kept, first = [], first * BATCH
@@ -169,7 +201,7 @@ class Diffusion(ABC):
                     drawn = draw(first, stop * BATCH)
                     if len(chance) or len(fixed):
                         rules = (chance, fixed, cut.marked, np.uint64(seed), first)
-                        left = keep_takers(*rules, drawn.sizes, drawn.members)
+                        left = drop_decliners(*rules, drawn.sizes, drawn.members)
                         drawn = drawn._replace(members=drawn.members[:left])
                     first += len(drawn.sizes)
                     kept.append(keep(drawn))
@@ -186,8 +218,9 @@ class Diffusion(ABC):
     def cascades(
         self, seeds: np.ndarray, runs: int, seed: int, threads: int
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Each cascade's size, and how often each node was reached."""
-        return self.simulate(seeds, runs, seed, threads)[::2]
+        """Return the size of each cascade, and how often each node was reached."""
+        outcome = self.simulate(seeds, runs, seed, threads)
+        return outcome.sizes, outcome.activations
 
     def simulate(self, seeds: np.ndarray, runs: int, seed: int, threads: int) -> Cascades:
         """Run cascades from these node numbers and the campaign's fixed seeds."""
@@ -200,10 +233,10 @@ class Diffusion(ABC):
         self._prepare(forward=True)
         width, tallies = self.cascade_batch, []
 
-        def make_worker() -> Runner:
+        def make_worker() -> Simulator:
             tally = np.zeros(self.graph.nodes, np.int64)
             tallies.append(tally)
-            run = self._runner(seed, seeds, tally, worth)
+            run = self._simulator(seed, seeds, tally, worth)
             return lambda first, stop: run(first * width, min(stop * width, runs))
 
         with progress("Simulating", runs, "cascades") as advance:
@@ -219,7 +252,7 @@ class Diffusion(ABC):
     def totals_with_each(
         self, seeds: np.ndarray, candidates: np.ndarray, runs: int, seed: int, threads: int
     ) -> np.ndarray:
-        """For each candidate, the summed worth of its own `runs` cascades from it and `seeds`."""
+        """For each candidate, sum the worth of `runs` fresh cascades from it and `seeds`."""
         totals = np.empty(len(candidates))
         for i, candidate in enumerate(candidates):
             stream = derive_seed(seed, int(candidate))
@@ -231,7 +264,11 @@ class Diffusion(ABC):
     def within_reach(
         self, nodes: np.ndarray, *, surely: bool = False, back: bool = False
     ) -> np.ndarray:
-        """The nodes that `nodes` may reach, or `surely` do. With `back`, that may reach them."""
+        """Return the nodes that a cascade from `nodes` may reach within the campaign's steps.
+
+        With `surely`, return only those that it reaches for certain. With `back`, follow the arcs
+        backwards, to the nodes from which a cascade may reach `nodes`.
+        """
         start, neighbour, weight = self.graph.incoming if back else self.graph.outgoing
         seen = np.zeros(self.graph.nodes, bool)
         levels = [np.unique(nodes)]

@@ -13,19 +13,25 @@ from imcb.compiling import kernel
 from imcb.network.graph import Graph
 from imcb.support.primitives import ONE, STEP, ZERO, high_product, scramble, substream, uniform
 
-MAX_WORDS = 248  # cascades are counted in bytes
+_BYTE_MAX = 255
+MAX_WORDS = 248  # the most words in a row: whole vectors, and few enough to be counted in a byte
 _VECTOR = 8  # words in the widest vector register
-_LOW_BITS = np.uint64(0x0101010101010101)
-_LOW_BYTES = np.uint64(0x000000FF000000FF)
-_DIGITS = 8
-_SLACK = 1e-12  # of sums of weights
-_SEED = 2  # in `reached`: the node is active in every cascade already
+_LOW_BITS = np.uint64(0x0101010101010101)  # the lowest bit of each byte
+_LOW_BYTES = np.uint64(0x000000FF000000FF)  # the lowest byte of each half
+_DIGITS = 8  # the binary digits of a chance that are built from fair bits
+_SLACK = 1e-12  # the rounding error that a sum of weights may have
+# A node's entry in `reached` is 0 if no cascade has reached it, 1 if some have, and this if it is
+# a seed of them all.
+_SEED = 2
 
-# The first rows of `live` are scratch space.
-_HEADS, _UNCLAIMED, _SUM, _SCRATCH = range(4)
+# The first rows of `live` hold the latest tosses, the cascades in which an LT node has no live arc
+# yet, and the last digit of the IC adder. The rows for arcs begin at _FIRST_ARC_ROW.
+_HEADS, _UNCLAIMED, _SUM, _FIRST_ARC_ROW = range(4)
 
 
 class Sweep(NamedTuple):
+    """A graph, and the order in which a sweep visits its nodes."""
+
     order: np.ndarray  # topological if `acyclic`, so that one sweep finishes a cascade
     acyclic: bool
     exclusive: bool  # LT: an arc can be live only where the node's earlier arcs are not
@@ -38,10 +44,12 @@ class Sweep(NamedTuple):
     @property
     def live_rows(self) -> int:
         """How many rows of draws must be remembered at once."""
-        return int(_SCRATCH + (np.diff(self.in_start).max() if self.acyclic else len(self.source)))
+        arcs = np.diff(self.in_start).max() if self.acyclic else len(self.source)
+        return int(_FIRST_ARC_ROW + arcs)
 
 
 def plan_sweep(graph: Graph, *, exclusive: bool) -> Sweep:
+    """Order the nodes topologically as far as possible. The rest follow by number."""
     out_start, target, _ = graph.outgoing
     order, waiting = np.empty(graph.nodes, np.int64), graph.incoming.degree
     ordered = _order_nodes(out_start, target, waiting, order)
@@ -50,7 +58,7 @@ def plan_sweep(graph: Graph, *, exclusive: bool) -> Sweep:
 
 
 def zero_rows(count: int, words: int) -> np.ndarray:
-    """Rows of at least `words` words, as whole and aligned vectors, on which loops run fastest."""
+    """Allocate rows of at least `words` words, as aligned vectors, on which loops run fastest."""
     words += -words % _VECTOR
     space = np.zeros(count * words + _VECTOR, np.uint64)
     first = -(space.ctypes.data // 8) % _VECTOR
@@ -61,7 +69,7 @@ def zero_rows(count: int, words: int) -> np.ndarray:
 def _order_nodes(
     out_start: np.ndarray, target: np.ndarray, waiting: np.ndarray, order: np.ndarray
 ) -> int:
-    """Kahn's algorithm; return how many nodes no cycle leads to."""
+    """Sort topologically by Kahn's algorithm. Return how many nodes no cycle leads to."""
     head = tail = 0
     for v in range(len(order)):
         if not waiting[v]:
@@ -79,10 +87,11 @@ def _order_nodes(
 
 @kernel(allocates=False)
 def _toss(chance: float, heads: np.ndarray, state: np.uint64) -> np.uint64:
-    """Set each bit of `heads` with exactly this chance.
+    """Set each bit of `heads` with exactly this chance, and return the stream's new state.
 
-    OR with fair bits takes a chance p to (1 + p)/2 and AND to p/2, which builds the leading binary
-    digits. What they leave is so rare that it is dropped on a Poisson number of random bits.
+    An OR with fair bits takes a chance p to (1 + p)/2, and an AND takes it to p/2. That builds the
+    leading binary digits of the chance. The remainder is so small that it is cheaper to set a
+    Poisson number of random bits.
     """
     words, rarer = len(heads), max(0.0, min(chance, 1 - chance))
     digits = int((rarer + _SLACK) * 2**_DIGITS)
@@ -113,8 +122,8 @@ def _toss(chance: float, heads: np.ndarray, state: np.uint64) -> np.uint64:
 
 
 @kernel(allocates=False)
-def _share(weight: float, left: float) -> float:
-    """An LT arc's chance, given that the earlier arcs, which left this much weight, are dead."""
+def _conditional_chance(weight: float, left: float) -> float:
+    """Return an LT arc's chance given that the earlier arcs, which left this weight, are dead."""
     return 0.0 if weight <= 0 else weight / left if weight < left - _SLACK else 1.0
 
 
@@ -139,7 +148,7 @@ def _sweep_once(
     for v in sweep.order:
         arc, stop, left, own = sweep.in_start[v], sweep.in_start[v + 1], 1.0, active[v]
         while arc < stop and reached[v] != _SEED:
-            weight, count, pool, spare = sweep.weight[arc], 0, active, _SCRATCH
+            weight, count, pool, spare = sweep.weight[arc], 0, active, _FIRST_ARC_ROW
             while arc < stop and sweep.weight[arc] == weight:
                 rows[count] = sweep.source[arc]
                 count += reached[sweep.source[arc]] != 0
@@ -166,7 +175,8 @@ def _sweep_once(
                     spare += 1
                 for i in range(2 * pairs, count):
                     upstream = odd if adding and i == count - 1 else pool[rows[i]]
-                    state = _toss(_share(weight, left) if exclusive else weight, heads, state)
+                    chance = _conditional_chance(weight, left) if exclusive else weight
+                    state = _toss(chance, heads, state)
                     if exclusive:
                         untried = ~ZERO if left == 1 else ZERO
                         for j in range(words):
@@ -209,10 +219,11 @@ def _sweep_until_still(
             for j in range(words):
                 unclaimed[j] = ~ZERO
             for arc in range(sweep.in_start[v], sweep.in_start[v + 1]):
-                heads, upstream = live[_SCRATCH + arc], active[sweep.source[arc]]
+                heads, upstream = live[_FIRST_ARC_ROW + arc], active[sweep.source[arc]]
                 if not drawn[v]:
                     weight = sweep.weight[arc]
-                    state = _toss(_share(weight, left) if sweep.exclusive else weight, heads, state)
+                    chance = _conditional_chance(weight, left) if sweep.exclusive else weight
+                    state = _toss(chance, heads, state)
                     if sweep.exclusive:
                         left -= weight
                         for j in range(words):
@@ -229,7 +240,7 @@ def _sweep_until_still(
                     due[sweep.target[arc]] = 1
 
 
-def _spread(
+def _finish_cascades(
     sweep: Sweep,
     seed: np.uint64,
     stream: int,
@@ -237,9 +248,10 @@ def _spread(
     reached: np.ndarray,
     live: np.ndarray,
 ) -> None:
-    """Finish the cascades that `active` begins. Its rows that `reached` does not mark are zero.
+    """Finish the cascades begun in `active`, whose rows are zero unless `reached` marks them.
 
-    This and its callers are no kernels, since each would compile both sweeps over again.
+    This function and its callers are plain Python. As kernels, each of them would compile both
+    sweeps over again.
     """
     if sweep.acyclic:
         _sweep_once(sweep, seed, stream, active, reached, live, np.empty(len(live), np.int64))
@@ -264,15 +276,16 @@ def simulate_candidates(
     `active` must come in zeroed, and is left so.
     """
     reached = np.zeros(len(active), np.uint8)
-    _begin(seeds, candidates, runs, active, reached)
-    _spread(sweep, seed, group, active, reached, live)
+    _activate_seeds(seeds, candidates, runs, active, reached)
+    _finish_cascades(sweep, seed, group, active, reached, live)
     _count_by_bit(active, reached, np.zeros((8, 4), np.uint64), totals)
 
 
 @kernel(allocates=False)
-def _begin(
+def _activate_seeds(
     seeds: np.ndarray, candidates: np.ndarray, runs: int, active: np.ndarray, reached: np.ndarray
 ) -> None:
+    """Activate `seeds` in all cascades, and candidate i in those of bit i."""
     for i in range(len(candidates) + len(seeds)):
         is_seed = i >= len(candidates)
         v = seeds[i - len(candidates)] if is_seed else candidates[i]
@@ -286,6 +299,7 @@ def _begin(
 def _count_by_bit(
     active: np.ndarray, reached: np.ndarray, counts: np.ndarray, totals: np.ndarray
 ) -> None:
+    """Add the number of ones in bit i of all words to `totals[i]`, and clear `active`."""
     nodes, words = active.shape
     for v in range(nodes):
         if reached[v]:
@@ -312,17 +326,18 @@ def run_cascades(
     live: np.ndarray,
     sizes: np.ndarray,
 ) -> None:
-    """Finish the cascades in `active`, and add bit b of word j to `sizes[j, b]` for every node."""
-    _spread(sweep, seed, batch, active, reached, live)
+    """Finish the cascades in `active`. Add the size of bit b of word j to `sizes[j, b]`."""
+    _finish_cascades(sweep, seed, batch, active, reached, live)
     _count_each(active, reached, sizes)
 
 
 @kernel
 def _count_each(active: np.ndarray, reached: np.ndarray, sizes: np.ndarray) -> None:
+    """Add the size of the cascade in bit b of word j to `sizes[j, b]`."""
     nodes, words = active.shape
-    for first in range(0, nodes, 255):
+    for first in range(0, nodes, _BYTE_MAX):
         counts = np.zeros((8, words), np.uint64)  # eight one-byte counters in each
-        for v in range(first, min(first + 255, nodes)):
+        for v in range(first, min(first + _BYTE_MAX, nodes)):
             if reached[v]:
                 for bit in range(8):
                     for j in range(words):

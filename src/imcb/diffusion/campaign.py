@@ -1,4 +1,9 @@
-"""The rules of a campaign, and what they make of an RR-T-set. docs/method.md has the argument."""
+"""The rules of a campaign, and how they change an RR-T-set.
+
+Values decide how often a node is the root, a limit on steps ends the walk early, and a node that
+would decline to be a seed is left out of the set. Seeds then still meet a set with a chance in
+proportion to their expected worth. docs/method.md has the argument.
+"""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,20 +15,21 @@ from imcb.compiling import kernel
 from imcb.support.primitives import substream, takes_part
 
 ENDLESS = 2**31  # more steps than a network has nodes
+FIXED_MARK = 255  # a fixed seed's entry in `Cut.marked`: the largest, so that it ends a set alone
 
 
 class Terms(NamedTuple):
     """A campaign as kernels read it. An empty array stands for all ones."""
 
     steps: int
-    chance: np.ndarray  # that each node takes part, if it is a seed
+    chance: np.ndarray  # the probability that each node takes part if it is chosen as a seed
     values: np.ndarray
 
 
 class Roots(NamedTuple):
-    """Node `nodes[i]` is a set's root with a chance in proportion to step i of `cumulative`."""
+    """The distribution of a set's root: `cumulative` is the running sum of the nodes' weights."""
 
-    nodes: np.ndarray  # empty for all nodes alike
+    nodes: np.ndarray  # empty if all nodes of the graph are equally likely
     cumulative: np.ndarray
 
     @classmethod
@@ -37,22 +43,24 @@ UNIFORM = Roots(np.empty(0, np.uint32), np.empty(0))
 
 @dataclass(frozen=True, eq=False)
 class Campaign:
-    """Arrays have an entry per node, except `fixed`. None leaves a rule out."""
+    """The rules under which seeds are chosen and judged. A rule that is None does not apply."""
 
     nodes: int
-    eligible: np.ndarray | None = None
+    eligible: np.ndarray | None = None  # a mask of the nodes that may be chosen
+    # The numbers of the nodes that are seeds in any case.
     fixed: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
-    accept: np.ndarray | None = None
-    values: np.ndarray | None = None
-    steps: int | None = None
+    accept: np.ndarray | None = None  # each node's probability of agreeing to be a seed
+    values: np.ndarray | None = None  # what it is worth to reach each node
+    steps: int | None = None  # the most steps that a cascade may take
 
     @property
     def shapes_cascades(self) -> bool:
+        """Whether any rule changes how a cascade runs or what it is worth."""
         return not (self.accept is None and self.values is None and self.steps is None)
 
     @cached_property
     def chance(self) -> np.ndarray:
-        """That each node, if it were chosen, would be allowed to take part and would."""
+        """Each node's probability of taking part if chosen, which is 0 if it is not eligible."""
         chance = np.ones(self.nodes) if self.accept is None else self.accept.astype(np.float64)
         if self.eligible is not None:
             chance[~self.eligible] = 0
@@ -61,6 +69,7 @@ class Campaign:
 
     @cached_property
     def worth(self) -> np.ndarray:
+        """Each node's value, which is 1 if the campaign sets none."""
         return np.ones(self.nodes) if self.values is None else self.values.astype(np.float64)
 
     @cached_property
@@ -78,7 +87,7 @@ class Campaign:
 
 
 @kernel
-def keep_takers(
+def drop_decliners(
     chance: np.ndarray,
     fixed: np.ndarray,
     marked: np.ndarray,
@@ -87,10 +96,11 @@ def keep_takers(
     sizes: np.ndarray,
     members: np.ndarray,
 ) -> int:
-    """Keep the members that would take part in their set's draw. Return how many are left.
+    """Remove from each set the members that would not take part as seeds in that set's draw.
 
-    A set that holds a fixed seed, which is 255 in `marked`, is covered whatever is chosen. It
-    shrinks to the first of `fixed`, so that no other node gets credit for it.
+    A set that holds a fixed seed is covered whatever is chosen. It shrinks to the first of `fixed`,
+    so that no other node gets credit for it. `sizes` and `members` are changed in place. Return the
+    number of members that are left.
     """
     read = written = 0
     for i in range(len(sizes)):
@@ -98,7 +108,7 @@ def keep_takers(
         for v in members[read : read + sizes[i]]:
             members[written] = v
             written += takes_part(chance, key, v)
-            covered |= len(fixed) > 0 and marked[v] == 255
+            covered |= len(fixed) > 0 and marked[v] == FIXED_MARK
         if covered:
             members[first], written = fixed[0], first + 1
         read += sizes[i]

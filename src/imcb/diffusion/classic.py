@@ -7,73 +7,79 @@ from typing import Self
 import numpy as np
 
 from imcb.diffusion import bitwise, components, lt_cascades, walks
-from imcb.diffusion.arc_table import ArcTable, arc_table
-from imcb.diffusion.base import Components, Cut, Diffusion, Drawer, Drawn, Runner, shared
+from imcb.diffusion.arc_table import DRAW_BITS, ArcTable, arc_table
+from imcb.diffusion.base import Components, Cut, Diffusion, Drawn, Sampler, Simulator, shared_table
 from imcb.diffusion.campaign import Roots
 from imcb.diffusion.walks import Scratch
 from imcb.support.streams import derive_seed
 from imcb.support.threads import map_ranges
 
-_BITWISE_BYTES = 1 << 28  # per thread; a larger graph simulates candidate by candidate
-_BITWISE_ARCS, _BITWISE_BATCH = 200_000, 64 * 32
-# A set then stands for 256 plain ones at most, which keeps a sample's weights within 31 bits.
-_MOST_LONE = 2**31 - 2**23
+# If the bitwise rows of one thread would be larger than this, candidates are simulated one by one.
+_BITWISE_BYTES = 1 << 28
+_BITWISE_ARCS = 200_000  # the most arcs, and the most nodes, for bitwise forward cascades
+_BITWISE_BATCH = 64 * 32  # the cascades in one bitwise sweep
+# At most 255 in 256 of a root's draws are skipped as lone. A drawn set then stands for 256 plain
+# ones at most, which keeps the weights of a sample within 31 bits.
+_MOST_SKIPPED = 2**DRAW_BITS - 2**DRAW_BITS // 256
+_FIRST_BUFFER = 1 << 20  # the set members that a sampler has room for at first
 
 
 class _Classic(Diffusion):
+    """What IC and LT share, which is everything but the forward walk."""
+
     follows_weights = True
     exclusive: bool  # whether a node's in-arcs exclude each other
-    _lone = 0  # how many of a root's 2^31 draws may be skipped
+    _skipped_draws = 0  # the most of a root's 2^DRAW_BITS draws that are skipped as lone
 
-    @shared
+    @shared_table
     def _backward(self) -> ArcTable:
         return arc_table(self.graph.incoming, at_most_one=self.exclusive)
 
     @property
     @abstractmethod
     def _forward(self) -> object:
-        """What `_walker` reads."""
+        """The tables that `_walking_simulator` reads."""
 
-    @shared
+    @shared_table
     def _sweep(self) -> bitwise.Sweep:
         return bitwise.plan_sweep(self.graph, exclusive=self.exclusive)
 
     def lone_chances(self) -> np.ndarray:
         kind, node = self._backward.kind, self._backward.node
-        by_kind = np.minimum(kind["up_to_0"], _MOST_LONE) * (kind["coins"] == 0) / 2**31
+        by_kind = np.minimum(kind["up_to_0"], _MOST_SKIPPED) * (kind["coins"] == 0) / 2**DRAW_BITS
         return by_kind[(node >> np.uint64(32)).view(np.int64)]
 
     def beyond_the_root(self) -> Self:
         weights = self.campaign.worth * (1 - self.lone_chances())
         other = self.under(self.campaign, Roots.of(np.arange(len(weights)), weights))
-        other._lone = _MOST_LONE
+        other._skipped_draws = _MOST_SKIPPED
         return other
 
     def _prepare(self, *, forward: bool) -> None:
-        if not (forward and self._one_sweep):
+        if not (forward and self._sweeps_bitwise):
             _ = self._forward if forward else self._backward
 
     @property
-    def _one_sweep(self) -> bool:
+    def _sweeps_bitwise(self) -> bool:
         """On a small graph without cycles, one pass over the arcs finishes a cascade per bit."""
         small = max(self.graph.arcs, self.graph.nodes) <= _BITWISE_ARCS
         return small and not self.campaign.shapes_cascades and self._sweep.acyclic
 
     @property
     def cascade_batch(self) -> int:
-        return _BITWISE_BATCH if self._one_sweep else 1
+        return _BITWISE_BATCH if self._sweeps_bitwise else 1
 
     @abstractmethod
-    def _walker(
+    def _walking_simulator(
         self, seed: int, seeds: np.ndarray, activations: np.ndarray, worth: np.ndarray
-    ) -> Runner:
-        """A simulator for any graph."""
+    ) -> Simulator:
+        """Make a simulator that walks from the seeds, which suits any graph."""
 
-    def _runner(
+    def _simulator(
         self, seed: int, seeds: np.ndarray, activations: np.ndarray, worth: np.ndarray
-    ) -> Runner:
-        if not self._one_sweep:
-            return self._walker(seed, seeds, activations, worth)
+    ) -> Simulator:
+        if not self._sweeps_bitwise:
+            return self._walking_simulator(seed, seeds, activations, worth)
         sweep, nodes, words = self._sweep, self.graph.nodes, _BITWISE_BATCH // 64
         live = np.empty((sweep.live_rows, words), np.uint64)
 
@@ -90,9 +96,9 @@ class _Classic(Diffusion):
             [run_batch(run, stop - run) for run in range(first, stop, _BITWISE_BATCH)]
         )
 
-    def _drawer(self, seed: int, cut: Cut) -> Drawer:
+    def _sampler(self, seed: int, cut: Cut) -> Sampler:
         table, scratch = self._backward, Scratch(self.graph.nodes)
-        members = np.empty(1 << 20, np.int32)
+        members = np.empty(_FIRST_BUFFER, np.int32)
 
         def draw(first: int, stop: int) -> Drawn:
             nonlocal members
@@ -101,7 +107,7 @@ class _Classic(Diffusion):
             count = min(stop - first, len(members))
             sizes, stopped = np.empty(count, np.int32), np.empty(count, bool)
             walker = (table, scratch.space, scratch.lanes, np.uint64(seed), first)
-            rules = (self.campaign.terms, self.roots, self._lone, *cut)
+            rules = (self.campaign.terms, self.roots, self._skipped_draws, *cut)
             done, used = walks.draw_rr_sets(*walker, *rules, sizes, stopped, members)
             scratch.adapt(done, used)
             return Drawn(sizes[:done].copy(), stopped[:done].copy(), members[:used])
@@ -141,11 +147,11 @@ class _Classic(Diffusion):
 class IndependentCascade(_Classic):
     exclusive = False
 
-    @shared
+    @shared_table
     def _forward(self) -> ArcTable:
         return arc_table(self.graph.outgoing, at_most_one=False)
 
-    @shared
+    @shared_table
     def _symmetric(self) -> bool:
         return components.is_symmetric(self.graph.incoming)
 
@@ -154,9 +160,9 @@ class IndependentCascade(_Classic):
             return None
         return components.draw(self.graph, graphs, seed, threads)
 
-    def _walker(
+    def _walking_simulator(
         self, seed: int, seeds: np.ndarray, activations: np.ndarray, worth: np.ndarray
-    ) -> Runner:
+    ) -> Simulator:
         table, scratch = self._forward, Scratch(self.graph.nodes)
 
         def run(first: int, stop: int) -> np.ndarray:
@@ -175,13 +181,13 @@ class IndependentCascade(_Classic):
 class LinearThreshold(_Classic):
     exclusive = True
 
-    @shared
+    @shared_table
     def _forward(self) -> lt_cascades.Listening:
         return lt_cascades.listening(self.graph)
 
-    def _walker(
+    def _walking_simulator(
         self, seed: int, seeds: np.ndarray, activations: np.ndarray, worth: np.ndarray
-    ) -> Runner:
+    ) -> Simulator:
         nodes = self.graph.nodes
         is_seed = np.zeros(nodes, bool)
         queue, leader = np.empty(nodes + 1, np.uint32), np.empty(nodes + 2, np.uint32)

@@ -18,14 +18,15 @@ from imcb.support.threads import map_ranges
 
 
 def is_symmetric(arcs: Adjacency) -> bool:
-    return bool(_mirrored(*arcs, arcs.start[:-1].copy()))
+    """Return whether every arc has a reverse of the same weight."""
+    return bool(_has_all_reverses(*arcs, arcs.start[:-1].copy()))
 
 
 @kernel(allocates=False)
-def _mirrored(
+def _has_all_reverses(
     start: np.ndarray, neighbour: np.ndarray, weight: np.ndarray, unread: np.ndarray
 ) -> bool:
-    """Lists ascend, so each arc's reverse is the first `unread` one in its neighbour's list."""
+    """Neighbours ascend, so an arc's reverse must be the first `unread` arc of its far end."""
     for v in range(len(unread)):
         for arc in range(start[v], start[v + 1]):
             u = neighbour[arc]
@@ -37,7 +38,10 @@ def _mirrored(
 
 
 def draw(graph: Graph, count: int, seed: int, threads: int) -> Components:
-    """The components of `count` live-edge graphs. Each node's lone ones are merged, and last."""
+    """Return the components of `count` random live-edge graphs.
+
+    Components of a single node are merged into one weighted set for each node, and come last.
+    """
     nodes, arcs = graph.nodes, graph.incoming
     once = arcs.neighbour < (owner := arcs.owner)
     edges = owner[once], arcs.neighbour[once], arcs.weight[once]
@@ -51,7 +55,7 @@ def draw(graph: Graph, count: int, seed: int, threads: int) -> Components:
 
         def one(number: int) -> tuple[np.ndarray, np.ndarray]:
             _unite(*edges, likeliest, hazard, np.uint64(seed), number, parent, size)
-            found, used = _list(parent, size, lone, sizes, members)
+            found, used = _list_components(parent, size, lone, sizes, members)
             return sizes[:found].copy(), members[:used].copy()
 
         return lambda first, stop: list(map(one, range(first, stop)))
@@ -65,7 +69,8 @@ def draw(graph: Graph, count: int, seed: int, threads: int) -> Components:
 
 
 @kernel(allocates=False)
-def _root(parent: np.ndarray, v: np.uint32) -> np.uint32:
+def _find(parent: np.ndarray, v: np.uint32) -> np.uint32:
+    """Return the root of v's tree in the union-find forest, and halve the path to it."""
     while parent[v] != v:
         parent[v] = parent[np.uint32(parent[v])]
         v = np.uint32(parent[v])
@@ -84,7 +89,11 @@ def _unite(
     parent: np.ndarray,
     size: np.ndarray,
 ) -> None:
-    """Skip from one edge that is live at the `likeliest` chance to the next, and thin those."""
+    """Build the union-find forest of live-edge graph `number` in `parent` and `size`.
+
+    Geometric jumps visit the edges that would be live at the `likeliest` chance, whose hazard is
+    `hazard`. Each of those is then kept in proportion to its own chance.
+    """
     for v in range(len(parent)):
         parent[v], size[v] = v, 1
     state, place = substream(seed, number), -1.0
@@ -96,8 +105,8 @@ def _unite(
         edge = np.uint64(place)
         if chance[edge] == likeliest or uniform(state - STEP) * likeliest < chance[edge]:
             u, v = (
-                _root(parent, np.uint32(one_end[edge])),
-                _root(parent, np.uint32(other_end[edge])),
+                _find(parent, np.uint32(one_end[edge])),
+                _find(parent, np.uint32(other_end[edge])),
             )
             if u != v:
                 u, v = (u, v) if size[u] >= size[v] else (v, u)
@@ -106,10 +115,14 @@ def _unite(
 
 
 @kernel(allocates=False)
-def _list(
+def _list_components(
     parent: np.ndarray, size: np.ndarray, lone: np.ndarray, sizes: np.ndarray, members: np.ndarray
 ) -> tuple[int, int]:
-    """Return how many `sizes` and `members` were written. `size` becomes where each is written."""
+    """Write out the components of two or more nodes, and count the single nodes in `lone`.
+
+    A root's entry in `size` is reused as the place for its component's next member. Return how many
+    `sizes` and how many `members` were written.
+    """
     found = used = 0
     for v in range(len(parent)):
         if parent[v] == v and size[v] == 1:
@@ -120,7 +133,7 @@ def _list(
             used += sizes[found]
             found += 1
     for v in range(len(parent)):
-        root = _root(parent, np.uint32(v))
+        root = _find(parent, np.uint32(v))
         if size[root] >= 0:
             members[size[root]] = v
             size[root] += 1

@@ -1,6 +1,7 @@
 """RR-T-sets and cascades under a user's triggering model.
 
-The two walks run as plain Python around a plain function, and compiled around a compiled one.
+The backward and the forward walk are each written once. They run as plain Python if the user's
+function is plain Python, and are compiled if it is compiled.
 """
 
 from collections.abc import Callable
@@ -12,14 +13,15 @@ from numba import njit
 from numba.extending import is_jitted
 
 from imcb.compiling import kernel
-from imcb.diffusion.base import BATCH, Cut, Diffusion, Drawer, Drawn, Runner
+from imcb.diffusion.base import BATCH, Cut, Diffusion, Drawn, Sampler, Simulator
 from imcb.diffusion.campaign import Roots, Terms
 from imcb.diffusion.triggering import TriggeringModel
 from imcb.errors import InputError
 from imcb.network.graph import Adjacency, Graph
 from imcb.support.primitives import substream, takes_part
 
-_STRANGER = "the triggering function must return some of the node numbers in `sources`"
+_NOT_A_SOURCE = "the triggering function must return some of the node numbers in `sources`"
+_CASCADES_PER_GENERATOR = 4  # making a NumPy generator costs more than a small cascade
 
 
 def _walk_back(
@@ -34,10 +36,14 @@ def _walk_back(
     sizes: np.ndarray,
     stopped: np.ndarray,
 ) -> list[int]:
+    """Draw one RR-T-set for each entry of `sizes`, and return all their members in order.
+
+    `keys` holds each set's random stream. `seen` is scratch space, all false before and after.
+    """
     start, source, weight = incoming
-    members = [0][:0]  # typed, for numba
+    members = [0][:0]  # an empty list whose type numba can infer
     for lane in range(len(sizes)):
-        first = head = step_ends = len(members)
+        first = head = level_end = len(members)
         if len(roots.nodes):
             spot = rng.random() * roots.cumulative[-1]
             members.append(int(roots.nodes[np.searchsorted(roots.cumulative[:-1], spot, "right")]))
@@ -45,8 +51,8 @@ def _walk_back(
             members.append(int(rng.random() * len(seen)))
         seen[members[first]], met, step = True, 0, -1
         while head < len(members):
-            if head == step_ends:
-                step, step_ends = step + 1, len(members)
+            if head == level_end:
+                step, level_end = step + 1, len(members)
             v = members[head]
             head += 1
             if len(cut.marked) and cut.marked[v] and takes_part(terms.chance, keys[lane], v):
@@ -58,7 +64,7 @@ def _walk_back(
             if len(sources) and step < terms.steps:
                 for u in draw(v, sources.copy(), weight[start[v] : start[v + 1]].copy(), rng):
                     if u not in sources:
-                        raise InputError(_STRANGER)
+                        raise InputError(_NOT_A_SOURCE)
                     if not seen[u]:
                         seen[u] = True
                         members.append(int(u))
@@ -79,15 +85,19 @@ def _walk_forward(
     activations: np.ndarray,
     worth: np.ndarray,
 ) -> None:
-    """A node draws its triggering set when first approached, and waits on the nodes in it."""
+    """Run one cascade for each entry of `sizes`.
+
+    A node draws its triggering set when one of its in-neighbours first becomes active. `waiting`
+    remembers the arcs from that set, along which the node can still be reached.
+    """
     start, source, weight = incoming
     for run in range(len(sizes)):
         queue = [int(v) for v in seeds if not len(terms.chance) or rng.random() < terms.chance[v]]
         active, drawn, waiting = set(queue), set(queue), {(-1, -1)}
-        head, step, step_ends = 0, -1, 0
+        head, step, level_end = 0, -1, 0
         while head < len(queue):
-            if head == step_ends:
-                step, step_ends = step + 1, len(queue)
+            if head == level_end:
+                step, level_end = step + 1, len(queue)
             u = queue[head]
             head += 1
             activations[u] += 1
@@ -102,7 +112,7 @@ def _walk_forward(
                     sources = source[start[v] : start[v + 1]]
                     for w in draw(v, sources.copy(), weight[start[v] : start[v + 1]].copy(), rng):
                         if w not in sources:
-                            raise InputError(_STRANGER)
+                            raise InputError(_NOT_A_SOURCE)
                         waiting.add((np.int64(w), v))  # type: ignore[arg-type]
                 if v not in active and (u, v) in waiting:
                     active.add(v)
@@ -111,7 +121,8 @@ def _walk_forward(
 
 
 @kernel
-def _name_streams(seed: np.uint64, first_set: int, keys: np.ndarray) -> None:
+def _stream_keys(seed: np.uint64, first_set: int, keys: np.ndarray) -> None:
+    """Fill `keys` with the random streams of consecutive sets."""
     for i in range(len(keys)):
         keys[i] = substream(seed, first_set + i)
 
@@ -122,7 +133,7 @@ def _compiled(walk: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _checked(draw: Callable[..., Any]) -> Callable[..., list[int]]:
-    """Keep masks, floats and None from passing for node numbers."""
+    """Wrap a user's function so that masks, floats and None cannot pass for node numbers."""
 
     def checked(*arguments: Any) -> list[int]:
         answer = draw(*arguments)
@@ -130,16 +141,18 @@ def _checked(draw: Callable[..., Any]) -> Callable[..., list[int]]:
             chosen = answer.tolist() if isinstance(answer, np.ndarray) else answer
             chosen = list(chosen)
         except TypeError:
-            raise InputError(f"{_STRANGER} as a list or an array, not {answer!r}") from None
+            raise InputError(f"{_NOT_A_SOURCE} as a list or an array, not {answer!r}") from None
         for node in chosen:
             if type(node) is not int and not isinstance(node, np.integer):
-                raise InputError(f"{_STRANGER}, not {node!r}")
+                raise InputError(f"{_NOT_A_SOURCE}, not {node!r}")
         return chosen
 
     return checked
 
 
 class CustomTriggering(Diffusion):
+    """A user's triggering model on a graph."""
+
     def __init__(self, graph: Graph, model: TriggeringModel) -> None:
         super().__init__(graph)
         self.threaded = is_jitted(model.draw)
@@ -149,16 +162,16 @@ class CustomTriggering(Diffusion):
 
     @property
     def cascade_batch(self) -> int:
-        return 4
+        return _CASCADES_PER_GENERATOR
 
-    def _drawer(self, seed: int, cut: Cut) -> Drawer:
+    def _sampler(self, seed: int, cut: Cut) -> Sampler:
         seen = np.zeros(self.graph.nodes, bool)
 
         def draw(first: int, stop: int) -> Drawn:
             sizes, stopped = np.empty(BATCH, np.int32), np.zeros(BATCH, bool)
             rng = np.random.default_rng([seed, first // BATCH])
             keys = np.empty(BATCH, np.uint64)
-            _name_streams(np.uint64(seed), first, keys)
+            _stream_keys(np.uint64(seed), first, keys)
             rules = (keys, self.campaign.terms, self.roots, cut)
             members = self._back(
                 self._draw_set, self.graph.incoming, rng, *rules, seen, sizes, stopped
@@ -167,9 +180,9 @@ class CustomTriggering(Diffusion):
 
         return draw
 
-    def _runner(
+    def _simulator(
         self, seed: int, seeds: np.ndarray, activations: np.ndarray, worth: np.ndarray
-    ) -> Runner:
+    ) -> Simulator:
         arcs = (self.graph.incoming, self.graph.outgoing)
 
         def run(first: int, stop: int) -> np.ndarray:

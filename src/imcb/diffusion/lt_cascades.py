@@ -15,7 +15,8 @@ from imcb.network.graph import Adjacency, Graph, even_weights
 from imcb.support.primitives import STEP, scramble, substream, takes_part
 
 _SCANS_PER_NODE = 3  # drawing a node's choice costs about as much as scanning this many arcs
-_BITS = np.uint64(31)
+_BITS = np.uint64(31)  # the precision of a node's draw
+_MOST_TREND = 2  # this many cascades of the other size switch the way that is tried first
 
 
 class Listening(NamedTuple):
@@ -24,13 +25,14 @@ class Listening(NamedTuple):
     even: bool  # whether all weights are 1/in-degree, so that no interval need be looked up
     in_start: np.ndarray
     source: np.ndarray
-    in_upper: np.ndarray
+    in_upper: np.ndarray  # the upper end of each in-arc's interval
     out_start: np.ndarray
     target: np.ndarray
-    out_interval: np.ndarray  # lower end << 32 | length
+    out_interval: np.ndarray  # each out-arc's interval, as `lower end << 32 | length`
 
 
 def listening(graph: Graph) -> Listening:
+    """Build the tables for forward LT cascades on this graph."""
     start, source, weight = graph.incoming
     even = np.array_equal(weight, even_weights(graph.incoming.degree))
     upper, interval = np.empty(graph.arcs, np.uint32), np.empty(graph.arcs, np.uint64)
@@ -44,6 +46,7 @@ def listening(graph: Graph) -> Listening:
 def _lay_intervals(
     start: np.ndarray, weight: np.ndarray, even: bool, upper: np.ndarray, interval: np.ndarray
 ) -> None:
+    """Give each node's in-arcs adjacent intervals, as long as their weights times 2^31."""
     for v in range(len(start) - 1):
         total, lower, degree = 0.0, 0, start[v + 1] - start[v]
         for i in range(degree):
@@ -55,6 +58,7 @@ def _lay_intervals(
 
 @kernel
 def _draw(state: np.uint64, v: int) -> np.uint64:
+    """Return node v's draw in the cascade with this random stream."""
     return scramble(state + np.uint64(v) * STEP) >> np.uint64(33)
 
 
@@ -62,16 +66,19 @@ def _draw(state: np.uint64, v: int) -> np.uint64:
 def _scan_arcs(
     arcs: Listening, state: np.uint64, is_seed: np.ndarray, queue: np.ndarray, tail: int, steps: int
 ) -> int:
-    """Queue the cascade and return its size, or −1 on finding it too large for this way."""
+    """Grow the cascade from `queue[:tail]` by asking each out-neighbour whom it listens to.
+
+    Return its size, or −1 once it has scanned so many arcs that `_draw_all` would be cheaper.
+    """
     out_start, target, out_interval = arcs.out_start, arcs.target, arcs.out_interval
-    # The other way cannot count steps.
+    # `_draw_all` cannot count steps, so with a limit on them this scan never gives up.
     allowance = _SCANS_PER_NODE * len(is_seed) if steps == ENDLESS else len(target)
-    head = step_ends = 0
+    head = level_end = 0
     while head < tail:
-        if head == step_ends:
+        if head == level_end:
             if not steps:
                 break
-            steps, step_ends = steps - 1, tail
+            steps, level_end = steps - 1, tail
         first, stop = out_start[queue[head]], out_start[queue[head] + 1]
         head += 1
         allowance -= stop - first
@@ -87,10 +94,10 @@ def _scan_arcs(
 
 @kernel(allocates=False)
 def _draw_all(arcs: Listening, state: np.uint64, is_seed: np.ndarray, leader: np.ndarray) -> None:
-    """Leave `leader[v] == n` for the nodes in the cascade.
+    """Find the cascade by drawing every node's choice. Leave `leader[v] == n` for its nodes.
 
-    Nodes point at whom they listen to, seeds at n and the deaf at n + 1. Jumping along pointers
-    halves every chain in a pass, without a branch.
+    Each node points at the node that it listens to. Seeds point at n, and nodes that listen to
+    nobody at n + 1. Jumping along the pointers halves every chain in a pass, without a branch.
     """
     even, in_start, source, in_upper = arcs[:4]
     nodes = len(is_seed)
@@ -121,7 +128,7 @@ def run_lt_cascades(
     arcs: Listening,
     seed: np.uint64,
     first_run: int,
-    lean: int,
+    trend: int,
     terms: Terms,
     seeds: np.ndarray,
     is_seed: np.ndarray,
@@ -131,10 +138,11 @@ def run_lt_cascades(
     activations: np.ndarray,
     worth: np.ndarray,
 ) -> int:
-    """Run a cascade per entry of `sizes`, count each node's `activations`, and return `lean`.
+    """Run one cascade for each entry of `sizes`, and count each node's `activations`.
 
-    It is positive while recent cascades were mostly too large to scan. Pass it to the next call,
-    since a scan that gives up can cost five times the cascade.
+    `trend` is positive while recent cascades were mostly too large to scan, and then no scan is
+    tried. Return its new value for the next call, since a scan that gives up can cost five times
+    the cascade.
     """
     steps, chance, values = terms
     out_start = arcs.out_start
@@ -143,8 +151,9 @@ def run_lt_cascades(
         for v in seeds:
             queue[starters], is_seed[v] = v, takes_part(chance, state, v)
             starters += is_seed[v]
-        # Sums of values must not depend on the order that earlier cascades happened to pick.
-        if lean <= 0 or len(values):
+        # The two ways list the nodes in different orders, which would change the rounding of a sum
+        # of values. So with values, earlier cascades have no say in which way is taken.
+        if trend <= 0 or len(values):
             size = _scan_arcs(arcs, state, is_seed, queue, starters, steps)
         scans = np.int64(0)
         if size < 0:
@@ -154,10 +163,11 @@ def run_lt_cascades(
                 queue[size], reached = v, leader[v] == len(is_seed)
                 size += reached
                 scans += reached * (out_start[v + 1] - out_start[v])
-        lean = min(lean + 1, 2) if scans > _SCANS_PER_NODE * len(is_seed) else max(lean - 1, -2)
+        large = scans > _SCANS_PER_NODE * len(is_seed)
+        trend = min(trend + 1, _MOST_TREND) if large else max(trend - 1, -_MOST_TREND)
         for v in queue[:size]:
             activations[v] += 1
         for v in queue[: size if len(values) else 0]:
             worth[first_run + run] += values[v]
         sizes[run] = size
-    return lean
+    return trend

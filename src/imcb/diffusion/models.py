@@ -1,4 +1,4 @@
-"""From a model's name to that model on a graph."""
+"""Turn the name of a diffusion model into that model on a graph."""
 
 from weakref import WeakKeyDictionary
 
@@ -14,12 +14,14 @@ from imcb.support.plugins import load_function
 
 # Weights saved with six decimals, such as six times 0.166667, overshoot 1 by this much per arc.
 _ROUNDING_PER_ARC = 5e-7
+_MOST_ROUNDING = 1e-3  # however many arcs a node has
 
 # A model's tables live exactly as long as the network does.
 _prepared: WeakKeyDictionary[Network, dict[str, Diffusion]] = WeakKeyDictionary()
 
 
 def prepare_once(network: Network, model: str | TriggeringModel) -> Diffusion:
+    """Like `prepare`, but reuse the tables of IC and LT in later calls on the same network."""
     if model not in ("ic", "lt"):  # a user's function may have changed since the last call
         return prepare(network, model)
     known = _prepared.setdefault(network, {})
@@ -29,7 +31,10 @@ def prepare_once(network: Network, model: str | TriggeringModel) -> Diffusion:
 
 
 def prepare(network: Network | Graph, model: str | TriggeringModel) -> Diffusion:
-    """`model` is "ic", "lt", a TriggeringModel, or the `module:function` of its draw function."""
+    """Return a model on this network.
+
+    `model` is "ic", "lt", a TriggeringModel, or the `module:function` of its draw function.
+    """
     graph = network.graph if isinstance(network, Network) else network
     if isinstance(model, str) and ":" in model:
         model = TriggeringModel(load_function(model))
@@ -46,7 +51,8 @@ def prepare(network: Network | Graph, model: str | TriggeringModel) -> Diffusion
 def _check_lt_weights(network: Network | Graph, graph: Graph) -> None:
     incoming = graph.incoming
     sums = np.bincount(incoming.owner, incoming.weight, graph.nodes)
-    over = np.flatnonzero(sums > 1 + np.minimum(_ROUNDING_PER_ARC * incoming.degree, 1e-3))
+    rounding = np.minimum(_ROUNDING_PER_ARC * incoming.degree, _MOST_ROUNDING)
+    over = np.flatnonzero(sums > 1 + rounding)
     if over.size:
         node = int(over[0])
         label = network.labels[node] if isinstance(network, Network) else node

@@ -8,18 +8,23 @@ from imcb.diffusion.base import Diffusion
 from imcb.support.streams import derive_seed
 
 USUAL_RUNS, FEWEST_RUNS = 10_000, 256
-_ACTIVATIONS = 100_000_000  # a few seconds' work; cascades this large vary little anyway
+# By default, stop after reaching about this many nodes in all. That takes a few seconds, and
+# cascades that are large enough for it to matter vary little.
+_ACTIVATIONS = 100_000_000
+_PILOT_RUNS = 16  # the cascades that estimate how large one is
 
 
 @dataclass(frozen=True, eq=False)
 class Score:
-    spread: float
+    """Estimates for one seed set, with their standard errors."""
+
+    spread: float  # the expected number of nodes reached
     spread_se: float
     runs: int
     coverage: np.ndarray  # γ_i of Section 6.2: the expected share of each community reached
     value: float  # the expected summed value, which is the spread unless a campaign sets values
     value_se: float
-    chances: np.ndarray  # of each node being reached
+    chances: np.ndarray  # each node's probability of being reached
 
     @property
     def coverage_ratio(self) -> float:
@@ -39,9 +44,9 @@ def score(
     seed: int,
     threads: int,
 ) -> Score:
-    """Average at least `runs` cascades. None means 10,000, or fewer if each is huge."""
+    """Score seeds on `runs` cascades, but at least two. None means 10,000, or fewer if huge."""
     if runs is None:
-        pilot, _ = diffusion.cascades(seeds, 16, derive_seed(seed, "pilot"), threads)
+        pilot, _ = diffusion.cascades(seeds, _PILOT_RUNS, derive_seed(seed, "pilot"), threads)
         runs = int(np.clip(_ACTIVATIONS / max(pilot.mean(), 1), FEWEST_RUNS, USUAL_RUNS))
     sizes, worth, activations = diffusion.simulate(seeds, max(runs, 2), seed, threads)
     reached = np.bincount(community, activations) / len(sizes)

@@ -14,14 +14,39 @@ from imcb.support.plugins import load_function
 class TriggeringModel:
     """A diffusion model, given by the function that draws one node's triggering set.
 
-    `draw(node, sources, weights, rng)` gets a node's number, the numbers of its in-neighbours
-    (never none), the weights of their arcs and a NumPy generator. It returns the in-neighbours
-    that would activate the node. It must take all its randomness from `rng` and keep no state.
-    A function decorated with `numba.njit` runs compiled and on several threads.
+    Every node draws a set of its in-neighbours, and is reached once one of them is. Pass the model
+    as `model=` wherever "ic" or "lt" is accepted.
 
+    Parameters
+    ----------
+    draw : callable
+        `draw(node, sources, weights, rng)` gets a node's number, an array of its in-neighbours'
+        numbers (never empty), an array of their arcs' weights and a `numpy.random.Generator`. It
+        returns the numbers of the in-neighbours that would activate the node. It must take all its
+        randomness from `rng` and keep no state. Plain Python runs on one thread. A function that is
+        decorated with `numba.njit` runs compiled, on all threads.
+
+    Attributes
+    ----------
+    draw : callable
+        The function that was given.
+
+    Raises
+    ------
+    InputError
+        If `draw` is not callable. A call that uses the model also raises it if `draw` returns
+        anything but numbers from `sources`.
+
+    Examples
+    --------
+    Every node listens to two of its in-neighbours at random. On a path, that is all that it has.
+
+    >>> import imcb, networkx
     >>> def any_two(node, sources, weights, rng):
     ...     return rng.permutation(sources)[:2]
-    >>> model = TriggeringModel(any_two)
+    >>> model = imcb.TriggeringModel(any_two)
+    >>> imcb.evaluate(networkx.path_graph(4), [0], model=model, runs=10).spread
+    4.0
     """
 
     draw: Callable[[int, np.ndarray, np.ndarray, np.random.Generator], Iterable[int]]
@@ -32,6 +57,7 @@ class TriggeringModel:
 
 
 def checked_model(model: object) -> str | TriggeringModel:
+    """Return a user's `model` argument in its standard form, or refuse it."""
     if isinstance(model, TriggeringModel):
         return model
     if isinstance(model, str) and model.lower() in ("ic", "lt"):

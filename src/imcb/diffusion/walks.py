@@ -3,7 +3,8 @@
 Each walk has a lane, and a queue entry is `node << 10 | lane`. Taking all lanes level by level
 leaves the processor independent work to overlap, which hides its cache misses, and lets the inner
 loops go without branches. A node's draws depend on the walk's number and the node alone, so the
-number of lanes changes the speed and never the result.
+number of lanes changes the speed and never the result. `arc_table` explains the darts with which a
+node draws its live arcs.
 """
 
 from typing import NamedTuple
@@ -11,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from imcb.compiling import kernel
-from imcb.diffusion.arc_table import SHARE_BITS, ArcTable
+from imcb.diffusion.arc_table import DRAW_BITS, SHARE_BITS, ArcTable
 from imcb.diffusion.campaign import Roots, Terms
 from imcb.support.primitives import (
     ONE,
@@ -26,34 +27,41 @@ from imcb.support.primitives import (
 )
 
 _MOST_LANES = 1024
+# `entry >> _SHIFT` is an entry's node, and `entry & _LANE` is its lane.
 _SHIFT, _LANE = np.uint64(10), np.uint64(_MOST_LANES - 1)
-# Above an entry's 42 bits goes a dart's share, or the batch's stamp.
+# An entry takes the low 42 bits of a word. The bits above hold a dart's draw for the alias table,
+# or in the hash table the stamp of the batch.
 _ABOVE = np.uint64(64 - SHARE_BITS)
 _ENTRY = (ONE << _ABOVE) - ONE
-_HALF, _LOW = np.uint64(32), np.uint64(0xFFFFFFFF)
+_HALF, _LOW = np.uint64(32), np.uint64(0xFFFFFFFF)  # for words that hold two numbers
+_BELOW_DRAW = np.uint64(64 - DRAW_BITS)  # a draw is the top of 64 random bits
 _BITMAP_BITS = 1 << 22  # a larger bitmap would fall out of the cache, so a hash table takes over
-_LOOK_AHEAD = np.uint64(16)
+_LOOK_AHEAD = np.uint64(16)  # how many entries ahead to prefetch
 _POISSON_PART = 500.0  # exp(−rate) would underflow much above this
+_FIRST_LANES, _FIRST_ROOM = 16, 1 << 15
+_AMPLE_ROOM = 1 << 17  # from this room on, use fewer than the first lanes before growing it further
 
 
 class Space(NamedTuple):
-    queue: np.ndarray
-    record: np.ndarray  # `kind << 32 | first arc` for each entry of the level
+    """The arrays in which one thread runs a batch of walks."""
+
+    queue: np.ndarray  # the entries reached so far, level by level
+    level_nodes: np.ndarray  # `kind << 32 | first arc` for each entry of the level
     thrown: np.ndarray  # `number of the dart << 32 | place in the level`
     found: np.ndarray  # the arcs hit, and then the entries that they lead to
-    bitmap: np.ndarray  # a bit per node and lane; all zero between batches
-    hashed: np.ndarray  # stamped entries, open-addressed; other stamps mean empty
-    stamp: np.ndarray  # one number
-    key: np.ndarray  # each lane's stream
-    quota: np.ndarray  # how many more marked nodes each lane may meet
+    bitmap: np.ndarray  # the visited entries, a bit per node and lane; zero between batches
+    hashed: np.ndarray  # the same as a hash table, in which places with an old stamp are empty
+    stamp: np.ndarray  # a single number: the stamp of the current batch
+    key: np.ndarray  # each lane's random stream
+    marks_left: np.ndarray  # how many more marked nodes each lane may meet
 
 
 class Scratch:
     """One thread's working space, and the number of lanes that suits the walks seen so far."""
 
     def __init__(self, nodes: int) -> None:
-        self.lanes, self._nodes = 16, nodes
-        self._allocate(1 << 15)
+        self.lanes, self._nodes = _FIRST_LANES, nodes
+        self._allocate(_FIRST_ROOM)
 
     @property
     def room(self) -> int:
@@ -66,11 +74,14 @@ class Scratch:
         self.space = Space(*arrays, np.zeros(_MOST_LANES, np.int64))  # type: ignore[call-arg]
 
     def adapt(self, walks: int, entries: int) -> None:
-        """Aim to fill a quarter of the room. With no walk done, the first batch did not fit."""
+        """Choose the number of lanes from the walks just done, to fill a quarter of the room.
+
+        If no walk was done, the first batch did not fit, so take fewer lanes or more room.
+        """
         if walks:
             fitting = int(min(max(self.room / 4 * walks / max(entries, 1), 1), _MOST_LANES))
             self.lanes = 1 << fitting.bit_length() - 1
-        elif self.lanes > 16 or (self.lanes > 1 and self.room >= 1 << 17):
+        elif self.lanes > _FIRST_LANES or (self.lanes > 1 and self.room >= _AMPLE_ROOM):
             self.lanes //= 2
         else:
             self._allocate(2 * self.room)
@@ -78,7 +89,10 @@ class Scratch:
 
 @kernel
 def _poisson(rate: float, draw: float, state: np.uint64) -> tuple[int, np.uint64]:
-    """Invert the distribution at `draw`; a huge rate is a sum of parts with draws of their own."""
+    """Turn the uniform `draw` into a Poisson number. Return it, and the stream's new state.
+
+    A huge rate is split into parts, each with a draw of its own.
+    """
     count = 0
     while rate > 0:
         part = min(rate, _POISSON_PART)
@@ -96,7 +110,7 @@ def _poisson(rate: float, draw: float, state: np.uint64) -> tuple[int, np.uint64
 
 @kernel
 def _land(bits: np.uint64, first: np.uint64, darts: np.uint64, lane: np.uint64) -> np.uint64:
-    """`share << 42 | arc << 10 | lane` for a dart with these random bits."""
+    """Return `alias draw << 42 | arc << 10 | lane` for a dart with these random bits."""
     return (bits * darts) & ~_ENTRY | (first + high_product(bits, darts)) << _SHIFT | lane
 
 
@@ -108,17 +122,18 @@ def _walk(
     lanes: int,
     roots: int,
     marked: np.ndarray,
-    lone: int,
+    skipped_draws: int,
 ) -> int:
     """Queue all that `space.found[:roots]` reach. Return the queue's length, or −1 if it is full.
 
-    With `marked` nodes given, a lane stops after the level that uses up its quota of them.
-    A root never makes one of its `lone` lowest draws that throw no dart.
+    If `marked` is not empty, a lane stops after the level that uses up its `marks_left`. With
+    `skipped_draws`, a root never makes one of that many lowest draws that throw no dart.
     """
     node, kinds, neighbour, weight, slot = table
-    queue, record, thrown, found, bitmap, hashed, stamps, key, quota = space
+    queue, level_nodes, thrown, found, bitmap, hashed, stamps, key, marks_left = space
     room, width = np.uint64(len(queue) - 4), np.uint64(lanes)
     dense = len(node) * lanes <= 64 * len(bitmap)
+    # A new stamp empties the hash table. It is only cleared when the stamps wrap around.
     stamps[0] += ONE << _ABOVE
     if not stamps[0]:
         stamps[0] = ONE << _ABOVE
@@ -128,6 +143,7 @@ def _walk(
 
     tail, hits, steps, chance = ZERO, np.uint64(roots), terms.steps, terms.chance
     while hits and tail + hits <= room:
+        # The entries that were found, and not visited before, form the next level.
         head = tail
         if dense:
             for j in range(hits):
@@ -150,7 +166,7 @@ def _walk(
             for i in range(head, tail):
                 lane, v = queue[i] & _LANE, queue[i] >> _SHIFT
                 if not len(chance) or (marked[v] and takes_part(chance, key[lane], v)):
-                    quota[lane] -= marked[v]
+                    marks_left[lane] -= marked[v]
         if not steps:
             hits = ZERO
             break
@@ -159,24 +175,26 @@ def _walk(
         # Loads that miss the cache get short loops of their own, which keep many in flight.
         level = queue[head:tail]
         for i in range(len(level)):
-            record[i] = node[level[i] >> _SHIFT]
+            level_nodes[i] = node[level[i] >> _SHIFT]
 
+        # Each node of the level draws how many darts it throws.
         darts = hits = ZERO
         for i in range(np.uint64(len(level))):
-            if len(slot):  # then nodes share few kinds
-                prefetch(kinds, record[min(i + _LOOK_AHEAD, room)] >> _HALF)
-            lane, kind = level[i] & _LANE, kinds[record[i] >> _HALF]
-            if len(marked) and quota[lane] <= 0:
+            if len(slot):  # with alias tables there are too many kinds to stay in the cache
+                prefetch(kinds, level_nodes[min(i + _LOOK_AHEAD, room)] >> _HALF)
+            lane, kind = level[i] & _LANE, kinds[level_nodes[i] >> _HALF]
+            if len(marked) and marks_left[lane] <= 0:
                 continue
-            first, arcs = record[i] & _LOW, np.uint64(kind.darts)
+            first, arcs = level_nodes[i] & _LOW, np.uint64(kind.darts)
             bits = scramble(key[lane] + (level[i] >> _SHIFT) * STEP)
-            if lone and not kind.coins:
-                skipped = np.uint64(min(kind.up_to_0, lone)) << np.uint64(33)
+            if skipped_draws and not kind.coins:
+                skipped = np.uint64(min(kind.up_to_0, skipped_draws)) << _BELOW_DRAW
                 bits = skipped + high_product(bits, ~skipped)
-            draw = np.uint32(bits >> np.uint64(33))
+            draw = np.uint32(bits >> _BELOW_DRAW)
             if draw < kind.up_to_3 and not kind.coins:
-                # Nearly always so: write three darts, and keep as many as were drawn.
-                record[i] = arcs << _HALF | first
+                # Nearly all nodes throw three darts or fewer. Writing three, and keeping as many as
+                # were drawn, avoids a branch.
+                level_nodes[i] = arcs << _HALF | first
                 for j in range(3):
                     thrown[darts + np.uint64(j)] = np.uint64(j + 1) << _HALF | i
                 count = (draw >= kind.up_to_0) + (draw >= kind.up_to_1) + (draw >= kind.up_to_2)
@@ -196,13 +214,14 @@ def _walk(
                 state += STEP
                 found[hits] = arc << _SHIFT | lane
                 hits += np.uint64(uniform(state) < weight[arc])
-        lone = 0
+        skipped_draws = 0
         if tail + hits + darts > room:
             hits = room + ONE
             break
 
+        # Each dart lands on an arc, and each arc that was hit leads to an entry.
         for j in range(darts):
-            entry, arcs = level[thrown[j] & _LOW], record[thrown[j] & _LOW]
+            entry, arcs = level[thrown[j] & _LOW], level_nodes[thrown[j] & _LOW]
             bits = scramble(key[entry & _LANE] + (thrown[j] & ~_LOW | entry >> _SHIFT) * STEP)
             found[hits + j] = _land(bits, arcs & _LOW, arcs >> _HALF, entry & _LANE)
             prefetch(neighbour, (found[hits + j] & _ENTRY) >> _SHIFT if not len(slot) else ZERO)
@@ -226,7 +245,10 @@ def _walk(
 
 @kernel
 def _first_above(rising: np.ndarray, value: float) -> np.uint64:
-    """Or else the last place. Without branches, searches for several roots overlap."""
+    """Return the first place in `rising` whose number is above `value`, or else the last place.
+
+    The bisection has no branches, so that the searches for several roots overlap.
+    """
     low, width = ZERO, np.uint64(len(rising))
     while width > ONE:
         half = width >> ONE
@@ -244,35 +266,40 @@ def draw_rr_sets(
     first_set: int,
     terms: Terms,
     roots: Roots,
-    lone: int,
+    skipped_draws: int,
     marked: np.ndarray,
     limit: int,
     sizes: np.ndarray,
     cut: np.ndarray,
     members: np.ndarray,
 ) -> tuple[int, int]:
-    """Draw a set per entry of `sizes` while there is room; return the sets and members written."""
+    """Draw one set for each entry of `sizes`, while there is room.
+
+    `cut` records which sets met `limit` marks. Return the numbers of sets and of members written.
+    """
     queue, cursor, (candidates, cumulative) = space.queue, space.thrown, roots
     done = used = 0
     while done < len(sizes):
         width = min(lanes, len(sizes) - done)
         for lane in range(width):
-            space.key[lane], space.quota[lane] = substream(seed, first_set + done + lane), limit
+            space.key[lane] = substream(seed, first_set + done + lane)
+            space.marks_left[lane] = limit
             if len(candidates):
                 spot = uniform(space.key[lane] - STEP) * cumulative[-1]
                 root = np.uint64(candidates[_first_above(cumulative, spot)])
             else:
                 root = high_product(scramble(space.key[lane] - STEP), np.uint64(len(table.node)))
             space.found[lane] = root << _SHIFT | np.uint64(lane)
-        length = _walk(table, space, terms, width, width, marked, lone)
+        length = _walk(table, space, terms, width, width, marked, skipped_draws)
         if length < 0 or used + length > len(members):
             break
+        # The queue mixes the lanes, so a counting sort separates their sets.
         for lane in range(width):
             cursor[lane] = 0
         for i in range(length):
             cursor[queue[i] & _LANE] += ONE
         for lane in range(width):
-            sizes[done], cut[done] = cursor[lane], len(marked) > 0 and space.quota[lane] <= 0
+            sizes[done], cut[done] = cursor[lane], len(marked) > 0 and space.marks_left[lane] <= 0
             cursor[lane] = used
             used += sizes[done]
             done += 1
@@ -295,7 +322,7 @@ def run_ic_cascades(
     activations: np.ndarray,
     worth: np.ndarray,
 ) -> int:
-    """Run a cascade per entry of the zeroed `sizes` while there is room; return how many ran."""
+    """Run one cascade for each entry of the zeroed `sizes`, while they fit. Return how many."""
     queue, found, key, unmarked = space.queue, space.found, space.key, np.empty(0, np.uint8)
     _, chance, values = terms
     done = 0

@@ -1,4 +1,8 @@
-"""Maximum coverage: the problem that RR-T-sets turn IMCB into."""
+"""Weighted maximum coverage, the problem that RR-T-sets turn the choice of seeds into.
+
+Seeds cover the sets that hold at least one of them. Their spread is in proportion to the expected
+weight of the sets that they cover.
+"""
 
 from typing import NamedTuple
 
@@ -9,7 +13,12 @@ from imcb.diffusion.rr_sets import RRSets
 
 
 class Cover(NamedTuple):
-    """Weighted sets, listed both ways. Numbers are unsigned, which kernels index faster."""
+    """Weighted sets, listed both by set and by node.
+
+    Set r holds the nodes `members[start[r]:start[r + 1]]`, and node v is in the sets
+    `sets[node_start[v]:node_start[v + 1]]`. The numbers are unsigned, since kernels then skip the
+    check for negative indices.
+    """
 
     start: np.ndarray
     members: np.ndarray
@@ -19,6 +28,7 @@ class Cover(NamedTuple):
 
     @classmethod
     def of(cls, sets: RRSets, threads: int, weight: np.ndarray | None = None) -> "Cover":
+        """Index these sets. Without `weight`, each has the weight 1."""
         index = sets.build_index(threads)
         return cls(
             sets.start.view(np.uint64),
@@ -33,27 +43,26 @@ class Cover(NamedTuple):
         return len(self.node_start) - 1
 
     def hits(self, seeds: np.ndarray) -> np.ndarray:
-        """How many of the seeds each set holds."""
+        """Count the seeds in each set."""
         hits = np.zeros(len(self.weight), np.int32)
         _add_hits(self, np.asarray(seeds, np.int64), hits)
         return hits
 
     def value(self, seeds: np.ndarray) -> int:
-        """The weight of the sets that hold a seed."""
+        """Return the total weight of the sets that hold a seed."""
         return int(self.weight.sum(where=self.hits(seeds) > 0, dtype=np.int64))
 
     def node_sums(self, per_set: np.ndarray) -> np.ndarray:
-        """For each node, the sum of `per_set` over the sets that hold it."""
+        """For each node, sum `per_set` over the sets that hold it."""
         sums = np.zeros(self.nodes)
         _add_to_members(self, np.asarray(per_set, np.float64), sums)
         return sums
 
     def set_sums(self, per_node: np.ndarray) -> np.ndarray:
-        """For each set, the sum of `per_node` over its members."""
+        """For each set, sum `per_node` over its members."""
         sums = np.zeros(len(self.weight))
-        _add_to_members(
-            Cover(self.node_start, self.sets, self.weight, self.start, self.members), per_node, sums
-        )
+        transposed = Cover(self.node_start, self.sets, self.weight, self.start, self.members)
+        _add_to_members(transposed, per_node, sums)
         return sums
 
 

@@ -17,7 +17,8 @@ from imcb.solvers.settings import Settings
 def compile_kernels(*, cascades: bool = False) -> None:
     """Run every model and algorithm on a toy problem.
 
-    Forward `cascades` have kernels for each kind of graph, of which a study needs few.
+    The kernels for forward cascades are compiled only with `cascades`. There are some for each kind
+    of graph, and a study needs few of them.
     """
     sources, targets = np.array([0, 0, 1, 2, 3]), np.array([1, 2, 2, 3, 0])
     graph = Graph.from_arcs(4, sources, targets, np.array([0.2, 0.3, 0.4, 0.5, 0.6]))
@@ -29,7 +30,7 @@ def compile_kernels(*, cascades: bool = False) -> None:
                 score(problem.diffusion, solve(name, problem).seeds, community, 2, 0, 1)
             elif "greedy_runs" not in algorithm.settings:
                 solve(name, problem)
-    if cascades:
+    if cascades:  # an acyclic graph and an undirected one have kernels of their own
         prepare(Graph.from_arcs(4, sources[:3], targets[:3]), "ic").cascades(sources[:1], 1, 0, 1)
         prepare(Graph.from_arcs(2, sources[1:3], targets[::4]), "ic").live_components(1, 0, 1)
     # A problem this easy is certified before the search needs these.

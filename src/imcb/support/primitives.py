@@ -13,13 +13,14 @@ from numba import njit, types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-STEP = np.uint64(0x9E3779B97F4A7C15)
+STEP = np.uint64(0x9E3779B97F4A7C15)  # the distance between a stream's consecutive states
+# numba turns a mix of signed and unsigned integers into floats, so kernels use these constants.
 ZERO, ONE = np.uint64(0), np.uint64(1)
 
 
 @njit
 def scramble(state: np.uint64) -> np.uint64:
-    """64 random bits for a state. Add STEP to the state before each draw."""
+    """Return 64 random bits for a state. Add STEP to the state before each draw."""
     bits = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return bits ^ (bits >> np.uint64(31))
@@ -27,25 +28,33 @@ def scramble(state: np.uint64) -> np.uint64:
 
 @njit
 def uniform(state: np.uint64) -> float:
-    """A number in [0, 1) for a state."""
+    """Return a random number in [0, 1) for a state."""
     return np.int64(scramble(state) >> np.uint64(11)) * 2.0**-53
 
 
 @njit
 def substream(seed: np.uint64, number: int) -> np.uint64:
-    """The first state of a seed's numbered stream."""
+    """Return the first state of a seed's stream with this number."""
     return scramble(scramble(seed) + np.uint64(number) * STEP)
 
 
 @njit
 def takes_part(chance: np.ndarray, key: np.uint64, node: Any) -> bool:
-    """A node's one coin in the set or cascade with this stream. No `chance` means always."""
+    """Toss the coin that decides whether a node agrees to be a seed.
+
+    `key` is the stream of one set or cascade, within which the answer is always the same. If
+    `chance` is empty, every node agrees.
+    """
     return not len(chance) or uniform(scramble(~key) + np.uint64(node) * STEP) < chance[node]
 
 
 @njit
 def sift_down(heap: np.ndarray, size: int, key: np.ndarray, parent: Any, sign: int) -> None:
-    """With `sign` 1 the top has the largest key and then the lowest number; −1 reverses both."""
+    """Move `heap[parent]` down until `heap[:size]`, which holds places in `key`, is a heap again.
+
+    With a `sign` of 1 the top has the largest key, and among equal keys the lowest place. A `sign`
+    of −1 reverses both.
+    """
     while True:
         top = parent
         for child in range(2 * parent + 1, min(2 * parent + 3, size)):
@@ -59,13 +68,13 @@ def sift_down(heap: np.ndarray, size: int, key: np.ndarray, parent: Any, sign: i
 
 
 def _intrinsic(definition: Callable[..., Any]) -> Callable[..., Any]:
-    """Callers do not pass the typing context that the definition receives."""
+    """Apply numba's `intrinsic`, and tell type checkers that callers omit the typing context."""
     return intrinsic(definition)
 
 
 @_intrinsic
 def high_product(typing_context: Any, left: Any, right: Any) -> Any:
-    """The upper half of a 128-bit product: for random `left`, a number below `right`."""
+    """Return the upper half of a 128-bit product. For a random `left` it is below `right`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         wide = ir.IntType(128)

@@ -1,4 +1,4 @@
-"""Threads over numbered pieces of work. Callers give each piece its own random stream."""
+"""Run numbered pieces of work on threads. Callers give each piece its own random stream."""
 
 import math
 import os
@@ -17,6 +17,7 @@ Result = TypeVar("Result")
 
 MAX_THREADS = 1024
 _TASK_SECONDS = 0.02  # long enough to hide Python's overhead, short enough for Ctrl-C
+_TASK_GROWTH = 4  # a thread whose task was too short claims this many times the pieces next
 
 
 def map_ranges(
@@ -51,7 +52,7 @@ def map_ranges(
                 began = time.perf_counter()
                 results[claimed.start] = worker(claimed.start, claimed.stop)
                 if time.perf_counter() - began < _TASK_SECONDS / 2:
-                    wanted = 4 * len(claimed)
+                    wanted = _TASK_GROWTH * len(claimed)
                 with lock:
                     advance(len(claimed))
         finally:
@@ -72,13 +73,14 @@ def run_together(tasks: list[Callable[[], Result]]) -> list[Result]:
 
 
 def thread_count(threads: object) -> int:
+    """Check a user's `threads` argument. None means all available cores."""
     return (
         available_cores() if threads is None else whole_number("threads", threads, 1, MAX_THREADS)
     )
 
 
 def available_cores(quota_file: PathLike = "/sys/fs/cgroup/cpu.max") -> int:
-    """The cores that this process may use, which in a job or a container are not all there are."""
+    """Count the cores that this process may use, which in a job or a container may be few."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     with suppress(OSError, ValueError):  # no such file, or a quota of "max"
         quota, period = map(int, Path(quota_file).read_text().split())

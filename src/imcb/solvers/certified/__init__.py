@@ -1,7 +1,16 @@
-"""Seeds with a proof.
+"""The `certified` solver, which chooses seeds and proves how close to optimal they are.
 
-`rounds` sizes the rounds of a `proof`. Each draws a `sample` of what `strata` cannot count exactly,
-and runs a `search` that is `improving` the seeds and lowering the `dual` bound. `checking` then
-tries the seeds on fresh draws. The confidence bounds are `binomial` for sets and `betting` for
-cascades.
+It works in rounds. Each round searches a fresh sample of RR-T-sets, which also bounds the optimum
+from above, and then checks the seeds on other draws, which bounds their spread from below.
+
+rounds     decides how large each round is, and when to stop
+proof      plays one round, and keeps the bounds that the rounds add up to
+strata     counts the sets of a root alone exactly, so that only the others are drawn
+sample     draws a round's sets within the limits on memory and time
+search     looks for the best seeds on a sample, and for a bound on the best there are
+improving  rounds a fractional solution, and improves seeds by swaps
+dual       the Lagrangian upper bound on coverage
+checking   picks the best of several seed sets, and bounds its spread from below
+binomial   confidence bounds for counts of sets
+betting    a confidence bound for the sizes of cascades
 """

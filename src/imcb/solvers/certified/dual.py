@@ -15,18 +15,24 @@ from imcb.compiling import kernel
 from imcb.solvers.coverage import Cover
 from imcb.solvers.paper.matroid import Matroid
 
+# Prices and loads are whole numbers in these units.
 _GRID = 1 << 20  # a price of 1
 _ONCE = 1 << 10  # the load of a set that is always hit once
-_KEPT = 13  # sixteenths of its load that a set keeps in a step
-_NEAR, _FAR = _ONCE // 64, 32 * _ONCE  # a slope counts between these
+_KEPT = 13  # a set keeps this many sixteenths of its load in a step
+_MOST_HITS = 64  # further hits add nothing to a load
+_NEAR, _FAR = _ONCE // 64, 32 * _ONCE  # a slope below _NEAR is ignored, and none exceeds _FAR
+_FIRST_SCALE = 0.25  # the first steps have this share of Polyak's length
 _PATIENCE, _SHRINK = 3, 0.7  # after this many steps without progress, shorten steps by this much
 
 
 class Dual:
-    """`bound` is the least bound seen. Sets from number `priced` on always count as covered.
+    """The prices of one sample, and the lowest bound that they have given so far.
 
-    A set's load is a running mean of its hits by the favoured seeds. Following that, and not the
-    last hits alone, keeps prices from swinging to and fro.
+    Prices start at 1, ½ and 0 for the sets that `seeds` hit zero, one and more times. Sets from
+    number `priced` on keep the price 0, so they always count as covered.
+
+    A set's load is a running mean of its hits by the seed sets that the prices favour. Following
+    that, and not the last hits alone, keeps prices from swinging to and fro.
     """
 
     def __init__(self, cover: Cover, matroid: Matroid, seeds: np.ndarray, priced: int) -> None:
@@ -35,16 +41,16 @@ class Dual:
         price = np.maximum(1 - hits / 2, np.diff(cover.start) <= 1)
         price[priced:] = 0
         self._price = (price[:priced] * _GRID).astype(np.int32)
-        self._load = np.minimum(hits, 64) * np.int32(_ONCE)
+        self._load = np.minimum(hits, _MOST_HITS) * np.int32(_ONCE)
         self._worth = cover.node_sums(cover.weight * price)
         self._total = int(cover.weight.sum(dtype=np.int64))
         self._unpaid = self._total - float((cover.weight * price).sum())
-        self._scale, self._idle, self._least = 0.25, 0, math.inf
+        self._scale, self._idle, self._least = _FIRST_SCALE, 0, math.inf
         self._evaluate()
 
     @property
     def bound(self) -> int:
-        """Coverage is a whole number. The slack outweighs any rounding in the last sum."""
+        """The lowest bound so far, rounded down. The slack outweighs any rounding in its sum."""
         return min(self._total, math.floor(self._least * (1 + 1e-12)))
 
     def step(self, achieved: int) -> np.ndarray:
@@ -58,6 +64,7 @@ class Dual:
         return self._favoured
 
     def _evaluate(self) -> None:
+        """Work out the bound at the present prices, and shorten the steps if it has stalled."""
         self._favoured = self._matroid.heaviest(self._worth)
         self._value = self._unpaid + float(self._worth[self._favoured].sum())
         self._idle = 0 if self._value < self._least else self._idle + 1
@@ -68,10 +75,14 @@ class Dual:
 
 @kernel(allocates=False)
 def _renew_loads(hits: np.ndarray, load: np.ndarray, price: np.ndarray, weight: np.ndarray) -> int:
-    """Turn `hits` into slopes, 0 where the price cannot follow. Return their squared norm."""
+    """Update the loads, and overwrite `hits` with each set's slope: 1 minus its load.
+
+    A slope is 0 if the price is already at the end that it points to. Return the slopes' weighted
+    squared norm.
+    """
     norm = 0
     for r in range(len(price)):
-        load[r] = np.int32(_KEPT * load[r] + (16 - _KEPT) * _ONCE * min(hits[r], 64)) >> 4
+        load[r] = np.int32(_KEPT * load[r] + (16 - _KEPT) * _ONCE * min(hits[r], _MOST_HITS)) >> 4
         slope = np.int32(max(_ONCE - load[r], -_FAR))
         movable = ((slope > _NEAR) & (price[r] < _GRID)) | ((slope < -_NEAR) & (price[r] > 0))
         hits[r] = slope if movable else 0
@@ -83,9 +94,10 @@ def _renew_loads(hits: np.ndarray, load: np.ndarray, price: np.ndarray, weight: 
 def _move_prices(
     cover: Cover, slope: np.ndarray, length: float, price: np.ndarray, worth: np.ndarray
 ) -> float:
-    """Missed sets get dearer, and sets hit twice cheaper. Return the change in Σ w y.
+    """Raise the prices of missed sets and lower those of sets hit twice.
 
-    Only sets whose price moves are read, and large sets soon rest at 0.
+    Return the change in Σ w y. Only sets whose price moves are read, and large sets soon rest at
+    the price 0.
     """
     start, members, weight = cover.start, cover.members, cover.weight
     paid = 0.0

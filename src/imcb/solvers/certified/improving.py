@@ -1,4 +1,9 @@
-"""Steps that never lose coverage: deterministic pipage rounding, and swaps within communities."""
+"""Two steps that never lose coverage: deterministic pipage rounding, and swaps.
+
+Rounding turns a fractional solution x into seeds that cover at least F(x), its multilinear
+extension. It shifts mass between two nodes of a community until one of them is whole. Swapping
+replaces a seed by another node of its community for as long as that covers more.
+"""
 
 import numpy as np
 
@@ -26,6 +31,7 @@ def round_without_loss(
 
 @kernel
 def _derivative(cover: Cover, missed: np.ndarray, v: int, left: int) -> float:
+    """Return ∂F/∂x_v divided by the number of steps, where v is `left` steps short of 1."""
     total = 0.0
     for entry in range(cover.node_start[v], cover.node_start[v + 1]):
         total += missed[cover.sets[entry]]
@@ -36,7 +42,12 @@ def _derivative(cover: Cover, missed: np.ndarray, v: int, left: int) -> float:
 def _round(
     cover: Cover, fractional: np.ndarray, counts: np.ndarray, steps: int, missed: np.ndarray
 ) -> None:
-    """Each community's sum is whole, so no node is left unpaired when the next one begins."""
+    """Round `counts` in place, pairing the `fractional` nodes in order.
+
+    `missed` is each set's weight times its chance to be missed, and is kept up to date. The nodes
+    come by community, and each community's sum is whole, so no node is left unpaired when the next
+    community begins.
+    """
     unpaired = -1
     for j in fractional:
         i, unpaired = unpaired, j
@@ -70,6 +81,7 @@ def improve_by_swaps(cover: Cover, matroid: Matroid, seeds: np.ndarray) -> np.nd
 
 @kernel
 def _best_outsider(matroid: Matroid, gain: np.ndarray, c: int) -> int:
+    """Return the node of community c with the highest gain."""
     best = matroid.nodes[matroid.start[c]]
     for v in matroid.nodes[matroid.start[c] : matroid.start[c + 1]]:
         if gain[v] > gain[best]:
@@ -87,8 +99,13 @@ def _swap_pass(
     bonus: np.ndarray,
     touched: np.ndarray,
 ) -> int:
-    """`gain[v]` is the uncovered weight around v, or −∞ for a seed. Return the number of swaps."""
+    """Try to replace each seed in turn, and return the number of swaps made.
+
+    `gain[v]` is the weight of the uncovered sets that hold v, or −∞ for a seed. It is kept up to
+    date, as are `seeds` and `hits`. `bonus`, which is all zero, and `touched` are scratch space.
+    """
     community, swaps = matroid.community, 0
+    # Each community's best outsider is looked up when it is first needed.
     leader = np.empty(len(matroid.budgets), np.int64)
     for c in range(len(leader)):
         leader[c] = -1

@@ -23,14 +23,16 @@ from imcb.support.streams import derive_seed
 
 
 class Round(NamedTuple):
+    """What one round found, and what it cost."""
+
     seeds: np.ndarray
-    lower: float
-    upper: float
-    gap: float  # between seeds and dual bound, on the sample
+    lower: float  # the bound on the worth of these seeds
+    upper: float  # the bound on the optimum
+    gap: float  # the share by which the seeds fall short of the dual bound, on the sample
     stalled: bool  # whether the search gave up on closing that gap
-    was_cut: bool
+    was_cut: bool  # whether any set was cut short, which loosens the dual bound
     sets: int
-    mean_size: float
+    mean_size: float  # the members of a stored set, on average
     seconds: float
 
     @property
@@ -47,15 +49,19 @@ class Ledger:
         self.number, self._risk = 0, 1 - settings.confidence
 
     def next_round(self) -> float:
-        """The risk for each of a new round's two bounds. Σ 1/(j (j + 1)) = 1."""
+        """Begin a round, and return the risk for each of its two bounds.
+
+        Round j gets the share 1 / (j (j + 1)) of the whole risk, and these shares sum to 1.
+        """
         self.number += 1
         return self._risk / (2 * self.number * (self.number + 1))
 
 
 class Proof:
-    """All bounds on one ledger hold together, with the problem's confidence.
+    """The best seeds and the tightest bounds that the rounds on one problem have given.
 
-    `exactly` also counts what is reached for certain, which no sample can prove in full.
+    All bounds on one ledger hold together, with the problem's confidence. With `exactly`, the lower
+    bound also counts the nodes that are reached for certain, which no sample can prove in full.
     """
 
     def __init__(self, problem: Problem, ledger: Ledger, *, exactly: bool = False) -> None:
@@ -64,8 +70,10 @@ class Proof:
         self.strata = Strata.of(problem)
         self.best: Round | None = None  # the round with the highest lower bound
         self.upper = float(problem.campaign.worth.sum())
-        # With few sets per node the search fits noise, and plain degree can do better.
+        # Rivals are checked beside the search's own seeds. With few sets per node the search fits
+        # noise, and the nodes of highest degree can do better.
         self.rivals = [self.matroid.heaviest(problem.graph.out_degree)]
+        # If nothing of value can be reached, the optimum is 0 and no round is needed.
         choosable = np.flatnonzero(
             self.matroid.budgets[problem.community] * problem.campaign.chance
         )
@@ -88,7 +96,11 @@ class Proof:
         largest: int = 0,
         ratio: float = 1,
     ) -> Round:
-        """Run one more round, or raise OverLimit. Its share of the risk is spent either way."""
+        """Run one more round on this many sets, or raise OverLimit. Its risk is spent either way.
+
+        `cut` and `largest` go to `draw_sample`, and `tolerance` and `enough` to `search`. `ratio`
+        is the ratio to be proved, which tells the check how precise it has to be.
+        """
         problem, ledger, began = self.problem, self.ledger, time.monotonic()
         risk = ledger.next_round()
         stream = derive_seed(problem.seed, "search", ledger.number)
@@ -113,8 +125,9 @@ class Proof:
         entrants = [found.seeds, *self.rivals]
         stream = derive_seed(problem.seed, "check", ledger.number)
         winner, lower = check(strata, entrants, need, risk, stream)
+        # A rival stays in only for as long as it wins.
         seeds, self.rivals = entrants[winner], entrants[winner : winner + 1] if winner else []
-        sure = self._sure_of(seeds)
+        sure = self._certain_worth(seeds)
         played = Round(
             seeds=seeds,
             lower=max(lower, sure),
@@ -131,8 +144,8 @@ class Proof:
             self.best = played
         return played
 
-    def _sure_of(self, seeds: np.ndarray) -> float:
-        """What the seeds are worth without any luck in the cascade."""
+    def _certain_worth(self, seeds: np.ndarray) -> float:
+        """Return the expected worth that the seeds have even if no uncertain arc is live."""
         campaign = self.problem.campaign
         chances = np.zeros(campaign.nodes)
         chances[seeds] = campaign.chance[seeds]

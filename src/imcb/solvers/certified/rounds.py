@@ -1,7 +1,11 @@
-"""Seeds with a proof of how close to optimal they are.
+"""Decide how large each round of `certified` is, and when to stop.
 
-This module decides how large each round is and when to stop. Nothing here bears on whether the
-certificate holds: that rests on `proof` alone.
+A round's shortfall, 1 − lower / upper, has two parts. The gap between the seeds and the dual bound
+on the sample closes only by searching. The rest is sampling error, which falls with the square root
+of the number of sets. Each round's error therefore predicts how many sets the requested ratio
+takes, and whether they fit within the limits.
+
+Nothing here bears on whether the certificate holds. That rests on `proof` alone.
 """
 
 import math
@@ -15,6 +19,7 @@ from imcb.diffusion.base import BATCH, UNCUT
 from imcb.solvers.certified.improving import improve_by_swaps
 from imcb.solvers.certified.proof import Ledger, Proof, Round
 from imcb.solvers.certified.sample import OverLimit, bytes_per_set
+from imcb.solvers.certified.search import WIDEST_GAP
 from imcb.solvers.coverage import Cover
 from imcb.solvers.paper.rr_greedy import lazy_greedy
 from imcb.solvers.problem import Certificate, Problem, Solution
@@ -22,17 +27,27 @@ from imcb.solvers.settings import Settings
 from imcb.support.progress import progress
 from imcb.support.streams import derive_seed
 
+# The size of a round.
 _FIRST_SETS, _FIRST_ENTRIES = 4096, 1 << 20  # the first round is at most this large
 _SETS_PER_SEED = 128  # with fewer the seeds are poor, even if a low ratio is already proved
-_LEAST_GROWTH, _MOST_GROWTH = 1.5, 32
-_OVERFITTED = 0.1  # so large an error is much the search's own, which falls faster
-_GAP_SHARE = 0.2  # of the allowed shortfall; the search may leave this much open
+_LEAST_GROWTH, _MOST_GROWTH = 1.5, 32  # from one round to the next
+_OVERSHOOT = 1.2  # draw this many times the sets that are predicted to suffice
+_OVERFITTED = 0.1  # an error above this is largely overfitting, which falls faster than predicted
+_MEMORY_SHARE = 0.9  # plan to use this share of the memory limit
+_SAFE_SHARE = 0.7  # plan for this share of the time left, or of the sets that fitted in memory
+
+# How the shortfall that the ratio allows is divided.
+_GAP_SHARE = 0.2  # the search may leave this share of it as a gap
+_LIKELY_GAP_SHARE = 0.6  # expect no larger share as a gap, unless the search has stalled
+_HOPELESS_GAP_SHARE = 0.9  # a stalled gap above this share puts the ratio out of reach
 _FINE_ENOUGH = 0.004  # the sampling error to settle for when the ratio is out of reach
-_CUT_FROM_SIZE, _CUT_AT_SEEDS = 24, 3
-_LIMIT_FROM_SIZE = 100  # with sets this large on average, their size cuts them short
-_LIMIT_FACTOR = 5  # times the square root of that average
-_SUGGEST_FROM_SIZE = 8  # with smaller sets, whole live-edge graphs tell little more
-_COMPONENT_WORK, _FEWEST_GRAPHS = 3 << 20, 16  # nodes and live edges, in all graphs together
+
+# Shortcuts for large sets, by the mean size of a set.
+_SUGGEST_FROM_SIZE = 8  # from here on, whole live-edge graphs suggest rival seeds
+_COMPONENT_WORK, _FEWEST_GRAPHS = 3 << 20, 16  # nodes and live edges, in all those graphs together
+_CUT_FROM_SIZE, _CUT_AT_SEEDS = 24, 3  # from here on, a set stops once it holds this many seeds
+_LIMIT_FROM_SIZE = 100  # from here on, a set stops at a certain size instead
+_LIMIT_FACTOR = 5  # that size is this multiple of the square root of the mean size
 
 
 class _Goal(NamedTuple):
@@ -46,6 +61,7 @@ def certified(problem: Problem) -> Solution:
 
 
 def conclude(proof: Proof) -> Solution:
+    """Play rounds until the problem's own ratio is settled, and return the certified seeds."""
     settings = proof.problem.settings
     fewest = min(_SETS_PER_SEED * proof.matroid.rank, 2 * proof.problem.graph.nodes)
 
@@ -62,7 +78,11 @@ def conclude(proof: Proof) -> Solution:
 def play_rounds(
     proof: Proof, ratio: float, settled: Callable[[], bool], fewest_sets: int = 0
 ) -> str:
-    """Aim at `ratio` until the question is `settled`. Return what ended the rounds."""
+    """Play rounds that aim at `ratio`, until it is proved or `settled()` is true.
+
+    The last round has at least `fewest_sets` sets, if the limits allow. Return "reached", or the
+    obstacle that ended the rounds.
+    """
     problem, allowed = proof.problem, 1 - ratio
     if proof.best and settled():
         return "reached"
@@ -72,7 +92,7 @@ def play_rounds(
     )
     sets = min(_FIRST_SETS, _FIRST_ENTRIES * BATCH / max(len(probe.members), 1))
     cut, may_cut, error, ceiling = UNCUT, True, 0.5, math.inf
-    enough, largest, suggested, most = 1 / 3, 0, False, strata.most_sets
+    enough, largest, suggested, most = WIDEST_GAP, 0, False, strata.most_sets
 
     with progress("Proving", None, "rounds") as advance:
         while True:
@@ -88,7 +108,7 @@ def play_rounds(
                 if over.limit == "time":  # one batch is always allowed, and gives some answer
                     sets = BATCH
                 else:
-                    sets = ceiling = min(0.7 * over.fitted, count - BATCH)
+                    sets = ceiling = min(_SAFE_SHARE * over.fitted, count - BATCH)
                 continue
             advance(1)
             if (settled() or proof.lower >= ratio * proof.upper) and last.sets >= fewest_sets:
@@ -102,7 +122,7 @@ def play_rounds(
                 proof.rivals += suggest(proof)
                 suggested = True
             if may_cut and (cut.limit or size > _CUT_FROM_SIZE):
-                if not cut.limit:  # sets are about to shrink, by how much is yet to be seen
+                if not cut.limit:  # the sets are about to shrink, so more of them will fit
                     capacity["memory"], ceiling = max(capacity["memory"], 2 * last.sets), math.inf
                     largest = int(_LIMIT_FACTOR * math.sqrt(size)) if size > _LIMIT_FROM_SIZE else 0
                 cut = problem.diffusion.cut_at(last.seeds, _CUT_AT_SEEDS)
@@ -118,16 +138,18 @@ def play_rounds(
                 return limit
 
             sets = _sets_for(last, goal.error) / (2 if last.error > _OVERFITTED else 1)
-            # That may be too far to judge. If so, take a cheap look from nearer.
+            # A prediction from a far smaller sample is unreliable, so play a cheap round between.
             if far := sets > max(_MOST_GROWTH * last.sets, 4 * fewest_sets):
                 sets = min(_MOST_GROWTH * last.sets, sets / 8)
             sets = min(max(sets, _LEAST_GROWTH * last.sets, fewest_sets), capacity[limit])
             error = last.error * math.sqrt(last.sets / sets)
-            enough = 1 / 3 if far and error > allowed / 2 else min(allowed - 1.1 * error, 1 / 3)
+            # A round that cannot end the run need not close its gap.
+            scouting = far and error > allowed / 2
+            enough = WIDEST_GAP if scouting else min(allowed - 1.1 * error, WIDEST_GAP)
 
 
 def suggest(proof: Proof) -> list[np.ndarray]:
-    """Seeds from the components of whole live-edge graphs, if the model has such."""
+    """Return the best seeds on the components of whole live-edge graphs, if the model has any."""
     problem = proof.problem
     each = problem.graph.nodes + problem.graph.incoming.weight.sum() / 2
     graphs = max(_FEWEST_GRAPHS, int(_COMPONENT_WORK / each))
@@ -139,23 +161,24 @@ def suggest(proof: Proof) -> list[np.ndarray]:
 
 
 def _sets_for(last: Round, error: float) -> float:
-    """Sampling error falls with the square root of the sample. Aim a little beyond."""
-    return 1.2 * last.sets * (last.error / error) ** 2 if error > 0 else math.inf
+    """Predict how many sets bring the sampling error down to `error`."""
+    return _OVERSHOOT * last.sets * (last.error / error) ** 2 if error > 0 else math.inf
 
 
 def _capacity(last: Round, settings: Settings, deadline: float, ceiling: float) -> dict[str, float]:
-    """How many sets the next round can afford under each limit, with some to spare."""
-    fitting = 0.9 * settings.max_memory * 2**30 / bytes_per_set(last.mean_size)
+    """Return how many sets the next round can afford under each limit, with some to spare."""
+    fitting = _MEMORY_SHARE * settings.max_memory * 2**30 / bytes_per_set(last.mean_size)
     return {
         "memory": min(fitting, ceiling),
-        "time": 0.7 * last.sets * (deadline - time.monotonic()) / max(last.seconds, 1e-6),
+        "time": _SAFE_SHARE * last.sets * (deadline - time.monotonic()) / max(last.seconds, 1e-6),
     }
 
 
 def _goal(last: Round, allowed: float, fitting_sets: float, most: float) -> _Goal:
-    if last.stalled and last.gap > 0.9 * allowed:
+    """Return the sampling error that proves the ratio, or the one to settle for and why."""
+    if last.stalled and last.gap > _HOPELESS_GAP_SHARE * allowed:
         return _Goal(max(last.gap / 3, _FINE_ENOUGH), "dual-gap")
-    error = allowed - (last.gap if last.stalled else min(last.gap, 0.6 * allowed))
+    error = allowed - (last.gap if last.stalled else min(last.gap, _LIKELY_GAP_SHARE * allowed))
     needed = _sets_for(last, error)
     if needed > 4 * fitting_sets or needed > most:
         return _Goal(max(error, _FINE_ENOUGH), "sampling" if needed > most else "memory")
@@ -165,6 +188,7 @@ def _goal(last: Round, allowed: float, fitting_sets: float, most: float) -> _Goa
 def certify(
     lower: float, upper: float, stop: str, settings: Settings, sets: int, gap: float
 ) -> Certificate:
+    """Return the certificate for these bounds, with `stop` explained in a sentence."""
     ending = {
         "reached": "was proved",
         "dual-gap": f"is out of reach: the dual bound stays {gap:.1%} above the best seeds found, "

@@ -1,4 +1,9 @@
-"""The sample that `certified` searches on: drawn within limits, and stored compactly."""
+"""Draw the sample that a round searches, within the limits on memory and time.
+
+Sets are drawn in chunks, and the limits are checked between them. Two things keep a sample small.
+Equal sets are merged into one with a weight. Large sets are cut short, and come last in the sample,
+where the dual bound counts them as covered by any seeds.
+"""
 
 import math
 import time
@@ -14,27 +19,35 @@ from imcb.solvers.problem import Problem
 from imcb.support.primitives import ONE, STEP, prefetch, scramble
 from imcb.support.progress import progress, showing_progress
 
-# Peak use: an entry is listed both ways and copied once; a set has a dozen numbers in the search.
+# At the peak, each member of a set is listed by set and by node, and is being copied once. Each set
+# also has about a dozen numbers in the search.
 BYTES_PER_ENTRY, BYTES_PER_SET = 10, 72
-_CHUNK_ENTRIES = 1 << 24  # limits are checked after about this many
-_LOOK_AHEAD = 16
-_FOLLOWED = 64  # of so many sets that their size stopped, one is followed further
-_MERGE_FROM = 8  # sets per root; with fewer, too few repeat
+_CHUNK_ENTRIES = 1 << 24  # the limits are checked after about this many members
+_CHUNK_SECONDS = 0.1  # and with a time limit, about this often
+_CHUNKS_IN_MEMORY = 8  # a chunk takes at most one part in this many of the memory limit
+_FIRST_CHUNK_BATCHES, _CHUNK_GROWTH = 1024, 32
+_LOOK_AHEAD = 16  # how many sets ahead to prefetch
+_FOLLOWED = 64  # one in this many of the sets that stopped at the size limit is followed further
+_MERGE_FROM = 8  # with fewer sets per root than this, too few are equal to be worth merging
 
 
 class Sample(NamedTuple):
+    """A round's sets, indexed for the search."""
+
     cover: Cover
     whole: int  # sets from this number on were cut short, or stand in for some that were
-    mean_size: float  # of the sets as stored
+    mean_size: float  # the members of a stored set, on average
     walk: float  # how many nodes a set visits, unless its size cuts it short
 
 
 class Stored(NamedTuple):
+    """Drawn sets, with equal ones merged."""
+
     sets: RRSets
-    weight: np.ndarray
-    whole: int
-    entries: int
-    walked: int
+    weight: np.ndarray  # how many drawn sets each one stands for
+    whole: int  # sets from this number on were cut short
+    entries: int  # the members that were kept, before merging
+    walked: int  # the members that were visited
 
 
 class OverLimit(Exception):
@@ -45,6 +58,7 @@ class OverLimit(Exception):
 
 
 def bytes_per_set(mean_size: float) -> float:
+    """Return the peak memory that a sample takes for each set of this size."""
     return BYTES_PER_SET + BYTES_PER_ENTRY * mean_size
 
 
@@ -58,10 +72,11 @@ def draw_sample(
     largest: int = 0,
     lone: np.ndarray | None = None,
 ) -> Sample:
-    """Draw `count` sets, or raise OverLimit. One batch of 64 is always allowed.
+    """Draw `count` sets, or raise OverLimit. One batch is always allowed.
 
-    Sets stop growing at `cut`, or with `largest` at that size. Each node gets a further set of
-    itself alone, with the weight in `lone`.
+    Sets stop growing at `cut`. With `largest` they stop at that size instead, and a few of them are
+    followed as far as `cut` to stand in for the rest. With `lone`, each node v gets a further set
+    of itself alone, with the weight `lone[v]`.
     """
     model, allowance = problem.diffusion, problem.settings.max_memory * 2**30
     limit = model.cut_at_size(largest) if largest else cut
@@ -76,20 +91,21 @@ def draw_sample(
         parts.insert(0, RRSets(problem.graph.nodes, np.arange(len(nodes) + 1), nodes))
         weights.insert(0, lone[nodes])
         whole += len(nodes)
-    facts = drawn.entries / count, walk
-    del drawn
+    mean_size = drawn.entries / count
+    del drawn  # so that the parts are freed once they are joined
     sets = RRSets.concatenate(parts)
     parts.clear()
     cover = Cover.of(sets, problem.threads, np.concatenate(weights, dtype=np.int32))
-    return Sample(cover, whole, *facts)
+    return Sample(cover, whole, mean_size, walk)
 
 
 def _stand_ins(
     problem: Problem, count: int, seed: int, limit: Cut, cut: Cut, deadline: float
 ) -> tuple[RRSets, float]:
-    """The first sets that `limit` stopped, followed on as far as `cut`, and the mean walk.
+    """Follow the sets that `limit` stopped, among the first `count`, on as far as `cut`.
 
-    A set that its size stopped has seldom met a seed yet. These tell the search what covers such.
+    A set that stopped at the size limit has seldom met a seed yet, so it would not tell the search
+    what covers it. Return the followed sets, and the mean number of nodes that a walk visits.
     """
     model, threads = problem.diffusion, problem.threads
     parts, walked, first = [], 0, 0
@@ -116,10 +132,17 @@ def draw_sets(
     *,
     keep_stubs: bool = True,
 ) -> Stored:
+    """Draw `count` sets by the `deadline` and within `allowance` bytes, or raise OverLimit.
+
+    A set that `cut` stopped is kept as a stub of its marked members, or without `keep_stubs` is
+    dropped.
+    """
     whole: list[RRSets] = []
     stubs: list[RRSets] = []
     drawn = entries = walked = 0
-    chunk = BATCH * max(1, min(_CHUNK_ENTRIES // problem.graph.nodes // BATCH, 1024))
+    chunk = BATCH * max(
+        1, min(_CHUNK_ENTRIES // problem.graph.nodes // BATCH, _FIRST_CHUNK_BATCHES)
+    )
     if deadline < math.inf:
         chunk = BATCH
     with progress("Sampling", count, "sets") as advance, showing_progress(False):
@@ -142,10 +165,11 @@ def draw_sets(
             each = bytes_per_set(entries / drawn)
             if drawn > BATCH and drawn * each > allowance:
                 raise OverLimit("memory", int(allowance / each))
-            room = min(_CHUNK_ENTRIES, allowance / BYTES_PER_ENTRY / 8) * drawn / max(walked, drawn)
-            if deadline < math.inf:  # look at the clock about ten times a second
-                room = min(room, 0.1 * chunk / max(time.monotonic() - began, 1e-6))
-            chunk = BATCH * max(1, int(min(room, 32 * drawn)) // BATCH)
+            chunk_entries = min(_CHUNK_ENTRIES, allowance / BYTES_PER_ENTRY / _CHUNKS_IN_MEMORY)
+            room = chunk_entries * drawn / max(walked, drawn)
+            if deadline < math.inf:
+                room = min(room, _CHUNK_SECONDS * chunk / max(time.monotonic() - began, 1e-6))
+            chunk = BATCH * max(1, int(min(room, _CHUNK_GROWTH * drawn)) // BATCH)
 
     groups, weights = [], []
     for parts in (whole, stubs):
@@ -175,7 +199,7 @@ def merge_equal(sets: RRSets) -> tuple[RRSets, np.ndarray]:
 
 @kernel
 def _fingerprint(start: np.ndarray, members: np.ndarray, prints: np.ndarray) -> None:
-    """A sum, so that the members' order does not matter."""
+    """Hash each set into `prints`. The hash is a sum, so the members' order does not matter."""
     for r in range(len(prints)):
         total = np.uint64(0)
         for entry in range(np.uint64(start[r]), np.uint64(start[r + 1])):
@@ -192,7 +216,11 @@ def _merge(
     stamp: np.ndarray,
     weight: np.ndarray,
 ) -> None:
-    """`table` is open-addressed and holds set numbers plus one."""
+    """Move the weight of each set to the first set that equals it.
+
+    `table` is an open-addressed hash table of set numbers plus one. `stamp[v]` is the last set that
+    was compared with a set that holds v.
+    """
     mask = np.uint64(len(table) - 1)
     for r in range(len(prints)):
         prefetch(table, prints[min(r + _LOOK_AHEAD, len(prints) - 1)] & mask)

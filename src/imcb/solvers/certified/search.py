@@ -1,4 +1,9 @@
-"""The best seeds that can be found on one sample, with a bound on the best there are."""
+"""Find the best seeds that we can on one sample, with a bound on the best there are.
+
+Greedy gives the first seeds. Bursts of dual steps then lower the bound. Each step favours one
+feasible set, and the average of these sets is a good fractional solution, which is rounded and
+improved by swaps to give further seeds. The search ends when seeds and bound are close enough.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -17,9 +22,13 @@ GREEDY_STEPS = 10  # continuous greedy then secures 1 − 1.1^−10 = 1 − 1/e 
 _BURSTS = (5, 10, 10, 15, 20, *[30] * 12)  # dual steps between two attempts at better seeds
 _CONTINUOUS_FROM = 0.1  # with a smaller gap it adds nothing to rounding the dual's own sets
 _STALLED = 0.1  # a full burst that closes less than this share of the gap ends the search
+_WARM_BURSTS = 3  # slow progress ends the search only after this many bursts
+WIDEST_GAP = 1 / 3  # a wider gap is never accepted, so the seeds keep the greedy guarantee
 
 
 class Found(NamedTuple):
+    """The outcome of a search, in units of the sample's weights."""
+
     seeds: np.ndarray
     value: int  # the weight that the seeds cover
     bound: int  # no feasible seed set covers more
@@ -43,8 +52,8 @@ def search(
 ) -> Found:
     """Improve seeds and bound in turn, until the gap is within `tolerance` or stops closing.
 
-    A gap of `enough` will do once the seeds stop improving.
-    `earlier` seeds, which must fill every budget, compete too. See `Dual` for `priced`.
+    A gap of `enough` will do once the seeds stop improving. `earlier` seeds, which must fill every
+    budget, compete too. Sets from number `priced` on count as covered in the bound.
     """
     best, value = np.empty(0, np.int64), -1
 
@@ -65,7 +74,7 @@ def search(
     dual = Dual(cover, matroid, best, len(cover.weight) if priced is None else priced)
 
     def burst(steps: int) -> np.ndarray:
-        """The sets that the prices favour average out to a near-optimal fractional solution."""
+        """Take dual steps, and count how many of them favoured each node."""
         counts = np.zeros(cover.nodes, np.int64)
         for _ in range(steps):
             if not finished():
@@ -78,7 +87,7 @@ def search(
 
     # While one burst of dual steps runs, the seeds are worked on from the one before.
     pending = partial(improve_by_swaps, cover, matroid, best)
-    for number, steps in enumerate(_BURSTS):
+    for number, steps in enumerate(_BURSTS, 1):
         if finished():
             return found()
         gap, before = found().gap, value
@@ -86,12 +95,13 @@ def search(
         counts, seeds = run_together(tasks) if threads > 1 else [task() for task in tasks]
         offer(seeds)
         pending = partial(rounded, counts)
-        if number == 2 and found().gap > _CONTINUOUS_FROM and not finished():
+        if number == _WARM_BURSTS and found().gap > _CONTINUOUS_FROM and not finished():
             offer(rounded(stepwise_continuous_greedy(cover, matroid, GREEDY_STEPS)))
+        warm = number >= _WARM_BURSTS
         closed, gained = gap - found().gap, 1 - before / max(value, 1)
-        if number >= 2 and found().gap <= enough and gained < tolerance / 20:
+        if warm and found().gap <= enough and gained < tolerance / 20:
             return found()
-        if number >= 2 and closed < tolerance / 2 and found().gap < min(3 * tolerance, 1 / 3):
+        if warm and closed < tolerance / 2 and found().gap < min(3 * tolerance, WIDEST_GAP):
             return found()  # a few more sets are now cheaper than another burst
         if steps == _BURSTS[-1] and closed < _STALLED * gap:
             break

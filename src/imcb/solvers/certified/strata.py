@@ -1,7 +1,12 @@
 """Where cascades are small, most sets are their root alone. Count those exactly, and skip them.
 
-The idea is from Nguyen et al., "Importance Sketching of Influence Dynamics in Billion-scale
-Networks", ICDM 2017.
+The chance q_v that root v has no live in-arc is known. If seeds S meet one of the other sets with
+probability p(S), and M = Σ (1 − q_v), then their spread is
+
+    Σ_{v∈S} q_v  +  M · p(S).
+
+Only p(S) has to be sampled. The idea is from Nguyen et al., "Importance Sketching of Influence
+Dynamics in Billion-scale Networks", ICDM 2017.
 """
 
 from dataclasses import replace
@@ -13,16 +18,16 @@ from imcb.solvers.certified import binomial
 from imcb.solvers.problem import Problem
 from imcb.solvers.settings import MAX_RR_SETS
 
-_WORTHWHILE = 0.5  # the largest share that may be left to sample
+_WORTHWHILE = 0.5  # lone sets are counted only if that leaves less than this share to sample
 
 
 class Strata(NamedTuple):
     """Seeds are worth their sum of `exact`, plus `mass` times their chance to meet a drawn set."""
 
-    sampled: Problem  # whose model draws those sets
-    exact: np.ndarray | None
-    mass: float
-    share: float  # of the total worth, that `mass` is
+    sampled: Problem  # the problem whose model draws those sets
+    exact: np.ndarray | None  # each node's worth from its lone sets; None if all sets are drawn
+    mass: float  # the worth that the drawn sets stand for
+    share: float  # `mass` as a share of the total worth
 
     @classmethod
     def of(cls, problem: Problem) -> "Strata":
@@ -37,21 +42,22 @@ class Strata(NamedTuple):
 
     @property
     def most_sets(self) -> float:
-        """With more, the weights of `lone_sets` would not fit."""
+        """The largest sample whose weights, with those of `lone_sets`, still fit in 31 bits."""
         return (MAX_RR_SETS - (0 if self.exact is None else len(self.exact))) * self.share
 
     def lone_sets(self, sets: int) -> np.ndarray | None:
-        """Each node's exact part, in sets of a sample of this size. It is rounded up."""
+        """Return each node's exact part as a weight in a sample of this size, rounded up."""
         if self.exact is None:
             return None
         return np.ceil(self.exact * (sets / self.mass)).astype(np.int32)
 
     def lower_bound(self, seeds: np.ndarray, hits: int, sets: int, risk: float) -> float:
+        """Bound from below the worth of seeds that hit this many of the drawn sets."""
         known = 0.0 if self.exact is None else float(self.exact[seeds].sum())
         return known + self.mass * binomial.lower_bound(hits, sets, risk)
 
     def upper_bound(self, covered: int, sets: int, risk: float) -> float:
-        """On the worth of seeds that cover at most this weight, `lone_sets` included."""
+        """Bound the worth of seeds that cover at most this weight, `lone_sets` included."""
         if self.exact is None:
             return self.mass * binomial.upper_bound(covered, sets, risk)
         return self.mass * (covered / sets + binomial.largest_margin(covered, sets, risk))
