@@ -45,8 +45,8 @@ bench: .venv/.run
 
 pins:
 	$(COMPILE) --output-file envs/requirements.txt
-	$(COMPILE) --extra dev --extra cluster --constraint envs/requirements.txt \
-		--output-file envs/requirements-test.txt
+	$(COMPILE) --extra dev --extra cluster --extra parquet --extra spss \
+		--constraint envs/requirements.txt --output-file envs/requirements-test.txt
 
 clean:
 	rm -rf results logs resources/datasets reports/*.html reports/*.csv .snakemake build dist
