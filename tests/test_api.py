@@ -8,9 +8,8 @@ import pandas as pd
 import pytest
 
 import imcb
-from imcb.calls import choosing
 from imcb.diffusion import models, scoring
-from imcb.readers import inputs
+from imcb.planning import grouping, selection
 from imcb.support.threads import available_cores
 
 # Every node has one in-arc at most, so 1/in-degree makes each cascade certain.
@@ -59,7 +58,7 @@ def test_a_total_ignores_communities_but_still_reports_them(budget):
 
 
 def test_nothing_is_detected_unless_needed(monkeypatch):
-    monkeypatch.delattr(inputs, "detect_communities")
+    monkeypatch.delattr(grouping, "detect_communities")
     assert imcb.select(STARS, total=1).communities == [imcb.Community("all", 9, 4 / 9, ["a"], 1)]
     assert [community.id for community in imcb.evaluate(STARS, ["a"]).communities] == ["all"]
 
@@ -133,9 +132,9 @@ def test_evaluate_repeats_the_score_of_select():
 
 
 def test_scoring_has_a_stream_of_its_own(monkeypatch):
-    streams, score, solve = [], scoring.score, choosing.solve
+    streams, score, solve = [], scoring.score, selection.solve
     monkeypatch.setattr(scoring, "score", lambda *a: streams.append(a[4]) or score(*a))
-    monkeypatch.setattr(choosing, "solve", lambda n, p: streams.append(p.seed) or solve(n, p))
+    monkeypatch.setattr(selection, "solve", lambda *a: streams.append(a[1].seed) or solve(*a))
     imcb.select(STARS, total=1)
     assert len(set(streams)) == 2
 

@@ -68,16 +68,6 @@ def test_json_is_the_apis_result():
     assert {"lower", "upper", "ratio", "confidence"} <= printed["certificate"].keys()
 
 
-def test_every_flag_is_a_keyword():
-    from inspect import signature
-
-    for name in ("select", "evaluate", "tradeoff"):
-        flags = {option.name for option in main.commands[name].params} - {"graph", "as_json"}
-        keywords = {*signature(getattr(imcb, name)).parameters} - {"network", "reading"}
-        reading = {*signature(imcb.read_network).parameters, "group_by"} - {"path"}
-        assert flags == keywords | reading
-
-
 def test_awkward_labels_survive_the_seeds_file():
     chosen = as_json(f"select awkward.csv --total {len(AWKWARD)} --output out/seeds.csv")
     assert sorted(chosen["seeds"]) == sorted(AWKWARD)
@@ -135,7 +125,7 @@ def test_the_result_is_printed_even_if_a_file_cannot_be_saved(monkeypatch):
 
 
 def test_out_of_memory_is_one_line(monkeypatch):
-    monkeypatch.setattr("imcb.calls.choosing.solve", lambda name, problem: bytearray(2**62))
+    monkeypatch.setattr("imcb.planning.selection.solve", lambda *arguments: bytearray(2**62))
     result = run("select stars.csv --total 1")
     assert result.exit_code == 1 and "Error: out of memory" in result.stderr
 

@@ -1,4 +1,4 @@
-"""The `imcb` command. It parses flags and prints; the API checks the values and does the work."""
+"""The `imcb` command. It parses flags and prints; `imcb.options` declares and checks the flags."""
 
 import json
 from collections.abc import Callable
@@ -6,120 +6,42 @@ from typing import Any
 
 import click
 
-from imcb.solvers.registry import ALGORITHMS
-from imcb.solvers.settings import Settings
+from imcb.options import commands
+from imcb.options.arguments import Arguments
+from imcb.options.flags import NetworkCommand
 
-_Command = Callable[..., None]
-_DEFAULT = Settings()
+_INSPECT_EXAMPLES = """
+See how a survey is read, before anything is proved about it:
+  imcb inspect survey.xlsx --nodes people.csv
+
+Detect communities, and save them in order to write budgets for them:
+  imcb inspect contacts.csv --communities leiden --output found.csv
+"""
+_SELECT_EXAMPLES = """
+Ten seeds anywhere, with a page to look at:
+  imcb select contacts.csv --total 10 --report plan.html
+
+A budget for each region, and the file's own probabilities:
+  imcb select contacts.csv --weights column --communities regions.csv \\
+    --budgets budgets.csv --output seeds.csv
+
+The best for the worst-off village, asking only the leaders:
+  imcb select contacts.csv --nodes people.csv --group-by village \\
+    --eligible leader --total 20 --objective worst
+"""
+_EVALUATE_EXAMPLES = """
+Score a saved plan under the linear threshold model:
+  imcb evaluate contacts.csv --seeds seeds.csv --model lt
+"""
+_TRADEOFF_EXAMPLES = """
+See what balance between regions costs with twenty seeds:
+  imcb tradeoff contacts.csv --communities regions.csv --total 20 \\
+    --report curve.html
+"""
 
 
 def _option(flag: str, metavar: str, kind: Any, text: str, **more: Any) -> Callable[..., Any]:
     return click.option(flag, metavar=metavar, type=kind, help=text, **more)
-
-
-def _all(*decorators: Callable[[_Command], _Command]) -> Callable[[_Command], _Command]:
-    def decorate(command: _Command) -> _Command:
-        for decorator in reversed(decorators):
-            command = decorator(command)
-        return command
-
-    return decorate
-
-
-def _communities(default: str) -> Callable[..., Any]:
-    text = f"cnm or leiden to detect them, or a node,community file. {default}"
-    return _option("--communities", "HOW", str, text)
-
-
-_reading = _all(
-    click.argument("graph"),
-    _option(
-        "--format",
-        "NAME",
-        str,
-        "edges, matrix, adjacency, nominations, mtx, dl, pajek, gexf, graphml, gml or json. "
-        "[default: told by the content]",
-    ),
-    _option(
-        "--direction",
-        "HOW",
-        str,
-        "as-listed, undirected, reversed or lower-triangle. "
-        "[default: as the file declares, else as-listed]",
-    ),
-    _option(
-        "--weights",
-        "HOW",
-        str,
-        "Arc probabilities: wc (1/in-degree), column, counts, or one number. [default: wc]",
-    ),
-    _option("--source", "COLUMN", str, "The source column, by name or by number from 1."),
-    _option("--target", "COLUMN", str, "The target column."),
-    _option("--weight-column", "COLUMN", str, "The column of probabilities, or of counts."),
-    click.option(
-        "--header/--no-header",
-        default=None,
-        help="Whether GRAPH's first row names its columns. [default: guessed]",
-    ),
-    _option("--encoding", "NAME", str, "The files' text encoding. [default: guessed]"),
-    _option(
-        "--member", "NAME", str, "The file in an archive, the sheet, or one of several networks."
-    ),
-    _option("--nodes", "FILE", str, "A table with a row per node; its columns become attributes."),
-    _option("--node-column", "COLUMN", str, "Its column of labels. [default: the matching one]"),
-    _option(
-        "--group-by",
-        "ATTR",
-        str,
-        "Communities from a node attribute. Repeat it for intersections.",
-        multiple=True,
-    ),
-)
-_campaign = _all(
-    _option(
-        "--eligible", "WHO", str, "Only these may be chosen: a FILE, a yes/no ATTR, or ATTR=VALUE."
-    ),
-    _option("--fixed", "FILE", str, "Seeds already recruited. They count toward their budgets."),
-    _option("--accept", "P|ATTR", str, "The chance that a chosen seed takes part. [default: 1]"),
-    _option("--values", "ATTR", str, "What reaching each node is worth. [default: 1]"),
-    _option("--steps", "N", int, "The cascade stops after N steps; seeds are step 0."),
-)
-_budget = _all(
-    _option(
-        "--beta", "B", float, "Seed this share of each community, and at least one node of it."
-    ),
-    _option("--budgets", "FILE", str, "Take each community's budget from a community,budget file."),
-    _option("--total", "K", int, "Choose K seeds anywhere in the network."),
-    _option("--rounding", "HOW", str, "round or floor, for budgets from --beta. [default: round]"),
-)
-_limits = _all(
-    _option(
-        "--max-memory",
-        "GIB",
-        float,
-        f"certified: memory for samples. [default: {_DEFAULT.max_memory:g}]",
-    ),
-    _option("--max-seconds", "S", float, "certified: time for the search. [default: no limit]"),
-)
-_balance = _all(
-    _option(
-        "--objective",
-        "AIM",
-        str,
-        "spread, or the communities' mean or worst coverage. [default: spread]",
-    ),
-    _option("--floor", "C", float, "Every community's coverage must be at least C."),
-)
-_seed = _option("--seed", "N", int, "Random seed. [default: 0]", default=0)
-_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
-_simulating = _all(
-    _option("--report", "FILE.html", str, "Write a stand-alone page with charts."),
-    _json,
-    _option("--model", "NAME", str, "ic, lt or a module:function. [default: ic]", default="ic"),
-    _option("--runs", "N", int, "Cascades that score the seeds. [default: 10000; fewer if huge]"),
-    _seed,
-    _option("--threads", "N", int, "Results do not depend on it. [default: all cores]"),
-)
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -133,103 +55,65 @@ def main() -> None:
     """
 
 
-@main.command(short_help="Show how a network file is read.")
-@_communities("[default: none]")
-@_option("--output", "FILE.csv", str, "Write each node's community.")
-@_json
-@_seed
-@_reading
-def inspect(
-    graph: str,
-    communities: str | None,
-    output: str | None,
-    as_json: bool,
-    seed: int,
-    **reading: Any,
-) -> None:
+@main.command(
+    cls=NetworkCommand,
+    options=commands.INSPECT,
+    short_help="Show how a network file is read.",
+    epilog=_INSPECT_EXAMPLES,
+)
+def inspect(graph: str, as_json: bool, **given: Any) -> None:
     """Show how the network in the file GRAPH is read, and what was guessed or dropped."""
     from imcb.output.terminal import at_the_terminal, show
 
     with at_the_terminal():
-        from imcb.output.inspection import inspect_network
-        from imcb.output.text import inspection_text
+        from imcb.output.text.inspection import inspection_text
+        from imcb.planning import inspection
 
-        facts = inspect_network(graph, reading, communities, seed, output)  # type: ignore[arg-type]
+        facts = inspection.inspect(Arguments(commands.INSPECT, graph, given))
         show(_as_json(facts) if as_json else inspection_text(facts))
 
 
-@main.command(short_help="Choose seeds within budgets.")
-@_budget
-@_option("--reach", "SHARE", float, "Choose the fewest seeds that reach this share of the nodes.")
-@_communities("[default: cnm on small networks, else leiden; none with --total]")
-@_option(
-    "--algorithm",
-    "NAME",
-    str,
-    f"{', '.join(ALGORITHMS)}, or a module:function. [default: certified]",
-    default="certified",
+@main.command(
+    cls=NetworkCommand,
+    options=commands.SELECT,
+    short_help="Choose seeds within budgets.",
+    epilog=_SELECT_EXAMPLES,
 )
-@_option(
-    "--ratio", "R", float, f"certified: share of the optimum to prove. [default: {_DEFAULT.ratio}]"
-)
-@_option(
-    "--confidence",
-    "P",
-    float,
-    f"certified: probability that the proof holds. [default: {_DEFAULT.confidence}]",
-)
-@_limits
-@_option("--dt", "DT", float, f"imcb: step of continuous greedy. [default: {_DEFAULT.dt}]")
-@_option(
-    "--epsilon",
-    "E",
-    float,
-    f"imcb, rr-greedy: halve it to draw four times the sets. [default: {_DEFAULT.epsilon}]",
-)
-@_option("--output", "FILE.csv", str, "Write the seeds, for a spreadsheet or `imcb evaluate`.")
-@_balance
-@_campaign
-@_simulating
-@_reading
-def select(graph: str, as_json: bool, **options: Any) -> None:
+def select(graph: str, as_json: bool, **given: Any) -> None:
     """Choose seeds in the network GRAPH, and score them on fresh cascades.
 
     Give one of --beta, --budgets, --total and --reach.
     """
-    if all(options[name] is None for name in ("beta", "budgets", "total", "reach")):
+    if not given.keys() & {"beta", "budgets", "total", "reach"}:
         raise click.UsageError(
             "give a budget: one of --beta B, --budgets FILE and --total K, or a share to --reach"
         )
-    _run("select", graph, options, as_json)
+    _run("imcb.planning.selection:select", commands.SELECT, graph, given, as_json)
 
 
-@main.command(short_help="Score a given seed set.")
-@_option("--seeds", "FILE", str, "One node per line, or what `select` wrote.", required=True)
-@_option("--reach", "SHARE", float, "Say whether the seeds reach this share of the nodes.")
-@_communities("[default: none]")
-@_balance
-@_campaign
-@_simulating
-@_reading
-def evaluate(graph: str, as_json: bool, **options: Any) -> None:
+@main.command(
+    cls=NetworkCommand,
+    options=commands.EVALUATE,
+    short_help="Score a given seed set.",
+    epilog=_EVALUATE_EXAMPLES,
+)
+def evaluate(graph: str, as_json: bool, **given: Any) -> None:
     """Estimate how far the given seeds spread in the network GRAPH."""
-    _run("evaluate", graph, options, as_json)
+    _run("imcb.planning.evaluation:evaluate", commands.EVALUATE, graph, given, as_json)
 
 
-@main.command(short_help="Show what balance between communities costs.")
-@_budget
-@_communities("[default: cnm on small networks, else leiden]")
-@_limits
-@_option("--output", "FOLDER", str, "Write each point's seeds and budgets.")
-@_campaign
-@_simulating
-@_reading
-def tradeoff(graph: str, as_json: bool, **options: Any) -> None:
+@main.command(
+    cls=NetworkCommand,
+    options=commands.TRADEOFF,
+    short_help="Show what balance between communities costs.",
+    epilog=_TRADEOFF_EXAMPLES,
+)
+def tradeoff(graph: str, as_json: bool, **given: Any) -> None:
     """Trace spread against the coverage of the worst-off community in the network GRAPH.
 
     Give one of --total, which lets the seeds move between communities, --beta and --budgets.
     """
-    _run("tradeoff", graph, options, as_json)
+    _run("imcb.planning.tradeoff:tradeoff", commands.TRADEOFF, graph, given, as_json)
 
 
 class _PassingOn(click.Command):
@@ -298,21 +182,24 @@ def robustness(cores: int | None) -> None:
         compare_readings(cores)
 
 
-def _run(function: str, graph: str, options: dict[str, Any], as_json: bool) -> None:
+def _run(
+    function: str, command: commands.Command, graph: str, given: dict[str, Any], as_json: bool
+) -> None:
+    """Print the result of a `module:function`, which is imported only once Ctrl-C is handled."""
     from imcb.output.terminal import at_the_terminal, show, tell
 
     with at_the_terminal():
-        from imcb import api
         from imcb.output.destinations import NotSaved
+        from imcb.support.plugins import load_function
 
         try:
-            result = getattr(api, function)(graph, **options)
+            result = load_function(function)(Arguments(command, graph, given))
         except NotSaved as error:
-            if error.result is not None:  # a full disk must not cost the work
+            if error.result is not None:  # A full disk must not cost the work.
                 show(_as_json(error.result.to_dict()) if as_json else str(error.result))
             raise
         show(_as_json(result.to_dict()) if as_json else str(result))
-        for path in filter(None, (options.get("output"), options["report"])):
+        for path in filter(None, (given.get("output"), given.get("report"))):
             tell(f"Wrote {path}")
 
 

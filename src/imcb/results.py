@@ -3,113 +3,333 @@
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from imcb.network.communities import Partition
-from imcb.output.text import result_text
-from imcb.output.tradeoff import tradeoff_text
+from imcb.output.points import named_points
+from imcb.output.text.result import result_text
+from imcb.output.text.tradeoff import tradeoff_text
 from imcb.solvers.problem import Certificate
+
+if TYPE_CHECKING:
+    import pandas
 
 
 @dataclass(frozen=True)
 class Community:
+    """How one community fares under a seed set.
+
+    Attributes
+    ----------
+    id : str
+        Its name. Detected communities are called "1", "2"… by falling size.
+    size : int
+        Its number of nodes.
+    coverage : float
+        The expected share of its nodes that the seeds reach.
+    seeds : list of str
+        The seeds that are in it.
+    budget : int or None, default None
+        How many seeds it was allowed, if it had a budget of its own.
+
+    Examples
+    --------
+    >>> import imcb
+    >>> ties, homes = [("a", "b"), ("c", "d")], {"north": ["a", "b", "c"], "south": ["d"]}
+    >>> imcb.evaluate(ties, ["c"], communities=homes).communities[1]
+    Community(id='south', size=1, coverage=1.0, seeds=[], budget=None)
+    """
+
     id: str
     size: int
-    coverage: float  # the expected share of its nodes that the seeds reach
+    coverage: float
     seeds: list[str]
-    budget: int | None = None  # None unless it had a budget of its own
+    budget: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Evaluation:
-    """A seed set, scored on `runs` simulated cascades. Communities come largest first."""
+    """A seed set, scored on simulated cascades.
+
+    `print` gives the command's text, `to_dict` its JSON, and a notebook shows it as a table.
+
+    Attributes
+    ----------
+    nodes, arcs : int
+        The size of the network.
+    seeds : list of str
+        The seeds' labels, with any fixed ones first.
+    spread : float
+        The expected number of nodes reached under the model, seeds included.
+    spread_se : float
+        The standard error of `spread`.
+    runs : int
+        How many cascades were simulated.
+    coverage_ratio : float
+        The mean of the communities' coverages, whatever their sizes.
+    min_coverage : float
+        The lowest coverage of a community.
+    objective : {"spread", "mean", "worst"}
+        What `objective_value` and a certificate measure.
+    objective_value : float
+        Its estimate: a number of nodes, a summed value or a coverage. Unlike `spread` and the
+        coverages above, it counts each node by its value.
+    objective_se : float
+        The standard error of `objective_value`.
+    total_value : float
+        The summed value of all nodes. Each counts 1 unless `values` were given.
+    communities : list of Community
+        Largest first.
+    membership : dict of str to str
+        Each node's community. It can be passed to another call as `communities`.
+    settings : dict
+        The options that were used, with files named without their folders.
+    notes : list of str
+        What was guessed, dropped or left unused.
+    analysis : dict or None
+        The further numbers of the page, if a `report` was asked for.
+    read : dict or None
+        How the network was read, as in `Network.read`.
+
+    Examples
+    --------
+    >>> import imcb
+    >>> scored = imcb.evaluate([("Ana", "Ben"), ("Ben", "Cai"), ("Dev", "Ana")], ["Ana"])
+    >>> scored
+    <Evaluation: 1 seed reaches 3.0 of 4 nodes>
+    >>> scored.communities_frame()
+               size  coverage  seeds  budget
+    community...
+    all           4      0.75      1    <NA>
+    """
 
     nodes: int
     arcs: int
     seeds: list[str]
-    spread: float  # the expected number of nodes reached, seeds included
-    spread_se: float  # its standard error
+    spread: float
+    spread_se: float
     runs: int
-    coverage_ratio: float  # the mean of the communities' coverage
+    coverage_ratio: float
     min_coverage: float
-    objective: str = "spread"  # what `objective_value` and a certificate measure
-    objective_value: float | None = None  # nodes, summed value, or a coverage
+    objective: str = "spread"
+    objective_value: float | None = None
     objective_se: float | None = None
-    total_value: float | None = None  # of all nodes, each counting 1 unless `values` were given
+    total_value: float | None = None
     communities: list[Community]
     settings: dict[str, Any]
     notes: list[str]
-    analysis: dict[str, Any] | None = None  # what a `report` shows, if one was asked for
-    read: dict[str, Any] | None = None  # the network's `format`, `direction` and `first_edges`
+    analysis: dict[str, Any] | None = None
+    read: dict[str, Any] | None = None
     _labels: Sequence[str] = field(compare=False)
     _partition: Partition = field(compare=False)
 
     @cached_property
     def membership(self) -> dict[str, str]:
-        """Each node's community id. It can be passed on as `communities`."""
+        """Each node's community. It can be passed to another call as `communities`."""
         names, numbers = self._partition.names, self._partition.community.tolist()
         return {label: names[number] for label, number in zip(self._labels, numbers, strict=True)}
 
     def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
+        """Return what `--json` prints.
+
+        Returns
+        -------
+        dict
+            The attributes that are not None, as plain lists, dicts, strings and numbers.
+        """
         shown = {f.name: getattr(self, f.name) for f in fields(self) if f.name[0] != "_"}
         shown["communities"] = [dict(vars(community)) for community in self.communities]
         if certificate := shown.get("certificate"):
             shown["certificate"] = asdict(certificate)
         return {name: value for name, value in shown.items() if value is not None}
 
+    def seeds_frame(self) -> "pandas.DataFrame":
+        """Return the seeds as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each seed, with the columns `node` and `community`.
+        """
+        import pandas
+
+        home = {seed: group.id for group in self.communities for seed in group.seeds}
+        rows = [(seed, home[seed]) for seed in self.seeds]
+        return pandas.DataFrame(rows, columns=["node", "community"])
+
+    def communities_frame(self) -> "pandas.DataFrame":
+        """Return the communities as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each community, indexed by its name, with the columns `size`, `coverage`,
+            `seeds` (how many it has) and `budget` (missing if it had none of its own).
+        """
+        import pandas
+
+        rows = [(c.id, c.size, c.coverage, len(c.seeds), c.budget) for c in self.communities]
+        frame = pandas.DataFrame(rows, columns=["community", "size", "coverage", "seeds", "budget"])
+        return frame.astype({"budget": "Int64"}).set_index("community")
+
     def __str__(self) -> str:
         return result_text(self.to_dict())
 
     def __repr__(self) -> str:
+        verb = "seed reaches" if len(self.seeds) == 1 else "seeds reach"
         return (
-            f"<{type(self).__name__}: {len(self.seeds):,} seeds reach {self.spread:,.1f} "
+            f"<{type(self).__name__}: {len(self.seeds):,} {verb} {self.spread:,.1f} "
             f"of {self.nodes:,} nodes>"
         )
+
+    def _repr_html_(self) -> str:
+        from imcb.output.pages.notebook import result_html
+
+        return result_html(self.to_dict())
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Selection(Evaluation):
-    """Chosen seeds, scored on cascades that had no part in choosing them."""
+    """Chosen seeds, scored on cascades that had no part in choosing them.
+
+    It has the attributes and methods of an `Evaluation`, such as `seeds`, `spread` and
+    `communities`, and those below.
+
+    Attributes
+    ----------
+    algorithm : str
+        The algorithm that chose the seeds.
+    budget : int
+        All budgets together.
+    certificate : Certificate or None
+        The proof of how close to optimal the seeds are, if the algorithm gives one.
+    fewest_possible : int or None
+        With `reach`: no set of fewer seeds than this reaches that share.
+
+    Examples
+    --------
+    >>> import imcb
+    >>> chosen = imcb.select([("Ana", "Ben"), ("Ana", "Cai"), ("Dev", "Eli")], total=1)
+    >>> chosen.seeds_frame()
+      node community
+    0  Ana       all
+    """
 
     algorithm: str
-    budget: int  # all budgets together
+    budget: int
     certificate: Certificate | None
-    fewest_possible: int | None = None  # with `reach`: no smaller set reaches that share
+    fewest_possible: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Point:
-    """One seed set of a trade-off, scored on fresh cascades."""
+    """One seed set of a `Tradeoff`, scored on fresh cascades.
+
+    Attributes
+    ----------
+    seeds : list of str
+        The seeds' labels.
+    budgets : dict of str to int
+        How many of them are in each community.
+    spread, spread_se, coverage_ratio, min_coverage : float
+        As in an `Evaluation`. They count every node alike.
+    value : float
+        The expected value reached, which is one axis of the curve. Without `values` it is `spread`.
+    worst : float
+        The lowest share of a community's value that is reached, which is the other axis.
+
+    Examples
+    --------
+    >>> import imcb
+    >>> ties, homes = [("a", "b"), ("c", "d")], {"north": ["a", "b"], "south": ["c", "d"]}
+    >>> point = imcb.tradeoff(ties, total=2, communities=homes).points[0]
+    >>> point.budgets, point.worst
+    ({'north': 1, 'south': 1}, 1.0)
+    """
 
     seeds: list[str]
-    budgets: dict[str, int]  # its seeds in each community
+    budgets: dict[str, int]
     spread: float
     spread_se: float
     coverage_ratio: float
     min_coverage: float
-    value: float  # the two axes: `spread` and `min_coverage`, unless nodes were given values
+    value: float
     worst: float
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Tradeoff:
+    """Seed sets that give up more and more spread for the sake of the worst-off community.
+
+    `print` gives the command's text, `to_dict` its JSON, and a notebook shows it as a table.
+
+    Attributes
+    ----------
+    nodes, arcs : int
+        The size of the network.
+    budget : int
+        How many seeds each point may have.
+    total_value : float
+        The summed value of all nodes. Each counts 1 unless `values` were given.
+    points : list of Point
+        From the most spread to the most balance.
+    proportional : Point or None
+        The most spread under the paper's budgets, which are in proportion to community size. It is
+        None if there are too few seeds for such budgets, or if the fixed seeds do not fit them.
+    settings, notes, read
+        As in an `Evaluation`.
+
+    Examples
+    --------
+    >>> import imcb
+    >>> ties, homes = [("a", "b"), ("c", "d")], {"north": ["a", "b"], "south": ["c", "d"]}
+    >>> imcb.tradeoff(ties, total=2, communities=homes).points_frame()[["value", "worst"]]
+                  value  worst
+    point...
+    1               4.0    1.0
+    proportional    4.0    1.0
+    """
+
     nodes: int
     arcs: int
     budget: int
     total_value: float
-    points: list[Point]  # from the most spread to the most balance
-    proportional: Point | None  # the most spread under the paper's budgets
+    points: list[Point]
+    proportional: Point | None
     settings: dict[str, Any]
     notes: list[str]
     read: dict[str, Any] | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
+        """Return what `--json` prints.
+
+        Returns
+        -------
+        dict
+            The attributes, as plain lists, dicts, strings and numbers.
+        """
         return asdict(self)
+
+    def points_frame(self) -> "pandas.DataFrame":
+        """Return the points as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each point, indexed by its name, with the attributes of a `Point` as columns.
+        """
+        import pandas
+
+        points = named_points(self.to_dict())
+        return pandas.DataFrame(points.values(), index=pandas.Index(points, name="point"))
 
     def __str__(self) -> str:
         return tradeoff_text(self.to_dict())
 
     def __repr__(self) -> str:
         return f"<Tradeoff: {len(self.points)} points of {self.budget:,} seeds>"
+
+    def _repr_html_(self) -> str:
+        from imcb.output.pages.notebook import tradeoff_html
+
+        return tradeoff_html(self.to_dict())

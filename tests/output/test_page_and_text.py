@@ -12,7 +12,8 @@ from wcwidth import wcswidth
 
 import imcb
 from imcb.network.graph import Graph
-from imcb.output import phrases, result_page
+from imcb.output import phrases
+from imcb.output.pages import result as result_page
 
 NAMES = [
     "</title><script>alert(1)</script>",
@@ -121,3 +122,18 @@ def test_the_page_loads_nothing_else_and_fits_a_phone(awkward, crowded, tmp_path
             drawn = bar["width"] / track["width"]
             assert drawn == pytest.approx(result.communities[0].coverage, abs=0.01)
         browser.close()
+
+
+def test_a_notebook_shows_a_table_in_which_labels_stay_text(awkward):
+    page = Page(awkward._repr_html_())
+    assert set(page.tags) == {"div", "table", "thead", "tbody", "tr", "th", "td"}
+    assert "東京" in page.texts and any(NAMES[0] in text for text in page.texts)
+    assert page.tags.count("tr") > len(NAMES)
+
+
+def test_the_frames_hold_the_results_own_numbers(awkward):
+    assert awkward.seeds_frame().to_numpy().tolist() == [[s, s] for s in awkward.seeds]
+    frame = awkward.communities_frame()
+    assert list(frame.index) == [community.id for community in awkward.communities]
+    assert (frame["size"] * frame["coverage"]).sum() == pytest.approx(awkward.spread)
+    assert frame["budget"].sum() == frame["seeds"].sum() == len(NAMES)

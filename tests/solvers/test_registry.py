@@ -9,8 +9,8 @@ from imcb.diffusion.models import prepare
 from imcb.errors import InputError
 from imcb.network.generate import planted_graph
 from imcb.network.graph import Graph
-from imcb.solvers.problem import Problem
-from imcb.solvers.registry import ALGORITHMS, solve
+from imcb.solvers.problem import Problem, Solution
+from imcb.solvers.registry import ALGORITHMS, Goal, solve
 from imcb.solvers.settings import Settings
 
 COMMUNITY, BUDGETS = np.array([0, 0, 0, 1, 1, 1, 2], np.int32), np.array([2, 1, 0])
@@ -120,3 +120,17 @@ def test_theta_follows_equation_17():
 def test_bad_settings_are_named(key, value):
     with pytest.raises(InputError, match=f"^{key} "):
         Settings(**{key: value})
+
+
+@pytest.mark.parametrize(
+    ("solver", "goal"),
+    [
+        ("balance.objectives.worst_off", Goal(worst=True)),
+        ("balance.objectives.above_floor", Goal(floor=0.1)),
+        ("fewest.fewest_seeds", Goal(reach=0.5)),
+    ],
+)
+def test_every_goal_is_checked_against_the_budgets(monkeypatch, solver, goal):
+    monkeypatch.setattr(f"imcb.solvers.{solver}", lambda *given, **more: Solution(np.array([3, 4])))
+    with pytest.raises(InputError, match="2 seeds in community 2, whose budget is 1"):
+        solve("certified", problem_for(), goal)

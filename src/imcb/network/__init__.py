@@ -1,5 +1,10 @@
-"""The graph in arrays, and what divides it.
+"""A network in arrays, with its communities and their budgets.
 
-Read `graph`, then `communities` (with `cnm`) and `budgets`. `storage` saves them; `generate` is for
-benchmarks.
+- `graph`: the arcs in compressed rows, and a `Network`, which adds the labels.
+- `attributes`: what is known about each node, and the communities that this implies.
+- `communities`: partitions of the nodes, given or detected.
+- `cnm`: the paper's method of detecting communities.
+- `budgets`: how many seeds each community may have.
+- `storage`: networks and partitions as binary files.
+- `generate`: seeded graphs for benchmarks and tests.
 """

@@ -11,29 +11,24 @@ import numpy as np
 from imcb.errors import InputError
 from imcb.network.communities import Partition, by_text
 from imcb.support.messages import counted, listed, shown
+from imcb.support.option import SHARE
 
-ROUNDINGS = ("round", "floor")
-
-
-def check_beta(beta: float, rounding: str) -> None:
-    if isinstance(beta, bool) or not isinstance(beta, Real) or not 0 < beta <= 1:
-        raise InputError(f"beta must be a number above 0 and at most 1, not {beta!r}")
-    if not isinstance(rounding, str) or rounding not in ROUNDINGS:
-        raise InputError(f"rounding must be {' or '.join(ROUNDINGS)}, not {rounding!r}")
+_LARGEST_DENOMINATOR = 10**9
 
 
 def budgets_from_beta(sizes: Any, beta: float, rounding: str = "round") -> np.ndarray:
-    """k = max(1, β·size), rounded. "round" gives the paper's Table 3, "floor" follows its text.
+    """Return max(1, β·size) for each community, as a whole number.
 
-    β counts as the decimal that was typed, so float error never decides. Halves go up, as in a
-    spreadsheet; Table 3 comes out the same either way.
+    "round" gives the paper's Table 3, and "floor" follows its text. β counts as the decimal that
+    was typed, so float error never decides. Halves go up, as in a spreadsheet; Table 3 comes out
+    the same either way.
 
     >>> budgets_from_beta([100, 10, 1], 0.29).tolist(), budgets_from_beta([100], 0.29, "floor")
     ([29, 3, 1], array([29]))
     """
-    check_beta(beta, rounding)
+    SHARE.check("beta", beta)
     # The nearest simple fraction also undoes the error of a computed β, such as 3 * 0.1 or 1 / 3.
-    share = Fraction(str(beta)).limit_denominator(10**9)
+    share = Fraction(str(beta)).limit_denominator(_LARGEST_DENOMINATOR)
     lift = Fraction(1, 2) if rounding == "round" else 0
     distinct, position = np.unique(np.asarray(sizes, dtype=np.int64), return_inverse=True)
     budgets = [min(size, max(1, math.floor(share * size + lift))) for size in distinct.tolist()]
@@ -43,7 +38,7 @@ def budgets_from_beta(sizes: Any, beta: float, rounding: str = "round") -> np.nd
 def budgets_from_mapping(
     partition: Partition, budgets: Mapping[Any, Any], origin: str
 ) -> np.ndarray:
-    """One budget for each community, by name. `origin` opens every error message."""
+    """Put {name: budget} in the communities' order. `origin` opens every error message."""
     given = by_text(budgets, "community", origin)
     known = set(partition.names)
     if unknown := [name for name in given if name not in known]:
@@ -75,7 +70,10 @@ def _is_whole(value: Any) -> bool:
 
 
 def proportional_budgets(sizes: np.ndarray, total: int) -> np.ndarray:
-    """max(1, β·size), rounded, at a β where that sums to `total`. Ties go to earlier communities.
+    """Return the budgets max(1, β·size), rounded, at a β for which they add up to `total`.
+
+    Each community's n-th seed is granted from some β on, and the `total` seeds with the lowest such
+    β are taken. Ties go to the earlier community.
 
     >>> proportional_budgets(np.array([100, 40, 2]), 8).tolist()
     [5, 2, 1]

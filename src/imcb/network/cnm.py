@@ -8,7 +8,7 @@ from imcb.network.graph import Graph
 
 
 def cnm(graph: Graph) -> np.ndarray:
-    """A number for each node, shared within a community.
+    """Return a number for each node, which the nodes of one community share.
 
     The paper's tables depend on how NetworkX breaks ties, so this rounds every gain as it does and
     merges the lowest-numbered of equal pairs. It differs in keeping one heap, updated lazily.

@@ -85,7 +85,7 @@ def detect_communities(network: Network, method: str, seed: int = 0) -> Partitio
 
 
 def by_text(mapping: Mapping[Any, Any], what: str, origin: str) -> dict[str, Any]:
-    """The mapping with its keys as text, refusing keys such as 1 and "1" that then collide."""
+    """Turn the keys into text, and refuse keys such as 1 and "1" that would then collide."""
     texts: dict[str, Any] = {}
     for key, value in mapping.items():
         if (text := str(key)) in texts:
@@ -95,14 +95,14 @@ def by_text(mapping: Mapping[Any, Any], what: str, origin: str) -> dict[str, Any
 
 
 def _is_blank(name: Any) -> bool:
-    """Whether this is how Python, NumPy or pandas spell a missing value."""
+    """Tell whether this is how Python, NumPy or pandas spell a missing value."""
     if isinstance(name, str):
         return not name
     return name is None or str(name) in ("nan", "<NA>", "NaT")
 
 
 def _by_falling_size(groups: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each node's community number, and each community's value in `groups`."""
+    """Number the groups by falling size. Return each node's number, and each number's group."""
     values, first, position, sizes = np.unique(
         groups, return_index=True, return_inverse=True, return_counts=True
     )
@@ -111,7 +111,7 @@ def _by_falling_size(groups: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _leiden(graph: Graph, seed: int) -> np.ndarray:
-    """Traag, Waltman and van Eck (2019), from graspologic-native."""
+    """Run the Leiden algorithm of Traag, Waltman and van Eck (2019), from graspologic-native."""
     from graspologic_native import leiden_csr
     from scipy.sparse import csr_array
 

@@ -9,7 +9,7 @@ import numpy as np
 
 
 def even_weights(in_degree: np.ndarray) -> np.ndarray:
-    """1/in-degree for each in-arc, node after node."""
+    """Return 1/in-degree for each in-arc, node after node."""
     return np.repeat(1 / np.maximum(in_degree, 1), in_degree)
 
 
@@ -30,8 +30,9 @@ class Adjacency(NamedTuple):
         return np.repeat(np.arange(len(self.start) - 1, dtype=np.int32), self.degree)
 
     def transposed(self) -> "Adjacency":
-        """The same arcs, listed at their other ends."""
+        """Return the same arcs, listed at their other ends."""
         nodes = len(self.start) - 1
+        # Two 32-bit numbers packed into one key sort far faster than by argsort or lexsort.
         keys = self.neighbour.astype(np.int64) << 32 | np.arange(len(self.neighbour))
         keys.sort()
         arc = keys & 0xFFFFFFFF
@@ -75,7 +76,7 @@ class Graph:
         return np.bincount(self.incoming.neighbour, minlength=self.nodes)
 
     def pairs(self) -> np.ndarray:
-        """A row for each two nodes with an arc between them, the lower number first."""
+        """Return a row for each two nodes with an arc between them, the lower number first."""
         ends = self.incoming.owner, self.incoming.neighbour
         keys = np.sort(np.minimum(*ends).astype(np.int64) << 32 | np.maximum(*ends))
         return np.column_stack(np.divmod(keys[np.diff(keys, prepend=-1) > 0], 1 << 32))
@@ -90,10 +91,33 @@ class Graph:
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """A graph whose node i is called `labels[i]`, numbered in order of first appearance.
+    """A graph with its nodes' labels and attributes, as `read_network` returns it.
 
-    `notes` lists what the reader guessed or dropped. Each of the `attributes` has one text per
-    node, "" for a blank. `read` has the `format`, `direction` and `first_edges` that were read.
+    Passing the same `Network` to several calls saves reading and preparing it again.
+
+    Attributes
+    ----------
+    graph : Graph
+        The arcs and their probabilities, by node number.
+    labels : sequence of str
+        Node i is called `labels[i]`. Nodes are numbered in order of first appearance.
+    notes : tuple of str, default ()
+        What the reader guessed or dropped.
+    attributes : mapping of str to sequence of str, default {}
+        Each attribute has a text for every node, and "" for a blank.
+    read : mapping, default {}
+        How the input was read, such as its `format`, `direction` and `first_edges`.
+    nodes, arcs : int
+        How many there are. An undirected edge is two arcs.
+    numbers : dict of str to int
+        Each label's node number.
+
+    Examples
+    --------
+    >>> import imcb
+    >>> network = imcb.read_network([("Ana", "Ben"), ("Ben", "Cai")])
+    >>> network.nodes, network.arcs, network.numbers["Cai"]
+    (3, 2, 2)
     """
 
     graph: Graph
@@ -103,14 +127,16 @@ class Network:
     read: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"attributes": {}, "read": {}, **state})  # older pickles lack these
+        vars(self).update({"attributes": {}, "read": {}, **state})  # Older pickles lack these.
 
     @property
     def nodes(self) -> int:
+        """The number of nodes."""
         return self.graph.nodes
 
     @property
     def arcs(self) -> int:
+        """The number of arcs."""
         return self.graph.arcs
 
     @cached_property

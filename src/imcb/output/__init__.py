@@ -1,6 +1,10 @@
-"""Results for a person. This layer sees a result as the fields of its JSON.
+"""Shows results to a person. This layer sees a result as the fields of its JSON.
 
-`text` and `result_page` share their `phrases`, and pages are built from the `kit`. `destinations`
-are the files to write, `terminal` is how a command behaves, and `inspection` is `imcb inspect`.
-`tradeoff` shows a curve.
+- `text`: results in a terminal.
+- `pages`: the stand-alone pages of `--report`, and results in a notebook.
+- `kit`: the frame, style sheet, charts and drawings that all pages are built from.
+- `phrases`: the words and numbers that text and pages share.
+- `points`: how the points of a trade-off are named and compared.
+- `destinations`: the files that a call writes.
+- `terminal`: how a command shows notes and errors, and how it stops.
 """

@@ -11,7 +11,9 @@ from typing import Any
 import numpy as np
 
 from imcb.errors import InputError
-from imcb.network.graph import Graph
+from imcb.network.communities import Partition
+from imcb.network.graph import Network
+from imcb.output.points import named_points
 from imcb.support.checks import is_path, refusal
 from imcb.support.files import PathLike, write_text
 from imcb.support.safe_csv import write_rows
@@ -24,12 +26,14 @@ class NotSaved(InputError):
 
 
 @dataclass(frozen=True)
-class Destinations:
+class PlanFiles:
+    """The seeds' CSV file and the page of `select` or `evaluate`. Either may be None."""
+
     seeds: Path | None
     report: Path | None
 
     @classmethod
-    def checked(cls, output: object, report: object, inputs: Iterable[PathLike]) -> "Destinations":
+    def checked(cls, output: object, report: object, inputs: Iterable[PathLike]) -> "PlanFiles":
         read = list(inputs)
         seeds_path = None if output is None else writable("output", output, read)
         report_path = None if report is None else writable("report", report, read)
@@ -37,22 +41,67 @@ class Destinations:
             raise InputError(f"output and report are the same file, {output}")
         return cls(seeds_path, report_path)
 
-    def write(self, result: Any, graph: Graph, community: np.ndarray, seeds: np.ndarray) -> None:
-        """`result` is an Evaluation, and the other arguments give its nodes by number."""
+    def write(
+        self, result: Any, network: Network, community: np.ndarray, seeds: np.ndarray
+    ) -> None:
+        """Write an `Evaluation`. `community` and `seeds` give its nodes by number."""
         if self.seeds is not None:
             home = {seed: group.id for group in result.communities for seed in group.seeds}
             with saving(self.seeds, result):
                 write_rows(self.seeds, ["node", "community"], ((s, home[s]) for s in result.seeds))
         if self.report is not None:
-            from imcb.output.result_page import report_page
+            from imcb.output.pages.result import report_page
 
-            page = report_page(result.to_dict(), graph, community, seeds.tolist())
+            page = report_page(result.to_dict(), network.graph, community, seeds.tolist())
             with saving(self.report, result):
                 write_text(self.report, page)
 
 
+@dataclass(frozen=True)
+class TradeoffFiles:
+    """The folder and the page of `tradeoff`. Each point gets a budgets file and a seeds file."""
+
+    folder: Path | None
+    report: Path | None
+    inputs: list[PathLike]
+
+    @classmethod
+    def checked(cls, output: object, report: object, inputs: Iterable[PathLike]) -> "TradeoffFiles":
+        read, folder = list(inputs), None
+        if output is not None:
+            if not is_path(output) or str(output) in ("", "-"):
+                raise refusal("output", "a folder's name", output)
+            if (folder := Path(output)).is_file():
+                raise InputError(f"output {output} is a file; name a folder")
+            writable("output", folder / "budgets-1.csv", read)
+        return cls(folder, None if report is None else writable("report", report, read), read)
+
+    def write(self, result: Any) -> None:
+        fields = result.to_dict()
+        for name, point in named_points(fields).items() if self.folder else ():
+            for kind, header, rows in (
+                ("budgets", ["community", "budget"], point["budgets"].items()),
+                ("seeds", ["node"], zip(point["seeds"])),
+            ):
+                with saving(path := Path(self.folder or "", f"{kind}-{name}.csv"), result):
+                    write_rows(writable("output", path, self.inputs), header, rows)
+        if self.report is not None:
+            from imcb.output.pages.tradeoff import tradeoff_page
+
+            with saving(self.report, result):
+                write_text(self.report, tradeoff_page(fields))
+
+
+def write_communities(path: Path, network: Network, partition: Partition) -> None:
+    """Write each node's community, as a file that `--communities` reads."""
+    names = (partition.names[number] for number in partition.community.tolist())
+    with saving(path):
+        write_rows(path, ["node", "community"], zip(network.labels, names, strict=True))
+
+
 @contextmanager
 def saving(path: Path, result: Any = None) -> Iterator[None]:
+    """Turn a failure to write `path` into `NotSaved`, which keeps the finished `result`."""
     try:
         yield
     except OSError as error:
@@ -62,7 +111,7 @@ def saving(path: Path, result: Any = None) -> Iterator[None]:
 
 
 def writable(name: str, given: object, inputs: Iterable[PathLike]) -> Path:
-    """The real path of a file that can be written and is none of `inputs`. It creates nothing."""
+    """Return the real path of a file to write, or refuse it. This creates nothing."""
     if not is_path(given) or os.fspath(given) in ("", "-") or "\0" in str(given):
         raise refusal(name, "a file name", given)
     where = f"{name} {os.fspath(given)}"

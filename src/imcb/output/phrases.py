@@ -10,6 +10,10 @@ from imcb.support.messages import counted
 
 Fields = Mapping[str, Any]  # a result or a part of one, as `--json` has it
 
+_ERRORS_TO_CALL_A_TARGET = 3
+_ERRORS_TO_CALL_A_DIFFERENCE = 2
+_ROUNDING_ERROR = 1e-9
+
 # Persian and emoji need the joiners. Other format characters hide text or reorder the line.
 _JOINERS = "\u200c\u200d"
 _UNSAFE = {"Cc", "Cf", "Cs", "Zl", "Zp"}
@@ -47,7 +51,7 @@ def printable(text: str) -> str:
 
 
 def amount(value: float, result: Fields, rounding: str = ROUND_HALF_EVEN) -> str:
-    """Nodes to a tenth, and summed values as finely for their total.
+    """Write a number of nodes to a tenth, or a summed value as finely for its total.
 
     >>> [amount(0.1234, {"nodes": 50, "total_value": total}) for total in (50, 1)]
     ['0.1', '0.123']
@@ -71,32 +75,32 @@ def direction(read: Fields) -> str:
 
 
 def measure(value: float, result: Fields, rounding: str = ROUND_HALF_EVEN) -> str:
-    """A number in the objective's unit."""
+    """Write a number in the objective's unit: nodes, summed value or a coverage."""
     if result["objective"] == "spread":
         return amount(value, result, rounding)
     return f"{(100 * _decimal(value)).quantize(Decimal('0.1'), rounding)}%"
 
 
 def aim(result: Fields) -> str:
-    """What was maximised, in words."""
+    """Name what was maximised."""
     spread = "value" if "values" in result["settings"] else "spread"
     return {"mean": "mean coverage", "worst": "lowest coverage"}.get(result["objective"], spread)
 
 
 def among(result: Fields) -> str:
-    """What narrows the optimum, beyond the budgets."""
+    """Say what limits the seeds that a proof compares with, beyond the budgets."""
     floor = " above the floor" if result["settings"].get("floor") else ""
     return floor + " for as many seeds" * ("fewest_possible" in result)
 
 
 def proved(result: Fields) -> tuple[str, str]:
-    """A certificate's lower and upper bound. Rounding them inward would claim too much."""
+    """Write a certificate's two bounds, rounded outward so as not to claim too much."""
     lower, upper = result["certificate"]["lower"], result["certificate"]["upper"]
     return measure(lower, result, ROUND_FLOOR), measure(upper, result, ROUND_CEILING)
 
 
 def targets(result: Fields) -> Iterator[str]:
-    """How the seeds stand to a floor that was proved, and to the share that they were to reach."""
+    """Say whether the seeds meet the floor, and the share that they were to reach."""
     settings = result["settings"]
     if settings.get("floor") and "certificate" in result:
         measure = "coverage by value" if "values" in settings else "coverage"
@@ -109,23 +113,24 @@ def targets(result: Fields) -> Iterator[str]:
     surplus = result["objective_value"] - share * scale
     if fewest := result.get("fewest_possible"):
         yield f"these seeds reach {goal} or more, which takes at least {counted(fewest, 'seed')}"
-    elif abs(surplus) < 3 * result["objective_se"]:
+    elif abs(surplus) < _ERRORS_TO_CALL_A_TARGET * result["objective_se"]:
         yield f"too close to {goal} to call; raise --runs"
     else:
-        yield f"these seeds {'fall short of' if surplus < -1e-9 else 'reach'} {goal}"
+        yield f"these seeds {'fall short of' if surplus < -_ROUNDING_ERROR else 'reach'} {goal}"
 
 
 def against(ours: Fields, theirs: Fields) -> str:
-    """How one estimate compares with another, unless their errors could explain it."""
+    """Compare two estimates in words. A difference that their errors could explain is none."""
     gain = ours["value"] - theirs["value"]
-    if abs(gain) <= 2 * math.hypot(ours["se"], theirs["se"]) + 1e-9 * ours["value"]:
+    noise = _ERRORS_TO_CALL_A_DIFFERENCE * math.hypot(ours["se"], theirs["se"])
+    if abs(gain) <= noise + _ROUNDING_ERROR * ours["value"]:
         return "about as much as"
     share = f"{percent(abs(gain) / theirs['value'])} " if theirs["value"] else ""
     return f"{share}{'more' if gain > 0 else 'less'} than"
 
 
 def proved_percent(share: float) -> str:
-    """A proved ratio, rounded down.
+    """Write a proved ratio, rounded down.
 
     >>> proved_percent(0.94999), proved_percent(0.57)
     ('94.9%', '57.0%')
@@ -134,7 +139,7 @@ def proved_percent(share: float) -> str:
 
 
 def exact_percent(share: float) -> str:
-    """A share as it was asked for.
+    """Write a share with all the digits that the user gave it.
 
     >>> exact_percent(0.99), exact_percent(0.99999), exact_percent(1)
     ('99%', '99.999%', '100%')
@@ -143,7 +148,7 @@ def exact_percent(share: float) -> str:
 
 
 def percent(share: float) -> str:
-    """An estimated share, which reads as none or all only if it is.
+    """Write an estimated share, so that it reads as none or all only if it is.
 
     >>> [percent(share) for share in (0, 0.0002, 0.25, 0.9999, 1)]
     ['0.0%', '<0.1%', '25.0%', '>99.9%', '100.0%']
@@ -158,7 +163,7 @@ def standard_error(value: float) -> str:
 
 
 def shortfall(certificate: Fields | None) -> str | None:
-    """Why the ratio that was asked for was not proved, if it was not."""
+    """Say why the ratio that was asked for was not proved, or return None if it was."""
     if certificate is None or certificate["stop"] == "reached":
         return None
     return " ".join([certificate["reason"], _REMEDIES.get(certificate["stop"], "")]).rstrip()

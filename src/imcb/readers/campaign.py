@@ -3,73 +3,47 @@
 import math
 import os
 import re
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from imcb.errors import InputError
-from imcb.readers.inputs import Inputs, described, is_collection
+from imcb.readers.inputs import Inputs
+from imcb.readers.node_lists import label_of, read_node_list
 from imcb.readers.tables.labels import canonical
 from imcb.readers.tables.numerals import parse_number
-from imcb.support.checks import check_exists, is_path, refusal, whole_number
+from imcb.support.checks import described, is_path
 from imcb.support.messages import listed, shown
 
 _YES, _NO = ("yes", "y", "true", "t", 1), ("no", "n", "false", "f", 0)
 _GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # 1,250 is a fraction or over a thousand
+_LARGEST_VALUE = 1e100  # Sums of values, and their squares, must not overflow.
 
 
-class Rules(NamedTuple):
-    eligible: Any
-    fixed: Any
-    accept: Any
-    values: Any
-    steps: Any
-
-
-def check_rules(eligible: Any, fixed: Any, accept: Any, values: Any, steps: Any) -> None:
-    check_exists("fixed", fixed)
-    for name, given in (("eligible", eligible), ("fixed", fixed)):
-        if not (given is None or is_path(given) or is_collection(given)):
-            raise refusal(name, "a file or a list of nodes", given)
-    if not (values is None or isinstance(values, str) or hasattr(values, "items")):
-        raise refusal("values", "an attribute's name or a {node: value} mapping", values)
-    if accept is not None and not hasattr(accept, "items"):
-        chance = parse_number(str(accept))
-        if not (isinstance(accept, str) if chance is None else 0 <= chance <= 1):
-            raise refusal("accept", "a probability from 0 to 1, or an attribute's name", accept)
-    if steps is not None:
-        whole_number("steps", steps, 0)
-
-
-def read_rules(
-    inputs: Inputs, eligible: Any, fixed: Any, accept: Any, values: Any, steps: Any
-) -> dict[str, Any]:
-    """The fields of a Campaign, for the rules that were given."""
-    rules: dict[str, Any] = {}
-    asked = np.ones(inputs.network.nodes, bool)
-    if eligible is not None:
-        rules["eligible"] = _eligible(inputs, eligible)
+def read_campaign(inputs: Inputs, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Turn the campaign options that were given, by name, into the fields of a `Campaign`."""
+    rules = dict(given)
+    everyone = np.ones(inputs.network.nodes, bool)
+    asked = everyone.copy()  # Only those who may be asked need a chance of accepting.
+    if "eligible" in given:
+        rules["eligible"] = _eligible(inputs, given["eligible"])
         if not rules["eligible"].any():
-            raise InputError(f"--eligible: nobody is eligible by {inputs.settings['eligible']}")
+            raise InputError(f"--eligible: nobody is eligible by {described(given['eligible'])}")
         asked &= rules["eligible"]
-    if fixed is not None:
-        rules["fixed"] = inputs.seeds(fixed, "fixed").astype(np.int64)
+    if "fixed" in given:
+        rules["fixed"] = read_node_list(inputs, given["fixed"], "fixed").astype(np.int64)
         asked[rules["fixed"]] = False
-    if accept is not None:
-        chance = None if hasattr(accept, "items") else parse_number(str(accept))
-        if chance is None:
-            rules["accept"] = _numbers(inputs, accept, "accept", asked, 1)
-        else:
-            rules["accept"], inputs.settings["accept"] = np.full(len(asked), chance), chance
-    if values is not None:
-        rules["values"] = _numbers(inputs, values, "values", np.ones_like(asked), 1e100)
+    if isinstance(given.get("accept"), float):
+        rules["accept"] = np.full(len(asked), given["accept"])
+    elif "accept" in given:
+        rules["accept"] = _numbers(inputs, given["accept"], "accept", asked, 1)
+    if "values" in given:
+        rules["values"] = _numbers(inputs, given["values"], "values", everyone, _LARGEST_VALUE)
         if not rules["values"].any():
             raise InputError(
                 "--values: every node's value is 0, so no seeds are better than others"
             )
-    if steps is not None:
-        rules["steps"] = inputs.settings["steps"] = int(steps)
     return rules
 
 
@@ -86,10 +60,9 @@ def _eligible(inputs: Inputs, given: Any) -> np.ndarray:
             f"write ./{given} for the file, or rename it"
         )
     if is_file or not isinstance(given, str):
-        return np.isin(np.arange(inputs.network.nodes), inputs.seeds(given, "eligible"))
+        return np.isin(np.arange(inputs.network.nodes), read_node_list(inputs, given, "eligible"))
 
     texts = inputs.attribute(name, f"--eligible: there is no file {shown(given)}")
-    inputs.settings["eligible"] = given
     meanings = {text: _meaning(text) for text in dict.fromkeys(texts)}
     if equals and _meaning(wanted) not in meanings.values():
         raise InputError(
@@ -122,11 +95,10 @@ def _numbers(inputs: Inputs, given: Any, flag: str, needed: np.ndarray, most: fl
     if isinstance(given, str):
         texts, what = inputs.attribute(given, f"--{flag}"), shown(given)
     else:
-        cells = {inputs.label(node): str(value) for node, value in given.items()}
+        cells = {label_of(inputs.network, node): str(value) for node, value in given.items()}
         if unknown := [label for label in cells if label not in inputs.network.numbers]:
             raise InputError(f"{flag}: the network has no node {listed(unknown)}")
         texts, what = [cells.get(label, "") for label in labels], "the entry"
-    inputs.settings[flag] = given if isinstance(given, str) else described(given)
 
     numbers = {text: parse_number(text) for text in dict.fromkeys(texts)}
     decimal_comma = any("," in text and not _GROUPED.fullmatch(text) for text in numbers)

@@ -1,6 +1,13 @@
-"""Seed-selection algorithms. They see arrays, never files or labels.
+"""The algorithms that choose seeds. They see arrays, never files or labels.
 
-The `registry` hands a `problem`, with its `settings`, to an algorithm in `paper`, `certified` or
-`balance`. Most solve it as `coverage` of sampled sets. `fewest` searches over the number of seeds,
-`analysis` examines given ones, and `warm_up` compiles the kernels.
+- `problem`: what every algorithm is given, and what it returns.
+- `settings`: the algorithms' parameters.
+- `registry`: the algorithms by name, and `solve`, which runs any of them and checks its seeds.
+- `paper`: IMCB-Framework and the paper's baselines.
+- `certified`: the most spread, with a proof.
+- `balance`: the best for the worst-off community, or spread above a floor, with a proof.
+- `fewest`: the fewest seeds that reach a share.
+- `coverage`: sampled RR sets as a maximum-coverage instance, which most algorithms solve.
+- `analysis`: what a planner asks about given seeds, such as who could stand in for one.
+- `warm_up`: compiles the kernels ahead of use.
 """

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 class NotEligible(InputError):
-    """Its `node` is a number, for a caller that knows the labels to name."""
+    """An algorithm chose a node that is not eligible. A caller can look up `node`'s label."""
 
     def __init__(self, fault: str, node: int) -> None:
         super().__init__(f"{fault} node {node}, which is not eligible")
@@ -27,23 +27,66 @@ class NotEligible(InputError):
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Choose at most `budgets[c]` of the nodes v with `community[v] == c`, for every c."""
+    """What an algorithm is given: choose at most `budgets[c]` nodes of each community c.
+
+    Nodes and communities are numbers from 0. An algorithm returns a list of node numbers, or a
+    `Solution`.
+
+    Attributes
+    ----------
+    diffusion : Diffusion
+        The model on the graph. `diffusion.sample(count, seed, threads)` draws `RRSets`, and
+        `diffusion.cascades(seeds, runs, seed, threads)` returns each simulated cascade's size and
+        how often each node was reached.
+    community : ndarray of int32
+        Each node's community.
+    budgets : ndarray of int64
+        Each community's budget, which is never above its size.
+    settings : Settings
+        The solver's options, such as `ratio`, `dt` and `epsilon`, at their defaults unless given.
+    seed : int, default 0
+        The random seed of this run. `rng` makes generators from it.
+    threads : int, default 1
+        How many threads the algorithm may use.
+    sampled : RRSets or None, default None
+        RR sets that were drawn beforehand, as the study does. Read them through `rr_sets`.
+    groups : ndarray or None, default None
+        Each node's community for the purpose of balance, whatever the budgets apply to.
+    graph : Graph
+        The arcs. `graph.incoming` and `graph.outgoing` each have `start`, `neighbour`, `weight`
+        and `degree`.
+    campaign : Campaign
+        The campaign's rules as arrays, such as each node's `worth` and `chance` of taking part.
+    rr_sets : RRSets
+        The paper's θ reverse-reachable sets, drawn on first use.
+
+    Examples
+    --------
+    `select` takes a function like this as its `algorithm`, if it is defined at the top level of a
+    module:
+
+    >>> import numpy
+    >>> def most_followed(problem):
+    ...     return numpy.argsort(-problem.graph.incoming.degree)[: problem.budgets[0]]
+    """
 
     diffusion: "Diffusion"
-    community: np.ndarray  # int32 per node, from 0
-    budgets: np.ndarray  # int64 per community, none above its size
+    community: np.ndarray
+    budgets: np.ndarray
     settings: Settings = field(default_factory=Settings)
     seed: int = 0
     threads: int = 1
-    sampled: "RRSets | None" = None  # RR-T-sets drawn beforehand, as the workflow does
-    groups: np.ndarray | None = None  # the communities to balance, whatever the budgets are for
+    sampled: "RRSets | None" = None
+    groups: np.ndarray | None = None
 
     @property
     def graph(self) -> Graph:
+        """The nodes and the weighted arcs."""
         return self.diffusion.graph
 
     @property
     def campaign(self) -> "Campaign":
+        """Who may be chosen, who takes part, what each node is worth, and for how long."""
         return self.diffusion.campaign
 
     @cached_property
@@ -55,19 +98,20 @@ class Problem:
         return self.diffusion.sample(self.settings.theta, seed, self.threads)
 
     def rng(self, *purpose: str | int) -> np.random.Generator:
-        """A generator of its own for each `purpose`, the same on every run."""
+        """Return a random generator that depends only on `seed` and on `purpose`."""
         return np.random.default_rng(derive_seed(self.seed, *purpose))
 
     def pooled(self) -> "Problem":
-        """The same problem with the budgets added up into one for the whole network."""
+        """Return the same problem with the budgets added up into one for the whole network."""
         return self.with_total(int(self.budgets.sum()))
 
     def with_total(self, total: int) -> "Problem":
+        """Return the same problem with one budget of `total` seeds for the whole network."""
         everyone = np.zeros_like(self.community)
         return replace(self, community=everyone, budgets=np.array([total])).narrowed()
 
     def narrowed(self) -> "Problem":
-        """The campaign's rules on who is chosen, as budgets that any algorithm keeps.
+        """Express the campaign's rules on who is chosen as budgets, which any algorithm keeps.
 
         Fixed seeds move to a further community whose budget is its size, and take their share of
         the budgets with them. Nodes that are not eligible move to one whose budget is 0.
@@ -106,7 +150,8 @@ class Problem:
             raise NotEligible(fault, int(nodes[~eligible[nodes]][0]))
         nodes = np.concatenate([fixed.astype(np.int32), nodes])
         used = np.bincount(self.community[nodes], minlength=len(self.budgets))
-        for over in np.flatnonzero(used > self.budgets)[:1]:
+        if (used > self.budgets).any():
+            over = int(np.argmax(used > self.budgets))
             raise InputError(
                 f"{fault} {used[over]} seeds in community {over + 1}, "
                 f"whose budget is {self.budgets[over]}"
@@ -116,10 +161,31 @@ class Problem:
 
 @dataclass(frozen=True)
 class Certificate:
-    """With probability `confidence`, the seeds reach `lower` or more and none reach over `upper`.
+    """A proof of how close to optimal the seeds are, under the model and probabilities used.
 
-    `stop` is "reached" if the requested ratio was proved, else what prevented it: "dual-gap",
-    "memory", "time" or "sampling". `reason` says the same in a sentence.
+    Attributes
+    ----------
+    lower : float
+        The seeds' objective is at least this.
+    upper : float
+        No seeds within the same budgets and rules have a higher objective than this.
+    ratio : float
+        `lower / upper`: the share of the optimum that the seeds are proved to reach.
+    confidence : float
+        The probability that both bounds hold.
+    stop : {"reached", "dual-gap", "memory", "time", "sampling"}
+        "reached" if the ratio that was asked for was proved, and otherwise what prevented it.
+    reason : str
+        The same in a sentence.
+    rr_sets : int
+        How many reverse-reachable sets the bounds rest on.
+
+    Examples
+    --------
+    >>> import imcb, networkx
+    >>> proof = imcb.select(networkx.karate_club_graph(), total=2).certificate
+    >>> proof.stop, proof.ratio >= 0.95, proof.confidence
+    ('reached', True, 0.99)
     """
 
     lower: float
@@ -133,7 +199,27 @@ class Certificate:
 
 @dataclass(frozen=True, eq=False)
 class Solution:
+    """What an algorithm returns when it has more to report than its seeds.
+
+    Attributes
+    ----------
+    seeds : ndarray of int
+        The chosen node numbers.
+    path : ndarray or None, default None
+        From continuous greedy: the expected spread F(x(t)) at t = 0, Δt, …, 1.
+    certificate : Certificate or None, default None
+        The proof, if the algorithm gives one.
+    fewest_possible : int or None, default None
+        When the fewest seeds that reach a share were asked for: no smaller set reaches it.
+
+    Examples
+    --------
+    >>> import imcb, numpy
+    >>> imcb.Solution(numpy.array([0, 33])).certificate is None
+    True
+    """
+
     seeds: np.ndarray
-    path: np.ndarray | None = None  # F(x(t)) at t = 0, Δt, …, 1, from continuous greedy
+    path: np.ndarray | None = None
     certificate: Certificate | None = None
-    fewest_possible: int | None = None  # when the fewest seeds that reach a share were asked for
+    fewest_possible: int | None = None

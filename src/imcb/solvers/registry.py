@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from imcb.errors import InputError
+from imcb.solvers.settings import SETTING_OPTIONS
 from imcb.support.checks import refusal
 from imcb.support.plugins import load_function
 
@@ -15,13 +16,52 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Algorithm:
-    """`function` is a `module:function` that takes a Problem and returns node numbers."""
+    """What is known about an algorithm without importing it.
+
+    Attributes
+    ----------
+    function : str
+        The `module:function` that takes a `Problem` and returns node numbers or a `Solution`.
+    title : str
+        Its name in figures and tables.
+    settings : tuple of str
+        The fields of `Settings` that it reads, besides those that set θ.
+    rr_sets : bool
+        Whether it reads `Problem.rr_sets`.
+    pooled : bool
+        Whether it spends the budgets' sum anywhere in the network.
+    proves : bool
+        Whether it gives a certificate. Only such an algorithm can pursue another `Goal`.
+    """
 
     function: str
     title: str
-    settings: tuple[str, ...] = ()  # the Settings it reads, besides those that set θ
-    rr_sets: bool = False  # whether it reads Problem.rr_sets
-    pooled: bool = False  # whether it spends the budgets' sum anywhere in the network
+    settings: tuple[str, ...] = ()
+    rr_sets: bool = False
+    pooled: bool = False
+    proves: bool = False
+
+
+@dataclass(frozen=True)
+class Goal:
+    """What seeds are chosen for, if not simply the most spread within the budgets.
+
+    Attributes
+    ----------
+    worst : bool
+        Raise the coverage of the worst-off community.
+    floor : float
+        Keep every community's coverage at this share or more.
+    reach : float or None
+        Find the fewest seeds that reach this share, of the whole or of the worst-off.
+    """
+
+    worst: bool = False
+    floor: float = 0
+    reach: float | None = None
+
+
+MOST_SPREAD = Goal()
 
 
 _IMCB = "imcb.solvers.paper.framework:imcb_framework"
@@ -30,6 +70,7 @@ _RR_GREEDY = "imcb.solvers.paper.rr_greedy:rr_greedy"
 _CERTIFIED = "imcb.solvers.certified.rounds:certified"
 _WORST = "imcb.solvers.balance.objectives:worst_off"
 _PROOF = ("ratio", "confidence", "max_memory", "max_seconds")
+_EVERY_SETTING = tuple(name for name in SETTING_OPTIONS if name not in ("epsilon", "failure_odds"))
 
 ALGORITHMS = {
     "imcb": Algorithm(_IMCB, "IMCB-Framework", ("dt", "gradient_samples"), rr_sets=True),
@@ -39,9 +80,11 @@ ALGORITHMS = {
     "rr-greedy-total": Algorithm(_RR_GREEDY, "RR greedy (total budget)", rr_sets=True, pooled=True),
     "degree": Algorithm("imcb.solvers.paper.baselines:max_degree", "Max-Degree"),
     "random": Algorithm("imcb.solvers.paper.baselines:random_seeds", "Random"),
-    "certified": Algorithm(_CERTIFIED, "Certified", _PROOF),
-    "certified-total": Algorithm(_CERTIFIED, "Certified (total budget)", _PROOF, pooled=True),
-    "certified-worst": Algorithm(_WORST, "Certified (worst-off)", _PROOF, pooled=True),
+    "certified": Algorithm(_CERTIFIED, "Certified", _PROOF, proves=True),
+    "certified-total": Algorithm(
+        _CERTIFIED, "Certified (total budget)", _PROOF, pooled=True, proves=True
+    ),
+    "certified-worst": Algorithm(_WORST, "Certified (worst-off)", _PROOF, pooled=True, proves=True),
 }
 
 
@@ -50,16 +93,17 @@ def find_algorithm(name: str) -> Algorithm:
     if name in ALGORITHMS:
         return ALGORITHMS[name]
     if ":" in str(name):
-        return Algorithm(name, name, ("dt", "gradient_samples", "greedy_runs", *_PROOF), True)
+        return Algorithm(name, name, _EVERY_SETTING, rr_sets=True)
     raise InputError(
         f"unknown algorithm {name!r}; choose {', '.join(ALGORITHMS)}, or name a module:function"
     )
 
 
-def solve(name: str, problem: "Problem") -> "Solution":
-    """Run an algorithm, and refuse a seed set that breaks its budgets."""
-    from dataclasses import replace
+def solve(name: str, problem: "Problem", goal: Goal = MOST_SPREAD) -> "Solution":
+    """Run an algorithm, and refuse a seed set that breaks its budgets or the campaign's rules.
 
+    Every algorithm and every goal goes through here, so that none escapes that check.
+    """
     import numpy as np
 
     from imcb.solvers.problem import Solution
@@ -70,15 +114,26 @@ def solve(name: str, problem: "Problem") -> "Solution":
     if algorithm.pooled:
         total = problem.budgets.sum(keepdims=True)
         problem = replace(problem, community=np.zeros_like(problem.community), budgets=total)
-    # Copies, so that an algorithm that counts its budgets down is still checked against them.
+    # The solver gets copies, so that one that counts its budgets down is still checked in full.
     lent = replace(problem, community=problem.community.copy(), budgets=problem.budgets.copy())
-    answer = load_function(algorithm.function)(lent.narrowed())
+    answer = _pursue(algorithm, lent.narrowed(), goal)
     solution = answer if isinstance(answer, Solution) else Solution(answer)
     return replace(solution, seeds=problem.check(solution.seeds, name))
 
 
+def _pursue(algorithm: Algorithm, problem: "Problem", goal: Goal) -> Any:
+    if goal == MOST_SPREAD:
+        return load_function(algorithm.function)(problem)
+    from imcb.solvers.balance.objectives import above_floor, worst_off
+    from imcb.solvers.fewest import fewest_seeds
+
+    if goal.reach is not None:
+        return fewest_seeds(problem, goal.reach, worst=goal.worst, floor=goal.floor)
+    return above_floor(problem, goal.floor) if goal.floor else worst_off(problem)
+
+
 def algorithm_name(algorithm: object) -> str:
-    """The registry's name for an algorithm, which may be given as the function itself."""
+    """Return the registry's name for an algorithm, which may be given as the function itself."""
     if callable(algorithm):
         return _reference_to(algorithm)
     if not isinstance(algorithm, str):

@@ -1,78 +1,129 @@
-"""The algorithms' parameters, with the paper's values as defaults."""
+"""The algorithms' parameters, with the paper's values as defaults.
+
+Each field of `Settings` is also the declaration of the option of that name.
+"""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
-from numbers import Integral, Real
+from dataclasses import dataclass, field, fields
+from typing import Any
 
 from imcb.errors import InputError
+from imcb.support.option import SHARE, Kind, Option, choice, is_number, number, whole
 
 MAX_STEPS = 100_000
-MAX_RR_SETS = 2**31 - 1  # sets are numbered in 32 bits
+MAX_RR_SETS = 2**31 - 1  # Sets are numbered in 32 bits.
+_DT_TOLERANCE = 5e-4  # This lets 0.3333 stand for a third.
+_SMALLEST_EPSILON = 1e-6  # Far below this, computing θ would itself overflow.
 
 
 def steps_of(dt: float) -> int:
-    """The number of continuous-greedy steps. Δt must be 1/integer, to four digits or better.
+    """Return the number of continuous-greedy steps. Δt must be 1 over a whole number.
 
     >>> steps_of(0.05), steps_of(0.3333)
     (20, 3)
     """
-    if _is_number(dt) and 1 / MAX_STEPS <= dt <= 1 and abs(round(1 / dt) * dt - 1) < 5e-4:
+    if is_number(dt) and 1 / MAX_STEPS <= dt <= 1 and abs(round(1 / dt) * dt - 1) < _DT_TOLERANCE:
         return round(1 / dt)
     raise InputError(
         f"dt must be 1 divided by a whole number up to {MAX_STEPS}, such as 0.1 or 0.25, not {dt!r}"
     )
 
 
-def _is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+def _checked_dt(name: str, dt: float) -> float:
+    steps_of(dt)
+    return dt
 
 
-def _is_count(value: float) -> bool:
-    return isinstance(value, Integral) and value >= 1
+def _declared(default: Any, metavar: str, kind: Kind, text: str, **more: Any) -> Any:
+    """Make a field that carries the arguments of its `Option`."""
+    return field(default=default, metadata={"metavar": metavar, "kind": kind, "help": text, **more})
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    dt: float = 0.1  # Δt
-    epsilon: float = 0.01  # ε of Equation 17, as a share of the nodes
-    failure_odds: float = 10  # N of Equation 17: an estimate misses with probability 1/N
-    gradient_samples: int | None = None  # λ; None takes the exact gradient
-    greedy_runs: int = 100  # cascades per candidate in the paper's Greedy
-    ratio: float = 0.95  # share of the optimum that `certified` sets out to prove
-    confidence: float = 0.99
-    max_memory: float = 4.0  # GiB that `certified` may spend on RR-T-sets
-    max_seconds: float | None = None  # a time limit makes the result depend on the machine
+    """The parameters of the algorithms. Each algorithm reads only some of them."""
+
+    ratio: float = _declared(0.95, "R", SHARE, "The share of the optimum to prove.")
+    confidence: float = _declared(
+        0.99,
+        "P",
+        number("between 0 and 1", lambda confidence: 0 < confidence < 1),
+        "The probability with which the proof must hold.",
+    )
+    max_memory: float = _declared(
+        4.0,
+        "GIB",
+        number("a positive number of GiB", lambda gib: gib > 0),
+        "The memory that a proof's samples may take, in GiB.",
+    )
+    max_seconds: float | None = _declared(
+        None,
+        "S",
+        number("positive", lambda seconds: seconds > 0),
+        "A time limit on a proof's search. It makes the result depend on the machine.",
+        otherwise="no limit",
+    )
+    dt: float = _declared(
+        0.1,
+        "DT",
+        Kind("float", _checked_dt, float),
+        "The step of continuous greedy in the algorithm imcb: 1 over a whole number.",
+    )
+    pipage: str = _declared(
+        "random",
+        "HOW",
+        choice("random", "better"),
+        "How the algorithm imcb rounds each pair of fractional seeds: random, as in the paper's "
+        "text, or better, to whichever end has the higher expected spread.",
+    )
+    epsilon: float = _declared(
+        0.01,
+        "E",
+        SHARE,
+        "The sampling error that imcb and rr-greedy allow, as a share of the nodes. Halving it "
+        "draws four times as many RR sets.",
+    )
+    failure_odds: float = _declared(
+        10,
+        "N",
+        number("above 1", lambda odds: odds > 1),
+        "N of the paper's Equation 17: an estimate misses by over epsilon with probability 1/N.",
+    )
+    gradient_samples: int | None = _declared(
+        None,
+        "N",
+        whole(1),
+        "The paper's lambda: how many random seed sets estimate each gradient.",
+        otherwise="the exact gradient",
+    )
+    greedy_runs: int = _declared(
+        100, "N", whole(1), "How many cascades the paper's Greedy runs for each candidate."
+    )
 
     def __post_init__(self) -> None:
-        steps_of(self.dt)
-        self._require("epsilon", "above 0 and at most 1", lambda x: 0 < x <= 1)
-        self._require("failure_odds", "above 1", lambda x: x > 1)
-        self._require("greedy_runs", "a whole number from 1", _is_count)
-        self._require("ratio", "above 0 and at most 1", lambda x: 0 < x <= 1)
-        self._require("confidence", "between 0 and 1", lambda x: 0 < x < 1)
-        self._require("max_memory", "a positive number of GiB", lambda x: x > 0)
-        if self.gradient_samples is not None:
-            self._require("gradient_samples", "a whole number from 1", _is_count)
-        if self.max_seconds is not None:
-            self._require("max_seconds", "positive", lambda x: x > 0)
-        if self.epsilon < 1e-6 or self.theta > MAX_RR_SETS:
+        for name, option in SETTING_OPTIONS.items():
+            value = getattr(self, name)
+            if value is not None or option.default is not None:
+                option.kind.check(name, value)
+        if self.epsilon < _SMALLEST_EPSILON or self.theta > MAX_RR_SETS:
             raise InputError(f"epsilon {self.epsilon} needs more than {MAX_RR_SETS:,} RR-T-sets")
-
-    def _require(self, name: str, wanted: str, holds: Callable[[float], bool]) -> None:
-        value = getattr(self, name)
-        if not (_is_number(value) and holds(value)):
-            raise InputError(f"{name} must be {wanted}, not {value!r}")
 
     @property
     def steps(self) -> int:
+        """The number of steps of continuous greedy."""
         return steps_of(self.dt)
 
     @property
     def theta(self) -> int:
-        """Equation 17. With ε given as a share of n, the count is the same for every n.
+        """The number of RR sets, by Equation 17. With ε as a share of n, it is the same for any n.
 
         >>> Settings().theta
         60215
         """
         return math.ceil((2 + self.epsilon) * math.log(2 * self.failure_odds) / self.epsilon**2)
+
+
+SETTING_OPTIONS = {
+    setting.name: Option(setting.name, default=setting.default, **setting.metadata)
+    for setting in fields(Settings)
+}

@@ -52,7 +52,7 @@ def load_config(
 
 
 def settings_of(config: Config) -> Settings:
-    return Settings(**{field.name: config[field.name] for field in fields(Settings)})
+    return Settings(**{f.name: config.get(f.name, f.default) for f in fields(Settings)})
 
 
 def replicates_of(dataset: Config, algorithm: str) -> int:

@@ -5,28 +5,31 @@ from collections.abc import Iterable, Sequence
 
 
 def shown(text: str) -> str:
-    """A user's text in quotes, short, and with nothing that a terminal would act on."""
+    """Quote a user's text, shortened, and with nothing in it that a terminal would act on."""
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
 def listed(texts: Sequence[str], most: int = 5) -> str:
+    """Quote the first few of a user's texts, and count the rest."""
     more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
     return ", ".join(map(shown, texts[:most])) + more
 
 
 def counted(count: int, noun: str) -> str:
+    """Write a count with its noun, in the singular or the plural."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def shortened(text: str, width: int) -> str:
-    """One line of at most `width` printable characters, cut in the middle."""
+    """Return one line of at most `width` printable characters, cut in the middle."""
     line = "".join(letter if letter.isprintable() else " " for letter in text)
     keep = (width - 1) // 2
     return line if len(line) <= width else f"{line[:keep]}…{line[-keep:]}"
 
 
 def did_you_mean(word: object, choices: Iterable[str | None]) -> str:
-    """
+    """Return the end of a message that suggests the closest choice, or "" if none is close.
+
     >>> did_you_mean("Gredy", ["greedy", "degree"])
     "; did you mean 'greedy'?"
     """
@@ -51,7 +54,7 @@ def listing(words: Iterable[str], last: str = "and") -> str:
 
 
 def span(values: Iterable[float], style: str = ".1f", unit: str = "%") -> str:
-    """The smallest and largest value.
+    """Write the range from the smallest value to the largest.
 
     >>> span([2.04, -1]), span([3])
     ('−1.0% to 2.0%', '3.0%')

@@ -11,8 +11,10 @@ import pytest
 
 import imcb
 from imcb.network.storage import load_network, save_network
-from imcb.output.inspection import inspect_network
-from imcb.output.text import inspection_text
+from imcb.options.arguments import Arguments
+from imcb.options.commands import INSPECT
+from imcb.output.text.inspection import inspection_text
+from imcb.planning.inspection import inspect
 from imcb.readers.inputs import Inputs
 
 TIES = nx.DiGraph([(1, 2), (2, 3)])
@@ -88,7 +90,7 @@ def test_attributes_of_graph_files_survive_storage(tmp_path, write):
         save_network(tmp_path / "club.npz", network)
         assert load_network(tmp_path / "club.npz").attributes == expected
         assert pickle.loads(pickle.dumps(network)).attributes == expected
-    text = inspection_text(inspect_network(str(tmp_path / "club"), {}, None, 0, None))
+    text = inspection_text(inspect(Arguments(INSPECT, tmp_path / "club", {})))
     assert "club: Officer (17), Mr. Hi (16), blank (1)" in text
 
 

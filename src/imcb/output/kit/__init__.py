@@ -1,6 +1,9 @@
-"""What every page is built from.
+"""The parts that every page is built from, in the study's report as well.
 
-`html` has the templates, the frame and the one style sheet. `images` embeds matplotlib in our
-`colours`, such as the `drawing` of a network at its `placement`.
-Simple charts are SVG, on `axes`.
+- `html`: the template environment, with the frame and the one style sheet.
+- `axes`: scales for the simple charts that pages draw in SVG.
+- `images`: matplotlib figures as files and as images within a page.
+- `colours`: the colours of drawings and tables.
+- `placement`: where a network's nodes go in a drawing.
+- `drawing`: the drawing of a network with its seeds.
 """

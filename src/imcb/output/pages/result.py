@@ -18,22 +18,24 @@ from imcb.output.phrases import Fields
 MAX_COMMUNITIES = 2_000
 MAX_SEEDS = 20_000
 OPEN_COMMUNITIES = 25
+FEWEST_FOLDED = 5  # Folding fewer rows away would save no room.
 OPEN_SEEDS = 300
 LEAST_COVERED = 8
 MIN_POINTS = 6
 MOST_DISCS = 200
+_COVERAGE_LEVELS = 200  # Closer points would overlap in the chart anyway.
 
 _MODELS = {"ic": "independent cascade", "lt": "linear threshold"}
 
 
 def report_page(result: Fields, graph: Graph, community: np.ndarray, seeds: list[int]) -> str:
-    """`community` and `seeds` are by node number, for the drawing."""
+    """Return the page's HTML. The drawing takes `community` and `seeds` by node number."""
     communities, certificate = result["communities"], result.get("certificate")
-    folded = len(communities) > OPEN_COMMUNITIES + 5
+    folded = len(communities) > OPEN_COMMUNITIES + FEWEST_FOLDED
     shown = OPEN_COMMUNITIES if folded else len(communities)
     by_coverage = sorted(communities, key=lambda group: (group["coverage"], -group["size"]))
     return (
-        templates()
+        templates("imcb.output.pages")
         .get_template("result.html.j2")
         .render(
             result=result,
@@ -60,7 +62,7 @@ def report_page(result: Fields, graph: Graph, community: np.ndarray, seeds: list
 def _drawing(
     result: Fields, graph: Graph, community: np.ndarray, seeds: list[int]
 ) -> Drawing | None:
-    """Every node of a small network, else its largest communities."""
+    """Draw every node of a small network, and the largest communities of a large one."""
     names, coverage = (
         [group[key] for group in result["communities"]] for key in ("id", "coverage")
     )
@@ -84,7 +86,7 @@ def _seed_groups(communities: Sequence[Fields]) -> list[tuple[str, list[str]]]:
 
 
 def _scatter(communities: Sequence[Fields]) -> dict[str, Any] | None:
-    """Coverage against the logarithm of size. Communities on the same spot share one point."""
+    """Plot coverage against the logarithm of size. Communities on one spot share a point."""
     largest, smallest = communities[0]["size"], communities[-1]["size"]
     if len(communities) < MIN_POINTS or largest < 2 * smallest:
         return None
@@ -92,6 +94,6 @@ def _scatter(communities: Sequence[Fields]) -> dict[str, Any] | None:
     x = logarithmic("Nodes in the community (logarithmic)", smallest, largest)
     spots: dict[tuple[float, int], list[Fields]] = {}
     for community in communities:
-        spot = x.at(community["size"]), round(200 * community["coverage"])
+        spot = x.at(community["size"]), round(_COVERAGE_LEVELS * community["coverage"])
         spots.setdefault(spot, []).append(community)
     return {"x": x, "y": linear("Coverage", [0, 1], percent=True), "spots": list(spots.values())}

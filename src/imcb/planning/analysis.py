@@ -4,25 +4,25 @@ from typing import Any
 
 import numpy as np
 
-from imcb.calls.setting import Setting
 from imcb.diffusion.scoring import Score
 from imcb.output.kit.placement import MOST_NODES
+from imcb.planning.instance import Instance
 from imcb.solvers.analysis import Analysis, Mean
 from imcb.solvers.problem import Problem
 from imcb.support.streams import derive_seed
 
 
 def analyse(
-    setting: Setting, seeds: np.ndarray, scored: Score, budgets: np.ndarray | None
+    instance: Instance, seeds: np.ndarray, scored: Score, budgets: np.ndarray | None
 ) -> dict[str, Any] | None:
     """Without community `budgets`, the seeds are set against as many others from anywhere."""
     if not len(seeds):
         return None
-    labels, community = setting.inputs.network.labels, setting.partition.community
+    labels, community = instance.network.labels, instance.partition.community
     if budgets is None:
         community, budgets = np.zeros_like(community), np.array([len(seeds)])
-    stream = derive_seed(setting.seed, "analysis")
-    problem = Problem(setting.diffusion, community, budgets, seed=stream, threads=setting.threads)
+    stream = derive_seed(instance.seed, "analysis")
+    problem = Problem(instance.diffusion, community, budgets, seed=stream, threads=instance.threads)
     analysis, fixed = Analysis(problem, seeds, scored.runs), set(problem.campaign.fixed)
     curve = analysis.curve() | {len(seeds): Mean(scored.value, scored.value_se)}
     return {

@@ -1,0 +1,99 @@
+"""The checked values of one call's options, and the record of them that a result keeps."""
+
+import os
+from collections.abc import Iterable, Mapping
+from numbers import Integral
+from typing import Any
+
+from imcb.errors import InputError
+from imcb.options.commands import Command, options_of
+from imcb.support.checks import PathLike, described, is_path
+from imcb.support.messages import did_you_mean
+from imcb.support.option import Option, is_number
+
+
+class Arguments:
+    """The network and the options of one call. Making one checks them, and reads no file.
+
+    Parameters
+    ----------
+    command : Command
+        The options that the call takes.
+    network : object
+        The network, as the caller gave it.
+    values : mapping
+        The options that the caller gave, by name.
+    """
+
+    def __init__(self, command: Command, network: Any, values: Mapping[str, Any]) -> None:
+        self.network = network
+        self._options = options_of(command)
+        self._given: dict[str, Any] = {}
+        for name, value in values.items():
+            if name not in self._options:
+                raise InputError(f"there is no keyword {name!r}{did_you_mean(name, self._options)}")
+            option = self._options[name]
+            if value is not None or option.refuses_none or option.required:
+                self._given[name] = option.kind.check(name, value)
+
+    @classmethod
+    def from_call(cls, command: Command, network: Any, parameters: dict[str, Any]) -> "Arguments":
+        """Take the `locals()` of a public function, as they are on entry.
+
+        A function cannot tell a keyword that was left out from one that was given its default, so
+        neither counts as given.
+        """
+        options = options_of(command)
+        values = {
+            name: value
+            for name, value in parameters.items()
+            if name in options and not _is_default(options[name], value)
+        }
+        return cls(command, network, values | parameters.get("reading", {}))
+
+    def __getitem__(self, name: str) -> Any:
+        """Return an option's value, or its default. A name that is not declared is a KeyError."""
+        return self._given.get(name, self._options[name].default)
+
+    def get(self, name: str) -> Any:
+        """Return the value of an option that only some commands have, or None."""
+        return self[name] if name in self._options else None
+
+    def given(self, options: Iterable[Option]) -> dict[str, Any]:
+        """Return those of `options` that the caller gave, with their values."""
+        names = [option.name for option in options]
+        return {name: self._given[name] for name in names if name in self._given}
+
+    def input_files(self) -> list[PathLike]:
+        """List the files that the call reads, which it must not overwrite."""
+        named = [self[name] for name, option in self._options.items() if option.names_input]
+        return [value for value in (self.network, *named) if _is_file(value)]
+
+    def record(self) -> dict[str, Any]:
+        """Return the options that have a value, in a form that JSON holds and users can share."""
+        record = {"network": described(self.network)}
+        for name, option in self._options.items():
+            if option.recorded and self[name] is not None:
+                record[name] = _recorded(option, self[name])
+        return record
+
+
+def _is_default(option: Option, value: Any) -> bool:
+    return not option.required and type(value) is type(option.default) and value == option.default
+
+
+def _is_file(value: Any) -> bool:
+    return is_path(value) and os.path.exists(value)
+
+
+def _recorded(option: Option, value: Any) -> Any:
+    if option.names_input and _is_file(value):
+        return described(value)
+    if isinstance(value, bool | str):
+        return value
+    if is_number(value):
+        is_whole = isinstance(value, Integral) and option.kind.parse is not float
+        return int(value) if is_whole else float(value)
+    if option.repeats and isinstance(value, list | tuple):
+        return ", ".join(str(_recorded(option, item)) for item in value)
+    return described(value)

@@ -1,0 +1,117 @@
+"""The options that say how a network is read."""
+
+from collections.abc import Sequence
+from typing import Any, TypedDict
+
+from imcb.support.checks import check_exists, is_path, refusal
+from imcb.support.option import COLUMN, SWITCH, Kind, Option, satisfying, text
+
+
+class Reading(TypedDict, total=False):
+    """The reading keywords with their types, for the functions that take them as `**reading`."""
+
+    direction: str | None
+    weights: str | float | None
+    source: str | int | None
+    target: str | int | None
+    weight_column: str | int | None
+    header: bool | None
+    encoding: str | None
+    member: str | None
+    format: str | None
+    nodes: Any
+    node_column: str | int | None
+    group_by: str | Sequence[str] | None
+
+
+def _checked_weights(name: str, weights: Any) -> str | float:
+    from imcb.readers.edges import parse_weights
+
+    return parse_weights(weights)
+
+
+def _checked_node_table(name: str, table: Any) -> Any:
+    check_exists(name, table)
+    if not (is_path(table) or hasattr(table, "columns")):
+        raise refusal(name, "a file or a data frame", table)
+    return table
+
+
+# These options go to `readers.networks.as_network`, which checks the names of formats and
+# directions.
+NETWORK = (
+    Option(
+        "format",
+        "NAME",
+        text("a name such as 'matrix'"),
+        "One of edges, matrix, adjacency, nominations, mtx, dl, pajek, gexf, graphml, gml and "
+        "json.",
+        otherwise="told by the content",
+    ),
+    Option(
+        "direction",
+        "HOW",
+        text("a name such as 'undirected'"),
+        "Which way influence runs: as-listed, undirected, reversed or lower-triangle.",
+        otherwise="as the input declares, else as-listed",
+    ),
+    Option(
+        "weights",
+        "HOW",
+        Kind("str or float", _checked_weights),
+        "The arcs' probabilities: wc for 1/in-degree, column for those in the input, counts for "
+        "shares of its tie strengths, or one number for all arcs.",
+        otherwise="wc",
+    ),
+    Option("source", "COLUMN", COLUMN, "The column of sources, by name or by number from 1."),
+    Option("target", "COLUMN", COLUMN, "The column of targets."),
+    Option("weight_column", "COLUMN", COLUMN, "The column of probabilities, or of counts."),
+    Option(
+        "header",
+        "",
+        SWITCH,
+        "Whether the network's first row names its columns.",
+        otherwise="told by the content",
+    ),
+    Option(
+        "encoding",
+        "NAME",
+        text("a name such as 'cp1252'"),
+        "The text encoding of the input files.",
+        otherwise="told by the content",
+    ),
+    Option(
+        "member",
+        "NAME",
+        text("the name of a file or a sheet"),
+        "The file in an archive, the sheet of a workbook, or one of a file's several networks.",
+    ),
+)
+NODE_TABLE = (
+    Option(
+        "nodes",
+        "FILE",
+        Kind("path or DataFrame", _checked_node_table),
+        "A table with a row for each node. Its columns become the nodes' attributes.",
+        names_input=True,
+    ),
+    Option(
+        "node_column",
+        "COLUMN",
+        COLUMN,
+        "The column of that table which holds the nodes' labels.",
+        otherwise="the one that matches",
+    ),
+)
+READING = (*NETWORK, *NODE_TABLE)
+GROUP_BY = Option(
+    "group_by",
+    "ATTR",
+    satisfying(
+        "str or list of str",
+        "an attribute's name or a list of them",
+        lambda value: isinstance(value, str | list | tuple),
+    ),
+    "Take the communities from a node attribute. Several give their intersections.",
+    repeats=True,
+)

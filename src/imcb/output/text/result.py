@@ -1,0 +1,119 @@
+"""The text of `select` and `evaluate`."""
+
+from collections.abc import Sequence
+
+from wcwidth import wcswidth
+
+from imcb.output import phrases
+from imcb.output.phrases import Fields, percent, printable
+from imcb.output.text.layout import (
+    aligned,
+    labelled_lines,
+    line_width,
+    list_item,
+    reading_rows,
+    rows_shown,
+    short_name,
+)
+from imcb.support.messages import counted
+
+MAX_SEEDS = 200
+BAR_WIDTH = 20
+
+
+def result_text(result: Fields) -> str:
+    width = line_width()
+    blocks = [labelled_lines(reading_rows(result), width), _seed_lines(result, width)]
+    if len(result["communities"]) > 1:
+        blocks.append(_community_table(result["communities"], width))
+    blocks.append(labelled_lines(summary_rows(result), width))
+    return "\n\n".join("\n".join(block) for block in blocks if block)
+
+
+def summary_rows(result: Fields) -> list[tuple[str, str]]:
+    """Return the figures of a result, each as a label and a sentence."""
+    reach = (
+        f"{result['spread']:,.1f} of {counted(result['nodes'], 'node')} "
+        f"({percent(result['spread'] / result['nodes'])}), standard error "
+        f"{phrases.standard_error(result['spread_se'])} from {counted(result['runs'], 'cascade')}"
+    )
+    rows = [("Spread", reach)]
+    if phrases.aim(result) == "value":
+        value, whole = (
+            phrases.amount(result[key], result) for key in ("objective_value", "total_value")
+        )
+        share = percent(result["objective_value"] / result["total_value"])
+        error = phrases.standard_error(result["objective_se"])
+        rows.append(("Value", f"{value} of {whole} ({share}), standard error {error}"))
+    if len(result["communities"]) > 1:
+        worst = min(result["communities"], key=lambda community: community["coverage"])
+        lowest = f"lowest {percent(worst['coverage'])} (community {short_name(worst['id'])})"
+        rows.append(("Coverage", f"mean {percent(result['coverage_ratio'])}, {lowest}"))
+    if "values" in result["settings"] and result["objective"] != "spread":
+        rows.append(("By value", f"{phrases.aim(result)} {percent(result['objective_value'])}"))
+    rows += [("Target", target) for target in phrases.targets(result)]
+    if (proof := result.get("certificate")) and not proof["upper"]:
+        rows.append(("Proved", f"the {phrases.aim(result)} is 0 whatever is chosen"))
+    elif proof:
+        claim = (
+            f"at least {phrases.proved_percent(proof['ratio'])} of the best possible "
+            f"{phrases.aim(result)}{phrases.among(result)}, "
+            f"with {phrases.exact_percent(proof['confidence'])} confidence"
+        )
+        bounds = "these seeds reach {} or more; the best reach at most {}".format(
+            *phrases.proved(result)
+        )
+        rows += [("Proved", claim), ("", bounds)]
+        if why := phrases.shortfall(proof):
+            rows.append(("Shortfall", printable(why)))
+    return rows
+
+
+def _seed_lines(result: Fields, width: int) -> list[str]:
+    title = counted(len(result["seeds"]), "seed")
+    if "algorithm" in result:
+        title += f" chosen by {printable(result['algorithm'])}"
+        if len(result["seeds"]) < result["budget"]:
+            title += f", of {result['budget']:,} allowed"
+    words = [f"{list_item(label)}," for label in result["seeds"][:MAX_SEEDS]]
+    if len(result["seeds"]) > MAX_SEEDS:
+        words.append(f"... and {len(result['seeds']) - MAX_SEEDS:,} more; --json lists all,")
+    lines = [title + ":" * bool(words)]
+    for word in words:
+        if len(lines) == 1 or wcswidth(f"{lines[-1]} {word}") > width:
+            lines.append(" ")
+        lines[-1] += f" {word}"
+    lines[-1] = lines[-1].removesuffix(",")
+    return lines
+
+
+def community_cells(communities: Sequence[Fields]) -> list[list[str]]:
+    """Return the table of communities, with its heading first."""
+    cells = [["Community", "Size", "Budget", "Seeds", "Coverage"]]
+    for name, group in _table_rows(communities):
+        size = sum(community["size"] for community in group)
+        budget = sum(community["budget"] or 0 for community in group)
+        seeds = sum(len(community["seeds"]) for community in group)
+        cells.append([name, f"{size:,}", f"{budget:,}", f"{seeds:,}", percent(_coverage(group))])
+    return [row[:2] + row[3:] for row in cells] if communities[0]["budget"] is None else cells
+
+
+def _community_table(communities: Sequence[Fields], width: int) -> list[str]:
+    heading, *lines = aligned(community_cells(communities))
+    room = min(BAR_WIDTH, width - len(heading) - 2)
+    bars = ["#" * round(_coverage(group) * room) for _, group in _table_rows(communities)]
+    return [heading, *(f"{line}  {bar}".rstrip() for line, bar in zip(lines, bars, strict=True))]
+
+
+def _table_rows(communities: Sequence[Fields]) -> list[tuple[str, list[Fields]]]:
+    """Give each of the largest communities a row, and put all the others into a last one."""
+    count = rows_shown(len(communities))
+    rows = [(short_name(community["id"]), [community]) for community in communities[:count]]
+    if rest := list(communities[count:]):
+        rows.append((f"({len(rest):,} others)", rest))
+    return rows
+
+
+def _coverage(communities: Sequence[Fields]) -> float:
+    reached = sum(community["coverage"] * community["size"] for community in communities)
+    return reached / sum(community["size"] for community in communities)

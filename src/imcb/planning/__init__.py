@@ -1,0 +1,9 @@
+"""The work of each command, from its checked arguments to its result.
+
+- `selection`, `evaluation`, `tradeoff` and `inspection`: one module for each command.
+- `instance`: the network, communities, model and campaign of a call, read when first needed.
+- `grouping`: which communities a call gets.
+- `budget_rules`: the budgets that a call asks for, as a `Problem` for a solver.
+- `measuring`: a seed set's spread, coverage and objective, as the fields of a result.
+- `analysis`: the further numbers that a page shows.
+"""

@@ -1,0 +1,116 @@
+"""The budgets that a call asks for, and the `Problem` that they pose to a solver."""
+
+import numpy as np
+
+from imcb.errors import InputError
+from imcb.network.budgets import budgets_from_beta, budgets_from_mapping
+from imcb.options.arguments import Arguments
+from imcb.options.goal import BUDGET, REACH, ROUNDING
+from imcb.planning.instance import Instance
+from imcb.readers.nodes.budgets import read_budgets
+from imcb.solvers.problem import Problem
+from imcb.solvers.registry import find_algorithm
+from imcb.solvers.settings import Settings
+from imcb.support.checks import is_path
+from imcb.support.messages import counted, listed, shown
+from imcb.support.streams import derive_seed
+
+# Budgets from β get a note once they add up to this many times β's share of the nodes.
+_SWOLLEN = 1.5
+
+
+def check_one_budget(arguments: Arguments) -> None:
+    """Refuse a call with no budget or with several, or with a rounding that it would not use."""
+    given = list(arguments.given((*BUDGET, REACH)))
+    if len(given) != 1:
+        surplus = f", not {' and '.join(given)}" if given else ""
+        raise InputError(f"give one of beta, budgets and total{surplus}")
+    if arguments.given([ROUNDING]) and given != ["beta"]:
+        raise InputError(f"rounding applies to beta, not to {given[0]}")
+
+
+def has_community_budgets(arguments: Arguments) -> bool:
+    """Tell whether each community is to have a budget of its own."""
+    return arguments["beta"] is not None or arguments["budgets"] is not None
+
+
+def pose_problem(instance: Instance, algorithm: str, settings: Settings) -> Problem:
+    """Return the problem that this algorithm is to solve."""
+    budgets, community = _budgets(instance), instance.partition.community
+    if find_algorithm(algorithm).pooled and has_community_budgets(instance.arguments):
+        budgets = budgets.sum(keepdims=True)
+        instance.note(
+            f"{algorithm} spends the budgets' sum, {budgets[0]:,}, anywhere in the network"
+        )
+    if len(budgets) == 1:
+        community = np.zeros_like(community)
+    if instance.arguments.get("reach") is None:
+        _check_fixed_seeds(instance, community, budgets)
+        _note_unspent_budgets(instance, community, budgets)
+    diffusion = instance.diffusion
+    if instance.objective == "mean":
+        diffusion = instance.averaging(np.ones(len(instance.partition.names), bool))
+    stream, groups = derive_seed(instance.seed, "solve"), instance.partition.community
+    return Problem(diffusion, community, budgets, settings, stream, instance.threads, groups=groups)
+
+
+def _budgets(instance: Instance) -> np.ndarray:
+    """Return a budget for each community, or a single one for the whole network."""
+    arguments, nodes = instance.arguments, instance.network.nodes
+    if arguments.get("reach") is not None:
+        return np.array([nodes])
+    if (total := arguments["total"]) is not None:
+        if total > nodes:
+            raise InputError(f"total is {total:,}, but there are only {nodes:,} nodes")
+        return np.array([total], dtype=np.int64)
+    if arguments["beta"] is not None:
+        return _from_beta(instance, arguments["beta"], arguments["rounding"])
+    if not is_path(budgets := arguments["budgets"]):
+        return budgets_from_mapping(instance.partition, budgets, "budgets")
+    partition, inputs = instance.partition, instance.inputs
+    with inputs.noting() as notes:
+        return read_budgets(budgets, partition, notes, encoding=inputs.encoding)
+
+
+def _from_beta(instance: Instance, beta: float, rounding: str) -> np.ndarray:
+    instance.record["rounding"] = rounding
+    budgets = budgets_from_beta(instance.partition.sizes, beta, rounding)
+    share = budgets.sum() / instance.network.nodes
+    # Many tiny communities, such as isolated nodes, can take most of the seeds unnoticed.
+    if share > _SWOLLEN * float(beta) and len(budgets) > 1:
+        instance.note(
+            f"each of the {len(budgets):,} communities gets at least one seed, so the budgets "
+            f"add up to {budgets.sum():,}, or {share:.1%} of the nodes"
+        )
+    return budgets
+
+
+def _check_fixed_seeds(instance: Instance, community: np.ndarray, budgets: np.ndarray) -> None:
+    """Refuse more fixed seeds than their budget allows."""
+    fixed = instance.diffusion.campaign.fixed
+    overspent = np.flatnonzero(np.bincount(community[fixed], minlength=len(budgets)) > budgets)
+    if not len(overspent):
+        return
+    c = overspent[0]
+    name = shown(instance.partition.names[c])
+    whose = "the total budget" if len(budgets) == 1 else f"the budget of community {name}"
+    own = instance.labels(fixed[community[fixed] == c])
+    raise InputError(
+        f"--fixed: {counted(len(own), 'fixed seed')} ({listed(own)}), but {whose} is {budgets[c]:,}"
+    )
+
+
+def _note_unspent_budgets(instance: Instance, community: np.ndarray, budgets: np.ndarray) -> None:
+    """Say where too few nodes are eligible to spend a budget."""
+    campaign = instance.diffusion.campaign
+    if campaign.eligible is None:
+        return
+    available = np.union1d(np.flatnonzero(campaign.eligible), campaign.fixed)
+    room = np.bincount(community[available], minlength=len(budgets))
+    if short := [instance.partition.names[c] for c in np.flatnonzero(room < budgets)]:
+        where = "there are" if len(budgets) == 1 else f"community {listed(short)} has"
+        unspent = int(np.maximum(budgets - room, 0).sum())
+        instance.note(
+            f"{where} fewer eligible nodes than the budget, so all of them are chosen and "
+            f"{counted(unspent, 'place')} {'is' if unspent == 1 else 'are'} left empty"
+        )

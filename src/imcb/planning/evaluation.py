@@ -1,0 +1,34 @@
+"""The work of `evaluate`: score the seeds that the user brings."""
+
+import numpy as np
+
+from imcb.errors import InputError
+from imcb.options.arguments import Arguments
+from imcb.output.destinations import PlanFiles
+from imcb.planning.instance import Instance, announcing_compilation
+from imcb.planning.measuring import evaluation_fields
+from imcb.readers.node_lists import read_node_list
+from imcb.results import Evaluation
+from imcb.support.messages import listed
+
+
+def evaluate(arguments: Arguments) -> Evaluation:
+    """Score the seeds, and write the page if one was asked for."""
+    instance = Instance(arguments, arguments["objective"] or "spread")
+    files = PlanFiles.checked(None, arguments["report"], arguments.input_files())
+    with announcing_compilation():
+        seeds = _seeds(instance)
+        evaluation = Evaluation(**evaluation_fields(instance, seeds))
+    files.write(evaluation, instance.network, instance.partition.community, seeds)
+    return evaluation
+
+
+def _seeds(instance: Instance) -> np.ndarray:
+    """Return the campaign's fixed seeds and then the user's own, which must be eligible."""
+    nodes = read_node_list(instance.inputs, instance.arguments["seeds"], "seeds")
+    campaign = instance.diffusion.campaign
+    nodes = nodes[~np.isin(nodes, campaign.fixed)]
+    if campaign.eligible is not None and len(barred := nodes[~campaign.eligible[nodes]]):
+        labels = listed(instance.labels(barred))
+        raise InputError(f"seeds: node {labels} is not eligible, and not fixed")
+    return np.concatenate([campaign.fixed, nodes])

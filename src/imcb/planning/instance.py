@@ -1,0 +1,127 @@
+"""The instance that a call is about: a network, its communities, a model and a campaign."""
+
+from collections.abc import Iterable
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from imcb.errors import InputError
+from imcb.network.communities import Partition
+from imcb.network.graph import Network
+from imcb.options.arguments import Arguments
+from imcb.options.campaign import CAMPAIGN
+from imcb.options.reading import READING
+from imcb.planning.grouping import detected_partition, detection_method, given_partition
+from imcb.readers.campaign import read_campaign
+from imcb.readers.inputs import Inputs, log
+from imcb.support.messages import listed
+from imcb.support.threads import thread_count
+
+if TYPE_CHECKING:
+    from imcb.diffusion.models import Diffusion
+
+
+class Instance:
+    """Making one reads nothing. Each part is read or computed when it is first needed.
+
+    Parameters
+    ----------
+    arguments : Arguments
+        Those of the call.
+    objective : {"spread", "mean", "worst"}
+        What the call maximises or measures.
+    needs_communities : bool
+        Whether to detect communities if none are given. Balancing them always needs them.
+
+    Attributes
+    ----------
+    record : dict
+        What becomes the result's `settings`. Steps that settle a default add it here.
+    """
+
+    def __init__(
+        self, arguments: Arguments, objective: str = "spread", *, needs_communities: bool = False
+    ) -> None:
+        floor = arguments.get("floor")
+        if floor and objective == "worst":
+            raise InputError("--floor goes with --objective spread or mean, not with worst")
+        self.arguments, self.objective = arguments, objective
+        self._needs_communities = needs_communities or floor is not None or objective != "spread"
+        self.seed: int = arguments["seed"]
+        self.threads = thread_count(arguments.get("threads"))
+        self.record = arguments.record()
+
+    @cached_property
+    def inputs(self) -> Inputs:
+        return Inputs(self.arguments.network, self.arguments.given(READING))
+
+    @property
+    def network(self) -> Network:
+        return self.inputs.network
+
+    def note(self, text: str) -> None:
+        """Tell the user something, at once and in the result."""
+        self.inputs.note(text)
+
+    def labels(self, nodes: Iterable[int]) -> list[str]:
+        """Return the labels of these node numbers."""
+        return [self.network.labels[node] for node in nodes]
+
+    @cached_property
+    def partition(self) -> Partition:
+        method = detection_method(self.inputs, self.arguments, needed=self._needs_communities)
+        if method is None:
+            return given_partition(self.inputs, self.arguments)
+        self.record["communities"] = method
+        return detected_partition(self.network, method, self.seed)
+
+    @cached_property
+    def diffusion(self) -> "Diffusion":
+        """The model on the network, under the campaign's rules."""
+        from imcb.diffusion.campaign import Campaign
+        from imcb.diffusion.models import prepare_once
+
+        model = self.arguments["model"]
+        self.record["model"] = model if isinstance(model, str) else "custom"
+        rules = read_campaign(self.inputs, self.arguments.given(CAMPAIGN))
+        return prepare_once(self.network, model).under(Campaign(self.network.nodes, **rules))
+
+    @cached_property
+    def community_worth(self) -> np.ndarray:
+        """Each community's summed value, or NaN for one that has none and so cannot be covered."""
+        sums = np.bincount(self.partition.community, self.diffusion.campaign.worth)
+        if worthless := [self.partition.names[c] for c in np.flatnonzero(sums == 0)]:
+            self.note(f"community {listed(worthless)} has no value, so balance ignores it")
+        return np.where(sums > 0, sums, np.nan)
+
+    def averaging(self, among: np.ndarray) -> "Diffusion":
+        """Revalue the nodes, so that the value reached is the mean coverage of some communities.
+
+        `among` is a mask of those communities.
+        """
+        campaign, among = self.diffusion.campaign, among & (self.community_worth > 0)
+        scale = np.where(among, 1 / (self.community_worth * among.sum()), 0)
+        values = campaign.worth * scale[self.partition.community]
+        return self.diffusion.under(replace(campaign, values=values))
+
+    def common_fields(self) -> dict[str, Any]:
+        """Return the fields that every kind of result has."""
+        return {
+            "nodes": self.network.nodes,
+            "arcs": self.network.arcs,
+            "total_value": float(self.diffusion.campaign.worth.sum()),
+            "settings": self.record,
+            "notes": self.inputs.notes,
+            "read": dict(self.network.read) or None,
+        }
+
+
+def announcing_compilation() -> AbstractContextManager[object]:
+    """Warn once if a kernel has to be compiled in this block, to explain a slow first call."""
+    from imcb import compiling
+
+    # A warning is shown even where logging has not been set up.
+    return compiling.announcing_compilation(log.warning)

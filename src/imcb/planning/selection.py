@@ -1,0 +1,128 @@
+"""The work of `select`: pose the problem, run the algorithm, and score its seeds."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from imcb.errors import InputError
+from imcb.options.arguments import Arguments
+from imcb.options.campaign import WHAT_FOLLOWS
+from imcb.options.solver import TUNING
+from imcb.output.destinations import PlanFiles
+from imcb.output.phrases import exact_percent, shortfall
+from imcb.planning.budget_rules import check_one_budget, has_community_budgets, pose_problem
+from imcb.planning.instance import Instance, announcing_compilation
+from imcb.planning.measuring import evaluation_fields
+from imcb.readers.inputs import log
+from imcb.results import Selection
+from imcb.solvers.problem import NotEligible, Problem, Solution
+from imcb.solvers.registry import Goal, find_algorithm, solve
+from imcb.solvers.settings import Settings
+from imcb.support.messages import listed, listing, shown
+from imcb.support.option import flag_of
+
+if TYPE_CHECKING:
+    from imcb.solvers.balance.objectives import BalancedSolution
+
+_BLIND_ALGORITHMS = ("degree", "random")  # They choose without looking at any cascade.
+
+
+def select(arguments: Arguments) -> Selection:
+    """Choose seeds, score them, and write the files that were asked for."""
+    check_one_budget(arguments)
+    algorithm, objective = arguments["algorithm"], _objective(arguments)
+    instance = Instance(arguments, objective, needs_communities=has_community_budgets(arguments))
+    goal = _goal(arguments, objective)
+    settings = Settings(**arguments.given(TUNING))
+    files = PlanFiles.checked(arguments["output"], arguments["report"], arguments.input_files())
+
+    with announcing_compilation():
+        problem = pose_problem(instance, algorithm, settings)
+        _record_what_the_algorithm_uses(instance, algorithm)
+        solution = _solved(instance, algorithm, problem, goal)
+        own_budgets = goal.reach is None and len(problem.budgets) == len(instance.partition.names)
+        selection = Selection(
+            **evaluation_fields(instance, solution.seeds, problem.budgets if own_budgets else None),
+            algorithm=algorithm,
+            budget=int(problem.budgets.sum()) if goal.reach is None else len(solution.seeds),
+            certificate=solution.certificate,
+            fewest_possible=solution.fewest_possible,
+        )
+    if why := shortfall(selection.to_dict().get("certificate")):
+        log.warning("%s", why)
+    files.write(selection, instance.network, instance.partition.community, solution.seeds)
+    return selection
+
+
+def _objective(arguments: Arguments) -> str:
+    asked = arguments["objective"]
+    if arguments["algorithm"] != "certified-worst":
+        return asked or "spread"
+    if asked not in (None, "worst"):
+        raise InputError(f"algorithm certified-worst cannot take --objective {asked}")
+    return "worst"
+
+
+def _goal(arguments: Arguments, objective: str) -> Goal:
+    """Return what the solver is to aim at, or refuse an algorithm that cannot aim at it."""
+    name, reach, floor = arguments["algorithm"], arguments["reach"], arguments["floor"]
+    asked = {"--reach": reach, "--floor": floor, "--objective worst": objective == "worst"}
+    flags = [flag for flag, given in asked.items() if given]
+    if flags and not find_algorithm(name).proves:
+        raise InputError(f"algorithm {name} cannot take {listing(flags, 'or')}; only certified can")
+    return Goal(objective == "worst", float(floor or 0), None if reach is None else float(reach))
+
+
+def _record_what_the_algorithm_uses(instance: Instance, name: str) -> None:
+    """Keep only the settings that the algorithm reads in the record, and note any others."""
+    algorithm, arguments = find_algorithm(name), instance.arguments
+    used = {*algorithm.settings, *(["epsilon"] if algorithm.rr_sets else [])}
+    given, is_users_own = arguments.given(TUNING), ":" in name
+    for option in TUNING:
+        # A user's own algorithm may read any setting, so only those given to it are worth a record.
+        if option.name not in used or (is_users_own and option.name not in given):
+            instance.record.pop(option.name, None)
+    if unused := [flag_of(key) for key in given if key not in used]:
+        instance.note(f"algorithm {name} does not use {' or '.join(unused)}")
+
+    unseen = [flag_of(key) for key in arguments.given(WHAT_FOLLOWS)]
+    if instance.objective != "spread":
+        unseen.append("--objective")
+    if unseen and name in _BLIND_ALGORITHMS:
+        instance.note(
+            f"{name} chooses without looking at cascades; its score honours {listing(unseen)}"
+        )
+
+
+def _solved(instance: Instance, algorithm: str, problem: Problem, goal: Goal) -> Solution:
+    """Run the solver, and put what it reports by number into the user's own names."""
+    try:
+        solution = solve(algorithm, problem, goal)
+    except NotEligible as error:
+        label = shown(instance.network.labels[error.node])
+        raise InputError(f"{error.fault} node {label}, which is not eligible") from None
+    if goal.reach is None and (goal.worst or goal.floor):
+        _explain_balance(instance, solution, goal.floor)  # type: ignore[arg-type]
+    return solution
+
+
+def _explain_balance(instance: Instance, solution: "BalancedSolution", floor: float) -> None:
+    """Refuse a floor that was not met, and name the communities that the seeds leave out."""
+    proof = solution.certificate
+    assert proof is not None
+    if not solution.floor_met:
+        verdict = "is proved impossible" if proof.upper < floor else "was not found, nor ruled out"
+        low, high = np.floor(1000 * proof.lower) / 1000, np.ceil(1000 * proof.upper) / 1000
+        raise InputError(
+            f"floor {floor:g} {verdict}: the best floor found is {low:g}, and no seeds exceed "
+            f"{high:g} ({exact_percent(proof.confidence)} confidence); "
+            "--objective worst gives those seeds"
+        )
+    if left_out := [instance.partition.names[c] for c in solution.left_out]:
+        why = "no seeds were found that reach"
+        if not proof.upper:
+            why = "no seeds within these budgets reach"
+        instance.note(
+            f"{why} every community, so the lowest coverage is 0; these leave out "
+            f"{listed(left_out)} and raise the worst-off of the others"
+        )
