@@ -1,11 +1,18 @@
-"""A kernel cache in any state costs at most a compilation."""
+"""A kernel cache in any state costs at most a compilation, and so does a change inside numba."""
 
 import importlib.util
+import shutil
 import subprocess
 import sys
+from contextlib import nullcontext
+from functools import cache
+from types import ModuleType
 
 import pytest
-from numba.core import caching
+from numba.core import caching, cpu, dispatcher, event
+
+from imcb.compiling import announcing_compilation
+from imcb.support import numba_internals
 
 SOURCE = "from imcb.compiling import kernel\n@kernel\ndef double(x):\n    return 2 * x\n"
 
@@ -52,3 +59,54 @@ def test_a_file_that_can_be_neither_read_nor_written_is_done_without(was_cached,
     path.unlink()
     path.mkdir()  # stops even the superuser
     assert not was_cached()
+
+
+def test_numba_still_has_every_private_name_that_we_use(was_cached, tmp_path):
+    """If this fails, imcb still works, but starts more slowly or less safely than it should."""
+    assert set(numba_internals.lean_options(allocates=False)) == {"no_cfunc_wrapper", "_nrt"}
+    assert type(sys.modules["doubling"].double._cache).__name__ == "ForgivingCache"
+    said = []
+    with announcing_compilation(said.append):
+        assert was_cached() and not said
+        shutil.rmtree(tmp_path / "__pycache__")
+        assert not was_cached() and len(said) == 1
+
+
+def renamed_loader(monkeypatch):
+    load = caching.Cache._load_overload
+
+    def load_overload(cache, signature, context):
+        context.refresh()
+        return load(cache, signature, context)
+
+    monkeypatch.delattr(caching.Cache, "_load_overload")
+    monkeypatch.setattr(caching.Cache, "load_overload", load_overload)
+
+
+CHANGES = {
+    "loader": renamed_loader,
+    "cache class": lambda patch: patch.delattr(caching, "FunctionCache"),
+    "runtime": lambda patch: patch.setitem(sys.modules, "numba.core.runtime", ModuleType("moved")),
+    "hashing": lambda patch: patch.setattr(numba_internals, "find_spec", lambda name: None),
+}
+
+
+@pytest.mark.parametrize("change", CHANGES)
+def test_without_a_private_name_the_public_cache_takes_over(was_cached, monkeypatch, change):
+    CHANGES[change](monkeypatch)
+    fresh = cache(numba_internals._forgiving_cache.__wrapped__)
+    monkeypatch.setattr(numba_internals, "_forgiving_cache", fresh)
+    assert was_cached()
+    assert type(sys.modules["doubling"].double._cache) is dispatcher.FunctionCache
+
+
+def test_without_the_private_options_and_events_kernels_still_compile(
+    was_cached, tmp_path, monkeypatch
+):
+    monkeypatch.delattr(cpu.CPUTargetOptions.__base__, "_nrt")
+    monkeypatch.delattr(event, "install_listener")
+    monkeypatch.setattr(event, "install_timer", lambda *arguments: nullcontext())
+    monkeypatch.setattr(event, "install_recorder", lambda *arguments: nullcontext())
+    shutil.rmtree(tmp_path / "__pycache__")
+    with announcing_compilation(pytest.fail):
+        assert [was_cached(), was_cached()] == [False, True]

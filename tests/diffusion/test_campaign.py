@@ -43,6 +43,37 @@ def test_possible_and_certain_reach_agree_with_enumeration(model):
         assert sorted(reach(np.array([5]), back=True)) == sources
 
 
+@pytest.mark.parametrize(
+    ("weights", "steps", "certain"),
+    [
+        ((1 / 2, 1 / 2, 0), None, [0, 1, 3, 4]),
+        ((1 / 2, 1 / 2, 0), 1, [0, 1, 3]),
+        ((1 / 2, 0.499999, 0), None, [0, 1]),
+        ((1 / 2, 1 / 2, 1e-7), None, [0, 1]),  # within the rounding that weights may have
+        ((1 / 3, 1 / 3, 1 / 3), None, [0, 1]),
+        ((1, 0, 0), None, [0, 1, 3, 4]),
+    ],
+)
+def test_under_lt_in_weights_that_sum_to_one_reach_for_certain(weights, steps, certain):
+    """Node 4 hears a seed and node 3, which joins a step later."""
+    arcs = {(u, 3): weight for u, weight in enumerate(weights)} | {(0, 4): 0.7, (3, 4): 0.3}
+    case = Case(0, "lt", (), arcs)
+    diffusion = case.diffusion.under(Campaign(NODES, steps=steps))
+    assert sorted(diffusion.within_reach(np.arange(2), surely=True)) == certain
+    assert (case.chances([0, 1])[certain] > 1 - 1e-12).all()
+    if weights[0] < 1:
+        independent = Case(0, "ic", (), arcs).diffusion
+        assert sorted(independent.within_reach(np.arange(2), surely=True)) == [0, 1]
+
+
+@pytest.mark.parametrize("degree", [3, 10, 49, 10_000])
+def test_under_lt_weights_of_one_over_the_degree_sum_to_one(degree):
+    star = Graph.from_arcs(degree + 1, np.arange(degree), np.full(degree, degree))
+    reach = prepare(star, "lt").within_reach
+    assert degree in reach(np.arange(degree), surely=True)
+    assert degree not in reach(np.arange(degree - 1), surely=True)
+
+
 @pytest.mark.parametrize("steps", [None, 3])
 @pytest.mark.parametrize("model", ["ic", "lt"])
 def test_threads_change_nothing_and_both_directions_agree(model, steps):

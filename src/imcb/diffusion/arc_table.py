@@ -14,6 +14,7 @@ import numpy as np
 
 from imcb.compiling import kernel
 from imcb.network.graph import Adjacency
+from imcb.support.primitives import subroutine
 
 # An arc that is likelier than this would attract many darts, so it gets one coin toss instead.
 _COIN_ABOVE = 0.5
@@ -61,7 +62,7 @@ def arc_table(adjacency: Adjacency, *, at_most_one: bool) -> ArcTable:
     return table
 
 
-@kernel
+@kernel(allocates=False)
 def _describe_nodes(
     start: np.ndarray,
     weight: np.ndarray,
@@ -105,13 +106,13 @@ def _describe_nodes(
     return alike, kinds
 
 
-@kernel
+@subroutine
 def _fixed_point(probability: float, bits: int) -> int:
     """Return the probability as a whole number out of 2^bits."""
     return int(max(probability, 0.0) * (1 << bits) + 0.5)
 
 
-@kernel
+@kernel(allocates=False)
 def _build_alias_tables(table: ArcTable, mass: np.ndarray, stack: np.ndarray) -> None:
     """Fill `table.slot` by Vose's construction, one node at a time.
 

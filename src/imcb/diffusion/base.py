@@ -24,6 +24,7 @@ Kept = TypeVar("Kept")
 
 BATCH = 64  # RR-T-sets are handed to threads in multiples of this
 _ENTRIES_PER_COPIER = 1 << 20  # copying fewer set members is not worth a further thread
+_SUM_SLACK = 2.0**-33  # weights that sum to within this of 1 are certain, to the samplers too
 
 
 class Drawn(NamedTuple):
@@ -85,6 +86,7 @@ class Diffusion(ABC):
 
     threaded = True  # whether several threads may sample at once
     follows_weights = False  # whether arcs of weight 0 are never live, and those of 1 always
+    exclusive = False  # whether a node's in-arcs exclude each other, as under LT
 
     def __init__(self, graph: Graph) -> None:
         self.graph, self.campaign = graph, Campaign(graph.nodes)
@@ -266,20 +268,33 @@ class Diffusion(ABC):
     ) -> np.ndarray:
         """Return the nodes that a cascade from `nodes` may reach within the campaign's steps.
 
-        With `surely`, return only those that it reaches for certain. With `back`, follow the arcs
-        backwards, to the nodes from which a cascade may reach `nodes`.
+        With `surely`, return only those that it reaches for certain. With `back` instead, follow
+        the arcs backwards, to the nodes from which a cascade may reach `nodes`.
         """
         start, neighbour, weight = self.graph.incoming if back else self.graph.outgoing
+        counts, arcs_needed = self._ways_in(weight, surely)
         seen = np.zeros(self.graph.nodes, bool)
         levels = [np.unique(nodes)]
         while len(front := levels[-1]) and len(levels) <= self.campaign.terms.steps:
             seen[front] = True
             degree = start[front + 1] - start[front]
             arcs = np.repeat(start[front + 1] - np.cumsum(degree), degree) + np.arange(degree.sum())
-            if self.follows_weights:
-                arcs = arcs[weight[arcs] == 1 if surely else weight[arcs] > 0]
-            elif surely:
-                break
-            ends = neighbour[arcs]
-            levels.append(np.unique(ends[~seen[ends]]))
+            ends = neighbour[arcs[counts[arcs]]]
+            ends, arrivals = np.unique(ends[~seen[ends]], return_counts=True)
+            arcs_needed[ends] -= arrivals
+            levels.append(ends[arcs_needed[ends] <= 0])
         return np.concatenate(levels)
+
+    def _ways_in(self, weight: np.ndarray, surely: bool) -> tuple[np.ndarray, np.ndarray]:
+        """Return a mask of the arcs that count, and how many it takes to reach each node."""
+        one_each = np.ones(self.graph.nodes)
+        if not self.follows_weights:
+            return np.full(len(weight), not surely), one_each
+        if not (surely and self.exclusive):
+            return weight == 1 if surely else weight > 0, one_each
+        # Under LT a node whose in-weights sum to 1 always listens to one of its in-neighbours. It
+        # is therefore reached for certain once all of them are.
+        incoming = self.graph.incoming
+        total = np.bincount(incoming.owner, incoming.weight, self.graph.nodes)
+        sources = np.bincount(incoming.owner, incoming.weight > 0, self.graph.nodes)
+        return weight > 0, np.where(total >= 1 - _SUM_SLACK, sources, np.inf)

@@ -11,7 +11,16 @@ import numpy as np
 
 from imcb.compiling import kernel
 from imcb.network.graph import Graph
-from imcb.support.primitives import ONE, STEP, ZERO, high_product, scramble, substream, uniform
+from imcb.support.primitives import (
+    ONE,
+    STEP,
+    ZERO,
+    high_product,
+    scramble,
+    subroutine,
+    substream,
+    uniform,
+)
 
 _BYTE_MAX = 255
 MAX_WORDS = 248  # the most words in a row: whole vectors, and few enough to be counted in a byte
@@ -65,7 +74,7 @@ def zero_rows(count: int, words: int) -> np.ndarray:
     return space[first : first + count * words].reshape(count, words)
 
 
-@kernel
+@kernel(allocates=False)
 def _order_nodes(
     out_start: np.ndarray, target: np.ndarray, waiting: np.ndarray, order: np.ndarray
 ) -> int:
@@ -121,7 +130,7 @@ def _toss(chance: float, heads: np.ndarray, state: np.uint64) -> np.uint64:
     return state
 
 
-@kernel(allocates=False)
+@subroutine
 def _conditional_chance(weight: float, left: float) -> float:
     """Return an LT arc's chance given that the earlier arcs, which left this weight, are dead."""
     return 0.0 if weight <= 0 else weight / left if weight < left - _SLACK else 1.0

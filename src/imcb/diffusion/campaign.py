@@ -86,7 +86,7 @@ class Campaign:
         return UNIFORM if self.values is None else Roots.of(np.arange(self.nodes), self.worth)
 
 
-@kernel
+@kernel(allocates=False)
 def drop_decliners(
     chance: np.ndarray,
     fixed: np.ndarray,

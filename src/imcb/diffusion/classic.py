@@ -8,7 +8,16 @@ import numpy as np
 
 from imcb.diffusion import bitwise, components, lt_cascades, walks
 from imcb.diffusion.arc_table import DRAW_BITS, ArcTable, arc_table
-from imcb.diffusion.base import Components, Cut, Diffusion, Drawn, Sampler, Simulator, shared_table
+from imcb.diffusion.base import (
+    UNCUT,
+    Components,
+    Cut,
+    Diffusion,
+    Drawn,
+    Sampler,
+    Simulator,
+    shared_table,
+)
 from imcb.diffusion.campaign import Roots
 from imcb.diffusion.walks import Scratch
 from imcb.support.streams import derive_seed
@@ -28,7 +37,6 @@ class _Classic(Diffusion):
     """What IC and LT share, which is everything but the forward walk."""
 
     follows_weights = True
-    exclusive: bool  # whether a node's in-arcs exclude each other
     _skipped_draws = 0  # the most of a root's 2^DRAW_BITS draws that are skipped as lone
 
     @shared_table
@@ -145,8 +153,6 @@ class _Classic(Diffusion):
 
 
 class IndependentCascade(_Classic):
-    exclusive = False
-
     @shared_table
     def _forward(self) -> ArcTable:
         return arc_table(self.graph.outgoing, at_most_one=False)
@@ -170,7 +176,8 @@ class IndependentCascade(_Classic):
             while done < len(sizes):
                 walker = (table, scratch.space, scratch.lanes, np.uint64(seed), first + done)
                 tallies = (sizes[done:], activations, worth)
-                ran = walks.run_ic_cascades(*walker, self.campaign.terms, seeds, *tallies)
+                rules = (self.campaign.terms, UNCUT.marked)
+                ran = walks.run_ic_cascades(*walker, *rules, seeds, *tallies)
                 scratch.adapt(ran, int(sizes[done : done + ran].sum()))
                 done += ran
             return sizes

@@ -13,7 +13,7 @@ from imcb.compiling import kernel
 from imcb.diffusion.base import Components
 from imcb.diffusion.rr_sets import RRSets
 from imcb.network.graph import Adjacency, Graph
-from imcb.support.primitives import STEP, substream, uniform
+from imcb.support.primitives import STEP, subroutine, substream, uniform
 from imcb.support.threads import map_ranges
 
 
@@ -68,7 +68,7 @@ def draw(graph: Graph, count: int, seed: int, threads: int) -> Components:
     return Components(RRSets(nodes, start, members), np.concatenate([sizes, lone[lone > 0]]))
 
 
-@kernel(allocates=False)
+@subroutine
 def _find(parent: np.ndarray, v: np.uint32) -> np.uint32:
     """Return the root of v's tree in the union-find forest, and halve the path to it."""
     while parent[v] != v:

@@ -120,7 +120,7 @@ def _walk_forward(
         sizes[run] = len(queue)
 
 
-@kernel
+@kernel(allocates=False)
 def _stream_keys(seed: np.uint64, first_set: int, keys: np.ndarray) -> None:
     """Fill `keys` with the random streams of consecutive sets."""
     for i in range(len(keys)):

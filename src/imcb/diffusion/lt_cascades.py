@@ -12,7 +12,7 @@ import numpy as np
 from imcb.compiling import kernel
 from imcb.diffusion.campaign import ENDLESS, Terms
 from imcb.network.graph import Adjacency, Graph, even_weights
-from imcb.support.primitives import STEP, scramble, substream, takes_part
+from imcb.support.primitives import STEP, scramble, subroutine, substream, takes_part
 
 _SCANS_PER_NODE = 3  # drawing a node's choice costs about as much as scanning this many arcs
 _BITS = np.uint64(31)  # the precision of a node's draw
@@ -42,7 +42,7 @@ def listening(graph: Graph) -> Listening:
     return Listening(even, *incoming, out_start, target.view(np.uint32), out_interval)
 
 
-@kernel
+@kernel(allocates=False)
 def _lay_intervals(
     start: np.ndarray, weight: np.ndarray, even: bool, upper: np.ndarray, interval: np.ndarray
 ) -> None:
@@ -56,7 +56,7 @@ def _lay_intervals(
             lower = end
 
 
-@kernel
+@subroutine
 def _draw(state: np.uint64, v: int) -> np.uint64:
     """Return node v's draw in the cascade with this random stream."""
     return scramble(state + np.uint64(v) * STEP) >> np.uint64(33)

@@ -381,13 +381,13 @@ def _copy_sets(
         new_start[i + 1] = written
 
 
-@kernel
+@kernel(allocates=False)
 def _count_members(start: np.ndarray, members: np.ndarray, counts: np.ndarray) -> None:
     for entry in range(np.uint64(start[0]), np.uint64(start[-1])):
         counts[members[entry]] += ONE
 
 
-@kernel
+@kernel(allocates=False)
 def _counts_to_cursors(cursors: np.ndarray, start: np.ndarray) -> None:
     """Turn each thread's counts into the places where it writes, so that sets stay in order."""
     total = np.int64(0)
@@ -400,7 +400,7 @@ def _counts_to_cursors(cursors: np.ndarray, start: np.ndarray) -> None:
     start[-1] = total
 
 
-@kernel
+@kernel(allocates=False)
 def _write_index(
     start: np.ndarray, members: np.ndarray, cursor: np.ndarray, first_set: int, sets: np.ndarray
 ) -> None:

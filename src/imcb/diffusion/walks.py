@@ -21,6 +21,7 @@ from imcb.support.primitives import (
     high_product,
     prefetch,
     scramble,
+    subroutine,
     substream,
     takes_part,
     uniform,
@@ -87,7 +88,7 @@ class Scratch:
             self._allocate(2 * self.room)
 
 
-@kernel
+@subroutine
 def _poisson(rate: float, draw: float, state: np.uint64) -> tuple[int, np.uint64]:
     """Turn the uniform `draw` into a Poisson number. Return it, and the stream's new state.
 
@@ -108,13 +109,13 @@ def _poisson(rate: float, draw: float, state: np.uint64) -> tuple[int, np.uint64
     return count, state
 
 
-@kernel
+@subroutine
 def _land(bits: np.uint64, first: np.uint64, darts: np.uint64, lane: np.uint64) -> np.uint64:
     """Return `alias draw << 42 | arc << 10 | lane` for a dart with these random bits."""
     return (bits * darts) & ~_ENTRY | (first + high_product(bits, darts)) << _SHIFT | lane
 
 
-@kernel
+@subroutine
 def _walk(
     table: ArcTable,
     space: Space,
@@ -243,7 +244,7 @@ def _walk(
     return -1 if hits else np.int64(tail)  # type: ignore[return-value]
 
 
-@kernel
+@subroutine
 def _first_above(rising: np.ndarray, value: float) -> np.uint64:
     """Return the first place in `rising` whose number is above `value`, or else the last place.
 
@@ -257,7 +258,7 @@ def _first_above(rising: np.ndarray, value: float) -> np.uint64:
     return low
 
 
-@kernel
+@kernel(allocates=False)
 def draw_rr_sets(
     table: ArcTable,
     space: Space,
@@ -309,7 +310,7 @@ def draw_rr_sets(
     return done, used
 
 
-@kernel
+@kernel(allocates=False)
 def run_ic_cascades(
     table: ArcTable,
     space: Space,
@@ -317,13 +318,17 @@ def run_ic_cascades(
     seed: np.uint64,
     first_run: int,
     terms: Terms,
+    unmarked: np.ndarray,
     seeds: np.ndarray,
     sizes: np.ndarray,
     activations: np.ndarray,
     worth: np.ndarray,
 ) -> int:
-    """Run one cascade for each entry of the zeroed `sizes`, while they fit. Return how many."""
-    queue, found, key, unmarked = space.queue, space.found, space.key, np.empty(0, np.uint8)
+    """Run one cascade for each entry of the zeroed `sizes`, while they fit. Return how many.
+
+    `unmarked` is an empty array of marks, which this kernel cannot allocate itself.
+    """
+    queue, found, key = space.queue, space.found, space.key
     _, chance, values = terms
     done = 0
     while done < len(sizes):

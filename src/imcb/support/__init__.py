@@ -8,6 +8,7 @@
 - `streams`: random streams named by their purpose.
 - `threads`: parallel work whose result does not depend on the threads.
 - `primitives`: small operations that compiled kernels inline.
+- `numba_internals`: the private interfaces of numba that we use, and can do without.
 - `progress`: progress bars.
 - `plugins`: imports users' functions.
 """

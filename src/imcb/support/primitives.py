@@ -10,15 +10,24 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import njit, types
-from numba.core import cgutils
-from numba.extending import intrinsic
+from numba.extending import intrinsic, register_jitable
+
+from imcb.support.numba_internals import lean_options
 
 STEP = np.uint64(0x9E3779B97F4A7C15)  # the distance between a stream's consecutive states
 # numba turns a mix of signed and unsigned integers into floats, so kernels use these constants.
 ZERO, ONE = np.uint64(0), np.uint64(1)
 
 
-@njit
+def subroutine(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Declare a function that only kernels call, and that creates no array.
+
+    It compiles sooner than a kernel, since it needs no entry from Python and no cache of its own.
+    """
+    return register_jitable(error_model="numpy", **lean_options(allocates=False))(function)
+
+
+@subroutine
 def scramble(state: np.uint64) -> np.uint64:
     """Return 64 random bits for a state. Add STEP to the state before each draw."""
     bits = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -26,19 +35,19 @@ def scramble(state: np.uint64) -> np.uint64:
     return bits ^ (bits >> np.uint64(31))
 
 
-@njit
+@subroutine
 def uniform(state: np.uint64) -> float:
     """Return a random number in [0, 1) for a state."""
     return np.int64(scramble(state) >> np.uint64(11)) * 2.0**-53
 
 
-@njit
+@subroutine
 def substream(seed: np.uint64, number: int) -> np.uint64:
     """Return the first state of a seed's stream with this number."""
     return scramble(scramble(seed) + np.uint64(number) * STEP)
 
 
-@njit
+@njit  # since a user's plain Python model calls it too
 def takes_part(chance: np.ndarray, key: np.uint64, node: Any) -> bool:
     """Toss the coin that decides whether a node agrees to be a seed.
 
@@ -48,7 +57,7 @@ def takes_part(chance: np.ndarray, key: np.uint64, node: Any) -> bool:
     return not len(chance) or uniform(scramble(~key) + np.uint64(node) * STEP) < chance[node]
 
 
-@njit
+@subroutine
 def sift_down(heap: np.ndarray, size: int, key: np.ndarray, parent: Any, sign: int) -> None:
     """Move `heap[parent]` down until `heap[:size]`, which holds places in `key`, is a heap again.
 
@@ -91,10 +100,10 @@ def prefetch(typing_context: Any, array: Any, position: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
         offset = context.cast(builder, arguments[1], signature.args[1], types.intp)
-        address = builder.bitcast(builder.gep(data, [offset]), cgutils.voidptr_t)
-        word = ir.IntType(32)
-        hint = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, word, word, word])
-        function = cgutils.get_or_insert_function(builder.module, hint, "llvm.prefetch.p0")
+        pointer, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+        address = builder.bitcast(builder.gep(data, [offset]), pointer)
+        hint = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
+        function = builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=hint)
         builder.call(function, [address, word(0), word(3), word(1)])  # read, keep close, data
         return context.get_dummy_value()
 

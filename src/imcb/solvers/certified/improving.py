@@ -11,6 +11,7 @@ from imcb.compiling import kernel
 from imcb.solvers.coverage import Cover
 from imcb.solvers.paper.continuous_greedy import miss_chances
 from imcb.solvers.paper.matroid import Matroid
+from imcb.support.primitives import subroutine
 
 
 def round_without_loss(
@@ -29,7 +30,7 @@ def round_without_loss(
     return np.flatnonzero(counts == steps)
 
 
-@kernel
+@subroutine
 def _derivative(cover: Cover, missed: np.ndarray, v: int, left: int) -> float:
     """Return ∂F/∂x_v divided by the number of steps, where v is `left` steps short of 1."""
     total = 0.0
@@ -38,7 +39,7 @@ def _derivative(cover: Cover, missed: np.ndarray, v: int, left: int) -> float:
     return total / left
 
 
-@kernel
+@kernel(allocates=False)
 def _round(
     cover: Cover, fractional: np.ndarray, counts: np.ndarray, steps: int, missed: np.ndarray
 ) -> None:
@@ -73,13 +74,14 @@ def improve_by_swaps(cover: Cover, matroid: Matroid, seeds: np.ndarray) -> np.nd
     hits = cover.hits(seeds)
     gain = cover.node_sums(cover.weight * (hits == 0))
     gain[seeds] = -np.inf
+    count = len(matroid.budgets)
     bonus, touched = np.zeros(cover.nodes), np.empty(cover.nodes, np.int64)
-    while _swap_pass(cover, matroid, seeds, hits, gain, bonus, touched):
+    while _swap_pass(cover, matroid, seeds, hits, gain, bonus, touched, np.full(count, -1)):
         pass
     return seeds
 
 
-@kernel
+@subroutine
 def _best_outsider(matroid: Matroid, gain: np.ndarray, c: int) -> int:
     """Return the node of community c with the highest gain."""
     best = matroid.nodes[matroid.start[c]]
@@ -89,7 +91,7 @@ def _best_outsider(matroid: Matroid, gain: np.ndarray, c: int) -> int:
     return best
 
 
-@kernel
+@kernel(allocates=False)
 def _swap_pass(
     cover: Cover,
     matroid: Matroid,
@@ -98,17 +100,15 @@ def _swap_pass(
     gain: np.ndarray,
     bonus: np.ndarray,
     touched: np.ndarray,
+    leader: np.ndarray,
 ) -> int:
     """Try to replace each seed in turn, and return the number of swaps made.
 
     `gain[v]` is the weight of the uncovered sets that hold v, or −∞ for a seed. It is kept up to
     date, as are `seeds` and `hits`. `bonus`, which is all zero, and `touched` are scratch space.
+    `leader` holds each community's best outsider, or −1 until that is needed.
     """
     community, swaps = matroid.community, 0
-    # Each community's best outsider is looked up when it is first needed.
-    leader = np.empty(len(matroid.budgets), np.int64)
-    for c in range(len(leader)):
-        leader[c] = -1
     for place in range(len(seeds)):
         u = seeds[place]
         c = community[u]
