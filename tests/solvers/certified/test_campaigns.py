@@ -8,7 +8,7 @@ from enumeration import graph_of
 from imcb.diffusion.campaign import Campaign
 from imcb.diffusion.models import prepare
 from imcb.errors import InputError
-from imcb.solvers.certified import rounds
+from imcb.solvers.certified import shortcuts
 from imcb.solvers.fewest import fewest_seeds
 from imcb.solvers.problem import Problem
 from imcb.solvers.registry import ALGORITHMS, solve
@@ -21,8 +21,8 @@ EVERYONE = np.zeros(NODES, np.int32)
 @pytest.mark.parametrize("rules", [*((rule,) for rule in RULES), RULES], ids="+".join)
 @pytest.mark.parametrize("model", ["ic", "lt"])
 def test_certificates_hold_as_often_as_promised(model, rules, monkeypatch):
-    monkeypatch.setattr(rounds, "_CUT_FROM_SIZE", 0)
-    monkeypatch.setattr(rounds, "_CUT_AT_SEEDS", 2)
+    monkeypatch.setattr(shortcuts, "_CUT_FROM_SIZE", 0)
+    monkeypatch.setattr(shortcuts, "_CUT_AT_SEEDS", 2)
     settings, misses = Settings(ratio=0.98, confidence=0.8), []
     for instance in range(5):
         case = Case(instance, model, rules)

@@ -1,5 +1,7 @@
 """The proof's bookkeeping. Its bounds miss so rarely that counting misses cannot see a slip."""
 
+import itertools
+
 import numpy as np
 import pytest
 from enumeration import graph_of
@@ -7,6 +9,7 @@ from enumeration import graph_of
 from imcb.diffusion.base import UNCUT, Diffusion
 from imcb.diffusion.models import prepare
 from imcb.solvers.certified import betting, binomial, checking, proof
+from imcb.solvers.certified.checking import Need
 from imcb.solvers.certified.proof import Ledger, Proof
 from imcb.solvers.certified.strata import Strata
 from imcb.solvers.fewest import fewest_seeds
@@ -19,6 +22,12 @@ def ring_problem(chance=0.3, **settings):
     arcs = {(v, (v + step) % 40): chance for v in range(40) for step in (1, 2, 5)}
     diffusion = prepare(graph_of(40, arcs), "ic")
     return Problem(diffusion, np.zeros(40, np.int32), np.array([3]), Settings(**settings))
+
+
+def star(budget):
+    """Node 0 has the spread 28, and no other node reaches anyone."""
+    diffusion = prepare(graph_of(40, {(0, v): 0.9 for v in range(1, 31)}), "ic")
+    return Strata.of(Problem(diffusion, np.zeros(40, np.int32), np.array([budget])))
 
 
 def spy(monkeypatch, owner, name):
@@ -37,7 +46,13 @@ def risks_spent(monkeypatch):
     """A function that lists the risks of all bounds taken since."""
     uppers, lowers = (spy(monkeypatch, Strata, name) for name in ("upper_bound", "lower_bound"))
     bets = spy(monkeypatch, betting, "lower_bound")
-    return lambda: [call[-2] for call in uppers + lowers] + [call[1] for call in bets]
+
+    def spent():
+        # All looks at one sequence of cascades have the same stakes, and spend their risk once.
+        sequences = {id(stakes): risk for _, stakes, risk, _ in bets}
+        return [call[-2] for call in uppers + lowers] + list(sequences.values())
+
+    return spent
 
 
 @pytest.mark.parametrize("confidence", [0.5, 0.99, 0.999999])
@@ -46,9 +61,9 @@ def test_the_risks_of_any_number_of_rounds_stay_within_the_confidence(
 ):
     spent, problem = risks_spent(monkeypatch), ring_problem(confidence=confidence)
     playing = Proof(problem, Ledger(problem.settings))
-    for _ in range(60):
-        playing.play(64, UNCUT, 1.0)
-    assert sum(spent()) == pytest.approx((1 - confidence) * 60 / 61)
+    for number in range(60):
+        playing.play(64, UNCUT, 1.0, scouting=number % 3 == 0)
+    assert sum(spent()) == pytest.approx((1 - confidence) * (0.1 * 20 / 21 + 0.9 * 40 / 41))
 
 
 def test_a_search_over_the_number_of_seeds_shares_one_risk(monkeypatch):
@@ -80,31 +95,53 @@ def test_each_bound_is_taken_at_its_own_count_of_fresh_sets(checked_by, monkeypa
 @pytest.mark.parametrize("checked_by", ["cascades"], indirect=True)
 def test_the_cascades_behind_a_bound_serve_nothing_else(checked_by, monkeypatch):
     runs, bets = spy(monkeypatch, Diffusion, "simulate"), spy(monkeypatch, betting, "lower_bound")
-    solution = solve("certified", ring_problem(ratio=0.97))
-    streams = [call[3] for call in runs]
-    counted = [next(call for call in runs if call[-1].worth is bet[0]) for bet in bets]
-    assert len(bets) > 1 and all(streams.count(call[3]) == 1 for call in counted)
-    best = np.argmax([bet[-1] for bet in bets])
-    assert solution.seeds.tolist() == sorted(counted[best][1])
-    assert solution.certificate.lower == bets[best][-1]
+    monkeypatch.setattr(checking, "_ERROR_SHARE", 3)  # so that the first look falls short
+    solution = solve("certified", ring_problem(ratio=0.9))
+    streams, last_looks = [call[3] for call in runs], {id(bet[1]): bet for bet in bets}.values()
+    assert 1 < len(last_looks) < len(bets), "some sequence must be looked at twice"
+    seeds_behind = {}
+    for values, _, _, lower in last_looks:
+        # The values are exactly those of some consecutive calls, each on a stream of its own.
+        [calls] = [
+            runs[first:stop]
+            for first, stop in itertools.combinations(range(len(runs) + 1), 2)
+            if sum(call[2] for call in runs[first:stop]) == len(values)
+            and np.array_equal(
+                np.concatenate([call[-1].worth for call in runs[first:stop]]), values
+            )
+        ]
+        assert all(streams.count(call[3]) == 1 for call in calls)
+        [seeds_behind[lower]] = {tuple(sorted(call[1])) for call in calls}
+    assert solution.certificate.lower == max(seeds_behind)
+    assert tuple(solution.seeds) == seeds_behind[max(seeds_behind)]
+
+
+@pytest.mark.parametrize("checked_by", ["cascades"], indirect=True)
+def test_the_stakes_are_set_before_the_cascades_that_they_bet_on(checked_by, monkeypatch):
+    events, simulate, stakes_for = [], Diffusion.simulate, betting.stakes_for
+    monkeypatch.setattr(Diffusion, "simulate", lambda *a: events.append(a[2]) or simulate(*a))
+    monkeypatch.setattr(betting, "stakes_for", lambda *a: events.append("set") or stakes_for(*a))
+    bets = spy(monkeypatch, betting, "lower_bound")
+    checking.check(star(1), [np.array([0])], Need(6400, 2, 10**6, 0.05, 28, 27.8), 1e-3, 1)
+    assert len(bets) > 1 and events.count("set") == 1
+    assert sum(events[events.index("set") + 1 :]) == len(bets[-1][0])
 
 
 def test_the_better_entrant_wins_and_gets_its_own_bound(checked_by):
-    diffusion = prepare(graph_of(40, {(0, v): 0.9 for v in range(1, 31)}), "ic")
-    strata = Strata.of(Problem(diffusion, np.zeros(40, np.int32), np.array([2])))
     entrants = [np.array([1, 2]), np.array([0, 39]), np.array([3, 4])]
-    winner, lower = checking.check(strata, entrants, checking.Need(6400, 2, 0.02, 2), 1e-6, 1)
-    assert winner == 1 and 27 < lower < 29
+    checked = checking.check(star(2), entrants, Need(6400, 2, 0, 0.02, 2), 1e-6, 1)
+    assert checked.winner == 1 and checked.unbeaten == [1] and 27 < checked.lower < 29
+    assert checked.estimate == pytest.approx(29, rel=0.02)
 
 
 @pytest.mark.parametrize("checked_by", ["cascades"], indirect=True)
 def test_a_check_is_no_more_precise_than_the_ratio_calls_for(checked_by, monkeypatch):
     bets = spy(monkeypatch, betting, "lower_bound")
-    diffusion = prepare(graph_of(40, {(0, v): 0.9 for v in range(1, 31)}), "ic")  # spread 28
-    strata = Strata.of(Problem(diffusion, np.zeros(40, np.int32), np.array([1])))
-    for wanted in (28, 26):
-        checking.check(strata, [np.array([0])], checking.Need(6400, 2, 0.02, 28, wanted), 1e-3, 1)
-    (close, *_, tight), (roomy, *_, loose) = bets
+    last_looks = []
+    for wanted in (29, 26):
+        checking.check(star(1), [np.array([0])], Need(6400, 2, 0, 0.02, 28, wanted), 1e-3, 1)
+        last_looks.append(bets[-1])
+    (close, *_, tight), (roomy, *_, loose) = last_looks
     assert 3 * len(roomy) < len(close) and 26 < loose < tight < 28
 
 

@@ -13,8 +13,7 @@ from imcb.network.communities import detect_communities
 from imcb.network.generate import planted_graph
 from imcb.network.graph import Graph
 from imcb.readers.networks import read_network
-from imcb.solvers.certified import binomial
-from imcb.solvers.certified import rounds as certified_module
+from imcb.solvers.certified import binomial, shortcuts
 from imcb.solvers.problem import Problem
 from imcb.solvers.registry import solve
 from imcb.solvers.settings import Settings
@@ -51,8 +50,8 @@ def test_binomial_bounds_miss_no_more_often_than_their_risk(chance):
 def test_intervals_hold_as_often_as_promised(model, cutting, monkeypatch):
     """A low confidence makes misses common enough to count."""
     if cutting:
-        monkeypatch.setattr(certified_module, "_CUT_FROM_SIZE", 0)
-        monkeypatch.setattr(certified_module, "_CUT_AT_SEEDS", 2)
+        monkeypatch.setattr(shortcuts, "_CUT_FROM_SIZE", 0)
+        monkeypatch.setattr(shortcuts, "_CUT_AT_SEEDS", 2)
     settings = Settings(
         ratio=0.99 if cutting else 0.95 if model == "compiled" else 0.975, confidence=0.7
     )
@@ -157,7 +156,8 @@ def test_threads_change_nothing(weight):
 def test_cutting_huge_sets_costs_no_spread(monkeypatch):
     problem = planted_problem(weight=0.3, ratio=0.98)
     with_cut = solve("certified", problem)
-    monkeypatch.setattr(certified_module, "_CUT_FROM_SIZE", np.inf)
+    monkeypatch.setattr(shortcuts, "_CUT_FROM_SIZE", np.inf)
+    monkeypatch.setattr(shortcuts, "_LIMIT_FROM_SIZE", np.inf)
     without = solve("certified", problem)
     assert with_cut.certificate != without.certificate
     spreads = [

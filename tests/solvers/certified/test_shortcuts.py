@@ -1,7 +1,9 @@
 """The paths for very small and very large cascades, against exact answers."""
 
 import itertools
+import math
 from collections import Counter
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -12,8 +14,12 @@ from scipy import stats
 
 from imcb.diffusion.campaign import Campaign
 from imcb.diffusion.models import prepare
-from imcb.solvers.certified import betting, binomial, rounds, strata
+from imcb.diffusion.rr_sets import RRSets
+from imcb.solvers.certified import betting, binomial, rounds, shortcuts, strata
+from imcb.solvers.certified.proof import Proof
+from imcb.solvers.certified.sample import Sample
 from imcb.solvers.certified.strata import Strata
+from imcb.solvers.coverage import Cover
 from imcb.solvers.problem import Problem
 from imcb.solvers.registry import solve
 from imcb.solvers.settings import Settings
@@ -52,9 +58,10 @@ def test_skipping_lone_roots_leaves_the_other_sets_as_likely_as_they_were():
 @pytest.mark.parametrize("path", ["lone roots", "size limit"])
 def test_certificates_hold_as_often_as_promised(path, rules, checked_by, monkeypatch):
     for name in ("_CUT_FROM_SIZE", "_LIMIT_FROM_SIZE", "_SUGGEST_FROM_SIZE"):
-        monkeypatch.setattr(rounds, name, 0 if path == "size limit" else np.inf)
-    monkeypatch.setattr(rounds, "_LIMIT_FACTOR", 2)
-    monkeypatch.setattr(rounds, "_COMPONENT_WORK", 600)
+        monkeypatch.setattr(shortcuts, name, 0 if path == "size limit" else np.inf)
+    monkeypatch.setattr(shortcuts, "_LIMIT_FACTOR", 2)
+    monkeypatch.setattr(shortcuts, "_LOWEST_LIMIT", 2)
+    monkeypatch.setattr(shortcuts, "_COMPONENT_WORK", 600)
     monkeypatch.setattr(rounds, "_FIRST_SETS", 256)
     settings, misses = Settings(ratio=0.96, confidence=0.8), []
     for instance, model in enumerate(["ic", "lt", "ic"]):
@@ -93,18 +100,31 @@ def test_the_largest_margin_is_found_without_trying_every_count(most, trials):
 @pytest.mark.parametrize("scatter", [0, 1, 5])
 @pytest.mark.parametrize(("low", "high", "chance"), [(0, 1, 0.5), (0, 9, 0.98), (2, 500, 0.03)])
 def test_the_betting_bound_misses_no_more_often_than_its_risk(low, high, chance, scatter):
-    counts = np.arange(101)
+    counts, stakes = np.arange(101), betting.stakes_for(100, 0.1, scatter)
     bounds = [
-        betting.lower_bound(np.repeat([high, low], [count, 100 - count]), 0.1, scatter)
+        betting.lower_bound(np.repeat([high, low], [count, 100 - count]), stakes, 0.1)
         for count in counts
     ]
     mean = low + (high - low) * chance
     assert stats.binom.pmf(counts, 100, chance) @ (np.array(bounds) > mean) <= 0.1
 
 
+@pytest.mark.parametrize("chance", [0.05, 0.5, 0.9])
+def test_the_betting_bound_holds_for_someone_who_stops_at_the_first_miss(chance):
+    """Follow the chance of each count of ones, and take out whatever the bound gets wrong."""
+    stakes, alive = betting.stakes_for(12, 0.2, math.sqrt(1 / chance - 1)), np.ones(1)
+    for runs in range(1, 41):
+        alive = np.convolve(alive, [1 - chance, chance])
+        for count in np.flatnonzero(alive * (np.arange(runs + 1) > chance * runs)):
+            values = np.repeat([1, 0], [count, runs - count])
+            alive[count] *= betting.lower_bound(values, stakes, 0.2) <= chance
+    assert 0.01 < 1 - alive.sum() <= 0.2
+
+
 def test_the_betting_bound_is_as_close_as_the_number_of_runs_promises():
     values = np.random.default_rng(1).gamma(4, 25, betting.runs_for(0.02, 0.001, 0.5))
-    assert 0.97 < betting.lower_bound(values, 0.001, 0.5) / values.mean() < 0.99
+    stakes = betting.stakes_for(len(values), 0.001, 0.5)
+    assert 0.97 < betting.lower_bound(values, stakes, 0.001) / values.mean() < 0.99
 
 
 def test_components_are_the_rr_sets_of_all_roots():
@@ -139,3 +159,42 @@ def test_components_are_not_offered_where_they_are_not_rr_sets():
         prepare(graph_of(2, both), "ic").under(Campaign(2, steps=1)),
     ]:
         assert diffusion.live_components(4, 1, 1) is None
+
+
+def dense_problem(chance, directed=False, **settings):
+    """A random core in which cascades take off, and small cliques that each need a seed."""
+    peer = nx.gnm_random_graph(300, 3000, seed=1)
+    peer = nx.disjoint_union_all([peer, *[nx.complete_graph(12)] * 3]).to_directed()
+    arcs = {(u, v): 0.9 if u >= 300 else chance for u, v in peer.edges}
+    if directed:
+        del arcs[next(iter(arcs))]
+    diffusion, everyone = prepare(graph_of(336, arcs), "ic"), np.zeros(336, np.int32)
+    return Problem(diffusion, everyone, np.array([4]), Settings(**settings))
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_the_size_limit_falls_only_as_far_as_spares_the_sets_that_matter(directed, monkeypatch):
+    limits, play = [], Proof.play
+
+    def recording(*arguments, **keywords):
+        limits.append(keywords["largest"])
+        return play(*arguments, **keywords)
+
+    monkeypatch.setattr(Proof, "play", recording)
+    found = solve("certified", dense_problem(0.2, directed, ratio=0.985))
+    assert found.certificate.stop == "reached"
+    assert [(seed - 300) // 12 for seed in found.seeds[1:]] == [0, 1, 2]
+    assert len(limits) > 1 and limits[0] > 50 and (directed or 12 < limits[-1] < 20)
+
+
+def test_a_cut_that_spoils_the_bound_is_given_up(monkeypatch):
+    """With a size limit of 8, the sets of all three cliques would count as covered."""
+    monkeypatch.setattr(shortcuts, "_LIMIT_FACTOR", 0.5)
+    problem = replace(dense_problem(0.2), budgets=np.array([1]))
+    assert solve("certified", problem).certificate.stop == "reached"
+
+
+def test_the_loosening_by_size_is_what_the_first_prices_give():
+    sets = RRSets(6, [0, 1, 3, 5, 8, 11], [0, 0, 1, 2, 3, 3, 4, 5, 3, 4, 5])
+    cover = Cover.of(sets, 1, np.array([2, 100, 4, 7, 1000], np.int32))
+    assert Sample(cover, 4, 0, 0, 0).loosening([0, 1]).tolist() == [12, 12, 11, 7]

@@ -4,6 +4,7 @@ It works in rounds. Each round searches a fresh sample of RR-T-sets, which also 
 from above, and then checks the seeds on other draws, which bounds their spread from below.
 
 rounds     decides how large each round is, and when to stop
+shortcuts  decides how large sets are cut short, and suggests seeds from live-edge graphs
 proof      plays one round, and keeps the bounds that the rounds add up to
 strata     counts the sets of a root alone exactly, so that only the others are drawn
 sample     draws a round's sets within the limits on memory and time

@@ -1,8 +1,10 @@
 """A lower confidence bound on the mean of any numbers that cannot be negative.
 
-If their mean is m or less, staking a fixed share s of one's wealth on each of them, to get back
-x / m times the stake, is no better than a fair game. So the wealth Π (1 − s + s x / m) has a mean
-of 1 at most, and by Markov's inequality it reaches 1 / risk with chance `risk` at most.
+If their mean is m or less, staking a fixed share s of one's wealth on each of them, to get back x /
+m times the stake, is no better than a fair game. So the wealth Π (1 − s + s x / m) is a
+supermartingale that starts at 1, and by Ville's inequality the chance that it ever reaches 1 / risk
+is `risk` at most. The bound therefore holds even if the values decide when to stop drawing them.
+Only the stakes must be fixed beforehand.
 """
 
 import math
@@ -14,17 +16,18 @@ _STAKES = np.array([[0.99], [0.5], [0.2]])
 _BISECTIONS = 24
 
 
-def lower_bound(values: np.ndarray, risk: float, scatter: float) -> float:
+def stakes_for(runs: int, risk: float, scatter: float) -> np.ndarray:
+    """Return the stakes that suit `runs` values whose coefficient of variation is `scatter`."""
+    return _STAKES / max(1, scatter * math.sqrt(runs / (2 * _log_wealth_needed(risk))))
+
+
+def lower_bound(values: np.ndarray, stakes: np.ndarray, risk: float) -> float:
     """Return a bound that exceeds the true mean with chance `risk` at most.
 
-    `scatter` sets the stakes, and must be fixed before the values are seen. The bound is tightest
-    if it is their standard deviation over their mean.
-
-    >>> 9.9 < lower_bound(np.full(1000, 10), 0.01, 0) < 10
+    >>> 9.9 < lower_bound(np.full(1000, 10), stakes_for(1000, 0.01, 0), 0.01) < 10
     True
     """
     distinct, counts = np.unique(values, return_counts=True)
-    stakes = _STAKES / max(1, scatter * math.sqrt(len(values) / (2 * _log_wealth_needed(risk))))
     refuted, plausible = 0.0, float(values.mean())
     for _ in range(_BISECTIONS if plausible else 0):
         mean = (refuted + plausible) / 2

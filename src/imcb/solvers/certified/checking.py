@@ -1,9 +1,13 @@
 """Pick the best of several seed sets, and bound its worth from below on fresh draws.
 
 There are two kinds of draws, RR-T-sets and forward cascades, and a check takes the cheaper. On
-sets, every entrant gets a bound and they share the risk. On cascades, a race picks the winner
-first. The kind of draw, that winner and the number of draws are all settled before the draws that
-give the bound, so none of these choices can bias it.
+sets, every entrant gets a bound and they share the risk. On cascades, a race first picks the winner
+and measures how much its cascades vary. The kind of draw, the winner and the stakes are all settled
+before the draws that give the bound, so none of these choices can bias it.
+
+Cascades are the wrong kind if much of the worth lies in rare large ones. A race that meets such a
+cascade finds that too many would be needed. A race that meets none finds less worth than sets show.
+Either way, the check falls back on sets, whose cost does not depend on how cascades vary.
 """
 
 import math
@@ -12,16 +16,28 @@ from typing import NamedTuple
 import numpy as np
 
 from imcb.diffusion.base import BATCH
-from imcb.solvers.certified import betting
+from imcb.solvers.certified import betting, binomial
 from imcb.solvers.certified.strata import Strata
 from imcb.support.streams import derive_seed
 
+# Costs are counted in visits to a node.
 _CHECKS_PER_SET = 2  # a checking set is cheap: it stops at the first seed, and is not stored
+_SET_OVERHEAD = 4  # the cost of starting a set
+_ROUND_FACTOR = 2  # storing and searching a sample costs about as much as drawing it
+_BYTES_PER_CASCADE = 64  # its size and worth, and the copies of them that the bound makes
+_MEMORY_SHARE = 0.2  # of the memory limit; the round's sample may still hold the rest
+
 _ERROR_SHARE = 0.6  # cascades aim at this share of the upper bound's sampling error
-_SPARE_SHARE = 0.75  # or at this share of the seeds' lead over the wanted bound, if that is more
-_PILOT = 16  # the cascades that estimate how large cascades are and how much they vary
-_RACE = 4  # a race finds each worth to within the sampling error over the square root of this
-_SET_OVERHEAD = 4  # starting a set costs as much as visiting this many nodes
+_OVERFIT_SHARE = 1 / 3  # and may add this share of the amount by which the sample overrates seeds
+_LEAST_GROWTH, _MOST_GROWTH = 1.15, 3  # of the cascades behind a bound, between two looks at it
+
+_PILOT = 16  # the cascades of a race's first lap
+_LAP_GROWTH = 4  # a lap multiplies the cascades of a race by this much at most
+_RACE_ERROR = 0.15  # a race finds each lead to within this share of the sampling error
+_SHORTEST_RACE, _LONGEST_RACE = 1 / 12, 1 / 3  # as shares of the cascades that the bound takes
+_DOUBT = 2.5  # a race's mean may be this many standard errors off
+_AUDIT_SHARE = 1 / 8  # this share of the sample's size is drawn to test a race that looks too low
+_AUDIT_RISK = 0.001
 
 
 class Need(NamedTuple):
@@ -29,75 +45,166 @@ class Need(NamedTuple):
 
     sets: int  # the size of the sample
     walk: float  # about how many nodes a checking set visits
+    visits: int  # the nodes that the sample's own sets visited
     error: float  # the share of the upper bound that is due to sampling
     value: float  # the first entrant's worth on the sample, which overrates it
     wanted: float = math.inf  # a lower bound that ends the run
+    rough: float = 0  # an error that will do for the lower bound, if cascades are expensive
+
+    @property
+    def round_cost(self) -> float:
+        """About what it cost to draw and search the sample."""
+        return _ROUND_FACTOR * (self.visits + _SET_OVERHEAD * self.sets)
+
+
+class CascadeCost(NamedTuple):
+    """What decides the cost of a bound from cascades."""
+
+    size: float  # the nodes that one reaches, on average
+    scatter: float  # the coefficient of variation of its worth: standard deviation over mean
+
+    def visits(self, error: float, risk: float) -> float:
+        """Estimate the cost of a bound that lies within the share `error` of the mean."""
+        return (self.size + 1) * betting.runs_for(error, risk, self.scatter)
 
 
 class Checked(NamedTuple):
-    winner: int  # a position among the entrants
+    """The outcome of a check. Entrants are given by their position."""
+
+    winner: int
     lower: float  # the bound on its worth
+    estimate: float  # its mean worth on the draws behind that bound
+    unbeaten: list[int]  # the winner, and those that could not be told from it
+    cost: CascadeCost | None = None  # if the draws were cascades
+
+
+class _Race(NamedTuple):
+    """The outcome of a race, and what the winner's cascades say of the bound to come."""
+
+    winner: int
+    unbeaten: list[int]
+    mean: float
+    cost: CascadeCost
+    usual_runs: int  # the cascades that make the bound about as precise as the sample is
+    most_runs: int  # more would cost more than sets or than a further round, or not fit in memory
 
 
 def check(
     strata: Strata, entrants: list[np.ndarray], need: Need, risk: float, stream: int
 ) -> Checked:
     """Return the best entrant, with a bound that is too high with chance `risk` at most."""
-    return _by_cascades(strata, entrants, need, risk, stream) or _by_sets(
-        strata, entrants, _CHECKS_PER_SET * need.sets, risk, stream
-    )
+    if race := _race(strata, entrants, need, risk, stream):
+        return _by_cascades(strata, entrants[race.winner], race, need.wanted, risk, stream)
+    return _by_sets(strata, entrants, _CHECKS_PER_SET * need.sets, risk, stream)
 
 
 def _by_sets(
     strata: Strata, entrants: list[np.ndarray], sets: int, risk: float, stream: int
 ) -> Checked:
     """Bound every entrant by its hits on the same fresh sets, and take the highest bound."""
-    problem, bounds = strata.sampled, []
-    for seeds in entrants:
+    problem, checks = strata.sampled, []
+    for place, seeds in enumerate(entrants):
         hits = problem.diffusion.count_covered(seeds, range(sets // BATCH), stream, problem.threads)
-        bounds.append(strata.lower_bound(seeds, hits, sets, risk / len(entrants)))
-    return Checked(int(np.argmax(bounds)), max(bounds))
+        lower = strata.lower_bound(seeds, hits, sets, risk / len(entrants))
+        estimate = strata.known(seeds) + strata.mass * hits / sets
+        checks.append(Checked(place, lower, estimate, [place]))
+    return max(checks, key=lambda checked: checked.lower)
 
 
 def _by_cascades(
+    strata: Strata, seeds: np.ndarray, race: _Race, wanted: float, risk: float, stream: int
+) -> Checked:
+    """Run cascades until the bound is `wanted`, or is as good as it is worth making it."""
+    problem, scatter = strata.sampled, race.cost.scatter
+
+    def runs_to_reach(mean: float) -> float:
+        return betting.runs_for(1 - wanted / mean, risk, scatter) if mean > wanted else math.inf
+
+    runs = int(min(race.usual_runs, runs_to_reach(race.mean)))
+    stakes = betting.stakes_for(runs, risk, scatter)
+    worth = np.empty(0)
+    while True:
+        own = derive_seed(stream, "bound", len(worth))
+        more = problem.diffusion.simulate(seeds, runs - len(worth), own, problem.threads)
+        worth = np.concatenate([worth, more.worth])
+        lower, mean = betting.lower_bound(worth, stakes, risk), float(worth.mean())
+        goal = runs_to_reach(mean)
+        goal = max(goal, _LEAST_GROWTH * runs) if goal <= race.most_runs else race.usual_runs
+        if lower >= wanted or runs >= min(goal, race.most_runs):
+            return Checked(race.winner, lower, mean, race.unbeaten, race.cost)
+        runs = min(math.ceil(goal), _MOST_GROWTH * runs, race.most_runs)
+
+
+def _race(
     strata: Strata, entrants: list[np.ndarray], need: Need, risk: float, stream: int
-) -> Checked | None:
-    """Race the entrants and bound the winner, or return None if sets would be cheaper."""
+) -> _Race | None:
+    """Find the entrant whose cascades are worth most, or return None if sets suit better."""
     problem = strata.sampled
     if not problem.diffusion.follows_weights or need.error <= 0:  # a user's model may be slow
         return None
 
-    def run(seeds: np.ndarray, runs: int, purpose: str) -> tuple[np.ndarray, float]:
-        own = derive_seed(stream, purpose)
-        sizes, worth, _ = problem.diffusion.simulate(seeds, runs, own, problem.threads)
-        return worth, float(sizes.mean()) + 1
+    def affordable(size: float) -> int:
+        cost_of_sets = _CHECKS_PER_SET * need.sets * (need.walk + _SET_OVERHEAD)
+        fitting = _MEMORY_SHARE * problem.settings.max_memory * 2**30 / _BYTES_PER_CASCADE
+        return int(min(cost_of_sets / (size + 1), fitting))
 
-    def cheaper(size: float, scatter: float) -> bool:
-        runs = betting.runs_for(_ERROR_SHARE * need.error, risk, scatter)
-        return runs * size < _CHECKS_PER_SET * need.sets * (need.walk + _SET_OVERHEAD)
-
-    if not cheaper(need.value if problem.campaign.values is None else len(entrants[0]), 0):
-        return None
-    worth, size = run(entrants[0], _PILOT, "pilot")
-    if not worth.any() or not cheaper(size, _scatter(worth)):
+    likely_size = need.value if problem.campaign.values is None else len(entrants[0])
+    if betting.runs_for(_ERROR_SHARE * need.error, risk, 0) > affordable(likely_size):
         return None
 
-    # Rivals meet the same live arcs, so few cascades tell them apart.
-    runs = _PILOT + int(_RACE * (_scatter(worth) / need.error) ** 2)
-    raced = [run(seeds, runs, "race")[0] for seeds in entrants]
-    winner = int(np.argmax([own.sum() for own in raced]))
-    worth = np.concatenate([raced[winner], worth])
-    # There is no use in being far more precise than the sample's own error and bias, or than the
-    # ratio calls for.
-    doubt = 2 * worth.std() / len(worth) ** 0.5
-    bias = 1 - (worth.mean() + doubt) / max(need.value, worth.mean())
-    spare = (worth.mean() - doubt - need.wanted) / worth.mean()
-    error = max(_ERROR_SHARE * need.error + max(bias, 0) / 3, _SPARE_SHARE * spare)
-    runs = betting.runs_for(error, risk, _scatter(worth))
-    fresh = run(entrants[winner], runs, "bound")[0]
-    return Checked(winner, betting.lower_bound(fresh, risk, _scatter(worth)))
+    worth = {place: np.empty(0) for place in range(len(entrants))}  # of those still running
+    visits, done, runs = np.zeros(len(entrants)), 0, _PILOT
+    while runs >= _LEAST_GROWTH * done:
+        lap = derive_seed(stream, "race", done)
+        for place in worth:
+            more = problem.diffusion.simulate(entrants[place], runs - done, lap, problem.threads)
+            worth[place] = np.concatenate([worth[place], more.worth])
+            visits[place] += more.sizes.sum()
+        done, winner = runs, max(worth, key=lambda place: worth[place].sum())
+        leading = worth[winner]
+        if not (mean := float(leading.mean())):
+            return None
+        cost = CascadeCost(visits[winner] / done, float((leading / mean).std()))
+        most_runs = affordable(cost.size)
+        if betting.runs_for(_ERROR_SHARE * need.error, risk, cost.scatter) > most_runs:
+            return None
+        overfit = max(0, 1 - _highest_mean(leading) / max(need.value, mean))
+        error = _ERROR_SHARE * need.error + _OVERFIT_SHARE * overfit
+        usual_runs = betting.runs_for(error, risk, cost.scatter)
+        round_runs = int(need.round_cost / (cost.size + 1))
+        if need.rough > error:
+            rough_runs = betting.runs_for(need.rough, risk, cost.scatter)
+            usual_runs = min(usual_runs, max(rough_runs, round_runs))
+
+        # Entrants meet the same live arcs, so the differences between them vary little.
+        worth = {place: own for place, own in worth.items() if _highest_mean(own - leading) >= 0}
+        unsure = max(((own - leading) / mean).std() for own in worth.values())
+        deciding = min((unsure / (_RACE_ERROR * need.error)) ** 2, _LONGEST_RACE * usual_runs)
+        runs = int(min(max(deciding, _SHORTEST_RACE * usual_runs), _LAP_GROWTH * done))
+    if _misses_large_cascades(strata, entrants[0], _highest_mean(leading), need, stream):
+        return None
+    # A further round would have to be larger, and would need a check of its own.
+    most_runs = min(most_runs, 2 * (round_runs + usual_runs))
+    return _Race(winner, list(worth), mean, cost, usual_runs, most_runs)
 
 
-def _scatter(worth: np.ndarray) -> float:
-    """Return the coefficient of variation: the standard deviation over the mean."""
-    return float(worth.std() / worth.mean())
+def _misses_large_cascades(
+    strata: Strata, seeds: np.ndarray, highest_mean: float, need: Need, stream: int
+) -> bool:
+    """Return whether fresh sets show the seeds to be worth more than any entrant's cascades did.
+
+    The round's own sample cannot show that, since it overrates the seeds that it chose.
+    """
+    if highest_mean >= need.value * (1 - need.error):
+        return False
+    problem, batches = strata.sampled, math.ceil(_AUDIT_SHARE * need.sets / BATCH)
+    own = derive_seed(stream, "audit")
+    hits = problem.diffusion.count_covered(seeds, range(batches), own, problem.threads)
+    share = binomial.lower_bound(hits, BATCH * batches, _AUDIT_RISK)
+    return strata.known(seeds) + strata.mass * share > highest_mean
+
+
+def _highest_mean(worth: np.ndarray) -> float:
+    """Return the highest mean that these cascades make plausible, if they are typical."""
+    unit = np.abs(worth).max() or 1.0  # so that squaring a huge value cannot overflow
+    return float(worth.mean() + _DOUBT * unit * (worth / unit).std() / math.sqrt(len(worth)))

@@ -22,14 +22,20 @@ _KEPT = 13  # a set keeps this many sixteenths of its load in a step
 _MOST_HITS = 64  # further hits add nothing to a load
 _NEAR, _FAR = _ONCE // 64, 32 * _ONCE  # a slope below _NEAR is ignored, and none exceeds _FAR
 _FIRST_SCALE = 0.25  # the first steps have this share of Polyak's length
-_PATIENCE, _SHRINK = 3, 0.7  # after this many steps without progress, shorten steps by this much
+_SHRINK = 0.8  # each step that does not lower the bound shortens the later ones by this factor
+_LEAST_SCALE = 0.003  # but never to less than this share, or the bound would freeze too early
+
+
+def first_prices(hits: np.ndarray) -> np.ndarray:
+    """Return the prices 1, ½ and 0 for sets that good seeds hit zero, one and more times."""
+    return np.maximum(1 - hits / 2, 0)
 
 
 class Dual:
     """The prices of one sample, and the lowest bound that they have given so far.
 
-    Prices start at 1, ½ and 0 for the sets that `seeds` hit zero, one and more times. Sets from
-    number `priced` on keep the price 0, so they always count as covered.
+    Prices start from the hits by `seeds`. Sets from number `priced` on keep the price 0, so they
+    always count as covered.
 
     A set's load is a running mean of its hits by the seed sets that the prices favour. Following
     that, and not the last hits alone, keeps prices from swinging to and fro.
@@ -38,14 +44,14 @@ class Dual:
     def __init__(self, cover: Cover, matroid: Matroid, seeds: np.ndarray, priced: int) -> None:
         self._cover, self._matroid = cover, matroid
         hits = cover.hits(seeds)
-        price = np.maximum(1 - hits / 2, np.diff(cover.start) <= 1)
+        price = np.maximum(first_prices(hits), np.diff(cover.start) <= 1)
         price[priced:] = 0
         self._price = (price[:priced] * _GRID).astype(np.int32)
         self._load = np.minimum(hits, _MOST_HITS) * np.int32(_ONCE)
         self._worth = cover.node_sums(cover.weight * price)
         self._total = int(cover.weight.sum(dtype=np.int64))
         self._unpaid = self._total - float((cover.weight * price).sum())
-        self._scale, self._idle, self._least = _FIRST_SCALE, 0, math.inf
+        self._scale, self._least = _FIRST_SCALE, math.inf
         self._evaluate()
 
     @property
@@ -67,10 +73,9 @@ class Dual:
         """Work out the bound at the present prices, and shorten the steps if it has stalled."""
         self._favoured = self._matroid.heaviest(self._worth)
         self._value = self._unpaid + float(self._worth[self._favoured].sum())
-        self._idle = 0 if self._value < self._least else self._idle + 1
+        if self._value >= self._least:
+            self._scale = max(_SHRINK * self._scale, _LEAST_SCALE)
         self._least = min(self._least, self._value)
-        if self._idle == _PATIENCE:
-            self._scale, self._idle = self._scale * _SHRINK, 0
 
 
 @kernel(allocates=False)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from imcb.diffusion.base import Cut
-from imcb.solvers.certified.checking import Need, check
+from imcb.solvers.certified.checking import CascadeCost, Need, check
 from imcb.solvers.certified.sample import draw_sample
 from imcb.solvers.certified.search import search
 from imcb.solvers.certified.strata import Strata
@@ -21,19 +21,30 @@ from imcb.solvers.problem import Problem
 from imcb.solvers.settings import Settings
 from imcb.support.streams import derive_seed
 
+_SCOUTING_RISK = 0.1  # the share of a run's risk for the rounds that are not expected to end it
+# The lower bound of such a round may be off by this multiple of the shortfall that the ratio
+# allows, up to this share of the worth.
+_ROUGH_CHECK, _ROUGHEST_CHECK = 1.5, 0.075
+
 
 class Round(NamedTuple):
-    """What one round found, and what it cost."""
+    """What one round found, and what it cost. The parts of its shortfall are shares of a bound."""
 
     seeds: np.ndarray
-    lower: float  # the bound on the worth of these seeds
-    upper: float  # the bound on the optimum
-    gap: float  # the share by which the seeds fall short of the dual bound, on the sample
-    stalled: bool  # whether the search gave up on closing that gap
-    was_cut: bool  # whether any set was cut short, which loosens the dual bound
-    sets: int
-    mean_size: float  # the members of a stored set, on average
-    seconds: float
+    lower: float = 0  # the bound on the worth of these seeds
+    upper: float = 0  # the bound on the optimum
+    risk: float = 0  # the chance that each of the two is wrong
+    gap: float = 0  # by which the search's seeds fall short of the dual bound, on the sample
+    noise: float = 0  # which sampling adds to the upper bound
+    overfit: float = 0  # by which the search's seeds on the sample exceed `seeds` on fresh draws
+    stalled: bool = False  # whether the search gave up on closing the gap
+    was_cut: bool = False  # whether any set was cut short, which loosens the dual bound
+    sets: int = 0
+    covered: int = 0  # the weight of the sets that the search's seeds cover
+    mean_size: float = 0  # the members of a stored set, on average
+    loosening: np.ndarray = np.empty(0)  # see `Sample.loosening`
+    cascade_cost: CascadeCost | None = None  # of the check, unless it was made on sets
+    seconds: float = 0
 
     @property
     def error(self) -> float:
@@ -42,19 +53,32 @@ class Round(NamedTuple):
 
 
 class Ledger:
-    """Numbers the rounds of one run, and shares its risk and its time among them."""
+    """Numbers the rounds of one run, and shares its risk and its time among them.
+
+    Scouting rounds, which are not expected to end the run, have a small part of the risk to
+    themselves. That leaves tighter bounds for the others. The i-th round of either kind gets the
+    share 1 / (i (i + 1)) of that kind's part, and these shares sum to 1.
+    """
 
     def __init__(self, settings: Settings) -> None:
         self.deadline = time.monotonic() + (settings.max_seconds or math.inf)
-        self.number, self._risk = 0, 1 - settings.confidence
+        self._risk = 1 - settings.confidence
+        self.number = self._scouted = 0
 
-    def next_round(self) -> float:
-        """Begin a round, and return the risk for each of its two bounds.
+    @property
+    def next_risk(self) -> float:
+        """The risk that `next_round` would return for a round that is not scouting."""
+        return self._share(1 - _SCOUTING_RISK, self.number - self._scouted + 1)
 
-        Round j gets the share 1 / (j (j + 1)) of the whole risk, and these shares sum to 1.
-        """
+    def next_round(self, *, scouting: bool = False) -> float:
+        """Begin a round, and return the risk for each of its two bounds."""
+        risk = self._share(_SCOUTING_RISK, self._scouted + 1) if scouting else self.next_risk
         self.number += 1
-        return self._risk / (2 * self.number * (self.number + 1))
+        self._scouted += scouting
+        return risk
+
+    def _share(self, part: float, place: int) -> float:
+        return part * self._risk / (2 * place * (place + 1))
 
 
 class Proof:
@@ -69,18 +93,12 @@ class Proof:
         self.matroid = Matroid.of(problem.community, problem.budgets)
         self.strata = Strata.of(problem)
         self.best: Round | None = None  # the round with the highest lower bound
-        self.upper = float(problem.campaign.worth.sum())
+        self.upper = self.strata.total
         # Rivals are checked beside the search's own seeds. With few sets per node the search fits
         # noise, and the nodes of highest degree can do better.
         self.rivals = [self.matroid.heaviest(problem.graph.out_degree)]
-        # If nothing of value can be reached, the optimum is 0 and no round is needed.
-        choosable = np.flatnonzero(
-            self.matroid.budgets[problem.community] * problem.campaign.chance
-        )
-        worth = problem.campaign.worth
-        if not (worth[choosable].any() or worth[problem.diffusion.within_reach(choosable)].any()):
-            self.upper = 0.0
-            self.best = Round(self.rivals[0], 0.0, 0.0, 0.0, False, False, 0, 0.0, 0.0)
+        if not self.upper:  # nothing of value can be reached, so no round is needed
+            self.best = Round(self.rivals[0])
 
     @property
     def lower(self) -> float:
@@ -95,6 +113,7 @@ class Proof:
         enough: float = 0,
         largest: int = 0,
         ratio: float = 1,
+        scouting: bool = False,
     ) -> Round:
         """Run one more round on this many sets, or raise OverLimit. Its risk is spent either way.
 
@@ -102,7 +121,7 @@ class Proof:
         is the ratio to be proved, which tells the check how precise it has to be.
         """
         problem, ledger, began = self.problem, self.ledger, time.monotonic()
-        risk = ledger.next_round()
+        risk = ledger.next_round(scouting=scouting)
         stream = derive_seed(problem.seed, "search", ledger.number)
         strata, lone = self.strata, self.strata.lone_sets(sets)
         sample = draw_sample(
@@ -119,24 +138,43 @@ class Proof:
             out_of_time=lambda: time.monotonic() > ledger.deadline,
         )
         upper = strata.upper_bound(found.bound, sets, risk)
-        error = 1 - strata.mass * found.bound / sets / upper
-        wanted = max(ratio * min(upper, self.upper), self.lower)
-        need = Need(sets, sample.walk, error, strata.mass * found.value / sets, wanted)
-        entrants = [found.seeds, *self.rivals]
-        stream = derive_seed(problem.seed, "check", ledger.number)
-        winner, lower = check(strata, entrants, need, risk, stream)
-        # A rival stays in only for as long as it wins.
-        seeds, self.rivals = entrants[winner], entrants[winner : winner + 1] if winner else []
+        need = Need(
+            sets=sets,
+            walk=sample.walk,
+            visits=sample.visits,
+            error=1 - strata.mass * found.bound / sets / upper,
+            value=strata.mass * found.value / sets,
+            wanted=max(ratio * min(upper, self.upper), self.lower),
+            rough=min(_ROUGH_CHECK * (1 - ratio), _ROUGHEST_CHECK) if scouting else 0,
+        )
+        rivals = [rival for rival in self.rivals if not _same(rival, found.seeds)]
+        entrants = [found.seeds, *rivals]
+        checked = check(
+            strata, entrants, need, risk, derive_seed(problem.seed, "check", ledger.number)
+        )
+        seeds, lower = entrants[checked.winner], checked.lower
+        # A rival stays in until it is beaten.
+        self.rivals = [
+            rival
+            for rival in self.rivals
+            if any(_same(rival, entrants[place]) for place in checked.unbeaten)
+        ]
         sure = self._certain_worth(seeds)
         played = Round(
             seeds=seeds,
             lower=max(lower, sure),
             upper=max(upper, sure),
+            risk=risk,
             gap=found.gap,
+            noise=need.error,
+            overfit=max(0, 1 - checked.estimate / need.value) if need.value else 0,
             stalled=found.stalled,
             was_cut=sample.whole < len(sample.cover.weight),
             sets=sets,
+            covered=found.value,
             mean_size=sample.mean_size,
+            loosening=sample.loosening(seeds),
+            cascade_cost=checked.cost,
             seconds=time.monotonic() - began,
         )
         self.upper = min(self.upper, played.upper)
@@ -153,3 +191,7 @@ class Proof:
             certain = np.flatnonzero(chances == 1)
             chances[self.problem.diffusion.within_reach(certain, surely=True)] = 1
         return float((chances * campaign.worth).sum())
+
+
+def _same(seeds: np.ndarray, others: np.ndarray) -> bool:
+    return np.array_equal(np.sort(seeds), np.sort(others))

@@ -1,63 +1,107 @@
 """Decide how large each round of `certified` is, and when to stop.
 
-A round's shortfall, 1 − lower / upper, has two parts. The gap between the seeds and the dual bound
-on the sample closes only by searching. The rest is sampling error, which falls with the square root
-of the number of sets. Each round's error therefore predicts how many sets the requested ratio
-takes, and whether they fit within the limits.
+A round's shortfall, 1 − lower / upper, has three parts. The gap between the seeds and the dual
+bound on the sample closes only by searching. The noise of the two confidence bounds falls with the
+square root of the number of sets. Overfitting, by which the sample overrates the seeds that were
+chosen on it, falls faster. The last two make up the round's error. From them each round predicts
+how many sets the requested ratio takes, and whether those fit within the limits.
 
 Nothing here bears on whether the certificate holds. That rests on `proof` alone.
 """
 
 import math
 import time
+from bisect import bisect_left
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from imcb.diffusion.base import BATCH, UNCUT
-from imcb.solvers.certified.improving import improve_by_swaps
+from imcb.diffusion.base import BATCH
 from imcb.solvers.certified.proof import Ledger, Proof, Round
 from imcb.solvers.certified.sample import OverLimit, bytes_per_set
 from imcb.solvers.certified.search import WIDEST_GAP
-from imcb.solvers.coverage import Cover
-from imcb.solvers.paper.rr_greedy import lazy_greedy
+from imcb.solvers.certified.shortcuts import Shortcuts
 from imcb.solvers.problem import Certificate, Problem, Solution
-from imcb.solvers.settings import Settings
+from imcb.solvers.settings import MAX_RR_SETS, Settings
 from imcb.support.progress import progress
 from imcb.support.streams import derive_seed
 
 # The size of a round.
-_FIRST_SETS, _FIRST_ENTRIES = 4096, 1 << 20  # the first round is at most this large
+_FIRST_SETS, _FIRST_ENTRIES = 4096, 1 << 18  # the first round is at most this large
 _SETS_PER_SEED = 128  # with fewer the seeds are poor, even if a low ratio is already proved
 _LEAST_GROWTH, _MOST_GROWTH = 1.5, 32  # from one round to the next
-_OVERSHOOT = 1.2  # draw this many times the sets that are predicted to suffice
-_OVERFITTED = 0.1  # an error above this is largely overfitting, which falls faster than predicted
+_SCOUTING_SHARE = 1 / 8  # a round on the way has at most this share of the sets that are predicted
+_OVERSHOOT = 1.35  # draw this many times the sets that are predicted to suffice
 _MEMORY_SHARE = 0.9  # plan to use this share of the memory limit
 _SAFE_SHARE = 0.7  # plan for this share of the time left, or of the sets that fitted in memory
+_HOPELESS_SETS = 4  # give up early on a ratio that is predicted to take this many times the memory
+
+# How the error falls. Both numbers were fitted on real networks, under IC and LT.
+_NOISE_OF_BOTH = 1.6  # the noise of both bounds, as a multiple of the upper one's
+_VISITS_PER_LIMIT = 2  # a set costs about this multiple of its size limit, in visits to nodes
+_TURNS_INTO_GAP = 0.2  # as overfitting falls, a stalled gap grows by this share of it
+_OVERFIT_POWER = 0.7  # overfitting falls with this power of the number of sets
 
 # How the shortfall that the ratio allows is divided.
 _GAP_SHARE = 0.2  # the search may leave this share of it as a gap
 _LIKELY_GAP_SHARE = 0.6  # expect no larger share as a gap, unless the search has stalled
 _HOPELESS_GAP_SHARE = 0.9  # a stalled gap above this share puts the ratio out of reach
-_FINE_ENOUGH = 0.004  # the sampling error to settle for when the ratio is out of reach
+_OVERFIT_SHARE = 0.25  # more overfitting would cost the seeds spread, even if the ratio is proved
+_FINE_ENOUGH = 0.004  # the error to settle for when the ratio is out of reach
+_ERROR_PER_GAP = 1 / 3  # or this share of a gap that puts it out of reach
 
-# Shortcuts for large sets, by the mean size of a set.
-_SUGGEST_FROM_SIZE = 8  # from here on, whole live-edge graphs suggest rival seeds
-_COMPONENT_WORK, _FEWEST_GRAPHS = 3 << 20, 16  # nodes and live edges, in all those graphs together
-_CUT_FROM_SIZE, _CUT_AT_SEEDS = 24, 3  # from here on, a set stops once it holds this many seeds
-_LIMIT_FROM_SIZE = 100  # from here on, a set stops at a certain size instead
-_LIMIT_FACTOR = 5  # that size is this multiple of the square root of the mean size
+
+class Ending(NamedTuple):
+    """Why the rounds ended."""
+
+    stop: str  # "reached", or the obstacle
+    gap: float = 0  # of the last round
+
+
+class _Plan(NamedTuple):
+    """The next round."""
+
+    sets: float
+    error: float  # the error that it is expected to have
+    scouting: bool  # whether it is expected only to inform the plan of a larger one
+
+
+class _Forecast(NamedTuple):
+    """What the last round predicts of a larger one, whose bounds would each have this `risk`."""
+
+    last: Round
+    risk: float
+
+    def error(self, sets: float) -> float:
+        """Predict the noise and the overfitting of a round of this size, together."""
+        last, growth = self.last, sets / self.last.sets
+        noise = _NOISE_OF_BOTH * last.noise
+        if not last.cascade_cost:  # a check on sets is as precise as its sample allows, and no more
+            noise = max(noise, last.error - last.overfit)
+        noise *= math.sqrt(math.log(self.risk) / math.log(last.risk) / growth)
+        lasting = _TURNS_INTO_GAP * last.overfit if last.stalled else 0
+        return noise + lasting + (last.overfit - lasting) / growth**_OVERFIT_POWER
+
+    def sets_for(self, error: float) -> float:
+        """Return the sets that bring the error down to this, or infinity if no sample is enough."""
+        sets = bisect_left(range(MAX_RR_SETS), True, 1, key=lambda sets: self.error(sets) <= error)
+        return _OVERSHOOT * sets if sets < MAX_RR_SETS else math.inf
+
+    def sets_for_overfit(self, overfit: float) -> float:
+        """Return the sets that bring the overfitting alone down to this."""
+        return self.last.sets * (self.last.overfit / overfit) ** (1 / _OVERFIT_POWER)
 
 
 class _Goal(NamedTuple):
-    error: float  # the sampling error to get down to
+    error: float  # the error to get down to
     obstacle: str | None = None  # what puts the requested ratio out of reach
 
 
 def certified(problem: Problem) -> Solution:
     """Grow the samples until the requested ratio is proved, or proves to be out of reach."""
-    return conclude(Proof(problem, Ledger(problem.settings)))
+    exactly = problem.settings.ratio == 1  # which only what is reached for certain can prove
+    return conclude(Proof(problem, Ledger(problem.settings), exactly=exactly))
 
 
 def conclude(proof: Proof) -> Solution:
@@ -68,120 +112,129 @@ def conclude(proof: Proof) -> Solution:
     def reached() -> bool:
         return proof.lower >= settings.ratio * proof.upper
 
-    stop = play_rounds(proof, settings.ratio, reached, fewest)
+    stop, gap = play_rounds(proof, settings.ratio, reached, fewest)
     assert proof.best is not None
     stop = "reached" if reached() else stop
-    certificate = certify(proof.lower, proof.upper, stop, settings, proof.best.sets, proof.best.gap)
+    certificate = certify(proof.lower, proof.upper, stop, settings, proof.best.sets, gap)
     return Solution(np.sort(proof.best.seeds), certificate=certificate)
 
 
 def play_rounds(
     proof: Proof, ratio: float, settled: Callable[[], bool], fewest_sets: int = 0
-) -> str:
+) -> Ending:
     """Play rounds that aim at `ratio`, until it is proved or `settled()` is true.
 
-    The last round has at least `fewest_sets` sets, if the limits allow. Return "reached", or the
-    obstacle that ended the rounds.
+    The last round has at least `fewest_sets` sets, if the limits allow.
     """
-    problem, allowed = proof.problem, 1 - ratio
     if proof.best and settled():
-        return "reached"
-    strata = proof.strata
-    probe = strata.sampled.diffusion.sample(
-        BATCH, derive_seed(problem.seed, "probe"), problem.threads
-    )
-    sets = min(_FIRST_SETS, _FIRST_ENTRIES * BATCH / max(len(probe.members), 1))
-    cut, may_cut, error, ceiling = UNCUT, True, 0.5, math.inf
-    enough, largest, suggested, most = WIDEST_GAP, 0, False, strata.most_sets
+        return Ending("reached")
+    allowed = 1 - ratio
+    shortcuts = Shortcuts(proof, allowed)
+    plan = _first_plan(proof, shortcuts)
+    fitted = math.inf  # the most sets to try, once a round has run out of memory
 
     with progress("Proving", None, "rounds") as advance:
         while True:
-            count = BATCH * max(1, math.ceil(sets / BATCH))
             try:
-                tolerance = _GAP_SHARE * max(allowed, error)
-                last = proof.play(
-                    count, cut, tolerance, enough=enough, largest=largest, ratio=ratio
-                )
+                last = _play(proof, plan, shortcuts, ratio)
             except OverLimit as over:
                 if proof.best and (over.limit == "time" or over.fitted < 2 * proof.best.sets):
-                    return over.limit
-                if over.limit == "time":  # one batch is always allowed, and gives some answer
-                    sets = BATCH
-                else:
-                    sets = ceiling = min(_SAFE_SHARE * over.fitted, count - BATCH)
+                    return Ending(over.limit)
+                if over.limit == "memory":
+                    fitted = min(_SAFE_SHARE * over.fitted, plan.sets - BATCH)
+                # One batch is always allowed, and gives some answer.
+                plan = plan._replace(sets=BATCH if over.limit == "time" else fitted)
                 continue
             advance(1)
             if (settled() or proof.lower >= ratio * proof.upper) and last.sets >= fewest_sets:
-                return "reached"
+                return Ending("reached")
 
-            capacity = _capacity(
-                last, problem.settings, proof.ledger.deadline, min(ceiling, most - BATCH)
-            )
-            size = last.mean_size * strata.share
-            if not suggested and size > _SUGGEST_FROM_SIZE:
-                proof.rivals += suggest(proof)
-                suggested = True
-            if may_cut and (cut.limit or size > _CUT_FROM_SIZE):
-                if not cut.limit:  # the sets are about to shrink, so more of them will fit
-                    capacity["memory"], ceiling = max(capacity["memory"], 2 * last.sets), math.inf
-                    largest = int(_LIMIT_FACTOR * math.sqrt(size)) if size > _LIMIT_FROM_SIZE else 0
-                cut = problem.diffusion.cut_at(last.seeds, _CUT_AT_SEEDS)
-            goal = _goal(last, allowed, capacity["memory"], most)
-            if goal.obstacle and last.error <= goal.error:
-                if not (goal.obstacle == "dual-gap" and last.was_cut):
-                    return goal.obstacle
-                # The cut loosens the bound, so it may be to blame: try once more with whole sets.
-                cut, largest, may_cut = UNCUT, 0, False
-                continue
+            was_uncut = not shortcuts.cut.limit
+            shortcuts.learn_from(last)
+            capacity = _capacity(proof, last, fitted)
+            if was_uncut and shortcuts.cut.limit:  # the sets are about to shrink, so more will fit
+                capacity["memory"], fitted = max(capacity["memory"], 2 * last.sets), math.inf
+            forecast = _Forecast(last, proof.ledger.next_risk)
+            goal = _goal(forecast, allowed, capacity)
             limit = min(capacity, key=capacity.__getitem__)
-            if capacity[limit] < _LEAST_GROWTH * last.sets:
-                return limit
-
-            sets = _sets_for(last, goal.error) / (2 if last.error > _OVERFITTED else 1)
-            # A prediction from a far smaller sample is unreliable, so play a cheap round between.
-            if far := sets > max(_MOST_GROWTH * last.sets, 4 * fewest_sets):
-                sets = min(_MOST_GROWTH * last.sets, sets / 8)
-            sets = min(max(sets, _LEAST_GROWTH * last.sets, fewest_sets), capacity[limit])
-            error = last.error * math.sqrt(last.sets / sets)
-            # A round that cannot end the run need not close its gap.
-            scouting = far and error > allowed / 2
-            enough = WIDEST_GAP if scouting else min(allowed - 1.1 * error, WIDEST_GAP)
-
-
-def suggest(proof: Proof) -> list[np.ndarray]:
-    """Return the best seeds on the components of whole live-edge graphs, if the model has any."""
-    problem = proof.problem
-    each = problem.graph.nodes + problem.graph.incoming.weight.sum() / 2
-    graphs = max(_FEWEST_GRAPHS, int(_COMPONENT_WORK / each))
-    stream = derive_seed(problem.seed, "components")
-    if not (found := problem.diffusion.live_components(graphs, stream, problem.threads)):
-        return []
-    cover = Cover.of(found.sets, problem.threads, found.weight)
-    return [improve_by_swaps(cover, proof.matroid, lazy_greedy(cover, proof.matroid))]
+            if goal.obstacle and last.error <= goal.error:
+                if goal.obstacle != "dual-gap" or not last.was_cut:
+                    return Ending(goal.obstacle, last.gap)
+                shortcuts.retreat()
+                plan = plan._replace(sets=last.sets)
+            elif capacity[limit] < _LEAST_GROWTH * last.sets:
+                # More memory is no remedy if something else would stop the run after it.
+                hopeless = limit == "memory" and goal.obstacle and not last.was_cut
+                return Ending(goal.obstacle if hopeless else limit, last.gap)
+            else:
+                plan = _next_plan(forecast, goal, shortcuts, fewest_sets, capacity[limit])
 
 
-def _sets_for(last: Round, error: float) -> float:
-    """Predict how many sets bring the sampling error down to `error`."""
-    return _OVERSHOOT * last.sets * (last.error / error) ** 2 if error > 0 else math.inf
+def _play(proof: Proof, plan: _Plan, shortcuts: Shortcuts, ratio: float) -> Round:
+    allowed = 1 - ratio
+    # A round that cannot end the run need not close its gap.
+    out_of_reach = plan.scouting and plan.error > allowed / 2
+    return proof.play(
+        BATCH * max(1, math.ceil(plan.sets / BATCH)),
+        shortcuts.cut,
+        _GAP_SHARE * max(allowed, plan.error),
+        enough=WIDEST_GAP if out_of_reach else min(allowed - plan.error, WIDEST_GAP),
+        largest=shortcuts.largest,
+        ratio=ratio,
+        scouting=plan.scouting,
+    )
 
 
-def _capacity(last: Round, settings: Settings, deadline: float, ceiling: float) -> dict[str, float]:
+def _first_plan(proof: Proof, shortcuts: Shortcuts) -> _Plan:
+    """Measure one batch of sets, and from their size begin the shortcuts and plan a small round."""
+    problem = proof.strata.sampled
+    probe = problem.diffusion.sample(BATCH, derive_seed(problem.seed, "probe"), problem.threads)
+    size = max(len(probe.members) / BATCH, 1)
+    shortcuts.begin(size)
+    return _Plan(min(_FIRST_SETS, _FIRST_ENTRIES / (shortcuts.largest or size)), 0.5, True)
+
+
+def _next_plan(
+    forecast: _Forecast, goal: _Goal, shortcuts: Shortcuts, fewest_sets: int, most_sets: float
+) -> _Plan:
+    last, sets = forecast.last, forecast.sets_for(goal.error)
+    if not (shortcuts.suggestion_leads or goal.obstacle):
+        harmless = max(_OVERFIT_SHARE * shortcuts.allowed, _FINE_ENOUGH)
+        sets = max(sets, forecast.sets_for_overfit(harmless))
+    if last.cascade_cost and shortcuts.largest:
+        # Sets that stop at a size limit are cheap, and more of them spare expensive cascades.
+        check = last.cascade_cost.visits(goal.error / 2, forecast.risk)
+        sets = max(sets, check / (_VISITS_PER_LIMIT * shortcuts.largest))
+    # A prediction from a far smaller sample is unreliable, so play a cheap round between.
+    if scouting := sets > max(_MOST_GROWTH * last.sets, 4 * fewest_sets):
+        sets = min(_MOST_GROWTH * last.sets, _SCOUTING_SHARE * sets)
+    sets = min(max(sets, _LEAST_GROWTH * last.sets, fewest_sets), most_sets)
+    return _Plan(sets, forecast.error(sets), scouting)
+
+
+def _capacity(proof: Proof, last: Round, fitted: float) -> dict[str, float]:
     """Return how many sets the next round can afford under each limit, with some to spare."""
-    fitting = _MEMORY_SHARE * settings.max_memory * 2**30 / bytes_per_set(last.mean_size)
+    memory = _MEMORY_SHARE * proof.problem.settings.max_memory * 2**30
+    seconds = _SAFE_SHARE * (proof.ledger.deadline - time.monotonic())
     return {
-        "memory": min(fitting, ceiling),
-        "time": _SAFE_SHARE * last.sets * (deadline - time.monotonic()) / max(last.seconds, 1e-6),
+        "memory": min(memory / bytes_per_set(last.mean_size), fitted),
+        "time": last.sets * seconds / max(last.seconds, 1e-6),
+        "sampling": proof.strata.most_sets - BATCH,
     }
 
 
-def _goal(last: Round, allowed: float, fitting_sets: float, most: float) -> _Goal:
-    """Return the sampling error that proves the ratio, or the one to settle for and why."""
+def _goal(forecast: _Forecast, allowed: float, capacity: dict[str, float]) -> _Goal:
+    """Return the error that proves the ratio, or the one to settle for and why."""
+    last = forecast.last
     if last.stalled and last.gap > _HOPELESS_GAP_SHARE * allowed:
-        return _Goal(max(last.gap / 3, _FINE_ENOUGH), "dual-gap")
+        return _Goal(max(_ERROR_PER_GAP * last.gap, _FINE_ENOUGH), "dual-gap")
     error = allowed - (last.gap if last.stalled else min(last.gap, _LIKELY_GAP_SHARE * allowed))
-    needed = _sets_for(last, error)
-    if needed > 4 * fitting_sets or needed > most:
-        return _Goal(max(error, _FINE_ENOUGH), "sampling" if needed > most else "memory")
+    needed = forecast.sets_for(error)
+    if needed > capacity["sampling"]:
+        without_gap = last.stalled and forecast.sets_for(allowed) <= capacity["sampling"]
+        return _Goal(max(error, _FINE_ENOUGH), "dual-gap" if without_gap else "sampling")
+    if needed > _HOPELESS_SETS * capacity["memory"]:
+        return _Goal(max(error, _FINE_ENOUGH), "memory")
     return _Goal(error)
 
 
@@ -189,10 +242,12 @@ def certify(
     lower: float, upper: float, stop: str, settings: Settings, sets: int, gap: float
 ) -> Certificate:
     """Return the certificate for these bounds, with `stop` explained in a sentence."""
+    too_wide = gap >= 1 - settings.ratio
+    effect = "more samples would not mend" if too_wide else "leaves too little for sampling error"
     ending = {
         "reached": "was proved",
         "dual-gap": f"is out of reach: the dual bound stays {gap:.1%} above the best seeds found, "
-        "which more samples would not mend",
+        f"which {effect}",
         "memory": f"needs more RR-T-sets than fit in the limit of {settings.max_memory:g} GiB",
         "time": f"needs more than the time limit of {settings.max_seconds or 0:g} s",
         "sampling": "is finer than any sample can resolve",

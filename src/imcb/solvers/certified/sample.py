@@ -14,6 +14,7 @@ import numpy as np
 from imcb.compiling import kernel
 from imcb.diffusion.base import BATCH, Cut
 from imcb.diffusion.rr_sets import RRSets
+from imcb.solvers.certified.dual import first_prices
 from imcb.solvers.coverage import Cover
 from imcb.solvers.problem import Problem
 from imcb.support.primitives import ONE, STEP, prefetch, scramble
@@ -38,6 +39,18 @@ class Sample(NamedTuple):
     whole: int  # sets from this number on were cut short, or stand in for some that were
     mean_size: float  # the members of a stored set, on average
     walk: float  # how many nodes a set visits, unless its size cuts it short
+    visits: int  # the nodes that all sets together did visit
+
+    def loosening(self, seeds: np.ndarray) -> np.ndarray:
+        """For each size, estimate how much cutting sets at that size would add to the dual bound.
+
+        A cut set has the price 0, which adds at most its weight times the price that it had. The
+        estimate uses the prices that the dual starts from for these seeds.
+        """
+        cover, whole = self.cover, slice(self.whole)
+        paid = cover.weight[whole] * first_prices(cover.hits(seeds)[whole])
+        by_size = np.bincount(np.diff(cover.start.view(np.int64))[whole], paid)
+        return np.cumsum(by_size[::-1])[::-1]
 
 
 class Stored(NamedTuple):
@@ -91,12 +104,12 @@ def draw_sample(
         parts.insert(0, RRSets(problem.graph.nodes, np.arange(len(nodes) + 1), nodes))
         weights.insert(0, lone[nodes])
         whole += len(nodes)
-    mean_size = drawn.entries / count
+    mean_size, visits = drawn.entries / count, drawn.walked
     del drawn  # so that the parts are freed once they are joined
     sets = RRSets.concatenate(parts)
     parts.clear()
     cover = Cover.of(sets, problem.threads, np.concatenate(weights, dtype=np.int32))
-    return Sample(cover, whole, mean_size, walk)
+    return Sample(cover, whole, mean_size, walk, visits)
 
 
 def _stand_ins(
@@ -140,9 +153,10 @@ def draw_sets(
     whole: list[RRSets] = []
     stubs: list[RRSets] = []
     drawn = entries = walked = 0
-    chunk = BATCH * max(
-        1, min(_CHUNK_ENTRIES // problem.graph.nodes // BATCH, _FIRST_CHUNK_BATCHES)
-    )
+    chunk_entries = min(_CHUNK_ENTRIES, allowance / BYTES_PER_ENTRY / _CHUNKS_IN_MEMORY)
+    # Until some sets have been seen, each may hold all nodes.
+    batches = int(min(chunk_entries / problem.graph.nodes / BATCH, _FIRST_CHUNK_BATCHES))
+    chunk = BATCH * max(1, batches)
     if deadline < math.inf:
         chunk = BATCH
     with progress("Sampling", count, "sets") as advance, showing_progress(False):
@@ -165,7 +179,6 @@ def draw_sets(
             each = bytes_per_set(entries / drawn)
             if drawn > BATCH and drawn * each > allowance:
                 raise OverLimit("memory", int(allowance / each))
-            chunk_entries = min(_CHUNK_ENTRIES, allowance / BYTES_PER_ENTRY / _CHUNKS_IN_MEMORY)
             room = chunk_entries * drawn / max(walked, drawn)
             if deadline < math.inf:
                 room = min(room, _CHUNK_SECONDS * chunk / max(time.monotonic() - began, 1e-6))
@@ -197,7 +210,7 @@ def merge_equal(sets: RRSets) -> tuple[RRSets, np.ndarray]:
     return sets.where(merged > 0), merged[merged > 0]
 
 
-@kernel
+@kernel(allocates=False)
 def _fingerprint(start: np.ndarray, members: np.ndarray, prints: np.ndarray) -> None:
     """Hash each set into `prints`. The hash is a sum, so the members' order does not matter."""
     for r in range(len(prints)):
@@ -207,7 +220,7 @@ def _fingerprint(start: np.ndarray, members: np.ndarray, prints: np.ndarray) -> 
         prints[r] = total
 
 
-@kernel
+@kernel(allocates=False)
 def _merge(
     start: np.ndarray,
     members: np.ndarray,

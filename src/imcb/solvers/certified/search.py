@@ -19,9 +19,13 @@ from imcb.solvers.paper.rr_greedy import lazy_greedy, stepwise_continuous_greedy
 from imcb.support.threads import run_together
 
 GREEDY_STEPS = 10  # continuous greedy then secures 1 − 1.1^−10 = 1 − 1/e − 0.018 of the optimum
-_BURSTS = (5, 10, 10, 15, 20, *[30] * 12)  # dual steps between two attempts at better seeds
+_BURSTS = (5, 10, 10, 15, *[20] * 18)  # the dual steps between two looks at the progress
+# Rounding seldom beats greedy with swaps on real networks. It follows these bursts, and any burst
+# during which it has just done so.
+_ROUNDED_BURSTS = (2, 4, 7, 12)
 _CONTINUOUS_FROM = 0.1  # with a smaller gap it adds nothing to rounding the dual's own sets
-_STALLED = 0.1  # a full burst that closes less than this share of the gap ends the search
+_STALLED = 0.07  # a full burst that closes less than this share of the gap ends the search
+_WORTHWHILE_GAIN = 0.05  # seeds count as improving if they gain this share of the tolerance
 _WARM_BURSTS = 3  # slow progress ends the search only after this many bursts
 WIDEST_GAP = 1 / 3  # a wider gap is never accepted, so the seeds keep the greedy guarantee
 
@@ -86,20 +90,22 @@ def search(
         return improve_by_swaps(cover, matroid, round_without_loss(cover, matroid, counts, steps))
 
     # While one burst of dual steps runs, the seeds are worked on from the one before.
-    pending = partial(improve_by_swaps, cover, matroid, best)
+    pending: list[Callable[[], np.ndarray]] = [partial(improve_by_swaps, cover, matroid, best)]
     for number, steps in enumerate(_BURSTS, 1):
         if finished():
             return found()
         gap, before = found().gap, value
-        tasks: list[Callable[[], np.ndarray]] = [partial(burst, steps), pending]
-        counts, seeds = run_together(tasks) if threads > 1 else [task() for task in tasks]
-        offer(seeds)
-        pending = partial(rounded, counts)
+        tasks = [partial(burst, steps), *pending]
+        counts, *attempts = run_together(tasks) if threads > 1 else [task() for task in tasks]
+        for seeds in attempts:
+            offer(seeds)
+        paying = number > 1 and value > before * (1 + _WORTHWHILE_GAIN * tolerance)
+        pending = [partial(rounded, counts)] if paying or number in _ROUNDED_BURSTS else []
         if number == _WARM_BURSTS and found().gap > _CONTINUOUS_FROM and not finished():
             offer(rounded(stepwise_continuous_greedy(cover, matroid, GREEDY_STEPS)))
         warm = number >= _WARM_BURSTS
         closed, gained = gap - found().gap, 1 - before / max(value, 1)
-        if warm and found().gap <= enough and gained < tolerance / 20:
+        if warm and found().gap <= enough and gained < _WORTHWHILE_GAIN * tolerance:
             return found()
         if warm and closed < tolerance / 2 and found().gap < min(3 * tolerance, WIDEST_GAP):
             return found()  # a few more sets are now cheaper than another burst
