@@ -164,8 +164,8 @@ def play_rounds(
                 plan = plan._replace(sets=last.sets)
             elif capacity[limit] < _LEAST_GROWTH * last.sets:
                 # More memory is no remedy if something else would stop the run after it.
-                hopeless = limit == "memory" and goal.obstacle and not last.was_cut
-                return Ending(goal.obstacle if hopeless else limit, last.gap)
+                beyond = goal.obstacle if limit == "memory" and not last.was_cut else None
+                return Ending(beyond or limit, last.gap)
             else:
                 plan = _next_plan(forecast, goal, shortcuts, fewest_sets, capacity[limit])
 

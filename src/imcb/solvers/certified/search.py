@@ -95,7 +95,7 @@ def search(
         if finished():
             return found()
         gap, before = found().gap, value
-        tasks = [partial(burst, steps), *pending]
+        tasks: list[Callable[[], np.ndarray]] = [partial(burst, steps), *pending]
         counts, *attempts = run_together(tasks) if threads > 1 else [task() for task in tasks]
         for seeds in attempts:
             offer(seeds)
