@@ -4,7 +4,7 @@ The options are declared in `imcb.options`, which also writes their entries into
 The signatures repeat their names and defaults for editors, and a test keeps the two in step.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Unpack
 
 from imcb.diffusion.triggering import TriggeringModel
@@ -39,6 +39,9 @@ def read_network(
     source: str | int | None = None,
     target: str | int | None = None,
     weight_column: str | int | None = None,
+    within: str | int | None = None,
+    where: str | Sequence[str] | None = None,
+    missing: str | float | Sequence[str | float] | None = None,
     header: bool | None = None,
     encoding: str | None = None,
     member: str | None = None,

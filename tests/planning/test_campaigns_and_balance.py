@@ -106,7 +106,7 @@ def test_select_and_evaluate_agree_with_the_obvious(flags, seeds, spread, value)
             "node 'b' is 'maybe', not yes or no",
         ),
         ("select --total 1 --eligible leader", "Yes", "", "node 'b' is blank"),
-        ("select --total 1 --eligible side=z", "", "", "nobody is eligible"),
+        ("select --total 1 --eligible side=z", "", "", "'side' is never 'z'"),
         ("select --total 1 --eligible leaders.txt", "", "", "no file 'leaders.txt'"),
         ("select --total 1 --fixed ab.txt", "", "", "2 fixed seeds ('a', 'b'), but the total"),
         ("select --beta 0.1 --group-by side --fixed ab.txt", "", "", "community 'x' is 1"),

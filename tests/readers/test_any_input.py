@@ -9,12 +9,13 @@ from hypothesis import strategies as st
 from imcb.errors import InputError
 from imcb.network.communities import partition_from_names
 from imcb.readers.edges import DIRECTIONS
-from imcb.readers.formats.detection import GRAPH_FILES, LAYOUTS
+from imcb.readers.formats.detection import GRAPH_FILES
 from imcb.readers.networks import read_network
 from imcb.readers.nodes.attributes import attach_nodes
-from imcb.readers.nodes.budgets import read_budgets
+from imcb.readers.nodes.budget_files import read_budgets
 from imcb.readers.nodes.communities import read_communities
 from imcb.readers.nodes.seeds import read_seeds
+from imcb.readers.tables.decision import LAYOUTS
 
 SAMPLES = [
     "1 2\n2 3\n3 1\n",
@@ -69,7 +70,7 @@ inputs = st.one_of(
     st.sampled_from([None, *DIRECTIONS]),
     st.sampled_from(["wc", "column", "counts"]),
     st.sampled_from([{}, {}, {"header": True}, {"header": False}, {"source": 2}, {"target": "a"}])
-    | st.sampled_from([{}, *({"format": name} for name in (*LAYOUTS, *GRAPH_FILES))]),
+    | st.sampled_from([{}, *({"format": name} for name in (*LAYOUTS, "mtx", *GRAPH_FILES))]),
 )
 def test_networks(save, content, direction, weights, options):
     try:

@@ -7,16 +7,31 @@ from imcb.network.communities import Partition, partition_from_names
 from imcb.network.graph import Network
 from imcb.support.messages import counted, did_you_mean, listed, shown
 
-BLANK = "(blank)"
+BLANK, NO_ROW = "(blank)", "(no row)"
 
 
 def attribute(network: Network, name: object, flag: str) -> Sequence[str]:
-    """One text per node, "" for a blank. `flag` opens the message if there is no such attribute."""
+    """Return a text for each node, "" for a blank. `flag` opens the message if there is none."""
+    return network.attributes[_spelling(network, name, flag)]
+
+
+def without_row(network: Network, name: object) -> set[int]:
+    """Return the nodes that have no row in the table from which this attribute came."""
+    return set(network.rowless.get(_spelling(network, name, ""), ()))
+
+
+def with_no_row(network: Network, name: str) -> list[str]:
+    """Return an attribute's texts, with "(no row)" for the nodes that its table lacks."""
+    rowless = without_row(network, name)
+    return [NO_ROW if v in rowless else text for v, text in enumerate(network.attributes[name])]
+
+
+def _spelling(network: Network, name: object, flag: str) -> str:
     known, wanted = network.attributes, str(name)
     if wanted in known:
-        return known[wanted]
+        return wanted
     if len(alike := [n for n in known if n.casefold() == wanted.strip().casefold()]) == 1:
-        return known[alike[0]]
+        return alike[0]
     held = (
         f"the attributes are {listed(list(known), 20)}{did_you_mean(wanted, known)}"
         if known
@@ -26,12 +41,15 @@ def attribute(network: Network, name: object, flag: str) -> Sequence[str]:
 
 
 def group_by(network: Network, names: str | Sequence[str], notes: list[str]) -> Partition:
-    """A community for each value of an attribute, or each combination of several."""
+    """Make a community of each value of an attribute, or each combination of several."""
     names = list(dict.fromkeys([names] if isinstance(names, str) else names))
-    columns = [attribute(network, name, "--group-by") for name in names]
+    columns = [with_no_row(network, _spelling(network, name, "--group-by")) for name in names]
     for name, column in zip(names, columns, strict=True):
-        if not any(column):
+        if set(column) <= {"", NO_ROW}:
             raise InputError(f"--group-by: attribute {shown(name)} is blank for every node")
+        if rowless := without_row(network, name):
+            count = counted(len(rowless), "node")
+            notes.append(f"no row gives {shown(name)} for {count}, grouped as {shown(NO_ROW)}")
         if blanks := sum(not value for value in column):
             notes.append(
                 f"{shown(name)} is blank for {counted(blanks, 'node')}, grouped as {shown(BLANK)}"

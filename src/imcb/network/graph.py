@@ -106,7 +106,10 @@ class Network:
     attributes : mapping of str to sequence of str, default {}
         Each attribute has a text for every node, and "" for a blank.
     read : mapping, default {}
-        How the input was read, such as its `format`, `direction` and `first_edges`.
+        How the input was read, such as its `format`, `direction` and `first_edges`. Its
+        `cautions` are the notes that every result repeats.
+    rowless : mapping of str to sequence of int, default {}
+        For an attribute from a table, the nodes that have no row there.
     nodes, arcs : int
         How many there are. An undirected edge is two arcs.
     numbers : dict of str to int
@@ -125,9 +128,11 @@ class Network:
     notes: tuple[str, ...] = ()
     attributes: Mapping[str, Sequence[str]] = field(default_factory=dict, repr=False)
     read: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    rowless: Mapping[str, Sequence[int]] = field(default_factory=dict, repr=False)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"attributes": {}, "read": {}, **state})  # Older pickles lack these.
+        # Older pickles lack these.
+        vars(self).update({"attributes": {}, "read": {}, "rowless": {}, **state})
 
     @property
     def nodes(self) -> int:

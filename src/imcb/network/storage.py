@@ -12,12 +12,17 @@ from imcb.support.files import PathLike, load_arrays, save_arrays
 
 _NETWORK = ("imcb network", 1)
 _PARTITION = ("imcb partition", 1)
+_KEPT_OF_READ = ("cautions", "within")
 
 
 def save_network(path: PathLike, network: Network) -> None:
     texts = {"labels": _pack(network.labels), "notes": _pack(network.notes)}
     if network.attributes:  # an optional member, which a reader may pass over
         texts["attributes"] = _pack([[name, *cells] for name, cells in network.attributes.items()])
+    # So is this. Of how the network was read, it has what later steps depend on.
+    read = {name: network.read[name] for name in _KEPT_OF_READ if network.read.get(name)}
+    if read or network.rowless:
+        texts["reading"] = _pack([read, network.rowless])
     save_arrays(path, *_NETWORK, {**network.graph.incoming._asdict(), **texts})
 
 
@@ -26,7 +31,9 @@ def load_network(path: PathLike) -> Network:
     graph = Graph(Adjacency(*(arrays[name] for name in Adjacency._fields)))
     columns = _unpack(arrays["attributes"]) if "attributes" in arrays else []
     attributes = {name: cells for name, *cells in columns}
-    return Network(graph, _unpack(arrays["labels"]), tuple(_unpack(arrays["notes"])), attributes)
+    read, rowless = _unpack(arrays["reading"]) if "reading" in arrays else ({}, {})
+    labels, notes = _unpack(arrays["labels"]), tuple(_unpack(arrays["notes"]))
+    return Network(graph, labels, notes, attributes, read, rowless)
 
 
 def save_partition(path: PathLike, partition: Partition) -> None:

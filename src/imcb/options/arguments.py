@@ -67,7 +67,8 @@ class Arguments:
     def input_files(self) -> list[PathLike]:
         """List the files that the call reads, which it must not overwrite."""
         named = [self[name] for name, option in self._options.items() if option.names_input]
-        return [value for value in (self.network, *named) if _is_file(value)]
+        listed = [item for value in named if isinstance(value, list | tuple) for item in value]
+        return [value for value in (self.network, *named, *listed) if _is_file(value)]
 
     def record(self) -> dict[str, Any]:
         """Return the options that have a value, in a form that JSON holds and users can share."""
@@ -86,6 +87,10 @@ def _is_file(value: Any) -> bool:
     return is_path(value) and os.path.exists(value)
 
 
+def _is_file_or_condition(value: Any) -> bool:
+    return _is_file(value) or (isinstance(value, str) and bool({*"=<>"} & {*value}))
+
+
 def _recorded(option: Option, value: Any) -> Any:
     if option.names_input and _is_file(value):
         return described(value)
@@ -95,5 +100,7 @@ def _recorded(option: Option, value: Any) -> Any:
         is_whole = isinstance(value, Integral) and option.kind.parse is not float
         return int(value) if is_whole else float(value)
     if option.repeats and isinstance(value, list | tuple):
+        if option.names_input and not any(map(_is_file_or_condition, value)):
+            return described(value)  # a list of nodes, which may be long
         return ", ".join(str(_recorded(option, item)) for item in value)
     return described(value)

@@ -15,7 +15,7 @@ def _checked_nodes(name: str, nodes: Any) -> Any:
 
 def _checked_acceptance(name: str, accept: Any) -> Any:
     """Return one probability as a float, and an attribute's name or a mapping as it is."""
-    from imcb.readers.tables.numerals import parse_number
+    from imcb.readers.cells.numerals import parse_number
 
     if hasattr(accept, "items"):
         return accept
@@ -40,15 +40,17 @@ WHO_IS_CHOSEN = (
             lambda value: is_path(value) or is_collection(value),
         ),
         "Only these nodes may be chosen: a file of them, an attribute that says yes or no, or "
-        "ATTR=VALUE.",
+        "a condition as for --where. Of several, all must hold.",
         otherwise="everyone",
+        repeats=True,
         names_input=True,
     ),
     Option(
         "fixed",
         "FILE",
         NODE_LIST,
-        "Seeds that are recruited already. They count toward their budgets.",
+        "Seeds that are recruited already. They count toward their budgets. Several lists add up.",
+        repeats=True,
         names_input=True,
     ),
 )

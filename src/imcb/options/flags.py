@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from imcb.options.commands import Command
+from imcb.options.commands import Command, options_of
 from imcb.support.option import Option
 
 
@@ -16,6 +16,7 @@ class NetworkCommand(click.Command):
 
     def __init__(self, *, options: Command, **settings: Any) -> None:
         self._groups = {title: list(map(_as_flag, group)) for title, group in options.items()}
+        self._options = options_of(options)
         json_flag = click.Option(["--json", "as_json"], is_flag=True, help="Print JSON.")
         self._groups["Output"].append(json_flag)
         flags = [flag for group in self._groups.values() for flag in group]
@@ -23,7 +24,12 @@ class NetworkCommand(click.Command):
         super().__init__(**settings)
 
     def invoke(self, ctx: click.Context) -> Any:
-        ctx.params = {name: value for name, value in ctx.params.items() if value not in (None, ())}
+        """Pass on what was given: a single value as itself, and a repeated flag's as a tuple."""
+        for name, option in self._options.items():
+            if len(values := tuple(dict.fromkeys(ctx.params[name]))) > 1 and not option.repeats:
+                raise click.UsageError(f"{option.flag} is given {len(values)} times; give it once")
+            ctx.params[name] = values if len(values) > 1 else next(iter(values), None)
+        ctx.params = {name: value for name, value in ctx.params.items() if value is not None}
         return super().invoke(ctx)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
@@ -46,12 +52,12 @@ def _as_flag(option: Option) -> click.Option:
         text += f" [default: {default}]"
     if option.kind.parse is bool:
         both = f"{option.flag}/--no-{option.flag.removeprefix('--')}"
-        return click.Option([both, option.name], default=None, help=text)
+        return click.Option([both, option.name], multiple=True, default=(), help=text)
     return click.Option(
         [option.flag, option.name],
         metavar=option.metavar,
         type=option.kind.parse,
-        multiple=option.repeats,
+        multiple=True,  # so that a second value is seen, and does not just replace the first
         required=option.required,
         help=text,
     )

@@ -1,6 +1,7 @@
 """The options that say how a network is read."""
 
 from collections.abc import Sequence
+from numbers import Real
 from typing import Any, TypedDict
 
 from imcb.support.checks import check_exists, is_path, refusal
@@ -15,6 +16,9 @@ class Reading(TypedDict, total=False):
     source: str | int | None
     target: str | int | None
     weight_column: str | int | None
+    within: str | int | None
+    where: str | Sequence[str] | None
+    missing: str | float | Sequence[str | float] | None
     header: bool | None
     encoding: str | None
     member: str | None
@@ -35,6 +39,14 @@ def _checked_node_table(name: str, table: Any) -> Any:
     if not (is_path(table) or hasattr(table, "columns")):
         raise refusal(name, "a file or a data frame", table)
     return table
+
+
+def _one_or_several(python: str, wanted: str, *types: type) -> Kind:
+    def holds(value: Any) -> bool:
+        items = value if isinstance(value, list | tuple) else [value]
+        return all(isinstance(item, types) and not isinstance(item, bool) for item in items)
+
+    return satisfying(python, f"{wanted}, or a list of them", holds)
 
 
 # These options go to `readers.networks.as_network`, which checks the names of formats and
@@ -64,8 +76,42 @@ NETWORK = (
         otherwise="wc",
     ),
     Option("source", "COLUMN", COLUMN, "The column of sources, by name or by number from 1."),
-    Option("target", "COLUMN", COLUMN, "The column of targets."),
-    Option("weight_column", "COLUMN", COLUMN, "The column of probabilities, or of counts."),
+    Option(
+        "target",
+        "COLUMN",
+        COLUMN,
+        "The column of targets. In a survey, a list or a pattern such as 'net1_*' names several. "
+        "Columns of ticks name the people in their headings.",
+    ),
+    Option(
+        "weight_column",
+        "COLUMN",
+        COLUMN,
+        "The column of probabilities, or of counts. In a list such as AB,BA the second column is "
+        "for the opposite direction.",
+    ),
+    Option(
+        "within",
+        "COLUMN",
+        COLUMN,
+        "Ids count within each value of this column, such as a village, and a node is called "
+        "VALUE/ID. An empty name says that ids hold throughout.",
+    ),
+    Option(
+        "where",
+        "CONDITION",
+        _one_or_several("str or list of str", "a condition such as 'tie>0'", str),
+        "Only rows that meet this are ties: COLUMN=a,b or COLUMN!=a,b, or <, <=, > or >= with a "
+        "number. An empty condition says that all rows are.",
+        repeats=True,
+    ),
+    Option(
+        "missing",
+        "CODE",
+        _one_or_several("str, float or list of them", "a code such as -99", str, Real),
+        "This value means nobody. An empty code says that no further ones do.",
+        repeats=True,
+    ),
     Option(
         "header",
         "",

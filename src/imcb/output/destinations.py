@@ -47,8 +47,16 @@ class PlanFiles:
         """Write an `Evaluation`. `community` and `seeds` give its nodes by number."""
         if self.seeds is not None:
             home = {seed: group.id for group in result.communities for seed in group.seeds}
+            # The node table's columns tell a field team whom to visit.
+            names = network.read.get("node_table", [])
+            header = [f"{n} (node table)" if n in ("node", "community") else n for n in names]
+            columns = [network.attributes[name] for name in names]
+            rows = [
+                (seed, home[seed], *(cells[network.numbers[seed]] for cells in columns))
+                for seed in result.seeds
+            ]
             with saving(self.seeds, result):
-                write_rows(self.seeds, ["node", "community"], ((s, home[s]) for s in result.seeds))
+                write_rows(self.seeds, ["node", "community", *header], rows)
         if self.report is not None:
             from imcb.output.pages.result import report_page
 

@@ -7,7 +7,7 @@ from imcb.network.budgets import budgets_from_beta, budgets_from_mapping
 from imcb.options.arguments import Arguments
 from imcb.options.goal import BUDGET, REACH, ROUNDING
 from imcb.planning.instance import Instance
-from imcb.readers.nodes.budgets import read_budgets
+from imcb.readers.nodes.budget_files import read_budgets
 from imcb.solvers.problem import Problem
 from imcb.solvers.registry import find_algorithm
 from imcb.solvers.settings import Settings

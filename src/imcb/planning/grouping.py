@@ -9,9 +9,9 @@ from imcb.network.attributes import group_by
 from imcb.network.communities import METHODS, Partition, detect_communities
 from imcb.network.graph import Graph, Network
 from imcb.options.arguments import Arguments
+from imcb.readers.cells.labels import note_lookalikes
 from imcb.readers.inputs import Inputs
 from imcb.readers.memberships import read_membership
-from imcb.readers.tables.labels import note_lookalikes
 
 # CNM is slow on large graphs and on hubs. Moving these would change the communities users get.
 _CNM_MAX_NODES = 1_000

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from imcb.errors import InputError
+from imcb.network.attributes import with_no_row
 from imcb.network.graph import Network
 from imcb.options.arguments import Arguments
 from imcb.output.destinations import writable, write_communities
@@ -45,6 +46,7 @@ def _network_facts(network: Network) -> dict[str, Any]:
         "min_probability": float(weight.min()) if graph.arcs else None,
         "max_probability": float(weight.max()) if graph.arcs else None,
         "attributes": {
-            name: dict(Counter(values).most_common()) for name, values in network.attributes.items()
+            name: dict(Counter(with_no_row(network, name)).most_common())
+            for name in network.attributes
         },
     }

@@ -1,6 +1,18 @@
-"""From a user's file or object to a network, as people really save them.
+"""Read networks, and files about their nodes, as people really save them.
 
-`inputs` serves one call, under its `options`. `networks` takes a file through `files`, `tables` and
-`formats` to `edges`, which builds the graph. `nodes` reads files about a network already known,
-and `campaign` turns its attributes and lists of nodes into the rules of a campaign.
+inputs       the network of one call, and the notes on it
+memberships  the communities that a caller gives
+node_lists   the seeds and other lists of nodes that a caller gives
+campaign     who is eligible, who accepts, and what each node is worth
+networks     takes a file or an object through the packages below; start here
+nodes        node tables, and files of communities, budgets and seeds
+formats      tells graph files and Python objects from tables, and reads them
+tables       works out what a table is, and reads it
+edges        the edges as they are listed, and the step from there to a network
+request      what the user said about a file
+conditions   conditions such as `age>=18`
+cells        splits text into cells, and reads the values in them
+files        turns a file or a data frame into text
+vocabulary   what the names of columns mean
+thresholds   every number on which a reading turns
 """

@@ -2,22 +2,20 @@
 
 import math
 import os
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from imcb.errors import InputError
+from imcb.network.attributes import without_row
+from imcb.readers.cells.numerals import DECIMAL_COMMA, ambiguous_number, parse_number
+from imcb.readers.conditions import Condition
 from imcb.readers.inputs import Inputs
 from imcb.readers.node_lists import label_of, read_node_list
-from imcb.readers.tables.labels import canonical
-from imcb.readers.tables.numerals import parse_number
-from imcb.support.checks import described, is_path
-from imcb.support.messages import listed, shown
+from imcb.support.checks import described, is_collection, is_path
+from imcb.support.messages import counted, listed, shown
 
-_YES, _NO = ("yes", "y", "true", "t", 1), ("no", "n", "false", "f", 0)
-_GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # 1,250 is a fraction or over a thousand
 _LARGEST_VALUE = 1e100  # Sums of values, and their squares, must not overflow.
 
 
@@ -27,12 +25,16 @@ def read_campaign(inputs: Inputs, given: Mapping[str, Any]) -> dict[str, Any]:
     everyone = np.ones(inputs.network.nodes, bool)
     asked = everyone.copy()  # Only those who may be asked need a chance of accepting.
     if "eligible" in given:
-        rules["eligible"] = _eligible(inputs, given["eligible"])
+        parts = _parts(inputs, given["eligible"])
+        rules["eligible"] = np.logical_and.reduce([_eligible(inputs, part) for part in parts])
         if not rules["eligible"].any():
-            raise InputError(f"--eligible: nobody is eligible by {described(given['eligible'])}")
+            raise InputError(
+                f"--eligible: nobody is eligible by {' and '.join(map(described, parts))}"
+            )
         asked &= rules["eligible"]
     if "fixed" in given:
-        rules["fixed"] = read_node_list(inputs, given["fixed"], "fixed").astype(np.int64)
+        lists = [read_node_list(inputs, part, "fixed") for part in _parts(inputs, given["fixed"])]
+        rules["fixed"] = np.array(list(dict.fromkeys(np.concatenate(lists).tolist())), np.int64)
         asked[rules["fixed"]] = False
     if isinstance(given.get("accept"), float):
         rules["accept"] = np.full(len(asked), given["accept"])
@@ -47,53 +49,57 @@ def read_campaign(inputs: Inputs, given: Mapping[str, Any]) -> dict[str, Any]:
     return rules
 
 
+def _parts(inputs: Inputs, given: Any) -> list[Any]:
+    """Split the value of an option that repeats. A list of nodes is a single part."""
+    if not isinstance(given, list | tuple):
+        return [given]
+
+    def is_part(item: Any) -> bool:
+        if not isinstance(item, os.PathLike) and str(item) in inputs.network.numbers:
+            return False
+        name = Condition.parse(str(item), list(inputs.network.attributes)).column.casefold()
+        is_condition = name in map(str.casefold, inputs.network.attributes)
+        return is_collection(item) or is_condition or (is_path(item) and os.path.exists(item))
+
+    return list(given) if any(map(is_part, given)) else [given]
+
+
 def _eligible(inputs: Inputs, given: Any) -> np.ndarray:
-    names = {name.casefold() for name in inputs.network.attributes}
-    name, equals, wanted = str(given).partition("=")
-    if str(given).casefold() in names:
-        name, equals = str(given), ""
-    is_attribute = isinstance(given, str) and name.strip().casefold() in names
+    """Return who is in a list or a file, or meets a condition."""
+    network = inputs.network
+    condition = Condition.parse(str(given), list(network.attributes))
+    is_attribute = condition.column.casefold() in map(str.casefold, network.attributes)
     is_file = is_path(given) and os.path.exists(given) and not os.path.isdir(given)
-    if is_attribute and is_file:
+    if is_attribute and is_file and isinstance(given, str):
         raise InputError(
             f"--eligible: {shown(given)} is both an attribute and a file; "
             f"write ./{given} for the file, or rename it"
         )
     if is_file or not isinstance(given, str):
-        return np.isin(np.arange(inputs.network.nodes), read_node_list(inputs, given, "eligible"))
+        return np.isin(np.arange(network.nodes), read_node_list(inputs, given, "eligible"))
+    texts = inputs.attribute(condition.column, f"--eligible: there is no file {shown(given)}")
+    rowless = without_row(network, condition.column)
+    distinct = list(dict.fromkeys(text for node, text in enumerate(texts) if node not in rowless))
 
-    texts = inputs.attribute(name, f"--eligible: there is no file {shown(given)}")
-    meanings = {text: _meaning(text) for text in dict.fromkeys(texts)}
-    if equals and _meaning(wanted) not in meanings.values():
-        raise InputError(
-            f"--eligible: nobody is eligible, as no node's {shown(name)} is {shown(wanted)}; "
-            f"its values are {listed(list(meanings), 10)}"
+    def place(at: int) -> str:
+        return f"node {shown(network.labels[texts.index(distinct[at])])}"
+
+    holds = dict(zip(distinct, condition.holds(distinct, "--eligible", place), strict=True))
+    if rowless:
+        inputs.note(
+            f"not eligible, for want of a row in the node table: {counted(len(rowless), 'node')}"
         )
-    for text, meaning in () if equals else meanings.items():
-        if meaning not in _YES + _NO:
-            label = inputs.network.labels[texts.index(text)]
-            raise InputError(
-                f"--eligible: {shown(name)} of node {shown(label)} "
-                f"is {shown(text) if text else 'blank'}, not yes or no; "
-                f"--eligible {name}=VALUE takes the nodes with one value"
-            )
-    chosen = (_meaning(wanted),) if equals else _YES
-    return np.array([meanings[text] in chosen for text in texts])
-
-
-def _meaning(text: str) -> str | float:
-    """Yes and yes mean the same, as do 1 and 1.0."""
-    number = parse_number(text)
-    exact = number is not None and abs(number) < 2**53
-    return number if number is not None and exact else canonical(text).strip().casefold()
+    return np.array([node not in rowless and holds[text] for node, text in enumerate(texts)])
 
 
 def _numbers(inputs: Inputs, given: Any, flag: str, needed: np.ndarray, most: float) -> np.ndarray:
-    """A number from 0 to `most` for each node. It may be blank where it is not `needed`."""
+    """Read a number from 0 to `most` for each node. It may be blank where it is not `needed`."""
     labels = inputs.network.labels
     texts: Sequence[str]
     if isinstance(given, str):
         texts, what = inputs.attribute(given, f"--{flag}"), shown(given)
+        if rowless := [labels[v] for v in sorted(without_row(inputs.network, given)) if needed[v]]:
+            raise InputError(f"--{flag}: the node table has no row for node {listed(rowless, 3)}")
     else:
         cells = {label_of(inputs.network, node): str(value) for node, value in given.items()}
         if unknown := [label for label in cells if label not in inputs.network.numbers]:
@@ -101,14 +107,17 @@ def _numbers(inputs: Inputs, given: Any, flag: str, needed: np.ndarray, most: fl
         texts, what = [cells.get(label, "") for label in labels], "the entry"
 
     numbers = {text: parse_number(text) for text in dict.fromkeys(texts)}
-    decimal_comma = any("," in text and not _GROUPED.fullmatch(text) for text in numbers)
+    table = inputs.network.attributes.values() if isinstance(given, str) else ()
+    has_decimal_commas = any(
+        DECIMAL_COMMA.fullmatch(text) for cells in table for text in set(cells)
+    )
+    if unclear := ambiguous_number(list(numbers), has_decimal_commas):
+        raise InputError(f"--{flag}: in {what}, {unclear}")
     for text, number in numbers.items():
         if not text:
             fault = "is blank"
         elif number is None:
             fault = f"is {shown(text)}, not a number"
-        elif _GROUPED.fullmatch(text) and ("," in text) != decimal_comma:
-            fault = f"is {text}, which is ambiguous; write it without a thousands separator"
         elif not 0 <= number <= most:
             allowed = "a probability from 0 to 1" if most == 1 else "a value from 0"
             fault = f"is {text}, {'too large' if math.isinf(number) else 'not ' + allowed}"

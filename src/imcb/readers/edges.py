@@ -1,20 +1,27 @@
 """Edges as a file lists them, and the step from there to a network."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 
 from imcb.errors import InputError
 from imcb.network.graph import Adjacency, Graph, Network, even_weights
+from imcb.readers.cells.missing import text_of
+from imcb.readers.cells.numerals import HIGHEST, NUMBER, parse_number, parse_weight
 from imcb.readers.files import limits
-from imcb.readers.tables.columns import ignored_weights, negative_ties
-from imcb.readers.tables.numerals import HIGHEST, NUMBER, parse_number, parse_weight
+from imcb.readers.request import ignored_weights
 from imcb.support.messages import counted, shown
 
 DIRECTIONS = ("as-listed", "undirected", "reversed", "lower-triangle")
 _SHOWN, _SEARCHED = 3, 1_000  # edges, to let the user check the reading
+
+
+class Caution(str):
+    """A note that matters enough to be repeated with every result, in its "Read" lines."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +40,8 @@ class EdgeList:
     attributes: Mapping[str, Sequence[str]] = field(default_factory=dict, repr=False)  # of nodes
     format: str = "edges"
     unclear_direction: str = ""  # why the user must say it
+    rowless: Mapping[str, Sequence[int]] = field(default_factory=dict, repr=False)  # as in Network
+    plan: Mapping[str, Any] = field(default_factory=dict)  # a table's part of `Network.read`
 
     def place(self, edge: int) -> str:
         """How a message about this edge opens."""
@@ -46,6 +55,11 @@ class EdgeList:
         arrays = {name: getattr(self, name) for name in names}
         return replace(self, **{n: a[kept] for n, a in arrays.items() if isinstance(a, np.ndarray)})
 
+    def renumbered(self, labels: Sequence[str], numbers: np.ndarray) -> "EdgeList":
+        """The same edges, in which node i has become node `numbers[i]` of the new `labels`."""
+        sources, targets = numbers[self.sources], numbers[self.targets]
+        return replace(self, labels=labels, sources=sources, targets=targets)
+
     def first_line(self, node: int) -> int:
         assert self.lines is not None
         return int(self.lines[np.argmax((self.sources == node) | (self.targets == node))])
@@ -56,12 +70,30 @@ def weighed(edges: EdgeList, kind: str, notes: list[str]) -> EdgeList:
     values = edges.weights
     assert values is not None
     if kind and len(wrong := np.flatnonzero(~((values >= 0) & (values <= HIGHEST[kind])))):
-        parse_weight(str(values[wrong[0]]).removesuffix(".0"), kind, edges.place(wrong[0]))
+        parse_weight(text_of(float(values[wrong[0]])), kind, edges.place(wrong[0]))
     if not kind and np.any(values != 1):
         notes.append(ignored_weights("the values of the entries"))
         if negative := int(np.count_nonzero(values < 0)):
             notes.append(negative_ties(negative))
     return replace(edges, weights=values if kind else None, notes=tuple(notes))
+
+
+def negative_ties(count: int) -> Caution:
+    return Caution(
+        f"{counted(count, 'edge')} of negative weight will spread influence like any other, even "
+        "if that stands for distrust or dislike; in a table, --where leaves rows out"
+    )
+
+
+def check_labels(labels: Sequence[str], origin: str) -> None:
+    """Refuse labels that are not distinct, or not text that a file can hold."""
+    seen = set()
+    for label in labels:
+        if not label or re.search("[\0\ud800-\udfff]", label):
+            raise InputError(f"{origin}: {shown(label)} cannot be a node's label")
+        if label in seen:
+            raise InputError(f"{origin}: two different nodes are both called {shown(label)}")
+        seen.add(label)
 
 
 def check_direction(direction: str | None) -> None:
@@ -134,8 +166,11 @@ def build_network(
         "direction": direction
         or ("undirected" if np.all(both_ways) else "mixed" if np.any(both_ways) else "as-listed"),
         "first_edges": [[edges.labels[node] for node in pair] for pair in pairs[:_SHOWN]],
+        "cautions": [str(note) for note in notes if isinstance(note, Caution)],
+        **edges.plan,
     }
-    return Network(graph, edges.labels, tuple(notes), edges.attributes, read)
+    texts = tuple(map(str, notes))
+    return Network(graph, edges.labels, texts, edges.attributes, read, edges.rowless)
 
 
 def _shares(keys: np.ndarray, first: np.ndarray, counts: np.ndarray | None) -> np.ndarray:

@@ -7,10 +7,10 @@ import numpy as np
 
 from imcb.errors import InputError
 from imcb.network.communities import Partition, partition_from_mapping
+from imcb.readers.cells.missing import text_of
+from imcb.readers.cells.numerals import is_count
 from imcb.readers.inputs import Inputs
 from imcb.readers.nodes.communities import read_communities
-from imcb.readers.tables.missing import text_of
-from imcb.readers.tables.numerals import is_count
 from imcb.support.checks import is_collection, is_path, refusal
 from imcb.support.messages import listed, shown
 

@@ -1,19 +1,21 @@
 """Read a network from a file of any supported kind, or from a Python object."""
 
 import os
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from imcb.errors import InputError
 from imcb.network.graph import Network
+from imcb.readers.cells.missing import text_of
 from imcb.readers.edges import EdgeList, build_network, check_direction, parse_weights
 from imcb.readers.files.archives import Chooser, unpack
+from imcb.readers.files.data_frames import read_statistics_file
 from imcb.readers.files.decoding import decode
 from imcb.readers.files.workbooks import read_workbook
-from imcb.readers.formats.detection import check_format, read_table, read_text
+from imcb.readers.formats.detection import check_format, read_sheet, read_text, sheet_evidence
 from imcb.readers.formats.python_objects import edges_of
-from imcb.readers.tables.columns import Column, Request
-from imcb.readers.tables.rows import Table
-from imcb.readers.tables.splitting import CSV
+from imcb.readers.request import Request
 from imcb.support.files import PathLike
 
 _LIKELY_NAMES = (
@@ -24,33 +26,22 @@ _LIKELY_NAMES = (
 )
 
 
-def read_edges(
-    path: PathLike,
-    *,
-    weights: str | float = "wc",
-    source: Column = None,
-    target: Column = None,
-    weight_column: Column = None,
-    header: bool | None = None,
-    encoding: str | None = None,
-    member: str | None = None,
-    format: str | None = None,
-) -> EdgeList:
+def read_edges(path: PathLike, *, encoding: str | None = None, **options: Any) -> EdgeList:
     """Read the edges as the file lists them. Their weights are read for "column" and "counts".
 
-    `source`, `target` and `weight_column` are columns' names, or their numbers from 1. `header`
-    says whether the first line is something other than an edge. `member` names a file in an
-    archive, a sheet of a workbook, or one network of several. `format` overrules the guess.
+    `options` are those of `options.reading.NETWORK`, except for `direction`.
     """
-    check_format(format)
-    notes: list[str] = []
-    chooser = Chooser(_LIKELY_NAMES, member, notes)
+    request, notes = _request(**options), list[str]()
+    chooser = Chooser(_LIKELY_NAMES, request.member, notes)
     document = unpack(path, chooser)
-    origin, kind = document.origin, _kind(_settled(weights, weight_column))
-    unused = None if chooser.used else member
-    request = Request(kind, source, target, weight_column, header, format, unused, document.suffix)
+    origin = document.origin
+    sheet = read_statistics_file(document)
     if document.is_workbook:
-        return read_table(Table(origin, read_workbook(document, chooser), CSV), request, notes)
+        sheet = read_workbook(document, chooser, lambda sheet: sheet_evidence(sheet, request))
+    member = None if chooser.used else request.member
+    request = replace(request, member=member, suffix=document.suffix)
+    if sheet is not None:
+        return read_sheet(origin, sheet, request, notes)
     data = decode(document, encoding, notes, "a network")
     del document
     return read_text(origin, data, request, notes)
@@ -59,12 +50,7 @@ def read_edges(
 def read_network(
     path: PathLike, direction: str | None = None, weights: str | float = "wc", **options: Any
 ) -> Network:
-    """Read a network file. `options` are the keywords of `read_edges`.
-
-    `direction` is "as-listed", "undirected", "reversed" or "lower-triangle"; by default it is as
-    the file declares, else as listed. `weights` is "wc" (1/in-degree), "column", "counts" or
-    a probability.
-    """
+    """Read a network file. `options` are the keywords of `read_edges`."""
     check_direction(direction)
     weights = _settled(weights, options.get("weight_column"))
     edges = read_edges(path, weights=weights, **options)
@@ -72,39 +58,39 @@ def read_network(
 
 
 def as_network(
-    thing: Any,
-    direction: str | None = None,
-    weights: str | float | None = None,
-    *,
-    source: Column = None,
-    target: Column = None,
-    weight_column: Column = None,
-    format: str | None = None,
-    **file_options: Any,
+    thing: Any, direction: str | None = None, weights: str | float | None = None, **options: Any
 ) -> Network:
     """Take a Network, a path, a graph, a data frame, a matrix or a list of edges.
 
     A Network keeps its arcs and probabilities unless `direction` or `weights` is given.
     """
-    check_direction(direction)
-    check_format(format)
-    named = {"source": source, "target": target, "weight_column": weight_column, "format": format}
     if isinstance(thing, str | os.PathLike):
-        weights = "wc" if weights is None else weights
-        return read_network(thing, direction, weights, **named, **file_options)
-    unusable = file_options | (named if isinstance(thing, Network) else {})
-    if given := [name for name, value in unusable.items() if value is not None]:
-        raise InputError(f"{given[0]} applies to a file, not to a {type(thing).__name__}")
+        return read_network(thing, direction, "wc" if weights is None else weights, **options)
+    check_direction(direction)
+    options = {name: value for name, value in options.items() if value is not None}
+    for name in options:
+        if isinstance(thing, Network) or name in ("header", "encoding", "member"):
+            raise InputError(f"{name} applies to a file, not to a {type(thing).__name__}")
     if isinstance(thing, Network) and weights is None:
         if direction in (None, "as-listed"):
             return thing
         raise InputError("to change a Network's direction, also say which weights it should get")
-    weights = _settled("wc" if weights is None else weights, weight_column)
-    edges = edges_of(thing, Request(_kind(weights), source, target, weight_column, format=format))
+    weights = _settled("wc" if weights is None else weights, options.get("weight_column"))
+    edges = edges_of(thing, _request(weights, **options))
     return build_network(edges, direction=direction, weights=weights)
 
 
-def _settled(weights: str | float, weight_column: Column) -> str | float:
+def _request(weights: str | float = "wc", **options: Any) -> Request:
+    check_format(options.get("format"))
+    weights = _settled(weights, options.get("weight_column"))
+    for name in ("where", "missing"):
+        if (given := options.get(name)) is not None:
+            is_list = isinstance(given, Iterable) and not isinstance(given, str)
+            options[name] = tuple(map(text_of, given if is_list else [given])) or None
+    return Request(weights if isinstance(weights, str) and weights != "wc" else "", **options)
+
+
+def _settled(weights: str | float, weight_column: object) -> str | float:
     """Naming a column of weights is asking for it."""
     weights = parse_weights(weights)
     if weight_column is None:
@@ -112,7 +98,3 @@ def _settled(weights: str | float, weight_column: Column) -> str | float:
     if not isinstance(weights, str):
         raise InputError("give a constant probability or a weight column, not both")
     return "column" if weights == "wc" else weights
-
-
-def _kind(weights: str | float) -> str:
-    return weights if isinstance(weights, str) and weights != "wc" else ""

@@ -1,8 +1,16 @@
 """The text of `imcb inspect`."""
 
 from imcb.output import phrases
-from imcb.output.phrases import Fields
-from imcb.output.text.layout import aligned, first_edges_row, labelled_lines, rows_shown, short_name
+from imcb.output.phrases import Fields, printable
+from imcb.output.text.layout import (
+    aligned,
+    caution_rows,
+    first_edges_row,
+    labelled_lines,
+    list_item,
+    rows_shown,
+    short_name,
+)
 
 MAX_VALUES = 8
 _WIDTH = 80
@@ -13,6 +21,8 @@ def inspection_text(facts: Fields) -> str:
     rows = [
         ("Format", f"{facts['format']}, {phrases.direction(facts)}"),
         *first_edges_row(facts, "First edges"),
+        *caution_rows(facts),
+        *_role_rows(facts),
         ("Nodes", f"{facts['nodes']:,}"),
         ("Arcs", f"{facts['arcs']:,}"),
         ("Isolated nodes", f"{facts['isolated_nodes']:,}"),
@@ -25,20 +35,38 @@ def inspection_text(facts: Fields) -> str:
     for at, (name, counts) in enumerate(facts["attributes"].items()):
         rows.append(("" if at else "Attributes", f"{short_name(name)}: {_value_counts(counts)}"))
     groups = facts.get("communities")
+    rows += [] if groups is None else [("Communities", f"{len(groups):,}")]
+    # The flags stay on one line, so that they can be pasted.
+    flags = [("Flags", printable(facts["flags"]))] if "flags" in facts else []
+    margin = max(len(name) for name, _ in rows) + 2
+    lines = [*labelled_lines(rows, _WIDTH), *(name.ljust(margin) + text for name, text in flags)]
     if groups is None:
-        return "\n".join(labelled_lines(rows, _WIDTH))
-    rows.append(("Communities", f"{len(groups):,}"))
+        return "\n".join(lines)
     first = groups[: rows_shown(len(groups))]
     table = aligned(
         [["Community", "Size"], *([short_name(g["id"]), f"{g['size']:,}"] for g in first)]
     )
     if len(first) < len(groups):
         table.append(f"... and {len(groups) - len(first):,} more; --json lists all")
-    return "\n".join([*labelled_lines(rows, _WIDTH), "", *table])
+    return "\n".join([*lines, "", *table])
+
+
+def _role_rows(facts: Fields) -> list[tuple[str, str]]:
+    """List the columns of a table by their role."""
+    names: dict[str, list[str]] = {}
+    for column in facts.get("columns", ()):
+        names.setdefault(column["role"], []).append(list_item(short_name(column["name"])))
+    return [
+        ("" if at else "Columns", f"{role}: {_first_few(columns)}")
+        for at, (role, columns) in enumerate(names.items())
+    ]
 
 
 def _value_counts(counts: Fields) -> str:
     """List the commonest values, each with its number of nodes."""
-    first = [f"{short_name(value) or 'blank'} ({count:,})" for value, count in counts.items()]
-    more = f" and {len(first) - MAX_VALUES:,} more" if len(first) > MAX_VALUES else ""
-    return ", ".join(first[:MAX_VALUES]) + more
+    return _first_few([f"{short_name(value) or 'blank'} ({n:,})" for value, n in counts.items()])
+
+
+def _first_few(items: list[str]) -> str:
+    more = f" and {len(items) - MAX_VALUES:,} more" if len(items) > MAX_VALUES else ""
+    return ", ".join(items[:MAX_VALUES]) + more

@@ -20,7 +20,12 @@ def reading_rows(result: Fields) -> list[tuple[str, str]]:
     if not (read := result.get("read")):
         return []
     summary = phrases.what_was_read(read, result["nodes"], result["arcs"])
-    return [("Read", summary), *first_edges_row(read, "")]
+    return [("Read", summary), *first_edges_row(read, ""), *caution_rows(read)]
+
+
+def caution_rows(read: Fields) -> list[tuple[str, str]]:
+    """Repeat the notes on a reading that may be right but leaves out something that matters."""
+    return [("", f"Caution: {printable(caution)}") for caution in read.get("cautions", ())]
 
 
 def first_edges_row(read: Fields, title: str) -> list[tuple[str, str]]:

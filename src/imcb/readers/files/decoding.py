@@ -4,6 +4,7 @@ import codecs
 import re
 
 from imcb.errors import InputError
+from imcb.readers import thresholds
 from imcb.readers.files.archives import Document
 from imcb.support.messages import shown
 
@@ -17,7 +18,6 @@ _MARKS = (
 _BINARY = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file; save it as xlsx or CSV",
     b"%PDF-": "a PDF document, not a table",
-    b"PAR1\x15": "a Parquet file; save it as CSV",
     b"\x28\xb5\x2f\xfd": "a Zstandard archive; unpack it first",
     b"7z\xbc\xaf": "a 7z archive; unpack it first",
     b"Rar!\x1a": "a RAR archive; unpack it first",
@@ -79,6 +79,7 @@ def is_utf8(data: bytes) -> bool:
 
 
 def _unmarked_utf16(data: bytes, notes: list[str]) -> str | None:
+    """UTF-16 without a mark has a NUL in many of the bytes on one side, and hardly on the other."""
     even, odd = data[0:4096:2], data[1:4096:2]
     for name, high, low in (("utf-16-le", odd, even), ("utf-16-be", even, odd)):
         if high.count(0) > max(len(high) // 4, 10 * low.count(0), 2):
@@ -107,7 +108,7 @@ def _from_code_page(data: bytes, origin: str, notes: list[str]) -> bytes:
     at = len(text[: stray.start()].encode())
     # In a file pasted together from two sources, the valid UTF-8 stays as it is.
     text = text.translate(_WINDOWS_1252)
-    foreign = re.search(rb"[\x80-\xff]{4}", data) and re.search(
+    foreign = re.search(rb"[\x80-\xff]{%d}" % thresholds.FOREIGN_BYTES, data) and re.search(
         "[\udc80-\udcff]{3}|[\udc80-\udcff][^\0-\x7f]{2}", data.decode("utf-8", "surrogateescape")
     )
     if foreign or _STRAY_BYTE.search(text):

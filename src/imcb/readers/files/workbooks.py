@@ -1,90 +1,133 @@
-"""Read one sheet of an xlsx workbook as CSV text, so that it is judged as any table is."""
+"""Read one sheet of an xlsx workbook as CSV text."""
 
 import datetime
 import io
 import re
 import warnings
+import zipfile
+from collections.abc import Callable
 from typing import Any
 
 from imcb.errors import InputError
 from imcb.readers.files.archives import Chooser, Document
+from imcb.readers.files.sheets import Sheet, csv_cell
 from imcb.support.messages import shown
 from imcb.support.progress import progress
 
 _MOST_ROWS = 2**20  # Excel's own limit
+_KEPT_DIGITS = 15  # of a number in a spreadsheet
+_PREVIEW_ROWS = 200
+_MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
+_FORMULA_WITHOUT_VALUE = re.compile(
+    rb'<c r="([A-Z]+\d+)"(?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
+)
 
 
-def read_workbook(document: Document, chooser: Chooser) -> bytes:
+def read_workbook(document: Document, chooser: Chooser, merit: Callable[[Sheet], int]) -> Sheet:
+    """Read the sheet that is asked for or fittingly named, or else the first of highest `merit`."""
     # openpyxl parses through defusedxml, which is among our dependencies.
     from openpyxl import load_workbook
 
     try:
         with warnings.catch_warnings(action="ignore"):
             workbook = load_workbook(io.BytesIO(document.data), read_only=True, data_only=True)
-            lines = _lines(_choose_sheet(workbook, document.origin, chooser), document.origin)
-            return "\n".join(lines).encode()
+            sheets = {sheet.title: sheet for sheet in workbook.worksheets}
+            for sheet in sheets.values():
+                sheet.reset_dimensions()  # some programs state them wrongly
+            name, others = _choose_sheet(sheets, document.origin, chooser, merit)
+            # In the mode that reads large sheets, openpyxl tells of neither merges nor formulas.
+            markup = zipfile.ZipFile(io.BytesIO(document.data)).read(sheets[name]._worksheet_path)
+            found = _read_sheet(sheets[name], markup, document.origin)
+            return found._replace(undirected=_nodexl_direction(sheets), others=others)
     except InputError:
         raise
     except Exception:  # a damaged workbook can raise nearly anything
         raise InputError(f"{document.origin}: the workbook is incomplete or damaged") from None
 
 
-def _choose_sheet(workbook: Any, origin: str, chooser: Chooser) -> Any:
-    sheets = {sheet.title: sheet for sheet in workbook.worksheets}
-    for sheet in sheets.values():
-        sheet.reset_dimensions()  # some programs state them wrongly
+def _choose_sheet(
+    sheets: dict[str, Any], origin: str, chooser: Chooser, merit: Callable[[Sheet], int]
+) -> tuple[str, tuple[str, ...]]:
+    """Return the sheet's name, and those of the other tables if the user did not choose it."""
     if name := chooser.named(list(sheets)):
-        return sheets[name]
+        return name, ()
     chooser.check_used(origin, list(sheets))
-    names = [name for name, sheet in sheets.items() if sheet.sheet_state == "visible"]
-    filled = {name: _filled_cells(sheets[name]) for name in names}
-    names = [name for name in names if filled[name]] or list(sheets)[:1]
-    # A cover sheet has a line or two of text.
-    tables = [name for name in filled if max(filled[name], default=0) > 1 or len(filled[name]) > 3]
-    name = chooser.guess(names) or (tables or names)[0]
-    if len(names) > 1:
-        chooser.notes.append(f"read sheet {shown(name)} of the workbook's {len(names)}")
-    return sheets[name]
+    visible = [name for name, sheet in sheets.items() if sheet.sheet_state == "visible"]
+    previews = {name: _read_sheet(sheets[name], b"", origin, _PREVIEW_ROWS) for name in visible}
+    names = [name for name in visible if previews[name].text.strip()] or list(sheets)[:1]
+    if len(names) == 1:
+        return names[0], ()
+    guess = chooser.guess(names)
+    name = guess or max(names, key=lambda name: merit(previews[name]))
+    chooser.notes.append(f"read sheet {shown(name)} of the workbook's {len(names)}")
+    tables = (other for other in names if other != name and b"," in previews[other].text)
+    return name, () if guess else tuple(tables)
 
 
-def _filled_cells(sheet: Any) -> list[int]:
-    """How many cells are filled, in each of the first rows that have any."""
-    rows = sheet.iter_rows(max_row=200, values_only=True)
-    return [count for row in rows if (count := sum(cell is not None for cell in row))]
+def _read_sheet(sheet: Any, markup: bytes, origin: str, most: int | None = None) -> Sheet:
+    from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 
-
-def _lines(sheet: Any, origin: str) -> list[str]:
     rows: list[list[str]] = []
+    faults: dict[int, str] = {}
+    exact: set[int] = set()  # columns in which a long number shows that no digits were cut
     with progress("Reading", None, "rows") as advance:
-        for row in sheet.iter_rows():
+        for row in sheet.iter_rows(max_row=most):
             if len(rows) == _MOST_ROWS:
                 raise InputError(f"{origin}: more than the limit of {_MOST_ROWS:,} rows in a sheet")
-            cells = [_text(cell, origin) for cell in row]
+            rows.append(cells := [_text(cell) for cell in row])
+            for at, (cell, text) in enumerate(zip(row, cells, strict=True)):
+                if cell.data_type == "n" and len(text) > _KEPT_DIGITS and text.isdigit():
+                    if isinstance(cell.value, int) and text[_KEPT_DIGITS:].strip("0"):
+                        exact.add(at)
+                    faults[at] = (
+                        f"cell {cell.coordinate} holds {text}, but a spreadsheet keeps only "
+                        f"{_KEPT_DIGITS} digits of a number; store long ids as text"
+                    )
             while cells and not cells[-1]:
                 cells.pop()
-            rows.append(cells)
             advance(1)
-    width = max(map(len, rows[:200]), default=0)
-    return [",".join(cells + [""] * (width - len(cells))) if cells else "" for cells in rows]
+    faults = {at: fault for at, fault in faults.items() if at not in exact}
+    for place in map(bytes.decode, reversed(_FORMULA_WITHOUT_VALUE.findall(markup))):
+        faults[coordinate_to_tuple(place)[1] - 1] = (
+            f"cell {place} has a formula without a stored value; open the workbook in a "
+            "spreadsheet program and save it again"
+        )
+    width = max(map(len, rows[:_PREVIEW_ROWS]), default=0)
+    rows = [cells + [""] * (width - len(cells)) if cells else [] for cells in rows]
+    for area in _MERGED.findall(markup):
+        # A merged cell holds for all its rows. Across columns it is a title, and is not repeated.
+        left, top, _, bottom = range_boundaries(area.decode())
+        for cells in rows[top:bottom]:
+            if left <= min(len(cells), len(rows[top - 1])):
+                cells[left - 1] = rows[top - 1][left - 1]
+    return Sheet("\n".join(map(",".join, rows)).encode(), faults=faults)
 
 
-def _text(cell: Any, origin: str) -> str:
-    """The cell as the sheet shows it, quoted if need be."""
+def _nodexl_direction(sheets: dict[str, Any]) -> bool | None:
+    """Whether NodeXL's sheets of settings call the graph undirected; None if there are none."""
+    for name in ("Overall Metrics", "Misc"):
+        rows = (
+            sheets[name].iter_rows(max_row=_PREVIEW_ROWS, values_only=True)
+            if name in sheets
+            else ()
+        )
+        for row in map(set, rows):
+            if row & {"Graph Type", "Graph Directedness"} and row & {"Directed", "Undirected"}:
+                return "Undirected" in row
+    return None
+
+
+def _text(cell: Any) -> str:
+    """Return the cell as the sheet shows it, quoted if need be."""
     value = cell.value
     if value is None or cell.data_type == "e":
         return ""
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, float) and value.is_integer():
-        if abs(value) >= 1e15:
-            raise InputError(
-                f"{origin}: cell {cell.coordinate} holds {value:g}, but a spreadsheet keeps only "
-                "15 digits of a number; store long ids as text"
-            )
         value = int(value)
     if isinstance(value, int) and re.fullmatch("00+", cell.number_format):
         return f"{value:0{len(cell.number_format)}d}"
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         value = value.date()
-    text = str(value).strip()
-    return '"' + text.replace('"', '""') + '"' if re.search(r'[,"\r\n]', text) else text
+    return csv_cell(str(value).strip())

@@ -1,5 +1,7 @@
-"""One module per network format. `detection` tells them apart; start there.
+"""Tell the formats of networks apart, and read those that are not tables.
 
-A table is an `edge_list` or one of the `grids`. The `graph_files` announce themselves, and most
-fill a `collector`, as `python_objects` do. `data_frames` are tables too.
+detection       tells the format by the content
+graph_files     formats that were made for networks, one module each
+python_objects  graphs, matrices and lists of pairs
+collector       gathers nodes and edges that come one at a time
 """

@@ -1,6 +1,5 @@
 """Graphs that come as nodes and edges with attributes, one after the other."""
 
-import re
 from array import array
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Mapping, Sequence
@@ -10,19 +9,23 @@ from typing import Any
 import numpy as np
 
 from imcb.errors import InputError
-from imcb.readers.edges import EdgeList
+from imcb.readers.cells.missing import text_of
+from imcb.readers.cells.numerals import parse_number, parse_weight
+from imcb.readers.edges import EdgeList, check_labels, negative_ties
 from imcb.readers.files import limits
-from imcb.readers.tables.columns import Request, choose_attribute, negative_ties
-from imcb.readers.tables.missing import text_of
-from imcb.readers.tables.numerals import parse_number, parse_weight
+from imcb.readers.request import Request, choose_attribute
 from imcb.support.messages import shown
 
 _SIGNED = ("weight", "Weight", "value", "sign")
 
 
 class Collector:
+    """Numbers the nodes as they come. `defaults` stand in for attributes that an edge lacks."""
+
     def __init__(self, origin: str, request: Request) -> None:
         self.origin, self.request = origin, request
+        self.defaults: dict[str, float] = {}
+        self.weight = ""  # the attribute that gave the weights, once they are read
         self.numbers: dict[Hashable, int] = {}
         self.node_values: dict[str, dict[Hashable, str]] = defaultdict(dict)
         self.declared: set[Hashable] = set()
@@ -53,7 +56,7 @@ class Collector:
             self._negative += any(_is_negative(attributes.get(name)) for name in _SIGNED)
 
     def labels(self, names: Sequence[str], notes: list[str]) -> list[str]:
-        """The first of these attributes that names every node differently, else the ids."""
+        """Return the first of these attributes that names every node differently, else the ids."""
         ids = [str(node) for node in self.numbers]
         for name in names:
             labels = [self.node_values[name].get(node, "") for node in self.numbers]
@@ -90,7 +93,7 @@ class Collector:
         if not len(edges.sources):
             return np.empty(0) if kind else None
         keys = {str(name): name for name in self._names}
-        name = choose_attribute(list(keys), self.request, self.origin, notes)
+        name = self.weight = choose_attribute(list(keys), self.request, self.origin, notes)
         if self._negative:
             notes.append(negative_ties(self._negative))
         if not name:
@@ -98,7 +101,7 @@ class Collector:
         weights = np.empty(len(edges.sources))
         for edge, attributes in enumerate(self._attributes):
             # Writers leave out a weight of 1.
-            value = attributes.get(keys[name], 1.0 if kind == "counts" else None)
+            value = attributes.get(keys[name], 1.0 if kind == "counts" else self.defaults.get(name))
             if not (isinstance(value, float) and 0 <= value <= 1):
                 value = parse_weight("" if value is None else str(value), kind, edges.place(edge))
             weights[edge] = value
@@ -109,14 +112,3 @@ def _is_negative(value: object) -> bool:
     if isinstance(value, str):
         return value.startswith("-") and bool(parse_number(value))
     return isinstance(value, int | float | np.integer) and bool(value < 0)
-
-
-def check_labels(labels: Sequence[str], origin: str) -> None:
-    """Labels must be distinct, and text that a file can hold."""
-    seen = set()
-    for label in labels:
-        if not label or re.search("[\0\ud800-\udfff]", label):
-            raise InputError(f"{origin}: {shown(label)} cannot be a node's label")
-        if label in seen:
-            raise InputError(f"{origin}: two different nodes are both called {shown(label)}")
-        seen.add(label)

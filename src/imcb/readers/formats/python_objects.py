@@ -8,26 +8,39 @@ import numpy as np
 
 from imcb.errors import InputError
 from imcb.network.graph import Network
+from imcb.readers.cells.missing import text_of
 from imcb.readers.edges import EdgeList, weighed
 from imcb.readers.files import limits
+from imcb.readers.files.data_frames import has_row_names, sheet_of
 from imcb.readers.formats.collector import Collector
-from imcb.readers.formats.data_frames import edges_of_frame, label_of
-from imcb.readers.formats.grids.frames import is_matrix_like
-from imcb.readers.tables.columns import Request
-from imcb.readers.tables.missing import text_of
+from imcb.readers.formats.detection import read_sheet
+from imcb.readers.request import Request
+from imcb.readers.tables.layouts.matrix import square_evidence
+from imcb.readers.tables.plan import Evidence
 from imcb.support.messages import shown
 
 
 def edges_of(thing: Any, request: Request) -> EdgeList:
     if hasattr(thing, "iloc") and hasattr(thing, "columns"):
-        return edges_of_frame(thing, request)
-    if request.source is not None or request.target is not None:
-        raise InputError(f"a {type(thing).__name__} has no source and target columns")
+        limits.check_size("the data frame", arcs=len(thing))
+        return read_sheet("the data frame", sheet_of(thing, has_row_names(thing)), request, [])
+    kind = type(thing).__name__
+    request.allow_only(f"the {kind}", "anything but a table", "weight_column")
+    is_graph = hasattr(thing, "adj") or hasattr(thing, "get_edgelist")
+    if request.format and (is_graph or (hasattr(thing, "tocoo") and request.format != "matrix")):
+        raise InputError(f"the {kind}: it cannot be read as {request.format}")
     if isinstance(thing, Network):
         arcs = thing.graph.incoming
         listed = thing.labels, arcs.neighbour, arcs.owner, arcs.weight, thing.notes
         edges = EdgeList("the network", *listed, undirected=False, attributes=thing.attributes)
-        return replace(edges, format=thing.read.get("format", edges.format))
+        kept = {
+            name: thing.read[name]
+            for name in ("cautions", "within", "node_table")
+            if name in thing.read
+        }
+        return replace(
+            edges, format=thing.read.get("format", "edges"), rowless=thing.rowless, plan=kept
+        )
     if hasattr(thing, "is_directed") and hasattr(thing, "adj"):
         return replace(_from_networkx(thing, request), format="networkx")
     if hasattr(thing, "get_edgelist"):
@@ -90,6 +103,7 @@ def _from_entries(
     nodes: int, rows: np.ndarray, columns: np.ndarray, values: np.ndarray, request: Request
 ) -> EdgeList:
     """Entry (i, j) is the arc from node "i" to node "j"."""
+    request.allow_only("the matrix", "a matrix")
     if values.dtype.kind not in "biuf":
         raise InputError(f"the matrix: its entries are {values.dtype}, not real numbers")
     labels, ends = list(map(str, range(nodes))), (rows.astype(np.int32), columns.astype(np.int32))
@@ -118,11 +132,12 @@ def _as_matrix(rows: Any, request: Request) -> np.ndarray | None:
         return values
     if values.shape[0] != values.shape[1] or isinstance(rows[0], tuple):
         return None
-    verdict = is_matrix_like(np.nan_to_num(values.astype(float)))
+    evidence = square_evidence(np.nan_to_num(values.astype(float)))
     is_hollow = not values.diagonal().any()
-    if verdict or values.dtype == bool or (is_array and is_hollow) or np.any(values[:, :2] % 1):
+    is_certain = evidence == Evidence.CERTAIN or values.dtype == bool
+    if is_certain or (is_array and is_hollow) or np.any(values[:, :2] % 1):
         return values
-    if verdict is None or is_array:
+    if evidence == Evidence.PLAUSIBLE or is_array:
         raise InputError(
             f"the {len(values)} by {len(values)} numbers may be a matrix or {len(values)} edges; "
             "say which with format='matrix' or format='edges'"
@@ -142,5 +157,14 @@ def _from_pairs(rows: Any, request: Request) -> EdgeList:
         more = (
             {} if len(row) == 2 else row[2] if isinstance(row[2], Mapping) else {"weight": row[2]}
         )
-        collector.add_edge(label_of(row[0], where), label_of(row[1], where), more)
+        collector.add_edge(_label(row[0], where), _label(row[1], where), more)
     return collector.edges(collector.labels((), []), None, [])
+
+
+def _label(value: Any, where: str) -> str:
+    """NumPy turns whole numbers into floats if a row also has a weight."""
+    if not (isinstance(value, float) and value.is_integer()):
+        return str(value)
+    if abs(value) >= 2**53:
+        raise InputError(f"{where}: the id {value:g} has lost digits as a float; keep ids as text")
+    return str(int(value))

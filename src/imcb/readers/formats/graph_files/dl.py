@@ -5,17 +5,17 @@ from collections.abc import Iterator
 from itertools import islice
 
 from imcb.errors import InputError
-from imcb.readers.edges import EdgeList
+from imcb.readers.edges import EdgeList, check_labels
 from imcb.readers.files.decoding import line_at
-from imcb.readers.formats.collector import check_labels
 from imcb.readers.formats.graph_files.relations import (
+    NO_VALUE,
     Line,
     Relation,
     check_declared,
     choose_relation,
     lines_of,
 )
-from imcb.readers.tables.columns import Request
+from imcb.readers.request import Request
 from imcb.support.messages import shown
 
 MARK = re.compile(rb'(?i)(\A|[\r\n])[ \t"]*dl[\s,;:"]+((n[rcm]?|format)\s*=|n\s+\d+\s+[fld]\w+)')
@@ -134,7 +134,7 @@ def _read_lists(heading: _Heading, nodes: _Nodes, lines: list[Line]) -> list[Rel
         if text.startswith("!"):
             relations.append(Relation(heading.origin, heading.nodes))
             continue
-        words, value = _words(text), 1.0
+        words, value = _words(text), NO_VALUE
         if heading.layout.startswith("edge") and len(words) > 2:
             if len(words) > 3:
                 raise InputError(

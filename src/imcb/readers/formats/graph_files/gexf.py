@@ -6,11 +6,11 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from imcb.errors import InputError
-from imcb.readers.edges import EdgeList
+from imcb.readers.edges import Caution, EdgeList
 from imcb.readers.formats.collector import Collector
 from imcb.readers.formats.graph_files.markup import elements, required
-from imcb.readers.tables.columns import Request
-from imcb.support.messages import shown
+from imcb.readers.request import Request
+from imcb.support.messages import listed, shown
 
 MARK = re.compile(rb"(\A|[\r\n>])\s*<(\w+:)?gexf[\s>/]")
 _UNDIRECTED = {"directed": False, "undirected": True, "mutual": True}
@@ -18,22 +18,29 @@ _UNDIRECTED = {"directed": False, "undirected": True, "mutual": True}
 
 def read_gexf(origin: str, data: bytes, request: Request, notes: list[str]) -> EdgeList:
     collector = Collector(origin, request)
+    collector.defaults["weight"] = 1.0  # as the schema has it; Gephi leaves out a weight of 1
     titles: dict[tuple[str, str], str] = {}
     defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
+    changing: dict[str, set[str]] = {"node": set(), "edge": set()}
     usual, owner, undirected = "undirected", "node", []
 
     def values(tag: str, element: Element, own: str) -> dict[str, str]:
         found = defaults[tag] | {name: element.attrib[name] for name in {own} & {*element.keys()}}
+        earlier: dict[str, str] = {}
         for value in element.iterfind("{*}attvalues/{*}attvalue"):
-            key = value.get("for", value.get("id", ""))
-            found[titles.get((tag, key), key)] = value.get("value", "")
+            key, text = value.get("for", value.get("id", "")), value.get("value", "")
+            found[name := titles.get((tag, key), key)] = text
+            if earlier.setdefault(name, text) != text:
+                changing[tag].add(name)
         return found
 
     for opens, tag, element in elements(origin, data, "gexf"):
         if opens and tag == "graph":
             usual = element.get("defaultedgetype", usual)
             if element.get("mode") == "dynamic":
-                notes.append("the graph changes over time; the edges of all times are read")
+                notes.append(
+                    Caution("the graph changes over time; the edges of all times are read")
+                )
         elif opens and tag == "attributes":
             owner = element.get("class", "node")
         elif opens:
@@ -57,4 +64,12 @@ def read_gexf(origin: str, data: bytes, request: Request, notes: list[str]) -> E
                 )
             undirected.append(_UNDIRECTED[kind])
     labels = collector.labels(["label"], notes)
-    return collector.edges(labels, np.array(undirected, dtype=bool), notes)
+    if changing["node"]:
+        notes.append(Caution(f"nodes have their last value of {listed(sorted(changing['node']))}"))
+    edges = collector.edges(labels, np.array(undirected, dtype=bool), notes)
+    if collector.weight in changing["edge"]:
+        raise InputError(
+            f"{origin}: attribute {shown(collector.weight)} is dynamic, so an edge has several "
+            "weights; export one time or their sum, or use --weights wc or a number"
+        )
+    return edges

@@ -13,10 +13,12 @@ from imcb.errors import InputError
 from imcb.readers.edges import EdgeList
 from imcb.readers.files.decoding import line_at
 from imcb.readers.formats.collector import Collector
-from imcb.readers.tables.columns import Request
+from imcb.readers.request import Request
 from imcb.support.messages import shown
 
-MARK = re.compile(rb"(?im)(?:^|\r)[ \t]*+graph\s*\[\s*(\w|#|\]|\Z)")
+MARK = re.compile(
+    rb"(?im)(?:^|\r)[ \t]*+(?:(?:creator|version) (?:\"[^\"\n]*\"|\S+) +)*graph\s*\[\s*(\w|#|\]|\Z)"
+)
 # Gephi writes one entry a line, and an id without quotes even if it holds spaces.
 _BARE_ID = re.compile(r'(?m)^([ \t]+(?:id|source|target) )([^"\r\n]*[^"\s])(?=[ \t]*\r?$)')
 _TOKEN = re.compile(r'#[^\r\n]*|"[^"]*"|[\[\]]|[^\s\[\]"]+|"')
@@ -53,7 +55,7 @@ def read_gml(origin: str, data: bytes, request: Request, notes: list[str]) -> Ed
 
 
 def _lists(text: str, origin: str) -> Iterator[tuple[str, dict[str, str], int]]:
-    """Each [...] of the two outer levels: the keys leading to it, its plain entries, its start."""
+    """Yield each [...] of the two outer levels, with its path, its plain entries and its start."""
     stack: list[tuple[str, dict[str, str], int]] = [("", {}, 0)]
     name = None
     for match in _TOKEN.finditer(text):

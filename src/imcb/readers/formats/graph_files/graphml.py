@@ -9,7 +9,7 @@ from imcb.errors import InputError
 from imcb.readers.edges import EdgeList
 from imcb.readers.formats.collector import Collector
 from imcb.readers.formats.graph_files.markup import elements, required, tag_of
-from imcb.readers.tables.columns import Request
+from imcb.readers.request import Request
 
 # Any other XML comes here too, to be refused by its kind.
 MARK = re.compile(rb"\A\s*<(\?xml|!--|!DOCTYPE)|(\A|[\r\n>])\s*<(\w+:)?graphml[\s>]")

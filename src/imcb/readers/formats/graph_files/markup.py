@@ -12,7 +12,7 @@ from imcb.support.messages import shown
 
 
 def elements(origin: str, data: bytes, root: str) -> Iterator[tuple[bool, str, Element]]:
-    """Each element as it opens (True) and as it closes (False), with its tag."""
+    """Yield each element as it opens (True) and as it closes (False), with its tag."""
     if not data.lstrip().startswith(b"<"):
         raise InputError(f"{origin}: line 1 is not XML; a {root} file has nothing before its tags")
     # As text, so that the parser does not go by a declared encoding that no longer holds.

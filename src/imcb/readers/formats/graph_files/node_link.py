@@ -2,15 +2,17 @@
 
 import json
 import re
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from imcb.errors import InputError
+from imcb.readers.cells.missing import text_of
 from imcb.readers.edges import EdgeList
 from imcb.readers.formats.collector import Collector
-from imcb.readers.tables.columns import Request, named_ends
-from imcb.readers.tables.missing import text_of
+from imcb.readers.request import Request
+from imcb.readers.vocabulary import named_ends
 from imcb.support.messages import listed, shown
 
 MARK = re.compile(
@@ -30,9 +32,11 @@ def read_json(origin: str, data: bytes, request: Request, notes: list[str]) -> E
             f'{origin}: JSON needs a list of "nodes" and one of "links" or "edges", '
             f"but this has {listed(list(graph))}"
         )
-    nodes = [_flat(node) if isinstance(node, dict) else {"id": node} for node in nodes]
-    named = (key for key in ("id", "key", "name", "label") if all(key in node for node in nodes))
-    key = next(named, "")
+    outer = [node if isinstance(node, dict) else {"id": node} for node in nodes]
+    nodes = list(map(_flat, outer))
+    # A node's own key comes before an attribute that happens to be called id.
+    ways = [*product([outer], ("id", "key")), *product([nodes], ("id", "key", "name", "label"))]
+    key = next((key for records, key in ways if all(key in record for record in records)), "")
     ids = [_label(node.pop(key, at)) for at, node in enumerate(nodes)]
     edges = [_edge(link, f"{origin}: link {at + 1}") for at, link in enumerate(links)]
 
@@ -47,7 +51,8 @@ def read_json(origin: str, data: bytes, request: Request, notes: list[str]) -> E
         collector.add_node(node, attributes)
     usual, undirected = _undirected(graph), []
     for source, target, attributes in edges:
-        own = _undirected(attributes)
+        # In NetworkX, which writes "multigraph", no edge has a direction of its own.
+        own = None if "multigraph" in graph else _undirected(attributes)
         undirected.append(usual if own is None else own)
         pair = (ids[source], ids[target]) if by_place else (_label(source), _label(target))
         collector.add_edge(pair[0], pair[1], attributes)
@@ -62,6 +67,10 @@ def _graph(origin: str, data: bytes) -> _Record:
         raise InputError(f"{origin}: the JSON is incomplete or damaged: {error}") from None
     if not isinstance(graph, dict):
         return {"links": graph}
+    if isinstance(elements := graph.get("elements"), list) and "nodes" not in graph:
+        # Cytoscape may keep nodes and edges in one list.
+        graph["edges"] = [element for element in elements if "source" in _flat(element)]
+        graph["nodes"] = [element for element in elements if "source" not in _flat(element)]
     for wrapper in ("graph", "elements"):
         if isinstance(inner := graph.get(wrapper), dict) and "nodes" not in graph:
             graph = graph | inner

@@ -5,21 +5,24 @@ import re
 from dataclasses import dataclass, field, replace
 
 from imcb.errors import InputError
-from imcb.readers.edges import EdgeList
-from imcb.readers.formats.collector import check_labels
+from imcb.readers.cells.missing import is_missing_word
+from imcb.readers.cells.numerals import is_count, is_number
+from imcb.readers.edges import EdgeList, check_labels
 from imcb.readers.formats.graph_files.relations import (
+    NO_VALUE,
     Line,
     Relation,
     check_declared,
     choose_relation,
     lines_of,
 )
-from imcb.readers.tables.columns import Request
-from imcb.readers.tables.numerals import is_count, is_number
+from imcb.readers.request import Request
+from imcb.readers.vocabulary import PROBABILITY, find_column, key
 from imcb.support.messages import shown
 
 MARK = re.compile(rb'(?i)(\A|[\r\n])[ \t]*"?\*(vertices[ \t,;"]+\d|network\b)')
-_WORD = re.compile(r'"([^"]*)"|(\S+)')
+# NetworkX does not escape a quote inside a label, so a label runs to the quote before its position.
+_WORD = re.compile(r'"(.*?)"(?= 0\.0 0\.0 )|"([^"]*)"|(\S+)')
 _HEADING = re.compile(r"\*(\w+)\s*(.*)")
 _RELATION = re.compile(r':\s*(\d*)\s*"?([^"]*)')
 _TIES = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
@@ -62,7 +65,7 @@ def read_pajek(origin: str, data: bytes, request: Request, notes: list[str]) -> 
             relation = relations.setdefault(name, Relation(origin, networks[-1].nodes))
             if is_count(rest) and int(rest) != len(lines):
                 raise InputError(f"{where} declares {rest} {kind}, but {len(lines)} follow")
-            _read_ties(relation, kind, heading, lines)
+            _read_ties(relation, kind, heading, lines, request)
         else:
             raise InputError(f"{where}: {shown(heading.text)} is out of place in a Pajek file")
     if not networks:
@@ -82,7 +85,7 @@ def _sections(data: bytes) -> list[tuple[Line, str, str, list[Line]]]:
 
 
 def _words(text: str) -> list[str]:
-    return [quoted or bare for quoted, bare in _WORD.findall(text)] if '"' in text else text.split()
+    return ["".join(ways) for ways in _WORD.findall(text)] if '"' in text else text.split()
 
 
 def _read_vertices(network: _Network, lines: list[Line], origin: str) -> None:
@@ -103,8 +106,11 @@ def _read_vertices(network: _Network, lines: list[Line], origin: str) -> None:
                 network.values.setdefault(name, {})[node] = value
 
 
-def _read_ties(relation: Relation, kind: str, heading: Line, lines: list[Line]) -> None:
+def _read_ties(
+    relation: Relation, kind: str, heading: Line, lines: list[Line], request: Request
+) -> None:
     if kind == "matrix":
+        request.allow_only(relation.origin, "a matrix", "member")
         _read_matrix(relation, heading, lines)
         return
     both = kind.startswith("edges")
@@ -113,12 +119,26 @@ def _read_ties(relation: Relation, kind: str, heading: Line, lines: list[Line]) 
         source = relation.node(first, number)
         if kind.endswith("list"):
             for word in rest:
-                relation.add(source, relation.node(word, number), 1, number, both)
+                relation.add(source, relation.node(word, number), NO_VALUE, number, both)
         elif not rest:
             raise InputError(f"{relation.origin}: line {number} is not an edge: it has no target")
         else:
-            value = relation.value(rest[1], number) if rest[1:] and is_number(rest[1]) else 1
+            value = _value(relation, rest[1:], number, request)
             relation.add(source, relation.node(rest[0], number), value, number, both)
+
+
+def _value(relation: Relation, words: list[str], line: int, request: Request) -> float:
+    """Read what follows an edge's ends: a value, and then pairs such as `probability 0.1`."""
+    names: tuple[str, ...] = PROBABILITY[:2] if request.weights == "column" else ()
+    if request.weight_column is not None:
+        names = (key(str(request.weight_column)),)
+    if names and (named := find_column(words[:-1], names)) is not None:
+        words = words[named + 1 :]
+    elif request.weight_column is not None and names[0] not in ("weight", "value", "3"):
+        return NO_VALUE
+    if words and is_missing_word(words[0]) and request.weights:
+        return float("nan")
+    return relation.value(words[0], line) if words and is_number(words[0]) else NO_VALUE
 
 
 def _read_matrix(relation: Relation, heading: Line, lines: list[Line]) -> None:
@@ -147,8 +167,8 @@ def _edge_lists(network: _Network, origin: str, notes: list[str]) -> list[tuple[
         raise InputError(f"{origin}: no edges: *Arcs, *Edges or *Matrix must follow the vertices")
     filled = {name: ties for name, ties in network.relations.items() if len(ties)}
     found = []
-    for key, relation in (filled or network.relations).items():
-        number, _, name = key.partition(":")
+    for title, relation in (filled or network.relations).items():
+        number, _, name = title.partition(":")
         edges = replace(relation.edges(labels), attributes=attributes)
         found.append((name or number or network.name, edges))
     return found

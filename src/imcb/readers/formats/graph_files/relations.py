@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from imcb.errors import InputError
+from imcb.readers.cells.missing import is_missing_word
+from imcb.readers.cells.numerals import is_count, parse_number
 from imcb.readers.edges import EdgeList, weighed
 from imcb.readers.files import limits
-from imcb.readers.tables.columns import Request
-from imcb.readers.tables.missing import is_missing_word
-from imcb.readers.tables.numerals import is_count, parse_number
+from imcb.readers.request import Request
 from imcb.support.messages import counted, listed, shown
 
 
@@ -23,10 +23,15 @@ class Line(NamedTuple):
 
 
 def lines_of(text: str, first: int = 1) -> Iterator[Line]:
-    """Those that are not blank, without the empty cells that a spreadsheet adds."""
+    """Yield the lines that are not blank, without the empty cells that a spreadsheet adds."""
     for number, line in enumerate(re.split(r"\r\n?|\n", text), first):
         if line := line.rstrip(",; \t").strip():
             yield Line(number, line)
+
+
+# A tie that is listed without a value counts 1, but has no probability.
+NO_VALUE = float("inf")
+_UCINET_MISSING = 1e37  # its code for a missing value is 1e38
 
 
 class Relation:
@@ -53,7 +58,7 @@ class Relation:
             return 0
         if (value := parse_number(word)) is None:
             raise InputError(f"{self.origin}: line {line}: {shown(word)} is not a number")
-        return value if value < 1e37 else 0  # UCINET's code for a missing value is 1e38
+        return value if value < _UCINET_MISSING else 0
 
     def add(self, source: int, target: int, value: float, line: int, both: bool = False) -> None:
         self._ends.extend((source, target))
@@ -79,7 +84,7 @@ def check_declared(nodes: int, data: bytes, where: str) -> None:
 def choose_relation(
     relations: Sequence[tuple[str, EdgeList]], request: Request, notes: list[str]
 ) -> EdgeList:
-    """The one asked for. Liking and disliking must not be mixed, nor one of them guessed at."""
+    """Return the relation asked for. Liking and disliking must not be mixed, nor guessed at."""
     names, first = [name for name, _ in relations], relations[0][1]
     held = f"{counted(len(names), 'network')}, {listed(names, 12)}"
     if request.member is not None:
@@ -87,15 +92,29 @@ def choose_relation(
         for spellings in ([name.casefold() for name in names], numbers):
             if spellings.count(request.member.casefold()) == 1:
                 chosen = relations[spellings.index(request.member.casefold())][1]
-                return weighed(chosen, request.weights, notes)
+                return _weighed(chosen, request, notes)
         raise InputError(f"{first.origin}: has no member {shown(request.member)}; it holds {held}")
     if len(relations) > 1:
         if any(_ties(edges, request) != _ties(first, request) for _, edges in relations[1:]):
             raise InputError(f"{first.origin}: holds {held}; name or number one with --member")
         notes.append(f"read the first of {held}, which have the same ties")
-    return weighed(first, request.weights, notes)
+    return _weighed(first, request, notes)
+
+
+def _weighed(edges: EdgeList, request: Request, notes: list[str]) -> EdgeList:
+    values = np.asarray(edges.weights)
+    lacking = values == NO_VALUE
+    if lacking.all() and (request.weights == "column" or request.weight_column is not None):
+        what = (
+            "probabilities" if request.weight_column is None else shown(str(request.weight_column))
+        )
+        raise InputError(f"{edges.origin}: the edges carry no {what}; use --weights wc or a number")
+    values = np.where(lacking, np.nan if request.weights == "column" else 1, values)
+    return weighed(replace(edges, weights=values), request.weights, notes)
 
 
 def _ties(edges: EdgeList, request: Request) -> tuple[object, ...]:
     parts = edges.sources, edges.targets, edges.undirected, edges.weights
-    return edges.labels, *(np.asarray(part).tolist() for part in parts[: 3 + bool(request.weights)])
+    return edges.labels, *(
+        np.asarray(part).tobytes() for part in parts[: 3 + bool(request.weights)]
+    )

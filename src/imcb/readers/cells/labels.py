@@ -1,0 +1,164 @@
+"""When two spellings are one label, and when they only look it."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import repeat
+
+import numpy as np
+
+from imcb.readers.cells.interning import clean_all
+from imcb.readers.cells.numerals import parse_number
+from imcb.support.messages import counted, shown
+from imcb.support.safe_csv import unguard_cell
+
+_WHOLE_WITH_POINT = re.compile(r"\A(-?\d+)\.0+\Z")
+_SCIENTIFIC = re.compile(r"[0-9](\.[0-9]{1,18})?[eE]\+(0[0-9]|1[0-4])")
+_PLAIN_INTEGERS = re.compile(r"(?:(?:0|[1-9][0-9]*+)\0)*+")
+# For labels joined by NUL. Each pattern opens with a literal, which makes the search quick.
+_SLIPS = (
+    (re.compile("  +"), " "),
+    (re.compile(" \0"), "\0"),
+    (re.compile(r"\.0*+\0"), "\0"),
+    (re.compile("\0[ 0]+"), "\0"),
+)
+
+
+def canonical(label: str) -> str:
+    """Return one form for spellings that no one can tell apart on a screen."""
+    if label.isascii():
+        return label
+    for space in "\xa0\u2007\u202f":
+        label = label.replace(space, " ")
+    return unicodedata.normalize("NFC", label)
+
+
+def meaning(text: str) -> str | float:
+    """Return one form for values that mean the same, such as Yes and yes, or 1 and 1.0."""
+    number = parse_number(text)
+    exact = number is not None and abs(number) < 2**53
+    return number if number is not None and exact else canonical(text).strip().casefold()
+
+
+def whole_number(label: str) -> str:
+    """Return an id as it was before pandas or R took it for a float.
+
+    >>> whole_number("12.0"), whole_number("1.5e+07"), whole_number("007")
+    ('12', '15000000', '007')
+    """
+    if label.isdigit():
+        return label
+    # R drops only zeros. A spreadsheet, which writes E, may have rounded.
+    parts = _SCIENTIFIC.fullmatch(label)
+    is_exact = parts and ("e" in label or len(parts[1] or "") > int(parts[2]))
+    if is_exact and float(label).is_integer():
+        return f"{float(label):.0f}"
+    return _WHOLE_WITH_POINT.sub(r"\1", label)
+
+
+def resemblances(labels: Sequence[str]) -> list[str]:
+    """Return one form for spellings that a slip or a spreadsheet turns into each other."""
+    text = unicodedata.normalize("NFKC", "\0".join(["", *labels, ""])).casefold()
+    for pattern, replacement in _SLIPS:
+        text = pattern.sub(replacement, text)
+    return text.split("\0")[1:-1]
+
+
+def number_labels(
+    raw: list[str], codes: np.ndarray, notes: list[str]
+) -> tuple[list[str], np.ndarray]:
+    """Give the distinct labels that the distinct cells `raw` hold, and `codes` as their numbers."""
+    texts = clean_all(raw)
+    joined = "\0".join(texts)
+    if canonical(joined) == joined and (texts == raw or len(set(texts)) == len(texts)):
+        return texts, codes
+    labels: list[str] = []
+    numbers: dict[str, int] = {}
+    merged, respelt = [], []
+    for label in texts:
+        number = numbers.setdefault(canonical(label), len(labels))
+        if number == len(labels):
+            labels.append(label)
+        elif label != labels[number]:
+            respelt.append(label)
+        merged.append(number)
+    if respelt:
+        notes.append(
+            f"merged {counted(len(respelt), 'spelling')} differing only in how an accent or a "
+            f"space is stored, such as {shown(respelt[0])}"
+        )
+    return labels, np.array(merged, dtype=np.int32)[codes]
+
+
+def note_lookalikes(labels: list[str], what: str, notes: list[str]) -> None:
+    if _are_plain_integers(labels):
+        return
+    keys = resemblances(labels)
+    if keys == labels or len(set(keys)) == len(keys):
+        return
+    seen: dict[str, str] = {}
+    for key, label in zip(keys, labels, strict=True):
+        if (twin := seen.setdefault(key, label)) != label:
+            notes.append(f"{shown(twin)} and {shown(label)} look alike but are different {what}")
+            return
+
+
+def split_names(cell: str, separator: str) -> list[str]:
+    """Return the names in a cell such as `Ann; Bob` or `['Ann', 'Bob']`."""
+    names = (name.strip().strip("'\"") for name in re.split(separator, cell.strip().strip("[]{}")))
+    return [name for name in names if name]
+
+
+def _are_plain_integers(labels: Iterable[str]) -> bool:
+    return bool(_PLAIN_INTEGERS.fullmatch("\0".join(labels) + "\0"))
+
+
+class Lookup:
+    """Finds the label that a cell of another file means."""
+
+    def __init__(self, numbers: dict[str, int]) -> None:
+        self.numbers = numbers
+
+    def find(self, text: str) -> int:
+        """Return the label's number, or -1."""
+        plain = unguard_cell(text)
+        for spelling in (plain, text):
+            if spelling in self.numbers:
+                return self.numbers[spelling]
+        return self._loosely.get(self._loose(plain), -1)
+
+    def find_all(self, raw: Sequence[str]) -> np.ndarray:
+        """Do what `find` does for many cells, as the file has them."""
+        texts = clean_all(raw)
+        found = np.fromiter(map(self.numbers.get, texts, repeat(-1)), np.int32, len(texts))
+        doubtful = found < 0
+        if "'" in "".join(texts):
+            doubtful |= np.array([text.startswith("'") for text in texts])
+        for index in np.flatnonzero(doubtful).tolist():
+            found[index] = self.find(texts[index])
+        return found
+
+    def __contains__(self, text: str) -> bool:
+        return self.find(text) >= 0
+
+    def hint(self, text: str) -> str:
+        twin = dict(zip(resemblances(list(self.numbers)), self.numbers, strict=True)).get(
+            resemblances([text])[0]
+        )
+        return "" if twin is None else f" (did you mean {shown(twin)}?)"
+
+    @staticmethod
+    def _loose(text: str) -> str:
+        return whole_number(canonical(text).strip().replace("\r\n", "\n"))
+
+    @cached_property
+    def _loosely(self) -> dict[str, int]:
+        """The labels by their loose spelling. A spelling that two labels share finds neither."""
+        if _are_plain_integers(self.numbers):
+            return self.numbers
+        numbers: dict[str, int] = {}
+        for label, number in self.numbers.items():
+            key = self._loose(label)
+            numbers[key] = -1 if key in numbers else number
+        return numbers

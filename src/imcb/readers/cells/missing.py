@@ -1,0 +1,65 @@
+"""Cells that stand for no value. `NA` may also be a person, so the other cells decide."""
+
+import re
+from collections.abc import Sequence
+
+from imcb.readers.cells.interning import clean
+from imcb.readers.cells.numerals import is_number
+
+# What R, pandas, SQL, Excel and Stata write, in this order.
+_WORDS = r"na|n/a|<na>|nan|none|null|\\N|#N/A|#NULL!|\.[a-z]?|-+|\?"
+# What questionnaires offer in place of a name.
+_ANSWERS = (
+    r"-\d+|nobody|no ?one|refused?|missing|unknown|skipped|dk|(do ?n.?t|does not|do not) know|"
+    "no (answer|response)|not (applicable|asked|sure)|prefer not to (say|answer)"
+)
+# Numbers that codebooks use for the same.
+_NUMBERS = r"0|7{2,9}|8{2,9}|9{1,8}[5-9]"
+_WORD = re.compile(_WORDS, re.IGNORECASE)
+_ANSWER = re.compile(_ANSWERS, re.IGNORECASE)
+_CODE = re.compile(f"\0({_WORDS}|{_ANSWERS}|{_NUMBERS})(?=\0)", re.IGNORECASE)
+
+
+def is_missing_word(text: str) -> bool:
+    return not text or bool(_WORD.fullmatch(text))
+
+
+def is_non_answer(text: str) -> bool:
+    """Whether this is a negative code, or an answer such as `Refused`."""
+    return bool(_ANSWER.fullmatch(text))
+
+
+def possible_codes(labels: Sequence[str]) -> list[str]:
+    """Return the labels that may stand for nobody.
+
+    >>> possible_codes(["7", "99", "Ann", "NA", "-8", "Don't know"])
+    ['99', 'NA', '-8', "Don't know"]
+    """
+    return [found[1] for found in _CODE.finditer("\0".join(["", *labels, ""]))]
+
+
+def missing_cells(raw: Sequence[str]) -> list[int]:
+    """Return which of these distinct cells, as the file has them, surely stand for no value.
+
+    A missing word does where all else is a number, or where it is bare and other text is quoted.
+
+    >>> missing_cells(["7", "NA"]), missing_cells(['"Ann"', "NA"]), missing_cells(["Ann", "NA"])
+    ([1], [1], [])
+    """
+    words = []
+    for at in [at for at, cell in enumerate(raw) if not cell.isdigit()]:
+        cell = raw[at].strip()
+        if cell == '"."' or _WORD.fullmatch(cell):  # no one is called by a dot
+            words.append(at)
+        elif cell and cell[0] != '"' and not is_number(clean(cell)):
+            return []
+    return words
+
+
+def text_of(value: object) -> str:
+    """Write a Python value as a file would. pandas turns whole numbers into floats readily."""
+    if isinstance(value, str):
+        return value
+    if value is None or (text := str(value)) in ("nan", "<NA>", "NaT"):
+        return ""
+    return text.removesuffix(".0") if is_number(text) else text

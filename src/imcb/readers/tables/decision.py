@@ -1,0 +1,113 @@
+"""The one place that decides how a table is read: flags win, else a sure plan, else a question."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from imcb.errors import InputError
+from imcb.readers.cells.rows import Table
+from imcb.readers.conditions import Condition
+from imcb.readers.edges import Caution, EdgeList
+from imcb.readers.request import Request
+from imcb.readers.tables.layouts import (
+    adjacency,
+    edge_columns,
+    edge_list,
+    matrix,
+    survey_columns,
+    surveys,
+)
+from imcb.readers.tables.plan import Candidate, Evidence, Plan, question
+from imcb.readers.tables.profile import Profile
+from imcb.support.messages import listed, shown
+
+_SHOWN_CHOICES, _SHOWN_EDGES = 4, 3
+_BY_COLUMN = ("header", "source", "target", "within", "where", "missing")
+
+
+class Layout(NamedTuple):
+    what: str
+    candidates: Callable[[Profile], Iterator[Candidate]]  # never raises
+    read: Callable[[Profile, Plan, list[str]], EdgeList]
+    options: tuple[str, ...]  # of a Request, that have a meaning for it
+
+
+LAYOUTS = {
+    "edges": Layout(
+        "an edge list", edge_columns.candidates, edge_list.read, (*_BY_COLUMN, "weight_column")
+    ),
+    "matrix": Layout("a matrix", matrix.candidates, matrix.read, ("header", "missing")),
+    "nominations": Layout("a survey", survey_columns.candidates, surveys.read, _BY_COLUMN),
+    "adjacency": Layout(
+        "an adjacency list", adjacency.candidates, adjacency.read, ("header", "missing")
+    ),
+}
+
+
+def read_table(table: Table, request: Request, notes: list[str]) -> EdgeList:
+    """Profile the table, decide on a plan, and carry it out."""
+    table.drop_total(notes)
+    profile = Profile(table, request, notes)
+    plan = decide(profile)
+    layout = LAYOUTS[plan.layout]
+    request.allow_only(table.origin, layout.what, *layout.options)
+    if request.weights == "column" and plan.layout in ("nominations", "adjacency"):
+        raise InputError(f"{table.origin}: the rows list nodes, so there is no column of weights")
+    conditions = [Condition.parse(text, profile.names) for text in request.where or () if text]
+    filters = tuple((profile.find(condition.column), condition) for condition in conditions)
+    plan = replace(plan, sites=profile.sites, filters=filters or plan.filters)
+    if plan.layout == "edges":
+        plan = edge_columns.with_other_roles(profile, plan, notes)
+    if others := table.sheet.others:
+        notes.append(Caution(f"other sheets were not read: {listed(others)} (--member picks one)"))
+    edges = layout.read(profile, plan, notes)
+    is_market = profile.declared.has_banner or request.format == "mtx"
+    name = "mtx" if is_market and plan.layout == "edges" else plan.layout
+    facts = plan.described(profile) | (
+        {"node_table": list(edges.attributes)} if edges.attributes else {}
+    )
+    return replace(edges, notes=tuple(notes), format=name, plan=facts)
+
+
+def candidates(profile: Profile) -> list[Candidate]:
+    """Collect the plans that agree with the user's flags, the best supported first."""
+    request = profile.request
+    if request.format:
+        names = ["edges" if request.format == "mtx" else request.format]
+    elif profile.declared.is_edge_list or profile.table.dialect.has_data:
+        names = ["edges"]
+    elif request.source is not None or request.target is not None:
+        names = ["edges", "nominations"]
+    else:
+        names = list(LAYOUTS)
+    if request.format == "nominations" and not (profile.top.header or profile.targets):
+        names = ["adjacency"]  # the rows are all that there is to go by
+    found = [candidate for name in names for candidate in LAYOUTS[name].candidates(profile)]
+    # Among equals an edge list comes last, since it is the reading that leaves out the most.
+    return sorted(found, key=lambda found: (-found.evidence, found.plan.layout == "edges"))
+
+
+def decide(profile: Profile) -> Plan:
+    """Take the best candidate if it is more than plausible and has no equal. Otherwise ask."""
+    found, is_told = candidates(profile), profile.request.format is not None
+    best = [one for one in found if one.evidence == found[0].evidence > Evidence.NONE]
+    if len(best) == 1 and (best[0].evidence != Evidence.PLAUSIBLE or is_told):
+        return best[0].plan
+    reasons = "; ".join(dict.fromkeys(one.reason for one in best or found if one.reason))
+    if is_told and not best:
+        raise question(profile, reasons)
+    choices = [_choice(profile, one.plan) for one in best[:_SHOWN_CHOICES]]
+    if not is_told:
+        opening = "or else" if best else "if it lists ties,"
+        choices.append(f"{opening} name the columns of the two ends with --source and --target")
+    raise question(profile, f"the layout is in doubt: {reasons}; {' ; '.join(choices)}")
+
+
+def _choice(profile: Profile, plan: Plan) -> str:
+    """Offer one reading. An edge list comes with its first edges, for the user to judge by."""
+    what = LAYOUTS[plan.layout].what
+    if plan.layout == "edges" and plan.source is not None:
+        ends = (profile.columns[at].cells for at in (plan.source, *plan.targets))
+        pairs = [f"{shown(a)} -> {shown(b)}" for a, b in zip(*ends, strict=True) if a and b]
+        what += f" that begins {', '.join(pairs[:_SHOWN_EDGES])}"
+    return f"if it is {what}, give {replace(plan, sites=profile.sites).flags(profile)}"

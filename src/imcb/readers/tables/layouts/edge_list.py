@@ -1,0 +1,209 @@
+"""Read a table with one edge a row, such as a CSV file or a Matrix Market file."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from imcb.errors import InputError
+from imcb.readers import vocabulary
+from imcb.readers.cells.interning import Cells, Coded, Interner, clean
+from imcb.readers.cells.numerals import HIGHEST, parse_weight
+from imcb.readers.cells.rows import Block, Body, Row
+from imcb.readers.cells.weights import check_thousands, read_numbers, signs, values_of
+from imcb.readers.edges import Caution, EdgeList, negative_ties
+from imcb.readers.files import limits
+from imcb.readers.tables import column_checks, declarations
+from imcb.readers.tables.declarations import Size
+from imcb.readers.tables.layouts.directions import with_directions
+from imcb.readers.tables.layouts.edge_columns import unused_columns
+from imcb.readers.tables.plan import Plan
+from imcb.readers.tables.profile import Profile
+from imcb.readers.tables.row_checks import check_rows
+from imcb.readers.tables.ties import Ties, resolve
+from imcb.support.messages import counted, shown
+
+_NEGATIVE_ATTRIBUTE = re.compile(rb"'(?:weight|sign)': -")
+_SIGNS = ["-1", "0", "+"]  # what is kept of a column of amounts that is not read
+
+
+def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
+    table, declared = profile.table, profile.declared
+    ties, size, body = _read_below_size(profile, plan, notes)
+    count = len(ties.edges.sources)
+    if size:
+        declarations.check_entries(size, count, table.origin)
+    elif declared.edges is not None and count not in (declared.edges, 2 * declared.edges):
+        notes.append(
+            Caution(f"a comment declares {declared.edges:,} edges, but the file has {count:,}")
+        )
+    is_unread = table.dialect.has_data and not plan.weights
+    if negative := is_unread and len(_NEGATIVE_ATTRIBUTE.findall(table.data)):
+        notes.append(negative_ties(negative))
+    ties = resolve(profile, plan, ties, notes)
+    _check_weights(profile, plan, ties, body)
+    check_rows(ties.edges, profile.request, notes)
+    is_matrix = declared.has_banner or bool(size and size.is_matrix)
+    ties = column_checks.check(profile, plan, ties, notes, is_matrix)
+    undirected = table.sheet.undirected if declared.undirected is None else declared.undirected
+    edges = replace(ties.edges, undirected=undirected)
+    if plan.direction is not None:
+        edges = with_directions(edges, ties.columns[plan.direction], profile.names[plan.direction])
+    if size:
+        edges = replace(edges, labels=_declared_labels(size, declared.has_banner, edges, notes))
+    if len(plan.weights) == 2:
+        return _both_ways(edges, ties)
+    if plan.weights:
+        return replace(edges, weights=ties.weights[0])
+    return replace(edges, lines=None)
+
+
+def _read_below_size(
+    profile: Profile, plan: Plan, notes: list[str]
+) -> tuple[Ties, Size | None, Body]:
+    """Read the rows. A first line that may be a size line is one if the rest bears it out."""
+    table, top, request = profile.table, profile.top, profile.request
+    may_have_size = not top.header and request.header is not False
+    if profile.declared.has_banner:
+        size = declarations.matrix_size(table)
+    else:
+        suffix = ".mtx" if request.format == "mtx" else request.suffix
+        size = declarations.leading_size(table, top.rows, suffix) if may_have_size else None
+    if size and size.is_certain:
+        declarations.check_limits(size, table.origin)
+    rows = [row for row in top.rows if not size or row.line > size.row.line]
+    if not rows:
+        if size:
+            declarations.check_entries(size, 0, table.origin)
+        raise InputError(f"{table.origin}: no edges")
+    if len(profile.columns) < 2:
+        reason = "is not two labels with a comma, semicolon, tab or space between"
+        raise table.refuse(rows[0].line, "an edge", f"{shown(rows[0].text)} {reason}")
+    body = profile.body("an edge", (plan.source or 0, *plan.targets))
+    below = body._replace(first=rows[0]) if size else body
+    ties = _read_rows(profile, plan, below, own := list[str]())
+    labels, count = ties.edges.labels, len(ties.edges.sources)
+    if size and not size.is_certain and not declarations.fits(size, labels, count):
+        if count == size.entries and len(labels) <= size.nodes:
+            notes.append(_read_as_edge(size.row))
+        return _read_rows(profile, plan, body, notes), None, body
+    if may_have_size and not size and declarations.resembles_counts(rows[0], labels):
+        notes.append(_read_as_edge(rows[0]))
+    notes += own
+    return ties, size, below
+
+
+def _read_as_edge(row: Row) -> str:
+    return (
+        f"line {row.line} ({shown(row.text)}) is read as an edge; if it counts the nodes and "
+        "edges, give --header"
+    )
+
+
+def _read_rows(profile: Profile, plan: Plan, body: Body, notes: list[str]) -> Ties:
+    """Read the columns that the plan uses, and those that the checks look at, block by block."""
+    table, ends = profile.table, (plan.source or 0, *plan.targets)
+    roles = plan.roles(body.width)
+    table.check_intact(at for at, role in enumerate(roles) if role != "unused")
+    watched, amounts = _watched_columns(profile, plan)
+    watched += [*plan.sites, *(at for at, _ in plan.filters)]
+    watched += [] if plan.direction is None else [plan.direction]
+    names, interners = Interner(), {at: Interner() for at in watched}
+    parts: dict[object, list[np.ndarray]] = {}
+    count = 0
+    for block in table.blocks(body, notes):
+        count += len(block.lines)
+        limits.check_size(table.origin, nodes=len(names), arcs=count)
+        found: dict[object, np.ndarray] = {
+            "ends": names.add(block.cells(*ends)),
+            "lines": block.lines,
+        }
+        found |= {at: interner.add(block.cells(at)) for at, interner in interners.items()}
+        found |= {at: signs(block.cells(at)) + 1 for at in amounts}
+        for at in plan.weights:
+            found["weights", at] = read_numbers(cells := _weight_cells(block, at, plan))
+            if profile.request.weights == "counts":
+                where = f"{table.origin}: column {profile.columns[at]}"
+                check_thousands(cells, where, table.dialect.separator == b";")
+        for name, values in found.items():
+            parts.setdefault(name, []).append(values)
+    if not count:
+        raise InputError(f"{table.origin}: no edges")
+    # Each list of parts is let go as soon as it is joined, which keeps the peak of memory low.
+    whole = {name: np.concatenate(parts.pop(name)) for name in list(parts)}
+    sources, targets = whole["ends"][0::2].copy(), whole["ends"][1::2].copy()
+    columns = {at: Coded(interner.texts(), whole[at]) for at, interner in interners.items()}
+    return Ties(
+        EdgeList(table.origin, names.texts(), sources, targets, lines=whole["lines"]),
+        columns | {at: Coded(_SIGNS, whole[at]) for at in amounts},
+        [whole["weights", at] for at in plan.weights],
+    )
+
+
+def _watched_columns(profile: Profile, plan: Plan) -> tuple[list[int], list[int]]:
+    """Return the unused columns whose values matter, and those of which only the signs do."""
+    if profile.table.dialect.has_data:
+        return [], []
+    watched, amounts = [], []
+    for column in unused_columns(profile, plan):
+        is_time = vocabulary.TIME.fullmatch(column.key)
+        is_third = not profile.has_names and column.at == plan.targets[0] + 1
+        is_amount = is_third or (vocabulary.is_measure(column.name) and not is_time)
+        is_grouping = 2 * len(column.counts) <= len(column.cells) or column.is_ticks
+        is_grouping = is_grouping or bool(vocabulary.RELATION.fullmatch(column.key))
+        if column.is_numeric and is_amount:
+            amounts.append(column.at)
+        elif is_grouping and (profile.has_names or not column.is_numeric):
+            watched.append(column.at)
+        elif column.is_numeric and profile.has_names and not is_time:
+            amounts += [] if vocabulary.is_identifier(column.name) else [column.at]
+    return watched, amounts
+
+
+def _weight_cells(block: Block, column: int, plan: Plan) -> Cells:
+    cells = block.cells(column)
+    return values_of(plan.attribute, cells) if plan.attribute else cells
+
+
+def _check_weights(profile: Profile, plan: Plan, ties: Ties, body: Body) -> None:
+    """Refuse a bad weight. Rows that are no ties have gone by now, and need none."""
+    kind, lines = profile.request.weights, ties.edges.lines
+    assert lines is not None
+    for column, values in zip(plan.weights, ties.weights, strict=True):
+        if len(wrong := lines[~((values >= 0) & (values <= HIGHEST[kind]))]):
+            block = next(b for b in profile.table.blocks(body, []) if b.lines[-1] >= wrong[0])
+            raw = _weight_cells(block, column, plan).raw(
+                int(np.searchsorted(block.lines, wrong[0]))
+            )
+            parse_weight(clean(raw.decode()), kind, f"{profile.origin}: line {wrong[0]}")
+
+
+def _both_ways(edges: EdgeList, ties: Ties) -> EdgeList:
+    """Follow each row's arc with the opposite one, which has the second column's weight."""
+    assert edges.lines is not None
+    ends = np.column_stack([edges.sources, edges.targets])
+    sources, targets, lines = ends.ravel(), ends[:, ::-1].ravel(), np.repeat(edges.lines, 2)
+    edges = replace(edges, sources=sources, targets=targets, lines=lines, undirected=False)
+    return replace(edges, weights=np.column_stack(ties.weights).ravel())
+
+
+def _declared_labels(size: Size, has_banner: bool, edges: EdgeList, notes: list[str]) -> list[str]:
+    """Check the labels against the size line, and add the nodes that only it declares."""
+    origin, line, labels = edges.origin, size.row.line, list(edges.labels)
+    stray = declarations.stray_label(size, labels, has_banner)
+    if stray is not None and (has_banner or len(labels) > size.nodes):
+        raise InputError(
+            f"{origin}: line {edges.first_line(stray)}: {shown(labels[stray])} is not one of the "
+            f"nodes 1 to {size.nodes} that line {line} declares"
+        )
+    if size.row.marked or not has_banner:
+        undo = "" if size.is_certain else " (--no-header reads it as an edge)"
+        sizes = f"{counted(size.nodes, 'node')} and {counted(size.entries, 'edge')}"
+        notes.append(f"line {line} is a size line, not an edge: it counts {sizes}{undo}")
+    if stray is None:
+        declarations.add_unlisted(size, labels, origin, notes)
+    elif unnamed := size.nodes - len(labels):
+        notes.append(
+            f"left out {counted(unnamed, 'node')} that line {line} counts but no edge names"
+        )
+    return labels

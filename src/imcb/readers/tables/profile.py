@@ -1,0 +1,163 @@
+"""What the first rows of a table show: each column's kind of value, and what columns share."""
+
+import re
+from collections import Counter
+from functools import cached_property
+from typing import NamedTuple
+
+from imcb.errors import InputError
+from imcb.readers import thresholds, vocabulary
+from imcb.readers.cells.labels import canonical, whole_number
+from imcb.readers.cells.missing import is_missing_word, is_non_answer
+from imcb.readers.cells.numerals import is_number, parse_tick
+from imcb.readers.cells.rows import Body, Table, is_plain_comment
+from imcb.readers.request import Request, asked_column, asked_columns
+from imcb.readers.tables.declarations import read_comments
+from imcb.readers.tables.header import DATE, Clues, Top, column_of, counts_up, find_top, mostly
+from imcb.support.messages import shown
+
+_WHOLE = re.compile(r"-?\d+")
+
+
+def label_of(cell: str) -> str:
+    """Return the label that a cell stands for, or "" if it most likely names nobody."""
+    if cell.isdigit():
+        return cell
+    return "" if is_missing_word(cell) or is_non_answer(cell) else whole_number(canonical(cell))
+
+
+class Column:
+    """One column of the sample. Each fact is worked out when it is first needed."""
+
+    def __init__(self, top: Top, at: int, name: str) -> None:
+        self._rows, self.at, self.name, self.key = top.rows, at, name, vocabulary.key(name)
+
+    def __str__(self) -> str:
+        return shown(self.name) if self.name else str(self.at + 1)
+
+    @cached_property
+    def cells(self) -> list[str]:
+        return column_of(self._rows, self.at)
+
+    @cached_property
+    def labels(self) -> list[str]:
+        spelt = {cell: label_of(cell) for cell in set(self.cells)}
+        return [spelt[cell] for cell in self.cells]
+
+    @cached_property
+    def counts(self) -> Counter[str]:
+        """How often each label occurs."""
+        return Counter(filter(None, self.labels))
+
+    @cached_property
+    def kind(self) -> str:
+        """One of "empty", "whole numbers", "fractions", "times" and "text"."""
+        values = [cell for cell in self.cells if not is_missing_word(cell)]
+        if not values:
+            return "empty"
+        for kind, test in (("fractions", is_number), ("times", DATE.fullmatch)):
+            fits = {value: value.isdigit() or bool(test(value)) for value in set(values)}
+            if mostly([fits[value] for value in values]):
+                numbers = (whole_number(value) for value in fits if fits[value])
+                return "whole numbers" if all(map(_WHOLE.fullmatch, numbers)) else kind
+        return "text"
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.kind in ("whole numbers", "fractions")
+
+    @property
+    def is_unique(self) -> bool:
+        return len(self.counts) == self.counts.total() > 0
+
+    @cached_property
+    def is_ticks(self) -> bool:
+        """Whether the column says only yes, no or nothing."""
+        return all(parse_tick(label) is not None for label in self.counts)
+
+    @cached_property
+    def is_index(self) -> bool:
+        """Whether the column only numbers the rows."""
+        if self.key in ("", "unnamed0"):
+            return self.kind == "whole numbers"
+        return self.key in vocabulary.INDEX and counts_up(self.cells)
+
+
+class Pair(NamedTuple):
+    """How two columns relate. The ends of edges share labels, but hardly ever within a row."""
+
+    shared: int  # labels that both have
+    likeness: float  # their share of the labels that either has
+    loops: int  # rows with the same label in both
+    chance: float  # how many such rows unrelated columns would have
+    rows: int
+
+    @classmethod
+    def of(cls, one: Column, other: Column) -> "Pair":
+        meet = any(map(all, zip(one.labels, other.labels, strict=True)))  # in some row
+        shared = one.counts.keys() & other.counts.keys() if meet else set()
+        loops = sum(a == b != "" for a, b in zip(one.labels, other.labels, strict=True))
+        chance = sum(one.counts[label] * other.counts[label] for label in shared) / len(one.cells)
+        either = len(one.counts) + len(other.counts) - len(shared)
+        return cls(len(shared), len(shared) / max(either, 1), loops, chance, len(one.cells))
+
+    @property
+    def avoids_loops(self) -> bool:
+        return self.loops <= thresholds.LOOPS_OF_CHANCE * self.chance
+
+    @property
+    def are_ratings(self) -> bool:
+        """Whether the two have so few values that they often agree, as two answers do."""
+        return not self.avoids_loops and self.chance > thresholds.SLIPS * self.rows
+
+
+class Profile:
+    """A table with its header and columns, and the columns that the user's flags name."""
+
+    def __init__(self, table: Table, request: Request, notes: list[str]) -> None:
+        self.table, self.request, self.origin = table, request, table.origin
+        self.declared = read_comments(table)
+        header = False if self.declared.has_banner else request.header
+        clues = Clues(header, request.names, is_ragged=request.format == "adjacency")
+        self.top = top = find_top(table, clues, notes)
+        if not top.rows and not self.declared.has_banner:
+            only = f", only the header {shown(top.header.text)}" if top.header else ""
+            raise InputError(f"{self.origin}: no edges{only}")
+        # What a program numbered 0, 1, 2… has no names in the sense that matters here.
+        self.has_names = len(top.names) > 1 and not counts_up(top.names)
+        self.names = top.names if len(top.names) > 1 else [""] * top.width
+        self.columns = [Column(top, at, name) for at, name in enumerate(self.names)]
+        self.source = None if request.source is None else self.find(request.source)
+        self.targets = self.find_all(request.target)
+        self.sites = self.find_all(request.within)
+        if len(self.targets) > 1:
+            self.targets = tuple(at for at in self.targets if at != self.source)
+        elif self.source in self.targets:
+            raise InputError(f"{self.origin}: the source and the target are the same column")
+
+    def find(self, asked: str | int) -> int:
+        return asked_column(asked, self._names_for(asked), self.origin)
+
+    def find_all(self, asked: str | int | None) -> tuple[int, ...]:
+        return asked_columns(asked, self._names_for(asked), self.origin)
+
+    def body(self, what: str, labels: tuple[int, ...]) -> Body:
+        """Say where the rows are. `labels` are the columns that name nodes."""
+        top, width = self.top, len(self.names)
+        start = top.rows[0]
+        are_numbers = all(is_number(self.columns[at].cells[0]) for at in labels)
+
+        def is_row(cells: list[str]) -> bool:
+            return not are_numbers and len(cells) == width and not is_plain_comment(cells)
+
+        if top.header and not top.header.marked:  # such lines may be rows, or else get a note
+            later = [row for row in self.table.head if top.header.line < row.line < start.line]
+            start = later[0] if later and all(row.marked for row in later) else start
+        # A header of numbers may well come again as a real row.
+        header = top.header.text if top.header and not any(map(is_number, top.names)) else ""
+        return Body(start, width, what, is_row, header.strip().encode())
+
+    def _names_for(self, asked: str | int | None) -> list[str]:
+        """A column also goes by its caption."""
+        is_caption = asked not in self.names and asked in self.top.captions
+        return list(self.top.captions) if is_caption else self.names

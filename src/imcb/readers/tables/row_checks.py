@@ -1,0 +1,158 @@
+"""Rows that split like a tie but are something else, and labels that are no people."""
+
+import re
+
+import numpy as np
+
+from imcb.errors import InputError
+from imcb.readers import thresholds
+from imcb.readers.cells.labels import note_lookalikes
+from imcb.readers.cells.missing import is_missing_word, is_non_answer, possible_codes
+from imcb.readers.cells.numerals import is_count, is_number
+from imcb.readers.edges import Caution, EdgeList
+from imcb.readers.request import Request
+from imcb.readers.tables.plan import Plan, flag, question
+from imcb.readers.tables.profile import Profile
+from imcb.readers.vocabulary import TOTAL, key
+from imcb.support.messages import listed, shown
+
+_ROUNDED_ID = re.compile(r"\d[.,]\d{2,5}E\+[12]\d")
+_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!)")
+_TOTAL = re.compile(rf"(?i)\b({'|'.join(TOTAL)})\b")
+
+
+def find_codes(
+    profile: Profile, plan: Plan, edges: EdgeList, nobody: set[str], notes: list[str]
+) -> set[str]:
+    """Return the labels that stand for nobody, or ask about those that may.
+
+    A code looks like one and never names anybody. In a survey that is enough, since people have a
+    row. In an edge list, many people name nobody, so the user is asked.
+    """
+    if "" in (profile.request.missing or ()):
+        return set()
+    labels = edges.labels
+    is_source = np.zeros(len(labels), dtype=bool)
+    is_source[edges.sources] = True
+    silent = {labels[node]: node for node in np.flatnonzero(~is_source).tolist()}
+    codes = [code for code in possible_codes(list(silent)) if code not in nobody]
+    if numbers := [code for code in codes if is_count(code) and code != "0"]:
+        # 99 among the ids 1 to 120 is a person. So is a number below the count of the ids.
+        ids = (int(x) for x in labels if is_count(x) and x not in numbers and x not in nobody)
+        is_worth_it = max(map(int, numbers)) >= len(labels) or profile.sites
+        least = thresholds.CODE_GAP * max(ids, default=0) if is_worth_it else np.inf
+        codes = [code for code in codes if code not in numbers or int(code) > least]
+    if any(labels[node].startswith("-") for node in edges.sources[: thresholds.LEAST_ROWS]):
+        codes = [code for code in codes if not is_number(code)]
+    if plan.layout == "edges":
+        namings = {code: int(np.count_nonzero(edges.targets == silent[code])) for code in codes}
+        often = [code for code in codes if namings[code] >= thresholds.CODE_NAMINGS and code != "0"]
+        doubtful = [code for code in codes if code in often or is_non_answer(code)]
+        rare = [code for code in codes if code != "0" or (profile.has_names and namings["0"] > 2)]
+        if rare and not doubtful:
+            advice = flag("missing", rare[0])
+            notes.append(
+                Caution(f"{listed(rare)} is read as a node; if it means nobody, give {advice}")
+            )
+        codes = []
+    else:
+        twice = _named_twice(edges)
+        if plan.layout == "adjacency":  # a node without a row is common here, but padding repeats
+            codes = [code for code in codes if not is_count(code) or code in twice]
+        twice = [label for label in twice if label.strip() and label not in {*nobody, *codes}]
+        if words := [label for label in twice if is_missing_word(label)]:
+            raise InputError(
+                f"{edges.origin}: {shown(words[0])} stands both for a node and for nobody; leave "
+                "the cells for nobody empty"
+            )
+        is_odd = plan.layout == "nominations" and all(label in silent for label in twice)
+        doubtful = twice if is_odd else []
+    if doubtful:
+        flags = " ".join(flag("missing", code) for code in doubtful)
+        raise question(
+            profile,
+            f"{listed(doubtful)} (from line {edges.first_line(silent[doubtful[0]])}) may be a code "
+            f"for nobody; if so, give {flags} ; if all who are named are people, give --missing=",
+        )
+    return set(codes)
+
+
+def check_blanks(profile: Profile, plan: Plan, edges: EdgeList, is_nobody: np.ndarray) -> None:
+    """Refuse a row with one end that may be a remark, a subtotal or a continued row."""
+    assert edges.lines is not None
+    labels = edges.labels
+    is_blank = np.array([not label.strip() for label in labels])
+    if plan.layout != "edges":
+        if len(rows := np.flatnonzero(is_nobody[edges.sources] & ~is_nobody[edges.targets])):
+            raise InputError(f"{edges.origin}: line {edges.lines[rows[0]]} has no node of its own")
+        return
+    blanks = is_blank[edges.sources].astype(int) + is_blank[edges.targets]
+    tied = {labels[n] for n in np.union1d(edges.sources[blanks == 0], edges.targets[blanks == 0])}
+    numbers = all(is_number(label) or is_missing_word(label) for label in tied)
+    most_words = max((len(label.split()) for label in tied), default=0)
+    for row in np.flatnonzero(blanks == 1 if profile.top.header else blanks).tolist():
+        label = labels[edges.sources[row]]
+        is_like = len(label.split()) <= most_words and ":" not in label and not _TOTAL.search(label)
+        is_node = label in tied or (is_number(label) if numbers else is_like)
+        if profile.table.sheet.has_header:
+            continue  # a data frame has no remarks
+        if not (profile.top.header and is_node and label.strip()):
+            side = "target" if label.strip() else "source"
+            raise profile.table.refuse(edges.lines[row], "an edge", f"its {side} is empty")
+
+
+def check_rows(edges: EdgeList, request: Request, notes: list[str]) -> None:
+    """Look at the labels of an edge list for signs that some rows are no edges."""
+    if not len(edges.sources):
+        return
+    labels = list(edges.labels)
+    source, target = labels[edges.sources[-1]], labels[edges.targets[-1]]
+    if source[0] + target[-1] in ("()", "[]") and not {source[-1], target[0]} & set("()[]"):
+        raise InputError(f"{edges.origin}: the edges are in brackets; remove these")
+    if key(source) in TOTAL and is_number(target):
+        line = edges.first_line(edges.sources[-1])
+        notes.append(Caution(f"line {line} is read as an edge; remove it if it is a total"))
+    whole = np.fromiter(map(str.isdigit, labels), bool, len(labels))
+    if (~whole).sum() <= whole.sum() < len(labels):
+        _check_words(edges, whole, request, notes)
+    note_lookalikes(labels, "nodes", notes)
+    joined = "\0".join(labels)
+    for mark, pattern, cause in (
+        ("E+", _ROUNDED_ID, "a long id that a spreadsheet rounded, which merges nodes"),
+        ("#", _SPREADSHEET_ERROR, "a spreadsheet's error, but became a node"),
+    ):
+        if mark in joined and (found := next(filter(pattern.fullmatch, labels), None)):
+            line = edges.first_line(labels.index(found))
+            notes.append(Caution(f"line {line}: {shown(found)} looks like {cause}"))
+
+
+def _named_twice(edges: EdgeList) -> list[str]:
+    """Return the labels that one row has in two cells running, as padding does."""
+    assert edges.lines is not None
+    repeats = (edges.targets[1:] == edges.targets[:-1]) & (edges.lines[1:] == edges.lines[:-1])
+    return [edges.labels[node] for node in np.unique(edges.targets[1:][repeats])]
+
+
+def _check_words(edges: EdgeList, whole: np.ndarray, request: Request, notes: list[str]) -> None:
+    """Among whole numbers, other text is often a footer, a second header or a missing value."""
+    labels = edges.labels
+    odd = [node for node in np.flatnonzero(~whole).tolist() if not labels[node][1:].isdigit()]
+    is_odd = np.zeros(len(labels), dtype=bool)
+    is_odd[odd] = True
+    rows = np.flatnonzero(is_odd[edges.sources] | is_odd[edges.targets])
+    ends = np.column_stack([edges.sources[rows], edges.targets[rows]])
+    are_few = 0 < thresholds.IDS_PER_REMARK * len(rows) <= len(edges.sources) - len(rows)
+    if are_few and is_odd[ends].all() and request.source is None and request.target is None:
+        words = [labels[node] for node in ends[0]]
+        if not any(map(is_missing_word, words)):
+            raise InputError(
+                f"{edges.origin}: line {edges.first_line(ends[0, 0])} is not an edge: it has "
+                f"{listed(words)} among whole numbers. If it is a remark, remove it; if it is an "
+                "edge, name the columns with --source and --target"
+            )
+    if words_at := [node for node in odd if not is_number(labels[node])]:
+        words, line = [labels[node] for node in words_at], edges.first_line(words_at[0])
+        text = (
+            f"most labels are numbers, but {listed(words, 3)} (from line {line}) also became nodes"
+        )
+        notes.append(Caution(text))
