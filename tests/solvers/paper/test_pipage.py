@@ -1,16 +1,21 @@
 """The simplified rounding, against the general one of the paper's appendix."""
 
 import itertools
+import math
 from collections import Counter
 from fractions import Fraction
 
+import networkx as nx
 import numpy as np
 import pytest
 from enumeration import assert_distribution, assert_frequencies
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from imcb.solvers.paper.pipage import hit_constraint, pipage_round
+import imcb
+from imcb.diffusion.rr_sets import RRSets
+from imcb.solvers.coverage import Cover
+from imcb.solvers.paper.pipage import hit_constraint, pipage_round, pipage_round_better
 
 STEPS = 10
 
@@ -105,3 +110,50 @@ def test_rounding_keeps_budgets_and_marginals_and_matches_algorithm_7(seed):
     law = general_rounding(tuple(x.tolist()), community, budgets)
     assert [sum(p for s, p in law.items() if v in s) * STEPS for v in range(7)] == x.tolist()
     assert_distribution(draws, {seeds: float(p) for seeds, p in law.items()})
+
+
+def expected_cover(sets, weights, x):
+    """F(x) in exact fractions, straight from its definition."""
+    missed = (math.prod(1 - Fraction(int(x[v]), STEPS) for v in members) for members in sets)
+    return sum(int(weight) * (1 - chance) for weight, chance in zip(weights, missed, strict=True))
+
+
+def better_ends(sets, weights, x, community):
+    """Every result of moving each pair to an end with the highest F. Ties allow several."""
+    fractional = [v for v in range(len(x)) if 0 < x[v] < STEPS]
+    pairs = [
+        (j, i) for i, j in itertools.combinations(fractional, 2) if community[i] == community[j]
+    ]
+    if not pairs:
+        return {tuple(np.flatnonzero(x == STEPS))}
+    j, i = min(pairs)
+    move = np.eye(len(x), dtype=int)[i] - np.eye(len(x), dtype=int)[j]
+    ends = [x + move * min(STEPS - x[i], x[j]), x - move * min(STEPS - x[j], x[i])]
+    values = [expected_cover(sets, weights, end) for end in ends]
+    best = [end for end, value in zip(ends, values, strict=True) if value == max(values)]
+    return set().union(*(better_ends(sets, weights, end, community) for end in best))
+
+
+@settings(max_examples=60)
+@given(st.integers(0, 2**32))
+def test_the_better_end_is_the_one_with_the_higher_f_and_loses_nothing(seed):
+    x, community, budgets = random_point(seed)
+    rng = np.random.default_rng(seed)
+    sets = [rng.choice(7, rng.integers(1, 5), replace=False) for _ in range(12)]
+    weights = rng.integers(1, 9, len(sets)).astype(np.int32)
+    start = np.cumsum([0, *map(len, sets)])
+    cover = Cover.of(RRSets(7, start, np.concatenate(sets)), 1, weights)
+    seeds = pipage_round_better(x, STEPS, community, cover)
+    assert tuple(seeds) in better_ends(sets, weights, x, community)
+    assert np.bincount(community[seeds]).tolist() == budgets
+    assert cover.value(seeds) >= expected_cover(sets, weights, x)
+
+
+def test_select_takes_the_rounding_and_defaults_to_the_papers():
+    def spreads(**rounding):
+        options = {"algorithm": "imcb", "beta": 0.15, "dt": 0.5, "epsilon": 0.05, **rounding}
+        graph = nx.les_miserables_graph()
+        return [imcb.select(graph, seed=seed, **options).spread for seed in range(6)]
+
+    assert spreads() == spreads(pipage="random")
+    assert np.mean(spreads(pipage="better")) > np.mean(spreads())

@@ -7,12 +7,12 @@ from imcb.solvers.problem import Problem
 
 
 def max_degree(problem: Problem) -> np.ndarray:
-    """Each community's nodes of highest out-degree. Ties are broken at random."""
+    """Choose each community's nodes of highest out-degree. Ties are broken at random."""
     weight = problem.graph.out_degree + problem.rng("ties").random(problem.graph.nodes) / 2
     return np.sort(Matroid.of(problem.community, problem.budgets).heaviest(weight))
 
 
 def random_seeds(problem: Problem) -> np.ndarray:
-    """A uniform draw from the seed sets that fill every budget."""
+    """Draw uniformly from the seed sets that fill every budget."""
     weight = problem.rng("random").random(problem.graph.nodes)
     return np.sort(Matroid.of(problem.community, problem.budgets).heaviest(weight))

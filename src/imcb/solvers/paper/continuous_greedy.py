@@ -1,4 +1,9 @@
-"""S-Discretized-CG (Section 4.3): continuous greedy on the multilinear extension of coverage."""
+"""S-Discretized-CG (Section 4.3): continuous greedy on the multilinear extension of coverage.
+
+F(x) is the expected weight of the RR-T-sets that are covered when each node v is a seed with
+probability x_v. Starting from x = 0, each step adds Δt to the feasible seed set on which the
+gradient of F is largest.
+"""
 
 from collections.abc import Callable
 
@@ -14,7 +19,7 @@ Gradient = Callable[[Cover, np.ndarray], np.ndarray]
 def continuous_greedy(
     cover: Cover, matroid: Matroid, steps: int, gradient: Gradient
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Return x(1) as whole numbers of steps, which keeps rounding exact, and the path of F."""
+    """Return x(1) as whole numbers of steps, which keeps rounding exact, and F after each step."""
     counts = np.zeros(cover.nodes, np.int64)
     path = np.zeros(steps + 1)
     for step in range(steps):
@@ -24,32 +29,27 @@ def continuous_greedy(
 
 
 def multilinear(cover: Cover, x: np.ndarray) -> float:
-    """F(x) of Equation 5: the expected weight covered when node v is a seed with chance x_v."""
-    missed, sure = miss_chances(cover, x)
-    return float((cover.weight * np.where(sure, 1, 1 - missed)).sum())
+    """Return F(x) of Equation 5."""
+    return _covered_weight(cover.weight, *miss_chances(cover, x))
 
 
 def exact_gradient(cover: Cover, x: np.ndarray) -> np.ndarray:
-    """∂F/∂x_v = Σ_{R∋v} Π_{u∈R, u≠v} (1 − x_u), the limit of `sampled_gradient` in λ."""
-    missed, sure = miss_chances(cover, x)
-    missed *= cover.weight
-    gradient = cover.node_sums(np.where(sure, 0, missed))
-    np.divide(gradient, 1 - x, out=gradient, where=x < 1)
-    if (x >= 1).any():
-        gradient[x >= 1] = cover.node_sums(np.where(sure == 1, missed, 0))[x >= 1]
+    """Return ∂F/∂x_v = Σ_{R∋v} Π_{u∈R, u≠v} (1 − x_u), the limit of `sampled_gradient` in λ."""
+    gradient = np.empty(len(x))
+    _sum_by_node(cover, x, *miss_chances(cover, x), gradient)
     return gradient
 
 
 def sampled_gradient(
     cover: Cover, x: np.ndarray, samples: int, rng: np.random.Generator
 ) -> np.ndarray:
-    """The paper's estimate: the mean of H(X ∪ {v}) − H(X ∖ {v}) over λ draws of X from x."""
+    """Return the paper's estimate: the mean of H(X ∪ {v}) − H(X ∖ {v}) over λ draws of X from x."""
     draws = (exact_gradient(cover, (rng.random(len(x)) < x) * 1.0) for _ in range(samples))
     return sum(draws, np.zeros(len(x))) / samples
 
 
 def miss_chances(cover: Cover, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Per set: Π (1 − x_v) over its members below 1, and the number of members at 1."""
+    """Return for each set Π (1 − x_v) over its members below 1, and how many members are at 1."""
     missed, sure = np.ones(len(cover.weight)), np.zeros(len(cover.weight), np.int32)
     _multiply_out(cover, x, missed, sure)
     return missed, sure
@@ -64,3 +64,24 @@ def _multiply_out(cover: Cover, x: np.ndarray, missed: np.ndarray, sure: np.ndar
                     missed[cover.sets[entry]] *= 1 - x[v]
                 else:
                     sure[cover.sets[entry]] += 1
+
+
+@kernel
+def _covered_weight(weight: np.ndarray, missed: np.ndarray, sure: np.ndarray) -> float:
+    covered = 0.0
+    for r in range(len(weight)):
+        covered += weight[r] * (1 - missed[r] * (sure[r] == 0))
+    return covered
+
+
+@kernel
+def _sum_by_node(
+    cover: Cover, x: np.ndarray, missed: np.ndarray, sure: np.ndarray, gradient: np.ndarray
+) -> None:
+    """Add up each node's sets that have no other member at 1, and divide its own factor out."""
+    for v in range(len(x)):
+        own, total = int(x[v] >= 1), 0.0
+        for entry in range(cover.node_start[v], cover.node_start[v + 1]):
+            r = cover.sets[entry]
+            total += missed[r] * cover.weight[r] * (sure[r] == own)
+        gradient[v] = total if own else total / (1 - x[v])

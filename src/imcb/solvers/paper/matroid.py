@@ -31,7 +31,7 @@ class Matroid(NamedTuple):
         return int(self.budgets.sum())
 
     def heaviest(self, weight: np.ndarray) -> np.ndarray:
-        """Algorithm 2: each community's `budget` heaviest nodes. Ties go to the lower number.
+        """Take each community's heaviest nodes (Algorithm 2). Ties go to the lower number.
 
         >>> matroid = Matroid.of(np.array([0, 0, 1, 1]), np.array([1, 1]))
         >>> matroid.heaviest(np.array([1, 5, 2, 2])).tolist()
@@ -44,7 +44,7 @@ class Matroid(NamedTuple):
 
 @kernel
 def _take_heaviest(matroid: Matroid, weight: np.ndarray, chosen: np.ndarray) -> None:
-    """A heap per community holds its best nodes so far, the weakest on top."""
+    """Keep each community's best nodes so far in a heap, with the weakest on top."""
     filled = 0
     for c in range(len(matroid.budgets)):
         size = matroid.budgets[c]

@@ -10,7 +10,7 @@ from imcb.support.primitives import sift_down
 
 
 def rr_greedy(problem: Problem) -> np.ndarray:
-    """Greedy on the same θ RR-T-sets as IMCB-Framework."""
+    """Run greedy on the same θ RR-T-sets as IMCB-Framework."""
     cover = Cover.of(problem.rr_sets, problem.threads)
     return lazy_greedy(cover, Matroid.of(problem.community, problem.budgets))
 
@@ -21,7 +21,7 @@ def lazy_greedy(cover: Cover, matroid: Matroid) -> np.ndarray:
 
 
 def stepwise_continuous_greedy(cover: Cover, matroid: Matroid, steps: int) -> np.ndarray:
-    """Continuous greedy that renews the gradient after every node; x(1) in whole steps.
+    """Run continuous greedy with a new gradient after every node. Return x(1) in whole steps.
 
     F(x(1)) is at least 1 − (1 + 1/steps)^(−steps) of the optimum for any number of steps, which
     the paper's all-at-once step cannot promise. The idea is from Huang et al., arXiv 2410.16603.
