@@ -11,21 +11,34 @@ datasets:
     direction: lower-triangle  # how the authors read the files: one arc, larger id to smaller
     beta: [0.04, 0.08, 0.12, 0.16, 0.20]
     sweep_beta: 0.12
-    replicates: {greedy: 20, greedy-total: 40}  # sized from their scatter: see docs/report.md
+    sweeps:
+      pipage: &both_roundings {values: [random, better], beta: all, algorithms: [imcb]}
+      gradient_samples: &lambdas {values: [1, 10, null], models: [ic], algorithms: [imcb]}
+      greedy_runs: {values: [100, 400, 1600], models: [ic], algorithms: [greedy], replicates: 5}
+    # Sized from their scatter: see docs/report.md.
+    replicates: {default: 40, greedy: 20, greedy-total: 40, rr-greedy-total: 240}
   - name: soc-wiki-Vote  # Dataset-2
     direction: lower-triangle
     beta: [0.02, 0.04, 0.06, 0.08, 0.10]
     sweep_beta: 0.06
-    replicates: {greedy: 20, greedy-total: 20}
+    sweeps:
+      pipage: *both_roundings
+      gradient_samples: *lambdas
+      greedy_runs: {values: [100, 400, 1600], models: [ic], algorithms: [greedy], replicates: 3}
+    replicates: {greedy: 10, greedy-total: 20}
   - name: ca-GrQc  # Dataset-3
     direction: lower-triangle
     beta: [0.005]
+    sweeps: {pipage: *both_roundings}
     replicates: {greedy: 3, greedy-total: 0, certified-worst: 0}
   # - network: calls.csv  # a file of your own, in any format that `imcb inspect` reads
   #   name: calls  # if not the file's name
   #   source: caller  # columns by name or number, if they are not found
   #   target: called
   #   weight_column: chance  # implies `weights: column`
+  #   where: [calls>0]  # only these rows are ties
+  #   missing: [-99]  # codes that mean nobody
+  #   within: village  # ids count within each value of this column
   #   header: true  # whether the first row names the columns, if the guess is wrong
   #   encoding: cp1250  # if the guess is wrong
   #   member: Sheet2  # the file inside an archive, or the sheet of a workbook
@@ -36,7 +49,8 @@ datasets:
 
 # For each dataset that does not say otherwise.
 beta: [0.02, 0.05, 0.10]  # seeding ratios: a community's budget is max(1, β × size)
-sweep_beta: null  # the β at which imcb also runs with every Δt of dt_sweep; null for none
+sweep_beta: null  # the β of dt_sweep and sweeps: a number, a list, all, or null for none
+sweeps: {}  # solver keys to vary one at a time, as in {greedy_runs: [100, 400], epsilon: [0.02]}
 direction: null  # as-listed, undirected, reversed, lower-triangle; null for what the file declares
 weights: wc  # arc probabilities: wc (1/in-degree), column, counts, or one number
 communities: cnm  # cnm, leiden, or the path of a node,community file
@@ -68,6 +82,7 @@ dt_sweep: [0.5, 0.2, 0.1, 0.05, 0.02]  # the Δt tried at sweep_beta
 epsilon: 0.01  # ε of Equation 17, as a share of the nodes
 failure_odds: 10  # N of Equation 17
 gradient_samples: null  # λ; null for the exact gradient
+pipage: random  # rounding of each pair: random as in the paper's text, or to the better end
 
 greedy_runs: 100  # cascades per candidate in the paper's Greedy
 
@@ -79,4 +94,4 @@ max_memory: 4  # GiB of RR-T-sets at which a run stops with the ratio proved so 
 max_seconds: null  # likewise for time; a limit makes results depend on the machine
 
 score_runs: 10000  # fresh cascades that score each seed set
-shard_size: 2000000  # most RR-T-sets that one job draws; results do not depend on it
+shard_size: 5000000  # most RR-T-sets that one job draws; results do not depend on it

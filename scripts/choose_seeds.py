@@ -1,4 +1,4 @@
-"""Run one batch of algorithms, at every β and replicate, on one dataset and model."""
+"""Choose the seeds of one batch of runs, on one dataset and model."""
 
 from typing import Any
 
@@ -19,7 +19,6 @@ with logging_to(snakemake.log[0]):
         load_partition(inputs.partition),
         RRSets.load(inputs.sets) if sampled else None,
         sampling_seconds=read_record(inputs.seconds) if sampled else 0,
-        settings=params.settings,
         rounding=params.rounding,
         seed=params.seed,
         threads=snakemake.threads,

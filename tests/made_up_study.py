@@ -105,9 +105,13 @@ def write_study(
     replicates=3,
     dts=(0.5, 0.2, 0.1, 0.05),
     change=lambda run: None,
+    sweeps=(),
     **provenance,
 ):
-    """`change` may edit each run: its `spread`, `coverage_ratio`, `noise`, `coverage` and so on."""
+    """`change` may edit each run: its `spread`, `coverage_ratio`, `noise`, `coverage` and so on.
+
+    Each of `sweeps` is an algorithm, a key, and for each value a factor on that algorithm's spread.
+    """
     files = {name: [] for name in ("runs", "coverage", "paths", "timings", "budgets", "datasets")}
     for data in datasets:
         names = data.names or [str(n + 1) for n in range(len(data.sizes))]
@@ -122,6 +126,14 @@ def write_study(
                 change(run)
                 offset = run["noise"] * (n - (count - 1) / 2)
                 _add_run(files, data, names, key, run, offset)
+    if sweeps:
+        files["sweeps"] = [
+            {**run, "key": key, "value": value, "spread": run["spread"] * factor}
+            for algorithm, key, factors in sweeps
+            for value, factor in factors.items()
+            for run in files["runs"]
+            if run["algorithm"] == algorithm and run["dt"] in (None, 0.1)
+        ]
     for name, rows in files.items():
         header = list(rows[0]) if rows else [*KEY, "t", "value"]
         write_rows(folder / f"{name}.csv", header, [row.values() for row in rows])

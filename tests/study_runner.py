@@ -21,7 +21,7 @@ TINY = {
     "score_runs": 500,
 }
 RUNS = "results/tiny/runs.csv"
-SAME_BYTES = ("runs.csv", "coverage.csv", "paths.csv", "budgets.csv", "datasets.csv")
+SAME_BYTES = ("runs.csv", "coverage.csv", "paths.csv", "budgets.csv", "datasets.csv", "sweeps.csv")
 
 
 def environment(**extra):

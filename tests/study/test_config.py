@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from imcb.errors import InputError
+from imcb.options.reading import READING
 from imcb.study.config import load_config
 from imcb.study.grid import Grid
 from imcb.study.locations import BUILTIN_CONFIG, ROOT
@@ -47,6 +48,33 @@ def of_datasets(config, key):
         ("dt: 0.3", "dt must be 1 divided by a whole number"),
         ("dt_sweep: [0.5, 0.15]", "dt_sweep must be 1 divided by a whole number"),
         ("dt_sweep: [0.3333, 1/3]", "dt_sweep lists 0.333333 twice"),
+        ("pipage: best", "pipage must be random or better, not 'best'"),
+        ("sweep_beta: some", "sweep_beta must be null, all, or one or more numbers"),
+        ("sweep_beta: [0.1, 2]", "sweep_beta[1] must be a number above 0 and at most 1, not 2"),
+        ("sweep_beta: [0.1, 0.1]", "sweep_beta lists 0.1 twice"),
+        ("sweeps: [dt]", "sweeps must be lines of the form key: [values]"),
+        ("sweeps: {seed: [1, 2]}", "sweeps.seed: 'seed' cannot be swept; the keys that can are dt"),
+        ("sweeps: {lambda: [1]}", "cannot be swept; did you mean 'gradient_samples'?"),
+        ("sweeps: {greedy_runs: []}", "sweeps.greedy_runs must be a list of one or more values"),
+        ("sweeps: {greedy_runs: [9, 0]}", "sweeps.greedy_runs[1] must be a whole number from 1"),
+        ("sweeps: {greedy_runs: [9, null]}", "sweeps.greedy_runs[1] must be a whole number"),
+        ("sweeps: {greedy_runs: [100, 1e2]}", "sweeps.greedy_runs lists 100 twice"),
+        ("sweeps: {dt: [0.3]}", "sweeps.dt must be 1 divided by a whole number"),
+        ("sweeps: {dt: {beta: all}}", "sweeps.dt must be a list of one or more values, or a set"),
+        ("sweeps: {dt: {values: 0.5, bta: 1}}", "unknown key 'bta' in sweeps.dt; did you mean"),
+        ("sweeps: {dt: {values: 1, algorithms: imbc}}", "sweeps.dt.algorithms: unknown name"),
+        ("sweeps: {epsilon: [1e-5]}", "epsilon 1e-05 needs more than"),
+        ("algorithms: imcb\nsweeps: {greedy_runs: 9}", "no listed algorithm reads greedy_runs"),
+        (
+            "algorithms: [imcb, certified-worst]\nsweeps: {ratio: 0.9}",
+            "no listed algorithm reads ratio",
+        ),
+        ("models: ic\nsweeps: {dt: {values: 1, models: lt}}", "the study has none of its models"),
+        ("datasets: [edges.csv]\nsweeps: {dt: 1}", "sweeps.dt has no β to run at; set sweep_beta"),
+        (
+            "datasets: [{name: ca-GrQc, sweeps: {x: 1}}]",
+            "datasets[0].sweeps.x: 'x' cannot be swept",
+        ),
         ("seed: 1\nseed: 2", "line 2: key 'seed' is set twice"),
         ("seed: 1.5", "seed must be a whole number from 0, not 1.5"),
         ("seed:", "seed must be a whole number from 0, not empty"),
@@ -100,8 +128,8 @@ def test_any_value_gives_a_study_or_a_clean_error(overrides):
     except InputError as error:
         assert any(key in str(error) for key in overrides)
     else:
-        plan = Grid(config)
-        assert all(plan.batches(**cell) for cell in plan.cells())
+        grid = Grid(config)
+        assert all(grid.runs(*cell) for cell in grid.cells())
 
 
 def test_files_as_people_save_them_read_alike(load):
@@ -117,10 +145,10 @@ def test_files_as_people_save_them_read_alike(load):
 
 
 def test_an_own_dataset_runs_alone_and_inherits_nothing_of_the_papers(load):
-    plan = Grid(load("datasets: [edges.csv]"))
-    assert {cell["dataset"] for cell in plan.cells()} == {"edges"}
-    assert plan.reading("edges")["direction"] is None
-    assert plan.datasets["edges"]["sweep_beta"] is None
+    grid = Grid(load("datasets: [edges.csv]"))
+    assert {dataset for dataset, _ in grid.cells()} == {"edges"}
+    assert grid.reading("edges")["direction"] is None
+    assert grid.datasets["edges"]["sweep_beta"] is None
 
 
 def test_a_later_config_wins_and_within_one_the_dataset_does(load):
@@ -154,21 +182,23 @@ def test_only_a_config_that_says_so_writes_over_the_papers_results(load):
 
 
 def test_a_sweep_outside_the_grid_runs_imcb_alone(load):
-    plan = Grid(load("datasets: [ca-netscience]\nbeta: 0.2\nmodels: ic\ndt_sweep: [0.5, 0.25]"))
-    runs = [run for batch in plan.batches("ca-netscience", "ic").values() for run in batch]
+    grid = Grid(load("datasets: [ca-netscience]\nbeta: 0.2\nmodels: ic\ndt_sweep: [0.5, 0.25]"))
+    runs = grid.main_runs("ca-netscience", "ic")
     assert {run.beta for run in runs} == {0.12, 0.2}
     swept = {(run.algorithm, run.dt) for run in runs if run.beta == 0.12}
     assert swept == {("imcb", 0.5), ("imcb", 0.25)}
 
 
 def test_every_run_of_the_paper_has_streams_of_its_own():
-    plan = Grid(load_config())
-    runs = [
-        run for cell in plan.cells() for batch in plan.batches(**cell).values() for run in batch
-    ]
+    grid = Grid(load_config())
+    runs = [run for cell in grid.cells() for run in grid.main_runs(*cell)]
     free = [run for run in runs if run.algorithm != "greedy-total"]
     seeds = [*(run.scoring_seed(1) for run in runs), *(run.solving_seed(1) for run in free)]
     assert len(set(seeds)) == len(seeds) > 2000
+
+
+def test_a_dataset_takes_every_reading_option_of_the_command_line():
+    assert {option.name for option in READING} <= set(dataset_keys())
 
 
 def test_the_manual_has_every_key():

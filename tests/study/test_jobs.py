@@ -14,9 +14,11 @@ from imcb.network.communities import detect_communities
 from imcb.readers.networks import as_network
 from imcb.solvers.problem import Problem
 from imcb.solvers.registry import solve
+from imcb.study.batches import Batch
 from imcb.study.jobs import solving
 from imcb.study.jobs.logs import failures, logging_to
-from imcb.study.jobs.runs import Run
+from imcb.study.jobs.runs import Run, write_record
+from imcb.study.jobs.scoring import score_batches
 from imcb.study.jobs.summary import write_runs
 from imcb.study.locations import ROOT
 from imcb.study.running import resources
@@ -53,7 +55,7 @@ def test_code_digests_follow_a_plug_ins_own_imports(tmp_path):
 def test_greedy_total_runs_once_for_every_beta_and_as_it_would_alone(monkeypatch):
     network = as_network(nx.karate_club_graph())
     partition = detect_communities(network, "cnm")
-    runs = [Run("club", "ic", "greedy-total", beta, None, r) for beta in (0.1, 0.3) for r in (1, 2)]
+    runs = Batch.named("greedy-total/beta~0.1+0.3/replicate~1-2").runs("club", "ic")
     diffusion, rounds = prepare(network, "ic"), []
     alone = [
         solve(run.algorithm, Problem(diffusion, partition.community, budgets, seed=stream)).seeds
@@ -67,7 +69,7 @@ def test_greedy_total_runs_once_for_every_beta_and_as_it_would_alone(monkeypatch
     monkeypatch.setattr(
         type(diffusion), "totals_with_each", lambda *given: rounds.append(1) or simulate(*given)
     )
-    options = {"sampling_seconds": 0, "settings": {}, "rounding": "round", "seed": 7, "threads": 1}
+    options = {"sampling_seconds": 0, "rounding": "round", "seed": 7, "threads": 1}
     records = list(solving.choose_seeds(runs, network, partition, None, **options))
     assert [record["nodes"] for record in records] == [seeds.tolist() for seeds in alone]
     assert [record["seconds"] for record in records] == list(map(len, alone))
@@ -91,11 +93,31 @@ def test_rounding_never_strengthens_a_certificate(tmp_path):
         "stop": "",
     }
     scores = dict.fromkeys(("budget", "spread", "spread_se", "coverage_ratio", "min_coverage"), 1)
-    record = {"run": ["d", "ic", "certified", 0.1, None, 1], "seeds": [], "certificate": proof}
+    record = {"run": Run("d", "ic", "certified", 0.1, 1), "seeds": [], "certificate": proof}
     write_runs(tmp_path / "runs.csv", [record | scores | {"in_sample": None}])
     (row,) = rows(tmp_path / "runs.csv")
     written = [row[f"certified_{name}"] for name in ("ratio", "lower", "upper")]
     assert written == ["0.989999", "9.9999", "10.1001"]
+
+
+def test_only_batches_that_are_new_or_changed_are_scored(tmp_path):
+    def scored(*batches, method="first"):
+        done, files = [], [str(tmp_path / batch) for batch in batches]
+        records = score_batches(files, tmp_path / "archive", method, lambda r: done.extend(r) or r)
+        assert [record["batch"] for record in records] == list(batches)
+        return "".join(record["batch"] for record in done)
+
+    for batch in "abc":
+        write_record(tmp_path / batch, [{"batch": batch, "seconds": 1}])
+    assert [scored(*batches) for batches in ("ab", "abc", "a", "abc")] == ["ab", "c", "", ""]
+    write_record(tmp_path / "b", [{"batch": "b", "seconds": 2}])
+    assert scored(*"abc") == "b"
+    assert scored(*"abc") == "abc"  # Only a forced job runs with nothing new.
+    assert scored("a", method="second") + scored(*"abc", method="second") == "abc"
+
+
+def runs_named(algorithm):
+    return Batch.named(f"{algorithm}/beta~0.1/replicate~1-3").runs("club", "ic")
 
 
 @pytest.mark.parametrize(
@@ -103,9 +125,9 @@ def test_rounding_never_strengthens_a_certificate(tmp_path):
     [
         lambda size: size.communities("leiden"),
         lambda size: size.sampling(60_215),
-        lambda size: size.solving_on_sets(10**6, 10),
-        lambda size: size.greedy(0.1, 100, 3),
-        lambda size: size.certified(4, 2),
+        lambda size: size.solving(runs_named("imcb"), 10**6),
+        lambda size: size.solving(runs_named("greedy"), 0),
+        lambda size: size.solving(runs_named("certified"), 0),
         lambda size: size.scoring(10_000, 50),
     ],
 )

@@ -11,11 +11,10 @@ from imcb.study.running import recovery
 RUN = """
 import sys
 from pathlib import Path
-from types import SimpleNamespace
 from imcb.study.running.recovery import register_run
 
 Path(sys.argv[1]).write_text("results/mine/runs.csv")
-register_run(SimpleNamespace(_lockfile={"output": sys.argv[1]}), ["results"])
+register_run([sys.argv[1]], ["results"])
 print(flush=True)
 sys.stdin.read()
 """

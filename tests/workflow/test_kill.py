@@ -53,9 +53,9 @@ def test_the_same_command_finishes_a_killed_run(tmp_path):
         first.wait()
 
     # What a job leaves if it is killed just after writing its output, or just before.
-    cell = killed / "results/tiny/jobs/karate-club/ic"
-    (cell / "seeds-waits-choose.json").write_text("[]")
-    (cell / ".partial-0123abcd.json").write_text("[")
+    batch = max(killed.glob("results/tiny/jobs/karate-club/ic/seeds/waits-choose/**/"))
+    (batch / "replicate~1-2.json").write_text("[]")
+    (batch / ".partial-0123abcd.json").write_text("[")
     (killed / "hold").unlink()
     snakemake(killed, RUNS, "--dry-run")
     assert any(killed.glob(".snakemake/locks/*"))

@@ -36,7 +36,7 @@ def test_repeated_flags_merge_and_a_name_stays_text(tmp_path, command):
     planned = jobs(run([*command, "-n", "--directory", "work", *files, *entries], tmp_path))
     assert "Built reports/2024.10.html" in planned
     assert [job for job in planned if "Choosing" in job] == [
-        "Choosing seeds on karate-club, lt: quick"
+        "Choosing seeds on karate-club, lt: degree/beta~0.1/replicate~1-2"
     ]
 
 
@@ -86,7 +86,7 @@ def test_verdicts_are_counted_without_the_twins(tmp_path):
 
 
 def test_as_a_module_with_its_own_config_names_and_prefix(tmp_path):
-    study = {**TINY, "algorithms": ["rr-greedy"], "shard_size": 3000}
+    study = {**TINY, "algorithms": ["rr-greedy"], "shard_size": 2000}
     (tmp_path / "outer.yaml").write_text(yaml.safe_dump({"samples": ["a"], "study": study}))
     (tmp_path / "Snakefile").write_text(IMPORTING)
     command = [*SNAKEMAKE, "--configfile", "outer.yaml"]

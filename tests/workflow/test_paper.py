@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from study_runner import ROOT, run
 
-from imcb.study.report import published
+from imcb.study.report import gap_to_tables, published
 from imcb.study.report.claims import other_seeds
 from imcb.study.report.claims.catalogue import judge
 from imcb.study.report.results import Results
@@ -60,9 +60,15 @@ def test_the_datasets_are_the_papers(results):
 
 
 def test_the_grid_is_whole(runs):
-    for algorithm in ("imcb", "rr-greedy", "rr-greedy-total", "degree", "random"):
-        assert compared(runs, algorithm).size().tolist() == [30] * 22
-    assert compared(runs, "greedy").size().tolist() == [3] * 2 + [20] * 20
+    # The cells are in the order of the datasets' names: Dataset-3, Dataset-1, Dataset-2.
+    for algorithms, (third, first, second) in {
+        ("imcb", "rr-greedy", "degree", "random"): (30, 40, 30),
+        ("rr-greedy-total",): (30, 240, 30),
+        ("greedy",): (3, 20, 10),
+    }.items():
+        for algorithm in algorithms:
+            counts = compared(runs, algorithm).size().tolist()
+            assert counts == [third] * 2 + [first] * 10 + [second] * 10
     assert compared(runs, "greedy-total").size().tolist() == [40] * 10 + [20] * 10
     for algorithm in ("certified", "certified-total"):
         assert compared(runs, algorithm).size().tolist() == [1] * 22
@@ -119,8 +125,22 @@ def test_the_replicates_decide_every_claim(claims):
 
 
 def test_the_controls_fail(claims):
-    assert "the rule at Δt = 0.2 fails in" in claims["settles"].summary
-    assert "6 of 6 on Dataset-1; 6 of 6 on Dataset-2" in claims["tables4and5-total"].summary
+    assert "to Δt = 0.2, where it fails in" in claims["settles"].summary
+    assert claims["tables4and5-total"].summary.count("it rejects 6 of the 6") == 2
+
+
+def test_the_better_rounding_closes_the_gap_to_the_tables(results):
+    gaps = gap_to_tables.gaps(Results(results))
+    assert len(gaps) == 9 and all(gap.fresh.high < 0 for gap in gaps)
+    assert abs(sum(gap.better.value for gap in gaps) / len(gaps)) < 0.5
+
+
+def test_greedy_overtakes_imcb_with_more_cascades(results, runs):
+    swept = pd.read_csv(results / "sweeps.csv", dtype={"value": str})
+    greedy = swept[(swept.key == "greedy_runs") & (swept.dataset == DATASETS[2])]
+    by_cascades = greedy.groupby("value").spread.mean()
+    imcb = compared(runs, "imcb").spread.mean()[DATASETS[2], "ic", 0.06]
+    assert by_cascades["100"] < imcb < by_cascades["1600"]
 
 
 def test_the_seeds_on_record_are_of_this_study_and_these_rules(claims):

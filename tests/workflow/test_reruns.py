@@ -18,11 +18,13 @@ from study_runner import (
     write_config,
 )
 
+from imcb import RRSets
 from imcb.study.running.launch import count_verdicts
 
 PLUG_IN = "examples.degree_discount:degree_discount"
 ALGORITHMS = [*TINY["algorithms"], "rr-greedy", "certified", PLUG_IN]
 STUDY = {"algorithms": ALGORITHMS, "sweep_beta": 0.1, "dt_sweep": [0.5, 0.1]}
+STUDY["sweeps"] = {"greedy_runs": {"values": [10, 100], "algorithms": ["greedy"]}}
 REPORTING = [
     "Built reports/tiny.html",
     "Judging the paper's claims",
@@ -34,8 +36,13 @@ SUMMARIES = ["Collecting the results", *REPORTING]
 SCORING = "Scoring seeds on karate-club, ic"
 
 
-def choosing(batch):
-    return f"Choosing seeds on karate-club, ic: {batch.replace(':', '-')}"
+def choosing(algorithms):
+    return f"Choosing seeds on karate-club, ic: {algorithms.replace(':', '-')}"
+
+
+def by_algorithm(messages):
+    """The jobs, with a batch cut down to its algorithms."""
+    return sorted({re.sub(r"/beta~.*", "", message) for message in messages})
 
 
 @pytest.fixture(scope="module")
@@ -54,7 +61,7 @@ def checkout(tmp_path_factory):
 
 def pending(checkout, **changes):
     write_config(checkout, **{**STUDY, **changes})
-    return jobs(snakemake(checkout, "--dry-run", root=checkout))
+    return by_algorithm(jobs(snakemake(checkout, "--dry-run", root=checkout)))
 
 
 @contextmanager
@@ -95,10 +102,10 @@ def test_provenance_holds_the_rule_graph_that_snakemake_draws(checkout):
         ("src/imcb/cli.py", []),
         (
             "src/imcb/solvers/paper/greedy.py",
-            [choosing("greedy"), SCORING, *SUMMARIES],
+            [choosing("greedy"), choosing("greedy-total"), SCORING, *SUMMARIES],
         ),
         # No rule names this module: IMCB-Framework imports it.
-        ("src/imcb/solvers/paper/pipage.py", [choosing("quick"), SCORING, *SUMMARIES]),
+        ("src/imcb/solvers/paper/pipage.py", [choosing("imcb"), SCORING, *SUMMARIES]),
         ("examples/degree_discount.py", [choosing(PLUG_IN), SCORING, *SUMMARIES]),
     ],
 )
@@ -110,7 +117,10 @@ def test_an_edit_reruns_the_jobs_that_use_that_code(checkout, path, expected):
 @pytest.mark.parametrize(
     ("change", "expected"),
     [
-        ({"greedy_runs": 50}, [choosing("greedy"), choosing(PLUG_IN), SCORING, *SUMMARIES]),
+        ({"pipage": "better"}, [choosing("imcb"), choosing(PLUG_IN), SCORING, *SUMMARIES]),
+        # Greedy has run with 10 cascades, in the sweep.
+        ({"greedy_runs": 10}, [choosing("greedy-total"), choosing(PLUG_IN), SCORING, *SUMMARIES]),
+        ({"replicates": 1, "shard_size": 1000}, SUMMARIES),
         ({"score_runs": 600}, [SCORING, *SUMMARIES]),
         ({"algorithms": ALGORITHMS[::-1]}, SUMMARIES),
     ],
@@ -138,20 +148,16 @@ def test_a_run_ends_with_the_report_only_if_it_built_or_checked_it(checkout):
         assert "The report" not in reproduce(checkout, question, root=checkout)
 
 
-def test_adding_a_beta_keeps_the_rr_sets_and_the_other_rows(checkout, tmp_path):
-    folder = shutil.copytree(checkout, tmp_path / "copy")
-    write_config(folder, **STUDY, beta=[0.2, 0.05, 0.1])
-    ran = jobs(snakemake(folder, RUNS, root=folder))
-    batches = map(choosing, ("quick", "greedy", "certified", PLUG_IN))
-    assert ran == sorted([*batches, SCORING, "Collecting the results"])
-    after = rows(folder / RUNS)
-    assert [row for row in after if row["beta"] == "0.1"] == rows(checkout / RUNS)
-    _, small, large = (
-        json.loads(row["seeds"])
-        for row in after
-        if (row["algorithm"], row["replicate"]) == ("greedy-total", "1")
-    )
-    assert small == large[: len(small)] != large
+def test_a_sweep_has_its_rows_and_its_figure(checkout):
+    runs = {(r["algorithm"], r["dt"], r["replicate"]): r["spread"] for r in rows(checkout / RUNS)}
+    swept = rows(checkout / "results/tiny/sweeps.csv")
+    spreads = {(r["key"], r["value"], r["replicate"]): r["spread"] for r in swept}
+    assert len(spreads) == len(swept) == 2 * 2 * 2
+    assert spreads["dt", "0.5", "2"] == runs["imcb", "0.5", "2"]
+    assert spreads["greedy_runs", "100", "2"] == runs["greedy", "", "2"]
+    figures = {path.name for path in checkout.glob("results/tiny/figures/sweep-*.svg")}
+    assert figures == {"sweep-dt.svg", "sweep-greedy_runs.svg"}
+    assert 'id="sweep-greedy_runs"' in (checkout / "reports/tiny.html").read_text()
 
 
 @pytest.mark.slow
@@ -160,12 +166,15 @@ def test_one_core_and_shards_give_the_same_bytes_as_two_cores(checkout, tmp_path
     write_config(tmp_path, **STUDY, shard_size=1999)
     ran = jobs(snakemake(tmp_path, RUNS, cores=1))
     drawing = "Drawing RR-T-sets on karate-club, ic"
-    assert ran.count(drawing) == 3
+    assert ran.count(drawing) == 4  # two shards for each replicate
     assert result_bytes(tmp_path) == result_bytes(checkout)
-    sets = "results/tiny/jobs/karate-club/ic"
-    merged = (tmp_path / sets / "merged.npz").read_bytes()
-    assert merged == (checkout / sets / "rr-sets.npz").read_bytes()
+    merged, (whole,) = (
+        [RRSets.load(path) for path in sorted(folder.glob("results/**/rr-sets/*.npz"))]
+        for folder in (tmp_path, checkout)
+    )
+    assert RRSets.concatenate(merged).members.tolist() == whole.members.tolist()
 
-    assert jobs(snakemake(tmp_path, RUNS, "--dry-run")) == []
+    write_config(tmp_path, **STUDY, shard_size=10**6)
+    assert by_algorithm(jobs(snakemake(tmp_path, RUNS, "--dry-run"))) == ["Collecting the results"]
     write_config(tmp_path, **STUDY, shard_size=1999, seed=1)
-    assert jobs(snakemake(tmp_path, RUNS, "--dry-run")).count(drawing) == 3
+    assert jobs(snakemake(tmp_path, RUNS, "--dry-run")).count(drawing) == 4

@@ -1,33 +1,28 @@
 # The config, the paths, and the functions that the rules share.
 
 import re
-import shlex
 import sys
 import time
+from functools import cache
 from pathlib import Path
-
-from snakemake.settings.types import DeploymentMethod
 
 from imcb.errors import InputError
 from imcb.network.communities import METHODS
-from imcb.solvers.registry import ALGORITHMS, find_algorithm
-from imcb.study.config import load_config
+from imcb.solvers.registry import ALGORITHMS
+from imcb.study.batches import Batch, plan_batches, slug
 from imcb.study.datasets.sources import PUBLISHED
+from imcb.study.grid import Grid
 from imcb.study.jobs.logs import failures
 from imcb.study.jobs.runs import read_record
 from imcb.study.locations import NOTEBOOK, PACKAGE, ROOT
-from imcb.study.grid import Grid
-from imcb.study.running import recovery
+from imcb.study.running import internals, recovery
 from imcb.study.running import resources as needs
 from imcb.study.running.arguments import config_of
 from imcb.study.running.digests import code_digest, file_digest, folder_digest
 from imcb.study.running.prerequisites import conda_file, require_data
 
 try:
-    if workflow.modifier.is_main_snakefile():
-        config = config_of(workflow)
-    else:
-        config = load_config([], config, "the module's config")
+    config = config_of(workflow, config)
 except InputError as error:
     print(f"Error: {error}", file=sys.stderr)
     sys.exit(2)
@@ -45,31 +40,28 @@ NETWORK = f"{RESULTS}/networks/{{dataset}}.npz"
 COMMUNITIES = f"{RESULTS}/communities/{{dataset}}.csv"
 FACTS = f"{JOBS}/{{dataset}}/facts.json"
 PARTITION = f"{JOBS}/{{dataset}}/partition.npz"
-SEEDS = f"{JOBS}/{CELL}/seeds-{{batch}}.json"
+SEEDS = f"{JOBS}/{CELL}/seeds/{{batch}}.json"
 SCORES = f"{JOBS}/{CELL}/scores.json"
 KERNELS = f"{JOBS}/kernels.done"
 STARTED = time.time()
 
-if workflow.is_main_process and not workflow.output_settings.dryrun:
+if internals.starts_jobs(workflow):
     recovery.clear_dead_runs()
-
-# Snakemake puts the interpreter's path into shell commands as it is, spaces and all.
-if Path(sys.executable).exists():
-    sys.executable = shlex.quote(sys.executable)
+internals.quote_interpreter()
 
 
 wildcard_constraints:
     dataset="|".join(map(re.escape, GRID.datasets)),
     model=r"[\w.-]+",
-    batch=r"[\w.-]+",
-    shard=r"\d+",
+    batch=r"[\w.+~/-]+",
+    first=r"\d+",
+    stop=r"\d+",
+    size=r"\d+",
 
 
 onstart:
-    recovery.register_run(workflow.persistence, [RESULTS, "resources", "reports"])
-    if not workflow.touch:
-        jobs = workflow.dag.needrun_jobs()
-        require_data(job.wildcards.dataset for job in jobs if job.name == "retrieve_dataset")
+    recovery.register_run(internals.lock_files(workflow), [RESULTS, "resources", "reports"])
+    require_data(w.dataset for w in internals.pending_wildcards(workflow, "retrieve_dataset"))
 
 
 onerror:
@@ -78,9 +70,8 @@ onerror:
 
 
 def conda_env(wildcards):
-    """Merely naming an environment would make conda a requirement."""
-    wanted = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
-    return conda_file() if wanted else None
+    """Name an environment only under --sdm conda, since naming one makes conda a requirement."""
+    return conda_file() if internals.uses_conda(workflow) else None
 
 
 def code(script, *names):
@@ -103,40 +94,85 @@ def retrieved_edges(wildcards):
 
 
 def own_digest(wildcards, key):
-    """A user's file is no rule's input: its content counts, not its date, and it may be named {x}."""
+    """Digest a user's file. As an input, its date would count, and braces in its name would fail."""
     path = dataset_of(wildcards).get(key)
     return None if path is None or path in METHODS else file_digest(path)
 
 
-def batches_of(wildcards):
-    return GRID.batches(wildcards.dataset, wildcards.model)
+@cache
+def batches_of(dataset, model):
+    """List the batches that hold the runs of a dataset and model: finished ones, and new ones."""
+    seeds = rules.choose_seeds.output.seeds.format(dataset=dataset, model=model, batch="{batch}")
+    return plan_batches(
+        GRID.runs(dataset, GRID.model(model)),
+        glob_wildcards(seeds).batch,
+        likely_size(dataset).likely_seconds,
+        config["shard_size"],
+    )
+
+
+def seed_files(wildcards):
+    return [SEEDS.format(**wildcards, batch=batch.name) for batch in batches_of(**wildcards)]
+
+
+def likely_size(dataset):
+    """Guess a network's size before it has been read. Only the batching depends on the guess."""
+    entry = GRID.datasets[dataset]
+    if "network" in entry:
+        return needs.Size.of_file(bytes_of([entry["network"]]))
+    return needs.Size(*PUBLISHED[dataset].size) if dataset in PUBLISHED else needs.Size()
 
 
 def runs_of(wildcards):
-    return batches_of(wildcards)[wildcards.batch]
+    return Batch.named(wildcards.batch).runs(wildcards.dataset, GRID.model(wildcards.model))
 
 
-def sets_to_draw(wildcards):
-    if "shard" in wildcards.keys():
-        return GRID.shards(wildcards.dataset)[int(wildcards.shard)]
-    return range(GRID.rr_set_count(wildcards.dataset))
+def is_greedy(wildcards):
+    return Batch.named(wildcards.batch).algorithms[0] in ("greedy", "greedy-total")
+
+
+def solving_code(model, batch):
+    return code("choose_seeds", GRID.model(model), *batch.algorithms)
+
+
+def code_of_runs():
+    """Digest the code behind every run of the study."""
+    names = [*config["models"], *config["algorithms"]]
+    return code("choose_seeds", *names), code("score_seeds", *config["models"])
 
 
 def sets_named(stem):
-    return {"sets": f"{JOBS}/{CELL}/{stem}.npz", "seconds": f"{JOBS}/{CELL}/{stem}.seconds"}
+    """Name a file of the RR-T-sets from `first` up to `stop`, and one for the time they took."""
+    stem = f"{JOBS}/{CELL}/rr-sets/{{first}}-{{stop}}{stem}"
+    return {"sets": f"{stem}.npz", "seconds": f"{stem}.seconds"}
+
+
+def sets_to_draw(wildcards):
+    return range(int(wildcards.first), int(wildcards.stop))
 
 
 def shard_files(wildcards, name):
-    shards = range(len(GRID.shards(wildcards.dataset)))
-    return expand(sets_named("shard-{shard}")[name], shard=shards, **wildcards)
+    every, size = sets_to_draw(wildcards), int(wildcards.size)
+    cell = {"dataset": wildcards.dataset, "model": wildcards.model}
+    return [
+        sets_named("-shard")[name].format(**cell, first=first, stop=min(first + size, every.stop))
+        for first in every[::size]
+    ]
 
 
 def sampled_sets(wildcards):
-    """The RR-T-sets of a batch that reads any, merged from shards if there are several."""
-    if not any(find_algorithm(run.algorithm).rr_sets for run in runs_of(wildcards)):
+    """Name the RR-T-sets of a batch that reads any. A file on disk serves at any `shard_size`."""
+    wanted = Batch.named(wildcards.batch).rr_sets
+    if not wanted:
         return {}
-    stem = "merged" if len(GRID.shards(wildcards.dataset)) > 1 else "rr-sets"
-    return {name: path.format(**wildcards) for name, path in sets_named(stem).items()}
+    place = {**wildcards, "first": wanted.start, "stop": wanted.stop}
+    merged = glob_wildcards(rules.merge_rr_sets.output.sets.format(**place, size="{size}")).size
+    whole = Path(rules.sample_rr_sets.output.sets.format(**place)).exists()
+    if whole or (not merged and len(wanted) <= config["shard_size"]):
+        files = sets_named("")
+    else:
+        files = sets_named(f"-by-{min(merged, default=config['shard_size'])}")
+    return {name: path.format(**place) for name, path in files.items()}
 
 
 def bytes_of(paths):
@@ -168,17 +204,13 @@ def merging_need(wildcards, input):
 
 
 def solving_need(wildcards, input):
-    size, runs = size_of(wildcards), len(runs_of(wildcards))
-    if wildcards.batch == "greedy":
-        return size.greedy(max(dataset_of(wildcards)["beta"]), config["greedy_runs"], runs)
-    if wildcards.batch == "certified":
-        return size.certified(config["max_memory"], runs)
-    return size.solving_on_sets(bytes_of([input.sets] if "sets" in input.keys() else []), runs)
+    sets = [input.sets] if "sets" in input.keys() else []
+    return size_of(wildcards).solving(runs_of(wildcards), bytes_of(sets))
 
 
 def scoring_need(wildcards, input):
-    runs = sum(map(len, batches_of(wildcards).values()))
-    return size_of(wildcards).scoring(config["score_runs"], runs)
+    runs = GRID.runs(wildcards.dataset, GRID.model(wildcards.model))
+    return size_of(wildcards).scoring(config["score_runs"], len(runs))
 
 
 def summary_need(wildcards, input):
@@ -198,16 +230,13 @@ def minutes_for(need):
 
 
 def rule_graph():
-    """Pairs of rules where the first feeds the second, whatever this run's targets are."""
-    pairs, seen = set(), set()
+    """List the pairs of rules where the first feeds the second, whatever this run's targets are."""
+    pairs, makers = set(), {}
     waiting = [(path, None) for path in rules.all.input]
     while waiting:
         path, reader = waiting.pop()
-        for maker in workflow.rules:
-            if maker.is_producer(path):
-                pairs.add((maker.name, reader))
-                if path not in seen:
-                    seen.add(path)
-                    inputs = maker.expand_input(maker.get_wildcards(path))[0]
-                    waiting.extend((needed, maker.name) for needed in inputs)
+        if path not in makers:
+            makers[path] = dict(internals.producers(workflow, path))
+            waiting += [(file, rule) for rule, files in makers[path].items() for file in files]
+        pairs.update((maker, reader) for maker in makers[path])
     return sorted([maker, reader] for maker, reader in pairs if reader)

@@ -2,16 +2,17 @@
 
 NUMBERS = [2, 3, 4, 5]
 FURTHER = ["optimum", "network", "worst-off", "balancing", "time", "headline"]
-FIGURES = [*expand("figure{n}", n=NUMBERS), *FURTHER]
+FIGURES = [*expand("figure{n}", n=NUMBERS), *FURTHER, *expand("sweep-{key}", key=GRID.swept_keys())]
 
 
 rule collect_results:
     input:
-        scores=[SCORES.format(**cell) for cell in GRID.cells()],
+        scores=[SCORES.format(dataset=name, model=slug(model)) for name, model in GRID.cells()],
         facts=expand(FACTS, dataset=GRID.datasets),
         partitions=expand(PARTITION, dataset=GRID.datasets),
     output:
         runs=f"{RESULTS}/runs.csv",
+        sweeps=f"{RESULTS}/sweeps.csv",
         coverage=f"{RESULTS}/coverage.csv",
         paths=f"{RESULTS}/paths.csv",
         timings=f"{RESULTS}/timings.csv",
@@ -32,6 +33,8 @@ rule collect_results:
         config={**config, "datasets": GRID.credited_datasets()},
         rule_graph=lambda w: rule_graph(),
         code=code("collect_results"),
+        # A failed job deletes its scores, and with them the record of the code that made them.
+        code_of_runs=code_of_runs(),
     message:
         "Collecting the results"
     script:

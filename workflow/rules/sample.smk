@@ -1,4 +1,4 @@
-# RR-T-sets, drawn once for each dataset and model.
+# RR-T-sets. Each dataset and model has one endless sequence of them, and a file holds a range of it.
 
 
 # Fills numba's cache once for a new study. Nothing may make this rule rerun, so it has no script
@@ -21,7 +21,7 @@ rule compile_kernels:
     message:
         "Compiling the kernels, unless they are cached"
     shell:
-        "{params.python} -c 'from imcb.solvers.warm_up import *; compile_kernels()' >{log:q} 2>&1"
+        '{params.python} -c "from imcb.solvers.warm_up import *; compile_kernels()" >{log:q} 2>&1'
 
 
 rule sample_rr_sets:
@@ -29,11 +29,11 @@ rule sample_rr_sets:
         network=NETWORK,
         kernels=ancient(KERNELS),
     output:
-        **sets_named("rr-sets"),
+        **sets_named(""),
     log:
-        f"{LOGS}/{CELL}/rr-sets.log",
+        f"{LOGS}/{CELL}/rr-sets/{{first}}-{{stop}}.log",
     benchmark:
-        f"{LOGS}/{CELL}/rr-sets.tsv"
+        f"{LOGS}/{CELL}/rr-sets/{{first}}-{{stop}}.tsv"
     priority: 2
     conda:
         conda_env
@@ -54,11 +54,11 @@ rule sample_rr_sets:
 
 use rule sample_rr_sets as sample_shard with:
     output:
-        **{name: temp(path) for name, path in sets_named("shard-{shard}").items()},
+        **{name: temp(path) for name, path in sets_named("-shard").items()},
     log:
-        f"{LOGS}/{CELL}/shard-{{shard}}.log",
+        f"{LOGS}/{CELL}/rr-sets/{{first}}-{{stop}}-shard.log",
     benchmark:
-        f"{LOGS}/{CELL}/shard-{{shard}}.tsv"
+        f"{LOGS}/{CELL}/rr-sets/{{first}}-{{stop}}-shard.tsv"
 
 
 rule merge_rr_sets:
@@ -66,11 +66,11 @@ rule merge_rr_sets:
         sets=lambda w: shard_files(w, "sets"),
         seconds=lambda w: shard_files(w, "seconds"),
     output:
-        **sets_named("merged"),
+        **sets_named("-by-{size}"),
     log:
-        f"{LOGS}/{CELL}/merged.log",
+        f"{LOGS}/{CELL}/rr-sets/{{first}}-{{stop}}-by-{{size}}.log",
     benchmark:
-        f"{LOGS}/{CELL}/merged.tsv"
+        f"{LOGS}/{CELL}/rr-sets/{{first}}-{{stop}}-by-{{size}}.tsv"
     conda:
         conda_env
     resources:
@@ -78,7 +78,6 @@ rule merge_rr_sets:
         runtime=minutes_for(merging_need),
     params:
         # The shards are deleted, and with them the record of what they were drawn from.
-        sets=sets_to_draw,
         seed=config["seed"],
         code=lambda w: (code("merge_rr_sets"), code("sample_rr_sets", GRID.model(w.model))),
     message:

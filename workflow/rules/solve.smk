@@ -1,4 +1,4 @@
-# Seed sets and their scores, for each dataset and model.
+# Seed sets and their scores. The wildcard `batch` lists a job's runs: see imcb/study/batches.py.
 
 
 rule choose_seeds:
@@ -7,14 +7,14 @@ rule choose_seeds:
         network=NETWORK,
         partition=PARTITION,
         # Greedy takes longest and compiles its own few kernels, so it starts at once.
-        kernels=lambda w: [] if w.batch == "greedy" else ancient(KERNELS),
+        kernels=lambda w: [] if is_greedy(w) else ancient(KERNELS),
     output:
         seeds=SEEDS,
     log:
-        f"{LOGS}/{CELL}/seeds-{{batch}}.log",
+        f"{LOGS}/{CELL}/seeds/{{batch}}.log",
     benchmark:
-        f"{LOGS}/{CELL}/seeds-{{batch}}.tsv"
-    priority: lambda w: 2 if w.batch == "greedy" else 1
+        f"{LOGS}/{CELL}/seeds/{{batch}}.tsv"
+    priority: lambda w: 2 if is_greedy(w) else 1
     conda:
         conda_env
     threads: threads_for(solving_need)
@@ -23,10 +23,9 @@ rule choose_seeds:
         runtime=minutes_for(solving_need),
     params:
         runs=runs_of,
-        settings=lambda w: GRID.settings(runs_of(w)),
         rounding=config["rounding"],
         seed=config["seed"],
-        code=lambda w: code("choose_seeds", GRID.model(w.model), *(r.algorithm for r in runs_of(w))),
+        code=lambda w: solving_code(w.model, Batch.named(w.batch)),
     message:
         "Choosing seeds on {wildcards.dataset}, {wildcards.model}: {wildcards.batch}"
     script:
@@ -35,12 +34,13 @@ rule choose_seeds:
 
 rule score_seeds:
     input:
-        seeds=lambda w: expand(SEEDS, batch=batches_of(w), **w),
+        seeds=seed_files,
         network=NETWORK,
         partition=PARTITION,
         kernels=ancient(KERNELS),
     output:
         scores=SCORES,
+        archive=update(f"{JOBS}/{CELL}/score-archive.json"),
     log:
         f"{LOGS}/{CELL}/scores.log",
     benchmark:
@@ -52,8 +52,12 @@ rule score_seeds:
         mem_mb=memory_for(scoring_need),
         runtime=minutes_for(scoring_need),
     params:
+        model=lambda w: GRID.model(w.model),
         scoring={"cascades": config["score_runs"], "seed": config["seed"]},
         code=lambda w: code("score_seeds", GRID.model(w.model)),
+        # A failed job deletes its seeds, and with them the record of how they were chosen.
+        solving=lambda w: [solving_code(w.model, batch) for batch in batches_of(**w)],
+        rounding=config["rounding"],
     message:
         "Scoring seeds on {wildcards.dataset}, {wildcards.model}"
     script:

@@ -17,8 +17,32 @@ properties:
     items: &share {title: a number above 0 and at most 1, type: number, exclusiveMinimum: 0, maximum: 1}
   sweep_beta: &sweep_beta
     <<: *share
-    title: null or a number above 0 and at most 1
-    type: [number, "null"]
+    title: null, all, or one or more numbers above 0 and at most 1
+    type: [number, array, string, "null"]
+    pattern: ^all$
+    items: *share
+  sweeps: &sweeps
+    title: "lines of the form key: [values]"
+    type: [object, "null"]
+    default: {}  # a key that older configs lack needs a default
+    additionalProperties:
+      # Each value is then checked by the rule of the key that is swept.
+      title: a list of one or more values, or a set of keys with `values`
+      type: [array, object]
+      minItems: 1
+      items: &value {title: a single value, type: string}
+      required: [values]
+      additionalProperties: false
+      properties:
+        values: {title: a list of one or more values, type: array, minItems: 1, items: *value}
+        beta: *sweep_beta
+        replicates: &count {title: a whole number from 1, type: integer, minimum: 1}
+        models: &names
+          title: a list of one or more names
+          type: array
+          minItems: 1
+          items: {title: a name or module:function, type: string}
+        algorithms: *names
   direction: &direction
     title: as-listed, undirected, reversed, lower-triangle or null
     type: [string, "null"]
@@ -49,11 +73,19 @@ properties:
         name: *name
         network: &path {title: the path of a file, type: string, minLength: 1}
         source: &column {title: a column's name or number, type: string, minLength: 1}
-        target: *column
+        target:
+          title: a column's name, number or pattern, or a list of them
+          type: [string, array]
+          minLength: 1
+          minItems: 1
+          items: *column
         weight_column: *column
         header: {title: true or false, type: boolean}
         encoding: &text {title: text, type: string}
         member: *text
+        within: *text
+        where: &texts {title: "text, or a list of texts", type: [string, array], items: *text}
+        missing: *texts
         format:
           title: edges, matrix, adjacency, nominations, mtx, dl, pajek, gexf, graphml, gml or json
           type: string
@@ -68,16 +100,13 @@ properties:
         credit: *text
         beta: *betas
         sweep_beta: *sweep_beta
+        sweeps: *sweeps
         direction: *direction
         weights: *weights
         communities: *communities
         replicates: *replicates
 
-  models: &names
-    title: a list of one or more names
-    type: array
-    minItems: 1
-    items: {title: a name or module:function, type: string}
+  models: *names
   algorithms: *names
   rounding: {title: round or floor, type: string, enum: [round, floor]}
 
@@ -86,10 +115,11 @@ properties:
   epsilon: *share
   failure_odds: {title: a number above 1, type: number, exclusiveMinimum: 1}
   gradient_samples: {title: null or a whole number from 1, type: [integer, "null"], minimum: 1}
-  greedy_runs: &count {title: a whole number from 1, type: integer, minimum: 1}
+  pipage: {title: random or better, type: string, enum: [random, better], default: random}
+  greedy_runs: *count
 
   ratio: *share
-  worst_ratio: {<<: *share, default: 0.85}  # a key that older configs lack needs a default
+  worst_ratio: {<<: *share, default: 0.85}
   confidence: {title: a number between 0 and 1, type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
   max_memory: {title: a positive number of GiB, type: number, exclusiveMinimum: 0}
   max_seconds: {title: null or a positive number, type: [number, "null"], exclusiveMinimum: 0}

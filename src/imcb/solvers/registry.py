@@ -73,7 +73,7 @@ _PROOF = ("ratio", "confidence", "max_memory", "max_seconds")
 _EVERY_SETTING = tuple(name for name in SETTING_OPTIONS if name not in ("epsilon", "failure_odds"))
 
 ALGORITHMS = {
-    "imcb": Algorithm(_IMCB, "IMCB-Framework", ("dt", "gradient_samples"), rr_sets=True),
+    "imcb": Algorithm(_IMCB, "IMCB-Framework", ("dt", "gradient_samples", "pipage"), rr_sets=True),
     "greedy": Algorithm(_GREEDY, "Greedy", ("greedy_runs",)),
     "greedy-total": Algorithm(_GREEDY, "Greedy (total budget)", ("greedy_runs",), pooled=True),
     "rr-greedy": Algorithm(_RR_GREEDY, "RR greedy", rr_sets=True),

@@ -2,7 +2,9 @@
 
 - `schema`: reads one config file and checks it against the JSON schema
 - `config`: merges the configs and checks what a schema cannot
-- `grid`: lists the runs and jobs that a config asks for
+- `sweeps`: where each swept key is varied
+- `grid`: lists the runs that a config asks for
+- `batches`: puts the runs that are not finished yet into jobs
 - `locations`: finds the workflow's own files
 - `datasets`: the networks that a config can name
 - `jobs`: the work of each rule, up to the summary files

@@ -2,17 +2,26 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from imcb.errors import InputError
 from imcb.network.communities import METHODS
+from imcb.options.reading import NETWORK
 from imcb.solvers.registry import ALGORITHMS
-from imcb.solvers.settings import MAX_RR_SETS, Settings, steps_of
+from imcb.solvers.settings import MAX_RR_SETS, steps_of
+from imcb.study import sweeps
 from imcb.study.datasets.sources import KNOWN
+from imcb.study.jobs.runs import SOLVER_KEYS, THETA_KEYS, solver_settings
 from imcb.study.locations import PAPER_CONFIG
-from imcb.study.schema import check_config, dataset_keys, read_config, schema
+from imcb.study.schema import (
+    check_config,
+    check_value,
+    dataset_keys,
+    meant_key,
+    read_config,
+    schema,
+)
 from imcb.support.files import PathLike
 from imcb.support.messages import did_you_mean
 from imcb.support.plugins import load_function
@@ -20,7 +29,8 @@ from imcb.support.plugins import load_function
 Config = dict[str, Any]
 
 MODELS = ("ic", "lt")
-READER_KEYS = ("source", "target", "weight_column", "header", "encoding", "member", "format")
+# The options that say how to read a user's file. Known datasets take `direction` and `weights` too.
+READER_KEYS = tuple(o.name for o in NETWORK if o.name not in ("direction", "weights"))
 _FROM_COLUMN = ("column", "counts")
 _FUNCTION = re.compile(r"\w+(\.\w+)*:\w+", re.ASCII)
 
@@ -40,23 +50,24 @@ def load_config(
     rules = schema()["properties"]
     config: Config = {key: rule["default"] for key, rule in rules.items() if "default" in rule}
     config["datasets"] = []
+    own_sweeps: list[tuple[str, Config]] = []
     for layer, origin, folder in layers:
         try:
-            config = _overlay(config, _checked(layer, folder))
+            checked = _checked(layer, folder)
+            config = _overlay(config, checked)
         except InputError as error:
             raise InputError(f"{origin}: {error}") from None
+        if Path(origin).resolve() != PAPER_CONFIG:
+            entries = [checked, *checked.get("datasets", ())]
+            own_sweeps += [(origin, entry["sweeps"]) for entry in entries if "sweeps" in entry]
     if layers[1:] and not any("name" in layer for layer, _, _ in layers[1:]):
         config["name"] = _name_after(files[-1]) if files else "custom"
     _check_whole(config)
+    # The paper's sweeps are exempt, so that a config may drop the algorithms that they are for.
+    for origin, given in own_sweeps:
+        if problem := sweeps.why_idle(config, given):
+            raise InputError(f"{origin}: {problem}")
     return {key: config[key] for key in rules}
-
-
-def settings_of(config: Config) -> Settings:
-    return Settings(**{f.name: config.get(f.name, f.default) for f in fields(Settings)})
-
-
-def replicates_of(dataset: Config, algorithm: str) -> int:
-    return dataset["replicates"].get(algorithm, dataset["replicates"]["default"])
 
 
 def _overlay(config: Config, layer: Config) -> Config:
@@ -77,7 +88,7 @@ def _overlay(config: Config, layer: Config) -> Config:
 
 
 def _updated(old: Config, new: Config) -> Config:
-    """Replicates given by algorithm change those algorithms only; all else is replaced."""
+    """Lay `new` over `old`. Replicates that are given by algorithm change only those algorithms."""
     merged = {**old, **new}
     if "communities" in new:
         merged.pop("group_by", None)
@@ -133,9 +144,16 @@ def _checked_dataset(entry: str | Config, folder: Path, key: str) -> Config:
 
 
 def _checked_shared(values: Config, folder: Path, prefix: str) -> Config:
-    """The keys that may stand at the top level and in a dataset alike."""
+    """Check the keys that may stand at the top level and in a dataset alike."""
     values = dict(values)
     _refuse_repeats(values.get("beta", ()), f"{prefix}beta")
+    if isinstance(values.get("sweep_beta"), list):
+        _refuse_repeats(values["sweep_beta"], f"{prefix}sweep_beta")
+    if "sweeps" in values:
+        values["sweeps"] = {
+            key: _checked_sweep(key, sweep, f"{prefix}sweeps.{key}")
+            for key, sweep in (values["sweeps"] or {}).items()
+        }
     if (given := values.get("communities", "cnm")) not in METHODS:
         advice = did_you_mean(given, METHODS)
         values["communities"] = _find_file(given, folder, f"{prefix}communities", advice)
@@ -143,6 +161,25 @@ def _checked_shared(values: Config, folder: Path, prefix: str) -> Config:
         for name in values["replicates"]:
             _check_choice(name, ["default", *ALGORITHMS], f"{prefix}replicates")
     return values
+
+
+def _checked_sweep(key: str, sweep: list[str] | Config, name: str) -> Config:
+    """Return the sweep in its long form, with values that `key` itself would accept."""
+    keys = [known for known in schema()["properties"] if known in SOLVER_KEYS]
+    if key not in keys:
+        advice = "" if key in schema()["properties"] else did_you_mean(meant_key(key), keys)
+        advice = advice or f"; the keys that can are {', '.join(keys)}"
+        raise InputError(f"{name}: {key!r} cannot be swept{advice}")
+    sweep = {"values": sweep} if isinstance(sweep, list) else sweep
+    rule = {"type": "array", "items": schema()["properties"][key]}
+    values = check_value(sweep["values"], rule, name)
+    if key == "dt":
+        values = [_canonical_dt(dt, name) for dt in values]
+    _refuse_repeats(values, name)
+    for part, known in (("models", MODELS), ("algorithms", ALGORITHMS)):
+        for choice in sweep.get(part, ()):
+            _check_choice(choice, known, f"{name}.{part}")
+    return {**sweep, "values": values}
 
 
 def _check_choice(name: str, known: Iterable[str], key: str) -> None:
@@ -160,10 +197,12 @@ def _check_choice(name: str, known: Iterable[str], key: str) -> None:
 def _check_whole(config: Config) -> None:
     if missing := [key for key in schema()["properties"] if key not in config]:
         raise InputError(f"{PAPER_CONFIG}: key {missing[0]!r} is missing")
-    theta = settings_of(config).theta
+    settings = {key: config[key] for key in THETA_KEYS}
     for dataset in config["datasets"]:
         name = dataset["name"]
-        most = max(replicates_of(dataset, algorithm) for algorithm in config["algorithms"])
+        swept = [{key: v} for key, sweep in dataset["sweeps"].items() for v in sweep["values"]]
+        theta = max(solver_settings(settings | change).theta for change in [{}, *swept])
+        most = max(sweeps.replicates_of(dataset, algorithm) for algorithm in config["algorithms"])
         if most == 0:
             raise InputError(f"replicates: every algorithm has 0 on {name}, so nothing would run")
         if most * theta > MAX_RR_SETS:
@@ -175,7 +214,7 @@ def _check_whole(config: Config) -> None:
 
 
 def _canonical_dt(dt: float, key: str) -> float:
-    """One spelling for each Δt, so that 0.3333 and 1/3 are the same run."""
+    """Give each Δt one spelling, so that 0.3333 and 1/3 are the same run."""
     try:
         return float(f"{1 / steps_of(dt):.6g}")
     except InputError as error:
@@ -198,7 +237,8 @@ def _find_file(given: str, folder: Path, key: str, advice: str = "") -> str:
 
 
 def _name_after(path: PathLike) -> str:
-    """
+    """Make a name for a study or a dataset out of a file's name.
+
     >>> _name_after("data/My contacts (2).csv.gz"), _name_after("grid-0.05.yaml")
     ('My-contacts-2', 'grid-0.05')
     """

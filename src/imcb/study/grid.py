@@ -1,43 +1,20 @@
-"""Which jobs a config asks for, and the part of the config that each of them reads.
+"""The runs that a config asks for, and the part of the config that each job reads."""
 
-A cell is one (dataset, model). Its runs at every β are solved in a few batches and scored in one
-job, since starting a job takes longer than most runs do.
-"""
-
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-from imcb.solvers.registry import ALGORITHMS, find_algorithm
-from imcb.study.config import READER_KEYS, Config, replicates_of, settings_of
+from imcb.study.batches import slug
+from imcb.study.config import READER_KEYS, Config
 from imcb.study.datasets.sources import KNOWN
-from imcb.study.jobs.runs import Run
-
-_SLOW_BATCHES = {
-    "greedy": "greedy",
-    "greedy-total": "greedy",
-    "certified": "certified",
-    "certified-total": "certified",
-    "certified-worst": "certified",
-}
-
-
-def slug(name: str) -> str:
-    """A model or an algorithm as part of a path.
-
-    >>> slug("ic"), slug("my.module:function")
-    ('ic', 'my.module-function')
-    """
-    return name.replace(":", "-")
-
-
-def batch_of(algorithm: str) -> str:
-    return _SLOW_BATCHES.get(algorithm, "quick") if algorithm in ALGORITHMS else slug(algorithm)
+from imcb.study.jobs.runs import DEFAULTS, Run, Value, keys_read_by
+from imcb.study.sweeps import replicates_of, sweeps_of
 
 
 @dataclass(frozen=True)
 class Grid:
-    """Methods take datasets and models as they are spelt in paths."""
+    """A study's config. A cell of the grid is one dataset under one model."""
 
     config: Config
 
@@ -45,11 +22,12 @@ class Grid:
     def datasets(self) -> dict[str, Config]:
         return {dataset["name"]: dataset for dataset in self.config["datasets"]}
 
-    def model(self, model: str) -> str:
-        return {slug(name): name for name in self.config["models"]}[model]
+    def model(self, in_path: str) -> str:
+        """Return the model that is spelt like this in paths."""
+        return {slug(name): name for name in self.config["models"]}[in_path]
 
     def reading(self, dataset: str) -> dict[str, Any]:
-        """The arguments of `read_dataset`."""
+        """Return the arguments of `read_dataset`."""
         entry = self.datasets[dataset]
         declared = None if "network" in entry else "undirected"
         return {
@@ -60,7 +38,7 @@ class Grid:
         }
 
     def grouping(self, dataset: str) -> dict[str, Any]:
-        """The arguments of `find_communities`."""
+        """Return the arguments of `find_communities`."""
         entry = self.datasets[dataset]
         how = entry.get("group_by") or entry["communities"]
         seed = self.config["seed"] if how == "leiden" else 0
@@ -72,45 +50,45 @@ class Grid:
             for name, entry in self.datasets.items()
         ]
 
-    def cells(self) -> list[dict[str, str]]:
+    def cells(self) -> list[tuple[str, str]]:
+        return list(product(self.datasets, self.config["models"]))
+
+    def swept_keys(self) -> list[str]:
+        every = (sweeps_of(self.config, entry) for entry in self.datasets.values())
+        return sorted({sweep.key for sweeps in every for sweep in sweeps})
+
+    def runs(self, dataset: str, model: str) -> set[Run]:
+        """Return every run of a cell. One that several sweeps ask for is made once."""
+        return {*self.main_runs(dataset, model), *(r for _, r in self.swept_runs(dataset, model))}
+
+    def main_runs(self, dataset: str, model: str) -> list[Run]:
+        """Return the rows of runs.csv: each algorithm at each β, and IMCB-Framework at each Δt."""
+        entry = self.datasets[dataset]
+        runs = {
+            run
+            for algorithm, beta in product(self.config["algorithms"], entry["beta"])
+            for run in self._runs(dataset, model, algorithm, beta, replicates_of(entry, algorithm))
+        }
+        runs.update(run for key, run in self.swept_runs(dataset, model) if key == "dt" and run.dt)
+        return sorted(runs, key=lambda run: (run.beta, run.algorithm, run.dt, run.replicate))
+
+    def swept_runs(self, dataset: str, model: str) -> list[tuple[str, Run]]:
+        """Return the rows of sweeps.csv, each with the key that it varies."""
         return [
-            {"dataset": name, "model": slug(model)}
-            for name, model in product(self.datasets, self.config["models"])
+            (sweep.key, run)
+            for sweep in sweeps_of(self.config, self.datasets[dataset])
+            if model in sweep.models
+            for beta, (name, count) in product(
+                sorted(sweep.betas), sorted(sweep.replicates.items())
+            )
+            for value in sweep.values
+            for run in self._runs(dataset, model, name, beta, count, **{sweep.key: value})
         ]
 
-    def batches(self, dataset: str, model: str) -> dict[str, list[Run]]:
-        entry, batches = self.datasets[dataset], dict[str, list[Run]]()
-        betas, model = {*entry["beta"], entry["sweep_beta"]} - {None}, self.model(model)
-        for algorithm, beta in product(self.config["algorithms"], betas):
-            replicates = range(1, replicates_of(entry, algorithm) + 1)
-            for dt, replicate in product(self._dts(entry, algorithm, beta), replicates):
-                run = Run(dataset, model, algorithm, float(beta), dt, replicate)
-                batches.setdefault(batch_of(algorithm), []).append(run)
-        # In an order of their own, so that reordering the config's lists reruns nothing.
-        return {batch: sorted(runs) for batch, runs in sorted(batches.items())}
-
-    def _dts(self, entry: Config, algorithm: str, beta: float) -> set[float | None]:
-        compared = beta in entry["beta"]
-        if algorithm != "imcb":
-            return {None} if compared else set()
-        swept = self.config["dt_sweep"] if beta == entry["sweep_beta"] else []
-        return {*swept, *([self.config["dt"]] if compared else [])}
-
-    def settings(self, runs: list[Run]) -> dict[str, Any]:
-        """The settings that these runs read."""
-        keys: set[str] = set()
-        for name in {run.algorithm for run in runs}:
-            algorithm = find_algorithm(name)
-            keys.update(algorithm.settings, ["epsilon", "failure_odds"] * algorithm.rr_sets)
-        keys.update("worst_ratio" for run in runs if run.algorithm == "certified-worst")
-        return {key: self.config[key] for key in sorted(keys)}
-
-    def rr_set_count(self, dataset: str) -> int:
-        """θ sets for each replicate of the algorithms that are handed their sets."""
-        readers = [name for name in self.config["algorithms"] if find_algorithm(name).rr_sets]
-        replicates = [replicates_of(self.datasets[dataset], name) for name in readers]
-        return settings_of(self.config).theta * max(replicates, default=0)
-
-    def shards(self, dataset: str) -> list[range]:
-        every, size = range(self.rr_set_count(dataset)), self.config["shard_size"]
-        return [every[first : first + size] for first in every[::size]]
+    def _runs(
+        self, dataset: str, model: str, algorithm: str, beta: float, count: int, **change: Value
+    ) -> Iterator[Run]:
+        values = DEFAULTS | self.config | change
+        settings = tuple((key, values[key]) for key in keys_read_by(algorithm))
+        for replicate in range(1, count + 1):
+            yield Run(dataset, model, algorithm, float(beta), replicate, settings)

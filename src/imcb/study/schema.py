@@ -68,20 +68,26 @@ def read_config(path: PathLike) -> dict[str, Any]:
 
 def check_config(values: Any, origin: str) -> dict[str, Any]:
     """Return `values` with the types that the schema asks for, or name the key at fault."""
-    values = _typed(values, schema())
-    for error in Draft202012Validator(schema()).iter_errors(values):
-        key, rule = key_name(error.path), error.schema
+    try:
+        return check_value(values, schema(), "")
+    except InputError as error:
+        raise InputError(f"{origin}: {error}") from None
+
+
+def check_value(value: Any, rule: Mapping[str, Any], name: str) -> Any:
+    """Convert and check one value, which messages call `name`, by one rule of the schema."""
+    value = _typed(value, rule)
+    for error in Draft202012Validator(rule).iter_errors(value):
+        key, broken = (name + key_name(error.path)).removeprefix("."), error.schema
         if error.validator == "additionalProperties":
-            known = rule["properties"]
-            unknown = next(name for name in error.instance if name not in known)
+            known = broken["properties"]
+            unknown = next(given for given in error.instance if given not in known)
             place = f" in {key}" if key else ""
-            raise InputError(f"{origin}: unknown key {unknown!r}{place}{_advice(unknown, known)}")
+            raise InputError(f"unknown key {unknown!r}{place}{_advice(unknown, known)}")
         found = "empty" if error.instance in (None, "", []) else repr(error.instance)
-        advice = did_you_mean(error.instance, rule.get("enum", ()))
-        raise InputError(
-            f"{origin}: {key or 'the config'} must be {rule['title']}, not {found}{advice}"
-        )
-    return values
+        advice = did_you_mean(error.instance, broken.get("enum", ()))
+        raise InputError(f"{key or 'the config'} must be {broken['title']}, not {found}{advice}")
+    return value
 
 
 @cache
@@ -96,13 +102,18 @@ def dataset_keys() -> list[str]:
 def key_name(path: Iterable[str | int]) -> str:
     """
     >>> key_name(["datasets", 0, "beta", 2])
-    'datasets[0].beta[2]'
+    '.datasets[0].beta[2]'
     """
-    return "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path)[1:]
+    return "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path)
+
+
+def meant_key(given: str) -> str:
+    """Return the config's key for one of the paper's symbols or of the command's flags."""
+    return _OTHER_NAMES.get(str(given).lower(), given)
 
 
 def _advice(unknown: str, known: Sequence[str]) -> str:
-    meant = _OTHER_NAMES.get(str(unknown).lower(), unknown)
+    meant = meant_key(unknown)
     if meant not in known and meant in dataset_keys():
         return f"; {meant!r} belongs in an entry of datasets"
     if meant not in known and meant in schema()["properties"]:
@@ -115,7 +126,9 @@ def _typed(value: Any, rule: Mapping[str, Any]) -> Any:
     kinds = rule.get("type", [])
     kinds = [kinds] if isinstance(kinds, str) else kinds
     text = "" if value is None else str(value).strip()
-    if "array" in kinds:
+    # A single value counts as a list of one, unless the rule takes it as it is.
+    as_it_is = {"object"} if isinstance(value, Mapping) else {"number", "string"}
+    if "array" in kinds and (isinstance(value, list) or as_it_is.isdisjoint(kinds)):
         items = value if isinstance(value, list) else [] if text.lower() in _NULLS else [value]
         return [_typed(item, rule["items"]) for item in items]
     if isinstance(value, Mapping):

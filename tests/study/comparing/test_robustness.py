@@ -40,6 +40,7 @@ def test_the_component_tests_the_claims_on_dataset_3_and_says_what_it_is(tmp_pat
         ("undirected arcs", "direction"),
         ("budgets rounded down", "rounding"),
         ("Leiden", "communities"),
+        ("rounding to the better end", "pipage"),
     ],
 )
 def test_a_reading_changes_one_thing_on_every_dataset(reading, key):

@@ -63,7 +63,7 @@ def right(tmp_path_factory):
 
 
 def test_every_claim_is_put_to_the_test_here(right):
-    assert set(right) == set(SPOILERS) | ABOUT_THE_DATA
+    assert {key.removesuffix("-better") for key in right} == set(SPOILERS) | ABOUT_THE_DATA
 
 
 @pytest.mark.parametrize("key", SPOILERS)

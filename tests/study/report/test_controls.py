@@ -92,7 +92,7 @@ def sweep(folder, loss, *changes, dts=(0.5, 0.2, 0.1, 0.05, 0.02)):
 def test_settling_fails_if_a_step_of_a_tenth_does_what_a_fifth_did(tmp_path):
     settled = sweep(tmp_path, 0.07)["settles"]
     assert settled.verdict == "reproduced"
-    assert "the rule at Δt = 0.2 fails in 2 of 2 cases" in settled.summary
+    assert "to Δt = 0.2, where it fails in 2 of 2 cases" in settled.summary
     assert sweep(tmp_path, 0.14)["settles"].verdict == "partly"
 
 
@@ -132,7 +132,7 @@ def test_a_few_runs_that_agree_by_luck_refute_no_table(tmp_path):
 def test_the_evidence_names_other_algorithms_that_fit_a_table(tmp_path):
     grid = {"algorithms": ["imcb", "degree", "certified"], "models": ["ic"]}
     claim = claims_of(tmp_path, [paper_data(2)], **grid)["tables4and5-community"]
-    assert "apart: 1 of 2 on Dataset-2, but not Certified." in claim.summary
+    assert "On Dataset-2 it rejects 1 of the 2, while Certified would pass too." in claim.summary
 
 
 def test_a_loose_bound_does_not_refute_the_guarantee(tmp_path):

@@ -5,7 +5,8 @@ from xml.etree import ElementTree
 import pytest
 from made_up_study import own_data, paper_data, write_study
 
-from imcb.study.report.page.provenance import lay_out_rules, without_private_parts
+from imcb.study.report.page.provenance import without_private_parts
+from imcb.study.report.page.rule_graph import lay_out_rules
 from imcb.study.report.sections import Report
 
 pytestmark = pytest.mark.filterwarnings("error")

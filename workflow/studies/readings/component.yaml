@@ -6,4 +6,5 @@ datasets:
     credit: SNAP (Leskovec and Krevl, 2014)
     direction: lower-triangle
     beta: [0.005]
+    sweeps: {pipage: {values: [random, better], beta: all}}
     replicates: {greedy: 6, greedy-total: 0}  # Greedy is closer here than on the whole graph

@@ -22,13 +22,14 @@ READINGS = {
     "undirected arcs": "undirected.yaml",
     "budgets rounded down": "floor.yaml",
     "Leiden": "leiden.yaml",
+    "rounding to the better end": "better.yaml",
     "largest component": "component.yaml",
 }
 COMPONENT = Path("resources", "datasets", "ca-GrQc-component.csv")  # which component.yaml reads
 
 
 def largest_component(edges: EdgeList) -> list[tuple[str, str]]:
-    """Its edges in file order, under their old ids, so that every arc keeps its direction."""
+    """Return the largest component's edges with their order and ids, so that no arc turns round."""
     ones, nodes = np.ones(len(edges.sources), bool), len(edges.labels)
     matrix = coo_array((ones, (edges.sources, edges.targets)), shape=(nodes, nodes))
     _, component = connected_components(matrix, directed=False)
@@ -37,7 +38,7 @@ def largest_component(edges: EdgeList) -> list[tuple[str, str]]:
 
 
 def planned() -> dict[str, Planned]:
-    """The default study and the readings. This writes the network that the last one needs."""
+    """Return the default study and the readings, and write the network that the last one needs."""
     with showing_progress():
         (whole,) = obtain([PUBLISHED["ca-GrQc"]])
     write_rows(COMPONENT, ["source", "target"], largest_component(whole))

@@ -20,7 +20,7 @@ from imcb.support.messages import shown
 
 @dataclass(frozen=True)
 class Planned:
-    """A study as configs, later ones winning, and perhaps another seed than theirs."""
+    """A study that is still to be run: its config files, and a seed to use in place of theirs."""
 
     configs: tuple[Path, ...]
     seed: int | None = None
@@ -35,7 +35,7 @@ class Planned:
         return Path("results", self.name)
 
     def run(self, cores: int | None) -> Results:
-        """Bring it up to date as far as its verdicts. Snakemake skips what is there."""
+        """Bring the study up to date as far as its verdicts. Snakemake skips what is there."""
         tell(f"Running {self.name}")
         command = [sys.executable, "-m", "imcb", "reproduce", str(self.folder / "claims.csv")]
         command += ["--cores", str(cores or "all"), "--configfile", *map(str, self.configs)]
@@ -53,7 +53,7 @@ def compare(
     cores: int | None = None,
     record: bool = False,
 ) -> None:
-    """Each study is a results folder, or a config to run: with its own seed, then with `seeds`."""
+    """Compare results folders and configs. A config is run with its own seed and with `seeds`."""
     page = Path(output)
     if page.suffix != ".html":
         raise InputError(f"--output must end in .html, not {shown(output)}")
@@ -83,7 +83,7 @@ def _parse_seeds(text: str) -> list[int]:
 
 
 def _wanted(paths: Sequence[Path], seeds: Sequence[int]) -> list[Planned | Results]:
-    """All is checked here, before the first study takes its minutes."""
+    """List the studies to compare, and check them all before any of them starts to run."""
     wanted: list[Planned | Results] = []
     for path in paths:
         if path.is_dir() and seeds:

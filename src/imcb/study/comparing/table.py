@@ -34,14 +34,14 @@ def _place(case: Case) -> int | str:
 
 
 def _differ(first: Sequence[Case], second: Sequence[Case]) -> bool:
-    """On the datasets that both have, if any, so that a narrower grid alone is no difference."""
+    """Compare two verdicts on the datasets that they share, so that a smaller grid still agrees."""
     if shared := {*map(_place, first)} & {*map(_place, second)}:
         first, second = ([c for c in cases if _place(c) in shared] for cases in (first, second))
     return bool(first and second) and tally(first) != tally(second)
 
 
 def _entries(claims: Sequence[Claim]) -> list[Entry]:
-    """A study without the paper's datasets is judged on its own networks."""
+    """Make one claim's row. A study without the paper's datasets is judged on its own networks."""
     judged = [claim.counted or claim.on_other_networks for claim in claims]
     widest = {case.dataset.paper for claim in claims for case in claim.counted}
     reference = next(filter(None, judged), [])
@@ -67,7 +67,7 @@ def _setting(results: Results) -> str:
 
 
 class Comparison:
-    """Studies by their column's heading. Each is set against the first that tests the claim."""
+    """The verdicts of several studies. Each is compared with the first that tests the claim."""
 
     def __init__(self, studies: Mapping[str, Study]) -> None:
         self.studies = studies
@@ -97,7 +97,7 @@ class Comparison:
         )
 
     def write(self, page: Path) -> None:
-        """The page, and the CSV file beside it."""
+        """Write the page, and the CSV file beside it."""
         rows = [
             [claim.key, claim.title, "no" if any(e.differs for e in row) else "yes"]
             + [entry.text for entry in row]

@@ -32,7 +32,7 @@ class _Failure(Exception):
 
 
 class _PassingFailure(_Failure):
-    """One that a second try may not meet."""
+    """A failure that may be gone on a second try."""
 
 
 def is_offline() -> bool:
@@ -44,7 +44,7 @@ def data_folder() -> Path:
 
 
 def obtain(sources: Sequence[Published]) -> list[EdgeList]:
-    """Each source's edges, or one error that says which files to put where."""
+    """Return each source's edges, or raise one error that says which files to put where."""
     found, missing = [], []
     # After one failed download the study cannot run, so the others' time-outs are not waited for.
     no_download = "IMCB_OFFLINE forbids downloads" if is_offline() else ""
@@ -76,7 +76,7 @@ def obtain(sources: Sequence[Published]) -> list[EdgeList]:
 
 
 def _local_copies(source: Published) -> Iterator[Path]:
-    """Files named after the dataset, also inside a folder so named, as unpacking leaves them."""
+    """Find the files named after the dataset, also inside a folder of that name."""
 
     def named(folder: Path) -> list[Path]:
         paths = sorted(folder.glob("*"))

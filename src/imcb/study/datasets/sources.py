@@ -23,6 +23,7 @@ class Published:
     checksum: str
     credit: str
     mirrors: tuple[str, ...] = ()
+    size: tuple[int, int] = (0, 0)  # nodes and edges, to plan jobs by before the download
 
     @property
     def urls(self) -> tuple[str, ...]:
@@ -54,6 +55,7 @@ PUBLISHED = {
             "1b59b347ef5f453f77cecb08ba1e69d522ca995ebb73c3541d1b06b6dadf46d3",
             _NETWORK_REPOSITORY,
             (f"{_AUTHORS}/ca-netscience.txt",),
+            size=(379, 914),
         ),
         Published(
             "soc-wiki-Vote",
@@ -62,6 +64,7 @@ PUBLISHED = {
             "4c20a4b3660c7b5e3bb7dc52ebd532e9d9dc0f7a75e6f68e53f2c89aac937d55",
             _NETWORK_REPOSITORY,
             (f"{_AUTHORS}/soc-wiki-Vote.txt",),
+            size=(889, 2914),
         ),
         Published(
             "ca-GrQc",
@@ -73,6 +76,7 @@ PUBLISHED = {
                 f"{_GITHUB}/MuhammadWaleedUsman/SocialNetworkAnalysisAssignment2"
                 "/b2ffae0c4d59bf6187a778e6367f3fed4ddc2124/data/CA-GrQc.txt",
             ),
+            size=(5242, 14484),
         ),
     )
 }
@@ -104,7 +108,7 @@ KNOWN: dict[str, Published | BuiltIn] = {**PUBLISHED, **BUILT_IN}
 
 
 def edge_checksum(edges: EdgeList) -> str:
-    """SHA-256 of the edges in file order, as lines of "source target"."""
+    """Return the SHA-256 of the edges in file order, as lines of "source target"."""
     digest = hashlib.sha256()
     for first in range(0, len(edges.sources), _CHUNK):
         lines = [f"{u} {v}\n" for u, v in labelled(edges, slice(first, first + _CHUNK))]

@@ -40,7 +40,7 @@ def logging_to(path: PathLike, *, keep_stderr: bool = False) -> Iterator[Callabl
 
 
 def failures(folder: Path, since: float) -> list[str]:
-    """The distinct reasons in the logs that were written since then, each with one such log."""
+    """List the distinct reasons for failure in the logs written since then, each with one log."""
     reasons: dict[str, Path] = {}
     for path in sorted(folder.rglob("*.log")):
         if path.stat().st_mtime >= since:

@@ -24,7 +24,7 @@ def read_dataset(
     nodes: str | None = None,
     node_column: str | None = None,
 ) -> tuple[Network, dict[str, Any]]:
-    """The network, and what datasets.csv says about it."""
+    """Return the network, and what the summary files say about it."""
     edges = read_edges(path, weights=weights, **options)
     network = build_network(edges, direction=direction, weights=weights)
     if nodes is not None:
@@ -38,6 +38,11 @@ def read_dataset(
         "weights": weights,
         "checksum": checksum,
         "paper_dataset": {s.checksum: s.number for s in PUBLISHED.values()}.get(checksum),
+        # The report repeats these, and may be passed on, so it names the file without its folder.
+        "cautions": [
+            caution.replace(str(path), Path(path).name)
+            for caution in network.read.get("cautions", ())
+        ],
     }
 
 
@@ -48,7 +53,7 @@ def find_communities(
     encoding: str | None,
     notes: list[str],
 ) -> Partition:
-    """`communities` is a method, a file, or a list of node attributes."""
+    """Find the communities by a method, from a file, or from a list of node attributes."""
     if isinstance(communities, list):
         return group_by(network, communities, notes)
     if communities in METHODS:

@@ -1,19 +1,54 @@
-"""Scoring the seed sets of one job on fresh cascades."""
+"""Scoring the seed sets of one dataset and model on fresh cascades.
 
-from collections.abc import Iterator, Mapping, Sequence
+Scoring a batch takes less time than starting a job, so one job scores all the batches. It keeps
+what it has computed in an archive, an output that Snakemake's `update` flag leaves in place. So it
+scores only the batches that are new or were solved again.
+"""
+
+import hashlib
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from imcb.diffusion.models import prepare
+from imcb.diffusion.base import Diffusion
 from imcb.diffusion.scoring import score
 from imcb.network.communities import Partition
 from imcb.network.graph import Network
-from imcb.study.jobs.runs import Run
+from imcb.study.jobs.runs import Run, read_record, write_record
+from imcb.support.files import PathLike
+
+Record = Mapping[str, Any]
+Records = Sequence[Record]
+
+
+def score_batches(
+    seed_files: Sequence[str],
+    archive: PathLike,
+    method: str,
+    add_scores: Callable[[Records], Iterable[Record]],
+) -> list[Record]:
+    """Return the scored records of these batches, and bring the archive up to date.
+
+    `method` stands for the code and the settings of scoring; scores by another method are dropped.
+    A batch that was solved again is always scored again, since its file holds new running times.
+    """
+    stored = read_record(archive) if Path(archive).exists() else {}
+    asked = {file: hashlib.sha256(Path(file).read_bytes()).hexdigest() for file in seed_files}
+    batches = stored["batches"] if stored.get("method") == method else {}
+    # A job that runs on the very same batches as last time was forced to, and scores them all.
+    forced = stored.get("asked") == asked
+    for file, digest in asked.items():
+        if forced or batches.get(file, {}).get("digest") != digest:
+            batches[file] = {"digest": digest, "records": list(add_scores(read_record(file)))}
+    write_record(archive, {"method": method, "asked": asked, "batches": batches})
+    return [record for file in seed_files for record in batches[file]["records"]]
 
 
 def score_records(
-    records: Sequence[Mapping[str, Any]],
+    records: Records,
+    diffusion: Diffusion,
     network: Network,
     partition: Partition,
     *,
@@ -21,14 +56,10 @@ def score_records(
     seed: int,
     threads: int,
 ) -> Iterator[dict[str, Any]]:
-    """Add scores and labels to the records of `choose_seeds`, which share their model.
-
-    They come back in order of β.
-    """
-    diffusion = prepare(network, Run(*records[0]["run"]).model)
-    for record in sorted(records, key=lambda record: Run(*record["run"]).beta):
+    """Add scores and node labels to the records of `choose_seeds`."""
+    for record in records:
         nodes = np.array(record["nodes"], dtype=np.int32)
-        stream = Run(*record["run"]).scoring_seed(seed)
+        stream = Run.from_json(record["run"]).scoring_seed(seed)
         result = score(diffusion, nodes, partition.community, cascades, stream, threads)
         spent = np.bincount(partition.community[nodes], minlength=len(partition.names))
         yield {

@@ -9,7 +9,7 @@ from typing import Any
 
 from imcb.network.budgets import budgets_from_beta
 from imcb.network.communities import METHODS, Partition
-from imcb.study.jobs.runs import Run
+from imcb.study.jobs.runs import COLUMNS, Run, read_record
 from imcb.support.files import PathLike, write_text
 from imcb.support.safe_csv import write_rows
 
@@ -18,7 +18,7 @@ Record = Mapping[str, Any]
 _PACKAGES = ("imcb", "snakemake", "numba", "numpy", "scipy", "networkx", "pandas", "matplotlib")
 _HEADLINE_KEYS = (
     *("name", "seed", "dt", "rounding", "epsilon", "failure_odds"),
-    *("gradient_samples", "greedy_runs", "score_runs"),
+    *("gradient_samples", "pipage", "greedy_runs", "score_runs"),
 )
 _DATASET_COLUMNS = (
     *("dataset", "nodes", "edges", "arcs", "communities", "detection", "direction", "weights"),
@@ -26,27 +26,49 @@ _DATASET_COLUMNS = (
 )
 _SCORE_DIGITS = {"spread": 4, "spread_se": 4, "coverage_ratio": 6, "min_coverage": 6}
 _CERTIFIED = ("ratio", "lower", "upper", "confidence", "stop")
+_OUTCOME_COLUMNS = (
+    *("budget", *_SCORE_DIGITS, "seeds"),
+    *(f"certified_{name}" for name in _CERTIFIED),
+    "spread_in_sample",
+)
+
+
+def read_scores(paths: Iterable[PathLike]) -> dict[Run, Record]:
+    """Read scored records. A finished batch may hold more runs than the study now asks for."""
+    records = (record for path in paths for record in read_record(path))
+    return {(run := Run.from_json(record["run"])): {**record, "run": run} for record in records}
 
 
 def write_runs(path: PathLike, records: Sequence[Record]) -> None:
-    certified = [f"certified_{name}" for name in _CERTIFIED]
-    rows = (
-        [
-            *record["run"],
-            record["budget"],
-            *(round(record[name], digits) for name, digits in _SCORE_DIGITS.items()),
-            json.dumps(record["seeds"], ensure_ascii=False),
-            *_certified_cells(record["certificate"]),
-            record["in_sample"] and round(record["in_sample"], 4),
-        ]
-        for record in records
-    )
-    header = [*Run._fields, "budget", *_SCORE_DIGITS, "seeds", *certified, "spread_in_sample"]
-    write_rows(path, header, rows)
+    rows = ([*record["run"].row, *_outcome_cells(record)] for record in records)
+    write_rows(path, [*COLUMNS, *_OUTCOME_COLUMNS], rows)
+
+
+def write_sweeps(path: PathLike, swept: Iterable[tuple[str, Record]]) -> None:
+    """Write a row for each record, with the key that its sweep varies."""
+
+    def row(key: str, run: Run) -> list[Any]:
+        value = dict(run.settings)[key]
+        value = "null" if value is None else value
+        return [run.dataset, run.model, run.algorithm, run.beta, key, value, run.replicate]
+
+    header = ["dataset", "model", "algorithm", "beta", "key", "value", "replicate"]
+    rows = ([*row(key, record["run"]), *_outcome_cells(record)] for key, record in swept)
+    write_rows(path, [*header, *_OUTCOME_COLUMNS], rows)
+
+
+def _outcome_cells(record: Record) -> list[Any]:
+    return [
+        record["budget"],
+        *(round(record[name], digits) for name, digits in _SCORE_DIGITS.items()),
+        json.dumps(record["seeds"], ensure_ascii=False),
+        *_certified_cells(record["certificate"]),
+        record["in_sample"] and round(record["in_sample"], 4),
+    ]
 
 
 def _certified_cells(proof: Record | None) -> list[Any]:
-    """Bounds are rounded outward, so that what is written is still proved."""
+    """Round the bounds outward, so that what is written is still proved."""
     if proof is None:
         return [None] * len(_CERTIFIED)
 
@@ -66,26 +88,26 @@ def write_coverage(
     path: PathLike, records: Sequence[Record], partitions: Mapping[str, Partition]
 ) -> None:
     def rows(record: Record) -> Iterator[list[Any]]:
-        names = partitions[Run(*record["run"]).dataset].names
+        names = partitions[record["run"].dataset].names
         for name, seeds, share in zip(names, record["spent"], record["coverage"], strict=True):
-            yield [*record["run"], name, seeds, round(share, 6)]
+            yield [*record["run"].row, name, seeds, round(share, 6)]
 
-    header = [*Run._fields, "community", "seeds", "coverage"]
+    header = [*COLUMNS, "community", "seeds", "coverage"]
     write_rows(path, header, (row for record in records for row in rows(record)))
 
 
 def write_paths(path: PathLike, records: Sequence[Record]) -> None:
     rows = (
-        [*record["run"], round(step / (len(record["path"]) - 1), 6), round(value, 4)]
+        [*record["run"].row, round(step / (len(record["path"]) - 1), 6), round(value, 4)]
         for record in records
         for step, value in enumerate(record["path"])
     )
-    write_rows(path, [*Run._fields, "t", "value"], rows)
+    write_rows(path, [*COLUMNS, "t", "value"], rows)
 
 
 def write_timings(path: PathLike, records: Sequence[Record]) -> None:
-    rows = ([*record["run"], f"{record['seconds']:.4g}"] for record in records)
-    write_rows(path, [*Run._fields, "seconds"], rows)
+    rows = ([*record["run"].row, f"{record['seconds']:.4g}"] for record in records)
+    write_rows(path, [*COLUMNS, "seconds"], rows)
 
 
 def write_budgets(
@@ -96,7 +118,7 @@ def write_budgets(
         for row in zip(names, sizes, budgets_from_beta(sizes, beta, rounding), strict=True):
             yield [dataset, beta, *row]
 
-    runs = (Run(*record["run"]) for record in records)
+    runs = (record["run"] for record in records)
     cells = dict.fromkeys((run.dataset, run.beta) for run in runs)
     header = ["dataset", "beta", "community", "size", "budget"]
     write_rows(path, header, (row for cell in cells for row in rows(*cell)))
@@ -127,10 +149,14 @@ def _detection(dataset: Record) -> str:
     return dataset["communities"] if dataset["communities"] in METHODS else "file"
 
 
-def write_provenance(path: PathLike, config: Record, rule_graph: Sequence[Sequence[str]]) -> None:
+def write_provenance(
+    path: PathLike, config: Record, facts: Sequence[Record], rule_graph: Sequence[Sequence[str]]
+) -> None:
+    read = zip(config["datasets"], facts, strict=True)
     provenance = {
         **{key: config[key] for key in _HEADLINE_KEYS},
         "config": config,
+        "cautions": {dataset["name"]: measured["cautions"] for dataset, measured in read},
         "versions": {"python": platform.python_version(), **{p: version(p) for p in _PACKAGES}},
         "rule_graph": rule_graph,
     }

@@ -8,6 +8,7 @@ Users' notebooks import `charts`, `matching`, `results` and `sections`.
 - `matching`: pairs a study's settings and communities with the paper's
 - `optimum`: what the certificates prove about the optimum
 - `gap_to_tables`: how far IMCB-Framework is from Tables 4 and 5, and why
+- `sweeps`: what the sweeps show
 - `worst_off`: community budgets against maximising the worst-off coverage
 - `charts`: what each figure shows
 - `sections`: the parts of the page, as HTML for a notebook

@@ -2,35 +2,50 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-
-from matplotlib import colormaps
-from matplotlib.colors import to_hex
+from functools import partial
 
 from imcb.output.kit.colours import Look
 from imcb.study.report import optimum, worst_off
 from imcb.study.report.claims.catalogue import GREEDIES
 from imcb.study.report.estimates import Estimate, Sample
-from imcb.study.report.figures.panels import Chart, Panel, Plot, Series
-from imcb.study.report.figures.styles import algorithm_styles
+from imcb.study.report.figures.panels import (
+    AXIS_LABEL_ROOM,
+    BETA,
+    DODGE,
+    SPREAD,
+    Chart,
+    Panel,
+    Plot,
+    Series,
+)
+from imcb.study.report.figures.styles import BETTER_ROUNDING, algorithm_styles
+from imcb.study.report.figures.sweep_charts import ordered_colour
 from imcb.study.report.results import (
+    BETTER_TITLE,
     Curve,
     Dataset,
     Results,
     algorithm_title,
+    cell_title,
     is_pooled,
     model_title,
 )
 from imcb.support.messages import shortened
 
-BETA, SPREAD = "seeding ratio β", "expected spread (nodes)"
-_BASELINES, _FAR_BEHIND = ("degree", "random"), 10  # percent
-_STRIP = 1.25
-_DODGE = 0.014
+_BASELINES = ("degree", "random")
+_FAR_BEHIND = 10  # percent; a baseline that trails by more is left out of a close-up
+_STRIP = 1.25  # the height of a close-up, in inches
 _NETWORK_COLOURS = ("#332288", "#997700", "#882255", "#6699CC", "#555555")
 
 
 class Charts:
-    """Builds every chart of one study."""
+    """The charts of one study.
+
+    Parameters
+    ----------
+    results : Results
+        The study. Each public method returns a chart of it, which `sections.show` displays.
+    """
 
     def __init__(self, results: Results) -> None:
         self.results = results
@@ -79,12 +94,12 @@ class Charts:
 
     def _close_up(self, algorithms: Sequence[str], leads: Callable[[str], Curve]) -> Plot:
         series = self._near(0, (name for name in algorithms if name != "imcb"), leads)
-        return Plot(BETA, "vs IMCB (%)", series, dodge=_DODGE, level=0, height=_STRIP)
+        return Plot(BETA, "vs IMCB (%)", series, dodge=DODGE, level=0, height=_STRIP)
 
     def _spread_panel(self, dataset: Dataset, model: str, algorithms: Sequence[str]) -> Panel:
         spread = self._measure(dataset, model, algorithms, "spread", SPREAD)
         close = self._close_up(algorithms, lambda a: self.results.leads(dataset, model, a, "imcb"))
-        return Panel(f"{_named(dataset, model)}: spread", [spread, close])
+        return Panel(f"{cell_title(dataset, model)}: spread", [spread, close])
 
     def _step_panel(self, dataset: Dataset, model: str, beta: float, spreads: Curve) -> Panel:
         paths = self.results.paths
@@ -93,7 +108,7 @@ class Charts:
         steps = sorted(spreads, reverse=True)
         curves, ends = [], []
         for place, dt in enumerate(steps):
-            colour = to_hex(colormaps["viridis"](0.88 * (1 - place / max(len(steps) - 1, 1))))
+            colour = ordered_colour(place, len(steps))
             at_times = paths[paths.dt == dt].groupby("t").value
             points = {t: Estimate.of(Sample("imcb", (), v.to_numpy(), 0)) for t, v in at_times}
             if points:
@@ -107,10 +122,10 @@ class Charts:
         rounded = Series(algorithm_title("imcb"), self.looks["imcb"], dict(ends))
         ticks: dict[float, str] = {place: f"{dt:.3g}" for place, dt in enumerate(steps)}
         final = Plot("step Δt", "seeds' spread", [rounded], ticks, height=_STRIP)
-        return Panel(f"{_named(dataset, model)}: step size at β = {beta:g}", [path, final])
+        return Panel(f"{cell_title(dataset, model)}: step size at β = {beta:g}", [path, final])
 
     def spread(self, name: str, title: str, model: str) -> Chart:
-        """Figure 2 or 3."""
+        """Chart the spread under one model, as Figures 2 and 3 do."""
         panels = []
         for dataset in self.curved:
             for beta, spreads in self.results.sweeps(dataset, model).items():
@@ -120,12 +135,13 @@ class Charts:
             f"Spread under {model_title(model)}. Step-size panels follow IMCB-Framework's "
             "fractional solution F(x(t)) as it grows, and give the spread of the rounded seeds "
             "beneath. Spread panels compare the algorithms within the same community budgets; "
-            "beneath, a close-up sets them against IMCB-Framework, without baselines far behind."
+            "beneath, a close-up gives each in percent above IMCB-Framework, and leaves out a "
+            "baseline that is far behind."
         )
         return self._chart(name, title, caption, panels, f"runs under {model_title(model)}")
 
     def _point_panel(self, dataset: Dataset) -> Panel:
-        """Every algorithm at the dataset's smallest β, with the models along x."""
+        """Show every algorithm at the dataset's smallest β, with the models along x."""
         results, beta = self.results, min(self.results.betas(dataset), default=0)
         ticks: dict[float, str] = dict(enumerate(map(model_title, results.models)))
 
@@ -156,13 +172,13 @@ class Charts:
                     scale = 0.5 if dataset == halved else 1
                     look = Look(colour, self.looks[greedy].marker, hollow=model != self.model)
                     points = {beta * scale: lead for beta, lead in leads.items()}
-                    series.append(Series(_named(dataset, model), look, points))
+                    series.append(Series(cell_title(dataset, model), look, points))
         xlabel = f"{BETA} (β/2 for {halved.title})" if halved else BETA
         label = f"over {algorithm_title(greedy)} (%)"
-        return Plot(xlabel, label, series, dodge=_DODGE, level=0, height=_STRIP)
+        return Plot(xlabel, label, series, dodge=DODGE, level=0, height=_STRIP)
 
     def gap(self) -> Chart:
-        """Figure 4."""
+        """Chart the lead of IMCB-Framework over Greedy, as Figure 4 does."""
         results = self.results
         alone = [dataset for dataset in results.datasets if dataset not in self.curved]
         largest = results.paper_dataset(3) or max(results.datasets, key=lambda d: d.nodes)
@@ -174,8 +190,9 @@ class Charts:
             Panel("Lead of IMCB-Framework", gaps),
         ]
         caption = (
-            "The algorithms at a single β, with a close-up relative to IMCB-Framework; and by how "
-            "much IMCB-Framework leads each kind of greedy that ran. Below zero, it is behind."
+            "The bars compare the algorithms at a single β, with a close-up in percent above "
+            "IMCB-Framework. The last panel shows by how much IMCB-Framework leads each kind of "
+            "greedy that ran; below zero, it is behind."
         )
         return self._chart("figure4", "Figure 4", caption, panels, "runs with community budgets")
 
@@ -184,15 +201,15 @@ class Charts:
         return [name for name in self.results.algorithms if name in wanted]
 
     def balance(self) -> Chart:
-        """Figure 5."""
+        """Chart community budgets against a total budget, as Figure 5 does."""
         panels = []
         for dataset in self.curved:
             contrasted = self._contrasted(dataset)
             label = "coverage ratio γ"
             ratio = self._measure(dataset, self.model, contrasted, "coverage_ratio", label)
-            tall = replace(ratio, height=ratio.height + _STRIP + 0.54)
+            tall = replace(ratio, height=ratio.height + _STRIP + AXIS_LABEL_ROOM)
             rivals = [a for a in self.results.algorithms if a in (*contrasted, *GREEDIES)]
-            panels.append(Panel(f"{_named(dataset, self.model)}: balance", [tall]))
+            panels.append(Panel(f"{cell_title(dataset, self.model)}: balance", [tall]))
             panels.append(self._spread_panel(dataset, self.model, rivals))
         caption = (
             f"Community budgets (filled) against one total budget of the same size (hollow), under "
@@ -202,18 +219,20 @@ class Charts:
         return self._chart("figure5", "Figure 5", caption, panels, "runs of some algorithm")
 
     def worst_off(self) -> Chart:
+        """Chart the coverage of the community that each algorithm reaches least."""
         panels = []
         for dataset in self.curved:
             wanted = {*self._contrasted(dataset), "certified", "certified-total"}
             algorithms = [a for a in self.results.algorithms if a in wanted or ":" in a]
             label = "share of it reached"
             plot = self._measure(dataset, self.model, algorithms, "min_coverage", label)
-            plots = [replace(plot, from_zero=True, dodge=_DODGE)]
-            panels.append(Panel(f"{_named(dataset, self.model)}: worst-off community", plots))
+            plots = [replace(plot, from_zero=True, dodge=DODGE)]
+            panels.append(Panel(f"{cell_title(dataset, self.model)}: worst-off community", plots))
         caption = "The coverage of whichever community a seed set reaches least."
         return self._chart("worst-off", "The worst-off community", caption, panels, "some runs")
 
     def balancing(self) -> Chart:
+        """Chart community budgets against aiming at the worst-off community directly."""
         results, panels = self.results, []
         for model in results.models:
             for dataset in self.curved:
@@ -223,15 +242,17 @@ class Charts:
                     worst = self._measure(*place, "min_coverage", "worst-off coverage")
                     plots = [replace(worst, xlabel="", from_zero=True)]
                     plots.append(self._measure(*place, "spread", SPREAD))
-                    panels.append(Panel(_named(dataset, model), plots))
+                    panels.append(Panel(cell_title(dataset, model), plots))
         caption = (
             "The same number of seeds, spent within community budgets, for the most spread, or for "
-            "the worst-off community. Above, that community's coverage; beneath, the spread."
+            "the worst-off community. The upper plot shows the share of that community that is "
+            "reached, and the lower one the spread."
         )
         title = "Three ways to spend the seeds"
         return self._chart("balancing", title, caption, panels, f"runs of {worst_off.DIRECT}")
 
     def running_time(self) -> Chart:
+        """Chart spread against the time taken to choose the seeds."""
         panels = []
         for dataset in self.results.datasets:
             beta = max(self.results.betas(dataset), default=0)
@@ -245,7 +266,7 @@ class Charts:
 
             series = self._series(self.results.algorithms, point)
             plot = Plot("seconds to choose the seeds", SPREAD, series, joined=False, log_x=True)
-            panels.append(Panel(f"{_named(dataset, self.model)}, β = {beta:g}", [plot]))
+            panels.append(Panel(f"{cell_title(dataset, self.model)}, β = {beta:g}", [plot]))
         caption = (
             "Mean time per seed set at each dataset's largest β, on a logarithmic axis: up and to "
             "the left is better. It includes drawing RR-T-sets, but neither start-up nor compiling."
@@ -253,30 +274,33 @@ class Charts:
         return self._chart("time", "Time against spread", caption, panels, "timed runs")
 
     def share_of_optimum(self, models: Sequence[str] | None = None) -> Chart:
-        panels = []
+        """Chart each algorithm's spread against the proved bound on the optimum."""
+        panels, legend, better = [], {}, self.results.with_better_rounding()
         for model in models or self.results.models:
             for dataset in self.curved:
-
-                def shares(algorithm: str, d: Dataset = dataset, m: str = model) -> Curve:
-                    return optimum.shares(self.results, d, m, algorithm)
-
+                shares = partial(optimum.shares, self.results, dataset, model)
                 series = self._near(100, self.budgeted, shares)
+                rounded = optimum.shares(better, dataset, model, "imcb")
+                if rounded and better is not self.results:
+                    series.insert(1, Series(BETTER_TITLE, BETTER_ROUNDING, rounded))
+                    legend[BETTER_TITLE] = BETTER_ROUNDING
                 plot = Plot(
-                    BETA, "share of the optimum (%)", series, dodge=_DODGE, level=100, capped=True
+                    BETA, "share of the optimum (%)", series, dodge=DODGE, level=100, capped=True
                 )
-                panels.append(Panel(_named(dataset, model), [plot]))
+                panels.append(Panel(cell_title(dataset, model), [plot]))
         caption = (
             "Spread in percent of the certified upper bound on the optimum; the true share of the "
             "optimum is at least this. Baselines that fall far behind are in the table only."
         )
-        return self._chart("optimum", "Share of the optimum", caption, panels, "runs of certified")
+        chart = self._chart("optimum", "Share of the optimum", caption, panels, "runs of certified")
+        return replace(chart, legend={**chart.legend, **legend})
 
     def headline(self) -> Chart:
-        """The share of the optimum under one model: the study at a glance."""
+        """Chart the share of the optimum under the first model, which sums the study up."""
         return replace(self.share_of_optimum([self.model]), name="headline")
 
     def of_the_paper(self) -> list[Chart]:
-        """Figures 2 to 5, then the like of Figure 2 for each model of the user's own."""
+        """Return Figures 2 to 5, then a figure like Figure 2 for each model of the user's own."""
         own = [model for model in self.results.models if model not in ("ic", "lt")]
         return [
             self.spread("figure2", "Figure 2", "ic"),
@@ -288,7 +312,3 @@ class Charts:
                 for n, m in enumerate(own, start=1)
             ),
         ]
-
-
-def _named(dataset: Dataset, model: str) -> str:
-    return f"{shortened(dataset.title, 20)}, {shortened(model_title(model), 16)}"

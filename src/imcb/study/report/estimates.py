@@ -19,9 +19,8 @@ class Sample:
     """One measurement of each replicate, and the variance that scoring gives their mean."""
 
     algorithm: str
-    series: tuple[
-        str, ...
-    ]  # samples of one series may share random numbers, replicate by replicate
+    # Samples of one series may share random numbers, replicate by replicate.
+    series: tuple[str, ...]
     values: np.ndarray
     scoring_variance: float
 
@@ -88,13 +87,13 @@ class Estimate:
         return _combine(self.value * factor + shift, [(self, factor)])
 
     def lead_over(self, other: "Estimate") -> "Estimate":
-        """How much larger this is than `other`, in percent of `other`."""
+        """Return how much larger this is than `other`, in percent of `other`."""
         ratio = self.value / other.value
         slope = 100 / other.value
         return _combine(100 * (ratio - 1), [(self, slope), (other, -ratio * slope)])
 
     def text(self, style: str = ".1f", unit: str = "") -> str:
-        """The value and its interval, as in "+2.1% [+1.4, +2.8]"."""
+        """Format the value and its interval, as in "+2.1% [+1.4, +2.8]"."""
         value, low, high = (number(x, style) for x in (self.value, self.low, self.high))
         return f"{value}{unit} [{low}, {high}]"
 
@@ -105,7 +104,7 @@ def average(estimates: Sequence[Estimate]) -> Estimate:
 
 
 def jointly(estimates: Iterable[Estimate], risk: float = RISK) -> list[Estimate]:
-    """With intervals so wide that all of them cover at once (Bonferroni)."""
+    """Widen the intervals so that, but for `risk`, all of them hold together (Bonferroni)."""
     every = list(estimates)
     return [replace(estimate, risk=risk / len(every)) for estimate in every]
 

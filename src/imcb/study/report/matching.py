@@ -1,4 +1,4 @@
-"""Lines this study up with the published tables: its settings, and then its communities."""
+"""How a study's settings differ from the paper's, and how their communities pair up."""
 
 import numpy as np
 import pandas as pd
@@ -22,7 +22,7 @@ def other_rounding(results: Results) -> list[str]:
 
 
 def other_problem(results: Results, dataset: Dataset) -> list[str]:
-    """The settings that make this a different problem from the one behind the paper's numbers."""
+    """List the settings that make this another problem than the one behind the paper's numbers."""
     # The files of Datasets 1 and 2 list exactly the lower triangle.
     same_arcs = dataset.direction == "as-listed" and dataset.arcs == dataset.edges
     differences = []
@@ -36,8 +36,9 @@ def other_problem(results: Results, dataset: Dataset) -> list[str]:
 
 
 def other_parameters(results: Results) -> list[str]:
-    """The algorithms' parameters that are not the paper's."""
-    return [
+    """List the algorithms' parameters that are not the paper's."""
+    better = ["pipage rounding takes the better end"] * (results.provenance["pipage"] == "better")
+    return better + [
         f"{name} is {results.provenance[key]:g}, not {value:g}"
         for key, (name, value) in published.PARAMETERS.items()
         if results.provenance[key] != value
@@ -51,16 +52,12 @@ def has_published_sizes(results: Results, dataset: Dataset) -> bool:
 
 
 def mean_coverage(results: Results, dataset: Dataset, model: str, algorithm: str) -> pd.DataFrame:
-    """Coverage averaged over replicates: a row per community, largest first, and a column per β."""
-    rows = results.coverage
-    rows = rows[(rows.dataset == dataset.name) & (rows.model == model)]
-    rows = results.compared(rows[rows.algorithm == algorithm])
-    means = rows.groupby(["community", "beta"]).coverage.mean().unstack("beta")
-    return means.reindex(results.sizes(dataset).index)
+    """Average coverage over replicates: a row per community, largest first, and a column per β."""
+    return results.mean_coverage(dataset, model, algorithm).copy()
 
 
 def published_coverage(results: Results, dataset: Dataset) -> dict[str, pd.DataFrame]:
-    """Table 4 or 5 for each of its two algorithms, shaped and named like `mean_coverage`.
+    """Return Table 4 or 5 for each of its two algorithms, shaped and named like `mean_coverage`.
 
     Communities pair up by size. Equal-sized ones pair, once for the whole table, so that the
     squared differences under community budgets are least. Under a total budget, chance decides

@@ -8,6 +8,9 @@ from imcb.study.report.estimates import Estimate
 from imcb.study.report.matching import has_published_sizes, other_problem
 from imcb.study.report.results import Curve, Dataset, Results, is_pooled
 
+# What the paper's own error may add to a column: by scoring, and by rounding to three decimals.
+_STANDARD_ERRORS, _ROUNDING = 3, 0.0005
+
 
 @dataclass(frozen=True)
 class Bounds:
@@ -19,17 +22,17 @@ class Bounds:
 
 
 def bounds(results: Results, dataset: Dataset, model: str, pooled: bool) -> dict[float, Bounds]:
-    """By β, from the first replicate: the tightest of several would hold with less confidence."""
+    """Return the first replicate's bounds by β. The tightest of several would be less certain."""
     rows = results.rows(dataset, model, "certified-total" if pooled else "certified")
-    return {
-        row.beta: Bounds(row.certified_lower, row.certified_upper, row.certified_confidence)
-        for row in rows.drop_duplicates("beta").itertuples()
-        if row.certified_upper > 0
-    }
+    columns = ("beta", "certified_lower", "certified_upper", "certified_confidence")
+    first: dict[float, Bounds] = {}
+    for beta, *proved in zip(*(rows[column].tolist() for column in columns), strict=True):
+        first.setdefault(beta, Bounds(*proved))
+    return {beta: bound for beta, bound in first.items() if bound.upper > 0}
 
 
 def shares(results: Results, dataset: Dataset, model: str, algorithm: str) -> Curve:
-    """Spread in percent of the upper bound, so the share of the optimum is at least this."""
+    """Return the spread in percent of the upper bound. The share of the optimum is no less."""
     bound = bounds(results, dataset, model, is_pooled(algorithm))
     return {
         beta: spread.scaled(100 / bound[beta].upper)
@@ -116,7 +119,7 @@ class PublishedColumn:
 
 
 def published_columns(results: Results) -> list[PublishedColumn]:
-    """Every published column that this study has a bound for, on the paper's very problem."""
+    """List the published columns that the study has a bound for, if it poses the same problem."""
     columns = []
     for dataset in results.datasets:
         if other_problem(results, dataset) or not has_published_sizes(results, dataset):
@@ -129,7 +132,7 @@ def published_columns(results: Results) -> list[PublishedColumn]:
                 if beta in bound:
                     our_error = runs.spread_se[runs.beta == beta].mean()
                     their_error = our_error * math.sqrt(results.score_runs / published.CASCADES)
-                    allowance = 3 * their_error + 0.0005 * dataset.nodes
+                    allowance = _STANDARD_ERRORS * their_error + _ROUNDING * dataset.nodes
                     columns.append(
                         PublishedColumn(dataset, algorithm, beta, spread, bound[beta], allowance)
                     )

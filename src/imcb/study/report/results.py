@@ -2,6 +2,7 @@
 
 import json
 import math
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -15,14 +16,17 @@ from imcb.solvers.registry import ALGORITHMS, find_algorithm
 from imcb.study.report import published
 from imcb.study.report.estimates import Estimate, Sample
 from imcb.support.files import PathLike
+from imcb.support.messages import shortened
 from imcb.support.safe_csv import unguard_cell
 
 KEY = ["dataset", "model", "algorithm", "beta", "dt", "replicate"]
 _TEXT_COLUMNS = (
     *("dataset", "model", "algorithm", "community", "node", "certified_stop"),
-    *("detection", "direction", "weights", "checksum", "credit"),
+    *("detection", "direction", "weights", "checksum", "credit", "key"),
 )
 _DEFAULT_SCORE_RUNS = 10_000
+_LARGEST_VARIANCE = 0.25  # of a share between 0 and 1
+BETTER_TITLE = "IMCB, better rounding"  # for IMCB-Framework under `pipage: better`
 
 Curve = dict[float, Estimate]  # by β, or by Δt
 
@@ -59,14 +63,33 @@ def model_title(model: str) -> str:
     return model.upper() if model in ("ic", "lt") else model
 
 
+def cell_title(dataset: Dataset, model: str) -> str:
+    """Name a dataset and model briefly enough for the title of a panel."""
+    return f"{shortened(dataset.title, 20)}, {shortened(model_title(model), 16)}"
+
+
 class Results:
-    """The files under results/NAME. `runs`, `coverage`, `paths` and `budgets` are data frames."""
+    """The files under results/NAME.
+
+    Parameters
+    ----------
+    folder : path
+        A study's results folder, written by this release or an earlier one.
+
+    Attributes
+    ----------
+    runs, swept, coverage, paths, budgets : pandas.DataFrame
+        The summary files. `swept` is sweeps.csv.
+    provenance : dict
+        The config, the package versions and the rule graph.
+    """
 
     def __init__(self, folder: PathLike) -> None:
         self.folder = Path(folder)
         text = self._path("provenance.json").read_text(encoding="utf-8")
-        self.provenance: dict[str, Any] = json.loads(text)
+        self.provenance: dict[str, Any] = {"pipage": "random", **json.loads(text)}
         self.score_runs: int = self.provenance.get("score_runs") or _DEFAULT_SCORE_RUNS
+        self._curves: dict[tuple[str, ...], Curve] = {}
 
     def _path(self, name: str) -> Path:
         path = self.folder / name
@@ -78,7 +101,8 @@ class Results:
         """Read a result file, keeping names such as "NA" and "007" as they are."""
         path = self._path(name)
         header = pd.read_csv(path, nrows=0).columns
-        text = [column for column in header if column in _TEXT_COLUMNS]
+        # `value` is a number in paths.csv, but may be a word in sweeps.csv.
+        text = [c for c in header if c in _TEXT_COLUMNS or (c == "value" and "key" in header)]
         rows = pd.read_csv(
             path,
             dtype=dict.fromkeys(text, str),
@@ -98,6 +122,29 @@ class Results:
         ends = self.paths[self.paths.t == 1].drop(columns="t").astype(runs[KEY].dtypes)
         runs = runs.merge(ends.rename(columns={"value": "fractional"}), on=KEY, how="left")
         return runs.sort_values(["beta", "dt", "replicate"], kind="stable")
+
+    @cached_property
+    def swept(self) -> pd.DataFrame:
+        """sweeps.csv, with `value` as text. It has no rows for a study from before that file."""
+        if (self.folder / "sweeps.csv").is_file():
+            return self.read("sweeps.csv")
+        return self.runs.iloc[:0].drop(columns="dt").assign(key="", value="")
+
+    def with_better_rounding(self) -> "Results":
+        """Return this study with IMCB-Framework's runs under `pipage: better` in place of its own.
+
+        They come from the sweep of `pipage`, so only the columns of sweeps.csv are theirs.
+        """
+        if self.provenance["pipage"] == "better":
+            return self
+        swept = self.swept[(self.swept.key == "pipage") & (self.swept.value == "better")]
+        swept = swept[swept.algorithm == "imcb"]
+        # The copy shares what has been read and averaged so far, but for IMCB-Framework's part.
+        series = {key: rows for key, rows in self._series.items() if key[2] != "imcb"}
+        other = copy(self)
+        other._series = series | dict(iter(swept.groupby(KEY[:3])))
+        other._curves = {key: curve for key, curve in self._curves.items() if key[2] != "imcb"}
+        return other
 
     @cached_property
     def coverage(self) -> pd.DataFrame:
@@ -132,12 +179,12 @@ class Results:
 
     @cached_property
     def models(self) -> list[str]:
-        """IC first, then LT, then the user's own."""
+        """The models that ran: IC first, then LT, then the user's own."""
         return sorted(set(self.runs.model), key=lambda model: (model not in ("ic", "lt"), model))
 
     @cached_property
     def algorithms(self) -> list[str]:
-        """Built-in ones in the registry's order, then the user's own."""
+        """The algorithms that ran: built-in ones in the registry's order, then the user's own."""
         present = set(self.runs.algorithm)
         return [name for name in ALGORITHMS if name in present] + sorted(present - {*ALGORITHMS})
 
@@ -146,19 +193,30 @@ class Results:
         return rows[rows.dt.isna() | np.isclose(rows.dt, self.provenance["dt"], rtol=1e-3)]
 
     def rows(self, dataset: Dataset, model: str, algorithm: str) -> pd.DataFrame:
-        """The runs of one algorithm, at the Δt used for comparisons."""
+        """Return the runs of one algorithm, at the Δt used for comparisons."""
         return self._series.get((dataset.name, model, algorithm), self.runs.iloc[:0])
 
     @cached_property
     def _series(self) -> dict[Any, pd.DataFrame]:
         return dict(iter(self.compared(self.runs).groupby(KEY[:3])))
 
+    def mean_coverage(self, dataset: Dataset, model: str, algorithm: str) -> pd.DataFrame:
+        """Average over replicates: a row per community, largest first, and a column per β."""
+        means = self._mean_coverage.get((dataset.name, model, algorithm))
+        communities = self.sizes(dataset).index
+        if means is None:
+            return pd.DataFrame(index=communities)
+        return means.droplevel(KEY[:3]).unstack("beta").reindex(communities)
+
     @cached_property
-    def _curves(self) -> dict[tuple[str, ...], Curve]:
-        return {}
+    def _mean_coverage(self) -> dict[Any, pd.Series]:
+        means = (
+            self.compared(self.coverage).groupby([*KEY[:3], "community", "beta"]).coverage.mean()
+        )
+        return dict(iter(means.groupby(KEY[:3])))
 
     def curve(self, dataset: Dataset, model: str, algorithm: str, measure: str = "spread") -> Curve:
-        """A column of `runs` by β, averaged over replicates."""
+        """Average a column of `runs` over the replicates, for each β."""
         key = (dataset.name, model, algorithm, measure)
         if key not in self._curves:
             self._curves[key] = self._estimates(
@@ -167,59 +225,92 @@ class Results:
         return self._curves[key]
 
     def sweeps(self, dataset: Dataset, model: str, measure: str = "spread") -> dict[float, Curve]:
-        """For each β at which IMCB-Framework ran with several Δt, a column by Δt."""
-        runs = self.runs
-        runs = runs[(runs.dataset == dataset.name) & (runs.model == model)]
-        return {
-            beta: self._estimates(rows, "dt", measure)
-            for beta, rows in runs[runs.algorithm == "imcb"].groupby("beta")
-            if rows.dt.nunique() > 1
-        }
+        """Average a column of `runs` by Δt, for each β at which IMCB-Framework ran with several."""
+        runs = self._every_step.get((dataset.name, model), self.runs.iloc[:0])
+        return {beta: self._estimates(rows, "dt", measure) for beta, rows in runs.groupby("beta")}
+
+    @cached_property
+    def _every_step(self) -> dict[Any, pd.DataFrame]:
+        runs = self.runs[self.runs.algorithm == "imcb"]
+        several = runs.groupby(["dataset", "model", "beta"]).dt.transform("nunique") > 1
+        return dict(iter(runs[several].groupby(KEY[:2])))
+
+    def swept_curves(self, key: str, dataset: Dataset, model: str) -> dict[str, dict[str, Curve]]:
+        """Return the spread by β, for each algorithm and each value in the sweep of `key`."""
+        found: dict[str, dict[str, Curve]] = {}
+        for (swept_key, *cell, algorithm, value), rows in self._swept_series.items():
+            if [swept_key, *cell] == [key, dataset.name, model]:
+                found.setdefault(algorithm, {})[value] = self._estimates(rows, "beta", "spread")
+        return found
+
+    @cached_property
+    def _swept_series(self) -> dict[Any, pd.DataFrame]:
+        """The sweeps' runs, with numbers in rising order and then words in the config's order."""
+        numbers = pd.to_numeric(self.swept.value, errors="coerce").fillna(math.inf)
+        rows = self.swept.iloc[np.argsort(numbers.to_numpy(), kind="stable")]
+        return dict(iter(rows.groupby(["key", *KEY[:3], "value"], sort=False)))
 
     def _estimates(self, runs: pd.DataFrame, by: str, measure: str) -> Curve:
-        return {key: self._estimate(rows, measure) for key, rows in runs.groupby(by)}
-
-    def _estimate(self, rows: pd.DataFrame, measure: str) -> Estimate:
-        values = rows[measure].to_numpy(float)
-        if measure == "spread":
-            # Replicates with the very same score may have shared their cascades.
-            variance = np.mean(rows.spread_se.to_numpy() ** 2) / len(np.unique(values))
-        elif measure != "seconds" and len(values) == 1:
-            variance = 0.25 / self.score_runs  # no share between 0 and 1 varies more
-        else:
-            variance = 0.0
-        dataset, model, algorithm = (rows[column].iat[0] for column in KEY[:3])
+        if runs.empty:
+            return {}
+        dataset, model, algorithm = (runs[column].iat[0] for column in KEY[:3])
+        columns = (runs[column].to_numpy(float) for column in (by, "beta", measure, "spread_se"))
+        points, betas, values, errors = columns
         # One draw of RR-T-sets serves every β, and so does one run with a total budget.
         shared = find_algorithm(algorithm).rr_sets or is_pooled(algorithm)
-        series = (dataset, model) if shared else (dataset, model, str(rows.beta.iat[0]))
-        return Estimate.of(Sample(algorithm, series, values, float(variance)))
+        curve = {}
+        for point in np.unique(points).tolist():
+            at = points == point
+            series = (dataset, model) if shared else (dataset, model, str(betas[at][0]))
+            variance = self._scoring_variance(measure, values[at], errors[at])
+            curve[point] = Estimate.of(Sample(algorithm, series, values[at], variance))
+        return curve
+
+    def _scoring_variance(self, measure: str, values: np.ndarray, errors: np.ndarray) -> float:
+        """Return the variance that scoring by simulation gives the mean of these replicates."""
+        if measure == "spread":
+            # Replicates with the very same score may have shared their cascades.
+            return float(np.mean(errors**2) / len(np.unique(values)))
+        if measure != "seconds" and len(values) == 1:
+            return _LARGEST_VARIANCE / self.score_runs
+        return 0.0
 
     def leads(self, dataset: Dataset, model: str, algorithm: str, rival: str) -> Curve:
-        """By β, how much more `algorithm` spreads than `rival`, in percent."""
+        """Return for each β how much more `algorithm` spreads than `rival`, in percent."""
         ours, theirs = self.curve(dataset, model, algorithm), self.curve(dataset, model, rival)
         shared = [beta for beta in ours if beta in theirs and theirs[beta].value > 0]
         return {beta: ours[beta].lead_over(theirs[beta]) for beta in shared}
 
     def betas(self, dataset: Dataset) -> list[float]:
-        """The β at which algorithms are compared."""
-        runs = self.compared(self.runs[self.runs.dataset == dataset.name])
-        rivals = runs[runs.algorithm != "imcb"]
-        return sorted(set((rivals if len(rivals) else runs).beta))
+        """Return the β at which algorithms are compared."""
+        return list(self._betas.get(dataset.name, ()))
+
+    @cached_property
+    def _betas(self) -> dict[Any, list[float]]:
+        found = {}
+        for name, runs in self.compared(self.runs).groupby("dataset"):
+            rivals = runs[runs.algorithm != "imcb"]
+            found[name] = sorted(set((rivals if len(rivals) else runs).beta.tolist()))
+        return found
 
     def sizes(self, dataset: Dataset) -> pd.Series:
-        """Community sizes by name, largest first."""
-        rows = self.budgets[self.budgets.dataset == dataset.name]
-        return rows.drop_duplicates("community").set_index("community")["size"]
+        """Return the community sizes by name, largest first."""
+        return self._sizes[dataset.name].copy()
+
+    @cached_property
+    def _sizes(self) -> dict[Any, pd.Series]:
+        rows = self.budgets.drop_duplicates(["dataset", "community"]).set_index("community")
+        return dict(iter(rows.groupby("dataset")["size"]))
 
     def total_budgets(self, dataset: Dataset) -> dict[float, int]:
         rows = self.budgets[self.budgets.dataset == dataset.name]
         return rows.groupby("beta").budget.sum().to_dict()
 
     def first_run(self, dataset: Dataset, model: str, *wanted: str) -> str | None:
-        """The first of the `wanted` algorithms that ran here."""
+        """Return the first of the `wanted` algorithms that ran here."""
         return next((name for name in wanted if len(self.rows(dataset, model, name))), None)
 
     def contrast(self, dataset: Dataset, model: str) -> list[str]:
-        """One algorithm with community budgets and one with a total: the paper's, if they ran."""
+        """Pick one algorithm for each of the two kinds of budget: the paper's, if they ran."""
         kinds = [[name for name in self.algorithms if is_pooled(name) == p] for p in (False, True)]
         return [name for kind in kinds if (name := self.first_run(dataset, model, *kind))]

@@ -1,5 +1,6 @@
 """The report's sections as HTML, for a notebook to display."""
 
+from collections.abc import Sequence
 from itertools import groupby
 
 import numpy as np
@@ -10,15 +11,18 @@ from matplotlib.transforms import Affine2D
 
 from imcb.output.kit.colours import Look
 from imcb.output.kit.html import templates
-from imcb.study.report import gap_to_tables, published, worst_off
+from imcb.study.report import gap_to_tables, published, sweeps, worst_off
 from imcb.study.report.charts import Charts
 from imcb.study.report.claims import margins
 from imcb.study.report.claims.catalogue import judge
+from imcb.study.report.claims.verdicts import Claim
 from imcb.study.report.figures.panels import Chart, panel_image
 from imcb.study.report.figures.seed_map import seed_chart
+from imcb.study.report.figures.sweep_charts import sweep_chart
 from imcb.study.report.page import findings
 from imcb.study.report.page.departures import departures
-from imcb.study.report.page.provenance import lay_out_rules, without_private_parts
+from imcb.study.report.page.provenance import without_private_parts
+from imcb.study.report.page.rule_graph import lay_out_rules
 from imcb.study.report.results import Results, algorithm_title
 from imcb.study.report.tables.contents import paper_tables
 from imcb.support.files import PathLike
@@ -26,7 +30,7 @@ from imcb.support.messages import span
 
 
 def _marker_outline(look: Look) -> str:
-    """The points of an SVG polygon, so that the page's legends wrap like text."""
+    """Return a marker as the points of an SVG polygon, for a legend that wraps like text."""
     marker = MarkerStyle(look.marker)
     size = {"D": 7, "s": 8, "*": 13}.get(look.marker, 9.5)
     # Enlarged first, since curves are flattened to whole pixels.
@@ -42,57 +46,92 @@ def _html(template: str, macro: str, *arguments: object) -> HTML:
     return HTML(str(getattr(module, macro)(*arguments)))
 
 
+def _by_statement(claims: Sequence[Claim]) -> list[list[Claim]]:
+    """Group each claim with its variants, which follow it."""
+    return [list(group) for _, group in groupby(claims, lambda claim: claim.statement)]
+
+
 def show(*charts: Chart) -> HTML:
+    """Return charts as HTML, for a notebook to display."""
     return _html("parts", "figures", charts)
 
 
 class Report:
-    """Each method returns one part of the page."""
+    """A study's report. Each method returns one part of the page, for a notebook to display.
+
+    Parameters
+    ----------
+    folder : path
+        The study's results folder.
+    """
 
     def __init__(self, folder: PathLike) -> None:
         self.results = Results(folder)
         self.charts = Charts(self.results)
         self.claims = judge(self.results)
-        # A claim about Greedy stands together with its twin.
-        self._twins = [list(twins) for _, twins in groupby(self.claims, lambda c: c.statement)]
+        # The page shows the claims with better rounding only if the study ran that beside its own.
+        swept = self.results.provenance["pipage"] != "better" and any(
+            claim.cases for claim in self.claims if claim.better_rounding
+        )
+        self._shown = [claim for claim in self.claims if swept or not claim.better_rounding]
 
     def verdicts(self) -> HTML:
+        """Show the verdict on each claim, and the main numbers."""
         results = self.results
         opening = {
             "name": results.provenance["name"],
             "caution": findings.caution(results),
-            "overview": findings.overview(self.claims),
+            "reading_cautions": results.provenance.get("cautions", {}),
+            "overview": findings.overview(self._shown),
             "highlights": findings.highlights(results),
             "citation": published.CITATION,
             "of_the_paper": any(dataset.paper for dataset in results.datasets),
         }
-        return _html("verdicts", "front", opening, self._twins)
+        as_run = [claim for claim in self._shown if not claim.better_rounding]
+        better = [claim for claim in self._shown if claim.better_rounding]
+        return _html("verdicts", "front", opening, _by_statement(as_run), _by_statement(better))
 
     def evidence(self) -> HTML:
-        return _html("verdicts", "evidence", self._twins)
+        """Show each claim's rule and cases."""
+        return _html("verdicts", "evidence", _by_statement(self._shown))
 
     def method(self) -> HTML:
-        checked = findings.seeds_checked(self.claims)
+        """Explain how verdicts are reached."""
+        checked = findings.seeds_checked(self._shown)
         return _html("verdicts", "method", margins.SPREAD, margins.COVERAGE, checked)
 
     def figures(self) -> HTML:
+        """Show Figures 2 to 5."""
         return show(*self.charts.of_the_paper())
 
+    def sweeps(self) -> HTML:
+        """Show a chart and a table for each swept key."""
+        results, keys = self.results, sweeps.keys(self.results)
+        if set(results.swept.algorithm[results.swept.key == "dt"]) == {"imcb"}:
+            keys.remove("dt")  # Figures 2 and 3 show that sweep
+        parts = [(sweep_chart(results, key), sweeps.table(results, key)) for key in keys]
+        return _html("parts", "sweeps", parts, sweeps.noise_finding(results))
+
     def tables(self) -> HTML:
+        """Show Tables 2 to 5, and the gap to the published columns."""
         gap = gap_to_tables.table(self.results), gap_to_tables.finding(self.results)
         return _html("parts", "tables", paper_tables(self.results), *gap)
 
     def seeds(self) -> HTML:
+        """Show where the seeds go, and the worst-off community."""
         return show(seed_chart(self.results), self.charts.worst_off())
 
     def balancing(self) -> HTML:
+        """Show community budgets against aiming at the worst-off community directly."""
         facts = worst_off.finding(self.results), worst_off.table(self.results)
         return _html("parts", "balancing", self.charts.balancing(), *facts)
 
     def running_time(self) -> HTML:
+        """Show spread against running time."""
         return show(self.charts.running_time())
 
     def optimum(self) -> HTML:
+        """Show what the certificates prove about the optimum."""
         results = self.results
         facts = {
             "certificates": findings.certificates(results),
@@ -105,9 +144,11 @@ class Report:
         return _html("parts", "optimum", facts)
 
     def departures(self) -> HTML:
+        """List where the study departs from the paper's text."""
         return _html("parts", "definitions", list(departures(self.results)))
 
     def provenance(self) -> HTML:
+        """Show how the study was made."""
         results, recorded = self.results, self.results.provenance
         runs = results.runs.groupby(["algorithm", "dataset"]).replicate.nunique()
         config = without_private_parts(recorded["config"])

@@ -1,4 +1,4 @@
-"""How good a way to balance community budgets are: against aiming at the worst-off directly."""
+"""How well community budgets serve the worst-off community, against aiming at it directly."""
 
 import math
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ DIRECT = "certified-worst"
 
 @dataclass(frozen=True)
 class Contrast:
-    """At one β: IMCB-Framework, and the first run of `certified-worst`."""
+    """IMCB-Framework beside the first run of `certified-worst`, at one β."""
 
     dataset: Dataset
     model: str
@@ -56,8 +56,8 @@ def finding(results: Results) -> str:
         "With as many seeds as IMCB-Framework, aiming at the worst-off community changes its "
         f"coverage by {span((c.lift for c in found), '+.0f')}, and the spread by "
         f"{span((c.spread_change for c in found), '+.0f')}: it spreads further in {further} of "
-        f"{counted(len(found), 'case')}. Those seeds are proved to give the worst-off "
-        f"{span((int(100 * c.ratio) for c in found), '.0f')} of what any could, or more."
+        f"{counted(len(found), 'case')}. Those seeds are proved to give the worst-off at least "
+        f"{span((int(100 * c.ratio) for c in found), '.0f')} of the most that any seeds could."
     )
 
 

@@ -7,4 +7,5 @@
 - `digests`: hashes the code and files that a job reads
 - `resources`: estimates a job's threads, memory and run time
 - `recovery`: clears the locks of a killed run
+- `internals`: every use of Snakemake beyond its documented interface
 """

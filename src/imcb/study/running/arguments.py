@@ -1,4 +1,4 @@
-"""--configfile and --config, without Snakemake's losses.
+"""Reading --configfile and --config as the user typed them.
 
 Snakemake keeps only the last of a repeated flag, and reads name=2024.10 as a number.
 """
@@ -9,18 +9,18 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from snakemake.cli import parse_config
-
 from imcb.errors import InputError
 from imcb.study.config import Config, load_config
+from imcb.study.running import internals
 
 
 def restore_repeats(
     arguments: Sequence[str], files: Sequence[Path], entries: Sequence[str], start: Path
 ) -> tuple[list[Path], list[str]]:
-    """The config files and KEY=VALUE entries that Snakemake kept, after those that it dropped.
+    """Return the config files and KEY=VALUE entries of every repeat of the two flags.
 
-    Files are relative to `start`. What Snakemake has from elsewhere, such as a profile, stays.
+    `files` and `entries` are those that Snakemake kept. They stay as they are if they came from
+    elsewhere, such as a profile. Files are relative to `start`.
     """
     parser = ArgumentParser(add_help=False, allow_abbrev=False)
     parser.add_argument("--configfile", "--configfiles", nargs="*", action="append", default=[])
@@ -35,9 +35,9 @@ def restore_repeats(
 
 
 def overrides_of(entries: Sequence[str]) -> Config:
-    """The entries of --config. Numbers stay text, for the schema to say what they mean."""
+    """Parse the entries of --config. Numbers stay text, for the schema to say what they mean."""
     try:
-        parsed = parse_config(entries)
+        parsed = internals.parse_config_entries(entries)
     except ValueError as error:
         raise InputError(f"--config takes KEY=VALUE pairs. {error}") from None
     texts = dict(entry.split("=", 1) for entry in entries)
@@ -47,10 +47,10 @@ def overrides_of(entries: Sequence[str]) -> Config:
     }
 
 
-def config_of(workflow: Any) -> Config:
-    """The config of a running Snakemake. Its settings are mended, for a cluster's jobs to get."""
-    given = workflow.config_settings
-    given.configfiles, given.config_args = restore_repeats(
-        sys.argv[1:], given.configfiles, given.config_args or [], Path(workflow.rundir)
-    )
-    return load_config(given.configfiles, overrides_of(given.config_args))
+def config_of(workflow: Any, module_config: Config) -> Config:
+    """Return the study's config in a running Snakemake, or that of a module if it is one."""
+    if internals.is_module(workflow):
+        return load_config([], module_config, "the module's config")
+    files, entries = restore_repeats(sys.argv[1:], *internals.given_config(workflow))
+    internals.replace_config(workflow, files, entries)
+    return load_config(files, overrides_of(entries))

@@ -7,22 +7,22 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from snakemake.common import NOTHING_TO_BE_DONE_MSG
-from snakemake.logging import logger
 from snakemake_interface_logger_plugins.common import LogEvent
 from tqdm import tqdm
+
+from imcb.study.running.internals import NOTHING_TO_BE_DONE_MSG, SCREEN_HANDLER, logger
 
 _LINES = 5  # of progress, where there is no terminal
 
 
 class Console:
-    """Follows Snakemake's log. If `brief`, it stands in for the screen's share of it."""
+    """Follows Snakemake's log. If `brief`, it shows progress in place of the routine lines."""
 
     def __init__(self, brief: bool) -> None:
         self.brief = brief
         self.finished_all = False  # whether the default target's job was reached
         self.nothing_to_do = False
-        self._executing = False  # until then, Snakemake may be answering a question
+        self._executing = False  # before jobs start, Snakemake may be printing a listing
         self._bar: Any = None
         self._lines = self._done = self._total = 0
 
@@ -41,8 +41,8 @@ class Console:
         self.finished_all |= event == LogEvent.JOB_INFO and fields["rule_name"] == "all"
         self.nothing_to_do |= record.msg == NOTHING_TO_BE_DONE_MSG
         for handler in logger.handlers:
-            # Absent if a logger plug-in has the screen.
-            if self.brief and handler.name == "DefaultStreamHandler":
+            # There is no such handler if a logger plug-in writes to the screen.
+            if self.brief and handler.name == SCREEN_HANDLER:
                 handler.addFilter(self._shown)
                 self._executing |= event == LogEvent.WORKFLOW_STARTED
         if not self._executing:

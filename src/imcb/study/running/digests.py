@@ -75,7 +75,7 @@ def _source(module: str, installed_too: bool) -> Path | None:
 
 @cache
 def _imports(path: Path, package: str) -> list[str]:
-    """Every name that might be a module which this file imports, inside functions too."""
+    """List every name that might be a module which this file imports, inside functions too."""
     try:
         return list(_imported(ast.parse(path.read_bytes()), package))
     except (SyntaxError, ImportError):

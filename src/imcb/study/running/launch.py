@@ -8,17 +8,16 @@ from collections import Counter
 from contextlib import chdir, redirect_stderr
 from pathlib import Path
 
-from snakemake import cli
-from snakemake.exceptions import print_exception
-
 from imcb.errors import InputError
 from imcb.study.config import load_config
 from imcb.study.locations import BUILTIN_CONFIG, SNAKEFILE
+from imcb.study.running import internals
 from imcb.study.running.arguments import overrides_of, restore_repeats
 from imcb.study.running.console import Console
 from imcb.study.running.prerequisites import NoData
 
 _OWN_FLAGS = ("--full-log", "--no-fallback")
+_VARIANTS = ("-rr-greedy", "-better")  # how the id of a claim's variant ends
 
 
 def reproduce(arguments: list[str]) -> int:
@@ -41,16 +40,16 @@ def reproduce(arguments: list[str]) -> int:
         print(f"Error: {error}", file=sys.stderr)
         return 2
     except Exception as error:
-        print_exception(error)
+        internals.print_exception(error)
         return 1
 
 
 def _parse(arguments: list[str]) -> tuple[ArgumentParser, Namespace]:
-    """Snakemake's options, with those of its profiles."""
+    """Parse Snakemake's options, with those of its profiles."""
     said = io.StringIO()
     try:
-        with redirect_stderr(said):  # which profiles it uses
-            parser, options = cli.parse_args(["--snakefile", str(SNAKEFILE), *arguments])
+        with redirect_stderr(said):  # it would say which profiles it uses
+            parser, options = internals.parse_arguments(["--snakefile", str(SNAKEFILE), *arguments])
     except SystemExit:
         print(said.getvalue(), end="", file=sys.stderr)
         raise
@@ -58,7 +57,7 @@ def _parse(arguments: list[str]) -> tuple[ArgumentParser, Namespace]:
         arguments, options.configfile, options.config or [], Path.cwd()
     )
     if not (options.cores or options.jobs) and options.executor in (None, "local"):
-        options.cores = cli.parse_cores("all")
+        options.cores = internals.all_cores()
     return parser, options
 
 
@@ -73,7 +72,7 @@ def _run(parser: ArgumentParser, options: Namespace, full_log: bool) -> int:
     wordy = full_log or options.dryrun or options.verbose or options.printshellcmds
     console = Console(brief=not (wordy or silent))
     with console.following():
-        if not cli.args_to_api(options, parser):
+        if not internals.execute(parser, options):
             return 1
     # A report that this run did not write is named only if the run found it up to date.
     whole = not (options.targets or options.until or options.omit_from)
@@ -90,11 +89,11 @@ def _written(path: Path) -> int | None:
 
 
 def count_verdicts(claims: Path) -> str:
-    """A sentence on the paper's claims, without their twins against `rr-greedy`."""
+    """Count the verdicts on the claims as the paper makes them, and not on their variants."""
     if not claims.exists():
         return ""
     with claims.open(encoding="utf-8", newline="") as file:
-        rows = [row for row in csv.DictReader(file) if not row.get("id", "").endswith("-rr-greedy")]
+        rows = [row for row in csv.DictReader(file) if not row.get("id", "").endswith(_VARIANTS)]
     counts = Counter(row["verdict"] for row in rows).most_common()
     listed = ", ".join(f"{count} {verdict}" for verdict, count in counts)
     return f"Verdicts on the paper's {len(rows)} claims: {listed}."

@@ -14,7 +14,7 @@ from imcb.support.progress import showing_progress
 
 
 class NoData(SystemExit):
-    """Passes through Snakemake, which would print a traceback for an Exception."""
+    """The datasets cannot be had. Snakemake would print a traceback for an ordinary Exception."""
 
     def __init__(self, reason: object) -> None:
         super().__init__(f"Error: {reason}")

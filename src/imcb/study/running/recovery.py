@@ -13,7 +13,6 @@ import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 if sys.platform != "win32":
     import fcntl
@@ -21,13 +20,13 @@ if sys.platform != "win32":
 _RUNS = Path(".snakemake", "imcb-runs")
 
 
-def register_run(persistence: Any, outputs: Sequence[str]) -> None:
+def register_run(lock_files: Sequence[str], outputs: Sequence[str]) -> None:
     """Record the locks that this process has just taken, and the folders that it will write to."""
     if sys.platform == "win32":
         return
     # With no flock on the file system, or locks in a database, `snakemake --unlock` remains.
     with suppress(OSError):
-        locks = {path: _identity(path) for path in getattr(persistence, "_lockfile", {}).values()}
+        locks = {path: _identity(path) for path in lock_files}
         _RUNS.mkdir(parents=True, exist_ok=True)
         record, path = tempfile.mkstemp(dir=_RUNS.absolute())
         atexit.register(_forget, Path(path), locks)
@@ -37,7 +36,7 @@ def register_run(persistence: Any, outputs: Sequence[str]) -> None:
 
 
 def clear_dead_runs() -> None:
-    """Remove the locks of this host's dead runs and, unless another run lives, their scratch."""
+    """Remove the locks of this host's dead runs and, if no run is alive, their partial files."""
     if sys.platform == "win32":
         return
     outputs = []
@@ -64,6 +63,6 @@ def _forget(record: Path, locks: dict[str, list[int]]) -> None:
 
 
 def _identity(path: str) -> list[int]:
-    """Tells a lock file from a later one of the same name."""
+    """Return what tells a lock file from a later one of the same name."""
     status = os.stat(path)
     return [status.st_ino, status.st_mtime_ns, status.st_size]

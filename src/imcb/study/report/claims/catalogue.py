@@ -12,10 +12,12 @@ from imcb.support.files import PathLike
 from imcb.support.safe_csv import write_rows
 
 GREEDIES = ("greedy", "rr-greedy")
+# The claims about Greedy whose verdict depends on the seeds of IMCB-Framework.
+_ABOUT_IMCB = ("beats", "dataset3", "gap", "balance", "balance-small-beta", "beats-total")
 
 
 def judge(results: Results) -> list[Claim]:
-    """Every claim, in the report's order."""
+    """Judge every claim, in the report's order."""
     claims = [
         on_tables.dataset_sizes(results),
         on_tables.communities(results),
@@ -28,17 +30,38 @@ def judge(results: Results) -> list[Claim]:
 
 
 def about_algorithms(results: Results) -> list[Claim]:
-    """The claims that need no published number. Each on Greedy comes once per `GREEDIES`."""
+    """Judge the claims that need no published number.
+
+    Each claim about Greedy is judged against both `GREEDIES`. One that compares it with
+    IMCB-Framework is then judged against both again, with rounding to the better end.
+    """
     claims = [
         on_steps.coarse_steps_hurt(results),
         on_steps.settles(results),
         on_spread.meets_guarantee(results),
         *(_beats_baseline(results, baseline) for baseline in ("degree", "random")),
     ]
-    for twins in zip(*(_about_greedy(results, greedy) for greedy in GREEDIES), strict=True):
-        for claim, greedy in zip(twins, GREEDIES, strict=True):
-            claims.append(replace(claim, key=f"{claim.key}-{greedy}", greedy=greedy))
-    return claims
+    as_run = _against_both(results)
+    better = [
+        replace(
+            claim,
+            key=f"{claim.key}-better",
+            needs=f"{claim.needs}, with `pipage` swept to `better`",
+            better_rounding=True,
+        )
+        for claim in _against_both(results.with_better_rounding())
+        if claim.key.removesuffix(f"-{claim.greedy}") in _ABOUT_IMCB
+    ]
+    statements = [claim.statement for claim in as_run]
+    return claims + sorted(as_run + better, key=lambda claim: statements.index(claim.statement))
+
+
+def _against_both(results: Results) -> list[Claim]:
+    return [
+        replace(claim, key=f"{claim.key}-{greedy}", greedy=greedy)
+        for twins in zip(*(_about_greedy(results, greedy) for greedy in GREEDIES), strict=True)
+        for claim, greedy in zip(twins, GREEDIES, strict=True)
+    ]
 
 
 def _beats_baseline(results: Results, name: str) -> Claim:

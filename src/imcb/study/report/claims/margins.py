@@ -26,7 +26,7 @@ class Margin(NamedTuple):
         return difference.text(self.style, self.unit)
 
 
-# About the standard error of one estimate from the paper's θ RR-T-sets: it could not see less.
+# About the standard error of an estimate from θ RR-T-sets, so the least that the paper could see.
 SPREAD = Margin(0.5, "+.1f", "%")
 COVERAGE = Margin(0.005, "+.3f", "")
 
@@ -50,7 +50,7 @@ def ahead(lead: Estimate, margin: Margin) -> Outcome:
 
 
 def all_of(conditions: Iterable[Outcome]) -> Outcome:
-    """One condition that is shown not to hold decides, whatever the others do."""
+    """Combine conditions that must all hold. One that is shown not to decides by itself."""
     found = set(conditions)
     worst_first = (Outcome.FAILS, Outcome.NEGLIGIBLE, Outcome.UNCLEAR)
     return next((outcome for outcome in worst_first if outcome in found), Outcome.HOLDS)
@@ -65,7 +65,7 @@ def lead_rule(margin: Margin) -> str:
 
 
 def lead_over_beta(leads: Curve, margin: Margin) -> tuple[Outcome, dict[str, str]]:
-    """The outcome under `lead_rule`, and its numbers."""
+    """Decide a case by `lead_rule`, and return the numbers to show for it."""
     mean, each = average(list(leads.values())), jointly(leads.values())
     front = sum(lead.low > margin.size for lead in each)
     behind = sum(lead.high < -margin.size for lead in each)

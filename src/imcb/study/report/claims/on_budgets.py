@@ -11,20 +11,20 @@ from imcb.study.report.claims.margins import (
     lead_over_beta,
     lead_rule,
 )
-from imcb.study.report.claims.scope import SMALL, Series, all_series, with_scope
+from imcb.study.report.claims.scope import OTHER_BETAS, SMALL, Series, all_series, with_scope
 from imcb.study.report.claims.verdicts import Claim
 from imcb.study.report.estimates import jointly
 from imcb.study.report.results import Curve, Results, algorithm_title
 from imcb.support.messages import listing
 
-# The paper gives no number for either.
-STARVED = 0.05  # a coverage that is very low
-SMALL_LOSS = 5  # percent of spread; more than the gain from Δt = 0.5 to 0.2, which it calls large
+# The paper speaks of very low coverage and of no significant loss, but gives no number for either.
+STARVED = 0.05
+SMALL_LOSS = 5  # percent of spread; the paper calls a smaller gain, from Δt = 0.5 to 0.2, large
 
 
 def _balance(results: Results, total: str) -> Iterator[tuple[Series, Curve]]:
     for series in all_series(results, models=("ic",)):
-        ours, theirs = (results.curve(*series[:2], a, "coverage_ratio") for a in ("imcb", total))
+        ours, theirs = (series.curve(a, "coverage_ratio") for a in ("imcb", total))
         if leads := {beta: ours[beta] - theirs[beta] for beta in ours if beta in theirs}:
             yield series, leads
 
@@ -69,7 +69,7 @@ def balances_most_when_scarce(results: Results, total: str) -> Claim:
 def starves(results: Results, total: str) -> Claim:
     cases = []
     for series in all_series(results, models=("ic",)):
-        theirs, ours = (results.curve(*series[:2], a, "min_coverage") for a in (total, "imcb"))
+        theirs, ours = (series.curve(a, "min_coverage") for a in (total, "imcb"))
         if theirs:
             beta = min(theirs)
             numbers = {
@@ -93,9 +93,9 @@ def starves(results: Results, total: str) -> Claim:
 def costs_little(results: Results, greedy: str, total: str) -> Claim:
     cases = []
     for series in all_series(results, papers=(1, 2, 3)):
-        leads = results.leads(*series[:2], greedy, total)
+        leads = series.leads(greedy, total)
         for (beta, lead), widened in zip(leads.items(), jointly(leads.values()), strict=True):
-            place = series._replace(label=f"{series.label}, β = {beta:g}")
+            place = series._replace(label=f"{series.label.removesuffix(OTHER_BETAS)}, β = {beta:g}")
             numbers = {"loss": lead.scaled(-1).text(unit="%")}
             cases.append(place.case(below(widened.scaled(-1), SMALL_LOSS), numbers, lead))
     claim = Claim(

@@ -12,7 +12,7 @@ from imcb.study.report.claims.margins import (
     lead_over_beta,
     lead_rule,
 )
-from imcb.study.report.claims.scope import BOTH_MODELS, Series, all_series, with_scope
+from imcb.study.report.claims.scope import BOTH_MODELS, all_series, with_scope
 from imcb.study.report.claims.verdicts import Claim
 from imcb.study.report.estimates import average, jointly
 from imcb.study.report.results import Curve, Results, algorithm_title, model_title
@@ -30,11 +30,11 @@ def beats(
     papers: Sequence[int] = (1, 2),
     models: Sequence[str] = BOTH_MODELS,
 ) -> Claim:
-    """The first algorithm of `pair` spreads further than the second."""
+    """Judge the claim that the first algorithm of `pair` spreads further than the second."""
     cases = [
         series.case(*lead_over_beta(leads, SPREAD), *leads.values())
         for series in all_series(results, papers, models)
-        if (leads := results.leads(series[0], series[1], *pair))
+        if (leads := series.leads(*pair))
     ]
     winner, rival = map(algorithm_title, pair)
     rule = f"The lead is how much further {winner} spreads than {rival}. {lead_rule(SPREAD)}"
@@ -44,19 +44,17 @@ def beats(
 
 
 def _paired_betas(first: Curve, second: Curve) -> list[tuple[float, float]]:
-    """Figure 4 sets each β of Dataset-2 against twice that β on Dataset-1."""
+    """Pair each β of Dataset-2 with twice that β on Dataset-1, as Figure 4 does."""
     return [(one, two) for one in first for two in second if math.isclose(one, 2 * two)]
 
 
 def gap_grows(results: Results, greedy: str) -> Claim:
-    first, second = results.paper_dataset(1), results.paper_dataset(2)
     cases = []
-    for model in BOTH_MODELS:
-        if first is None or second is None:
+    for second in all_series(results, papers=(2,)):
+        if (dataset := results.paper_dataset(1)) is None:
             break
-        small, large = (
-            results.leads(dataset, model, "imcb", greedy) for dataset in (first, second)
-        )
+        small = results.leads(dataset, second.model, "imcb", greedy)
+        large = second.leads("imcb", greedy)
         if pairs := _paired_betas(small, large):
             on_first = average([small[beta] for beta, _ in pairs])
             on_second = average([large[beta] for _, beta in pairs])
@@ -67,7 +65,8 @@ def gap_grows(results: Results, greedy: str) -> Claim:
                 "lead on Dataset-2": on_second.text("+.1f", "%"),
             }
             outcome = all_of(ahead(lead, SPREAD) for lead in (growth, on_second))
-            cases.append(Series(second, model, model_title(model)).case(outcome, numbers, growth))
+            label = second.label.removeprefix(f"{second.dataset.title}, ")
+            cases.append(second._replace(label=label).case(outcome, numbers, growth))
     claim = Claim(
         "gap",
         "The lead over Greedy is larger on Dataset-2",
@@ -84,8 +83,8 @@ def gap_grows(results: Results, greedy: str) -> Claim:
 def meets_guarantee(results: Results) -> Claim:
     cases = []
     for series in all_series(results, papers=(1, 2, 3)):
-        if shares := optimum.shares(results, *series[:2], "imcb"):
-            bounds = optimum.bounds(results, *series[:2], pooled=False)
+        if shares := series.within(optimum.shares(results, series.dataset, series.model, "imcb")):
+            bounds = optimum.bounds(results, series.dataset, series.model, pooled=False)
             # A loose upper bound refutes nothing: only falling short of the lower one does.
             outcome = all_of(
                 decided(

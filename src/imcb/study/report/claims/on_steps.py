@@ -6,15 +6,18 @@ fresh cascades, can only overrule it.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from imcb.study.report import published
 from imcb.study.report.claims.margins import SPREAD, ahead, within
 from imcb.study.report.claims.scope import SMALL, Series, all_series, with_scope
 from imcb.study.report.claims.verdicts import Case, Claim, Outcome, count_up
-from imcb.study.report.estimates import Estimate, jointly
+from imcb.study.report.estimates import Estimate
 from imcb.study.report.results import Results
 
 SETTLED_DT = 0.1
+_OVERRULING_RISK = 0.01  # overruling the more precise number takes stronger evidence
+_CONTROL = "To check that this rule can fail, we also apply it to Δt = 0.2, where it"
 _WHY_F = (
     "The gain is in F(x(1)), the spread before rounding, since rounding scatters more than a small "
     "Δt gains. A case also fails if the rounded seeds contradict it."
@@ -33,22 +36,40 @@ class _Refinement:
 
 
 def _refinements(results: Results) -> Iterator[_Refinement]:
-    """From each Δt to the next that is at most half of it, so that a dense sweep is no easier."""
-    for series in all_series(results):
+    """Go from each Δt to the next that is at most half of it, so that a dense sweep is no easier.
+
+    The paper's own Δt are paired among themselves first, so that further ones change no verdict.
+    """
+    for series in (series for series in all_series(results) if not series.off_grid):
+        paper = series.dataset.paper
         fractions = results.sweeps(series.dataset, series.model, "fractional")
         for beta, spreads in results.sweeps(series.dataset, series.model).items():
-            place = series._replace(label=f"{series.label}, β = {beta:g}")
-            for dt in sorted(spreads, reverse=True):
-                if fine := max((other for other in spreads if other <= dt / 2), default=0):
-                    gains = (by[fine].lead_over(by[dt]) for by in (fractions[beta], spreads))
-                    yield _Refinement(place, dt, fine, *gains)
+            at_its_beta = paper is None or beta == published.STEP_BETAS[paper]
+            on_grid = [dt for dt in spreads if at_its_beta and (not paper or dt in published.STEPS)]
+            pairs = _halvings(on_grid)
+            for dt, fine in dict.fromkeys([*pairs, *_halvings(list(spreads))]):
+                label = f"{series.label}, β = {beta:g}"
+                place = series._replace(label=label, off_grid=(dt, fine) not in pairs)
+                gains = (by[fine].lead_over(by[dt]) for by in (fractions[beta], spreads))
+                yield _Refinement(place, dt, fine, *gains)
+
+
+def _halvings(steps: list[float]) -> list[tuple[float, float]]:
+    """Pair each Δt with the largest one that is at most half of it.
+
+    >>> _halvings([0.1, 0.2, 0.25, 0.5])
+    [(0.5, 0.25), (0.25, 0.1), (0.2, 0.1)]
+    """
+    finer = {dt: [other for other in steps if other <= dt / 2] for dt in steps}
+    return [(dt, max(finer[dt])) for dt in sorted(steps, reverse=True) if finer[dt]]
 
 
 def _cases(steps: list[_Refinement], test: Callable[[Estimate], Outcome]) -> list[Case]:
     cases = []
-    # Overruling the more precise number takes stronger evidence.
-    checks = jointly((step.rounded for step in steps), risk=0.01)
-    for step, rounded in zip(steps, checks, strict=True):
+    for step in steps:
+        # The intervals of the cases that count are widened together, whatever else has run.
+        alike = sum(_counts(other) == _counts(step) for other in steps)
+        rounded = replace(step.rounded, risk=_OVERRULING_RISK / alike)
         overruled = test(rounded) in (Outcome.FAILS, Outcome.NEGLIGIBLE)
         numbers = {
             "gain": step.fractional.text("+.2f", "%"),
@@ -58,6 +79,10 @@ def _cases(steps: list[_Refinement], test: Callable[[Estimate], Outcome]) -> lis
         outcome = test(rounded if overruled else step.fractional)
         cases.append(step.series.case(outcome, numbers, step.rounded))
     return cases
+
+
+def _counts(step: _Refinement) -> bool:
+    return step.series.dataset.paper is not None and not step.series.off_grid
 
 
 def coarse_steps_hurt(results: Results) -> Claim:
@@ -88,6 +113,6 @@ def settles(results: Results) -> Claim:
         f"next to nothing: the interval lies within ±{SPREAD}. {_WHY_F}",
         f"imcb at a Δt of {SETTLED_DT} or less, and at half of it or less, on {SMALL}",
         settled,
-        [f"As a control, the rule at Δt = 0.2 {count_up(control)}."] if settled and control else [],
+        [f"{_CONTROL} {count_up(control)}."] if settled and control else [],
     )
     return with_scope(results, claim)

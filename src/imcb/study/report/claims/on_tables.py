@@ -3,8 +3,10 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
+from functools import lru_cache
 
 import numpy as np
+import pandas as pd
 
 from imcb.study.report import gap_to_tables, matching, published
 from imcb.study.report.claims.margins import COVERAGE, SPREAD, all_of, decided, within
@@ -18,20 +20,21 @@ from imcb.support.messages import listing, number
 SPREAD_TOLERANCE = 4  # percent
 COVERAGE_TOLERANCE = 0.05
 SCATTER = 3  # standard deviations of our runs
+_MOST_SIZES = 25  # that the evidence lists
 
 # The cases of one dataset, if the algorithm so named is taken to be behind the published numbers.
 _Fit = Callable[[Results, Dataset, str], Iterable[Case]]
 
 
 def _tabled(results: Results) -> Iterator[tuple[Dataset, int]]:
-    """The datasets of Tables 3 to 5, with their numbers."""
+    """Yield the datasets of Tables 3 to 5, each with its number in the paper."""
     for dataset in results.datasets:
         if dataset.paper in (1, 2):
             yield dataset, dataset.paper
 
 
 def rounds_to(count: int, printed: str) -> bool:
-    """Whether `count` gives the printed thousands, to the printed digits.
+    """Tell whether `count` gives the printed thousands, to the printed digits.
 
     >>> rounds_to(379, "0.4K"), rounds_to(914, "1.01K")
     (True, False)
@@ -66,7 +69,8 @@ def communities(results: Results) -> Claim:
         numbers = {
             "sizes found": f"{shared} of the paper's {len(theirs)}",
             "our communities": f"{len(ours)}",
-            "our sizes": ", ".join(map(str, ours[:25])) + ("…" if len(ours) > 25 else ""),
+            "our sizes": ", ".join(map(str, ours[:_MOST_SIZES]))
+            + ("…" if len(ours) > _MOST_SIZES else ""),
         }
         obstacle = listing(matching.other_detection(dataset))
         cases.append(
@@ -126,8 +130,8 @@ def total_columns(results: Results) -> Claim:
         "a total budget",
         "A table's columns are taken together, as one run of Greedy (total budget). They hold if "
         f"their spread and their coverage ratio γ, averaged over β, are within {SCATTER} standard "
-        f"deviations of our runs. The room is at least {SPREAD} and {COVERAGE}, and at most "
-        f"{SPREAD_TOLERANCE}% and {COVERAGE_TOLERANCE}.",
+        f"deviations of our runs. The distance allowed is at least {SPREAD} and {COVERAGE}, and "
+        f"at most {SPREAD_TOLERANCE}% and {COVERAGE_TOLERANCE}.",
         _as_one_run,
     )
 
@@ -149,7 +153,7 @@ def _columns(
 
 
 def _control(results: Results, algorithm: str, fit: _Fit, cases: list[Case]) -> str:
-    """Put every other algorithm through the rule, to show what passing it is worth."""
+    """Apply the rule to every other algorithm, which shows whether passing it means much."""
     found = []
     for dataset in dict.fromkeys(case.dataset for case in cases if case.counts):
         held = {c.label for c in cases if c.dataset == dataset and c.outcome == Outcome.HOLDS}
@@ -161,16 +165,23 @@ def _control(results: Results, algorithm: str, fit: _Fit, cases: list[Case]) -> 
         }
         if held and rivals:
             alike = [name for name, passed in rivals.items() if passed >= held]
-            but = f", but not {listing(alike, 'or')}" if alike else ""
-            found.append(f"{len(rivals) - len(alike)} of {len(rivals)} on {dataset.title}{but}")
-    text = f"As a control, the rule tells other algorithms apart: {'; '.join(found)}."
-    return text if found else ""
+            passing = f", while {listing(alike)} would pass too" if alike else ""
+            rejected = f"{len(rivals) - len(alike)} of the {len(rivals)}"
+            found.append(f"On {dataset.title} it rejects {rejected}{passing}.")
+    opening = "To check that this rule can fail, we also apply it to the study's other algorithms."
+    return " ".join([opening, *found]) if found else ""
+
+
+@lru_cache(maxsize=1)
+def _published_coverage(results: Results, dataset: Dataset) -> pd.DataFrame | None:
+    """Pair the communities once for all the algorithms that go through the rule."""
+    return matching.published_coverage(results, dataset).get("imcb")
 
 
 def _each_column(results: Results, dataset: Dataset, algorithm: str) -> Iterator[Case]:
     spreads = results.curve(dataset, "ic", algorithm)
+    theirs = _published_coverage(results, dataset)
     ours = matching.mean_coverage(results, dataset, "ic", algorithm)
-    theirs = matching.published_coverage(results, dataset).get("imcb")
     obstacle = listing(matching.other_problem(results, dataset))
     for beta, total in published.spreads(dataset.paper or 0).items():
         if beta not in spreads:
@@ -191,7 +202,7 @@ def _each_column(results: Results, dataset: Dataset, algorithm: str) -> Iterator
 
 
 def _as_one_run(results: Results, dataset: Dataset, algorithm: str) -> Iterator[Case]:
-    """One column alone cannot tell good algorithms apart: at large β they agree."""
+    """Judge a table's columns together, since at large β good algorithms all agree."""
     totals = published.spreads(dataset.paper or 0, "total_budget")
     ratios = published.coverage(dataset.paper or 0).groupby("beta").total_budget.mean()
     spread, ratio = (
@@ -205,16 +216,20 @@ def _as_one_run(results: Results, dataset: Dataset, algorithm: str) -> Iterator[
     as_even, ratio_room = _typical(balance, COVERAGE.size, COVERAGE_TOLERANCE)
     numbers = {
         "spread against paper": SPREAD.text(excess),
-        "room": f"±{room:.1f}%",
+        "allowed": f"±{room:.1f}%",
         "γ against paper": COVERAGE.text(balance),
-        "room for γ": f"±{ratio_room:.3f}",
+        "allowed for γ": f"±{ratio_room:.3f}",
     }
     obstacle = listing(matching.other_problem(results, dataset))
     yield Case(dataset, dataset.title, all_of([near, as_even]), numbers, excess.run_once, obstacle)
 
 
 def _typical(excess: Estimate, least: float, most: float) -> tuple[Outcome, float]:
-    """Whether one run could be this far off, and the room. A few runs may agree by luck."""
+    """Decide whether one run could be this far from our mean, and return the distance allowed.
+
+    A few runs may scatter little by luck, so a case fails only against the largest scatter that
+    the runs leave possible.
+    """
     room, widest = np.clip(SCATTER * np.array(excess.scatter), least, most)
     inside, outside = within(excess, room), within(excess, widest)
     return decided(inside == Outcome.HOLDS, outside == Outcome.FAILS), room

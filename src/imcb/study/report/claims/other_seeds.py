@@ -2,28 +2,47 @@
 
 import hashlib
 import json
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 from imcb.errors import InputError
 from imcb.study.report import published
+from imcb.study.report.claims.scope import BOTH_MODELS
 from imcb.study.report.claims.verdicts import Claim
-from imcb.study.report.results import KEY, Results
+from imcb.study.report.results import Results
 from imcb.support.files import write_text
 
 RECORD = Path(__file__).parents[1] / "data" / "seeds.json"
-_SETTINGS = (*published.PARAMETERS, "rounding", "gradient_samples", "score_runs")
+_SETTINGS = (*published.PARAMETERS, "rounding", "gradient_samples", "pipage", "score_runs")
+_JUDGED = (  # the algorithms whose runs decide a verdict
+    *("imcb", "greedy", "greedy-total", "rr-greedy", "rr-greedy-total"),
+    *("degree", "random", "certified"),
+)
 
 BySeed = dict[int, Mapping[str, str]]  # verdicts by seed and claim
 
 
 def _design(results: Results, claims: Sequence[Claim]) -> str:
-    """A digest of data, grid, settings and rules: a record speaks for no other study."""
+    """Digest all that the verdicts depend on but the seed, so that a record fits no other study.
+
+    Runs that no verdict reads, such as those at a β that the paper lacks, make no difference.
+    """
+    datasets = [dataset for dataset in results.datasets if dataset.paper]
+    better = results.with_better_rounding()
+    series = [(results, name) for name in _JUDGED] + [(better, "imcb")]
+    replicates: list[object] = []
+    for dataset, model in product(datasets, BOTH_MODELS):
+        paper = dataset.paper or 0
+        for study, name in series:
+            betas = study.rows(dataset, model, name).beta
+            replicates.append([int((betas == beta).sum()) for beta in published.BETAS[paper]])
+        by_step = results.sweeps(dataset, model).get(published.STEP_BETAS.get(paper, 0), {})
+        replicates.append([dt in by_step for dt in published.STEPS])
     parts = (
-        sorted((d.checksum, d.direction, d.weights, d.detection) for d in results.datasets),
-        sorted(Counter(results.runs[KEY[:-1]].to_csv(index=False).splitlines()).items()),
+        [(d.checksum, d.direction, d.weights, d.detection) for d in datasets],
+        replicates,
         [results.provenance[key] for key in _SETTINGS],
         [(claim.key, claim.rule) for claim in claims],
     )

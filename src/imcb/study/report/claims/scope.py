@@ -7,33 +7,60 @@ from typing import NamedTuple
 from imcb.study.report import matching, published
 from imcb.study.report.claims.verdicts import Case, Claim, Outcome
 from imcb.study.report.estimates import Estimate
-from imcb.study.report.results import Dataset, Results, model_title
+from imcb.study.report.results import Curve, Dataset, Results, model_title
 from imcb.support.messages import listing
 
 BOTH_MODELS = ("ic", "lt")
 SMALL = "Dataset-1 or Dataset-2"
+OTHER_BETAS = ", other β"  # ends the label of a series that is off the paper's grid
 
 
 class Series(NamedTuple):
+    """One dataset under one model, at the β of the paper or else at the others.
+
+    The paper's claims are about its own grid. So on its datasets, other β make a series of their
+    own, whose cases are shown but do not count. On other networks one series has every β.
+    """
+
+    results: Results
     dataset: Dataset
     model: str
     label: str
+    off_grid: bool = False
+
+    def has(self, beta: float) -> bool:
+        paper = self.dataset.paper
+        return paper is None or (beta in published.BETAS[paper]) != self.off_grid
+
+    def within(self, curve: Curve) -> Curve:
+        return {beta: estimate for beta, estimate in curve.items() if self.has(beta)}
+
+    def curve(self, algorithm: str, measure: str = "spread") -> Curve:
+        return self.within(self.results.curve(self.dataset, self.model, algorithm, measure))
+
+    def leads(self, algorithm: str, rival: str) -> Curve:
+        return self.within(self.results.leads(self.dataset, self.model, algorithm, rival))
 
     def case(self, outcome: Outcome, numbers: dict[str, str], *evidence: Estimate) -> Case:
         run_once = frozenset(name for estimate in evidence for name in estimate.run_once)
-        return Case(self.dataset, self.label, outcome, numbers, run_once)
+        return Case(self.dataset, self.label, outcome, numbers, run_once, off_grid=self.off_grid)
 
 
 def all_series(
     results: Results, papers: Sequence[int] = (1, 2), models: Sequence[str] = BOTH_MODELS
 ) -> Iterator[Series]:
-    """What the paper made a claim about, and everything run on networks that are not its own."""
+    """Yield what the paper made a claim about, and what the study ran beside that."""
     for dataset in results.datasets:
         for model in results.models:
-            # A claim on Dataset-3 alone has no parallel.
-            own = dataset.paper is None and 1 in papers
-            if own or (dataset.paper in papers and model in models):
-                yield Series(dataset, model, f"{dataset.title}, {model_title(model)}")
+            label = f"{dataset.title}, {model_title(model)}"
+            # Other networks stand in for Datasets 1 and 2, but not in a claim on Dataset-3 alone.
+            if dataset.paper is None and 1 in papers:
+                yield Series(results, dataset, model, label)
+            elif dataset.paper in papers and model in models:
+                yield Series(results, dataset, model, label)
+                others = Series(results, dataset, model, label + OTHER_BETAS, off_grid=True)
+                if any(map(others.has, results.betas(dataset))):
+                    yield others
 
 
 def with_scope(
@@ -52,8 +79,9 @@ def with_scope(
     differences = [text for d in tested for text in matching.other_problem(results, d)]
     differences += matching.other_parameters(results)
     for dataset in tested:
-        if (betas := tuple(results.betas(dataset))) != published.BETAS[dataset.paper or 0]:
-            differences.append(f"{dataset.title} ran at β = {listing(f'{b:g}' for b in betas)}")
+        ran = results.betas(dataset)
+        if left_out := [f"{b:g}" for b in published.BETAS[dataset.paper or 0] if b not in ran]:
+            differences.append(f"{dataset.title} did not run at β = {listing(left_out, 'or')}")
     if differences:
         notes.append(f"Unlike in the paper, {'; '.join(dict.fromkeys(differences))}.")
     return replace(claim, notes=[*claim.notes, *notes])

@@ -18,7 +18,7 @@ class Verdict(StrEnum):
 
 
 class Outcome(StrEnum):
-    """Of one case. The last two leave something open."""
+    """What the runs show about one case. The last two leave something open."""
 
     HOLDS = "holds"
     IN_PART = "holds in part"
@@ -39,7 +39,7 @@ _PHRASES = {
 
 
 def exactly(*conditions: bool) -> Outcome:
-    """The outcome of conditions in which chance plays no part."""
+    """Return the outcome of conditions in which chance plays no part."""
     return (
         Outcome.HOLDS if all(conditions) else Outcome.IN_PART if any(conditions) else Outcome.FAILS
     )
@@ -47,27 +47,28 @@ def exactly(*conditions: bool) -> Outcome:
 
 @dataclass(frozen=True)
 class Case:
-    """One row of evidence. It is shown, but does not count, if it has an `obstacle`."""
+    """One row of evidence. It does not count if it is `off_grid` or has an `obstacle`."""
 
     dataset: Dataset
     label: str
     by_rule: Outcome
     numbers: dict[str, str]  # by column heading; the first is the one that the rule is about
     run_once: frozenset[str] = frozenset()
-    obstacle: str = ""
+    obstacle: str = ""  # why it cannot be compared with the paper's numbers
+    off_grid: bool = False  # whether it is at a β or a Δt that the paper did not run
 
     @property
     def outcome(self) -> Outcome:
-        """One run of a random algorithm decides nothing: the next could go the other way."""
+        """The rule's outcome, unless a random algorithm ran only once, which decides nothing."""
         return Outcome.UNCLEAR if self.run_once else self.by_rule
 
     @property
     def counts(self) -> bool:
-        return self.dataset.paper is not None and not self.obstacle
+        return self.dataset.paper is not None and not (self.obstacle or self.off_grid)
 
 
 def tally(cases: Iterable[Case]) -> Verdict:
-    """The verdict that stands however the unclear cases would turn out, if there is one."""
+    """Return the verdict that stands however the unclear cases would turn out, if there is one."""
     found = {case.outcome for case in cases}
     holds = found & {Outcome.HOLDS, Outcome.ON_AVERAGE}
     fails = found & {Outcome.FAILS, Outcome.NEGLIGIBLE}
@@ -79,7 +80,7 @@ def tally(cases: Iterable[Case]) -> Verdict:
 
 
 def count_up(cases: Sequence[Case]) -> str:
-    """As in "holds in 3 of 4 cases and fails in 1"."""
+    """Count the outcomes in words, as in "holds in 3 of 4 cases and fails in 1"."""
     found = Counter(case.outcome for case in cases)
     parts = [f"{text} in {found[outcome]}" for outcome, text in _PHRASES.items() if found[outcome]]
     parts[0] += f" of {counted(len(cases), 'case')}"
@@ -96,6 +97,7 @@ class Claim:
     cases: Sequence[Case]
     notes: Sequence[str] = ()
     greedy: str | None = None  # the algorithm that stands for Greedy, in a claim about it
+    better_rounding: bool = False  # whether IMCB-Framework ran with `pipage: better` for it
     other_seeds: Mapping[int, str] = field(default_factory=dict)  # the verdicts that they gave
 
     @property
@@ -135,9 +137,14 @@ class Claim:
 
     @property
     def title(self) -> str:
-        if self.greedy == "rr-greedy":
-            return f"{self.statement} (with RR greedy as Greedy)"
-        return self.statement
+        changes = ["RR greedy as Greedy"] * (self.greedy == "rr-greedy")
+        changes += ["rounding to the better end"] * self.better_rounding
+        return f"{self.statement} (with {listing(changes)})" if changes else self.statement
+
+    @property
+    def is_variant(self) -> bool:
+        """Whether it is a claim of the paper with another Greedy or another rounding put in."""
+        return self.greedy == "rr-greedy" or self.better_rounding
 
     @property
     def summary(self) -> str:
@@ -147,7 +154,12 @@ class Claim:
         if self.counted:
             sentences.insert(0, f"It {count_up(self.counted)}.")
         elif not obstacles:
-            sentences.append(f"Needs {self.needs}.")
+            off_grid = any(case.off_grid for case in self.cases)
+            sentences.append(f"Needs {self.needs}{', on the grid of the paper' * off_grid}.")
+        if beside := [case for case in self.cases if case.off_grid]:
+            sentences.append(
+                f"At values that the paper did not run, which do not count, it {count_up(beside)}."
+            )
         if others := self.on_other_networks:
             sentences.append(f"On the networks that are not the paper's, it {count_up(others)}.")
         if self.run_once:

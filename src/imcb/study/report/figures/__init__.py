@@ -2,6 +2,8 @@
 
 - `panels`: a chart as data, and the code that draws it
 - `styles`: each algorithm's colour and marker
+- `fonts`: a small copy of the font, which makes PDFs quick to write
+- `sweep_charts`: a chart for each swept key
 - `seed_map`: the drawing of a network with its seeds
 - `files`: writes the figures as SVG, PDF and PNG
 """

@@ -17,8 +17,14 @@ from imcb.study.report.estimates import Estimate
 from imcb.support.messages import number, shortened
 
 # In inches. Fixed margins line panels up across figures, and spare a layout pass.
-WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 4.4, 0.72, 0.14, 0.36, 0.54
+WIDTH, _LEFT, _RIGHT, _TOP = 4.4, 0.72, 0.14, 0.36
+AXIS_LABEL_ROOM, _TICK_LABEL_ROOM = 0.54, 0.3  # under a plot, with and without a label for x
 _LEGEND_ROW = 0.23
+_X_LABEL_DROP, _Y_LABEL_INDENT = 0.27, 0.48  # from the axis to its label
+_MARK_INDENT, _MARK_HEADROOM = 0.13, 0.06  # for the label of a line, as shares of the plot
+
+DODGE = 0.014  # the usual `Plot.dodge`
+BETA, SPREAD = "seeding ratio β", "expected spread (nodes)"
 
 
 class Drawable(Protocol):
@@ -45,6 +51,7 @@ class Plot:
     dodge: float = 0.0  # between series, as a share of the width, so that none hides another
     from_zero: bool = False
     level: float | None = None  # of a horizontal reference line
+    marks: Mapping[str, float] = field(default_factory=dict)  # further such lines, by label
     capped: bool = False  # whether nothing can lie above that line
     log_x: bool = False
     legend: str | None = None  # its own legend's title, if the series are not algorithms
@@ -65,6 +72,10 @@ class Plot:
             axes.plot(x, y, zorder=layer, clip_on=False, **_line(series.look, self.joined))
         if self.level is not None:
             axes.axhline(self.level, color=MUTED, lw=0.7, zorder=1)
+        for label, height in self.marks.items():
+            axes.axhline(height, color=MUTED, lw=0.7, zorder=1)
+            frame = axes.get_yaxis_transform()
+            axes.text(_MARK_INDENT, height, label, transform=frame, va="bottom", color=MUTED)
         self._limit_y(axes)
         self._mark_x(axes, xs, width)
         axes.yaxis.set_major_locator(MaxNLocator(round(self.height) + 5, steps=[1, 2, 5, 10]))
@@ -72,20 +83,25 @@ class Plot:
         axes.grid(axis="y", color=FAINT, lw=0.6)
         axes.set_xlabel(self.xlabel)
         axes.set_ylabel(self.ylabel)
-        axes.yaxis.set_label_coords(-0.135, 0.5)
+        # Labels at fixed places spare matplotlib from measuring every tick label to place them.
+        axes.xaxis.set_label_coords(0.5, -_X_LABEL_DROP / self.height)
+        axes.yaxis.set_label_coords(-_Y_LABEL_INDENT / (WIDTH - _LEFT - _RIGHT), 0.5)
         if self.legend is not None:
             self._name_series(axes)
 
     def _limit_y(self, axes: Axes) -> None:
-        """A few very long intervals run off the edge, and do not flatten everything else."""
+        """Let a few very long intervals run off the edge, or they would flatten all the rest."""
         means = [mean for series in self.series for mean in series.points.values()]
         values = [mean.value for mean in means] + ([] if self.level is None else [self.level])
+        values += self.marks.values()
         usual = float(np.median([mean.margin for mean in means]))
         room = max(0.4 * (max(values) - min(values)), 2.5 * usual) or math.inf
         low, high = axes.get_ylim()
         low, high = max(low, min(values) - room), min(high, max(values) + room)
         if self.capped:
             high = min(high, max(values) + 0.04 * (high - low))
+        if self.marks:
+            high += _MARK_HEADROOM * (high - low)
         axes.set_ylim(0 if self.from_zero else low, high)
 
     def _name_series(self, axes: Axes) -> None:
@@ -132,8 +148,8 @@ class Panel:
         return _TOP + sum(height + self._gap(n) for n, height in enumerate(self.heights))
 
     def _gap(self, place: int) -> float:
-        """The room under a plot: less if it has no axis label of its own."""
-        return _BOTTOM if getattr(self.plots[place], "xlabel", "") else 0.3
+        """Return the room under a plot, which is less if it has no axis label of its own."""
+        return AXIS_LABEL_ROOM if getattr(self.plots[place], "xlabel", "") else _TICK_LABEL_ROOM
 
     def draw(self, figure: Figure, left: float, top: float, letter: str) -> None:
         wide, high = figure.get_size_inches()
@@ -143,7 +159,9 @@ class Panel:
         for place, (plot, height) in enumerate(zip(self.plots, self.heights, strict=True)):
             indent = _LEFT if isinstance(plot, Plot) else _RIGHT
             x, y, across = left + indent, top - height, WIDTH - indent - _RIGHT
-            plot.draw(figure.add_axes((x / wide, y / high, across / wide, height / high)))
+            axes = figure.add_axes((x / wide, y / high, across / wide, height / high))
+            axes.set_title("", y=1)  # or every drawing measures the axes to place this empty title
+            plot.draw(axes)
             top -= height + self._gap(place)
 
 
@@ -210,8 +228,10 @@ def _compose(chart: Chart) -> Figure:
 
 
 def chart_files(chart: Chart, kinds: Sequence[str] = ("svg", "pdf", "png")) -> dict[str, bytes]:
-    """The whole chart in each format. Equal charts give equal bytes."""
-    with styled():
+    """Draw the whole chart in each format. Equal charts give equal bytes."""
+    from imcb.study.report.figures.fonts import font_families  # the page has no need of fontTools
+
+    with styled(**{"font.family": list(font_families())}):
         figure = _compose(chart)
         return {kind: encode(figure, kind) for kind in kinds}
 

@@ -13,7 +13,7 @@ _NAME, _TITLE = "network", "Where the seeds go"
 
 
 def _drawn_dataset(results: Results) -> Dataset | None:
-    """Dataset-1, or else the first one small enough to draw."""
+    """Choose Dataset-1, or else the first dataset that is small enough to draw."""
     small = (d for d in results.datasets if d.nodes <= MOST_NODES and d.edges <= MOST_EDGES)
     return next((dataset for dataset in small if results.betas(dataset)), None)
 

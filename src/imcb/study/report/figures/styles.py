@@ -17,12 +17,13 @@ _BUILT_IN = {
     "certified-total": Look("#666666", "D", hollow=True),
     "certified-worst": Look("#44AA99", "d", hollow=True),
 }
+BETTER_ROUNDING = Look("#56B4E9", "o")  # IMCB-Framework under `pipage: better`
 _SPARE_COLOURS = ("#882255", "#117733", "#999933", "#332288", "#AA4499", "#663300", "#EE8866")
 _SPARE_MARKERS = ("P", "*", "p", "<", ">", "h")
 
 
 def algorithm_styles(algorithms: Sequence[str]) -> dict[str, Look]:
-    """Built-in algorithms look the same in every study; the user's own take the spare looks."""
+    """Give built-in algorithms the same style in every study, and the user's own the spare ones."""
     own = sorted(name for name in algorithms if name not in _BUILT_IN)
     return _BUILT_IN | {
         name: Look(_SPARE_COLOURS[n % len(_SPARE_COLOURS)], _SPARE_MARKERS[n % len(_SPARE_MARKERS)])

@@ -2,6 +2,7 @@
 
 - `findings`: the opening sentences, and those about the optimum
 - `departures`: where the study departs from the paper's text
-- `provenance`: the config without private paths, and the layout of the rule graph
+- `provenance`: the config without private paths
+- `rule_graph`: the layout of the workflow's rules
 - `notebook`: executes the report's notebook and renders it
 """

@@ -6,9 +6,11 @@ from imcb.study.report import matching, published
 from imcb.study.report.results import Results
 from imcb.support.messages import listing
 
+_THEOREM_2_FACTOR = 40  # in Δt = 1/(40d²n)
+
 
 def departures(results: Results) -> Iterator[tuple[str, str]]:
-    """Each departure as a topic and a paragraph."""
+    """Yield each departure as a topic and a paragraph."""
     yield from _in_the_problem(results)
     yield from _in_the_algorithms(results)
     yield (
@@ -72,12 +74,14 @@ def _in_the_algorithms(results: Results) -> Iterator[tuple[str, str]]:
             "Pipage rounding",
             "In our copy of the text, line 8 of Algorithm 3 is garbled and its loop test is "
             "inverted. We take the probability from Algorithm 7, and round in whole steps of Δt, "
-            "so no budget is lost to floating-point error.",
+            "so no budget is lost to floating-point error. The method that the paper cites moves "
+            "each pair to the end with the higher F instead. The setting "
+            "“pipage: better” selects that.",
         )
         yield (
             "The general rounding",
-            "The paper offers its simplified rounding as a saving over Algorithms 6 and 7. Only "
-            "the simplified one runs here, so that saving is not timed and has no verdict.",
+            "The paper says that its simplified rounding is faster than Algorithms 6 and 7. Only "
+            "the simplified one runs here, so that claim is not tested.",
         )
     if {"greedy", "greedy-total", "rr-greedy", "rr-greedy-total"} & set(results.algorithms):
         yield (
@@ -92,7 +96,7 @@ def _in_the_algorithms(results: Results) -> Iterator[tuple[str, str]]:
 
 def _unproved_steps(results: Results) -> str:
     fewest = min(
-        40 * budget**2 * dataset.nodes
+        _THEOREM_2_FACTOR * budget**2 * dataset.nodes
         for dataset in results.datasets
         for budget in results.total_budgets(dataset).values()
     )

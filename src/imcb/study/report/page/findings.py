@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from imcb.study.report import gap_to_tables, matching, optimum, published, worst_off
+from imcb.study.report import gap_to_tables, matching, optimum, published, sweeps, worst_off
 from imcb.study.report.claims.catalogue import GREEDIES
 from imcb.study.report.claims.verdicts import Claim, Verdict
 from imcb.study.report.estimates import average
@@ -11,11 +11,15 @@ from imcb.study.report.results import Results, algorithm_title, is_pooled, model
 from imcb.study.report.tables.blocks import Block, Cell
 from imcb.support.messages import counted, listing, number, span
 
-_STOPS = {"dual-gap": "the bound could go no lower", "memory": "memory", "time": "time"}
+_STOPS = {
+    "dual-gap": "the bound could go no lower",
+    "memory": "out of memory",
+    "time": "out of time",
+}
 
 
 def caution(results: Results) -> str:
-    """What a reader must know before any verdict, if this is not the paper's set-up."""
+    """Say what a reader must know before any verdict, if this is not the paper's set-up."""
     others = [dataset.name for dataset in results.datasets if not dataset.paper]
     if len(others) == len(results.datasets):
         return (
@@ -33,8 +37,8 @@ def caution(results: Results) -> str:
 
 
 def overview(claims: Sequence[Claim]) -> str:
-    """The verdicts counted up, and what becomes of those about Greedy without its noise."""
-    as_made = [claim.verdict for claim in claims if claim.greedy != "rr-greedy"]
+    """Count the verdicts, and say what becomes of those about Greedy without its noise."""
+    as_made = [claim.verdict for claim in claims if not claim.is_variant]
     if set(as_made) == {Verdict.NOT_TESTED}:
         return ""
     counts = [
@@ -43,7 +47,9 @@ def overview(claims: Sequence[Claim]) -> str:
         if (n := as_made.count(verdict))
     ]
     text = f"Of {len(as_made)} claims drawn from the paper, {listing(counts)}."
-    again = [c.verdict for c in claims if c.greedy == "rr-greedy" and c.counted]
+    again = [
+        c.verdict for c in claims if c.greedy == "rr-greedy" and c.counted and not c.better_rounding
+    ]
     if again:
         text += (
             f" With a less noisy Greedy in place of the paper's, {again.count(Verdict.REPRODUCED)} "
@@ -71,36 +77,48 @@ def _mean_leads(results: Results, rival: str) -> list[float]:
     return [average(list(leads.values())).value for leads in curves if leads]
 
 
-def highlights(results: Results) -> list[str]:
-    """The main numbers, each as its range over the grid."""
-    found = []
-    leads = [
+def _leads_over_greedies(results: Results) -> str:
+    return listing(
         f"{span(means, '+.1f')} over {algorithm_title(greedy)}"
         for greedy in GREEDIES
         if (means := _mean_leads(results, greedy))
-    ]
-    if leads:
-        found.append(f"IMCB-Framework's lead in spread, averaged over β, is {listing(leads)}.")
+    )
+
+
+def highlights(results: Results) -> list[str]:
+    """State the main numbers, each as its range over the grid."""
+    found = []
+    if leads := _leads_over_greedies(results):
+        found.append(f"IMCB-Framework's lead in spread, averaged over β, is {leads}.")
+        better = results.with_better_rounding()
+        if better is not results and (leads := _leads_over_greedies(better)):
+            found[-1] += f" With rounding to the better end, it is {leads}."
+    found += filter(None, [sweeps.noise_finding(results)])
     reached = [
         f"{algorithm_title(name)} {span(share.value for share in shares)}"
         for name in ("imcb", "greedy", "rr-greedy", "certified")
         if (shares := optimum.all_shares(results, name))
     ]
     if reached:
-        found.append(f"Share of the optimum reached, at least: {'; '.join(reached)}.")
+        found.append(
+            "Measured against a proved bound on the best possible spread, the algorithms reach at "
+            f"least: {'; '.join(reached)}."
+        )
     if prices := optimum.prices(results):
         costs = (
             f"{span(p.measured.value for p in prices if p.dataset == dataset)} on {dataset.title}"
             for dataset in dict.fromkeys(price.dataset for price in prices)
         )
-        found.append(f"Spread given up for community budgets: {listing(costs)}.")
+        found.append(
+            f"Community budgets spread less far than one total budget, by {listing(costs)}."
+        )
     columns = optimum.published_columns(results)
     found += [column.finding for column in columns if column.impossible]
     return found + list(filter(None, [gap_to_tables.finding(results), worst_off.finding(results)]))
 
 
 def share_table(results: Results) -> Block | None:
-    """Each algorithm's lowest and highest share over β, per dataset and model."""
+    """Tabulate each algorithm's lowest and highest share over β, per dataset and model."""
     places = [
         (dataset, model)
         for dataset in results.datasets
@@ -138,7 +156,7 @@ def certificates(results: Results) -> str:
 
 
 def price_tables(results: Results) -> list[Block]:
-    """One per model: what community budgets cost in spread, and what they buy the worst-off."""
+    """Tabulate for each model what community budgets cost in spread and gain for the worst-off."""
     prices = optimum.prices(results)
     groups = [("", 2), ("spread given up (%)", 2), ("worst-off coverage", 2)]
     headings = ["dataset", "β", "by the seeds found", "by the optimum", "community", "total"]
@@ -172,8 +190,9 @@ def published_against_bounds(results: Results) -> list[str]:
     if not columns:
         return []
     return [
-        f"{counted(len(columns), 'published column')} of Tables 4 and 5 could be checked against a "
-        f"bound. Above it: {len(above)}. Above it by more than the paper's error could explain "
-        f"(three standard errors of {published.CASCADES} cascades, and rounding): {impossible}.",
+        f"We checked {counted(len(columns), 'published column')} of Tables 4 and 5 against the "
+        f"proved bound on the optimum. The bound is exceeded by {len(above)} of them, and by "
+        f"{impossible} further than the paper's own error could explain (three standard errors of "
+        f"{published.CASCADES} cascades, and rounding).",
         *(column.finding for column in above),
     ]

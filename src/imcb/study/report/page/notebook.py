@@ -1,5 +1,6 @@
-"""Executes a notebook on a study's results, and renders it as one self-contained page."""
+"""Executing a notebook on a study's results, and rendering it as one self-contained page."""
 
+import json
 import os
 import subprocess
 import tempfile
@@ -13,7 +14,6 @@ from nbclient import NotebookClient
 from nbconvert.exporters.templateexporter import TemplateExporter
 
 from imcb.output.kit.html import framed
-from imcb.study.report.results import Results
 from imcb.support.files import PathLike, write_text
 
 
@@ -33,8 +33,9 @@ def execute_notebook(notebook: PathLike, folder: PathLike) -> nbformat.NotebookN
 
 def render_report(notebook: PathLike, folder: PathLike, output_html: PathLike) -> None:
     """Write the executed notebook's text and outputs, without its code, to `output_html`."""
-    name = Results(folder).provenance["name"]
+    executed = execute_notebook(notebook, folder)
+    name = json.loads(Path(folder, "provenance.json").read_text(encoding="utf-8"))["name"]
     template = files(__package__) / "templates" / "notebook.html.j2"
     exporter = TemplateExporter(raw_template=template.read_text("utf-8"))
-    html, _ = exporter.from_notebook_node(execute_notebook(notebook, folder))
+    html, _ = exporter.from_notebook_node(executed)
     write_text(output_html, framed(f"Seeding by community: the {name} study", html))

@@ -75,7 +75,7 @@ def table3(results: Results) -> Table:
 
 
 def coverage_tables(results: Results) -> list[Table]:
-    """Tables 4 and 5 are of Datasets 1 and 2, or else of the study's other datasets in turn."""
+    """Make Tables 4 and 5: of Datasets 1 and 2, or else of the study's other datasets in turn."""
     others = iter(dataset for dataset in results.datasets if dataset.paper not in (1, 2))
     tables = []
     for paper, number in ((1, 4), (2, 5)):

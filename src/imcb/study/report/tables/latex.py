@@ -104,7 +104,7 @@ def _tabular(block: Block, rows: Sequence[Sequence[Cell]]) -> Iterator[str]:
 
 
 def to_latex(number: int, caption: str, blocks: Sequence[Block], notes: Sequence[str]) -> str:
-    """One float per block, so that each fits a page; the notes go under the last."""
+    """Make a float of each block, so that each fits a page. The notes go under the last."""
     floats = [
         (f"{caption}. {block.title}" if block.title else caption, _tabular(block, rows))
         for block in blocks

@@ -1,0 +1,81 @@
+"""What the report makes of sweeps.csv."""
+
+import pytest
+from made_up_study import claims_of, own_data, paper_data, scale, write_study
+
+from imcb.study.report import gap_to_tables, sweeps
+from imcb.study.report.claims.catalogue import about_algorithms
+from imcb.study.report.figures.panels import chart_files
+from imcb.study.report.figures.sweep_charts import sweep_chart
+from imcb.study.report.results import Results
+from imcb.study.report.sections import Report
+
+GRID = {"models": ["ic"], "algorithms": ["imcb", "greedy"]}
+
+
+def rounding(factor):
+    return [("imcb", "pipage", {"random": 1, "better": factor})]
+
+
+def cascades(factor):
+    return [("greedy", "greedy_runs", {400: (1 + factor) / 2, 1600: factor, 100: 1})]
+
+
+def test_claims_about_greedy_are_judged_under_both_roundings(tmp_path):
+    change = scale("imcb", 0.8)
+    claims = claims_of(tmp_path, judge=about_algorithms, change=change, sweeps=rounding(1 / 0.8))
+    for key in ("beats", "dataset3", "gap", "beats-total"):
+        for greedy in ("greedy", "rr-greedy"):
+            assert claims[f"{key}-{greedy}"].verdict == "not reproduced"
+            assert claims[f"{key}-{greedy}-better"].verdict == "reproduced"
+    assert len({claim.title for claim in claims.values()}) == len(claims)
+
+
+def test_without_the_sweep_those_claims_say_what_they_need_and_stay_off_the_page(tmp_path):
+    report = Report(write_study(tmp_path, [paper_data(2)], **GRID))
+    claim = next(claim for claim in report.claims if claim.key == "beats-greedy-better")
+    assert claim.verdict == "not tested" and "`pipage` swept to `better`" in claim.summary
+    assert "better end" not in report.verdicts().data + report.evidence().data
+
+
+@pytest.mark.parametrize(
+    ("factor", "words"),
+    [
+        (1 / 0.98, "That would explain the tables; it does not show that the authors did so."),
+        (1.01, "That would explain part of the gap"),
+        (1.06, "That does not explain the gap."),
+    ],
+)
+def test_the_rounding_explains_the_gap_only_if_it_closes_it(factor, words, tmp_path):
+    grid = {**GRID, "change": scale("imcb", 0.98), "sweeps": rounding(factor)}
+    results = Results(write_study(tmp_path, [paper_data(2)], **grid))
+    assert words in gap_to_tables.finding(results)
+    assert gap_to_tables.table(results).rows[0][-1].text[1:4] == f"{abs(98 * factor - 100):.1f}"
+
+
+@pytest.mark.parametrize(("factor", "caught_up"), [(1.1, True), (1.02, False)])
+def test_the_lead_is_put_down_to_noise_only_if_more_cascades_end_it(factor, caught_up, tmp_path):
+    folder = write_study(tmp_path, [own_data(betas=(0.1,))], **GRID, sweeps=cascades(factor))
+    text = sweeps.noise_finding(Results(folder))
+    assert "is +6.4% [" in text and "with 100 cascades" in text and "with 1,600." in text
+    assert ("Greedy is not behind" in text) == caught_up
+
+
+def test_greedy_is_drawn_against_its_cascades_with_the_framework_as_a_line(tmp_path):
+    folder = write_study(tmp_path, [own_data(betas=(0.1,))], **GRID, sweeps=cascades(1.1))
+    results = Results(folder)
+    chart = sweep_chart(results, "greedy_runs")
+    (plot,) = chart.panels[0].plots
+    line = plot.marks["IMCB-Framework"]
+    drawn = {plot.ticks[x]: mean.value / line for x, mean in plot.series[0].points.items()}
+    assert drawn == pytest.approx({"100": 0.94, "400": 0.94 * 1.05, "1600": 0.94 * 1.1})
+    assert list(drawn) == ["100", "400", "1600"]
+    assert b"IMCB-Framework" in chart_files(chart, ["svg"])["svg"]
+
+
+def test_a_sweep_at_several_betas_is_drawn_against_beta(tmp_path):
+    lambdas = [("imcb", "gradient_samples", {"null": 1, 1: 0.9})]
+    results = Results(write_study(tmp_path, [own_data()], **GRID, sweeps=lambdas))
+    (plot,) = sweep_chart(results, "gradient_samples").panels[0].plots
+    drawn = {s.label: [mean.value for mean in s.points.values()] for s in plot.series}
+    assert drawn == {"1": [0, 0], "exact": pytest.approx([100 / 9] * 2)}
