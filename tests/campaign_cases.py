@@ -14,8 +14,19 @@ NODES = 6
 RULES = ("eligible", "fixed", "accept", "values", "steps")
 
 
+def _extreme(rng, arcs, model):
+    arcs = {arc: rng.choice([0.01, 0.03, 0.5, 0.99, 1]) for arc in arcs}
+    into = np.bincount([v for _, v in arcs], list(arcs.values()), NODES)
+    return {(u, v): w / max(1, into[v] * (model == "lt")) for (u, v), w in arcs.items()}
+
+
 class Case:
-    def __init__(self, seed, model, rules=RULES, arcs=None):
+    """`rules` names the rules to draw at random, or is a dict of them.
+
+    A `harsh` case has values that differ a thousandfold, and chances near 0 and 1.
+    """
+
+    def __init__(self, seed, model, rules=RULES, arcs=None, *, harsh=False):
         rng = np.random.default_rng(seed)
         self.model, self.arcs = model, arcs or random_arcs(rng, NODES, 9, model)
         every = {
@@ -25,7 +36,11 @@ class Case:
             "values": rng.permutation([0, 0.5, 1, 1, 2, 7]),
             "steps": int(rng.choice([0, 1, 1, 1, 2])),
         }
-        self.rules = {name: every[name] for name in rules}
+        if harsh:
+            every["values"] = rng.permutation([0, 0.01, 1, 1, 30, 1000])
+            every["accept"] = rng.permutation([0, 0.02, 0.5, 0.99, 1, 1])
+            self.arcs = arcs or _extreme(rng, self.arcs, model)
+        self.rules = rules if isinstance(rules, dict) else {name: every[name] for name in rules}
         self.fixed = set(self.rules.get("fixed", ()))
         self.values = self.rules.get("values", np.ones(NODES))
         plain = prepare(graph_of(NODES, self.arcs), MODELS[model])
@@ -58,6 +73,12 @@ class Case:
 
     def value(self, seeds):
         return self.chances(seeds) @ self.values
+
+    def lowest(self, seeds, groups):
+        """The lowest coverage of a group that has any value. A node in group −1 is in none."""
+        reached = self.chances(seeds) * self.values
+        valued = set(groups[(groups >= 0) & (self.values > 0)])
+        return min(reached[groups == g].sum() / self.values[groups == g].sum() for g in valued)
 
     def plans(self, community, budgets):
         """Every seed set that keeps the rules."""

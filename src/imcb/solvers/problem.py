@@ -173,8 +173,9 @@ class Certificate:
         `lower / upper`: the share of the optimum that the seeds are proved to reach.
     confidence : float
         The probability that both bounds hold.
-    stop : {"reached", "dual-gap", "memory", "time", "sampling"}
+    stop : {"reached", "dual-gap", "memory", "time", "sampling", "work"}
         "reached" if the ratio that was asked for was proved, and otherwise what prevented it.
+        Only robust seeds can end in "work".
     reason : str
         The same in a sentence.
     rr_sets : int

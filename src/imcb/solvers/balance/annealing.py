@@ -2,7 +2,9 @@
 
 A move is judged by how far the groups fall short of a target, which lies a little above the best
 lowest coverage so far, or above the floor. The shortfalls count squared. Against them counts the
-spread, at a price that rises while the floor is met and falls while it is not.
+spread, which is the first group's coverage, at a price that rises while the floor is met and falls
+while it is not. Until some seeds have reached every group, the target is barely above 0, so that
+a move is judged by how many groups it leaves out.
 
 One temperature, which falls from burst to burst, sets three things: how far above the best the
 target lies, how much noise the choice of a seed gets, and how large a loss a move may bring.
@@ -15,15 +17,15 @@ from typing import NamedTuple
 import numpy as np
 
 from imcb.compiling import kernel
-from imcb.solvers.balance.sample import GroupSample
+from imcb.solvers.balance.sample import GRAIN, GroupSample
 from imcb.solvers.paper.matroid import Matroid
-from imcb.support.primitives import STEP, uniform
+from imcb.support.primitives import ONE, STEP, uniform
 from imcb.support.streams import derive_seed
 from imcb.support.threads import map_ranges
 
 _CHAINS = 2  # Independent runs, of which the best is kept.
 _BURSTS = 24  # Runs of moves at one temperature. The clock is read between them.
-_MOVES_PER_SEED = 1500
+_MOVES_PER_SEED, _MOVES_PER_SWAP = 1500, 20  # A chain makes the fewer of these many moves.
 _MOST_REMOVED = 3  # A move takes out one seed, then two, and so on up to this many.
 
 _FINAL_TEMPERATURE = 0.004
@@ -40,19 +42,20 @@ _LEAST_URGENCY = 0.02  # What the other groups count for there, where the lowest
 
 _EMPTY = -1  # A place in `_Chain.seeds` that holds no seed.
 _SET_OVERHEAD, _CANDIDATE_OVERHEAD = 4, 2  # Their work, in entries read.
+_PAIRS_PER_ENTRY = 2  # A candidate's pairs lie side by side, so they are read faster.
 # The places in `_Chain.status`.
 _BEST_LOWEST, _BEST_SPREAD, _SPREAD_PRICE = range(3)
 
 
 class _Chain(NamedTuple):
-    """The state of one run. Coverage is counted in sampled sets."""
+    """The state of one run. If seeds leave n groups at 0, their lowest coverage counts as −n."""
 
     seeds: np.ndarray
     best: np.ndarray  # The best seeds so far.
     status: np.ndarray  # Their lowest coverage, up to the floor; their spread; the spread's price.
-    covered: np.ndarray  # For each group, the sets that hold a seed.
+    covered: np.ndarray  # For each group, the worth of the sets that hold a seed.
     hits: np.ndarray  # For each set, the seeds that it holds.
-    gain: np.ndarray  # For each pair of a group and a node, the uncovered sets that hold it.
+    gain: np.ndarray  # For each pair of a node and a group, the worth of its uncovered sets.
     taken: np.ndarray  # For each node, whether it is a seed.
     room: np.ndarray  # For each budget, the places that are left.
 
@@ -75,15 +78,17 @@ def anneal(
     The seeds in `start` need not fill the budgets, but those returned do. A chain ends once it has
     read `work` entries of the sample, so the result does not depend on the machine's speed.
     """
-    floor_sets = floor * sample.sets
+    if floor <= 0 or not counted.any():  # Only the spread is left to raise.
+        floor, counted = 1.0, np.zeros_like(counted)
     cooling = min(_FINAL_TEMPERATURE / temperature, 1)
-    moves = _MOVES_PER_SEED * matroid.rank // _BURSTS
+    per_seed = min(_MOVES_PER_SEED, _MOVES_PER_SWAP * len(matroid.community))
+    moves = 1 + per_seed * matroid.rank // _BURSTS
 
     def run(number: int) -> _Chain:
         chain = _start_chain(sample, matroid, start)
         for burst in range(_BURSTS):
             current = temperature * cooling ** (burst / (_BURSTS - 1))
-            goal = counted, floor_sets, current
+            goal = counted, floor, current
             candidates = _shortlist(sample, matroid, chain, *goal)
             limits = (moves, int(work / _BURSTS), np.uint64(derive_seed(seed, number, burst)))
             _burst(sample, matroid.community, chain, candidates, *goal, *limits)
@@ -99,17 +104,17 @@ def anneal(
 
 def _start_chain(sample: GroupSample, matroid: Matroid, start: np.ndarray) -> _Chain:
     cover, taken = sample.cover, np.zeros(len(matroid.community), bool)
-    hits = cover.hits(sample.pairs_of(start))
+    hits = sample.hits(start)
     seeds = np.concatenate([start, np.full(matroid.rank - len(start), _EMPTY)]).astype(np.int64)
     taken[start] = True
     used = np.bincount(matroid.community[start], minlength=len(matroid.budgets))
     return _Chain(
         seeds=seeds,
         best=seeds.copy(),
-        status=np.array([-1.0, 0.0, _FIRST_PRICE]),  # Any seeds beat a lowest coverage of −1.
-        covered=np.rint(sample.shares(hits > 0) * sample.sets),
+        status=np.array([-math.inf, 0.0, _FIRST_PRICE]),
+        covered=sample.worth_of(hits > 0),
         hits=hits,
-        gain=cover.node_sums(cover.weight * (hits == 0)).astype(np.int32),
+        gain=cover.node_sums(sample.worth * (hits == 0)),
         taken=taken,
         room=matroid.budgets - used,
     )
@@ -129,8 +134,8 @@ def _shortlist(
         return np.flatnonzero(allowed)
     target = _lowest_reached(chain.covered, counted, floor) * (1 + _SHORTLIST_REACH * temperature)
     short = np.maximum(target - chain.covered, 0) * counted
-    urgency = short / max(short.max(), 1e-9) + _LEAST_URGENCY * counted
-    urgency[-1] = chain.status[_SPREAD_PRICE]
+    urgency = short / max(short.max(), GRAIN) + _LEAST_URGENCY * counted
+    urgency[0] += chain.status[_SPREAD_PRICE]
     merit = np.bincount(sample.pair_node, chain.gain * urgency[sample.pair_group], len(allowed))
     found = [Matroid.of(matroid.community, _SHORTLIST_PER_SEED * matroid.budgets).heaviest(merit)]
     each = 2 + (_ALL_CANDIDATES + 2 * matroid.rank) // sample.groups
@@ -141,35 +146,35 @@ def _shortlist(
 
 @kernel
 def _lowest_reached(covered: np.ndarray, counted: np.ndarray, floor: float) -> float:
-    """Return the lowest coverage that is not 0, or the floor if that is lower, but at least 1."""
+    """Return the lowest coverage that is not 0, or the floor if that is lower."""
     lowest = math.inf
     for group in range(len(covered)):
         if counted[group] and covered[group]:
             lowest = min(lowest, covered[group])
-    return max(min(floor, lowest if lowest < math.inf else 1.0), 1.0)
+    return min(floor, lowest if lowest < math.inf else 1.0)
 
 
 @kernel
 def _toggle(sample: GroupSample, community: np.ndarray, chain: _Chain, v: int, sign: int) -> int:
     """Make node v a seed if `sign` is 1, or take it out if it is −1. Return the work done."""
-    start, members, weight, pair_start, sets = sample.cover
-    hits, gain, covered, groups = chain.hits, chain.gain, chain.covered, sample.pair_group
+    start, members, _, listed, sets = sample.cover
+    hits, gain, worth = chain.hits, chain.gain, sample.worth
     work = 0
     chain.taken[v] = sign > 0
     chain.room[community[v]] -= sign
-    for pair in sample.pairs[sample.node_start[v] : sample.node_start[v + 1]]:
-        changed = 0
-        for entry in range(pair_start[pair], pair_start[pair + 1]):
+    for pair in range(sample.pair_start[v], sample.pair_start[v + 1]):
+        changed = 0.0
+        for entry in range(listed[pair], listed[pair + ONE]):
             r = sets[entry]
             hits[r] += sign
             if hits[r] == (sign > 0):  # The set has gained its first seed, or lost its last.
-                step, first, stop = sign * weight[r], start[r], start[r + np.uint64(1)]
+                step, first, stop = sign * worth[r], start[r], start[r + ONE]
                 changed += step
                 work += _SET_OVERHEAD + int(np.int64(stop - first))
                 for member in range(first, stop):
                     gain[members[member]] -= step
-        covered[groups[pair]] += changed
-        work += int(np.int64(pair_start[pair + 1] - pair_start[pair]))
+        chain.covered[sample.pair_group[pair]] += changed
+        work += int(np.int64(listed[pair + ONE] - listed[pair]))
     return work
 
 
@@ -188,18 +193,19 @@ def _burst(
 ) -> None:
     """Make moves at one temperature until `moves` or `work` is used up."""
     seeds, best, status, covered, _, gain, taken, room = chain
-    node_start, pairs, groups = sample.node_start, sample.pairs, sample.pair_group
-    short, before, network = np.zeros(len(covered)), seeds.copy(), len(covered) - 1
+    pair_start, pair_group, groups = sample.pair_start, sample.pair_group, len(covered)
+    short, before = np.zeros(groups), seeds.copy()
     one = np.int64(1)  # A literal would have `_toggle` compiled once for each sign.
     for move in range(moves):
         # Score the seeds as they are.
-        level = min(floor, status[_BEST_LOWEST])
-        if status[_BEST_LOWEST] <= 0:
+        level = max(status[_BEST_LOWEST], GRAIN / 2)
+        if status[_BEST_LOWEST] == -math.inf:
             level = _lowest_reached(covered, counted, floor)
         scale, target = 1 / (2 * temperature * level), level * (1 + temperature)
-        price = status[_SPREAD_PRICE]
-        score, was_full = price * covered[network], True
-        for group in range(network):
+        # The price is for shares of the spread against shares of the level, which may be tiny.
+        price = status[_SPREAD_PRICE] * level / max(status[_BEST_SPREAD], level)
+        score, was_full = price * covered[0], True
+        for group in range(groups):
             score -= counted[group] * max(target - covered[group], 0) ** 2 * scale
         for place in range(len(seeds)):
             before[place] = seeds[place]
@@ -217,19 +223,21 @@ def _burst(
         for place in range(len(seeds)):
             if seeds[place] != _EMPTY:
                 continue
-            for group in range(network):
+            for group in range(groups):
                 short[group] = counted[group] * max(target - covered[group], 0)
             top = -1.0
             for v in candidates:
                 if taken[v] or not room[community[v]]:
                     continue
-                merit = 0.0
-                for i in range(node_start[v], node_start[v + 1]):
-                    group, more = groups[pairs[i]], gain[pairs[i]]
-                    useful = min(more, short[group])
-                    merit += useful * (2 * short[group] - useful) * scale
-                    merit += price * more * (group == network)
-                work -= _CANDIDATE_OVERHEAD + node_start[v + 1] - node_start[v]
+                merit, first, stop = 0.0, pair_start[v], pair_start[v + 1]
+                for pair in range(first, stop):
+                    missing = short[pair_group[pair]]
+                    useful = min(gain[pair], missing)
+                    merit += useful * (2 * missing - useful)
+                merit *= scale
+                if first < stop and pair_group[first] == 0:
+                    merit += price * gain[first]
+                work -= _CANDIDATE_OVERHEAD + int(np.int64(stop - first)) // _PAIRS_PER_ENTRY
                 if merit * (1 + _NOISE * temperature) > top:
                     state += STEP
                     merit *= 1 + _NOISE * temperature * uniform(state)
@@ -238,12 +246,14 @@ def _burst(
             work -= _toggle(sample, community, chain, seeds[place], one)
 
         # Score the new seeds, and keep a copy if they are the best so far.
-        lowest, spread = floor, covered[network]
+        lowest, spread, left_out = floor, covered[0], 0
         change = price * spread - score
-        for group in range(network):
+        for group in range(groups):
             if counted[group]:
                 lowest = min(lowest, covered[group])
+                left_out += covered[group] == 0
                 change -= max(target - covered[group], 0) ** 2 * scale
+        lowest -= left_out
         if (lowest, spread) > (status[_BEST_LOWEST], status[_BEST_SPREAD]):
             status[_BEST_LOWEST], status[_BEST_SPREAD] = lowest, spread
             for place in range(len(seeds)):
@@ -261,9 +271,9 @@ def _burst(
                 seeds[place] = before[place]
 
         floor_met = True
-        for group in range(network):
+        for group in range(groups):
             floor_met &= covered[group] >= floor or not counted[group]
-        price *= _PRICE_RISE if floor_met else _PRICE_FALL
+        price = status[_SPREAD_PRICE] * (_PRICE_RISE if floor_met else _PRICE_FALL)
         status[_SPREAD_PRICE] = min(max(price, _LOWEST_PRICE), _HIGHEST_PRICE)
         if work < 0:
             break

@@ -5,7 +5,7 @@ maximises the objective under the cuts found so far, and new cuts are added near
 docs/method.md has the argument.
 """
 
-from collections.abc import Callable
+import time
 from typing import NamedTuple
 
 import numpy as np
@@ -20,11 +20,14 @@ _IDLE_ROUNDS = 4  # A cut is dropped once its multiplier has been 0 for this man
 # The rounds end when the bound falls by less than `_STALLED` of itself in `_STALL_ROUNDS`.
 _FEWEST_ROUNDS, _STALL_ROUNDS, _STALLED = 9, 5, 0.002
 _ROUNDING = 1e-9  # Outweighs the rounding errors of a sum of floats.
-_KEPT_COLUMN = 0.01  # In a large program, a node stays while its averaged x is above this.
+# With more pairs of a node and a group than this, a program has only the promising nodes.
+_ALL_COLUMNS = 15_000
+_KEPT_COLUMN = 0.01  # Such a node stays while its averaged x, or favour, is above this.
 
 _INTEGER_NODES, _INTEGER_ENTRIES = 1200, 60_000  # The largest integer program that is tried.
-_ALWAYS_INTEGER = 100  # With fewer nodes than this, branching is always cheap enough.
-_BRANCHES = 30  # The most nodes of the branch-and-bound tree that are visited.
+# With very few nodes, branching is always cheap enough, and is repeated with cuts at its solution.
+_TINY_NODES, _TINY_ROUNDS = 100, 8
+_BRANCHING_WORK = 2_000_000  # The nodes of the branch-and-bound tree, times the entries.
 _LUMPY_SHARE = 2 / 3  # Branching pays if one seed gives a group this share of what it needs.
 
 
@@ -44,59 +47,84 @@ class _Cuts(NamedTuple):
         return _Cuts(sparse.vstack([self.rows, other.rows], format="csr"), *rest)
 
 
-def _cuts_at(sample: GroupSample, x: np.ndarray, covered_from: float = 1 - _ROUNDING) -> _Cuts:
-    """Return a cut for each group that is tight at the fractional seeds x.
+class _Cutter:
+    """Makes cuts on one sample. From one call to the next, it reads only the sets that change."""
 
-    A set whose members' x add up to `covered_from` counts as covered, whatever the seeds. Every
-    other set counts once for each seed in it.
-    """
-    cover = sample.cover
-    priced = cover.set_sums(x[sample.pair_node]) < covered_from
-    gains = cover.node_sums(cover.weight * priced) / sample.sets
-    ends = np.searchsorted(sample.pair_group, np.arange(sample.groups + 1))
-    rows = sparse.csr_array((gains, sample.pair_node.copy(), ends), (sample.groups, len(x)))
-    rows.eliminate_zeros()
-    return _Cuts(rows, sample.shares(~priced), np.arange(sample.groups), np.zeros(sample.groups))
+    def __init__(self, sample: GroupSample) -> None:
+        self._sample, self._priced = sample, np.zeros(len(sample.worth), bool)
+        self._gains = np.zeros(len(sample.pair_node))
+
+    def at(self, x: np.ndarray, covered_from: float = 1 - _ROUNDING) -> _Cuts:
+        """Return a cut for each group that is tight at the fractional seeds x.
+
+        A set counts as covered, whatever the seeds, if its members' x add up to `covered_from` or
+        if it was cut short. Every other set counts once for each seed in it.
+        """
+        sample, groups = self._sample, self._sample.groups
+        priced = (sample.cover.set_sums(x[sample.pair_node]) < covered_from) & ~sample.stopped
+        change = priced.view(np.int8) - self._priced.view(np.int8)
+        self._gains += sample.cover.node_sums(sample.worth * change)
+        self._priced = priced
+        by_node = self._gains, sample.pair_group, sample.pair_start.view(np.int64)
+        rows = sparse.csc_array(by_node, (groups, len(x))).tocsr()
+        rows.eliminate_zeros()
+        return _Cuts(rows, sample.worth_of(~priced), np.arange(groups), np.zeros(groups))
+
+
+class Goal(NamedTuple):
+    """Find the highest t for which seeds cover `need + slope · t` of every group."""
+
+    need: np.ndarray
+    slope: np.ndarray
+
+    def achieved(self, coverage: np.ndarray) -> float:
+        """Return the t of seeds with this coverage, if they meet the needs that have no slope."""
+        rising = self.slope > 0
+        return float(((coverage - self.need)[rising] / self.slope[rising]).min())
 
 
 def upper_bound(
     sample: GroupSample,
     matroid: Matroid,
     seeds: np.ndarray,
-    need: np.ndarray,
-    slope: np.ndarray,
+    goal: Goal,
     *,
     enough: float,
     work: float,
-    out_of_time: Callable[[], bool],
+    deadline: float,
 ) -> float:
-    """Bound the highest t for which feasible seeds cover `need + slope · t` of every group.
+    """Bound the t of any feasible seeds. The given `seeds` must meet the goal at some t ≥ 0.
 
-    `seeds` must do so for some t. The bound is lowered until it is `enough`, stops falling, or
-    the programs have had `work` matrix cells in all.
+    The bound is lowered until it is `enough`, stops falling, or the programs have had `work`
+    matrix cells in all.
     """
-    nodes, bound = len(matroid.community), 1.0
-    allowed = matroid.budgets[matroid.community] > 0
-    centre = np.isin(np.arange(nodes), seeds) * 1.0
-    achieved = ((sample.coverage(seeds) - need)[slope > 0] / slope[slope > 0]).min()
+    (need, slope), cutter, nodes = goal, _Cutter(sample), np.arange(len(matroid.community))
+    allowed = np.flatnonzero(matroid.budgets[matroid.community])
+    bound = goal.achieved(sample.worth_of((sample.hits(allowed) > 0) | sample.stopped))
+    if bound <= enough:
+        return bound
+    centre = np.isin(nodes, seeds) * 1.0
     # The first cuts take for granted the sets that the seeds meet once, those that they meet
     # twice, and none.
-    cuts = _cuts_at(sample, centre).joined(_cuts_at(sample, centre, covered_from=2))
-    cuts = cuts.joined(_cuts_at(sample, 0 * centre))
+    cuts = cutter.at(centre).joined(cutter.at(centre, covered_from=2)).joined(cutter.at(0 * centre))
     cuts = cuts.where((need + slope)[cuts.group] > 0)
-    small = np.count_nonzero(allowed) <= _INTEGER_NODES
-    columns, history = np.flatnonzero(allowed) if small else seeds, []
+    small = len(allowed) * sample.groups <= _ALL_COLUMNS
+    columns, favour = allowed if small else seeds, centre.copy()
+    history: list[float] = []
 
     def program() -> Program:
         """Cap each coefficient at what its group needs, which whole seeds cannot tell apart."""
         spare, rows = cuts.base - need[cuts.group], cuts.rows.copy()
         most = np.maximum(slope[cuts.group] * bound - spare, 0)
         np.minimum(rows.data, np.repeat(most, np.diff(rows.indptr)), out=rows.data)
-        return Program(rows, spare, slope[cuts.group], matroid)
+        return Program(rows, spare, slope[cuts.group], matroid, bound)
+
+    def violated(new: _Cuts, x: np.ndarray) -> _Cuts:
+        return new.where(new.base + new.rows @ x < (need + slope * bound)[new.group])
 
     for _ in range(_MOST_ROUNDS):
         posed = program()
-        if (solved := posed.solve_relaxation(columns)) is None:
+        if (solved := posed.solve_relaxation(columns, deadline)) is None:
             break
         # The bound is worked out anew from the multipliers. It therefore holds for the nodes that
         # the program left out too, and does not rest on the solver's tolerances.
@@ -104,29 +132,40 @@ def upper_bound(
         multipliers /= multipliers @ posed.slope
         worth = multipliers @ posed.rows
         favoured = matroid.heaviest(worth)
-        bound = min(bound, (multipliers @ posed.spare + worth[favoured].sum()) * (1 + _ROUNDING))
-        history.append(bound)
+        latest = (multipliers @ posed.spare + worth[favoured].sum()) * (1 + _ROUNDING)
+        if latest < bound or history:  # The first programs may lack too many nodes to gain.
+            history.append(bound := min(bound, latest))
         work -= len(columns) * len(multipliers)
         stalled = (
             len(history) >= _FEWEST_ROUNDS
             and history[-1 - _STALL_ROUNDS] - bound < _STALLED * bound
         )
-        if bound <= enough or stalled or work < 0 or out_of_time():
+        if bound <= enough or stalled or work < 0 or time.monotonic() > deadline:
             break
         cuts = cuts._replace(idle=(cuts.idle + 1) * (multipliers == 0))
         cuts = cuts.where(cuts.idle < _IDLE_ROUNDS)
         centre = (centre + x) / 2  # Cuts at the solutions themselves would swing to and fro.
-        new = _cuts_at(sample, centre)
-        cuts = cuts.joined(new.where(new.base + new.rows @ x < (need + slope * bound)[new.group]))
+        cuts = cuts.joined(violated(cutter.at(centre), x))
         if not small:
-            columns = np.union1d(np.flatnonzero(centre > _KEPT_COLUMN), np.append(favoured, seeds))
+            favour /= 2
+            favour[favoured] = favour[seeds] = 1
+            columns = np.flatnonzero(np.maximum(centre, favour) > _KEPT_COLUMN)
 
-    if not small or bound <= enough or out_of_time():
-        return bound
-    # Branching is slow. It pays where the gap is wide and one seed can all but serve a group.
-    posed = program()
-    levels = np.repeat((need + slope * bound)[cuts.group], np.diff(posed.rows.indptr))
-    lumpy = (posed.rows.data > _LUMPY_SHARE * levels).any() and bound * achieved > enough**2
-    if (lumpy or len(columns) < _ALWAYS_INTEGER) and posed.rows.nnz <= min(_INTEGER_ENTRIES, work):
-        return posed.integer_bound(columns, bound, _BRANCHES)
+    achieved, tiny = goal.achieved(sample.coverage(seeds)), len(allowed) < _TINY_NODES
+    for _ in range(_TINY_ROUNDS if tiny else 1):
+        if len(allowed) > _INTEGER_NODES or bound <= enough or time.monotonic() > deadline:
+            break
+        # Branching is slow. It pays where the gap is wide and one seed can all but serve a group.
+        posed = program()
+        levels = np.repeat((need + slope * bound)[cuts.group], np.diff(posed.rows.indptr))
+        lumpy = (posed.rows.data > _LUMPY_SHARE * levels).any() and bound * achieved > enough**2
+        if not (lumpy or tiny) or posed.rows.nnz > min(_INTEGER_ENTRIES, work):
+            break
+        bound, found = posed.branch(allowed, _BRANCHING_WORK // (posed.rows.nnz + 1), deadline)
+        if found is None:
+            break
+        x = np.isin(nodes, found) * 1.0
+        if not len((new := violated(cutter.at(x), x)).base):
+            break
+        cuts = cuts.joined(new)
     return bound

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from imcb.solvers.balance.search import POLISHING_TEMPERATURE, Search
+from imcb.solvers.balance.search import POLISHING, Annealing, Search
 from imcb.solvers.certified.proof import Ledger
 from imcb.solvers.problem import Problem
 from imcb.solvers.registry import solve
@@ -14,7 +14,7 @@ from imcb.support.progress import progress
 
 _Point = TypeVar("_Point")
 _FLOORS = 7  # The points that are tried between the two ends.
-_TRACING_TEMPERATURE = 0.1
+_TRACING = Annealing(temperature=0.03, work=3e7)
 _COARSENING = 10  # Those points are searched on a sample that is this many times smaller.
 
 
@@ -32,22 +32,22 @@ def frontier(problem: Problem) -> list[np.ndarray]:
         Seed sets by falling spread. On the search's sample, none is beaten in both respects by
         another. They come with no certificate.
     """
-    search = Search(problem, Ledger(problem.settings))
-    fine, seeds = search.run_stages(math.inf)
-    coarse = search.draw(fine.sets / _COARSENING, "frontier")
+    search = Search.for_communities(problem, Ledger(problem.settings), may_cut=False)
+    search.run_stages(math.inf)
+    search.spread_among_equals()
+    coarse = search.draw(search.sample.drawn / _COARSENING)
 
     def spread_and_lowest(seeds: np.ndarray) -> tuple[float, float]:
-        coverage = fine.coverage(seeds)
-        return coverage[-1], coverage[search.counted].min(initial=1)
+        return search.sample.coverage(seeds)[0], search.lowest(seeds)
 
-    found = [search.spread_among_equals(fine, seeds)]
-    widest = search.improve(fine, solve("certified", problem).seeds, 0, POLISHING_TEMPERATURE)
-    floors = np.linspace(spread_and_lowest(found[0])[1], spread_and_lowest(widest)[1], _FLOORS + 2)
+    # Each point starts from the one before, and gives up only the spread that its floor demands.
+    found = [search.improve(solve("certified", problem).seeds, 0, POLISHING)]
+    floors = np.linspace(search.lowest(found[0]), search.lowest(search.seeds), _FLOORS + 2)[1:-1]
     with progress("Tracing", _FLOORS, "points") as advance:
-        for floor in floors[1:-1]:
-            found.append(search.improve(coarse, found[-1], floor, _TRACING_TEMPERATURE))
+        for floor in floors:
+            found.append(search.improve(found[-1], floor, _TRACING, sample=coarse))
             advance(1)
-    return unbeaten([*found, widest], spread_and_lowest)
+    return unbeaten([search.seeds, *found], spread_and_lowest)
 
 
 def unbeaten(

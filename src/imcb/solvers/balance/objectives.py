@@ -2,20 +2,28 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from imcb.solvers.balance import proof
-from imcb.solvers.balance.reachability import all_can_be_reached
-from imcb.solvers.balance.sample import GroupSample
-from imcb.solvers.balance.search import Search
+from imcb.solvers.balance.rounds import Round, run_rounds
+from imcb.solvers.balance.search import POLISHING, Annealing, Search
 from imcb.solvers.certified.proof import Ledger
-from imcb.solvers.certified.rounds import certify
 from imcb.solvers.problem import Certificate, Problem, Solution
 
-_FLOOR_ATTEMPTS = 4  # Each attempt aims further above the floor than the one before.
-_RETRY_TEMPERATURE = 0.03
-_ROUNDING = 1e-12  # A floor that is missed by no more than this is met.
+_FLOOR_ATTEMPTS = 4  # Further ones after the first, each aiming higher than the one before.
+_RETRYING = Annealing(temperature=0.03, work=1.3e8)
+_CLOSE_CALL_GROWTH = 16  # A floor that is narrowly missed is tried on a sample this much larger.
+_ROUNDING = 1e-12  # A floor that is missed by no more than this share of it is met.
+
+
+class _Checked(NamedTuple):
+    """What a check has proved of some seeds."""
+
+    met: bool  # Whether they meet the floor.
+    lowest: float  # A lower bound on their lowest coverage.
+    spread: float  # A lower bound on their coverage of the network.
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +36,8 @@ class BalancedSolution(Solution):
         False if a floor was asked for and not proved. The seeds and the certificate are then
         those for the lowest coverage.
     left_out : tuple of int
-        The communities, numbered as in `Problem.groups`, that the search could not reach together
-        with the rest. The seeds raise the lowest coverage of the others.
+        The communities, numbered as in `Problem.groups`, that the seeds have no chance of
+        reaching. The seeds then raise the lowest coverage of the others.
     """
 
     floor_met: bool = True
@@ -44,19 +52,31 @@ def worst_off(
     Parameters
     ----------
     problem : Problem
-        Its `groups` are the communities.
+        Its `groups` are the communities. A node with −1 there counts for the spread alone.
     ledger : Ledger, optional
         Shares the risk and the time limit among several calls. By default the call has its own.
     effort : float, default 1
-        Scales the sizes of the samples and the work spent on them.
+        Scales the sizes of the samples and the work spent on them. Below 1, the call ends after
+        one round of bounds, whatever ratio they prove.
 
     Returns
     -------
     BalancedSolution
         Its certificate bounds the lowest coverage.
     """
-    search = Search(problem, ledger or Ledger(problem.settings), effort)
-    return _certify_lowest(search, *search.run_stages(math.inf))
+    search = Search.for_communities(problem, ledger or Ledger(problem.settings), effort)
+    search.run_stages(math.inf)
+
+    def play() -> Round:
+        search.spread_among_equals()
+        if len(search.left_out(search.seeds)) and search.reaching.impossible:
+            return Round(search.seeds, 0, 0, 0)
+        risk, lowest = search.ledger.next_round(), _lowest_shown(search)
+        # Only the bound of the community that is truly worst off has to hold.
+        lower = proof.lower_bounds(search, search.seeds, risk, lowest * search.balanced)
+        return _round_for_lowest(search, lower[search.balanced].min(), risk)
+
+    return _solution(search, *run_rounds(search, play, once=effort < 1))
 
 
 def above_floor(
@@ -76,59 +96,96 @@ def above_floor(
     BalancedSolution
         If `floor_met`, its certificate bounds the spread, and otherwise the lowest coverage.
     """
-    search = Search(problem, ledger or Ledger(problem.settings), effort)
-    sample, seeds = search.run_stages(floor)
-    level = search.with_margin(floor, sample)
-    for _ in range(_FLOOR_ATTEMPTS):
-        # One of the round's two risks goes to the floor, and the other to the spread.
-        lower = proof.lower_bounds(search, seeds, sample.sets, search.ledger.next_round())
-        shortfall = floor - lower[:-1].min()
-        lowest = sample.coverage(seeds)[:-1].min()
-        if shortfall <= _ROUNDING or lowest < level:
+    search = Search.for_communities(problem, ledger or Ledger(problem.settings), effort)
+    search.run_stages(floor)
+    checked = _meet_floor(search, floor)
+    if not checked.met and (growth := _growth_to_decide(search, floor)):
+        search.advance(growth * search.sample.drawn, floor, POLISHING)
+        checked = _meet_floor(search, floor)
+    if not checked.met:
+        refusal = Round(search.seeds, 0, 0, 0)
+        if not (len(search.left_out(search.seeds)) and search.reaching.impossible):
+            refusal = _round_for_lowest(search, checked.lowest, search.ledger.next_round())
+        return _solution(search, *run_rounds(search, lambda: refusal, once=True), floor_met=False)
+
+    rounds: list[Round] = []
+
+    def play() -> Round:
+        latest = _meet_floor(search, floor) if rounds else checked
+        rounds.append(_round_for_spread(search, floor, latest) if latest.met else rounds[-1])
+        return rounds[-1]
+
+    return _solution(search, *run_rounds(search, play, floor, once=effort < 1))
+
+
+def _check_floor(search: Search, seeds: np.ndarray, floor: float) -> _Checked:
+    """One of the round's two risks goes to the floor, and the other to the spread."""
+    aims = np.where(search.balanced, floor, 1)
+    lower = proof.lower_bounds(search, seeds, search.ledger.next_round(), aims)
+    lowest = float(lower[search.balanced].min())
+    return _Checked(lowest >= floor * (1 - _ROUNDING), lowest, float(lower[0]))
+
+
+def _meet_floor(search: Search, floor: float) -> _Checked:
+    """Check the search's seeds, and while they fail, aim higher. Last, aim as high as possible."""
+    level, checked = search.with_margin(floor), _check_floor(search, search.seeds, floor)
+    for attempts_left in reversed(range(_FLOOR_ATTEMPTS)):
+        if checked.met or level == math.inf or search.out_of_time():
             break
-        level = min(1, max(level, lowest) + shortfall + (level - floor) / 2)
-        seeds = search.improve(sample, seeds, level, _RETRY_TEMPERATURE)
-    if shortfall > _ROUNDING:
-        search.counted[:-1] = True
-        seeds = search.improve(sample, seeds, math.inf, _RETRY_TEMPERATURE)
-        return _certify_lowest(search, sample, seeds, floor_met=False)
-
-    upper = proof.bound_spread(search, sample, seeds, floor, search.ledger.next_round())
-    total = float(problem.campaign.worth.sum())
-    certificate = _certificate(search, sample, total * lower[-1], total * upper.value, upper.gap)
-    return BalancedSolution(seeds, certificate=certificate, left_out=search.left_out)
+        if attempts_left and (shown := _lowest_shown(search)) >= level:
+            level = shown + (floor - checked.lowest) + (level - floor) / 2
+        else:
+            level = math.inf
+        search.raise_lowest(level, _RETRYING)
+        checked = _check_floor(search, search.seeds, floor)
+    return checked
 
 
-def _certify_lowest(
-    search: Search, sample: GroupSample, seeds: np.ndarray, *, floor_met: bool = True
+def _growth_to_decide(search: Search, floor: float) -> float:
+    """Return by how much to enlarge the sample for a floor that was narrowly missed, or 0."""
+    margin = search.with_margin(floor) - floor
+    growth = min(_CLOSE_CALL_GROWTH, search.usual_room(search.sample.drawn))
+    return growth if growth > 2 and _lowest_shown(search) >= floor - margin else 0
+
+
+def _round_for_lowest(search: Search, lower: float, risk: float) -> Round:
+    wanted = lower / search.problem.settings.ratio
+    upper = proof.bound_lowest(search, 1.0 * search.balanced, risk, wanted)
+    return _round(search.seeds, lower, upper.value, upper.on_sample - _lowest_shown(search))
+
+
+def _round_for_spread(search: Search, floor: float, checked: _Checked) -> Round:
+    """Bound the spread of any seeds that meet the floor, as the search's seeds were proved to."""
+    risk, seeds, lower = search.ledger.next_round(), search.seeds, checked.spread
+    least, wanted = proof.least_shown(search, floor, risk), lower / search.problem.settings.ratio
+    upper = proof.bound_spread(search, least, risk, wanted)
+    rival = seeds
+    if upper.value > wanted and not search.out_of_time():
+        # The seeds clear the floor by a margin, while the bound allows for missing it by one. A
+        # larger sample narrows both, so the gap is measured on seeds that get the same allowance.
+        # Those may even prove to meet the floor.
+        rival = search.improve(seeds, least[search.balanced].min(), _RETRYING)
+        if (bolder := _check_floor(search, rival, floor)).met and bolder.spread > lower:
+            seeds, lower = rival, bolder.spread
+    gap = upper.on_sample - search.sample.coverage(rival)[0]
+    total = float(search.problem.campaign.worth.sum())
+    return _round(seeds, total * lower, total * upper.value, total * gap)
+
+
+def _round(seeds: np.ndarray, lower: float, upper: float, gap: float) -> Round:
+    """Keep twelve digits, so that seven nodes reached for certain do not add up to more than 7."""
+    return Round(seeds, float(f"{lower:.12g}"), float(f"{upper:.12g}"), gap)
+
+
+def _lowest_shown(search: Search) -> float:
+    """Return the lowest coverage of any community by the search's seeds, on its sample."""
+    return float(search.sample.coverage(search.seeds)[search.balanced].min())
+
+
+def _solution(
+    search: Search, seeds: np.ndarray, certificate: Certificate, *, floor_met: bool = True
 ) -> BalancedSolution:
-    """Spend any slack on spread, and then bound the lowest coverage from both sides."""
-    seeds = search.spread_among_equals(sample, seeds)
-    some_unreached = not sample.coverage(seeds)[:-1].all()
-    if some_unreached and not all_can_be_reached(search.models[:-1], search.matroid):
-        certificate = certify(0, 0, "reached", search.problem.settings, 0, 0)
-    else:
-        risk = search.ledger.next_round()
-        # Only the bound of the community that is truly worst off has to hold.
-        lower = proof.lower_bounds(search, seeds, sample.sets, risk)[:-1].min()
-        upper = proof.bound_lowest(search, sample, seeds, risk)
-        certificate = _certificate(search, sample, lower, upper.value, upper.gap)
-    return BalancedSolution(
-        seeds, certificate=certificate, floor_met=floor_met, left_out=search.left_out
-    )
-
-
-def _certificate(
-    search: Search, sample: GroupSample, lower: float, upper: float, gap: float
-) -> Certificate:
-    """Return the certificate for these bounds, naming what kept them apart if anything did."""
-    settings = search.problem.settings
-    if lower >= settings.ratio * upper:
-        stop = "reached"
-    elif search.out_of_time():
-        stop = "time"
-    elif gap > (1 - lower / upper) / 2:
-        stop = "dual-gap"
-    else:
-        stop = search.size_limit
-    return certify(lower, upper, stop, settings, sample.sets * len(search.models), gap)
+    communities = search.problem.groups
+    assert communities is not None
+    left_out = tuple(int(communities[search.groups[g].nodes[0]]) for g in search.left_out(seeds))
+    return BalancedSolution(seeds, certificate=certificate, floor_met=floor_met, left_out=left_out)

@@ -5,87 +5,96 @@ from the search's own sample, because the optimal seeds are fixed before any set
 docs/method.md has the argument.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from imcb.diffusion.base import BATCH
-from imcb.solvers.balance.cutting_planes import upper_bound
-from imcb.solvers.balance.sample import GroupSample
-from imcb.solvers.balance.search import ERROR_SHARE, Search
-from imcb.solvers.certified import binomial
+from imcb.solvers.balance.cutting_planes import Goal, upper_bound
+from imcb.solvers.balance.reachability import coverage_by_paths
+from imcb.solvers.balance.sample import GRAIN
+from imcb.solvers.balance.search import Search
 from imcb.support.progress import progress, showing_progress
-from imcb.support.streams import derive_seed
 
-_CHECKS_PER_SET = 2  # A checking set is cheap: it stops at the first seed and is not stored.
+CHECKS_PER_SET = 4  # A checking set is cheap: it stops at the first seed and is not stored.
+_FEWEST_CHECKS = 1024
+_CLEARANCE = 8  # A group is checked until this many standard errors fit between it and its aim.
+
 _PROGRAM_WORK = 6e6  # The matrix cells of all linear programs together, at the default ratio.
-_GAP_SHARE = 1 - 1.3 * ERROR_SHARE  # The part of the allowed shortfall that the gap may take.
+# The bound on the sample is lowered until the ratio is proved, and further until the seeds are
+# within this part of the allowed shortfall. It is never lowered to within `_CLOSE` of the seeds.
+_GAP_SHARE, _CLOSE = 0.5, 0.002
 
 
 class UpperBound(NamedTuple):
-    value: float
-    gap: float  # How far the seeds fall short of the bound on the sample, as a share of it.
+    value: float  # On the network.
+    on_sample: float
 
 
-def lower_bounds(search: Search, seeds: np.ndarray, sets: int, risk: float) -> np.ndarray:
-    """Bound each group's coverage from below, by fresh sets or by what is reached for certain."""
-    problem, batches = search.problem, range(_CHECKS_PER_SET * sets // BATCH)
-    sure_to_accept = seeds[problem.campaign.chance[seeds] == 1]
-    surely_reached = np.zeros(problem.graph.nodes)
-    surely_reached[problem.diffusion.within_reach(sure_to_accept, surely=True)] = 1
-    bounds = []
-    with (
-        progress("Checking", len(search.models), "communities") as advance,
-        showing_progress(False),
-    ):
-        for group, model in enumerate(search.models):
-            stream = derive_seed(problem.seed, "check", search.ledger.number, group)
-            hits = model.count_covered(seeds, batches, stream, problem.threads)
-            nodes = model.roots.nodes
-            known = np.average(surely_reached[nodes], weights=problem.campaign.worth[nodes])
-            bounds.append(max(binomial.lower_bound(hits, BATCH * len(batches), risk), known))
-            advance(1)
-    return np.array(bounds)
+def lower_bounds(
+    search: Search, seeds: np.ndarray, risk: float, aims: float | np.ndarray
+) -> np.ndarray:
+    """Bound each group's coverage from below. Each bound has the whole `risk`.
 
-
-def bound_lowest(search: Search, sample: GroupSample, seeds: np.ndarray, risk: float) -> UpperBound:
-    """Bound the lowest coverage of any feasible seeds. The communities share the risk."""
-    communities = sample.groups - 1
-    slope = np.append(np.ones(communities), 0)
-    lowest = sample.coverage(seeds)[:-1].min()
-    return _bound(search, sample, seeds, 0 * slope, slope, lowest, risk / communities)
-
-
-def bound_spread(
-    search: Search, sample: GroupSample, seeds: np.ndarray, floor: float, risk: float
-) -> UpperBound:
-    """Bound the network's coverage by any feasible seeds that truly meet `floor`.
-
-    It spends `risk` twice: on what such seeds show in the communities, and in the network.
+    A group that the sample puts far above its entry in `aims` gets few checking sets, because
+    only that much needs to be proved of it.
     """
-    communities = sample.groups - 1
-    least = binomial.least_count(floor, sample.sets, risk / communities) / sample.sets
-    coverage = sample.coverage(seeds)
-    need = np.append(np.minimum(least, coverage[:-1]), 0)
-    slope = np.append(np.zeros(communities), 1)
-    return _bound(search, sample, seeds, need, slope, coverage[-1], risk)
-
-
-def _bound(
-    search: Search,
-    sample: GroupSample,
-    seeds: np.ndarray,
-    need: np.ndarray,
-    slope: np.ndarray,
-    achieved: float,
-    risk: float,
-) -> UpperBound:
-    on_sample = upper_bound(
-        *(sample, search.matroid, seeds, need, slope),
-        enough=achieved / (1 - _GAP_SHARE * min(search.shortfall, 1)),
-        work=_PROGRAM_WORK * search.effort,
-        out_of_time=search.out_of_time,
+    coverage, bounds = search.sample.coverage(seeds), []
+    spare = np.maximum(coverage - aims, GRAIN)
+    factors = np.minimum(
+        (_CLEARANCE * search.standard_errors(coverage) / spare) ** 2, CHECKS_PER_SET
     )
-    value = binomial.upper_bound(math.floor(on_sample * sample.sets), sample.sets, risk)
-    return UpperBound(value, 1 - achieved / on_sample if on_sample else 0)
+    counts = np.maximum(factors * search.sample.drawn, _FEWEST_CHECKS)
+    with progress("Checking", len(counts), "groups") as advance, showing_progress(False):
+        for group, count in zip(search.groups, counts, strict=True):
+            stream = search.new_stream("check")
+            bounds.append(group.measure(seeds, count, risk, stream, search.problem.threads)[1])
+            advance(1)
+    return np.maximum(bounds, coverage_by_paths(search.groups, seeds, surely=True))
+
+
+def bound_lowest(search: Search, slope: np.ndarray, risk: float, wanted: float) -> UpperBound:
+    """Bound the highest t such that some feasible seeds cover `slope · t` of every group.
+
+    The groups with a slope share the risk. A bound of `wanted` would prove the ratio.
+    """
+    goal = Goal(np.zeros(len(slope)), slope)
+    return _bound(search, goal, risk / np.count_nonzero(slope), wanted)
+
+
+def least_shown(search: Search, floor: float, risk: float) -> np.ndarray:
+    """Return what the best seeds that truly meet `floor` show at least in each balanced group.
+
+    The groups share the risk.
+    """
+    each, least = risk / np.count_nonzero(search.balanced), np.zeros(len(search.groups))
+    for g in np.flatnonzero(search.balanced):
+        least[g] = search.groups[g].least_shown(floor, int(search.sample.drawn[g]), each)
+    return least
+
+
+def bound_spread(search: Search, least: np.ndarray, risk: float, wanted: float) -> UpperBound:
+    """Bound the first group's coverage by any feasible seeds that show `least` in the others."""
+    # Asking for less only loosens the bound, and lets the search's seeds serve as a start.
+    need = np.minimum(least, search.sample.coverage(search.seeds))
+    return _bound(search, Goal(need, 1.0 * ~search.balanced), risk, wanted)
+
+
+def _bound(search: Search, goal: Goal, risk: float, wanted: float) -> UpperBound:
+    def on_network(t: float) -> float:
+        """The optimal seeds show at most `slope · t` in one of these groups, but any one."""
+        return max(
+            search.groups[g].upper_bound(goal.slope[g] * t, int(search.sample.drawn[g]), risk)
+            / goal.slope[g]
+            for g in np.flatnonzero(goal.slope)
+        )
+
+    achieved = goal.achieved(search.sample.coverage(search.seeds))
+    near = achieved / (1 - _GAP_SHARE * min(search.shortfall, 1))
+    proving = wanted - (on_network(near) - near)
+    on_sample = upper_bound(
+        *(search.sample, search.matroid, search.seeds, goal),
+        enough=max(min(near, proving), achieved * (1 + _CLOSE)),
+        work=_PROGRAM_WORK * search.effort,
+        deadline=search.ledger.deadline,
+    )
+    return UpperBound(on_network(on_sample), on_sample)

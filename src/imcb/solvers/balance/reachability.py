@@ -1,32 +1,67 @@
-"""Whether any feasible seed set has a chance of reaching every community."""
+"""Which groups seeds have any chance of reaching, judged by paths and not by a sample."""
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from imcb.diffusion.base import Diffusion
+from imcb.solvers.balance.groups import Group
 from imcb.solvers.balance.highs import Program
 from imcb.solvers.paper.matroid import Matroid
 
-_MOST_SOURCES = 2000  # A group that more nodes can reach is taken to be easy to reach.
-_BRANCHES = 300  # The most nodes of the branch-and-bound tree that are visited.
+_MOST_SOURCES = 2000  # Of the nodes with a path to a group, only so many nearest ones are tried.
+_BRANCHES = 100  # The most nodes of the branch-and-bound tree that are visited.
 
 
-def all_can_be_reached(models: list[Diffusion], matroid: Matroid) -> bool:
-    """Return False only if every feasible seed set leaves some group with no chance at all.
+class Reaching(NamedTuple):
+    """Whether feasible seeds can give every group a chance. The answer may remain open."""
 
-    Seeds must hit, for each group, the set of nodes that have a path to it. An integer program
-    decides whether they can.
+    seeds: np.ndarray | None = (
+        None  # Such seeds, if any were found. They need not fill the budgets.
+    )
+    impossible: bool = False
+
+
+def coverage_by_paths(groups: list[Group], seeds: np.ndarray, *, surely: bool) -> np.ndarray:
+    """Return the coverage of each group that the seeds `surely` achieve, or else possibly do."""
+    reached: dict[tuple[int, int], np.ndarray] = {}
+    for group in groups:
+        if group.cascade_key not in reached:
+            model, chance = group.model, group.model.campaign.chance[seeds]
+            starters = seeds[chance == 1 if surely else chance > 0]
+            reached[group.cascade_key] = np.zeros(model.graph.nodes, bool)
+            reached[group.cascade_key][model.within_reach(starters, surely=surely)] = True
+    return np.array(
+        [group.worth[reached[group.cascade_key][group.nodes]].sum() for group in groups]
+    )
+
+
+def reach_all(groups: list[Group], matroid: Matroid, deadline: float) -> Reaching:
+    """Look for seeds that include, for each group, a node with a path to it.
+
+    That is a hitting-set problem, which an integer program tries to decide.
     """
-    usable = matroid.budgets[matroid.community] * models[0].campaign.chance > 0
-    sources = [
-        model.within_reach(model.roots.nodes.astype(np.int64), back=True) for model in models
-    ]
-    sources = [own[usable[own]] for own in sources]
-    if not all(map(len, sources)):
-        return False
-    if not (sources := [own for own in sources if len(own) <= _MOST_SOURCES]):
-        return True
+    usable = matroid.budgets[matroid.community] * groups[0].model.campaign.chance > 0
+    sources = []
+    for group in groups:
+        found = group.model.within_reach(group.nodes.astype(np.int64), back=True)
+        sources.append(found[usable[found]][:_MOST_SOURCES].copy())
+        if not len(sources[-1]):
+            return Reaching(impossible=True)
+    reaching = _hit_all(sources, matroid, deadline)
+    complete = [own for own in sources if len(own) < _MOST_SOURCES]
+    if reaching.impossible and len(complete) < len(sources):
+        # A list that was cut short proves nothing, but the others may be enough for a proof.
+        return Reaching(None, bool(complete) and _hit_all(complete, matroid, deadline).impossible)
+    return reaching
+
+
+def _hit_all(sources: list[np.ndarray], matroid: Matroid, deadline: float) -> Reaching:
     ends, members = np.cumsum([0, *map(len, sources)]), np.concatenate(sources)
-    rows = sparse.csr_array((np.ones(len(members)), members, ends), (len(sources), len(usable)))
-    hitting = Program(rows, np.zeros(len(sources)), np.ones(len(sources)), matroid)
-    return hitting.integer_bound(np.unique(members), 1, _BRANCHES) > 0.999
+    shape = len(sources), len(matroid.community)
+    rows = sparse.csr_array((np.ones(len(members)), members, ends), shape)
+    program = Program(rows, np.zeros(len(sources)), np.ones(len(sources)), matroid, highest=1)
+    bound, seeds = program.branch(np.unique(members), _BRANCHES, deadline)
+    if seeds is not None and all(np.isin(own, seeds).any() for own in sources):
+        return Reaching(seeds)
+    return Reaching(impossible=bound < 1)
