@@ -35,9 +35,9 @@ SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU_Memory
 SlurmdParameters=config_overrides
 ReturnToService=2
-NodeName=DEFAULT NodeHostname=localhost NodeAddr=127.0.0.1 CPUs=1 RealMemory=16000
-NodeName=first Port=17001
-NodeName=second Port=17002
+NodeName=DEFAULT CPUs=1 RealMemory=16000
+NodeName=first NodeHostname=localhost NodeAddr=127.0.0.1 Port=17001
+NodeName=second NodeHostname=localhost NodeAddr=127.0.0.1 Port=17002
 PartitionName=test Nodes=first,second Default=YES MaxTime=INFINITE State=UP
 END
 
