@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from imcb.errors import InputError
 from imcb.readers import vocabulary
 from imcb.readers.cells.numerals import is_count
-from imcb.readers.vocabulary import COUNT, PROBABILITY, TIME, find_column, key
+from imcb.readers.vocabulary import COUNT, PROBABILITY, find_column, key
 from imcb.support.messages import listed, shown
 
 ColumnName = str | int | None
@@ -97,11 +97,7 @@ def choose_weight(
     named = find_column(names, known, [at for at in range(len(names)) if at not in spare])
     if named is not None:
         return named
-    others = [
-        at
-        for at in spare
-        if not (vocabulary.is_identifier(names[at]) or TIME.fullmatch(key(names[at])))
-    ]
+    others = [at for at in spare if not vocabulary.is_key(names[at])]
     if len(others) == 1:
         return others[0]
     if are_counts and not others:

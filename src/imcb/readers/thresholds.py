@@ -50,12 +50,15 @@ MATRIX_ZEROS = 0.3
 
 # Checks on the edges
 
-# An id such as 99 is a code for nobody if it is this many times the highest other id.
-CODE_GAP = 1.2
+# An id that is this many times the highest of some others is outside their range. It may be a code
+# such as 99, or belong to a larger site.
+ID_GAP = 1.2
 # `NA` or 99 may be a person who names nobody. Named this often, it is more likely a code.
 CODE_NAMINGS = 3
 # Ids restart in each site if this share of those outside the largest site occur in another too.
 RECURRING_IDS = 0.5
+# A site numbers its people in a row, so its ties name this share of the ids up to its highest.
+DENSE_IDS = 0.75
 # A column with more values than this describes single ties, and is no list of relations or waves.
 MOST_RELATIONS = 12
 # A table with this share of the possible pairs is a roster, in which a row need not be a tie.

@@ -47,12 +47,14 @@ AFFILIATION = re.compile(
     "(event|club|group|team|school|class|course|project|organi[sz]ation|company|committee|board|"
     "meeting|movie|film|item|product|paper|village|community|department|region)s?(id|no|name)?"
 )
-TIME = re.compile(
+_TIME = re.compile(
     r"t|ts|(?!candi)\w*(time|date|stamp)s?|when|since|start|end|onset|terminus|created(at)?|"
     r"(year|month|week|day|hour|wave|(time)?step|period|round|phase|session|term)(id|no)?"
 )
 RELATION = re.compile(r"\w*(relation(ship)?|type|kind|layer|question|channel)")
-TIE = re.compile(r"(is|has)?(tie|link|edge|knows?|friends?|nominated|connected|present|exists)")
+TIE = re.compile(
+    r"(is|has)?(tie|link|edge|knows?|talks?|advice|friend(s|ship)?|nominated|connected|present|exists)"
+)
 DIRECTION = (
     "type",
     "direction",
@@ -155,12 +157,23 @@ def are_alike(one: str, other: str) -> bool:
     return first != second and (is_numbered or first + second in LETTER_PAIRS)
 
 
+def are_mirrored(one: str, other: str) -> bool:
+    """Whether two names differ only in direction, as `giftsAB` and `giftsBA` do."""
+    first, second = (re.sub("sent|given|gave|received", "", key(name)) for name in (one, other))
+    return key(one) != key(other) and sorted(first) == sorted(second)
+
+
+def is_time(name: str) -> bool:
+    return bool(_TIME.fullmatch(key(name)))
+
+
 def is_measure(name: str) -> bool:
     """Whether a column of this name holds amounts or times, and so no labels."""
-    return key(name) in (*PROBABILITY, *COUNT, *_AMOUNT) or bool(TIME.fullmatch(key(name)))
+    return key(name) in (*PROBABILITY, *COUNT, *_AMOUNT) or is_time(name)
 
 
-def is_identifier(name: str) -> bool:
-    """Whether the numbers in a column of this name tell things apart, and measure nothing."""
+def is_key(name: str) -> bool:
+    """Whether a column of this name holds ids or times, which tell rows apart and count nothing."""
     is_id = re.search(r"(?i:(?<![a-z])(id|key|code|nr|no|index|label))$|[a-z]I[dD]$", name.strip())
-    return bool(is_id or SITE.fullmatch(key(name)) or key(name) in (*INDEX, *NODE))
+    is_listed = bool(name) and key(name) in (*INDEX, *NODE)
+    return bool(is_id or is_listed or is_time(name) or SITE.fullmatch(key(name)))

@@ -82,6 +82,25 @@ KINDS = {
         SITED_ARCS,
         1,
     ),
+    "sites after the ends, of different sizes": (
+        table(
+            "from,to,gewog",
+            [*((*tie, s) for s in "XY" for tie in RING), *((u, u + 1, "Z") for u in range(1, 9))],
+        ).replace("1,3,X", "1,3,X\n5,6,X"),
+        SITED_ARCS | {"X/5>X/6"} | {f"Z/{u}>Z/{u + 1}" for u in range(1, 9)},
+        1,
+    ),
+    "sites with questions of any name": (
+        table("room,seat,q5_1,q5_2", [(s, u, *named_by(u)) for s in "XY" for u in PEOPLE]),
+        SITED_ARCS,
+        1,
+    ),
+    "roster of a few respondents": (
+        table("ego,alter,met", [(*pair, int(pair in RING)) for pair in ALL_PAIRS if pair[0] < 3]),
+        {"1>2", "1>3", "2>3"},
+        1,
+    ),
+    "0 as padding": (table("ego,alter", [*RING, (6, 0), (7, 0), (8, 0)]), ARCS, 1),
     "wide survey": (
         table(
             "id,source,target,a,b,c,d,friend1,friend2",
@@ -209,6 +228,12 @@ def test_one_row_for_both_directions(save, arcs):
     ("text", "options", "message"),
     [
         (table("person_id,event_id", RING), {}, "two-mode"),
+        (table("ego,alter,met", [(*p, 2 - (p in RING)) for p in ALL_PAIRS]), {}, "every pair has"),
+        (
+            table("from,to,mail", [(u, v, 70 + 9 * u + v) for u, v in sorted(RING)]),
+            {"weights": "counts"},
+            "--weight-column",
+        ),
         (
             table("pupil,school,a,b,c", [(u, 7, *RATINGS[u][:3]) for u in PEOPLE]),
             {},
@@ -241,6 +266,16 @@ def test_one_row_for_both_directions(save, arcs):
 def test_refusals(save, text, options, message):
     with pytest.raises(imcb.InputError, match=re.escape(message)):
         imcb.read_network(save(text), **options)
+
+
+def test_a_pattern_pools_the_tick_boxes_of_several_questions(save):
+    header = ",".join(["id", *(f"{asked}___{v}" for asked in ("talk", "help") for v in PEOPLE)])
+    rows = [
+        (u, *(int((u, v) in some) for some in (RING[:3], RING[3:]) for v in PEOPLE)) for u in PEOPLE
+    ]
+    with pytest.raises(imcb.InputError, match=re.escape("--target 'talk___*'")):
+        imcb.read_network(path := save(table(header, rows)))
+    assert ties(imcb.read_network(path, target="*___*")) == ARCS
 
 
 def test_an_empty_flag_answers_no(save):

@@ -171,3 +171,12 @@ def by_first_appearance(codes: np.ndarray, count: int) -> tuple[np.ndarray, np.n
     new = np.zeros(count, dtype=np.int32)
     new[order] = np.arange(len(order))
     return new[codes], order
+
+
+def count_distinct(*columns: np.ndarray) -> int:
+    """Count the distinct combinations of these columns of codes, which must not be empty."""
+    keys = np.zeros(len(columns[0]), dtype=np.int64)
+    for codes in columns:
+        keys = keys * (int(codes.max()) + 1) + codes
+    keys.sort()
+    return 1 + int(np.count_nonzero(keys[1:] != keys[:-1]))

@@ -47,11 +47,11 @@ def missing_cells(raw: Sequence[str]) -> list[int]:
     ([1], [1], [])
     """
     words = []
-    for at in [at for at, cell in enumerate(raw) if not cell.isdigit()]:
+    for at in () if "".join(raw).isdigit() else range(len(raw)):
         cell = raw[at].strip()
         if cell == '"."' or _WORD.fullmatch(cell):  # no one is called by a dot
             words.append(at)
-        elif cell and cell[0] != '"' and not is_number(clean(cell)):
+        elif cell and cell[0] != '"' and not (cell.isdigit() or is_number(clean(cell))):
             return []
     return words
 

@@ -14,7 +14,7 @@ HIGHEST = {"column": 1.0, "counts": 1e200}
 DECIMAL_COMMA = re.compile(r"-?(\d+,(\d{1,2}|\d{4,})|0,\d+)")
 _THOUSANDS = re.compile(r"-?[1-9]\d{0,2}([.,])\d{3}")
 _YES = ("1", "1.0", "yes", "y", "true", "t", "x", "checked", "ja", "wahr", "oui", "sí", "si", "✓")
-_NO = ("0", "0.0", "no", "n", "false", "f", "unchecked", "nein", "falsch", "non")
+_NO = ("0", "0.0", "no", "n", "false", "f", "unchecked", "never", "nein", "falsch", "non")
 _TICKS = dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
 
 

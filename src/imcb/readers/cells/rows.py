@@ -22,11 +22,11 @@ from imcb.support.progress import progress
 
 BLOCK_BYTES = 2**20
 # The head is the sample that a table is judged by. In a sorted file, the first few hundred rows are
-# all alike, so it is longer than that unless the rows are very wide.
-_HEAD_ROWS, _HEAD_CELLS, _HEAD_COMMENTS = 5_000, 200_000, 2_000
+# all alike, so it is longer than that unless the rows are very wide, or have no columns to compare.
+_HEAD_ROWS, _HEAD_PAIRS, _HEAD_CELLS, _HEAD_COMMENTS = 5_000, 200, 100_000, 2_000
 _TAIL_BYTES = 2**16
-# The separator is judged by this many lines, each cut to this length.
-_SAMPLE_LINES, _SAMPLE_LINE_BYTES = 100, 2**12
+# The separator is judged by this many lines, each cut to this length, from this much text.
+_SAMPLE_LINES, _SAMPLE_LINE_BYTES, _SAMPLE_BYTES = 100, 2**12, 2**18
 _SEPARATOR_LINE = re.compile(rb'(?i)\s*"?sep=([\t -~])"?[,;\t ]*(\r\n?|\n)')
 # "#tag" may be a label; "# text", "##" and a code fence are not.
 _PLAIN_COMMENT = re.compile(r"\s*([#%]($|[\s#%])|```)")
@@ -194,7 +194,7 @@ class Table:
     def _sample(self) -> list[bytes]:
         """The first lines that may be rows, with whatever is in quotes blanked out."""
         start = _end_of(_NO_ROWS, self.data, self._start, len(self.data))
-        text = _QUOTED.sub(b'"x"', self.data[start : start + _SAMPLE_LINES * _SAMPLE_LINE_BYTES])
+        text = _QUOTED.sub(b'"x"', self.data[start : start + _SAMPLE_BYTES])
         lines = (line for line in text.splitlines() if not _NO_ROW.fullmatch(line))
         cut = (line[:_SAMPLE_LINE_BYTES] for line in islice(lines, _SAMPLE_LINES))
         sample = [line.decode(errors="ignore").encode() for line in cut]
@@ -204,7 +204,12 @@ class Table:
         head: list[Row] = []
         rows = cells = 0
         for row in self.rows():
-            if rows >= _HEAD_ROWS or (cells >= _HEAD_CELLS and rows > thresholds.TITLE_LINES):
+            are_pairs = rows == _HEAD_PAIRS and all(len(r.cells) == 2 for r in head[-rows // 2 :])
+            if (
+                are_pairs
+                or rows == _HEAD_ROWS
+                or (cells >= _HEAD_CELLS and rows > thresholds.TITLE_LINES)
+            ):
                 return head, False
             is_comment = row.marked and is_plain_comment(row.cells)
             if not is_comment or len(head) < _HEAD_COMMENTS:

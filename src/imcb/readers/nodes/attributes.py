@@ -46,9 +46,8 @@ def attach_nodes(
         origin, content = open_file(source, _WANTED, _LIKELY_NAMES, known, encoding, notes)
     else:
         origin, content = "the node table", sheet_of(source, with_index=True, index_last=True)
-    cells = with_sites(
-        as_table(origin, content, _WANTED), network.read.get("within", ()), known, column
-    )
+    sites = network.read.get("within", ())
+    cells = with_sites(as_table(origin, content, _WANTED), sites, known, column)
     table = _read_table(cells, known, column, notes)
     if column is not None:
         ids = asked_column(column, table.names, origin)
@@ -65,13 +64,14 @@ def attach_nodes(
     rowless = {name: nodes for name, nodes in network.rowless.items() if name not in own}
     absent = [node for node, row in enumerate(row_of) if row < 0]
     for name in own:
-        if name in network.read.get("within", ()):  # a node without a row keeps its site
+        if name in sites:  # a node without a row keeps its site
             own[name] = [old or new for old, new in zip(attributes[name], own[name], strict=True)]
             continue
         if name in attributes:
             notes.append(f"column {shown(name)} replaces the network's attribute of that name")
         rowless |= {name: absent} if absent else {}
     arcs, called = network.graph.incoming, os.path.basename(source) if is_path(source) else origin
+    carried = list(dict.fromkeys([*network.read.get("node_table", ()), *own]))
     return replace(
         network,
         graph=Graph(arcs._replace(start=np.pad(arcs.start, (0, len(added)), "edge"))),
@@ -79,10 +79,7 @@ def attach_nodes(
         notes=(*network.notes, *(f"{called}: {note}" for note in notes)),
         attributes=attributes | own,
         rowless=rowless,
-        read={
-            **network.read,
-            "node_table": list(dict.fromkeys([*network.read.get("node_table", ()), *own])),
-        },
+        read={**network.read, "node_table": carried},
     )
 
 
@@ -102,11 +99,9 @@ def _read_table(table: Table, known: Lookup, column: ColumnName, notes: list[str
         notes.append("there is no header, so the attributes are called by their columns' numbers")
         names = [str(at + 1) for at in range(top.width)]
     # A column also goes by its caption, such as the question that Qualtrics puts below `Q3`.
-    captioned = [at for at, caption in enumerate(top.captions) if key(caption) != key(names[at])]
-    names, columns = (
-        [*names, *(top.captions[at] for at in captioned)],
-        [*columns, *(columns[at] for at in captioned)],
-    )
+    for at, caption in enumerate(top.captions):
+        if key(caption) != key(names[at]):
+            names, columns = [*names, caption], [*columns, columns[at]]
     return _tidied(table.origin, names, columns, [f"line {line}" for line in lines.tolist()])
 
 

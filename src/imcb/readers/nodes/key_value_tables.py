@@ -107,7 +107,7 @@ def with_sites(
     def merit(at: int) -> tuple[bool, int, bool]:
         name = header.cells[at]
         is_asked = asked is not None and key(str(asked)) in (key(name), str(at + 1))
-        return is_asked, count_known(labels(at), known), vocabulary.is_identifier(name)
+        return is_asked, count_known(labels(at), known), vocabulary.is_key(name)
 
     ids = max((at for at in range(len(columns)) if at not in places), key=merit, default=None)
     if ids is None or merit(ids)[1] <= max(count_known(cells, known) for cells in columns):
@@ -172,11 +172,8 @@ def _choose_columns(
     best = max(named or others, key=hits)
     first = next((column for column in others if any(sample[column])), best)
     settled = not (names or kind.numbers_may_swap) and all(map(kind.is_value, sample[best]))
-    chosen = (
-        first
-        if settled or (not named and hits(first) > thresholds.MATCHED_NODES * hits(best))
-        else best
-    )
+    is_first_fit = not named and hits(first) > thresholds.MATCHED_NODES * hits(best)
+    chosen = first if settled or is_first_fit else best
     if value is None:
         spare = [c for c in others if c != chosen and any(map(kind.is_value, sample[c]))]
         spare = [c for c in spare if not names or keys[c] not in ("", "unnamed0")] or spare

@@ -17,7 +17,7 @@ from imcb.support.messages import shown
 def read_lists(table: Table, known: Lookup, notes: list[str]) -> Pairs | None:
     """Read each node and its community, or return None if the file has a row per node instead."""
     nodes = len(known.numbers)
-    if table.sheet.has_header or _has_pairs(table):
+    if table.sheet.has_header or _has_too_many_lines(table, nodes):
         return None
     rows = [row for row in table.rows() if not (row.marked and is_plain_comment(row.cells))]
     rows = [row for row in rows if row.filled]
@@ -54,11 +54,11 @@ def read_lists(table: Table, known: Lookup, notes: list[str]) -> Pairs | None:
     )
 
 
-def _has_pairs(table: Table) -> bool:
-    """Whether many rows of one length have a value that others share, which members never are."""
-    rows = [row.cells for row in table.head[len(table.head) // 2 :] if len(row.cells) > 1]
-    is_regular = len(rows) > thresholds.TITLE_LINES and len(set(map(len, rows))) == 1
-    return is_regular and any(len(set(cells)) < len(cells) for cells in zip(*rows, strict=True))
+def _has_too_many_lines(table: Table, nodes: int) -> bool:
+    """Lists of two nodes or more take at most half as many lines as there are nodes."""
+    lines = max(table.data.count(b"\n"), table.data.count(b"\r")) - thresholds.TITLE_LINES
+    sample = [*table.head[len(table.head) // 2 :], table.last_row()]
+    return lines > nodes / (2 if all(row.filled > 1 for row in sample) else 1)
 
 
 def _members(row: Row, known: Lookup) -> tuple[str, list[str]]:

@@ -5,11 +5,13 @@ A table goes through five steps, and `decision.read_table` is the place to start
     cells -> profile -> candidates -> decision -> plan -> ties -> checks
 
 header         finds the header of any kind of table
+declarations   reads what comments and size lines say about an edge list
 profile        says once what each column holds
 layouts        one module a layout, which offers candidates and carries out a plan
 decision       takes the one certain candidate, or asks the user
 plan           the role of each column, and the flags that say the same
 ties           turns the cells that a layout lists into nodes and edges
 column_checks  asks whether an unused column changes what the rows mean
-row_checks     looks for rows and labels that are no ties and no people
+rosters        looks for rows that say that they are no ties
+row_checks     looks for remarks among the rows, and codes among the people
 """

@@ -357,7 +357,7 @@ def _contrasts(row: Row, below: Sequence[Row]) -> list[int]:
         if not is_missing_word(cell) and _shape(cell) in ("word", "code"):
             counts = Counter(column_of(below, at))
             is_closed = at > 1 and len(below) >= thresholds.LEAST_ROWS and min(counts.values()) > 1
-            is_new = is_closed and cell not in counts and all(counts)
+            is_new = is_closed and cell not in counts and any(counts)
             found += [at] * (is_new or _column_shape(below, at) not in ("word", _shape(cell)))
     return found
 

@@ -1,13 +1,14 @@
 """A plan gives each column its role. Readers carry it out and guess nothing."""
 
 import shlex
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any, NamedTuple
 
 from imcb.errors import InputError
 from imcb.readers.conditions import Condition
-from imcb.readers.tables.profile import Profile
+from imcb.readers.tables.profile import Column, Profile
 from imcb.readers.vocabulary import common_start
 
 _LONGEST_NAME = 40  # in a flag; a column with a longer name goes by its number
@@ -46,6 +47,12 @@ class Plan:
                     roles[column] = role
         return roles
 
+    def spare(self, profile: Profile) -> list[Column]:
+        """Return the filled columns that have no part in the ties, and do not number the rows."""
+        roles = zip(profile.columns, self.roles(len(profile.columns)), strict=True)
+        columns = [column for column, role in roles if role in ("unused", "attribute")]
+        return [c for c in columns if c.kind != "empty" and not (profile.top.header and c.is_index)]
+
     def flags(self, profile: Profile) -> str:
         """Return the flags that give this reading, as they are typed in a shell."""
         words, request = ["--format", self.layout], profile.request
@@ -57,7 +64,7 @@ class Plan:
         if self.weights:
             words += ["--weight-column", self.attribute or spelt(profile, *self.weights)]
         given = [] if request.header is None else ["--header" if request.header else "--no-header"]
-        if request.within is not None:
+        if self.sites or request.within is not None:
             given.append(flag("within", spelt(profile, *self.sites)))
         given += [flag("where", str(condition)) for _, condition in self.filters]
         given += ["--where="] * ("" in (request.where or ()))
@@ -101,9 +108,11 @@ def spelt(profile: Profile, *columns: int) -> str:
         is_plain = name.isprintable() and not {",", "*"} & set(name) and not name.startswith("-")
         return is_plain and 0 < len(name) <= _LONGEST_NAME
 
-    start = common_start(names)
-    if len(columns) > 2 and is_usable(start) and profile.find_all(f"{start}*") == columns:
-        return f"{start}*"
+    start, end = common_start(names), common_start([name[::-1] for name in names])[::-1]
+    for pattern in (f"{start}*", f"{start}*{end}") if len(columns) > 2 else ():
+        with suppress(InputError):  # the two may overlap in a short name
+            if is_usable(pattern.replace("*", "")) and profile.find_all(pattern) == columns:
+                return pattern
     return ",".join(
         name if is_usable(name) and profile.find(name) == at else str(at + 1)
         for at, name in zip(columns, names, strict=True)

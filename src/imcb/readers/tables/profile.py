@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from functools import cached_property
+from itertools import groupby
 from typing import NamedTuple
 
 from imcb.errors import InputError
@@ -69,6 +70,11 @@ class Column:
     @property
     def is_unique(self) -> bool:
         return len(self.counts) == self.counts.total() > 0
+
+    @cached_property
+    def is_in_blocks(self) -> bool:
+        """Whether the rows of each value stand together, and are several."""
+        return len(list(groupby(self.cells))) == len(set(self.cells)) < len(self.cells)
 
     @cached_property
     def is_ticks(self) -> bool:
@@ -140,6 +146,15 @@ class Profile:
 
     def find_all(self, asked: str | int | None) -> tuple[int, ...]:
         return asked_columns(asked, self._names_for(asked), self.origin)
+
+    def names_each_row(self, person: Column) -> bool:
+        """Whether no two rows have the same id, at least within the values of one site."""
+        sites = (c for c in self.columns if c.at < person.at or vocabulary.SITE.fullmatch(c.key))
+        return person.is_unique or any(
+            site.is_in_blocks
+            and len(set(zip(site.cells, person.cells, strict=True))) == len(site.cells)
+            for site in sites
+        )
 
     def body(self, what: str, labels: tuple[int, ...]) -> Body:
         """Say where the rows are. `labels` are the columns that name nodes."""

@@ -16,6 +16,7 @@ from imcb.readers.tables.profile import Profile
 from imcb.readers.vocabulary import TOTAL, key
 from imcb.support.messages import listed, shown
 
+NODE_AND_NOBODY = "stands both for a node and for nobody; leave the cells for nobody empty"
 _ROUNDED_ID = re.compile(r"\d[.,]\d{2,5}E\+[12]\d")
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!)")
 _TOTAL = re.compile(rf"(?i)\b({'|'.join(TOTAL)})\b")
@@ -31,42 +32,30 @@ def find_codes(
     """
     if "" in (profile.request.missing or ()):
         return set()
-    labels = edges.labels
-    is_source = np.zeros(len(labels), dtype=bool)
+    is_source = np.zeros(len(edges.labels), dtype=bool)
     is_source[edges.sources] = True
-    silent = {labels[node]: node for node in np.flatnonzero(~is_source).tolist()}
-    codes = [code for code in possible_codes(list(silent)) if code not in nobody]
-    if numbers := [code for code in codes if is_count(code) and code != "0"]:
-        # 99 among the ids 1 to 120 is a person. So is a number below the count of the ids.
-        ids = (int(x) for x in labels if is_count(x) and x not in numbers and x not in nobody)
-        is_worth_it = max(map(int, numbers)) >= len(labels) or profile.sites
-        least = thresholds.CODE_GAP * max(ids, default=0) if is_worth_it else np.inf
-        codes = [code for code in codes if code not in numbers or int(code) > least]
-    if any(labels[node].startswith("-") for node in edges.sources[: thresholds.LEAST_ROWS]):
-        codes = [code for code in codes if not is_number(code)]
+    silent = {edges.labels[node]: node for node in np.flatnonzero(~is_source).tolist()}
+    codes = _beyond_the_ids(
+        [c for c in possible_codes(list(silent)) if c not in nobody], edges, nobody
+    )
+    twice = _named_twice(edges, by_row=plan.layout != "edges")
+    twice = [label for label in twice if label.strip() and label not in nobody]
+    doubtful: list[str] = []
     if plan.layout == "edges":
-        namings = {code: int(np.count_nonzero(edges.targets == silent[code])) for code in codes}
-        often = [code for code in codes if namings[code] >= thresholds.CODE_NAMINGS and code != "0"]
-        doubtful = [code for code in codes if code in often or is_non_answer(code)]
-        rare = [code for code in codes if code != "0" or (profile.has_names and namings["0"] > 2)]
-        if rare and not doubtful:
-            advice = flag("missing", rare[0])
-            notes.append(
-                Caution(f"{listed(rare)} is read as a node; if it means nobody, give {advice}")
-            )
-        codes = []
-    else:
-        twice = _named_twice(edges)
-        if plan.layout == "adjacency":  # a node without a row is common here, but padding repeats
-            codes = [code for code in codes if not is_count(code) or code in twice]
-        twice = [label for label in twice if label.strip() and label not in {*nobody, *codes}]
-        if words := [label for label in twice if is_missing_word(label)]:
-            raise InputError(
-                f"{edges.origin}: {shown(words[0])} stands both for a node and for nobody; leave "
-                "the cells for nobody empty"
-            )
-        is_odd = plan.layout == "nominations" and all(label in silent for label in twice)
-        doubtful = twice if is_odd else []
+        # Only a table with names for its columns is likely to come from a questionnaire.
+        codes = [code for code in codes if code != "0" or profile.has_names]
+        doubtful = [code for code in codes if _is_likely_code(code, silent[code], edges)]
+    elif plan.layout == "adjacency":  # a node without a row is common here, but padding repeats
+        codes = [code for code in codes if not is_count(code) or code in twice]
+    twice = [label for label in twice if label not in codes]
+    if plan.layout != "edges" and (words := list(filter(is_missing_word, twice))):
+        raise InputError(f"{edges.origin}: {shown(words[0])} {NODE_AND_NOBODY}")
+    # If nobody who names others is named twice running, whatever is may be an answer of some kind.
+    is_padded = plan.layout == "nominations" or (
+        twice and plan.layout == "edges" and _is_even(edges)
+    )
+    if is_padded and silent.keys() >= set(twice):
+        doubtful += twice
     if doubtful:
         flags = " ".join(flag("missing", code) for code in doubtful)
         raise question(
@@ -74,7 +63,35 @@ def find_codes(
             f"{listed(doubtful)} (from line {edges.first_line(silent[doubtful[0]])}) may be a code "
             f"for nobody; if so, give {flags} ; if all who are named are people, give --missing=",
         )
-    return set(codes)
+    if plan.layout != "edges":
+        return set(codes)
+    for code in [code for code in codes if code != "0"][:1]:
+        text = f"{shown(code)} is read as a node; if it means nobody, give {flag('missing', code)}"
+        notes.append(Caution(text))
+    return set()
+
+
+def _beyond_the_ids(codes: list[str], edges: EdgeList, nobody: set[str]) -> list[str]:
+    """Leave out the numbers that may be ids: 99 among 1 to 120, or -3 if sources are negative."""
+    if any(edges.labels[node].startswith("-") for node in edges.sources[: thresholds.LEAST_ROWS]):
+        return [code for code in codes if not is_number(code)]
+    numbers = {code for code in codes if is_count(code) and code != "0"}
+    # Among more ids than this, some are higher, so a large network need not be searched.
+    high = {code for code in numbers if int(code) >= len(edges.labels) - len(codes) - len(nobody)}
+    ids = (label for label in edges.labels if label not in high and label not in nobody)
+    highest = max(map(int, filter(is_count, ids)), default=0) if high else 0
+    high = {code for code in high if int(code) > thresholds.ID_GAP * highest}
+    return [code for code in codes if code in high or code not in numbers]
+
+
+def _is_likely_code(label: str, node: int, edges: EdgeList) -> bool:
+    """Judge a label that is never the source of an edge."""
+    namers = edges.sources[edges.targets == node]
+    if label != "0" or len(namers) < thresholds.CODE_NAMINGS:
+        return is_non_answer(label) or len(namers) >= thresholds.CODE_NAMINGS
+    # Many networks have a node 0. As a code, it fills a person's only row, or several of them.
+    is_alone = np.all(np.bincount(edges.sources)[namers] == 1) and len(namers) < len(edges.sources)
+    return bool(is_alone or len(np.unique(namers)) < len(namers))
 
 
 def check_blanks(profile: Profile, plan: Plan, edges: EdgeList, is_nobody: np.ndarray) -> None:
@@ -86,6 +103,8 @@ def check_blanks(profile: Profile, plan: Plan, edges: EdgeList, is_nobody: np.nd
         if len(rows := np.flatnonzero(is_nobody[edges.sources] & ~is_nobody[edges.targets])):
             raise InputError(f"{edges.origin}: line {edges.lines[rows[0]]} has no node of its own")
         return
+    if profile.table.sheet.has_header:
+        return  # a data frame has no remarks
     blanks = is_blank[edges.sources].astype(int) + is_blank[edges.targets]
     tied = {labels[n] for n in np.union1d(edges.sources[blanks == 0], edges.targets[blanks == 0])}
     numbers = all(is_number(label) or is_missing_word(label) for label in tied)
@@ -94,8 +113,6 @@ def check_blanks(profile: Profile, plan: Plan, edges: EdgeList, is_nobody: np.nd
         label = labels[edges.sources[row]]
         is_like = len(label.split()) <= most_words and ":" not in label and not _TOTAL.search(label)
         is_node = label in tied or (is_number(label) if numbers else is_like)
-        if profile.table.sheet.has_header:
-            continue  # a data frame has no remarks
         if not (profile.top.header and is_node and label.strip()):
             side = "target" if label.strip() else "source"
             raise profile.table.refuse(edges.lines[row], "an edge", f"its {side} is empty")
@@ -126,11 +143,18 @@ def check_rows(edges: EdgeList, request: Request, notes: list[str]) -> None:
             notes.append(Caution(f"line {line}: {shown(found)} looks like {cause}"))
 
 
-def _named_twice(edges: EdgeList) -> list[str]:
-    """Return the labels that one row has in two cells running, as padding does."""
-    assert edges.lines is not None
-    repeats = (edges.targets[1:] == edges.targets[:-1]) & (edges.lines[1:] == edges.lines[:-1])
-    return [edges.labels[node] for node in np.unique(edges.targets[1:][repeats])]
+def _is_even(edges: EdgeList) -> bool:
+    """Whether many sources all have the same number of rows, as when a survey is made long."""
+    rows = np.bincount(edges.sources)
+    return np.count_nonzero(rows == rows.max()) == np.count_nonzero(rows) >= thresholds.LEAST_ROWS
+
+
+def _named_twice(edges: EdgeList, by_row: bool) -> list[str]:
+    """Return the labels that one row, or else one source, names twice running, as padding does."""
+    namers = np.asarray(edges.lines) if by_row else edges.sources
+    repeats = (edges.targets[1:] == edges.targets[:-1]) & (namers[1:] == namers[:-1])
+    nodes = np.flatnonzero(np.bincount(edges.targets[1:][repeats])).tolist()
+    return [edges.labels[node] for node in nodes]
 
 
 def _check_words(edges: EdgeList, whole: np.ndarray, request: Request, notes: list[str]) -> None:

@@ -18,7 +18,7 @@ from imcb.readers.cells.missing import is_missing_word, missing_cells
 from imcb.readers.edges import Caution, EdgeList, check_labels
 from imcb.readers.tables.plan import Plan
 from imcb.readers.tables.profile import Profile
-from imcb.readers.tables.row_checks import check_blanks, find_codes
+from imcb.readers.tables.row_checks import NODE_AND_NOBODY, check_blanks, find_codes
 from imcb.support.messages import counted, listed, shown
 
 
@@ -29,6 +29,7 @@ class Ties:
     edges: EdgeList
     columns: dict[int, Coded] = field(default_factory=dict)
     weights: Sequence[np.ndarray] = ()
+    signs: dict[int, np.ndarray] = field(default_factory=dict)  # of amounts that are not read
 
     @classmethod
     def of(cls, origin: str, rows: Iterable[tuple[int, str, Sequence[str]]]) -> "Ties":
@@ -44,7 +45,9 @@ class Ties:
 
     def only(self, kept: np.ndarray) -> "Ties":
         columns = {at: column.take(kept) for at, column in self.columns.items()}
-        return Ties(self.edges.only(kept), columns, [values[kept] for values in self.weights])
+        weights = [values[kept] for values in self.weights]
+        signs = {at: values[kept] for at, values in self.signs.items()}
+        return Ties(self.edges.only(kept), columns, weights, signs)
 
 
 def resolve(profile: Profile, plan: Plan, ties: Ties, notes: list[str]) -> Ties:
@@ -94,10 +97,7 @@ def _missing_words(raw: list[str], edges: EdgeList, plan: Plan) -> set[str]:
     if is_mixed and plan.layout == "edges" and any(re.fullmatch(r"0\d+", cell) for cell in raw):
         return set()
     if both := (words - {"."}).intersection(clean(cell) for cell in raw if '"' in cell):
-        raise InputError(
-            f"{edges.origin}: {shown(min(both))} stands both for a node and for nobody; leave the "
-            "cells for nobody empty"
-        )
+        raise InputError(f"{edges.origin}: {shown(min(both))} {NODE_AND_NOBODY}")
     return words
 
 

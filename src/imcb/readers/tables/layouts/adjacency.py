@@ -22,39 +22,45 @@ _LEAD = re.compile(r'\s*("[^"]*"|[^:,;\t"]+?)\s*(?::(?=\s|$)|->)(.*)')
 
 
 def candidates(profile: Profile) -> Iterator[Candidate]:
-    top, plan = profile.top, Plan("adjacency")
-    rows = _led(top.rows) or top.rows
+    top, led = profile.top, _led(profile.top.rows)
+    rows = led or top.rows
     nodes = Counter(label_of(row.cells[0]) for row in rows)
-    if not top.header and len(profile.columns) == 2 and len(nodes) == len(rows):
-        plan = Plan("adjacency", separator=separator_of(profile.columns[1].cells, nodes))
-    if profile.request.format or _date_line(profile.table) or plan.separator:
+    once_each, widths = len(nodes) == len(rows), {len(row.cells) for row in rows}
+    may_be_packed = once_each and not top.header and len(profile.columns) == 2
+    separator = separator_of(profile.columns[1].cells, nodes) if may_be_packed else ""
+    plan = Plan("adjacency", separator=separator)
+    is_led = any(label_of(cell) in nodes for row in led for cell in row.cells[1:])
+    if profile.request.format or _date_line(profile.table) or separator or is_led:
         yield Candidate(plan, Evidence.STATED)
         return
-    widths = {len(row.cells) for row in rows}
-    if len(rows) < 2 or widths == {2} or (top.header and len(top.names) >= max(widths)):
-        return
-    lists = [[label_of(row.cells[0]), *filter(None, map(label_of, row.cells[1:]))] for row in rows]
-    named = [name for names in lists for name in names[1:]]
-    known = sum(name in nodes for name in named) / max(len(named), 1)
-    later = [name for names in lists for name in names[2:]]
-    lengths = Counter(map(len, lists))
-    uneven, once_each = len(lists) - max(lengths.values()), len(nodes) == len(rows)
+    has_columns = widths == {2} or (top.header and len(top.names) >= max(widths))
+    if len(rows) > 1 and not has_columns and (once_each or not profile.columns[0].is_numeric):
+        lists = [[label_of(r.cells[0]), *filter(None, map(label_of, r.cells[1:]))] for r in rows]
+        if evidence := _evidence(profile, lists, once_each and len(widths) > 1):
+            yield Candidate(plan, evidence, "the later columns name nodes too")
+
+
+def _evidence(profile: Profile, lists: list[list[str]], is_ragged: bool) -> Evidence:
+    """Judge rows that each have a node and the labels after it."""
+    nodes, lengths = {names[0] for names in lists}, Counter(map(len, lists))
     arcs = {(names[0], name) for names in lists for name in names[1:]}
+    later = [name for names in lists for name in names[2:]]
+    if not later:  # Lone nodes stand among pairs. One alone is more likely a damaged edge.
+        return Evidence.CERTAIN if is_ragged and lengths[1] > 1 and arcs else Evidence.NONE
+    # One row of another length may be a damaged edge too.
+    is_uneven = len(nodes) == len(lists) > max(lengths.values()) + 1
     slips = sum(len(set(names)) < len(names) for names in lists)
-    reason = "the later columns name nodes too, as in an adjacency list"
-    if rows is not top.rows and known:
-        yield Candidate(plan, Evidence.STATED)
-    elif not later:  # lone nodes among pairs; one alone is more likely a damaged edge
-        if once_each and lengths[1] > 1 and len(widths) > 1 and named:
-            yield Candidate(plan, Evidence.CERTAIN)
-    elif slips > thresholds.SLIPS * len(lists) or not _are_nodes(later, lists, once_each, uneven):
-        return
-    elif (once_each and len(lists) > 3 and all((v, u) in arcs for u, v in arcs)) or (
-        once_each and uneven > 1 and _is_closed(profile, known, lengths, later)
-    ):
-        yield Candidate(plan, Evidence.CERTAIN)
-    else:
-        yield Candidate(plan, Evidence.PLAUSIBLE, reason)
+    if slips > thresholds.SLIPS * len(lists) or not _are_nodes(later, lists, is_uneven):
+        return Evidence.NONE
+    # A triangle that is listed both ways is also an edge list with weights.
+    is_mutual = len(nodes) == len(lists) > 3 and all((v, u) in arcs for u, v in arcs)
+    # Uneven rows may also be edges with a weight here and there, or names with spaces.
+    are_numbers = all(map(is_count, later))
+    may_be_weights = are_numbers and lengths.keys() <= {2, 3}
+    are_words = not (are_numbers or profile.table.dialect.separator)
+    least = thresholds.KNOWN_NAMES if are_words else thresholds.KNOWN_IF_CALLED_SO
+    is_closed = sum(v in nodes for _, v in arcs) >= least * len(arcs) and not may_be_weights
+    return Evidence.CERTAIN if is_mutual or (is_uneven and is_closed) else Evidence.PLAUSIBLE
 
 
 def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
@@ -73,43 +79,29 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
                     row.line, "a node and its neighbours", f"it is {shown(row.text)}"
                 )
     people = Counter(label_of(row.cells[0]) for row in rows)
-    lists = (
-        (
-            row.line,
-            row.cells[0],
-            [n for cell in row.cells[1:] for n in unpack(cell, plan.separator, people)],
-        )
-        for row in rows
-    )
+
+    def named(row: Row) -> list[str]:
+        return [name for cell in row.cells[1:] for name in unpack(cell, plan.separator, people)]
+
+    lists = ((row.line, row.cells[0], named(row)) for row in rows)
     edges = resolve(profile, plan, Ties.of(table.origin, lists), notes).edges
     note_lookalikes(list(edges.labels), "nodes", notes)
     return edges
 
 
-def _are_nodes(later: list[str], lists: list[list[str]], once_each: bool, uneven: int) -> bool:
+def _are_nodes(later: list[str], lists: list[list[str]], is_uneven: bool) -> bool:
     """Whether the cells after each row's second name nodes, and are no weights, times or notes."""
-    ends = {name for names in lists for name in names[:2]}
+    ends, lengths = {name for names in lists for name in names[:2]}, set(map(len, lists))
     known = sum(name in ends for name in later) / len(later)
     if not all(map(is_number, ends)):
-        is_ragged = once_each and uneven > 1 and len(set(map(len, lists))) > 2
         # In `Ann likes Bob`, the second cell is never a node.
-        firsts = {names[0] for names in lists}
-        has_second = any(firsts.intersection(names[1:2]) for names in lists)
-        return (is_ragged or (known > 0 and has_second)) and not all(map(is_number, later))
-    if not (once_each and all(map(is_count, later))):
-        return False
-    reached = len(set(later)) / min(len(later), len(ends))
-    is_telling = uneven > 0 or len(lists) >= thresholds.LEAST_ROWS or len(later) > len(lists)
-    least = thresholds.KNOWN_IF_CALLED_SO if uneven > 1 else thresholds.KNOWN_NAMES
-    return is_telling and known >= least and reached >= thresholds.IDS_REACHED
-
-
-def _is_closed(profile: Profile, known: float, lengths: Counter[int], later: list[str]) -> bool:
-    """Whether uneven rows cannot be edges with a weight here and there, or names with spaces."""
-    if all(map(is_count, later)):
-        return not lengths.keys() <= {2, 3} and known >= thresholds.KNOWN_IF_CALLED_SO
-    has_separator = profile.table.dialect.separator
-    return known >= (thresholds.KNOWN_IF_CALLED_SO if has_separator else thresholds.KNOWN_NAMES)
+        has_second = not {n[0] for n in lists}.isdisjoint(n[1] for n in lists if n[1:])
+        is_likely = (is_uneven and len(lengths) > 2) or (known > 0 and has_second)
+        return is_likely and not all(map(is_number, later))
+    is_varied = len(set(later)) >= thresholds.IDS_REACHED * min(len(later), len(ends))
+    is_telling = lengths != {3} or len(lists) >= thresholds.LEAST_ROWS
+    least = thresholds.KNOWN_IF_CALLED_SO if is_uneven else thresholds.KNOWN_NAMES
+    return all(map(is_count, later)) and is_telling and is_varied and known >= least
 
 
 def _date_line(table: Table) -> int:

@@ -2,9 +2,11 @@
 
 import re
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
+from imcb.readers import thresholds
 from imcb.readers.cells.interning import Coded, clean_all
 from imcb.readers.edges import EdgeList
 from imcb.readers.tables.plan import Plan
@@ -36,7 +38,8 @@ def direction_column(profile: Profile, plan: Plan, notes: list[str]) -> int | No
     names, ends = profile.names, [plan.source or 0, *plan.targets]
     called = find_column(names, (*DIRECTION, "directed", "undirected"), ends)
     for column in profile.columns if profile.has_names else ():
-        meanings = {is_undirected(word, column.name) for word in column.counts}
+        words = islice(column.counts, thresholds.MOST_RELATIONS)
+        meanings = {is_undirected(word, column.name) for word in words}
         says_so = True in meanings and None not in meanings
         if column.at not in ends and (says_so or (column.at == called and meanings - {None})):
             return column.at

@@ -76,18 +76,12 @@ def with_other_roles(profile: Profile, plan: Plan, notes: list[str]) -> Plan:
         if at in (source.at, target.at):
             raise InputError(f"{profile.origin}: column {columns[at]} holds labels")
         notes.append(f"{request.weight_name} are from column {columns[at]}")
-    if ignored := unused_columns(profile, plan):
+    if ignored := plan.spare(profile):
         what = ", ".join(f"column {column}" for column in ignored[:_NAMED_COLUMNS])
         what += " and more" * (len(ignored) > _NAMED_COLUMNS)
         may_be_weights = not request.weights and any(column.is_numeric for column in ignored)
         notes.append(ignored_weights(what) if may_be_weights else f"ignored {what}")
     return plan
-
-
-def unused_columns(profile: Profile, plan: Plan) -> list[Column]:
-    roles = zip(profile.columns, plan.roles(len(profile.columns)), strict=True)
-    unused = [column for column, role in roles if role == "unused" and column.kind != "empty"]
-    return [column for column in unused if not (profile.top.header and column.is_index)]
 
 
 def _ends(profile: Profile) -> tuple[Column | None, Column | None, bool]:
@@ -125,7 +119,7 @@ def _usable(profile: Profile) -> list[Column]:
 
 def _is_explained(column: Column) -> bool:
     is_measure = vocabulary.is_measure(column.name) and not vocabulary.ROLE.fullmatch(column.key)
-    return is_measure or column.kind in ("empty", "fractions", "times")
+    return is_measure or column.is_ticks or column.kind in ("fractions", "times")
 
 
 def _unexplained(profile: Profile, source: Column, target: Column) -> list[Column]:
@@ -135,29 +129,30 @@ def _unexplained(profile: Profile, source: Column, target: Column) -> list[Colum
 def _by_cells(profile: Profile, plan: Plan, source: Column, target: Column) -> Iterator[Candidate]:
     """Offer the first two columns, and any pair that looks more like the ends of ties."""
     pair, others = Pair.of(source, target), _unexplained(profile, source, target)
-    rivals = []
-    for one, other in combinations(sorted([source, target, *others], key=lambda c: c.at), 2):
-        if {one, other} != {source, target} and _is_rival(one, other, pair, source):
-            rivals.append((Pair.of(one, other).likeness, one, other))
+    pairs = combinations(sorted([source, target, *others], key=lambda column: column.at), 2)
+    rivals = [two for two in pairs if {*two} != {source, target} and _is_rival(*two, pair, source)]
+    if len(others) > thresholds.FEW_COLUMNS:  # among many pairs, some look alike by chance
+        rivals = [two for two in rivals if _are_ends(*two)]
     # Between spaces, four words may be two names, so no pair of them is offered.
     are_words = profile.table.dialect.separator is None and not profile.top.header
     if rivals and not (are_words and target.kind == "text" and len(others) > 1):
-        _, one, other = max(rivals, key=lambda rival: rival[0])
+        one, other = max(rivals, key=lambda two: Pair.of(*two).likeness)
         reason = f"columns {one} and {other} look more like the ends of ties than the first two"
         yield Candidate(Plan("edges", one.at, (other.at,)), Evidence.PLAUSIBLE, reason)
     objection = _objection(profile, source, target, others)
     yield Candidate(plan, Evidence.NONE if objection else Evidence.CONVENTION, objection)
 
 
-def _are_ends(one: Column, other: Column, pair: Pair) -> bool:
+def _are_ends(one: Column, other: Column) -> bool:
     """Whether the cells themselves show that two columns hold the ends of ties."""
-    if not pair.shared:
+    if not (pair := Pair.of(one, other)).shared:
         return False
     if one.name and vocabulary.are_alike(one.name, other.name):
         return not pair.are_ratings
     if one.kind == other.kind == "text":
         return pair.avoids_loops
-    return pair.avoids_loops and pair.likeness >= thresholds.SHARED_IDS and not one.is_unique
+    is_alike = pair.likeness >= thresholds.SHARED_IDS and pair.shared >= thresholds.LEAST_ROWS - 1
+    return is_alike and pair.avoids_loops and not one.is_unique
 
 
 def _is_rival(one: Column, other: Column, first: Pair, source: Column) -> bool:
@@ -165,6 +160,8 @@ def _is_rival(one: Column, other: Column, first: Pair, source: Column) -> bool:
     pair = Pair.of(one, other)
     if one.kind != other.kind or not (pair.shared and pair.avoids_loops):
         return False
+    if one.is_unique and one.is_numeric and one.name and not vocabulary.is_kind_of_node(other.name):
+        return False  # in a table of nodes, any column of small numbers matches some ids
     if one.kind == "text" or (pair.shared > 1 and not first.shared):
         return pair.likeness > thresholds.RIVAL_FACTOR * first.likeness
     if pair.likeness < thresholds.SHARED_IDS or len(one.cells) < thresholds.LEAST_ROWS:
@@ -188,19 +185,23 @@ def _objection(profile: Profile, source: Column, target: Column, others: list[Co
     for end in ends if rows > 2 else ():
         if end.kind in ("times", "fractions") and not pair.shared:
             return f"column {end} holds {end.kind}"
-        if others and vocabulary.TIME.fullmatch(end.key):
+        if others and vocabulary.is_time(end.name):
             return f"column {end} holds times"
-    if others and source.is_ticks and target.is_ticks and rows > 2:
+    if source.is_ticks and target.is_ticks and min(rows, len(profile.columns)) > 2:
         return f"columns {source} and {target} only say yes or no"
-    if len(others) > thresholds.FEW_COLUMNS and not _are_ends(source, target, pair):
+    if len(others) > thresholds.FEW_COLUMNS and not _are_ends(source, target):
         return f"nothing shows which two of the {len(profile.columns)} columns are the ends"
     if not profile.has_names:
         return ""
+    asked = vocabulary.question(target.name)
+    if asked != vocabulary.question(source.name):
+        for other in (other for other in others if vocabulary.question(other.name) == asked):
+            return f"columns {target} and {other} seem to answer the same question"
     first, is_long = profile.columns[0], rows >= thresholds.LEAST_ROWS
     if first.is_unique and rows > 2 and not vocabulary.ROLE.fullmatch(target.key):
         is_apart = is_long and source is first and not pair.shared
         has_trait = any(end.key in vocabulary.TRAIT for end in ends)
-        has_numbers = is_long and others and target.is_numeric and not _are_ends(*ends, pair)
+        has_numbers = is_long and others and target.is_numeric and not _are_ends(*ends)
         if (first.key in vocabulary.NODE and (has_trait or is_apart)) or (
             has_numbers and source is first
         ):
@@ -208,7 +209,8 @@ def _objection(profile: Profile, source: Column, target: Column, others: list[Co
     are_groups = {bool(vocabulary.AFFILIATION.fullmatch(end.key)) for end in ends}
     # Ids that are counted apart for each kind of thing meet in a row as often as chance has it.
     meet = is_long and not pair.avoids_loops and pair.loops < thresholds.RIVAL_FACTOR * pair.chance
-    is_unrelated = meet and pair.likeness < thresholds.SHARED_IDS
+    are_ids = all(vocabulary.is_key(end.name) for end in ends)
+    is_unrelated = meet and (are_ids or pair.likeness < thresholds.SHARED_IDS)
     if len(are_groups) > 1 or (is_unrelated and not vocabulary.are_alike(source.name, target.name)):
         return f"{source} and {target} hold different kinds of thing, as in a two-mode list"
     return ""
@@ -231,7 +233,7 @@ def _weight_columns(
         if len(asked) not in (1, 2):
             raise question(profile, "--weight-column takes one column, or one for each direction")
         return asked
-    spare = unused_columns(profile, replace(plan, filters=()))
+    spare = replace(plan, filters=()).spare(profile)
     if not profile.has_names:
         return _third_column(profile, [c for c in spare if c.at > max(source.at, target.at)])
     numbers = [
@@ -240,13 +242,16 @@ def _weight_columns(
     if (at := choose_weight(profile.names, numbers, request, profile.origin)) is None:
         return ()
     # The strength of ties varies among those of one person, but the number of a village does not.
-    combinations_with = len(set(zip(source.labels, columns[at].labels, strict=True)))
-    repeats = len(source.cells) - len(source.counts)
-    describes_source = combinations_with == len(source.counts) and len(columns[at].counts) > 1
-    is_id = (describes_source and repeats >= thresholds.LEAST_ROWS) or (
-        counts_up(columns[at].cells) and len(source.cells) >= thresholds.LEAST_ROWS
-    )
-    if is_id and request.weights == "counts" and not vocabulary.is_measure(columns[at].name):
+    column, repeats = columns[at], len(source.cells) - len(source.counts)
+    is_by_source = len(set(zip(source.labels, column.labels, strict=True))) == len(source.counts)
+    is_group = is_by_source and len(column.counts) > 1 and repeats >= thresholds.LEAST_ROWS
+    ids = [int(cell) for cell in column.counts if is_count(cell)]
+    is_serial = len(ids) == len(column.cells) >= thresholds.LEAST_ROWS and ids == sorted(ids)
+    if (
+        (is_group or is_serial)
+        and request.weights == "counts"
+        and not vocabulary.is_measure(column.name)
+    ):
         raise question(
             profile,
             f"column {columns[at]} seems to number groups or rows, and not to count anything. If "

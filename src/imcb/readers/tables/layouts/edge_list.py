@@ -13,18 +13,18 @@ from imcb.readers.cells.rows import Block, Body, Row
 from imcb.readers.cells.weights import check_thousands, read_numbers, signs, values_of
 from imcb.readers.edges import Caution, EdgeList, negative_ties
 from imcb.readers.files import limits
-from imcb.readers.tables import column_checks, declarations
+from imcb.readers.tables import declarations
+from imcb.readers.tables.column_checks import check_columns
 from imcb.readers.tables.declarations import Size
 from imcb.readers.tables.layouts.directions import with_directions
-from imcb.readers.tables.layouts.edge_columns import unused_columns
 from imcb.readers.tables.plan import Plan
 from imcb.readers.tables.profile import Profile
+from imcb.readers.tables.rosters import without_non_ties
 from imcb.readers.tables.row_checks import check_rows
 from imcb.readers.tables.ties import Ties, resolve
 from imcb.support.messages import counted, shown
 
 _NEGATIVE_ATTRIBUTE = re.compile(rb"'(?:weight|sign)': -")
-_SIGNS = ["-1", "0", "+"]  # what is kept of a column of amounts that is not read
 
 
 def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
@@ -44,7 +44,8 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
     _check_weights(profile, plan, ties, body)
     check_rows(ties.edges, profile.request, notes)
     is_matrix = declared.has_banner or bool(size and size.is_matrix)
-    ties = column_checks.check(profile, plan, ties, notes, is_matrix)
+    check_columns(profile, plan, ties, notes)
+    ties = without_non_ties(profile, plan, ties, is_matrix, notes)
     undirected = table.sheet.undirected if declared.undirected is None else declared.undirected
     edges = replace(ties.edges, undirected=undirected)
     if plan.direction is not None:
@@ -119,7 +120,7 @@ def _read_rows(profile: Profile, plan: Plan, body: Body, notes: list[str]) -> Ti
             "lines": block.lines,
         }
         found |= {at: interner.add(block.cells(at)) for at, interner in interners.items()}
-        found |= {at: signs(block.cells(at)) + 1 for at in amounts}
+        found |= {at: signs(block.cells(at)) for at in amounts}
         for at in plan.weights:
             found["weights", at] = read_numbers(cells := _weight_cells(block, at, plan))
             if profile.request.weights == "counts":
@@ -131,12 +132,12 @@ def _read_rows(profile: Profile, plan: Plan, body: Body, notes: list[str]) -> Ti
         raise InputError(f"{table.origin}: no edges")
     # Each list of parts is let go as soon as it is joined, which keeps the peak of memory low.
     whole = {name: np.concatenate(parts.pop(name)) for name in list(parts)}
-    sources, targets = whole["ends"][0::2].copy(), whole["ends"][1::2].copy()
-    columns = {at: Coded(interner.texts(), whole[at]) for at, interner in interners.items()}
+    sources, targets = whole["ends"][0::2].copy(), whole.pop("ends")[1::2].copy()
     return Ties(
         EdgeList(table.origin, names.texts(), sources, targets, lines=whole["lines"]),
-        columns | {at: Coded(_SIGNS, whole[at]) for at in amounts},
+        {at: Coded(interner.texts(), whole[at]) for at, interner in interners.items()},
         [whole["weights", at] for at in plan.weights],
+        {at: whole[at] for at in amounts},
     )
 
 
@@ -145,18 +146,17 @@ def _watched_columns(profile: Profile, plan: Plan) -> tuple[list[int], list[int]
     if profile.table.dialect.has_data:
         return [], []
     watched, amounts = [], []
-    for column in unused_columns(profile, plan):
-        is_time = vocabulary.TIME.fullmatch(column.key)
+    for column in plan.spare(profile):
         is_third = not profile.has_names and column.at == plan.targets[0] + 1
-        is_amount = is_third or (vocabulary.is_measure(column.name) and not is_time)
+        is_amount = column.is_numeric and not vocabulary.is_key(column.name)
+        # Each value of a column that sorts the rows into groups has two rows or more, on average.
         is_grouping = 2 * len(column.counts) <= len(column.cells) or column.is_ticks
         is_grouping = is_grouping or bool(vocabulary.RELATION.fullmatch(column.key))
-        if column.is_numeric and is_amount:
+        if is_amount and (is_third or vocabulary.is_measure(column.name)):
             amounts.append(column.at)
-        elif is_grouping and (profile.has_names or not column.is_numeric):
-            watched.append(column.at)
-        elif column.is_numeric and profile.has_names and not is_time:
-            amounts += [] if vocabulary.is_identifier(column.name) else [column.at]
+        elif profile.has_names or not column.is_numeric:
+            watched += [column.at] * is_grouping
+            amounts += [column.at] * (is_amount and not is_grouping)
     return watched, amounts
 
 

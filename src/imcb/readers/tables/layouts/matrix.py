@@ -142,7 +142,8 @@ def _evidence(profile: Profile, square: _Square, values: np.ndarray, is_square: 
         is_large = min(values.shape) >= thresholds.LEAST_ROWS - 1
         is_hollow = is_large and not values.diagonal().any() and not square.plan.first_row_names
         is_wide = values.shape[1] > 2 and len(values) > 2 and not (rows and is_count(rows[0]))
-        return Evidence.CERTAIN if is_hollow or (is_wide and _are_shares(values)) else Evidence.NONE
+        is_matrix = is_hollow or (is_wide and _are_shares(values))
+        return Evidence.CONVENTION if is_matrix else Evidence.NONE
     evidence, is_hollow = square_evidence(values), not values.diagonal().any()
     has_words = bool(rows and not is_count(rows[0])) or (bool(columns) and not is_count(columns[0]))
     if len(square.plan.targets) == 2:

@@ -8,7 +8,7 @@ headings that are such people.
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from imcb.readers import thresholds, vocabulary
@@ -22,6 +22,7 @@ from imcb.support.messages import listed
 
 # Patterns for what separates names, and how the same may stand inside one name.
 _SEPARATORS = {"[;|\n]": (), ",": (", ", ","), r"\s": (" ",)}
+_WORD_START = re.compile(r"(?<![^\W_])[^\W_]|\d+$")
 
 
 class _Answers(NamedTuple):
@@ -62,8 +63,12 @@ def candidates(profile: Profile) -> Iterator[Candidate]:
     reason = f"the columns {listed(names)} name people of column {pooled.person}"
     are_single = len(found) == len(columns) and not pooled.separator
     if len(set(map(stem, names))) > 1 and len(found) > 1 and not are_single:
-        for answers in (pooled, *found):
-            yield Candidate(answers.plan(), Evidence.PLAUSIBLE, f"{reason}; choose with --target")
+        for answers in found:
+            yield Candidate(
+                answers.plan(),
+                Evidence.PLAUSIBLE,
+                f"{reason}; pick one question with --target, or several with commas between them",
+            )
     elif is_told:
         yield Candidate(pooled.plan(), Evidence.STATED)
     elif len(columns) > 1 or pooled.separator:
@@ -79,7 +84,8 @@ def _evidence(profile: Profile, answers: _Answers) -> Evidence:
     if ends and ends[0] is answers.person and ends[1] in answers.columns:
         return Evidence.STATED
     is_edge_list = (ends and Pair.of(*ends).avoids_loops) or _are_numbered_edges(answers)
-    is_known = answers.known >= thresholds.KNOWN_IF_CALLED_SO
+    least = thresholds.KNOWN_IF_CALLED_SO if answers.is_called_so else thresholds.KNOWN_NAMES
+    is_known = answers.known >= least
     return Evidence.CERTAIN if is_known and not is_edge_list else Evidence.PLAUSIBLE
 
 
@@ -116,6 +122,7 @@ def _as_asked(profile: Profile, is_told: bool) -> Iterator[Candidate]:
     elif is_told or len(columns) > 1 or answers.separator:
         is_clear = profile.source is not None or answers.known >= thresholds.KNOWN_IF_CALLED_SO
         is_clear = is_clear or _is_called_person(answers.person)
+        is_clear = is_clear and (answers.known > 0 or not answers.ticked)
         yield Candidate(answers.plan(), Evidence.STATED) if is_clear else _undecided(profile)
     elif profile.top.header:
         for whole in _naming_questions(profile):
@@ -153,10 +160,10 @@ def _naming_questions(profile: Profile) -> list[_Answers]:
     matched = (_best_match(profile, group) for group in [*groups, boxes] if len(group) > 1)
     # A table of nothing but a person and tick boxes is a matrix.
     others = sum(bool(c.name) and c.key not in vocabulary.TOTAL for c in profile.columns[1:])
-    several = [a for a in matched if a and len(a.ticked) < others and _names_people(a)]
+    several = [a for a in matched if a and len(a.ticked) < others and _names_people(profile, a)]
     taken = {column for answers in several for column in answers.columns}
     alone = [_best_match(profile, [column]) for column in usable if column not in taken]
-    single = [answers for answers in alone if answers and _names_people(answers)]
+    single = [answers for answers in alone if answers and _names_people(profile, answers)]
     found = [*several, *(answers for answers in single if answers.separator)] or single
     best = max(found, key=lambda a: (a.is_called_so, a.known, -a.person.at), default=None)
     return [answers for answers in found if best and answers.person is best.person]
@@ -171,13 +178,16 @@ def _best_match(profile: Profile, columns: list[Column]) -> _Answers | None:
         if column in columns or column.at in profile.sites or column.is_ticks:
             return False
         # Any column of numbers may match by chance, so ids must come first or be called so.
-        is_id = column.kind == "whole numbers" and column.at < columns[0].at
+        is_first = column.at < columns[0].at and bool(column.name or columns[1:])
+        is_id = column.kind == "whole numbers" and is_first
         is_fit = is_id or column.kind == "text" or _is_called_person(column)
-        return is_fit and (column.is_unique or len(columns) > 1 or bool(profile.targets))
+        return is_fit and (
+            len(columns) > 1 or bool(profile.targets) or profile.names_each_row(column)
+        )
 
     def merit(answers: _Answers) -> tuple[bool, bool, bool, float]:
         is_known = answers.known >= thresholds.KNOWN_IF_CALLED_SO
-        is_unique = answers.person.is_unique and bool(answers.person.key)
+        is_unique = profile.names_each_row(answers.person) and bool(answers.person.key)
         return is_known, _is_called_person(answers.person), is_unique, answers.known
 
     people = filter(may_be_person, profile.columns)
@@ -206,7 +216,9 @@ def _match(person: Column, columns: list[Column]) -> _Answers:
     if not ticked and (separator := separator_of(cells, people)):
         cells = [cell for column in columns for cell in column.cells]
         named = Counter(label_of(n) for cell in cells for n in unpack(cell, separator, people))
-    for code in ["", *possible_codes(list(named.keys() - people.keys()))]:
+    strangers = list(named.keys() - people.keys())
+    words = [label for label in strangers if person.is_numeric and not label.isdigit()]
+    for code in ["", *possible_codes(strangers), *(words if len(words) < len(named) else ())]:
         del named[code]
     known = [count for label, count in named.items() if label in people]
     could = len(people) if ticked else min(len(people), named.total())
@@ -215,19 +227,25 @@ def _match(person: Column, columns: list[Column]) -> _Answers:
 
 
 def _ticked(columns: list[Column], people: Counter[str]) -> tuple[str, ...]:
-    """Return whom each tick box names: its heading, less what all the headings begin with."""
+    """Return whom each tick box names: its heading, less the question that stands before that."""
     headings = [column.name for column in columns]
     spellings = {matrix_key(person): person for person in people}
-    if not any(matrix_key(heading) in spellings for heading in headings):
-        start = vocabulary.common_start(headings)
-        start = re.sub(r"\d+$" if start[-1:].isdigit() else r"(?<=[\W_])[^\W_]+$", "", start)
-        headings = [heading[len(start) :].strip(" []") for heading in headings]
-    return tuple(
-        name if name in people else spellings.get(matrix_key(name), name) for name in headings
-    )
+    questions: set[str] = set()
+    for heading in headings:
+        words = _WORD_START.finditer(heading)
+        starts = (
+            word.start() for word in words if matrix_key(heading[word.start() :]) in spellings
+        )
+        questions.update(heading[:start] for start in islice(starts, 1))
+    names = []
+    for heading in headings:
+        start = max((len(text) for text in questions if heading.startswith(text)), default=0)
+        name = heading[start:].removesuffix("]" if start else "")
+        names.append(name if name in people else spellings.get(matrix_key(name), name))
+    return tuple(names)
 
 
-def _names_people(answers: _Answers) -> bool:
+def _names_people(profile: Profile, answers: _Answers) -> bool:
     person, columns = answers.person, answers.columns
     if answers.ticked:
         # Nobody ticks their own box, but answers to items numbered 1, 2… fall there as anywhere.
@@ -246,7 +264,10 @@ def _names_people(answers: _Answers) -> bool:
     if answers.is_called_so and len(columns) > 1:
         is_known = answers.known >= thresholds.KNOWN_IF_CALLED_SO
         return (is_careful or is_varied) and (is_known or person.is_unique)
-    return person.is_unique and is_careful and is_varied and answers.known >= thresholds.KNOWN_NAMES
+    # Names do not match by chance, as numbers do.
+    is_text = person.kind == "text" and len(columns) > 1
+    least = thresholds.KNOWN_IF_CALLED_SO if is_text else thresholds.KNOWN_NAMES
+    return is_careful and is_varied and answers.known >= least and profile.names_each_row(person)
 
 
 def _are_numbered_edges(answers: _Answers) -> bool:

@@ -11,7 +11,7 @@ from imcb.readers.cells.interning import Coded, clean, clean_all
 from imcb.readers.cells.labels import note_lookalikes
 from imcb.readers.cells.numerals import parse_tick
 from imcb.readers.edges import Caution, EdgeList
-from imcb.readers.tables import column_checks
+from imcb.readers.tables.column_checks import check_columns
 from imcb.readers.tables.layouts.survey_columns import unpack
 from imcb.readers.tables.plan import Plan
 from imcb.readers.tables.profile import Profile, label_of
@@ -53,7 +53,8 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
         profile, plan, Ties(edges, {at: columns[at].take(row_of) for at in others}), notes
     )
     note_lookalikes(list(ties.edges.labels), "nodes", notes)
-    return column_checks.check(profile, plan, ties, notes).edges
+    check_columns(profile, plan, ties, notes)
+    return ties.edges
 
 
 def _named(

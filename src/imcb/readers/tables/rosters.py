@@ -1,0 +1,111 @@
+"""Edge lists in which some rows are no ties: rosters of all pairs, and the zeros of a matrix."""
+
+import numpy as np
+
+from imcb.readers import thresholds, vocabulary
+from imcb.readers.cells.interning import Coded, clean_all, count_distinct
+from imcb.readers.cells.numerals import parse_number, parse_tick
+from imcb.readers.edges import Caution, EdgeList, negative_ties
+from imcb.readers.tables.plan import Plan, flag, question, spelt
+from imcb.readers.tables.profile import Column, Profile
+from imcb.readers.tables.ties import Ties
+from imcb.support.messages import counted, listed, listing
+
+_DIAMETER = 3  # steps within which everyone in a roster's group reaches everyone else
+_NAMED_COLUMNS = 3  # in a question
+
+
+def without_non_ties(
+    profile: Profile, plan: Plan, ties: Ties, is_matrix: bool, notes: list[str]
+) -> Ties:
+    """Drop the rows that surely are no ties, and ask or caution where some may be none."""
+    request, proper = profile.request, ties.edges.sources != ties.edges.targets
+    if plan.weights and (is_matrix or request.weights == "counts"):
+        return ties.only(ties.weights[0] != 0) if is_matrix else ties
+    columns = [c for c in plan.spare(profile) if c.at in ties.columns.keys() | ties.signs.keys()]
+    columns = [c for c in columns if not vocabulary.is_key(c.name)]
+    signs = {
+        c: ties.signs[c.at] if c.at in ties.signs else _signs(c, ties.columns[c.at])
+        for c in columns
+    }
+    measures = [c for c in columns if vocabulary.is_measure(c.name) or len(columns) == 1]
+    if negative := max((int(np.count_nonzero(signs[c] < 0)) for c in measures), default=0):
+        notes.append(negative_ties(negative))
+    noes = {c: int(np.count_nonzero((signs[c] == 0) & proper)) for c in columns if signs[c].any()}
+    noes = {column: count for column, count in noes.items() if count}
+    # A condition on another column, such as the wave, does not say which rows are ties.
+    filters = [profile.columns[at] for at, _ in plan.filters]
+    is_settled = "" in (request.where or ()) or any(not vocabulary.is_key(c.name) for c in filters)
+    if not columns or (is_settled and not is_matrix):
+        return ties
+    many = [c for c in noes if noes[c] > max(1, thresholds.ROSTER_NOES * proper.sum())]
+    pairs = _share_of_pairs(ties.edges.only(proper)) if many or ties.columns else 0
+    is_agreed = all(np.array_equal(signs[column] == 0, signs[many[0]] == 0) for column in many)
+    if sure := list(noes) if is_matrix else many if pairs == 1 and is_agreed else []:
+        text = (
+            f"dropped {counted(noes[sure[0]], 'row')} with 0 or no in column {sure[0]} as no ties"
+        )
+        notes.append(text if is_matrix else Caution(text))
+        return ties.only(signs[sure[0]] != 0)
+    called = [column for column in noes if column.is_ticks and vocabulary.TIE.fullmatch(column.key)]
+    if doubtful := (called or (many if pairs >= thresholds.ROSTER_PAIRS else []))[:_NAMED_COLUMNS]:
+        picks = " or ".join(_where_tie(profile, column) for column in doubtful)
+        raise question(
+            profile,
+            f"0 or no in column {listing(map(str, doubtful), 'or')} may mean that a row is no tie; "
+            f"if so, give {picks} ; if every row is a tie, give --where=",
+        )
+    scales = [c for c in columns if c.at in ties.columns and len(set(c.cells)) > 1]
+    if (
+        pairs == 1
+        and scales
+        and not plan.weights
+        and len(ties.edges.labels) >= thresholds.LEAST_ROWS
+    ):
+        raise question(
+            profile,
+            f"every pair has a row, so all would be tied; pick the ties with --where, such as by "
+            f"column {scales[0]}, which has {listed(sorted(set(scales[0].cells)))}; if every row "
+            "is a tie, give --where=",
+        )
+    for column in [c for c in noes if c in measures or c.is_ticks][:1]:
+        text = f"{counted(noes[column], 'edge')} with 0 or no in column {column} stayed"
+        notes.append(Caution(f"{text}; if that means no tie, give {_where_tie(profile, column)}"))
+    return ties
+
+
+def _signs(column: Column, coded: Coded) -> np.ndarray:
+    """Return 0 for each 0 or no, -1 for each negative number, and 1 for anything else."""
+
+    def sign(text: str) -> int:
+        if column.is_numeric and (number := parse_number(text)) is not None:
+            return int(np.sign(number))
+        return int(bool(parse_tick(text))) if column.is_ticks else 1
+
+    return np.array(list(map(sign, clean_all(coded.raw))), dtype=np.int8)[coded.codes]
+
+
+def _where_tie(profile: Profile, column: Column) -> str:
+    """Return the flag that keeps the rows which do not say 0 or no."""
+    test = ">0" if column.is_numeric else f"={','.join(filter(parse_tick, column.counts))}"
+    return flag("where", spelt(profile, column.at) + test)
+
+
+def _share_of_pairs(edges: EdgeList) -> float:
+    """Return the share of the pairs within each connected group that have a row; 0 if sparse."""
+    sources, targets = edges.sources, edges.targets
+    group = np.arange(len(edges.labels), dtype=np.int32)
+    for _ in range(_DIAMETER):
+        np.minimum.at(group, sources, group[targets])
+        np.minimum.at(group, targets, group[sources])
+    sizes = np.bincount(group)
+    # A lone pair or a triangle has all its pairs by chance.
+    if sizes.max() <= 3 or np.any(group[sources] != group[targets]):
+        return 0
+    possible, arcs = int((sizes * (sizes - 1)).sum()), count_distinct(sources, targets)
+    pairs = count_distinct(np.minimum(sources, targets), np.maximum(sources, targets))
+    share = 2 * pairs / possible if arcs == pairs else arcs / possible
+    # A few respondents may each have been asked about everyone.
+    asking = group[np.unique(sources)]
+    is_part = len(asking) > len(set(asking)) and arcs == (sizes[asking] - 1).sum()
+    return max(share, thresholds.ROSTER_PAIRS * is_part)
