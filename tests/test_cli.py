@@ -131,10 +131,10 @@ def test_out_of_memory_is_one_line(monkeypatch):
 
 
 def test_an_unproved_ratio_is_explained():
-    result = run("select stars.csv --total 1 --weights 0.5 --ratio 0.99999 --max-memory 0.001")
+    result = run("select stars.csv --total 1 --weights 0.5 --ratio 0.995 --max-memory 0.001")
     assert result.exit_code == 0
     assert all(
-        "0.99999" in text and "--max-memory" in text for text in (result.stdout, result.stderr)
+        "0.995" in text and "--max-memory" in text for text in (result.stdout, result.stderr)
     )
 
 

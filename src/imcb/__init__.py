@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from imcb.diffusion.triggering import TriggeringModel
     from imcb.errors import InputError
     from imcb.network.graph import Network
-    from imcb.results import Community, Evaluation, Point, Selection, Tradeoff
+    from imcb.results import Community, Evaluation, Point, Scenario, Selection, Tradeoff
     from imcb.solvers.problem import Certificate, Problem, Solution
 
     __version__: str
@@ -28,6 +28,7 @@ __all__ = [
     "Point",
     "Problem",
     "RRSets",
+    "Scenario",
     "Selection",
     "Solution",
     "Tradeoff",
@@ -47,7 +48,7 @@ _HOMES = {
     "diffusion.triggering": ("TriggeringModel",),
     "errors": ("InputError",),
     "network.graph": ("Network",),
-    "results": ("Community", "Evaluation", "Point", "Selection", "Tradeoff"),
+    "results": ("Community", "Evaluation", "Point", "Scenario", "Selection", "Tradeoff"),
     "solvers.problem": ("Certificate", "Problem", "Solution"),
 }
 

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 Communities = PathLike | Mapping[Any, Any] | Iterable[Iterable[Any]]
 Nodes = PathLike | Iterable[Any]
 PerNode = str | Mapping[Any, float]
+Scenarios = str | Mapping[str, Any] | Iterable[str | Mapping[str, Any]]
 
 
 @documenting(commands.READ_NETWORK)
@@ -139,6 +140,8 @@ def select(
     steps: int | None = None,
     objective: str | None = None,
     floor: float | None = None,
+    scenarios: Scenarios | None = None,
+    robust: bool = False,
     algorithm: str | Callable[[Problem], Any] = "certified",
     model: str | TriggeringModel = "ic",
     dt: float | None = 0.1,
@@ -206,6 +209,8 @@ def evaluate(
     objective: str | None = None,
     floor: float | None = None,
     reach: float | None = None,
+    scenarios: Scenarios | None = None,
+    observed: str | None = None,
     report: PathLike | None = None,
     **reading: Unpack[Reading],
 ) -> Evaluation:

@@ -28,10 +28,17 @@ A budget for each region, and the file's own probabilities:
 The best for the worst-off village, asking only the leaders:
   imcb select contacts.csv --nodes people.csv --group-by village \\
     --eligible leader --total 20 --objective worst
+
+Seeds that are good whichever of the usual probabilities is right:
+  imcb select contacts.csv --total 10 --robust
 """
 _EVALUATE_EXAMPLES = """
 Score a saved plan under the linear threshold model:
   imcb evaluate contacts.csv --seeds seeds.csv --model lt
+
+See which assumption explains who adopted in a pilot:
+  imcb evaluate contacts.csv --seeds seeds.csv --nodes people.csv \\
+    --group-by village --observed adopted --report pilot.html
 """
 _TRADEOFF_EXAMPLES = """
 See what balance between regions costs with twenty seeds:

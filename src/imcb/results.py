@@ -31,6 +31,12 @@ class Community:
         The seeds that are in it.
     budget : int or None, default None
         How many seeds it was allowed, if it had a budget of its own.
+    value : float or None, default None
+        With `values`: the summed value of its nodes.
+    value_coverage : float or None, default None
+        With `values`: the expected share of that value that the seeds reach.
+    counts : bool, default True
+        False if balance leaves it out, because it has no value or is only a node with no tie.
 
     Examples
     --------
@@ -45,6 +51,71 @@ class Community:
     coverage: float
     seeds: list[str]
     budget: int | None = None
+    # Programs compare communities with ones that they build from the first five fields.
+    value: float | None = field(default=None, compare=False, repr=False)
+    value_coverage: float | None = field(default=None, compare=False, repr=False)
+    counts: bool = field(default=True, compare=False, repr=False)
+
+    def _to_dict(self) -> dict[str, Any]:
+        """Return its JSON, which has the later fields only where they say something."""
+        return {
+            f.name: getattr(self, f.name)
+            for f in fields(self)
+            if f.compare or getattr(self, f.name) is not f.default
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """How a seed set fares under one assumption about how influence spreads.
+
+    Attributes
+    ----------
+    name : str
+        The assumption in a few words.
+    model : str
+        "ic", "lt", a `module:function`, or "custom" for a `TriggeringModel`.
+    weights : str, float or None
+        As the option of that name. None stands for those of a `Network` of unknown origin.
+    steps : int or None
+        The limit on a cascade's steps.
+    scale : float
+        The factor on every probability.
+    spread, spread_se, objective_value, objective_se : float
+        As in an `Evaluation`, under this assumption.
+    share : float or None
+        From `select`: a proved lower bound on the seeds' share of this scenario's own optimum,
+        within the same budgets and rules.
+    fit : dict or None
+        With `observed`: how well the chance of being reached explains who adopted. It has the
+        fitted chances of adopting, `with_contact` and `without_contact`; their `gain` in
+        log-likelihood over one constant; the `correlation` of chance and outcome beyond what
+        random seeds would predict, and its `p_value`, which allows for the number of scenarios;
+        and `groups` of nodes by chance, each with the share that `adopted`.
+
+    Examples
+    --------
+    >>> import imcb
+    >>> scored = imcb.evaluate([("a", "b"), ("b", "c")], ["a"], scenarios=[{"steps": 1}])
+    >>> [(scenario.name, scenario.spread) for scenario in scored.scenarios]
+    [('IC, 1/in-degree', 3.0), ('IC, 1/in-degree, 1 step', 2.0)]
+    """
+
+    name: str
+    model: str
+    weights: str | float | None
+    steps: int | None
+    scale: float
+    spread: float
+    spread_se: float
+    objective_value: float
+    objective_se: float
+    share: float | None = None
+    fit: dict[str, Any] | None = None
+
+    def _to_dict(self) -> dict[str, Any]:
+        """Return its JSON, which has `share` and `fit` only if they were worked out."""
+        return {f.name: v for f in fields(self) if (v := getattr(self, f.name)) is not f.default}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -68,7 +139,8 @@ class Evaluation:
     coverage_ratio : float
         The mean of the communities' coverages, whatever their sizes.
     min_coverage : float
-        The lowest coverage of a community.
+        The lowest coverage of a community. When communities are detected in order to be balanced,
+        this and `coverage_ratio` leave out the nodes that have no tie.
     objective : {"spread", "mean", "worst"}
         What `objective_value` and a certificate measure.
     objective_value : float
@@ -90,6 +162,13 @@ class Evaluation:
         The further numbers of the page, if a `report` was asked for.
     read : dict or None
         How the network was read, as in `Network.read`.
+    scenarios : list of Scenario or None
+        The seeds under the main assumption and then under each further one, if there were any.
+    observed : dict or None
+        With `observed`: `best` is the position in `scenarios` of the one that explains the outcome
+        best, or None if none is shown to do better than seeds placed at random. `nodes` counts the
+        known outcomes of nodes that were not seeds, and `adopted` the yeses among them. The test
+        used `placements` random placements, at the significance `level`.
 
     Examples
     --------
@@ -120,6 +199,8 @@ class Evaluation:
     notes: list[str]
     analysis: dict[str, Any] | None = None
     read: dict[str, Any] | None = None
+    scenarios: list[Scenario] | None = None
+    observed: dict[str, Any] | None = None
     _labels: Sequence[str] = field(compare=False)
     _partition: Partition = field(compare=False)
 
@@ -138,7 +219,9 @@ class Evaluation:
             The attributes that are not None, as plain lists, dicts, strings and numbers.
         """
         shown = {f.name: getattr(self, f.name) for f in fields(self) if f.name[0] != "_"}
-        shown["communities"] = [dict(vars(community)) for community in self.communities]
+        shown["communities"] = [community._to_dict() for community in self.communities]
+        if self.scenarios is not None:
+            shown["scenarios"] = [scenario._to_dict() for scenario in self.scenarios]
         if certificate := shown.get("certificate"):
             shown["certificate"] = asdict(certificate)
         return {name: value for name, value in shown.items() if value is not None}
@@ -230,13 +313,16 @@ class Point:
     seeds : list of str
         The seeds' labels.
     budgets : dict of str to int
-        How many of them are in each community.
+        How many of them are in each community. Other seeds within these budgets can be far less
+        balanced, so it is `seeds` that gives the point back.
     spread, spread_se, coverage_ratio, min_coverage : float
         As in an `Evaluation`. They count every node alike.
     value : float
         The expected value reached, which is one axis of the curve. Without `values` it is `spread`.
     worst : float
         The lowest share of a community's value that is reached, which is the other axis.
+    mean : float
+        The mean of those shares. Without `values` it is `coverage_ratio`.
 
     Examples
     --------
@@ -255,6 +341,7 @@ class Point:
     min_coverage: float
     value: float
     worst: float
+    mean: float | None = field(default=None, compare=False)  # Older pickles lack it.
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

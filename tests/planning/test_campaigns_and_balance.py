@@ -132,7 +132,10 @@ def test_bad_input_is_named(line, old, new, message):
 
 def test_a_floor_on_values_does_not_read_as_one_on_nodes():
     printed = run("select --total 2 --group-by side --values worth --floor 0.7").stdout
-    assert "lowest 50.0%" in printed and "coverage by value is 70% or more" in printed
+    assert (
+        "lowest 80.0% (community x), by value" in printed
+        and "coverage by value is 70% or more" in printed
+    )
 
 
 def test_a_community_short_of_eligible_nodes_gets_them_all():

@@ -77,7 +77,7 @@ def test_pickled_campaigns_and_tradeoffs_open_and_work():
     )
     assert imcb.evaluate(network, ["d"], **rules).communities == stored["evaluation"].communities
     assert chosen.to_dict()["analysis"]["chances"]["e"] == 1 and chosen.membership["e"] == "y"
-    assert "at least 2 seeds" in str(stored["fewest"]) and "lowest coverage" in str(chosen)
+    assert "reach 90% of the nodes" in str(stored["fewest"]) and "lowest coverage" in str(chosen)
     assert curve.points_frame()["value"].tolist() == [10, 10] and "proportional" in str(curve)
     assert "<table" in chosen._repr_html_() and "<table" in curve._repr_html_()
     assert solve("certified", stored["problem"]).seeds.tolist() == [network.numbers["a"]]

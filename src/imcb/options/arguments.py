@@ -74,7 +74,8 @@ class Arguments:
         """Return the options that have a value, in a form that JSON holds and users can share."""
         record = {"network": described(self.network)}
         for name, option in self._options.items():
-            if option.recorded and self[name] is not None:
+            is_unset_switch = option.default is False and not self[name]
+            if option.recorded and self[name] is not None and not is_unset_switch:
                 record[name] = _recorded(option, self[name])
         return record
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from imcb.options.assumptions import OBSERVED, ROBUST, SCENARIOS
 from imcb.options.campaign import CAMPAIGN, NODE_LIST
 from imcb.options.goal import BUDGET, COMMUNITIES, FLOOR, OBJECTIVE, REACH, ROUNDING
 from imcb.options.reading import GROUP_BY, READING
@@ -58,6 +59,7 @@ SELECT: Command = {
     "Communities and balance": (COMMUNITIES, GROUP_BY, OBJECTIVE, FLOOR),
     "Campaign": CAMPAIGN,
     "Simulation": _SIMULATION,
+    "Other assumptions": (SCENARIOS, ROBUST),
     "Algorithm": (ALGORITHM, *TUNING),
     **READ_NETWORK,
     "Output": (
@@ -81,6 +83,7 @@ EVALUATE: Command = {
     "Communities and balance": (COMMUNITIES, GROUP_BY, OBJECTIVE, FLOOR),
     "Campaign": CAMPAIGN,
     "Simulation": _SIMULATION,
+    "Other assumptions": (SCENARIOS, OBSERVED),
     **READ_NETWORK,
     "Output": (_REPORT,),
 }

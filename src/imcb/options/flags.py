@@ -48,6 +48,10 @@ def _as_flag(option: Option) -> click.Option:
     """Make the flag. It has no default of its own, so that `Arguments` learns what was given."""
     default = option.otherwise if option.default is None else option.default
     text = option.help + " It can be repeated." * option.repeats
+    if option.default is False:
+        return click.Option(
+            [option.flag, option.name], is_flag=True, multiple=True, default=(), help=text
+        )
     if default != "":
         text += f" [default: {default}]"
     if option.kind.parse is bool:

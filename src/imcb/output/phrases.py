@@ -2,7 +2,7 @@
 
 import math
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from typing import Any
 
@@ -27,6 +27,13 @@ _DIRECTIONS = {
     "reversed": "directed, reversed",
     "mixed": "partly undirected",
     "lower-triangle": "directed from the larger id",
+}
+_AIMS = {"mean": "mean coverage", "worst": "lowest coverage", "robust": "lowest share"}
+_WEIGHTS = {
+    "wc": "1/in-degree",
+    "column": "your probabilities",
+    "counts": "your tie strengths",
+    None: "the network's probabilities",
 }
 _REMEDIES = {
     "memory": "Raise --max-memory, or ask for a lower --ratio.",
@@ -78,13 +85,82 @@ def measure(value: float, result: Fields, rounding: str = ROUND_HALF_EVEN) -> st
     """Write a number in the objective's unit: nodes, summed value or a coverage."""
     if result["objective"] == "spread":
         return amount(value, result, rounding)
-    return f"{(100 * _decimal(value)).quantize(Decimal('0.1'), rounding)}%"
+    rounded = (100 * _decimal(value)).quantize(Decimal("0.1"), rounding)
+    return f"{rounded or abs(rounded)}%"
 
 
 def aim(result: Fields) -> str:
     """Name what was maximised."""
     spread = "value" if "values" in result["settings"] else "spread"
-    return {"mean": "mean coverage", "worst": "lowest coverage"}.get(result["objective"], spread)
+    return _AIMS.get(result["objective"], spread)
+
+
+def as_searched(result: Fields) -> Fields:
+    """Return the result with the objective that its certificate and its analysis measure.
+
+    For robust seeds that is their lowest share, whereas `objective_value` is the main assumption's.
+    """
+    return {**result, "objective": "robust"} if result["settings"].get("robust") else result
+
+
+def scenario_name(settings: Fields) -> str:
+    """Name an assumption in a few words.
+
+    >>> scenario_name({"model": "ic", "weights": 0.05, "scale": 2, "steps": 3})
+    'IC, p = 0.05, times 2, 3 steps'
+    """
+    model, weights = settings["model"], settings["weights"]
+    words = [model.upper() if model in ("ic", "lt") else model]
+    words.append(_WEIGHTS.get(weights) or f"p = {weights:g}")
+    if settings["scale"] != 1:
+        words.append(f"times {settings['scale']:g}")
+    if settings["steps"] is not None:
+        words.append(counted(settings["steps"], "step"))
+    return ", ".join(words)
+
+
+def coverage(community: Fields) -> float:
+    """Return a community's coverage in the result's unit: by value if nodes were given values."""
+    return community.get("value_coverage", community["coverage"])
+
+
+def worth(community: Fields) -> float:
+    """Return what a community's coverage is a share of: its value, or else its nodes."""
+    return community.get("value", community["size"])
+
+
+def coverage_name(result: Fields) -> str:
+    """Name the coverage that a result shows, so that one by value never reads as one by nodes."""
+    by_value = any("value_coverage" in community for community in result["communities"])
+    return "coverage by value" if by_value else "coverage"
+
+
+def counting(communities: Sequence[Fields]) -> list[Fields]:
+    """Return the communities that count for the mean and the lowest coverage."""
+    return [community for community in communities if community.get("counts", True)]
+
+
+def headline(result: Fields) -> str:
+    """Say in a sentence what the seeds achieve, in terms of what was maximised."""
+    count = len(result["seeds"])
+    opening = f"{counted(count, 'seed')} {'reaches' if count == 1 else 'reach'}"
+    if aim(result) == "spread":
+        return f"{opening} {result['spread']:,.1f} of {counted(result['nodes'], 'node')}"
+    if aim(result) == "value":
+        reached, whole = (amount(result[key], result) for key in ("objective_value", "total_value"))
+        return f"{opening} a value of {reached} out of {whole}"
+    share = percent(result["objective_value"]) + " of the value" * ("values" in result["settings"])
+    whose = (
+        "the worst-off community" if aim(result) == "lowest coverage" else "a community on average"
+    )
+    return f"{opening} {share} of {whose}"
+
+
+def measure_error(error: float, result: Fields) -> str:
+    """Write a standard error in the objective's unit."""
+    if result["objective"] == "spread":
+        return standard_error(error)
+    return f"{standard_error(100 * error)} percentage points"
 
 
 def among(result: Fields) -> str:
@@ -99,12 +175,22 @@ def proved(result: Fields) -> tuple[str, str]:
     return measure(lower, result, ROUND_FLOOR), measure(upper, result, ROUND_CEILING)
 
 
+def robust_claim(result: Fields) -> str:
+    """Say what the certificate of robust seeds proves."""
+    lower, upper = proved(as_searched(result))
+    return (
+        f"under each of the {len(result['scenarios'])} scenarios, these seeds reach at least "
+        f"{lower} of the best possible {aim(result)}, and no seeds reach more than {upper} under "
+        f"all of them, with {exact_percent(result['certificate']['confidence'])} confidence"
+    )
+
+
 def targets(result: Fields) -> Iterator[str]:
     """Say whether the seeds meet the floor, and the share that they were to reach."""
     settings = result["settings"]
     if settings.get("floor") and "certificate" in result:
-        measure = "coverage by value" if "values" in settings else "coverage"
-        yield f"every community's {measure} is {exact_percent(settings['floor'])} or more"
+        floor = exact_percent(settings["floor"])
+        yield f"every community's {coverage_name(result)} is {floor} or more"
     if (share := settings.get("reach")) is None:
         return
     whole = {"spread": "the nodes", "value": "the value", "lowest coverage": "every community"}

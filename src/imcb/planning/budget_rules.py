@@ -17,6 +17,7 @@ from imcb.support.streams import derive_seed
 
 # Budgets from β get a note once they add up to this many times β's share of the nodes.
 _SWOLLEN = 1.5
+_NO_GROUP = -1  # In `Problem.groups`, a node that counts for no community's coverage.
 
 
 def check_one_budget(arguments: Arguments) -> None:
@@ -47,10 +48,9 @@ def pose_problem(instance: Instance, algorithm: str, settings: Settings) -> Prob
     if instance.arguments.get("reach") is None:
         _check_fixed_seeds(instance, community, budgets)
         _note_unspent_budgets(instance, community, budgets)
-    diffusion = instance.diffusion
-    if instance.objective == "mean":
-        diffusion = instance.averaging(np.ones(len(instance.partition.names), bool))
-    stream, groups = derive_seed(instance.seed, "solve"), instance.partition.community
+    diffusion, stream = instance.maximised(instance.diffusion), derive_seed(instance.seed, "solve")
+    groups = instance.partition.community
+    groups = np.where(instance.set_aside[groups], _NO_GROUP, groups).astype(np.int32)
     return Problem(diffusion, community, budgets, settings, stream, instance.threads, groups=groups)
 
 

@@ -5,11 +5,14 @@ import numpy as np
 from imcb.errors import InputError
 from imcb.options.arguments import Arguments
 from imcb.output.destinations import PlanFiles
+from imcb.planning.assumptions.reporting import scenario_fields, unasked_scenarios
+from imcb.planning.assumptions.scenarios import asked_scenarios
 from imcb.planning.instance import Instance, announcing_compilation
 from imcb.planning.measuring import evaluation_fields
 from imcb.readers.node_lists import read_node_list
+from imcb.readers.outcomes import read_outcomes
 from imcb.results import Evaluation
-from imcb.support.messages import listed
+from imcb.support.messages import listed, shown
 
 
 def evaluate(arguments: Arguments) -> Evaluation:
@@ -18,7 +21,12 @@ def evaluate(arguments: Arguments) -> Evaluation:
     files = PlanFiles.checked(None, arguments["report"], arguments.input_files())
     with announcing_compilation():
         seeds = _seeds(instance)
-        evaluation = Evaluation(**evaluation_fields(instance, seeds))
+        outcome, asked = _outcome(instance, seeds), asked_scenarios(instance)
+        scenarios = asked or unasked_scenarios(instance)
+        evaluation = Evaluation(
+            **evaluation_fields(instance, seeds),
+            **scenario_fields(instance, scenarios, seeds, asked=bool(asked), outcome=outcome),
+        )
     files.write(evaluation, instance.network, instance.partition.community, seeds)
     return evaluation
 
@@ -32,3 +40,14 @@ def _seeds(instance: Instance) -> np.ndarray:
         labels = listed(instance.labels(barred))
         raise InputError(f"seeds: node {labels} is not eligible, and not fixed")
     return np.concatenate([campaign.fixed, nodes])
+
+
+def _outcome(instance: Instance, seeds: np.ndarray) -> np.ndarray | None:
+    """Return 1 or 0 for who adopted. It is NaN where that is unknown, and for the seeds."""
+    if (attribute := instance.arguments["observed"]) is None:
+        return None
+    outcome = read_outcomes(instance.inputs, attribute)
+    outcome[seeds] = np.nan
+    if not np.isfinite(outcome).any():
+        raise InputError(f"--observed: {shown(attribute)} is blank for every node but the seeds")
+    return outcome

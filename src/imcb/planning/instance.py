@@ -1,6 +1,6 @@
 """The instance that a call is about: a network, its communities, a model and a campaign."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import cached_property
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from imcb.errors import InputError
-from imcb.network.communities import Partition
+from imcb.network.communities import METHODS, Partition
 from imcb.network.graph import Network
 from imcb.options.arguments import Arguments
 from imcb.options.campaign import CAMPAIGN
@@ -17,11 +17,15 @@ from imcb.options.reading import READING
 from imcb.planning.grouping import detected_partition, detection_method, given_partition
 from imcb.readers.campaign import read_campaign
 from imcb.readers.inputs import Inputs, log
-from imcb.support.messages import listed
+from imcb.support.messages import counted, listed
+from imcb.support.streams import derive_seed
 from imcb.support.threads import thread_count
 
 if TYPE_CHECKING:
     from imcb.diffusion.models import Diffusion
+    from imcb.diffusion.scoring import Score
+
+Simulation = Callable[["Diffusion", np.ndarray], "Score"]
 
 
 class Instance:
@@ -35,6 +39,8 @@ class Instance:
         What the call maximises or measures.
     needs_communities : bool
         Whether to detect communities if none are given. Balancing them always needs them.
+    balances : bool
+        Whether the call balances the communities even without an objective or a floor that does.
 
     Attributes
     ----------
@@ -43,13 +49,19 @@ class Instance:
     """
 
     def __init__(
-        self, arguments: Arguments, objective: str = "spread", *, needs_communities: bool = False
+        self,
+        arguments: Arguments,
+        objective: str = "spread",
+        *,
+        needs_communities: bool = False,
+        balances: bool = False,
     ) -> None:
         floor = arguments.get("floor")
         if floor and objective == "worst":
             raise InputError("--floor goes with --objective spread or mean, not with worst")
         self.arguments, self.objective = arguments, objective
-        self._needs_communities = needs_communities or floor is not None or objective != "spread"
+        self._balances = balances or floor is not None or objective != "spread"
+        self._needs_communities = needs_communities or self._balances
         self.seed: int = arguments["seed"]
         self.threads = thread_count(arguments.get("threads"))
         self.record = arguments.record()
@@ -90,22 +102,64 @@ class Instance:
         return prepare_once(self.network, model).under(Campaign(self.network.nodes, **rules))
 
     @cached_property
+    def set_aside(self) -> np.ndarray:
+        """A mask of the communities that are only a node with no tie, which detection made one.
+
+        Nothing but seeding it reaches such a node, so each would claim a seed of a balanced plan.
+        """
+        partition, graph = self.partition, self.network.graph
+        if not (self._balances and self.record.get("communities") in METHODS and graph.arcs):
+            return np.zeros(len(partition.names), bool)
+        ties = np.bincount(partition.community, graph.incoming.degree + graph.out_degree)
+        if untied := int(np.count_nonzero(ties == 0)):
+            self.note(
+                f"balance leaves out {counted(untied, 'node')} with no tie, which detection made "
+                "communities of one; give your own --communities to count them"
+            )
+        return ties == 0
+
+    @cached_property
     def community_worth(self) -> np.ndarray:
-        """Each community's summed value, or NaN for one that has none and so cannot be covered."""
+        """Each community's summed value, or NaN for one that does not count for balance."""
         sums = np.bincount(self.partition.community, self.diffusion.campaign.worth)
         if worthless := [self.partition.names[c] for c in np.flatnonzero(sums == 0)]:
             self.note(f"community {listed(worthless)} has no value, so balance ignores it")
-        return np.where(sums > 0, sums, np.nan)
+        counts = (sums > 0) & ~self.set_aside
+        if not counts.any():
+            raise InputError(
+                "--values: only nodes with no tie have a value, so nothing is to balance"
+            )
+        return np.where(counts, sums, np.nan)
 
-    def averaging(self, among: np.ndarray) -> "Diffusion":
+    def averaging(self, diffusion: "Diffusion", among: np.ndarray) -> "Diffusion":
         """Revalue the nodes, so that the value reached is the mean coverage of some communities.
 
         `among` is a mask of those communities.
         """
-        campaign, among = self.diffusion.campaign, among & (self.community_worth > 0)
+        campaign = diffusion.campaign
         scale = np.where(among, 1 / (self.community_worth * among.sum()), 0)
         values = campaign.worth * scale[self.partition.community]
-        return self.diffusion.under(replace(campaign, values=values))
+        return diffusion.under(replace(campaign, values=values))
+
+    def maximised(self, diffusion: "Diffusion") -> "Diffusion":
+        """Return the model whose spread a solver is to raise: for the mean coverage, revalued."""
+        if self.objective != "mean":
+            return diffusion
+        return self.averaging(diffusion, np.isfinite(self.community_worth))
+
+    def simulation(self, runs: int | None = None, stream: int | None = None) -> Simulation:
+        """Return a function that scores seeds, by default on the cascades that a result reports.
+
+        No solver uses their stream, so they had no part in choosing any seeds.
+        """
+        from imcb.diffusion.scoring import score
+
+        runs = runs or self.arguments["runs"]
+        stream = derive_seed(self.seed, "score") if stream is None else stream
+        community = self.partition.community
+        return lambda diffusion, seeds: score(
+            diffusion, seeds, community, runs, stream, self.threads
+        )
 
     def common_fields(self) -> dict[str, Any]:
         """Return the fields that every kind of result has."""

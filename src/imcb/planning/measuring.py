@@ -5,60 +5,42 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from imcb.planning.instance import Instance
+from imcb.planning.objective import coverage_by_nodes, coverage_by_value, estimate_objective
 from imcb.results import Community
 from imcb.support.messages import listed
-from imcb.support.streams import derive_seed
 
 if TYPE_CHECKING:
-    from imcb.diffusion.models import Diffusion
     from imcb.diffusion.scoring import Score
+    from imcb.planning.analysis import Judged
 
 _ROUNDING_ERROR = 1e-12
 
 
-def score_seeds(
-    instance: Instance, seeds: np.ndarray, diffusion: "Diffusion | None" = None
-) -> "Score":
-    """Simulate cascades under the instance's model or another, on a stream that no solver uses."""
-    from imcb.diffusion.scoring import score
-
-    return score(
-        diffusion or instance.diffusion,
-        seeds,
-        instance.partition.community,
-        instance.arguments["runs"],
-        derive_seed(instance.seed, "score"),
-        instance.threads,
-    )
-
-
-def coverage_by_value(instance: Instance, scored: "Score") -> np.ndarray:
-    """Return the share of each community's value that is reached, or NaN if it has no value."""
-    reached = scored.chances * instance.diffusion.campaign.worth
-    return np.bincount(instance.partition.community, reached) / instance.community_worth
-
-
 def evaluation_fields(
-    instance: Instance, seeds: np.ndarray, budgets: np.ndarray | None = None
+    instance: Instance,
+    seeds: np.ndarray,
+    budgets: np.ndarray | None = None,
+    robust_to: "Judged" = (),
 ) -> dict[str, Any]:
     """Return the fields of an `Evaluation` for these seeds.
 
-    `budgets` are the communities' own, if they had any.
+    `budgets` are the communities' own, if they had any. `robust_to` has the scenarios that robust
+    seeds were chosen for, each with its result.
     """
-    scored = score_seeds(instance, seeds)
+    scored, ours = estimate_objective(instance, instance.diffusion, seeds, instance.simulation())
     _note_communities_below_floor(instance, scored)
-    value, error = _objective(instance, seeds, scored)
+    coverages = coverage_by_nodes(instance, scored)
     fields = {
         **instance.common_fields(),
         "seeds": instance.labels(seeds.tolist()),
         "spread": scored.spread,
         "spread_se": scored.spread_se,
         "runs": scored.runs,
-        "coverage_ratio": scored.coverage_ratio,
-        "min_coverage": scored.min_coverage,
+        "coverage_ratio": float(coverages.mean()),
+        "min_coverage": float(coverages.min()),
         "objective": instance.objective,
-        "objective_value": value,
-        "objective_se": error,
+        "objective_value": ours.value,
+        "objective_se": ours.se,
         "communities": _communities(instance, seeds, scored, budgets),
         "_labels": instance.network.labels,
         "_partition": instance.partition,
@@ -67,7 +49,7 @@ def evaluation_fields(
     if instance.arguments["report"] is not None:
         from imcb.planning.analysis import analyse
 
-        fields["analysis"] = analyse(instance, seeds, scored, budgets)
+        fields["analysis"] = analyse(instance, seeds, scored, ours, budgets, robust_to)
     return fields
 
 
@@ -79,26 +61,26 @@ def _note_communities_below_floor(instance: Instance, scored: "Score") -> None:
         instance.note(f"community {listed(names)} scored below the floor of {floor:g}")
 
 
-def _objective(instance: Instance, seeds: np.ndarray, scored: "Score") -> tuple[float, float]:
-    """Estimate the objective, with its standard error."""
-    if instance.objective == "spread":
-        return scored.value, scored.value_se
-    coverages = coverage_by_value(instance, scored)
-    among = np.isfinite(coverages)
-    if instance.objective == "worst":
-        among = np.arange(len(among)) == np.nanargmin(coverages)
-    # The same cascades are run again, each valued by its coverage, to learn how much that varies.
-    error = score_seeds(instance, seeds, instance.averaging(among)).value_se
-    return float(coverages[among].mean()), error
-
-
 def _communities(
     instance: Instance, seeds: np.ndarray, scored: "Score", budgets: np.ndarray | None
 ) -> list[Community]:
-    partition = instance.partition
+    partition, valued = instance.partition, instance.diffusion.campaign.values is not None
     seeds_in: list[list[str]] = [[] for _ in partition.names]
     for seed in seeds.tolist():
         seeds_in[partition.community[seed]].append(instance.network.labels[seed])
-    allowed = [None] * len(seeds_in) if budgets is None else budgets.tolist()
-    sizes, coverages = partition.sizes.tolist(), scored.coverage.tolist()
-    return list(map(Community, partition.names, sizes, coverages, seeds_in, allowed))
+    by_value = coverage_by_value(instance, scored)
+    return [
+        Community(
+            id=name,
+            size=int(partition.sizes[c]),
+            coverage=float(scored.coverage[c]),
+            seeds=seeds_in[c],
+            budget=None if budgets is None else int(budgets[c]),
+            value=float(instance.community_worth[c]) if valued and counts else None,
+            value_coverage=float(by_value[c]) if valued and counts else None,
+            counts=counts,
+        )
+        for c, (name, counts) in enumerate(
+            zip(partition.names, np.isfinite(by_value).tolist(), strict=True)
+        )
+    ]

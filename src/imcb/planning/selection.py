@@ -1,6 +1,7 @@
 """The work of `select`: pose the problem, run the algorithm, and score its seeds."""
 
-from typing import TYPE_CHECKING
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,6 +11,9 @@ from imcb.options.campaign import WHAT_FOLLOWS
 from imcb.options.solver import TUNING
 from imcb.output.destinations import PlanFiles
 from imcb.output.phrases import exact_percent, shortfall
+from imcb.planning.assumptions.reporting import proofs_are_cheap, scenario_fields, unasked_scenarios
+from imcb.planning.assumptions.scenarios import Modelled, asked_scenarios
+from imcb.planning.assumptions.shares import prove_shares
 from imcb.planning.budget_rules import check_one_budget, has_community_budgets, pose_problem
 from imcb.planning.instance import Instance, announcing_compilation
 from imcb.planning.measuring import evaluation_fields
@@ -39,10 +43,18 @@ def select(arguments: Arguments) -> Selection:
     with announcing_compilation():
         problem = pose_problem(instance, algorithm, settings)
         _record_what_the_algorithm_uses(instance, algorithm)
+        scenarios = asked_scenarios(instance)
+        if arguments["robust"]:
+            models = tuple(instance.maximised(scenario.diffusion) for scenario in scenarios)
+            goal = replace(goal, scenarios=models)
         solution = _solved(instance, algorithm, problem, goal)
+        further = _under_scenarios(instance, scenarios, problem, solution)
+        judged = list(zip(scenarios, further["scenarios"], strict=True)) if goal.scenarios else []
         own_budgets = goal.reach is None and len(problem.budgets) == len(instance.partition.names)
+        budgets = problem.budgets if own_budgets else None
         selection = Selection(
-            **evaluation_fields(instance, solution.seeds, problem.budgets if own_budgets else None),
+            **evaluation_fields(instance, solution.seeds, budgets, judged),
+            **further,
             algorithm=algorithm,
             budget=int(problem.budgets.sum()) if goal.reach is None else len(solution.seeds),
             certificate=solution.certificate,
@@ -68,6 +80,10 @@ def _goal(arguments: Arguments, objective: str) -> Goal:
     name, reach, floor = arguments["algorithm"], arguments["reach"], arguments["floor"]
     asked = {"--reach": reach, "--floor": floor, "--objective worst": objective == "worst"}
     flags = [flag for flag, given in asked.items() if given]
+    if arguments["robust"]:
+        if flags:
+            raise InputError(f"--robust cannot be combined with {listing(flags, 'or')}")
+        flags.append("--robust")
     if flags and not find_algorithm(name).proves:
         raise InputError(f"algorithm {name} cannot take {listing(flags, 'or')}; only certified can")
     return Goal(objective == "worst", float(floor or 0), None if reach is None else float(reach))
@@ -77,6 +93,8 @@ def _record_what_the_algorithm_uses(instance: Instance, name: str) -> None:
     """Keep only the settings that the algorithm reads in the record, and note any others."""
     algorithm, arguments = find_algorithm(name), instance.arguments
     used = {*algorithm.settings, *(["epsilon"] if algorithm.rr_sets else [])}
+    if arguments["scenarios"]:
+        used.update(find_algorithm("certified").settings)  # It proves the scenarios' shares.
     given, is_users_own = arguments.given(TUNING), ":" in name
     for option in TUNING:
         # A user's own algorithm may read any setting, so only those given to it are worth a record.
@@ -104,6 +122,19 @@ def _solved(instance: Instance, algorithm: str, problem: Problem, goal: Goal) ->
     if goal.reach is None and (goal.worst or goal.floor):
         _explain_balance(instance, solution, goal.floor)  # type: ignore[arg-type]
     return solution
+
+
+def _under_scenarios(
+    instance: Instance, asked: list[Modelled], problem: Problem, solution: Solution
+) -> dict[str, Any]:
+    """Return the field `scenarios`, for those that were `asked` for or else those of a page."""
+    scenarios, shares = asked or unasked_scenarios(instance), getattr(solution, "shares", None)
+    if not asked:  # A fine ratio that was meant for the seeds must not slow the page down.
+        problem = replace(problem, settings=replace(problem.settings, ratio=Settings.ratio))
+    if shares is None and (asked or (scenarios and proofs_are_cheap(instance))):
+        shares = prove_shares(instance, scenarios, problem, solution)
+        instance.record["confidence"] = float(problem.settings.confidence)
+    return scenario_fields(instance, scenarios, solution.seeds, asked=bool(asked), shares=shares)
 
 
 def _explain_balance(instance: Instance, solution: "BalancedSolution", floor: float) -> None:

@@ -10,7 +10,7 @@ from imcb.options.solver import LIMITS
 from imcb.output.destinations import TradeoffFiles
 from imcb.planning.budget_rules import check_one_budget, pose_problem
 from imcb.planning.instance import Instance, announcing_compilation
-from imcb.planning.measuring import coverage_by_value, score_seeds
+from imcb.planning.objective import coverage_by_nodes, coverage_by_value
 from imcb.results import Point, Tradeoff
 from imcb.solvers.problem import Problem
 from imcb.solvers.registry import solve
@@ -23,7 +23,7 @@ _PROPORTIONAL_RATIO = 0.98
 def tradeoff(arguments: Arguments) -> Tradeoff:
     """Trace the curve, and write the files that were asked for."""
     check_one_budget(arguments)
-    instance = Instance(arguments, needs_communities=True)
+    instance = Instance(arguments, balances=True)
     settings = Settings(**arguments.given(LIMITS))
     files = TradeoffFiles.checked(arguments["output"], arguments["report"], arguments.input_files())
     with announcing_compilation():
@@ -60,10 +60,11 @@ def _points(instance: Instance, problem: Problem) -> list[Point]:
 def _proportional(instance: Instance, problem: Problem) -> Point | None:
     """Find the most spread under the paper's budgets, at the β that gives as many seeds."""
     partition, total = instance.partition, int(problem.budgets.sum())
-    if total < len(partition.names):
-        why = f"they need a seed for each of the {len(partition.names):,} communities"
+    sizes = np.where(instance.set_aside, 0, partition.sizes)
+    if total < np.count_nonzero(sizes):
+        why = f"they need a seed for each of the {np.count_nonzero(sizes):,} communities"
     else:
-        budgets = proportional_budgets(partition.sizes, total)
+        budgets = proportional_budgets(sizes, total)
         fixed = np.bincount(partition.community[problem.campaign.fixed], minlength=len(budgets))
         if (fixed <= budgets).all():
             settings = replace(problem.settings, ratio=_PROPORTIONAL_RATIO)
@@ -77,15 +78,17 @@ def _proportional(instance: Instance, problem: Problem) -> Point | None:
 
 
 def _point(instance: Instance, seeds: np.ndarray) -> Point:
-    scored, partition = score_seeds(instance, seeds), instance.partition
+    scored, partition = instance.simulation()(instance.diffusion, seeds), instance.partition
+    by_nodes, by_value = coverage_by_nodes(instance, scored), coverage_by_value(instance, scored)
     counts = np.bincount(partition.community[seeds], minlength=len(partition.names))
     return Point(
         seeds=instance.labels(seeds.tolist()),
         budgets=dict(zip(partition.names, counts.tolist(), strict=True)),
         spread=scored.spread,
         spread_se=scored.spread_se,
-        coverage_ratio=scored.coverage_ratio,
-        min_coverage=scored.min_coverage,
+        coverage_ratio=float(by_nodes.mean()),
+        min_coverage=float(by_nodes.min()),
         value=scored.value,
-        worst=float(np.nanmin(coverage_by_value(instance, scored))),
+        worst=float(np.nanmin(by_value)),
+        mean=float(np.nanmean(by_value)),
     )

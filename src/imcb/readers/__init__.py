@@ -4,6 +4,7 @@ inputs       the network of one call, and the notes on it
 memberships  the communities that a caller gives
 node_lists   the seeds and other lists of nodes that a caller gives
 campaign     who is eligible, who accepts, and what each node is worth
+outcomes     who really adopted
 networks     takes a file or an object through the packages below; start here
 nodes        node tables, and files of communities, budgets and seeds
 formats      tells graph files and Python objects from tables, and reads them

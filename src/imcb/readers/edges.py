@@ -165,6 +165,7 @@ def build_network(
         "format": edges.format,
         "direction": direction
         or ("undirected" if np.all(both_ways) else "mixed" if np.any(both_ways) else "as-listed"),
+        "weights": weights,
         "first_edges": [[edges.labels[node] for node in pair] for pair in pairs[:_SHOWN]],
         "cautions": [str(note) for note in notes if isinstance(note, Caution)],
         **edges.plan,

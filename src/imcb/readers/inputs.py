@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 from imcb.errors import InputError
@@ -38,6 +39,11 @@ class Inputs:
         if network is self.network:
             self.notes += self.network.notes  # These were logged when it was read.
         else:
+            # Every result says whether the probabilities were the user's or a default.
+            chosen = bool(options.keys() & {"weights", "weight_column"})
+            self.network = replace(
+                self.network, read={**self.network.read, "weights_given": chosen}
+            )
             self.note(*self.network.notes)
         if table is not None:
             earlier = len(self.network.notes)

@@ -51,7 +51,8 @@ class Problem:
     sampled : RRSets or None, default None
         RR sets that were drawn beforehand, as the study does. Read them through `rr_sets`.
     groups : ndarray or None, default None
-        Each node's community for the purpose of balance, whatever the budgets apply to.
+        Each node's community for the purpose of balance, whatever the budgets apply to. A node
+        with -1 is in none.
     graph : Graph
         The arcs. `graph.incoming` and `graph.outgoing` each have `start`, `neighbour`, `weight`
         and `degree`.
@@ -166,7 +167,8 @@ class Certificate:
     Attributes
     ----------
     lower : float
-        The seeds' objective is at least this.
+        The seeds' objective is at least this. With `robust`, the objective is their lowest share of
+        a scenario's own optimum.
     upper : float
         No seeds within the same budgets and rules have a higher objective than this.
     ratio : float

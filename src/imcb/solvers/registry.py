@@ -11,6 +11,7 @@ from imcb.support.checks import refusal
 from imcb.support.plugins import load_function
 
 if TYPE_CHECKING:
+    from imcb.diffusion.models import Diffusion
     from imcb.solvers.problem import Problem, Solution
 
 
@@ -54,11 +55,14 @@ class Goal:
         Keep every community's coverage at this share or more.
     reach : float or None
         Find the fewest seeds that reach this share, of the whole or of the worst-off.
+    scenarios : tuple of Diffusion
+        Raise the lowest share of the optimum under each of these models.
     """
 
     worst: bool = False
     floor: float = 0
     reach: float | None = None
+    scenarios: tuple["Diffusion", ...] = ()
 
 
 MOST_SPREAD = Goal()
@@ -127,6 +131,10 @@ def _pursue(algorithm: Algorithm, problem: "Problem", goal: Goal) -> Any:
     from imcb.solvers.balance.objectives import above_floor, worst_off
     from imcb.solvers.fewest import fewest_seeds
 
+    if goal.scenarios:
+        from imcb.solvers.balance.robust import robust_seeds
+
+        return robust_seeds([replace(problem, diffusion=model) for model in goal.scenarios])
     if goal.reach is not None:
         return fewest_seeds(problem, goal.reach, worst=goal.worst, floor=goal.floor)
     return above_floor(problem, goal.floor) if goal.floor else worst_off(problem)

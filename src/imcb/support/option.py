@@ -63,6 +63,8 @@ class Option:
         Whether its value goes into a result's `settings`.
     refuses_none : bool
         Whether None is an error. For most options it means "not given".
+    singular : str
+        The flag's own name, if the keyword takes a list and so has a plural one.
     """
 
     name: str
@@ -76,10 +78,11 @@ class Option:
     names_input: bool = False
     recorded: bool = True
     refuses_none: bool = False
+    singular: str = ""
 
     @property
     def flag(self) -> str:
-        return flag_of(self.name)
+        return flag_of(self.singular or self.name)
 
 
 def flag_of(name: str) -> str:

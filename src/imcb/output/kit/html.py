@@ -5,7 +5,7 @@ from functools import cache
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from imcb.output import phrases
+from imcb.output import assumptions, phrases
 from imcb.output.kit.axes import linear
 from imcb.support.messages import counted
 
@@ -23,7 +23,9 @@ def templates(*packages: str) -> Environment:
     )
     environment.filters["number"] = "{:,}".format
     environment.filters["zip"] = lambda *columns: list(zip(*columns, strict=True))
-    environment.globals.update(phrases=phrases, counted=counted, linear=linear)
+    environment.globals.update(
+        phrases=phrases, assumptions=assumptions, counted=counted, linear=linear
+    )
     return environment
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from imcb.output.assumptions import assumed, scenario_cells
 from imcb.output.kit.html import templates
 from imcb.output.phrases import Fields
 from imcb.output.text.layout import list_item, reading_rows
@@ -10,19 +11,20 @@ from imcb.output.text.tradeoff import point_cells
 
 
 def result_html(result: Fields) -> str:
-    """Return the figures of an `Evaluation` and its communities, as two tables."""
+    """Return the figures of an `Evaluation` with its communities and scenarios, as tables."""
     seeds = ", ".join(map(list_item, result["seeds"][:MAX_SEEDS]))
     if more := len(result["seeds"][MAX_SEEDS:]):
         seeds += f" and {more:,} more"
     facts = [*reading_rows(result), ("Seeds", seeds), *summary_rows(result)]
-    return _tables(facts, community_cells(result["communities"]))
+    scenarios = [scenario_cells(result)] if "scenarios" in result else []
+    return _tables(facts, community_cells(result), *scenarios)
 
 
 def tradeoff_html(result: Fields) -> str:
     """Return the points of a `Tradeoff` as a table."""
-    return _tables(reading_rows(result), point_cells(result))
+    return _tables([*reading_rows(result), ("Assumed", assumed(result))], point_cells(result))
 
 
-def _tables(facts: Sequence[tuple[str, str]], cells: Sequence[Sequence[str]]) -> str:
+def _tables(facts: Sequence[tuple[str, str]], *tables: Sequence[Sequence[str]]) -> str:
     template = templates("imcb.output.pages").get_template("notebook.html.j2")
-    return template.render(facts=facts, heading=cells[0], rows=cells[1:])
+    return template.render(facts=facts, tables=tables)

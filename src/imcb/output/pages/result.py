@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from importlib.metadata import version
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -25,15 +26,13 @@ MIN_POINTS = 6
 MOST_DISCS = 200
 _COVERAGE_LEVELS = 200  # Closer points would overlap in the chart anyway.
 
-_MODELS = {"ic": "independent cascade", "lt": "linear threshold"}
-
 
 def report_page(result: Fields, graph: Graph, community: np.ndarray, seeds: list[int]) -> str:
     """Return the page's HTML. The drawing takes `community` and `seeds` by node number."""
-    communities, certificate = result["communities"], result.get("certificate")
+    communities, certificate = phrases.counting(result["communities"]), result.get("certificate")
     folded = len(communities) > OPEN_COMMUNITIES + FEWEST_FOLDED
     shown = OPEN_COMMUNITIES if folded else len(communities)
-    by_coverage = sorted(communities, key=lambda group: (group["coverage"], -group["size"]))
+    by_coverage = sorted(communities, key=lambda group: (phrases.coverage(group), -group["size"]))
     return (
         templates("imcb.output.pages")
         .get_template("result.html.j2")
@@ -41,15 +40,19 @@ def report_page(result: Fields, graph: Graph, community: np.ndarray, seeds: list
             result=result,
             certificate=certificate,
             shortfall=phrases.shortfall(certificate),
-            model=_MODELS.get(result["settings"]["model"], "custom triggering"),
+            searched=phrases.as_searched(result),
             budgeted=communities[0]["budget"] is not None,
             largest=communities[:shown],
             smaller=communities[shown:MAX_COMMUNITIES],
             unlisted=max(0, len(communities) - MAX_COMMUNITIES),
+            uncounted=len(result["communities"]) - len(communities),
+            overall=_overall_coverage(result),
+            mean=fmean(map(phrases.coverage, communities)),
+            counting=len(communities),
             worst=by_coverage[0],
             least_covered=by_coverage[:LEAST_COVERED] if folded else [],
             scatter=_scatter(communities),
-            seed_groups=_seed_groups(communities),
+            seed_groups=_seed_groups(result["communities"]),
             seeds_open=len(result["seeds"]) <= OPEN_SEEDS,
             unlisted_seeds=max(0, len(result["seeds"]) - MAX_SEEDS),
             drawing=_drawing(result, graph, community, seeds),
@@ -59,13 +62,20 @@ def report_page(result: Fields, graph: Graph, community: np.ndarray, seeds: list
     )
 
 
+def _overall_coverage(result: Fields) -> float:
+    """Return the coverage of the whole network, in the same unit as the communities'."""
+    valued = [group for group in result["communities"] if "value_coverage" in group]
+    if not valued:
+        return result["spread"] / result["nodes"]
+    return fmean([group["value_coverage"] for group in valued], [g["value"] for g in valued])
+
+
 def _drawing(
     result: Fields, graph: Graph, community: np.ndarray, seeds: list[int]
 ) -> Drawing | None:
     """Draw every node of a small network, and the largest communities of a large one."""
-    names, coverage = (
-        [group[key] for group in result["communities"]] for key in ("id", "coverage")
-    )
+    names = [group["id"] for group in result["communities"]]
+    coverage = list(map(phrases.coverage, result["communities"]))
     if graph.nodes <= MOST_NODES and graph.arcs <= 2 * MOST_EDGES and len(names) <= MOST_DISCS:
         chances = list(result["analysis"]["chances"].values()) if "analysis" in result else None
         return Drawing(place(graph, community), names, coverage, seeds, chances=chances)
@@ -94,6 +104,7 @@ def _scatter(communities: Sequence[Fields]) -> dict[str, Any] | None:
     x = logarithmic("Nodes in the community (logarithmic)", smallest, largest)
     spots: dict[tuple[float, int], list[Fields]] = {}
     for community in communities:
-        spot = x.at(community["size"]), round(_COVERAGE_LEVELS * community["coverage"])
+        spot = x.at(community["size"]), round(_COVERAGE_LEVELS * phrases.coverage(community))
         spots.setdefault(spot, []).append(community)
-    return {"x": x, "y": linear("Coverage", [0, 1], percent=True), "spots": list(spots.values())}
+    y = linear("Coverage", [0, 1], percent=True)
+    return {"x": x, "y": y, "spots": list(spots.values()), "smallest": smallest, "largest": largest}

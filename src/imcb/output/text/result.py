@@ -1,10 +1,11 @@
 """The text of `select` and `evaluate`."""
 
 from collections.abc import Sequence
+from statistics import fmean
 
 from wcwidth import wcswidth
 
-from imcb.output import phrases
+from imcb.output import assumptions, phrases
 from imcb.output.phrases import Fields, percent, printable
 from imcb.output.text.layout import (
     aligned,
@@ -25,7 +26,10 @@ def result_text(result: Fields) -> str:
     width = line_width()
     blocks = [labelled_lines(reading_rows(result), width), _seed_lines(result, width)]
     if len(result["communities"]) > 1:
-        blocks.append(_community_table(result["communities"], width))
+        blocks.append(_community_table(result, width))
+    if "scenarios" in result:
+        cells = assumptions.scenario_cells(result)
+        blocks.append(aligned([list(map(printable, row)) for row in cells]))
     blocks.append(labelled_lines(summary_rows(result), width))
     return "\n\n".join("\n".join(block) for block in blocks if block)
 
@@ -46,26 +50,43 @@ def summary_rows(result: Fields) -> list[tuple[str, str]]:
         error = phrases.standard_error(result["objective_se"])
         rows.append(("Value", f"{value} of {whole} ({share}), standard error {error}"))
     if len(result["communities"]) > 1:
-        worst = min(result["communities"], key=lambda community: community["coverage"])
-        lowest = f"lowest {percent(worst['coverage'])} (community {short_name(worst['id'])})"
-        rows.append(("Coverage", f"mean {percent(result['coverage_ratio'])}, {lowest}"))
-    if "values" in result["settings"] and result["objective"] != "spread":
-        rows.append(("By value", f"{phrases.aim(result)} {percent(result['objective_value'])}"))
+        communities = phrases.counting(result["communities"])
+        worst = min(communities, key=phrases.coverage)
+        mean = percent(fmean(map(phrases.coverage, communities)))
+        lowest = f"{percent(phrases.coverage(worst))} (community {short_name(worst['id'])})"
+        unit = ", by value" if "value_coverage" in worst else ""
+        rows.append(("Coverage", f"mean {mean}, lowest {lowest}{unit}"))
+    if result["objective"] != "spread":
+        error = phrases.measure_error(result["objective_se"], result)
+        rows.append(("", f"the {phrases.aim(result)} has a standard error of {error}"))
     rows += [("Target", target) for target in phrases.targets(result)]
-    if (proof := result.get("certificate")) and not proof["upper"]:
-        rows.append(("Proved", f"the {phrases.aim(result)} is 0 whatever is chosen"))
-    elif proof:
+    rows += _proof_rows(result)
+    rows.append(("Assumed", assumptions.assumed(result)))
+    if warning := assumptions.poor_scenario(result):
+        rows.append(("Caution", printable(warning)))
+    if "observed" in result:
+        rows.append(("Observed", printable(" ".join(assumptions.pilot_findings(result)))))
+    return rows
+
+
+def _proof_rows(result: Fields) -> list[tuple[str, str]]:
+    if not (proof := result.get("certificate")):
+        return []
+    if not proof["upper"]:
+        return [("Proved", f"the {phrases.aim(result)} is 0 whatever is chosen")]
+    if result["settings"].get("robust"):
+        rows = [("Proved", phrases.robust_claim(result))]
+    else:
         claim = (
             f"at least {phrases.proved_percent(proof['ratio'])} of the best possible "
             f"{phrases.aim(result)}{phrases.among(result)}, "
             f"with {phrases.exact_percent(proof['confidence'])} confidence"
         )
-        bounds = "these seeds reach {} or more; the best reach at most {}".format(
-            *phrases.proved(result)
-        )
-        rows += [("Proved", claim), ("", bounds)]
-        if why := phrases.shortfall(proof):
-            rows.append(("Shortfall", printable(why)))
+        lower, upper = phrases.proved(result)
+        bounds = f"these seeds reach {lower} or more; the best reach at most {upper}"
+        rows = [("Proved", claim), ("", bounds)]
+    if why := phrases.shortfall(proof):
+        rows.append(("Shortfall", printable(why)))
     return rows
 
 
@@ -87,33 +108,41 @@ def _seed_lines(result: Fields, width: int) -> list[str]:
     return lines
 
 
-def community_cells(communities: Sequence[Fields]) -> list[list[str]]:
+def community_cells(result: Fields) -> list[list[str]]:
     """Return the table of communities, with its heading first."""
-    cells = [["Community", "Size", "Budget", "Seeds", "Coverage"]]
+    communities = result["communities"]
+    cells = [["Community", "Size", "Budget", "Seeds", phrases.coverage_name(result).capitalize()]]
     for name, group in _table_rows(communities):
         size = sum(community["size"] for community in group)
         budget = sum(community["budget"] or 0 for community in group)
         seeds = sum(len(community["seeds"]) for community in group)
-        cells.append([name, f"{size:,}", f"{budget:,}", f"{seeds:,}", percent(_coverage(group))])
+        coverage = percent(_coverage(group)) if phrases.counting(group) else "-"
+        cells.append([name, f"{size:,}", f"{budget:,}", f"{seeds:,}", coverage])
     return [row[:2] + row[3:] for row in cells] if communities[0]["budget"] is None else cells
 
 
-def _community_table(communities: Sequence[Fields], width: int) -> list[str]:
-    heading, *lines = aligned(community_cells(communities))
+def _community_table(result: Fields, width: int) -> list[str]:
+    heading, *lines = aligned(community_cells(result))
     room = min(BAR_WIDTH, width - len(heading) - 2)
-    bars = ["#" * round(_coverage(group) * room) for _, group in _table_rows(communities)]
+    bars = ["#" * round(_coverage(group) * room) for _, group in _table_rows(result["communities"])]
     return [heading, *(f"{line}  {bar}".rstrip() for line, bar in zip(lines, bars, strict=True))]
 
 
 def _table_rows(communities: Sequence[Fields]) -> list[tuple[str, list[Fields]]]:
-    """Give each of the largest communities a row, and put all the others into a last one."""
-    count = rows_shown(len(communities))
-    rows = [(short_name(community["id"]), [community]) for community in communities[:count]]
-    if rest := list(communities[count:]):
+    """Give each of the largest communities a row, and put the others together below them."""
+    counting = phrases.counting(communities)
+    count = rows_shown(len(counting))
+    rows = [(short_name(community["id"]), [community]) for community in counting[:count]]
+    if rest := counting[count:]:
         rows.append((f"({len(rest):,} others)", rest))
+    if left_out := [community for community in communities if not community.get("counts", True)]:
+        rows.append((f"({len(left_out):,} not counted)", left_out))
     return rows
 
 
 def _coverage(communities: Sequence[Fields]) -> float:
-    reached = sum(community["coverage"] * community["size"] for community in communities)
-    return reached / sum(community["size"] for community in communities)
+    """Return the coverage of these communities taken as one, or 0 if none of them counts."""
+    counting = phrases.counting(communities)
+    if not counting:
+        return 0
+    return fmean(list(map(phrases.coverage, counting)), list(map(phrases.worth, counting)))

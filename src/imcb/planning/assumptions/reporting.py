@@ -1,0 +1,75 @@
+"""Score seeds under each scenario, and decide which scenarios a page shows without being asked."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from imcb.options.assumptions import USUAL
+from imcb.planning.assumptions.scenarios import Modelled, prepare_scenarios
+from imcb.planning.instance import Instance
+from imcb.planning.objective import estimate_objective
+from imcb.results import Scenario
+
+# A page takes on the usual scenarios only where they cost no more than the rest of it. The limits
+# are sizes and not times, so that a page is the same on every machine.
+_MOST_ARCS_TO_SCORE = 300_000
+_MOST_ARCS_TO_PROVE = 20_000
+_UNASKED_RUNS = 1_000
+
+
+def unasked_scenarios(instance: Instance) -> list[Modelled]:
+    """Return the usual scenarios if the call writes a page and they are cheap, and else none."""
+    if instance.arguments["report"] is None:
+        return []
+    if instance.network.arcs > _MOST_ARCS_TO_SCORE or instance.arguments["model"] not in (
+        "ic",
+        "lt",
+    ):
+        return []
+    return prepare_scenarios(instance, [USUAL])
+
+
+def proofs_are_cheap(instance: Instance) -> bool:
+    """Tell whether a page can also afford to prove shares for scenarios that nobody asked for."""
+    return instance.network.arcs <= _MOST_ARCS_TO_PROVE and instance.objective != "worst"
+
+
+def scenario_fields(
+    instance: Instance,
+    scenarios: Sequence[Modelled],
+    seeds: np.ndarray,
+    *,
+    asked: bool,
+    shares: Sequence[float] | None = None,
+    outcome: np.ndarray | None = None,
+) -> dict[str, Any]:
+    """Return the fields `scenarios` and `observed` of a result."""
+    if not scenarios:
+        return {}
+    main = instance.simulation()
+    fewer = min(instance.arguments["runs"] or _UNASKED_RUNS, _UNASKED_RUNS)
+    further = main if asked else instance.simulation(fewer)
+    estimates = [
+        estimate_objective(instance, scenario.diffusion, seeds, further if at else main)
+        for at, scenario in enumerate(scenarios)
+    ]
+    observed, fits = None, None
+    if outcome is not None:
+        from imcb.planning.assumptions.pilot import check_pilot
+
+        scores = [scored for scored, _ in estimates]
+        observed, fits = check_pilot(instance, scenarios, scores, seeds, outcome)
+    results = [
+        Scenario(
+            **scenario.assumption.settings(),
+            spread=scored.spread,
+            spread_se=scored.spread_se,
+            objective_value=objective.value,
+            objective_se=objective.se,
+            share=None if shares is None else float(shares[at]),
+            fit=None if fits is None else fits[at],
+        )
+        for at, (scenario, (scored, objective)) in enumerate(zip(scenarios, estimates, strict=True))
+    ]
+    return {"scenarios": results, "observed": observed}
