@@ -1,4 +1,7 @@
-"""Seeds for the worst-off community and for a campaign, beside the results in `reference/`."""
+"""Seeds for the worst-off community, for several scenarios and for a campaign.
+
+The results that they are compared with are stored in `reference/`.
+"""
 
 import json
 import time
@@ -17,7 +20,8 @@ from benchmarks.timing import run_imcb
 from imcb.study.datasets.download import data_folder
 
 _REFERENCE = Path(__file__).with_name("reference")
-_RUNS = 400_000  # fresh cascades
+_RUNS = 400_000  # The fresh cascades that score a seed set.
+_VISITS = 30_000_000  # Large cascades vary little, so they are run until they total this size.
 
 
 def _worst_off(network: imcb.Network, total: int, **groups: Any) -> tuple[float, float, float]:
@@ -70,11 +74,51 @@ def departments() -> Iterator[Row]:
         labels = data_folder() / "email-Eu-core-department-labels.txt"
         took, lowest, ratio = _worst_off(network, 62, communities=labels)
         row = _row(62, "email-Eu-core, 42 departments", took, lowest, ratio)
-        yield row._replace(target=judged("60 s", took <= 60))
+        yield row._replace(target=judged("6 s", took <= 6))
+        began = time.perf_counter()
+        points = imcb.tradeoff(network, total=62, communities=labels, threads=2).points
+        took = time.perf_counter() - began
+        work = f"Trade-off, 62 seeds, {len(points)} points"
+        yield Row(work, row.graph, f"{figure(took)} s", target=judged("9 s", took <= 9))
+
+
+def scenarios() -> Iterator[Row]:
+    """Robust seeds, scored on fresh cascades against the best spread known in each scenario."""
+    for name, table in pd.read_csv(_REFERENCE / "scenarios.csv").groupby("network", sort=False):
+        if not (network := graphs.local(str(name), "undirected", "wc")):
+            continue
+        known, total = table.to_dict("records"), int(table["total"].iloc[0])
+        assumed = [
+            {
+                "model": row["model"],
+                "weights": "wc" if row["weights"] == "wc" else float(row["weights"]),
+            }
+            for row in known
+        ]
+        began = time.perf_counter()
+        chosen = imcb.select(network, total=total, scenarios=assumed[1:], robust=True, threads=2)
+        took = time.perf_counter() - began
+        assert chosen.certificate is not None
+        shares = []
+        for scenario, row in zip(assumed, known, strict=True):
+            weighted = graphs.local(str(name), "undirected", scenario["weights"])
+            runs = int(_VISITS / row["best_spread"])
+            scored = imcb.evaluate(weighted, chosen.seeds, model=row["model"], runs=runs, seed=7)
+            shares.append(scored.spread / row["best_spread"])
+        proved, prototype = chosen.certificate.lower, table["share_of_prototype"].min()
+        met = min(shares) >= prototype - 0.005 and proved >= 0.85 and took <= 30
+        yield Row(
+            f"Lowest share in 7 scenarios, {total} seeds, proved {int(proved * 1000) / 1000}",
+            graphs.NAMES.get(str(name), Path(str(name)).stem.removesuffix("-edges")),
+            f"{min(shares):.3f} in {figure(took)} s",
+            peer=f"prototype: {prototype:.3f}",
+            ratio=f"{min(shares) / prototype:.3f}×",
+            target=judged("0.005 less at most, 0.85, 30 s", met),
+        )
 
 
 def whole_commands(case: Case, folder: Path) -> Iterator[Row]:
-    """`imcb select` from text, for the worst-off community and with five campaign flags."""
+    """`imcb select` from text, for the worst-off community, robust, and with campaign flags."""
     assert case.community is not None
     rng, nodes = np.random.default_rng(1), case.graph.nodes
     case.write_arcs(folder / "arcs.txt", "# source target")
@@ -90,11 +134,13 @@ def whole_commands(case: Case, folder: Path) -> Iterator[Row]:
     campaign = "--eligible asked --fixed fixed.txt --accept agrees --values worth --steps 4"
     for work, total, flags, (ratio, limit, gib) in [
         ("--objective worst", nodes // 200, "--group-by group --objective worst", (0, 120, 4)),
+        ("--robust", case.seeds, "--robust", (0, 180, 4)),
         ("five campaign flags", case.seeds, campaign, (0.95, 60, 2)),
     ]:
         command = f"select arcs.txt --nodes people.csv --total {total} --threads 2 --json {flags}"
         run = run_imcb(command.split(), folder, {})
-        proved = json.loads(run.stdout)["certificate"]["ratio"]
+        # A robust certificate's lower bound is itself a share of an optimum.
+        proved = json.loads(run.stdout)["certificate"]["lower" if work == "--robust" else "ratio"]
         met = proved >= ratio and run.seconds <= limit and run.peak_gib <= gib
         yield Row(
             f"`imcb select` from text, {total} seeds, {work}, proved {int(proved * 1000) / 1000}",

@@ -46,6 +46,7 @@ def measure(bench: Bench, nodes: int, parts: tuple[str, ...]) -> Iterator[Row]:
             *([objectives.beside_the_prototype()] if real else []),
             objectives.beside_published_methods(),
             objectives.departments(),
+            objectives.scenarios(),
         ],
         "objectives": lambda: [
             objectives.whole_commands(graphs.planted(nodes // 10, nodes // 10_000), bench.folder)

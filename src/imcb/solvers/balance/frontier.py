@@ -15,7 +15,8 @@ from imcb.support.progress import progress
 _Point = TypeVar("_Point")
 _FLOORS = 7  # The points that are tried between the two ends.
 _TRACING = Annealing(temperature=0.03, work=3e7)
-_COARSENING = 10  # Those points are searched on a sample that is this many times smaller.
+# If the sample has more entries than this, those points are searched on a smaller one.
+_TRACING_ENTRIES, _MOST_COARSENING = 2_000_000, 10
 
 
 def frontier(problem: Problem) -> list[np.ndarray]:
@@ -35,7 +36,8 @@ def frontier(problem: Problem) -> list[np.ndarray]:
     search = Search.for_communities(problem, Ledger(problem.settings), may_cut=False)
     search.run_stages(math.inf)
     search.spread_among_equals()
-    coarse = search.draw(search.sample.drawn / _COARSENING)
+    coarsening = min(len(search.sample.cover.members) / _TRACING_ENTRIES, _MOST_COARSENING)
+    coarse = search.draw(search.sample.drawn / coarsening) if coarsening > 1 else search.sample
 
     def spread_and_lowest(seeds: np.ndarray) -> tuple[float, float]:
         return search.sample.coverage(seeds)[0], search.lowest(seeds)
