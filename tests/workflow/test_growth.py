@@ -1,6 +1,7 @@
 """A grid that grows, shrinks and grows back pays for each run once."""
 
 import json
+import shutil
 from collections import Counter
 
 import pytest
@@ -101,3 +102,20 @@ def test_a_job_that_fails_after_an_edit_leaves_no_old_result_standing(tmp_path):
     (tmp_path / "broken").unlink()
     assert study.run() == 2
     assert {row["seeds"] for row in rows(tmp_path / RUNS)} == {'["0"]'}
+
+
+@pytest.mark.slow
+def test_a_copy_of_an_older_releases_folder_is_brought_up_to_date(tmp_path):
+    """Such a folder has scores in another form, no batches, and none of Snakemake's records."""
+    study = Study(tmp_path)
+    study.run()
+    expected, results = result_bytes(tmp_path), tmp_path / "results/tiny"
+    cell = results / "jobs/karate-club/ic"
+    for folder in (tmp_path / ".snakemake", cell / "seeds", cell / "rr-sets"):
+        shutil.rmtree(folder)
+    (cell / "score-archive.json").unlink()
+    (cell / "scores.json").write_text('[{"run": ["karate-club", "ic", "imcb", 0.1, 0.1, 1]}]')
+    (results / "sweeps.csv").unlink()
+    write_config(tmp_path, **SMALL)
+    snakemake(tmp_path, "results/tiny/sweeps.csv")
+    assert result_bytes(tmp_path) == expected

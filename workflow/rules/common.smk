@@ -28,6 +28,7 @@ except InputError as error:
     sys.exit(2)
 
 GRID = Grid(config)
+CELLS = [{"dataset": dataset, "model": slug(model)} for dataset, model in GRID.cells()]
 
 # Rules name each other's files by these patterns, to which a module's `prefix` is added just once.
 RESULTS = f"results/{config['name']}"

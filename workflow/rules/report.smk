@@ -7,7 +7,10 @@ FIGURES = [*expand("figure{n}", n=NUMBERS), *FURTHER, *expand("sweep-{key}", key
 
 rule collect_results:
     input:
-        scores=[SCORES.format(dataset=name, model=slug(model)) for name, model in GRID.cells()],
+        scores=[SCORES.format(**cell) for cell in CELLS],
+        # Not read here. They bring the scores up to date in a folder that has come without
+        # Snakemake's records, such as a copy.
+        seeds=lambda w: [path for cell in CELLS for path in seed_files(cell)],
         facts=expand(FACTS, dataset=GRID.datasets),
         partitions=expand(PARTITION, dataset=GRID.datasets),
     output:

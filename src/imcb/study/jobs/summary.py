@@ -156,7 +156,7 @@ def write_provenance(
     provenance = {
         **{key: config[key] for key in _HEADLINE_KEYS},
         "config": config,
-        "cautions": {dataset["name"]: measured["cautions"] for dataset, measured in read},
+        "cautions": {dataset["name"]: known.get("cautions", []) for dataset, known in read},
         "versions": {"python": platform.python_version(), **{p: version(p) for p in _PACKAGES}},
         "rule_graph": rule_graph,
     }
