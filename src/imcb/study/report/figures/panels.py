@@ -74,8 +74,10 @@ class Plot:
             axes.axhline(self.level, color=MUTED, lw=0.7, zorder=1)
         for label, height in self.marks.items():
             axes.axhline(height, color=MUTED, lw=0.7, zorder=1)
-            frame = axes.get_yaxis_transform()
-            axes.text(_MARK_INDENT, height, label, transform=frame, va="bottom", color=MUTED)
+            # A rising curve leaves room under the lowest line on the right, and above on the left.
+            lowest = height == min(self.marks.values())
+            x, ha, va = (1, "right", "top") if lowest else (_MARK_INDENT, "left", "bottom")
+            axes.text(x, height, label, transform=axes.get_yaxis_transform(), ha=ha, va=va, c=MUTED)
         self._limit_y(axes)
         self._mark_x(axes, xs, width)
         axes.yaxis.set_major_locator(MaxNLocator(round(self.height) + 5, steps=[1, 2, 5, 10]))
