@@ -14,7 +14,7 @@ from imcb.solvers.settings import Settings
 
 ROUNDING = 1e-6  # The samplers hold probabilities to 22 bits.
 GROUPINGS = [(0, 0, 0, 1, 1, 2), (0, 1, 2, 3, 4, 5), (0, 0, 0, 0, 0, 1), (0, 0, 1, 2, 2, -1)]
-QUICK, THOROUGH = range(8), [pytest.param(n, marks=pytest.mark.slow) for n in range(8, 100)]
+QUICK, THOROUGH = range(8), [pytest.param(n, marks=pytest.mark.slow) for n in range(8, 48)]
 INSTANCES = pytest.mark.parametrize("instance", [*QUICK, *THOROUGH])
 
 

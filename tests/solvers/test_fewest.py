@@ -4,7 +4,9 @@ from campaign_cases import NODES, Case
 from enumeration import graph_of
 
 from imcb.diffusion.models import prepare
+from imcb.solvers.balance.objectives import BalancedSolution
 from imcb.solvers.certified.proof import Ledger
+from imcb.solvers.certified.rounds import certify
 from imcb.solvers.fewest import fewest_seeds
 from imcb.solvers.problem import Problem
 from imcb.solvers.settings import Settings
@@ -61,3 +63,15 @@ def test_all_probes_together_spend_no_more_than_the_risk(goal, monkeypatch):
     arcs = {(v, v + 4): 0.6 for v in range(4)} | {(v, (v + 1) % 4): 0.05 for v in range(4)}
     fewest_seeds(posed(prepare(graph_of(8, arcs), "ic"), [0, 1] * 4), 0.7, **goal)
     assert len(risks) >= 3 and 2 * sum(risks) <= 1 - QUICK.confidence
+
+
+def test_rough_seeds_that_alone_are_proved_enough_get_the_finer_upper_bound(monkeypatch):
+    def unlucky_when_thorough(problem, *, ledger, effort):
+        bounds = (0.49, 0.61) if effort == 1 else (0.55, 0.9)
+        certificate = certify(*bounds, "memory", QUICK, 64, 0)
+        return BalancedSolution(np.array([int(effort)]), certificate=certificate)
+
+    monkeypatch.setattr("imcb.solvers.fewest.worst_off", unlucky_when_thorough)
+    found = fewest_seeds(posed(prepare(graph_of(2, {(0, 1): 0.6}), "ic"), [0, 1]), 0.5, worst=True)
+    proved = found.certificate
+    assert (found.seeds[0], proved.lower, proved.upper, proved.stop) == (0, 0.55, 0.61, "reached")

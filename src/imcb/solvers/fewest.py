@@ -15,7 +15,7 @@ import numpy as np
 from imcb.errors import InputError
 from imcb.solvers.balance.objectives import above_floor, worst_off
 from imcb.solvers.certified.proof import Ledger, Proof
-from imcb.solvers.certified.rounds import conclude, play_rounds
+from imcb.solvers.certified.rounds import certify, conclude, play_rounds
 from imcb.solvers.problem import Problem, Solution
 from imcb.support.messages import counted
 
@@ -120,7 +120,18 @@ def _probe_balanced(problem: Problem, ledger: Ledger, target: float, floor: floa
 
     def polished() -> Solution:
         full = attempt(1)
-        return (full if full.lower >= target else rough).solution()
+        if full.lower >= target:
+            return full.solution()
+        # Only the rough seeds are proved to be enough, but the full attempt's upper bound holds
+        # for them too, and so does what it says of the ratio.
+        found, finer = rough.solution(), full.solution().certificate
+        if not full.lower or finer is None:
+            return found
+        upper = max(finer.upper, rough.lower)
+        merged = replace(finer, lower=rough.lower, upper=upper, ratio=rough.lower / upper)
+        if merged.ratio >= problem.settings.ratio:
+            merged = certify(rough.lower, upper, "reached", problem.settings, finer.rr_sets, 0)
+        return replace(found, certificate=merged)
 
     return rough._replace(solution=polished)
 

@@ -241,8 +241,10 @@ def test_the_risks_add_up_and_each_bound_has_its_own_count(monkeypatch):
     for recorded in (rounds, *risks.values()):
         recorded.clear()
     assert above_floor(posed(case.diffusion, EVERYONE, [3]), 0.1).floor_met
-    assert max(risks["measure"]) == rounds[0] and max(risks["upper_bound"]) == rounds[1]
-    assert 3 * max(risks["least_shown"]) == pytest.approx(rounds[1])
+    # The first round's two risks are split among three upper bounds, before the seeds are checked.
+    assert max(risks["measure"]) == rounds[1]
+    assert max(risks["upper_bound"]) == pytest.approx(2 * rounds[0] / 3)
+    assert 3 * max(risks["least_shown"]) == pytest.approx(2 * rounds[0] / 3)
 
 
 def test_the_least_count_is_undercut_no_more_often_than_its_risk():

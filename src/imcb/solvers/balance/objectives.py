@@ -98,24 +98,36 @@ def above_floor(
     """
     search = Search.for_communities(problem, ledger or Ledger(problem.settings), effort)
     search.run_stages(floor)
-    checked = _meet_floor(search, floor)
+    risk, checked = _reserve_risk(search), _meet_floor(search, floor)
     if not checked.met and (growth := _growth_to_decide(search, floor)):
         search.advance(growth * search.sample.drawn, floor, POLISHING)
-        checked = _meet_floor(search, floor)
+        risk, checked = _reserve_risk(search), _meet_floor(search, floor)
     if not checked.met:
         refusal = Round(search.seeds, 0, 0, 0)
         if not (len(search.left_out(search.seeds)) and search.reaching.impossible):
-            refusal = _round_for_lowest(search, checked.lowest, search.ledger.next_round())
+            refusal = _round_for_lowest(search, checked.lowest, risk)
         return _solution(search, *run_rounds(search, lambda: refusal, once=True), floor_met=False)
 
     rounds: list[Round] = []
 
     def play() -> Round:
-        latest = _meet_floor(search, floor) if rounds else checked
-        rounds.append(_round_for_spread(search, floor, latest) if latest.met else rounds[-1])
+        nonlocal risk, checked
+        if rounds:
+            risk, checked = _reserve_risk(search), _meet_floor(search, floor)
+        met = checked.met  # If not, the larger sample has nothing to add to the round before.
+        rounds.append(_round_for_spread(search, floor, checked.spread, risk) if met else rounds[-1])
         return rounds[-1]
 
     return _solution(search, *run_rounds(search, play, floor, once=effort < 1))
+
+
+def _reserve_risk(search: Search) -> float:
+    """Return the risk for each of the three upper bounds that a fresh sample may be asked for.
+
+    Those are on the lowest coverage, on what seeds above the floor show, and on their spread. Which
+    ones are needed depends on the sample itself, so all three are paid for beforehand.
+    """
+    return 2 * search.ledger.next_round() / 3
 
 
 def _check_floor(search: Search, seeds: np.ndarray, floor: float) -> _Checked:
@@ -154,9 +166,9 @@ def _round_for_lowest(search: Search, lower: float, risk: float) -> Round:
     return _round(search.seeds, lower, upper.value, upper.on_sample - _lowest_shown(search))
 
 
-def _round_for_spread(search: Search, floor: float, checked: _Checked) -> Round:
+def _round_for_spread(search: Search, floor: float, lower: float, risk: float) -> Round:
     """Bound the spread of any seeds that meet the floor, as the search's seeds were proved to."""
-    risk, seeds, lower = search.ledger.next_round(), search.seeds, checked.spread
+    seeds = search.seeds
     least, wanted = proof.least_shown(search, floor, risk), lower / search.problem.settings.ratio
     upper = proof.bound_spread(search, least, risk, wanted)
     rival = seeds

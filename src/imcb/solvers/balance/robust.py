@@ -99,6 +99,8 @@ def robust_seeds(scenarios: Sequence[Problem]) -> RobustSolution:
 class _RobustSearch(Search):
     """A search whose groups are scenarios, each counted in an estimate of its own optimum."""
 
+    most_surplus = 4  # Good seed sets differ by less in their shares than the ratio resolves.
+
     def __init__(self, problem: Problem, scenarios: list[Scenario], ledger: Ledger) -> None:
         self._scenarios = scenarios
         risk = 2 * ledger.next_round() / len(scenarios)  # Both risks go to lower bounds.

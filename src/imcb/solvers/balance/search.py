@@ -99,6 +99,7 @@ class Search:
     """
 
     sample: GroupSample
+    most_surplus = 1  # A cheap sample may be this many times as large as the ratio calls for.
 
     def __init__(
         self,
@@ -282,7 +283,7 @@ class Search:
         ]
         at_least = [group.mass * _SETS_WITHOUT_VARIANCE / error for group in self.groups]
         counts = np.maximum(for_variance, at_least)
-        counts *= np.clip(_CHEAP_ENTRIES / self._entries(counts), _THRIFT, 1)
+        counts *= np.clip(_CHEAP_ENTRIES / self._entries(counts), _THRIFT, self.most_surplus)
         counts = np.maximum(share * counts * min(1, self.usual_room(counts)), self.sample.drawn)
         return counts * min(1, self.room(counts)["memory"])
 
