@@ -1,6 +1,8 @@
 """A kernel cache in any state costs at most a compilation, and so does a change inside numba."""
 
+import gc
 import importlib.util
+import os
 import shutil
 import subprocess
 import sys
@@ -11,7 +13,7 @@ from types import ModuleType
 import pytest
 from numba.core import caching, cpu, dispatcher, event
 
-from imcb.compiling import announcing_compilation
+from imcb.compiling import announcing_compilation, hurrying_compilation
 from imcb.support import numba_internals
 
 SOURCE = "from imcb.compiling import kernel\n@kernel\ndef double(x):\n    return 2 * x\n"
@@ -110,3 +112,40 @@ def test_without_the_private_options_and_events_kernels_still_compile(
     shutil.rmtree(tmp_path / "__pycache__")
     with announcing_compilation(pytest.fail):
         assert [was_cached(), was_cached()] == [False, True]
+
+
+def test_only_a_compilation_starts_the_helper_and_it_ends_with_the_block(
+    was_cached, tmp_path, monkeypatch
+):
+    started, popen, thresholds = [], subprocess.Popen, gc.get_threshold()
+    monkeypatch.setattr(
+        subprocess, "Popen", lambda *a, **k: started.append(popen(*a, **k)) or started[-1]
+    )
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    (tmp_path / "sleeping.py").write_text("import time\ntime.sleep(60)")
+    with hurrying_compilation("sleeping"):
+        assert was_cached() and not started
+        for _ in range(2):
+            shutil.rmtree(tmp_path / "__pycache__")
+            assert not was_cached()
+        [helper] = started
+        assert helper.poll() is None
+    assert helper.returncode and gc.get_threshold() == thresholds
+
+
+def test_a_helper_that_cannot_start_is_done_without(was_cached, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "missing"))
+    shutil.rmtree(tmp_path / "__pycache__")
+    with hurrying_compilation("imcb.solvers.warm_up"):
+        assert [was_cached(), was_cached()] == [False, True]
+
+
+@pytest.mark.slow
+def test_the_helper_compiles_kernels_with_the_types_that_a_search_uses(tmp_path):
+    variables = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
+    subprocess.run([sys.executable, "-m", "imcb.solvers.warm_up"], env=variables, check=True)
+    kernels = {index.stem for index in tmp_path.rglob("*.nbi")}
+    search = "import imcb, networkx as x; imcb.select(x.les_miserables_graph(), total=9, ratio=.99)"
+    subprocess.run([sys.executable, "-c", search], env=variables, check=True)
+    assert len(kernels) > 10
+    assert all(len(list(tmp_path.rglob(f"{kernel}.*.nbc"))) == 1 for kernel in kernels)

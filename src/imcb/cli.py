@@ -196,11 +196,16 @@ def _run(
     from imcb.output.terminal import at_the_terminal, show, tell
 
     with at_the_terminal():
+        from imcb.compiling import hurrying_compilation
         from imcb.output.destinations import NotSaved
         from imcb.support.plugins import load_function
+        from imcb.support.threads import thread_count
 
+        arguments = Arguments(command, graph, given)
+        helped = command is not commands.EVALUATE and thread_count(arguments["threads"]) > 1
         try:
-            result = load_function(function)(Arguments(command, graph, given))
+            with hurrying_compilation("imcb.solvers.warm_up" if helped else None):
+                result = load_function(function)(arguments)
         except NotSaved as error:
             if error.result is not None:  # A full disk must not cost the work.
                 show(_as_json(error.result.to_dict()) if as_json else str(error.result))

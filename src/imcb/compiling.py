@@ -1,8 +1,11 @@
-"""How numba functions are declared, and how their machine code is cached."""
+"""How numba functions are declared, and how their machine code is made and cached."""
 
+import gc
+import subprocess
+import sys
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -12,6 +15,9 @@ from imcb.support import numba_internals
 # numba notices edits only in a kernel's own file. Kernels call across files into `primitives`
 # alone, so its checksum goes into every cache name.
 _PRIMITIVES = zlib.crc32((Path(__file__).parent / "support" / "primitives.py").read_bytes())
+# Compiling makes millions of small objects. Looking for cycles among them only after this many, and
+# not after Python's few hundred, saves about a tenth of its time.
+_OBJECTS_PER_COLLECTION = 200_000
 
 
 def kernel(function: Callable[..., Any] | None = None, *, allocates: bool = True) -> Any:
@@ -45,3 +51,31 @@ def announcing_compilation(announce: Callable[[str], object]) -> Iterator[None]:
 
     with numba_internals.watching_compilation(announce_once):
         yield
+
+
+@contextmanager
+def hurrying_compilation(helper: str | None) -> Iterator[None]:
+    """Speed up any compiling in this block, by means that suit a command but not a library.
+
+    numba compiles on one thread. So the first compilation also starts the module `helper` in a
+    second process, to compile kernels that are needed later. The two share nothing but the cache
+    on disk. Nothing waits for the helper, and it is ended with the block.
+    """
+    with ExitStack() as cleanup:
+
+        @cache
+        def hurry() -> None:
+            cleanup.callback(gc.set_threshold, *gc.get_threshold())
+            gc.set_threshold(_OBJECTS_PER_COLLECTION)
+            if helper and sys.executable:
+                with suppress(OSError):
+                    nowhere = subprocess.DEVNULL
+                    command = [sys.executable, "-P", "-m", helper]
+                    process = subprocess.Popen(
+                        command, stdin=nowhere, stdout=nowhere, stderr=nowhere
+                    )
+                    cleanup.callback(process.wait)
+                    cleanup.callback(process.kill)
+
+        with numba_internals.watching_compilation(hurry):
+            yield
