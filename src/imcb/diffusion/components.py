@@ -13,8 +13,10 @@ from imcb.compiling import kernel
 from imcb.diffusion.base import Components
 from imcb.diffusion.rr_sets import RRSets
 from imcb.network.graph import Adjacency, Graph
-from imcb.support.primitives import STEP, subroutine, substream, uniform
+from imcb.support.primitives import ONE, STEP, ZERO, subroutine, substream, uniform
 from imcb.support.threads import map_ranges
+
+_BLOCK_NODES = 1 << 17  # one call of the kernel takes graphs with this many nodes in all
 
 
 def is_symmetric(arcs: Adjacency) -> bool:
@@ -44,23 +46,27 @@ def draw(graph: Graph, count: int, seed: int, threads: int) -> Components:
     """
     nodes, arcs = graph.nodes, graph.incoming
     once = arcs.neighbour < (owner := arcs.owner)
-    edges = owner[once], arcs.neighbour[once], arcs.weight[once]
-    likeliest = float(edges[2].max(initial=0))
+    ends = np.stack([owner[once], arcs.neighbour[once]], axis=1).astype(np.uint32)
+    edges = ends, arcs.weight[once]
+    likeliest = float(edges[1].max(initial=0))
     hazard = -math.log1p(-likeliest) if likeliest < 1 else math.inf
-    tallies = []
+    block, tallies = max(1, _BLOCK_NODES // nodes), []
 
     def make_worker() -> Callable[[int, int], list[tuple[np.ndarray, np.ndarray]]]:
-        parent, size, sizes, members = np.empty((4, nodes), np.int32)
+        forest = np.empty((3, nodes), np.uint32)
+        sizes, members = np.empty((2, block * nodes), np.int32)
         tallies.append(lone := np.zeros(nodes, np.int32))
 
-        def one(number: int) -> tuple[np.ndarray, np.ndarray]:
-            _unite(*edges, likeliest, hazard, np.uint64(seed), number, parent, size)
-            found, used = _list_components(parent, size, lone, sizes, members)
+        def one_block(number: int) -> tuple[np.ndarray, np.ndarray]:
+            graphs = np.uint64(seed), number * block, min((number + 1) * block, count)
+            out = lone, sizes, members
+            found, used = _draw_components(*edges, likeliest, hazard, *graphs, *forest, *out)
             return sizes[:found].copy(), members[:used].copy()
 
-        return lambda first, stop: list(map(one, range(first, stop)))
+        return lambda first, stop: list(map(one_block, range(first, stop)))
 
-    drawn = [each for part in map_ranges(make_worker, range(count), threads) for each in part]
+    blocks = range(math.ceil(count / block))
+    drawn = [each for part in map_ranges(make_worker, blocks, threads) for each in part]
     lone = sum(tallies[1:], tallies[0])
     sizes = np.concatenate([sizes for sizes, _ in drawn])
     members = np.concatenate([*(members for _, members in drawn), np.flatnonzero(lone)], dtype="i4")
@@ -68,35 +74,77 @@ def draw(graph: Graph, count: int, seed: int, threads: int) -> Components:
     return Components(RRSets(nodes, start, members), np.concatenate([sizes, lone[lone > 0]]))
 
 
-@subroutine
-def _find(parent: np.ndarray, v: np.uint32) -> np.uint32:
-    """Return the root of v's tree in the union-find forest, and halve the path to it."""
-    while parent[v] != v:
-        parent[v] = parent[np.uint32(parent[v])]
-        v = np.uint32(parent[v])
-    return v
-
-
 @kernel(allocates=False)
-def _unite(
-    one_end: np.ndarray,
-    other_end: np.ndarray,
+def _draw_components(
+    ends: np.ndarray,
     chance: np.ndarray,
     likeliest: float,
     hazard: float,
     seed: np.uint64,
-    number: int,
+    first: int,
+    stop: int,
+    parent: np.ndarray,
+    size: np.ndarray,
+    joined: np.ndarray,
+    lone: np.ndarray,
+    sizes: np.ndarray,
+    members: np.ndarray,
+) -> tuple[int, int]:
+    """Write out the components of two or more nodes in the live-edge graphs `first` to `stop`.
+
+    Single nodes are counted in `lone`. `parent`, `size` and `joined` are scratch space. Return how
+    many `sizes` and how many `members` were written.
+    """
+    found = used = ZERO
+    for number in range(first, stop):
+        for v in range(len(parent)):
+            parent[v], size[v] = v, 1
+        _unite(ends, chance, likeliest, hazard, substream(seed, number), parent, size)
+
+        # A root's size becomes the place for its component's next member. Whether a node is alone
+        # cannot be predicted, so this loop writes every entry and keeps those that apply.
+        others = ZERO
+        for v in range(len(parent)):
+            own = np.uint64(size[v])
+            lone[v] += own == ONE
+            joined[others], sizes[found], size[v] = v, own, used
+            others += np.uint64(own != ONE)
+            found += np.uint64(own > ONE)
+            used += own * np.uint64(own > ONE)
+        for v in joined[:others]:
+            root = _find(parent, v)
+            members[size[root]] = v
+            size[root] += 1
+    return found, used  # type: ignore[return-value]
+
+
+@subroutine
+def _find(parent: np.ndarray, v: np.uint32) -> np.uint32:
+    """Return the root of v's tree in the union-find forest, and shorten the path to it."""
+    # Nearly all paths have two steps at most, and taking two in any case saves a branch.
+    root = parent[parent[v]]
+    while parent[root] != root:
+        root = parent[root]
+    parent[v] = root
+    return root
+
+
+@subroutine
+def _unite(
+    ends: np.ndarray,
+    chance: np.ndarray,
+    likeliest: float,
+    hazard: float,
+    state: np.uint64,
     parent: np.ndarray,
     size: np.ndarray,
 ) -> None:
-    """Build the union-find forest of live-edge graph `number` in `parent` and `size`.
+    """Join the ends of the live edges in the union-find forest. Only roots keep a `size`.
 
     Geometric jumps visit the edges that would be live at the `likeliest` chance, whose hazard is
     `hazard`. Each of those is then kept in proportion to its own chance.
     """
-    for v in range(len(parent)):
-        parent[v], size[v] = v, 1
-    state, place = substream(seed, number), -1.0
+    place = -1.0
     while hazard:
         state += STEP + STEP
         place += 1 + np.floor(-math.log(1 - uniform(state)) / hazard)
@@ -104,37 +152,9 @@ def _unite(
             break
         edge = np.uint64(place)
         if chance[edge] == likeliest or uniform(state - STEP) * likeliest < chance[edge]:
-            u, v = (
-                _find(parent, np.uint32(one_end[edge])),
-                _find(parent, np.uint32(other_end[edge])),
-            )
-            if u != v:
-                u, v = (u, v) if size[u] >= size[v] else (v, u)
-                parent[v] = u
-                size[u] += size[v]
-
-
-@kernel(allocates=False)
-def _list_components(
-    parent: np.ndarray, size: np.ndarray, lone: np.ndarray, sizes: np.ndarray, members: np.ndarray
-) -> tuple[int, int]:
-    """Write out the components of two or more nodes, and count the single nodes in `lone`.
-
-    A root's entry in `size` is reused as the place for its component's next member. Return how many
-    `sizes` and how many `members` were written.
-    """
-    found = used = 0
-    for v in range(len(parent)):
-        if parent[v] == v and size[v] == 1:
-            lone[v] += 1
-            size[v] = -1
-        elif parent[v] == v:
-            sizes[found], size[v] = size[v], used
-            used += sizes[found]
-            found += 1
-    for v in range(len(parent)):
-        root = _find(parent, np.uint32(v))
-        if size[root] >= 0:
-            members[size[root]] = v
-            size[root] += 1
-    return found, used
+            u, v = _find(parent, ends[edge, 0]), _find(parent, ends[edge, 1])
+            # The smaller tree goes under the larger, which changes nothing if they are the same.
+            total = size[u] + size[v] * (u != v)
+            small, large = (u, v) if size[u] < size[v] else (v, u)
+            parent[small], size[small] = large, 0
+            size[large] = total

@@ -3,9 +3,7 @@
 import math
 from bisect import bisect_left
 
-from scipy.special import betainccinv, betaincinv
-
-_MARGIN_SLACK = 1.04  # overstating a margin by this factor lets its search skip most counts
+from scipy.special import betainccinv, betaincinv, ndtri
 
 
 def lower_bound(successes: int, trials: int, risk: float) -> float:
@@ -33,11 +31,12 @@ def least_count(chance: float, trials: int, risk: float) -> int:
 
 
 def largest_margin(most: int, trials: int, risk: float) -> float:
-    """Bound how far `upper_bound` lies above count / trials, for every count up to `most`."""
-    margin, count = 0.0, min(most, trials)
-    while count >= 0:
-        bound = upper_bound(count, trials, risk)
-        margin = max(margin, _MARGIN_SLACK * (bound - count / trials))
-        # Lower counts have lower bounds, so those down to here are within the margin too.
-        count = min(count, math.ceil(trials * (bound - margin))) - 1
-    return margin
+    """Bound how far `upper_bound` lies above count / trials, for every count up to `most`.
+
+    Let p be the upper bound at the count x, and a = (x + 1) / trials. If a < p, the inequality of
+    Zubkov and Serov gives risk = P(X ≤ x) ≤ Φ(−√(2 · trials · KL(a, p))). The divergence KL(a, p)
+    is at least (p − a)² / (2 v), where v is the largest t (1 − t) for any t up to p. Solving for
+    p − a gives the formula. The risk must be below ½.
+    """
+    chance = min(upper_bound(most, trials, risk), 0.5)
+    return 1 / trials - float(ndtri(risk)) * math.sqrt(chance * (1 - chance) / trials)

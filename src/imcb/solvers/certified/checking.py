@@ -18,26 +18,28 @@ import numpy as np
 from imcb.diffusion.base import BATCH
 from imcb.solvers.certified import betting, binomial
 from imcb.solvers.certified.strata import Strata
+from imcb.solvers.problem import Problem
 from imcb.support.streams import derive_seed
 
 # Costs are counted in visits to a node.
 _CHECKS_PER_SET = 2  # a checking set is cheap: it stops at the first seed, and is not stored
 _SET_OVERHEAD = 4  # the cost of starting a set
-_ROUND_FACTOR = 2  # storing and searching a sample costs about as much as drawing it
+_NEXT_ROUND = 3  # a further round costs about this many times this one's draws
 _BYTES_PER_CASCADE = 64  # its size and worth, and the copies of them that the bound makes
-_MEMORY_SHARE = 0.2  # of the memory limit; the round's sample may still hold the rest
+_MEMORY_SHARE = 0.2  # cascades get this share of the memory limit, beside the round's sample
 
 _ERROR_SHARE = 0.6  # cascades aim at this share of the upper bound's sampling error
 _OVERFIT_SHARE = 1 / 3  # and may add this share of the amount by which the sample overrates seeds
+_MEAN_ERROR = 0.2  # behind a rough bound, the mean's standard error is this share of that aim
 _LEAST_GROWTH, _MOST_GROWTH = 1.15, 3  # of the cascades behind a bound, between two looks at it
 
 _PILOT = 16  # the cascades of a race's first lap
 _LAP_GROWTH = 4  # a lap multiplies the cascades of a race by this much at most
 _RACE_ERROR = 0.15  # a race finds each lead to within this share of the sampling error
-_SHORTEST_RACE, _LONGEST_RACE = 1 / 12, 1 / 3  # as shares of the cascades that the bound takes
+_SHORTEST_RACE, _LONGEST_RACE = 1 / 12, 1 / 2  # as shares of the cascades that the bound takes
 _DOUBT = 2.5  # a race's mean may be this many standard errors off
 _AUDIT_SHARE = 1 / 8  # this share of the sample's size is drawn to test a race that looks too low
-_AUDIT_RISK = 0.001
+_AUDIT_RISK = 0.001  # the chance that those sets overrate the seeds, which costs only time
 
 
 class Need(NamedTuple):
@@ -49,12 +51,7 @@ class Need(NamedTuple):
     error: float  # the share of the upper bound that is due to sampling
     value: float  # the first entrant's worth on the sample, which overrates it
     wanted: float = math.inf  # a lower bound that ends the run
-    rough: float = 0  # an error that will do for the lower bound, if cascades are expensive
-
-    @property
-    def round_cost(self) -> float:
-        """About what it cost to draw and search the sample."""
-        return _ROUND_FACTOR * (self.visits + _SET_OVERHEAD * self.sets)
+    rough: float = 0  # an error that will do for a bound from cascades
 
 
 class CascadeCost(NamedTuple):
@@ -116,11 +113,7 @@ def _by_cascades(
 ) -> Checked:
     """Run cascades until the bound is `wanted`, or is as good as it is worth making it."""
     problem, scatter = strata.sampled, race.cost.scatter
-
-    def runs_to_reach(mean: float) -> float:
-        return betting.runs_for(1 - wanted / mean, risk, scatter) if mean > wanted else math.inf
-
-    runs = int(min(race.usual_runs, runs_to_reach(race.mean)))
+    runs = int(min(race.usual_runs, _runs_to_reach(wanted, race.mean, risk, scatter)))
     stakes = betting.stakes_for(runs, risk, scatter)
     worth = np.empty(0)
     while True:
@@ -128,31 +121,34 @@ def _by_cascades(
         more = problem.diffusion.simulate(seeds, runs - len(worth), own, problem.threads)
         worth = np.concatenate([worth, more.worth])
         lower, mean = betting.lower_bound(worth, stakes, risk), float(worth.mean())
-        goal = runs_to_reach(mean)
+        # Go on toward `wanted` if that looks affordable, and otherwise to the usual precision.
+        goal = _runs_to_reach(wanted, mean, risk, scatter)
         goal = max(goal, _LEAST_GROWTH * runs) if goal <= race.most_runs else race.usual_runs
         if lower >= wanted or runs >= min(goal, race.most_runs):
             return Checked(race.winner, lower, mean, race.unbeaten, race.cost)
         runs = min(math.ceil(goal), _MOST_GROWTH * runs, race.most_runs)
 
 
+def _runs_to_reach(wanted: float, mean: float, risk: float, scatter: float) -> float:
+    """Estimate how many cascades of this mean give the bound `wanted`."""
+    return betting.runs_for(1 - wanted / mean, risk, scatter) if mean > wanted else math.inf
+
+
 def _race(
     strata: Strata, entrants: list[np.ndarray], need: Need, risk: float, stream: int
 ) -> _Race | None:
-    """Find the entrant whose cascades are worth most, or return None if sets suit better."""
+    """Find the entrant whose cascades are worth most, or return None if sets suit better.
+
+    The race goes in laps of growing length, until it knows enough to set up the bound.
+    """
     problem = strata.sampled
     if not problem.diffusion.follows_weights or need.error <= 0:  # a user's model may be slow
         return None
-
-    def affordable(size: float) -> int:
-        cost_of_sets = _CHECKS_PER_SET * need.sets * (need.walk + _SET_OVERHEAD)
-        fitting = _MEMORY_SHARE * problem.settings.max_memory * 2**30 / _BYTES_PER_CASCADE
-        return int(min(cost_of_sets / (size + 1), fitting))
-
-    likely_size = need.value if problem.campaign.values is None else len(entrants[0])
-    if betting.runs_for(_ERROR_SHARE * need.error, risk, 0) > affordable(likely_size):
+    least_size = need.value if problem.campaign.values is None else len(entrants[0])
+    if not _affordable_runs(problem, CascadeCost(least_size, 0), need, risk):
         return None
 
-    worth = {place: np.empty(0) for place in range(len(entrants))}  # of those still running
+    worth = {place: np.empty(0) for place in range(len(entrants))}  # of those still in the race
     visits, done, runs = np.zeros(len(entrants)), 0, _PILOT
     while runs >= _LEAST_GROWTH * done:
         lap = derive_seed(stream, "race", done)
@@ -165,27 +161,44 @@ def _race(
         if not (mean := float(leading.mean())):
             return None
         cost = CascadeCost(visits[winner] / done, float((leading / mean).std()))
-        most_runs = affordable(cost.size)
-        if betting.runs_for(_ERROR_SHARE * need.error, risk, cost.scatter) > most_runs:
+        if not (most_runs := _affordable_runs(problem, cost, need, risk)):
             return None
-        overfit = max(0, 1 - _highest_mean(leading) / max(need.value, mean))
-        error = _ERROR_SHARE * need.error + _OVERFIT_SHARE * overfit
-        usual_runs = betting.runs_for(error, risk, cost.scatter)
-        round_runs = int(need.round_cost / (cost.size + 1))
-        if need.rough > error:
-            rough_runs = betting.runs_for(need.rough, risk, cost.scatter)
-            usual_runs = min(usual_runs, max(rough_runs, round_runs))
+        usual_runs = min(_usual_runs(leading, cost.scatter, need, risk), most_runs)
+        bound_runs = min(usual_runs, _runs_to_reach(need.wanted, mean, risk, cost.scatter))
 
-        # Entrants meet the same live arcs, so the differences between them vary little.
-        worth = {place: own for place, own in worth.items() if _highest_mean(own - leading) >= 0}
+        # Nobody drops out until the leader's worth is known to within the sampling error. After
+        # that, little more is needed, since all entrants meet the same live arcs.
+        fair_runs = (cost.scatter / need.error) ** 2
+        if _LEAST_GROWTH * done > fair_runs:
+            worth = {i: own for i, own in worth.items() if _highest_mean(own - leading) >= 0}
         unsure = max(((own - leading) / mean).std() for own in worth.values())
-        deciding = min((unsure / (_RACE_ERROR * need.error)) ** 2, _LONGEST_RACE * usual_runs)
-        runs = int(min(max(deciding, _SHORTEST_RACE * usual_runs), _LAP_GROWTH * done))
+        deciding = min((unsure / (_RACE_ERROR * need.error)) ** 2, _LONGEST_RACE * bound_runs)
+        runs = int(min(max(fair_runs, deciding, _SHORTEST_RACE * bound_runs), _LAP_GROWTH * done))
+
     if _misses_large_cascades(strata, entrants[0], _highest_mean(leading), need, stream):
         return None
-    # A further round would have to be larger, and would need a check of its own.
-    most_runs = min(most_runs, 2 * (round_runs + usual_runs))
+    round_runs = int((need.visits + _SET_OVERHEAD * need.sets) / (cost.size + 1))
+    most_runs = min(most_runs, _NEXT_ROUND * (round_runs + usual_runs))
     return _Race(winner, list(worth), mean, cost, usual_runs, most_runs)
+
+
+def _affordable_runs(problem: Problem, cost: CascadeCost, need: Need, risk: float) -> int:
+    """Return how many cascades fit in memory and cost less than sets, or 0 if that is too few."""
+    cost_of_sets = _CHECKS_PER_SET * need.sets * (need.walk + _SET_OVERHEAD)
+    fitting = _MEMORY_SHARE * problem.settings.max_memory * 2**30 / _BYTES_PER_CASCADE
+    runs = int(min(cost_of_sets / (cost.size + 1), fitting))
+    return runs if runs >= betting.runs_for(_ERROR_SHARE * need.error, risk, cost.scatter) else 0
+
+
+def _usual_runs(worth: np.ndarray, scatter: float, need: Need, risk: float) -> int:
+    """Return how many cascades like these make a bound about as precise as the sample is."""
+    overfit = max(0, 1 - _highest_mean(worth) / max(need.value, worth.mean()))
+    error = _ERROR_SHARE * need.error + _OVERFIT_SHARE * overfit
+    if need.rough <= error:
+        return betting.runs_for(error, risk, scatter)
+    # The mean behind a rough bound must still be precise, since it informs the next round.
+    measuring = math.ceil((scatter / (_MEAN_ERROR * error)) ** 2)
+    return max(betting.runs_for(need.rough, risk, scatter), measuring)
 
 
 def _misses_large_cascades(

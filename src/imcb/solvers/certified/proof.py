@@ -23,8 +23,8 @@ from imcb.support.streams import derive_seed
 
 _SCOUTING_RISK = 0.1  # the share of a run's risk for the rounds that are not expected to end it
 # The lower bound of such a round may be off by this multiple of the shortfall that the ratio
-# allows, up to this share of the worth.
-_ROUGH_CHECK, _ROUGHEST_CHECK = 1.5, 0.075
+# allows, up to this share of the worth. Under a time limit, any round may turn out to be the last.
+_ROUGH_CHECK, _ROUGHEST_CHECK = 3, 0.15
 
 
 class Round(NamedTuple):
@@ -94,6 +94,7 @@ class Proof:
         self.strata = Strata.of(problem)
         self.best: Round | None = None  # the round with the highest lower bound
         self.upper = self.strata.total
+        self._rounding_failed = False
         # Rivals are checked beside the search's own seeds. With few sets per node the search fits
         # noise, and the nodes of highest degree can do better.
         self.rivals = [self.matroid.heaviest(problem.graph.out_degree)]
@@ -135,9 +136,12 @@ class Proof:
             threads=problem.threads,
             earlier=self.best.seeds if self.best else None,
             priced=sample.whole,
+            rounding_failed=self._rounding_failed,
             out_of_time=lambda: time.monotonic() > ledger.deadline,
         )
+        self._rounding_failed = found.rounding_failed
         upper = strata.upper_bound(found.bound, sets, risk)
+        superseded = scouting and ledger.deadline == math.inf
         need = Need(
             sets=sets,
             walk=sample.walk,
@@ -145,7 +149,7 @@ class Proof:
             error=1 - strata.mass * found.bound / sets / upper,
             value=strata.mass * found.value / sets,
             wanted=max(ratio * min(upper, self.upper), self.lower),
-            rough=min(_ROUGH_CHECK * (1 - ratio), _ROUGHEST_CHECK) if scouting else 0,
+            rough=min(_ROUGH_CHECK * (1 - ratio), _ROUGHEST_CHECK) if superseded else 0,
         )
         rivals = [rival for rival in self.rivals if not _same(rival, found.seeds)]
         entrants = [found.seeds, *rivals]

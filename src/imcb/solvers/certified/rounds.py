@@ -28,26 +28,29 @@ from imcb.support.progress import progress
 from imcb.support.streams import derive_seed
 
 # The size of a round.
-_FIRST_SETS, _FIRST_ENTRIES = 4096, 1 << 18  # the first round is at most this large
+_FIRST_SETS, _FIRST_ENTRIES = 4096, 1 << 20  # the first round is at most this large
 _SETS_PER_SEED = 128  # with fewer the seeds are poor, even if a low ratio is already proved
-_LEAST_GROWTH, _MOST_GROWTH = 1.5, 32  # from one round to the next
+_LEAST_GROWTH, _MOST_GROWTH = 1.5, 16  # from one round to the next
 _SCOUTING_SHARE = 1 / 8  # a round on the way has at most this share of the sets that are predicted
-_OVERSHOOT = 1.35  # draw this many times the sets that are predicted to suffice
 _MEMORY_SHARE = 0.9  # plan to use this share of the memory limit
 _SAFE_SHARE = 0.7  # plan for this share of the time left, or of the sets that fitted in memory
 _HOPELESS_SETS = 4  # give up early on a ratio that is predicted to take this many times the memory
 
-# How the error falls. Both numbers were fitted on real networks, under IC and LT.
-_NOISE_OF_BOTH = 1.6  # the noise of both bounds, as a multiple of the upper one's
+# How the error falls. These numbers were fitted on real networks, under IC and LT.
+_NOISE_OF_BOTH = 1.5  # the noise of both bounds, as a multiple of the upper one's
 _VISITS_PER_LIMIT = 2  # a set costs about this multiple of its size limit, in visits to nodes
-_TURNS_INTO_GAP = 0.2  # as overfitting falls, a stalled gap grows by this share of it
+_TURNS_INTO_GAP = 0.2  # as overfitting falls, the gap grows by up to this share of it
+_GAP_GROWTH = 1 / 3  # but it is not expected to double, or to take more of the room left than this
 _OVERFIT_POWER = 0.7  # overfitting falls with this power of the number of sets
 
 # How the shortfall that the ratio allows is divided.
 _GAP_SHARE = 0.2  # the search may leave this share of it as a gap
+_COARSEST_SEARCH = 0.05  # or that share of the round's error, up to this error
+_FIRST_TOLERANCE = 0.1  # the first round is too small to tell anything about the gap
+_ERROR_MARGIN = 1.3  # a search that can get the gap lower leaves room for this times the error
 _LIKELY_GAP_SHARE = 0.6  # expect no larger share as a gap, unless the search has stalled
 _HOPELESS_GAP_SHARE = 0.9  # a stalled gap above this share puts the ratio out of reach
-_OVERFIT_SHARE = 0.25  # more overfitting would cost the seeds spread, even if the ratio is proved
+_OVERFIT_SHARE = 0.2  # more overfitting would cost the seeds spread, even if the ratio is proved
 _FINE_ENOUGH = 0.004  # the error to settle for when the ratio is out of reach
 _ERROR_PER_GAP = 1 / 3  # or this share of a gap that puts it out of reach
 
@@ -63,7 +66,8 @@ class _Plan(NamedTuple):
     """The next round."""
 
     sets: float
-    error: float  # the error that it is expected to have
+    tolerance: float  # the gap at which its search ends
+    enough: float  # the gap at which it ends if the seeds have stopped improving
     scouting: bool  # whether it is expected only to inform the plan of a larger one
 
 
@@ -80,13 +84,12 @@ class _Forecast(NamedTuple):
         if not last.cascade_cost:  # a check on sets is as precise as its sample allows, and no more
             noise = max(noise, last.error - last.overfit)
         noise *= math.sqrt(math.log(self.risk) / math.log(last.risk) / growth)
-        lasting = _TURNS_INTO_GAP * last.overfit if last.stalled else 0
-        return noise + lasting + (last.overfit - lasting) / growth**_OVERFIT_POWER
+        return noise + last.overfit / growth**_OVERFIT_POWER
 
     def sets_for(self, error: float) -> float:
         """Return the sets that bring the error down to this, or infinity if no sample is enough."""
         sets = bisect_left(range(MAX_RR_SETS), True, 1, key=lambda sets: self.error(sets) <= error)
-        return _OVERSHOOT * sets if sets < MAX_RR_SETS else math.inf
+        return sets if sets < MAX_RR_SETS else math.inf
 
     def sets_for_overfit(self, overfit: float) -> float:
         """Return the sets that bring the overfitting alone down to this."""
@@ -100,7 +103,7 @@ class _Goal(NamedTuple):
 
 def certified(problem: Problem) -> Solution:
     """Grow the samples until the requested ratio is proved, or proves to be out of reach."""
-    exactly = problem.settings.ratio == 1  # which only what is reached for certain can prove
+    exactly = problem.settings.ratio == 1  # no sample can prove that, but certainty can
     return conclude(Proof(problem, Ledger(problem.settings), exactly=exactly))
 
 
@@ -143,7 +146,8 @@ def play_rounds(
                 if over.limit == "memory":
                     fitted = min(_SAFE_SHARE * over.fitted, plan.sets - BATCH)
                 # One batch is always allowed, and gives some answer.
-                plan = plan._replace(sets=BATCH if over.limit == "time" else fitted)
+                sets = BATCH if over.limit == "time" else fitted
+                plan = plan._replace(sets=sets, scouting=False)
                 continue
             advance(1)
             if (settled() or proof.lower >= ratio * proof.upper) and last.sets >= fewest_sets:
@@ -171,14 +175,11 @@ def play_rounds(
 
 
 def _play(proof: Proof, plan: _Plan, shortcuts: Shortcuts, ratio: float) -> Round:
-    allowed = 1 - ratio
-    # A round that cannot end the run need not close its gap.
-    out_of_reach = plan.scouting and plan.error > allowed / 2
     return proof.play(
         BATCH * max(1, math.ceil(plan.sets / BATCH)),
         shortcuts.cut,
-        _GAP_SHARE * max(allowed, plan.error),
-        enough=WIDEST_GAP if out_of_reach else min(allowed - plan.error, WIDEST_GAP),
+        plan.tolerance,
+        enough=plan.enough,
         largest=shortcuts.largest,
         ratio=ratio,
         scouting=plan.scouting,
@@ -191,25 +192,33 @@ def _first_plan(proof: Proof, shortcuts: Shortcuts) -> _Plan:
     probe = problem.diffusion.sample(BATCH, derive_seed(problem.seed, "probe"), problem.threads)
     size = max(len(probe.members) / BATCH, 1)
     shortcuts.begin(size)
-    return _Plan(min(_FIRST_SETS, _FIRST_ENTRIES / (shortcuts.largest or size)), 0.5, True)
+    sets = min(_FIRST_SETS, _FIRST_ENTRIES / (_VISITS_PER_LIMIT * shortcuts.largest or size))
+    return _Plan(sets, max(_GAP_SHARE * shortcuts.allowed, _FIRST_TOLERANCE), WIDEST_GAP, True)
 
 
 def _next_plan(
     forecast: _Forecast, goal: _Goal, shortcuts: Shortcuts, fewest_sets: int, most_sets: float
 ) -> _Plan:
+    """Plan a round that meets the goal, or one on the way, with between fewest and most sets."""
     last, sets = forecast.last, forecast.sets_for(goal.error)
     if not (shortcuts.suggestion_leads or goal.obstacle):
         harmless = max(_OVERFIT_SHARE * shortcuts.allowed, _FINE_ENOUGH)
         sets = max(sets, forecast.sets_for_overfit(harmless))
-    if last.cascade_cost and shortcuts.largest:
-        # Sets that stop at a size limit are cheap, and more of them spare expensive cascades.
-        check = last.cascade_cost.visits(goal.error / 2, forecast.risk)
-        sets = max(sets, check / (_VISITS_PER_LIMIT * shortcuts.largest))
     # A prediction from a far smaller sample is unreliable, so play a cheap round between.
     if scouting := sets > max(_MOST_GROWTH * last.sets, 4 * fewest_sets):
         sets = min(_MOST_GROWTH * last.sets, _SCOUTING_SHARE * sets)
+        scouting = sets < _SCOUTING_SHARE * most_sets  # or else a limit may make it the last
+    elif last.cascade_cost and shortcuts.largest:
+        # Sets that stop at a size limit are cheap, and more of them spare expensive cascades.
+        check = last.cascade_cost.visits(max(shortcuts.allowed / 2, _FINE_ENOUGH), forecast.risk)
+        as_costly = check / (_VISITS_PER_LIMIT * shortcuts.largest)
+        sets = max(sets, min(as_costly, _MOST_GROWTH * sets))
     sets = min(max(sets, _LEAST_GROWTH * last.sets, fewest_sets), most_sets)
-    return _Plan(sets, forecast.error(sets), scouting)
+    error = forecast.error(sets)
+    tolerance = _GAP_SHARE * max(shortcuts.allowed, min(error, _COARSEST_SEARCH))
+    # A scouting round is there to measure the gap, so it must not settle for what would do.
+    enough = 0 if scouting else min(shortcuts.allowed - _ERROR_MARGIN * error, WIDEST_GAP)
+    return _Plan(sets, tolerance, enough, scouting)
 
 
 def _capacity(proof: Proof, last: Round, fitted: float) -> dict[str, float]:
@@ -228,7 +237,9 @@ def _goal(forecast: _Forecast, allowed: float, capacity: dict[str, float]) -> _G
     last = forecast.last
     if last.stalled and last.gap > _HOPELESS_GAP_SHARE * allowed:
         return _Goal(max(_ERROR_PER_GAP * last.gap, _FINE_ENOUGH), "dual-gap")
-    error = allowed - (last.gap if last.stalled else min(last.gap, _LIKELY_GAP_SHARE * allowed))
+    growth = min(_TURNS_INTO_GAP * last.overfit, last.gap, _GAP_GROWTH * abs(allowed - last.gap))
+    gap = last.gap + growth
+    error = allowed - (gap if last.stalled else min(gap, _LIKELY_GAP_SHARE * allowed))
     needed = forecast.sets_for(error)
     if needed > capacity["sampling"]:
         without_gap = last.stalled and forecast.sets_for(allowed) <= capacity["sampling"]

@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from imcb.compiling import kernel
-from imcb.diffusion.base import BATCH, Cut
+from imcb.diffusion.base import BATCH, Cut, Diffusion
+from imcb.diffusion.campaign import FIXED_MARK
 from imcb.diffusion.rr_sets import RRSets
 from imcb.solvers.certified.dual import first_prices
 from imcb.solvers.coverage import Cover
@@ -29,6 +30,7 @@ _CHUNKS_IN_MEMORY = 8  # a chunk takes at most one part in this many of the memo
 _FIRST_CHUNK_BATCHES, _CHUNK_GROWTH = 1024, 32
 _LOOK_AHEAD = 16  # how many sets ahead to prefetch
 _FOLLOWED = 64  # one in this many of the sets that stopped at the size limit is followed further
+_FOLLOWING_SHARE = 0.5  # or fewer, if that would add more than this share to the nodes visited
 _MERGE_FROM = 8  # with fewer sets per root than this, too few are equal to be worth merging
 
 
@@ -92,11 +94,12 @@ def draw_sample(
     of itself alone, with the weight `lone[v]`.
     """
     model, allowance = problem.diffusion, problem.settings.max_memory * 2**30
-    limit = model.cut_at_size(largest) if largest else cut
+    limit = _with_size_limit(model, cut, largest) if largest else cut
     drawn = draw_sets(problem, count, seed, limit, deadline, allowance, keep_stubs=not largest)
     parts, weights, whole, walk = [drawn.sets], [drawn.weight], drawn.whole, drawn.walked / count
     if missing := count - int(drawn.weight.sum()):
-        stand_ins, walk = _stand_ins(problem, count // _FOLLOWED, seed, limit, cut, deadline)
+        effort = count // _FOLLOWED, _FOLLOWING_SHARE * drawn.walked
+        stand_ins, walk = _stand_ins(problem, *effort, seed, limit, cut, deadline)
         parts.append(stand_ins)
         weights.append(np.diff(np.arange(len(stand_ins) + 1) * missing // len(stand_ins)))
     if lone is not None:
@@ -112,23 +115,32 @@ def draw_sample(
     return Sample(cover, whole, mean_size, walk, visits)
 
 
+def _with_size_limit(model: Diffusion, cut: Cut, largest: int) -> Cut:
+    """Return a cut at this size, in which each node that `cut` marks counts for several members."""
+    limit = model.cut_at_size(largest)
+    if cut.limit:
+        limit.marked[cut.marked == 1] = np.clip(largest // cut.limit, 1, FIXED_MARK - 1)
+    return limit
+
+
 def _stand_ins(
-    problem: Problem, count: int, seed: int, limit: Cut, cut: Cut, deadline: float
+    problem: Problem, count: int, visits: float, seed: int, limit: Cut, cut: Cut, deadline: float
 ) -> tuple[RRSets, float]:
-    """Follow the sets that `limit` stopped, among the first `count`, on as far as `cut`.
+    """Follow the sets that `limit` stopped on as far as `cut`, up to `count` sets or `visits`.
 
     A set that stopped at the size limit has seldom met a seed yet, so it would not tell the search
     what covers it. Return the followed sets, and the mean number of nodes that a walk visits.
     """
     model, threads = problem.diffusion, problem.threads
     parts, walked, first = [], 0, 0
-    while first < max(count, 1):
-        large = model.sample_cut(BATCH, seed, threads, limit, first)[1]
-        sets = model.sample_cut(BATCH, seed, threads, cut, first)[0]
+    while first < max(count, 1) and walked <= visits:
+        chunk = BATCH * max(1, min(first // 2, count - first) // BATCH)
+        large = model.sample_cut(chunk, seed, threads, limit, first)[1]
+        sets = model.sample_cut(chunk, seed, threads, cut, first)[0]
         met = sets.restricted(cut.marked > 0)
         missed = np.diff(met.start) == 0
         parts += [met.where(large & ~missed), sets.where(large & missed)]
-        walked, first = walked + len(sets.members), first + BATCH
+        walked, first = walked + len(sets.members), first + chunk
         if time.monotonic() > deadline or sum(len(p.members) for p in parts) > _CHUNK_ENTRIES:
             break
     found = RRSets.concatenate(parts)

@@ -20,9 +20,9 @@ from imcb.support.threads import run_together
 
 GREEDY_STEPS = 10  # continuous greedy then secures 1 − 1.1^−10 = 1 − 1/e − 0.018 of the optimum
 _BURSTS = (5, 10, 10, 15, *[20] * 18)  # the dual steps between two looks at the progress
-# Rounding seldom beats greedy with swaps on real networks. It follows these bursts, and any burst
-# during which it has just done so.
-_ROUNDED_BURSTS = (2, 4, 7, 12)
+# On real networks, rounding seldom beats greedy with swaps. On a sample with more members than
+# this, it therefore follows only these bursts, and any burst during which it has just paid off.
+_CHEAP_TO_ROUND, _ROUNDED_BURSTS = 50_000, (3, 6, 10)
 _CONTINUOUS_FROM = 0.1  # with a smaller gap it adds nothing to rounding the dual's own sets
 _STALLED = 0.07  # a full burst that closes less than this share of the gap ends the search
 _WORTHWHILE_GAIN = 0.05  # seeds count as improving if they gain this share of the tolerance
@@ -37,6 +37,7 @@ class Found(NamedTuple):
     value: int  # the weight that the seeds cover
     bound: int  # no feasible seed set covers more
     stalled: bool = False  # whether the gap between them refused to close
+    rounding_failed: bool = False  # whether rounding was tried, and never gave better seeds
 
     @property
     def gap(self) -> float:
@@ -52,14 +53,17 @@ def search(
     threads: int = 1,
     earlier: np.ndarray | None = None,
     priced: int | None = None,
+    rounding_failed: bool = False,
     out_of_time: Callable[[], bool] = lambda: False,
 ) -> Found:
     """Improve seeds and bound in turn, until the gap is within `tolerance` or stops closing.
 
     A gap of `enough` will do once the seeds stop improving. `earlier` seeds, which must fill every
-    budget, compete too. Sets from number `priced` on count as covered in the bound.
+    budget, compete too. Sets from number `priced` on count as covered in the bound. If
+    `rounding_failed` on an earlier sample, a large sample tries it only late.
     """
     best, value = np.empty(0, np.int64), -1
+    roundings_paid: list[bool] = []
 
     def offer(seeds: np.ndarray) -> None:
         nonlocal best, value
@@ -67,7 +71,8 @@ def search(
             best, value = seeds, covered
 
     def found() -> Found:
-        return Found(best, value, dual.bound)
+        failed = not any(roundings_paid) if roundings_paid else rounding_failed
+        return Found(best, value, dual.bound, rounding_failed=failed)
 
     def finished() -> bool:
         return found().gap <= tolerance or out_of_time()
@@ -100,7 +105,10 @@ def search(
         for seeds in attempts:
             offer(seeds)
         paying = number > 1 and value > before * (1 + _WORTHWHILE_GAIN * tolerance)
-        pending = [partial(rounded, counts)] if paying or number in _ROUNDED_BURSTS else []
+        if number > 1 and attempts:
+            roundings_paid.append(paying)
+        worthwhile = paying or _is_due(number, cover, rounding_failed)
+        pending = [partial(rounded, counts)] if worthwhile else []
         if number == _WARM_BURSTS and found().gap > _CONTINUOUS_FROM and not finished():
             offer(rounded(stepwise_continuous_greedy(cover, matroid, GREEDY_STEPS)))
         warm = number >= _WARM_BURSTS
@@ -112,3 +120,9 @@ def search(
         if steps == _BURSTS[-1] and closed < _STALLED * gap:
             break
     return found()._replace(stalled=not finished())
+
+
+def _is_due(burst: int, cover: Cover, rounding_failed: bool) -> bool:
+    """Return whether to round after this burst, even though rounding has not just paid off."""
+    bursts = _ROUNDED_BURSTS[1:] if rounding_failed else _ROUNDED_BURSTS
+    return len(cover.members) <= _CHEAP_TO_ROUND or burst in bursts
