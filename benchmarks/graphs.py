@@ -21,7 +21,13 @@ FACEBOOK = Published(
     "f41c026ed8af3cc3359f1ca5573d0605fb09ae0eefa34544b820fd8c6e2ef296",
     "SNAP (Leskovec and Krevl, 2014)",
 )
-NAMES = {"hep.txt": "NetHEPT", "facebook_combined.txt": "Facebook", "socfb-Reed98.mtx": "Reed98"}
+NAMES = {
+    "socfb-Reed98.mtx": "Reed98",
+    "email-Eu-core.txt": "email-Eu-core",
+    "ca-GrQc.txt": "ca-GrQc",
+    "hep.txt": "NetHEPT",
+    "facebook_combined.txt": "Facebook",
+}
 
 
 @dataclass(frozen=True, eq=False)

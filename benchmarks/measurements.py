@@ -22,7 +22,6 @@ from imcb.readers.networks import read_network
 from imcb.solvers.problem import Problem
 from imcb.solvers.registry import solve
 from imcb.solvers.settings import Settings
-from imcb.study.datasets.download import data_folder
 
 THREADS = (2, 1)
 EPSILON = 0.1
@@ -192,23 +191,10 @@ class Bench:
         case.write_arcs(self.folder / "small.txt", "# source target")
         cache = {"NUMBA_CACHE_DIR": str(self.folder / "kernels")}
         command = ["select", "small.txt", "--total", str(case.seeds), "--threads", "2"]
-        for state in ("cold start, compiling", "compiled"):
-            took = run_imcb(command, self.folder, cache).seconds
-            yield Row(f"`imcb select`, {case.seeds} seeds, {state}", case.name, f"{figure(took)} s")
-
-    def study(self) -> Iterator[Row]:
-        folder = self.folder / "study"
-        folder.mkdir()
-        variables = {
-            "NUMBA_CACHE_DIR": str(folder / "kernels"),
-            "IMCB_DATA_DIR": str(data_folder()),
-        }
-        took = run_imcb(["reproduce", "--cores", "2"], folder, variables).seconds
-        if (folder / "reports" / "paper.html").exists():
-            work = "The paper's study from nothing, compiling included"
-            yield Row(
-                work, "Datasets 1–3", f"{figure(took)} s", target=judged("300 s", took <= 300)
-            )
+        cold, warm = (run_imcb(command, self.folder, cache).seconds for _ in range(2))
+        work, verdict = f"`imcb select`, {case.seeds} seeds", judged("7 s", cold <= 7)
+        yield Row(f"{work}, cold start, compiling", case.name, f"{figure(cold)} s", target=verdict)
+        yield Row(f"{work}, compiled", case.name, f"{figure(warm)} s")
 
 
 def _sample(diffusion: Diffusion, threads: int, count: int) -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import graphs, objectives, probabilities, table
+from benchmarks import graphs, objectives, probabilities, study, table
 from benchmarks.measurements import Bench
 from benchmarks.table import Row
 from benchmarks.timing import stolen_and_asked
@@ -16,8 +16,8 @@ from imcb.study.datasets.download import DataUnavailable
 
 PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
 PARTS = (
-    *("rr-sets", "weights", "cascades", "races", "probabilities", "balance", "objectives"),
-    *("text", "scaling", "start-up", "study"),
+    *("rr-sets", "weights", "cascades", "races", "probabilities", "hard-cases"),
+    *("balance", "objectives", "text", "scaling", "start-up", "study"),
 )
 
 
@@ -38,8 +38,9 @@ def measure(bench: Bench, nodes: int, parts: tuple[str, ...]) -> Iterator[Row]:
             bench.same_spread(cases[0], "IMM", (50, 15)),
             bench.same_spread(cases[0], "OPIM-C", (1, 1)),
         ],
-        "probabilities": lambda: [
-            probabilities.real_graphs(bench.folder),
+        "probabilities": lambda: [probabilities.real_graphs(bench.folder)],
+        "hard-cases": lambda: [
+            probabilities.dense_threshold(bench.folder),
             probabilities.engulfed(large, bench.folder),
         ],
         "balance": lambda: [
@@ -54,7 +55,7 @@ def measure(bench: Bench, nodes: int, parts: tuple[str, ...]) -> Iterator[Row]:
         "text": lambda: [bench.from_text(large), bench.matrix(max(nodes // 200, 100))],
         "scaling": lambda: [bench.scaling(small, large)],
         "start-up": lambda: [bench.start_up(cases[0])],
-        "study": lambda: [bench.study()] if real else [],
+        "study": lambda: [study.rows(bench.folder)] if real else [],
     }
     for part in parts:
         yield from chain(*plan[part]())

@@ -16,7 +16,7 @@ from imcb.solvers.problem import Problem
 from imcb.solvers.registry import solve
 from imcb.solvers.settings import Settings
 
-_ENOUGH = 15  # seconds; no further run starts after these
+_ENOUGH = 10  # seconds; no further run starts after these
 
 
 def main(path: str, model: str, total: str, ratio: str, threads: str, repeats: str) -> None:
@@ -30,7 +30,7 @@ def main(path: str, model: str, total: str, ratio: str, threads: str, repeats: s
         assert found.certificate is not None
         return time.perf_counter() - began, found.seeds.tolist(), found.certificate.ratio
 
-    run(Settings(ratio=float(ratio), max_seconds=5), 0)  # loads the kernels
+    run(Settings(ratio=float(ratio), max_seconds=5), 0)  # this loads the kernels
     runs: list[tuple[float, list[int], float]] = []
     while len(runs) < int(repeats) and sum(each[0] for each in runs) < _ENOUGH:
         runs.append(run(Settings(ratio=float(ratio)), len(runs) + 1))
