@@ -56,6 +56,10 @@ def square(size, zeros=0):
     return lines(cells)
 
 
+def utf16(text, cyrillic=0):
+    return ("я" * cyrillic + text).encode("utf-16-le")
+
+
 def chain(ids):
     return list(pairwise(ids))
 
@@ -80,6 +84,18 @@ DOUBT, EDGES = "in doubt", "read as edges"
 # For each threshold: a file and what comes of it, and the same from the other side.
 SIDES = {
     "FOREIGN_BYTES": (b"a,x\xe9\xe8\xeay\n", EDGES, b"a,x\xe9\xe8\xea\xeby\n", "not UTF-8;"),
+    "UTF16_NULS": (utf16("aбвгдеж,b\n", 5), "UTF-16", utf16("aбвгдеж,b\n", 7), None),
+    "UTF16_LOPSIDED": (utf16("abcdefgh,iĀ\n"), "UTF-16", utf16("abcdefg,hĀ\n"), "binary"),
+    "TINY_GROUP": (
+        lines(
+            [(u, v, int(u == 1)) for u in range(1, 5) for v in range(1, 5) if u != v], "from,to,met"
+        ),
+        "dropped",
+        lines(
+            [(u, v, int(u == 1)) for u in range(1, 4) for v in range(1, 4) if u != v], "from,to,met"
+        ),
+        "stayed",
+    ),
     "SPLIT_LINES": ("a b\nc;d e\nf g\n", "target is empty", "a b\nc;d e\nf g\nh i\n", "a->b"),
     "TITLE_LINES": (
         "Title\n" * 29 + "to,from\na,b\n",

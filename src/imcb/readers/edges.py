@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -43,20 +44,27 @@ class EdgeList:
     rowless: Mapping[str, Sequence[int]] = field(default_factory=dict, repr=False)  # as in Network
     plan: Mapping[str, Any] = field(default_factory=dict)  # a table's part of `Network.read`
 
+    @cached_property
+    def is_source(self) -> np.ndarray:
+        """For each node, whether an edge starts there."""
+        found = np.zeros(len(self.labels), dtype=bool)
+        found[self.sources] = True
+        return found
+
     def place(self, edge: int) -> str:
-        """How a message about this edge opens."""
+        """Return how a message about this edge opens."""
         source, target = (shown(self.labels[ends[edge]]) for ends in (self.sources, self.targets))
         line = "" if self.lines is None else f" line {self.lines[edge]}:"
         return f"{self.origin}:{line} the edge from {source} to {target}"
 
     def only(self, kept: np.ndarray) -> "EdgeList":
-        """The same nodes, with the edges that a mask keeps."""
+        """Return the same nodes, with the edges that a mask keeps."""
         names = ("sources", "targets", "weights", "undirected", "lines")
         arrays = {name: getattr(self, name) for name in names}
         return replace(self, **{n: a[kept] for n, a in arrays.items() if isinstance(a, np.ndarray)})
 
     def renumbered(self, labels: Sequence[str], numbers: np.ndarray) -> "EdgeList":
-        """The same edges, in which node i has become node `numbers[i]` of the new `labels`."""
+        """Return the same edges, in which node i is node `numbers[i]` of the new `labels`."""
         sources, targets = numbers[self.sources], numbers[self.targets]
         return replace(self, labels=labels, sources=sources, targets=targets)
 
@@ -102,7 +110,7 @@ def check_direction(direction: str | None) -> None:
 
 
 def parse_weights(weights: str | float) -> str | float:
-    """Give "wc", "column", "counts" or a probability."""
+    """Return "wc", "column", "counts" or a probability."""
     text = str(weights).strip().lower()
     if text in ("wc", *HIGHEST):
         return text
@@ -135,10 +143,12 @@ def build_network(
     if loops := len(proper) - np.count_nonzero(proper):
         notes.append(f"dropped {counted(int(loops), 'self-loop')}")
     mirrored = proper & both_ways
-    limits.check_size(edges.origin, len(edges.labels), int(proper.sum() + mirrored.sum()))
-    keys = np.concatenate(
-        [_keys(sources[proper], targets[proper]), _keys(targets[mirrored], sources[mirrored])]
+    limits.check_size(
+        edges.origin, len(edges.labels), int(np.count_nonzero(proper) + np.count_nonzero(mirrored))
     )
+    keys = _keys(sources, targets)[proper]
+    if mirrored.any():
+        keys = np.concatenate([keys, _keys(targets[mirrored], sources[mirrored])])
     if has_weights := weights in HIGHEST and edges.weights is not None:
         order = np.argsort(keys)
         keys = keys[order]
@@ -175,14 +185,14 @@ def build_network(
 
 
 def _shares(keys: np.ndarray, first: np.ndarray, counts: np.ndarray | None) -> np.ndarray:
-    """Each arc's summed counts, over those of all arcs into its head."""
+    """Return each arc's summed counts, over those of all arcs into its head."""
     sums = np.bincount(np.cumsum(first) - 1, counts).astype(np.float64, copy=False)
     heads = keys[first] >> 32
     return sums / np.bincount(heads, sums)[heads]
 
 
 def _graph(nodes: int, keys: np.ndarray, weights: str | float | np.ndarray) -> Graph:
-    """The keys are in order already, so `Graph.from_arcs` would sort them a second time."""
+    """Build the graph from sorted keys, which `Graph.from_arcs` would sort a second time."""
     start = np.searchsorted(keys, np.arange(nodes + 1, dtype=np.int64) << 32).astype(np.int64)
     if isinstance(weights, str):
         weights = even_weights(np.diff(start))
@@ -192,6 +202,7 @@ def _graph(nodes: int, keys: np.ndarray, weights: str | float | np.ndarray) -> G
 
 
 def _keys(sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    """Pack each arc into one number, so that sorting groups the arcs by their head."""
     keys = targets.astype(np.int64)
     keys <<= 32
     keys |= sources
@@ -201,7 +212,7 @@ def _keys(sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
 def _orient(
     edges: EdgeList, direction: str | None, notes: list[str]
 ) -> tuple[np.ndarray, np.ndarray, bool | np.ndarray]:
-    """Give each edge's tail and head, and whether it also runs the other way."""
+    """Return each edge's tail and head, and whether it also runs the other way."""
     sources, targets, declared = edges.sources, edges.targets, edges.undirected
     if direction == "reversed":
         return targets, sources, False
@@ -240,7 +251,7 @@ def _numeric_ranks(edges: EdgeList) -> np.ndarray:
 
 
 def _agreed_probabilities(edges: EdgeList, rows: np.ndarray, first: np.ndarray) -> np.ndarray:
-    """One probability per arc, where `rows` lists edges arc by arc and `first` starts an arc."""
+    """Return each arc's one probability. `rows` lists edges by arc, and `first` starts an arc."""
     assert edges.weights is not None
     values = edges.weights[rows]
     clashes = np.flatnonzero((values[1:] != values[:-1]) & ~first[1:])

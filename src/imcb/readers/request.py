@@ -16,7 +16,7 @@ _FLAGS = ("source", "target", "weight_column", "header", "member", "within", "wh
 
 @dataclass(frozen=True)
 class Request:
-    """The reading options, as `read_edges` describes them."""
+    """The reading options, which `options.reading` describes."""
 
     weights: str = ""  # "column" or "counts", if the edges' own weights are wanted
     source: ColumnName = None

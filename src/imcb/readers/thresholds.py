@@ -8,6 +8,10 @@
 
 # Western text has at most three accented letters in a row, while other scripts have little else.
 FOREIGN_BYTES = 4
+# Text without a byte-order mark is UTF-16 if this share of its letters have a NUL on the same side,
+UTF16_NULS = 0.25
+# and there are this many times fewer on the other side, where binary data has just as many.
+UTF16_LOPSIDED = 10
 # A separator splits at least this share of the lines. The others may be titles or lone nodes.
 SPLIT_LINES = 0.5
 # The header stands within this many lines of the top. Export details seldom run longer.
@@ -16,6 +20,8 @@ TITLE_LINES = 30
 SAME_KIND = 0.75
 # Patterns in fewer rows than this arise by chance, and are no evidence.
 LEAST_ROWS = 5
+# A group of up to this many nodes has all its pairs, or an empty diagonal, by chance.
+TINY_GROUP = 3
 
 # The two ends of an edge
 

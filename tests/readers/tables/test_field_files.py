@@ -386,6 +386,7 @@ def test_nodexl_says_which_rows_count_and_which_way(tmp_path):
         path := tmp_path / "book.xlsx", Edges=rows, Overall_Metrics=[["Graph Type", "Undirected"]]
     )
     assert ties(imcb.read_network(path)) == {"a>b", "b>a"}
+    assert ties(imcb.read_network(path, where="Vertex 1=a,b")) == {"a>b", "b>a"}
 
 
 @pytest.mark.parametrize(("cell", "message"), [("=A2", "formula"), (1234567890123450, "15 digits")])

@@ -54,7 +54,7 @@ class Cells(NamedTuple):
         return Cells(self.buffer, self.starts[indices], self.ends[indices])
 
     def words(self, at_least: int = 1) -> np.ndarray:
-        """One row per cell: its first LONGEST_PACKED bytes, padded with NUL, in 64-bit words."""
+        """Return each cell's first LONGEST_PACKED bytes, padded with NUL, as 64-bit words."""
         lengths = self.ends - self.starts
         width = max(at_least, -(-min(int(lengths.max(initial=0)), LONGEST_PACKED) // 8))
         padded = self.buffer + bytes(8 * width + 8)
@@ -121,7 +121,7 @@ class Interner:
         return b"\0".join(cells).decode().split("\0") if cells else []
 
     def _probe(self, words: np.ndarray, slots: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Fill the empty slots. Give each slot's code, and whether that is another cell's."""
+        """Fill the empty slots. Return each slot's code, and whether that is another cell's."""
         codes = self._slots.take(slots)
         if len(empty := np.flatnonzero(codes < 0)):
             claimed = slots[empty]
@@ -164,7 +164,7 @@ class Interner:
 
 
 def by_first_appearance(codes: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """Renumber codes below `count`. Give the new codes, and the old code of each new one."""
+    """Renumber codes below `count`. Return the new codes, and the old code of each new one."""
     first = np.full(count, len(codes), dtype=np.int64)
     np.minimum.at(first, codes, np.arange(len(codes)))
     order = np.argsort(first)[: np.count_nonzero(first < len(codes))]

@@ -68,7 +68,7 @@ def resemblances(labels: Sequence[str]) -> list[str]:
 def number_labels(
     raw: list[str], codes: np.ndarray, notes: list[str]
 ) -> tuple[list[str], np.ndarray]:
-    """Give the distinct labels that the distinct cells `raw` hold, and `codes` as their numbers."""
+    """Return the distinct labels in the distinct cells `raw`, and `codes` as their numbers."""
     texts = clean_all(raw)
     joined = "\0".join(texts)
     if canonical(joined) == joined and (texts == raw or len(set(texts)) == len(texts)):

@@ -75,7 +75,7 @@ class Block(NamedTuple):
     lines: np.ndarray  # of each row, in the file
 
     def cells(self, *columns: int) -> Cells:
-        """The cells of these columns, row after row."""
+        """Return the cells of these columns, row after row."""
         buffer, starts, ends = self.grid[:3]
         return Cells(buffer, starts.take(columns, 1).ravel(), ends.take(columns, 1).ravel())
 
@@ -107,7 +107,7 @@ class Table:
         return table
 
     def rows(self) -> Iterator[Row]:
-        """Every line that is not blank, comments included. Large tables are read by `blocks`."""
+        """Yield every line that is not blank, even comments. Large tables are read by `blocks`."""
         found = self._rows(self._start, len(self.data), line_at(self.data, self._start))
         for line, start, end, raw, marked in found:
             text = self.data[start:end].decode().rstrip("\r\n")
@@ -120,7 +120,7 @@ class Table:
         return len(self.data) - len(tail) + len(tail.rstrip(b" \t\r\n,;"))
 
     def last_row(self) -> Row:
-        """The last line that is not blank, which a quoted cell may have begun earlier."""
+        """Return the last line that is not blank, which a quoted cell may have begun earlier."""
         start = self.data.rfind(b"\n", 0, self.end) + 1
         start = max(start, self.data.rfind(b"\r", start, self.end) + 1)
         text = _line_from(self.data, start)[1]
@@ -192,7 +192,7 @@ class Table:
         return InputError(f"{self.origin}: line {line} is not {what}: {reason}")
 
     def _sample(self) -> list[bytes]:
-        """The first lines that may be rows, with whatever is in quotes blanked out."""
+        """Return the first lines that may be rows, with whatever is in quotes blanked out."""
         start = _end_of(_NO_ROWS, self.data, self._start, len(self.data))
         text = _QUOTED.sub(b'"x"', self.data[start : start + _SAMPLE_BYTES])
         lines = (line for line in text.splitlines() if not _NO_ROW.fullmatch(line))
@@ -221,7 +221,7 @@ class Table:
     def _rows(
         self, start: int, stop: int, line: int
     ) -> Iterator[tuple[int, int, int, list[bytes], bool]]:
-        """Each row that is not blank: its line, start, end and cells, and whether it is marked."""
+        """Yield each row's line, start, end and cells, and whether it begins as comments do."""
         data, split_row = self.data, self.dialect.split_row
         while start < stop:
             if marked := bool(MARKED.match(data, start)):

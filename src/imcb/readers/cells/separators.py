@@ -19,7 +19,7 @@ def guess_dialect(sample: list[bytes], of_edges: bool) -> Dialect:
     lines = later if any(re.search(rb"[ \t,;|]", line.strip()) for line in later) else sample
     if not lines:
         return Dialect(None)
-    with_data = [_WITH_DATA.fullmatch(line) for line in lines]
+    with_data = [_WITH_DATA.fullmatch(line) if b"{" in line else None for line in lines]
     if of_edges and all(with_data) and (last := with_data[-1]):
         return Dialect(last[1], has_data=True)
 
@@ -66,6 +66,6 @@ def _ends_empty(cells: list[bytes]) -> bool:
 
 
 def _fit(rows: list[list[bytes]]) -> tuple[int, int]:
-    """How many rows are split at all, and how many into the commonest number of cells."""
+    """Count the rows that are split at all, and those with the commonest number of cells."""
     widths = Counter(len(row) for row in rows if len(row) > 1)
     return widths.total(), max(widths.values(), default=0)

@@ -30,7 +30,7 @@ class Dialect:
         return re.compile(rb'( *%b *|(?! *")[^%b\r\n]*)(%b|\r\n?|\n|\Z)' % (quoted, end, end))
 
     def split_row(self, data: bytes, start: int) -> tuple[list[bytes] | None, int]:
-        """Give the row at `start`, or None if its quotes are broken, and where the next begins."""
+        """Return the row at `start`, or None if its quotes are broken, and where it ends."""
         line = LINE.match(data, start)
         assert line is not None
         text, end = line[1], line.end()
@@ -77,7 +77,7 @@ class Grid(NamedTuple):
 
 
 def split_block(block: bytes, dialect: Dialect, width: int) -> Grid | None:
-    """Split whole lines that are each empty or have `width` cells; else give None."""
+    """Split whole lines that are each empty or have `width` cells; else return None."""
     if b"\r" in block:
         block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if not block.endswith(b"\n"):
@@ -122,7 +122,7 @@ def split_block(block: bytes, dialect: Dialect, width: int) -> Grid | None:
 
 
 def _ends_outside_quotes(text: np.ndarray, is_end: np.ndarray) -> np.ndarray | None:
-    """Where cells end; None unless quotes wrap whole cells, each within one line."""
+    """Return where cells end, or None unless quotes wrap whole cells, each within one line."""
     is_special = is_end | (text == _QUOTE)
     specials = np.flatnonzero(is_special)
     kinds = text[specials]

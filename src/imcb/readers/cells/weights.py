@@ -47,7 +47,7 @@ def signs(cells: Cells) -> np.ndarray:
 
 
 def read_fractions(cells: Cells) -> np.ndarray:
-    """Give what float() gives for cells of "0." and up to 19 digits, and NaN for the others."""
+    """Return what float() gives for cells of "0." and up to 19 digits, and NaN for the others."""
     buffer, starts, ends = cells
     if np.finfo(np.longdouble).nmant not in (63, 112) or not buffer:
         return np.full(len(starts), np.nan)

@@ -59,7 +59,7 @@ class Chooser:
     used: bool = False
 
     def named(self, names: Sequence[str]) -> str | None:
-        """The name that the user asked for, if it is among `names`."""
+        """Return the name that the user asked for, if it is among `names`."""
         if self.member is None or self.used:
             return None
         wanted = self.member.casefold()
@@ -83,7 +83,7 @@ class Chooser:
 
 
 def unpack(path: PathLike, chooser: Chooser) -> Document:
-    """Formats are told by their first bytes, since names are often wrong."""
+    """Return the data file inside. Packings are told by their first bytes, as names mislead."""
     origin = name = os.fspath(path)
     data = _read(origin)
     packed = len(data)
@@ -145,7 +145,7 @@ def _drain(
 
 
 def _from_zip(data: bytes, origin: str, packed: int, chooser: Chooser) -> tuple[str, bytes] | None:
-    """Give the chosen member, or None if the archive is itself a workbook."""
+    """Return the chosen member, or None if the archive is itself a workbook."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         sizes = {info.filename: info.file_size for info in archive.infolist()}
         if "xl/workbook.xml" in sizes:

@@ -34,7 +34,7 @@ _WINDOWS_1252 = {
 
 
 def decode(document: Document, encoding: str | None, notes: list[str], wanted: str) -> bytes:
-    """Give valid UTF-8 with no byte-order mark and no NUL. `wanted` names the kind of file."""
+    """Return valid UTF-8 with no byte-order mark and no NUL. `wanted` names the kind of file."""
     origin, data = document.origin, document.data
     for magic, problem in _BINARY.items():
         if data.startswith(magic):
@@ -82,7 +82,8 @@ def _unmarked_utf16(data: bytes, notes: list[str]) -> str | None:
     """UTF-16 without a mark has a NUL in many of the bytes on one side, and hardly on the other."""
     even, odd = data[0:4096:2], data[1:4096:2]
     for name, high, low in (("utf-16-le", odd, even), ("utf-16-be", even, odd)):
-        if high.count(0) > max(len(high) // 4, 10 * low.count(0), 2):
+        least = max(thresholds.UTF16_NULS * len(high), thresholds.UTF16_LOPSIDED * low.count(0))
+        if high.count(0) > max(least, 2):
             notes.append(f"read as {name.upper()} (--encoding changes that)")
             return name
     return None

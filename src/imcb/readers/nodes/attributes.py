@@ -198,7 +198,7 @@ def _rows_of_nodes(
 def _check_match(
     table: _NodeTable, ids: int, absent: list[str], added: list[str], network: Network
 ) -> None:
-    """A label that is spelt another way would make two nodes of one person."""
+    """Refuse a label that is spelt another way, which would make two nodes of one person."""
     if len(absent) == network.nodes:
         raise InputError(
             f"{table.origin}: column {shown(table.names[ids])} has {listed(added, 3)}, but the "

@@ -84,7 +84,7 @@ def read_communities(
 
 
 def _read_pairs(table: Table, known: Lookup, notes: list[str]) -> Pairs:
-    """A row such as `3 1 2` among pairs puts a node into two communities."""
+    """Read the pairs. A row such as `3 1 2` among them puts a node into two communities."""
     rows = [row for row in table.head if not row.marked]
     pairs = [row.cells for row in rows if row.filled == 2 and row.cells[0] in known]
     names = {cells[1] for cells in pairs if len(cells) > 1}
@@ -103,8 +103,8 @@ def _read_pairs(table: Table, known: Lookup, notes: list[str]) -> Pairs:
 
 
 def _check_names(names: list[str], column: str, nodes: int, origin: str) -> None:
-    """A column of the nodes' own names would make each node a community."""
-    if key(column) in COMMUNITY or nodes < 3:
+    """Refuse a column of the nodes' own names, which would make each node a community."""
+    if key(column) in COMMUNITY or nodes < thresholds.TINY_GROUP:
         return
     is_name = key(column) in ("label", "name") and not all(map(is_number, names))
     most = thresholds.OWN_NAMES if is_name else thresholds.OWN_VALUES

@@ -18,6 +18,8 @@ from imcb.readers.tables.profile import Column, Pair, Profile
 from imcb.readers.tables.ties import Ties
 from imcb.support.messages import listed
 
+_PARTS = 100
+
 
 def check_columns(profile: Profile, plan: Plan, ties: Ties, notes: list[str]) -> None:
     edges = ties.edges
@@ -134,10 +136,10 @@ def _check_opposite_weights(profile: Profile, plan: Plan, edges: EdgeList) -> No
 
 def _check_ends(profile: Profile, plan: Plan, edges: EdgeList, notes: list[str]) -> None:
     """Say so if nobody is at both ends, or if an unused column names the same people."""
-    is_source = np.zeros(len(edges.labels), dtype=bool)
-    is_source[edges.sources] = True
-    is_long = len(edges.sources) >= thresholds.LEAST_ROWS and is_source.sum() > 1
-    if is_long and not is_source[edges.targets].any():
+    is_long = len(edges.sources) >= thresholds.LEAST_ROWS and edges.is_source.sum() > 1
+    # In parts, since the first nearly always settles it.
+    parts = np.array_split(edges.targets, _PARTS)
+    if is_long and not any(edges.is_source[part].any() for part in parts):
         text = "no node is both a source and a target, as in a two-mode list of people and groups"
         notes.append(Caution(f"{text}; any node may become a seed"))
 

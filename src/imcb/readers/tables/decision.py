@@ -55,7 +55,7 @@ def read_table(table: Table, request: Request, notes: list[str]) -> EdgeList:
         raise InputError(f"{table.origin}: the rows list nodes, so there is no column of weights")
     conditions = [Condition.parse(text, profile.names) for text in request.where or () if text]
     filters = tuple((profile.find(condition.column), condition) for condition in conditions)
-    plan = replace(plan, sites=profile.sites, filters=filters or plan.filters)
+    plan = replace(plan, sites=profile.sites, filters=tuple(dict.fromkeys(plan.filters + filters)))
     if plan.layout == "edges":
         plan = edge_columns.with_other_roles(profile, plan, notes)
     if others := table.sheet.others:
@@ -63,9 +63,9 @@ def read_table(table: Table, request: Request, notes: list[str]) -> EdgeList:
     edges = layout.read(profile, plan, notes)
     is_market = profile.declared.has_banner or request.format == "mtx"
     name = "mtx" if is_market and plan.layout == "edges" else plan.layout
-    facts = plan.described(profile) | (
-        {"node_table": list(edges.attributes)} if edges.attributes else {}
-    )
+    facts = plan.described(profile)
+    if edges.attributes:
+        facts["node_table"] = list(edges.attributes)
     return replace(edges, notes=tuple(notes), format=name, plan=facts)
 
 

@@ -270,7 +270,7 @@ class _Judge:
 
 
 def _without_comments(table: Table, clues: Clues, notes: list[str]) -> list[Row]:
-    """A line such as `#ai,#ml` is a row if it has a row's shape and the labels are text."""
+    """Leave out the comments. Among text labels, a line like `#ai,#ml` may be a row."""
     if (known := clues.known) is not None:
         return [row for row in table.head if not row.marked or row.cells[0] in known]
     plain = [row for row in table.head if not row.marked]

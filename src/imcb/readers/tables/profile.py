@@ -173,6 +173,6 @@ class Profile:
         return Body(start, width, what, is_row, header.strip().encode())
 
     def _names_for(self, asked: str | int | None) -> list[str]:
-        """A column also goes by its caption."""
+        """Return the names in which to look for a column, since it also goes by its caption."""
         is_caption = asked not in self.names and asked in self.top.captions
         return list(self.top.captions) if is_caption else self.names

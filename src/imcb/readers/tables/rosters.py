@@ -15,38 +15,46 @@ _DIAMETER = 3  # steps within which everyone in a roster's group reaches everyon
 _NAMED_COLUMNS = 3  # in a question
 
 
-def without_non_ties(
-    profile: Profile, plan: Plan, ties: Ties, is_matrix: bool, notes: list[str]
-) -> Ties:
+def without_zeros(ties: Ties, notes: list[str]) -> Ties:
+    """Drop the entries of a Matrix Market file that are 0."""
+    values = next(iter([*ties.weights, *ties.signs.values()]), np.ones(0))
+    if negative := int(np.count_nonzero(values < 0)):
+        notes.append(negative_ties(negative))
+    if not (zeros := int(np.count_nonzero(values == 0))):
+        return ties
+    notes.append(f"dropped {counted(zeros, 'row')} with the value 0, which means no tie")
+    return ties.only(values != 0)
+
+
+def without_non_ties(profile: Profile, plan: Plan, ties: Ties, notes: list[str]) -> Ties:
     """Drop the rows that surely are no ties, and ask or caution where some may be none."""
-    request, proper = profile.request, ties.edges.sources != ties.edges.targets
-    if plan.weights and (is_matrix or request.weights == "counts"):
-        return ties.only(ties.weights[0] != 0) if is_matrix else ties
-    columns = [c for c in plan.spare(profile) if c.at in ties.columns.keys() | ties.signs.keys()]
-    columns = [c for c in columns if not vocabulary.is_key(c.name)]
-    signs = {
-        c: ties.signs[c.at] if c.at in ties.signs else _signs(c, ties.columns[c.at])
-        for c in columns
-    }
-    measures = [c for c in columns if vocabulary.is_measure(c.name) or len(columns) == 1]
+    columns = [column for column in plan.spare(profile) if not vocabulary.is_key(column.name)]
+    signs = {c: ties.signs[c.at] for c in columns if c.at in ties.signs}
+    signs |= {c: _signs(c, ties.columns[c.at]) for c in columns if c.at in ties.columns}
+    if not signs or (plan.weights and profile.request.weights == "counts"):
+        return ties
+    measures = [c for c in signs if vocabulary.is_measure(c.name) or len(signs) == 1]
     if negative := max((int(np.count_nonzero(signs[c] < 0)) for c in measures), default=0):
         notes.append(negative_ties(negative))
-    noes = {c: int(np.count_nonzero((signs[c] == 0) & proper)) for c in columns if signs[c].any()}
-    noes = {column: count for column, count in noes.items() if count}
-    # A condition on another column, such as the wave, does not say which rows are ties.
-    filters = [profile.columns[at] for at, _ in plan.filters]
-    is_settled = "" in (request.where or ()) or any(not vocabulary.is_key(c.name) for c in filters)
-    if not columns or (is_settled and not is_matrix):
+    # A condition on a column such as the wave does not say which rows are ties.
+    is_told = any(not vocabulary.is_key(profile.names[at]) for at, _ in plan.filters)
+    if is_told or "" in (profile.request.where or ()):
         return ties
+
+    proper = ties.edges.sources != ties.edges.targets
+    counts = {column: int(np.count_nonzero((signs[column] == 0) & proper)) for column in signs}
+    noes = {column: count for column, count in counts.items() if count and signs[column].any()}
     many = [c for c in noes if noes[c] > max(1, thresholds.ROSTER_NOES * proper.sum())]
-    pairs = _share_of_pairs(ties.edges.only(proper)) if many or ties.columns else 0
-    is_agreed = all(np.array_equal(signs[column] == 0, signs[many[0]] == 0) for column in many)
-    if sure := list(noes) if is_matrix else many if pairs == 1 and is_agreed else []:
-        text = (
-            f"dropped {counted(noes[sure[0]], 'row')} with 0 or no in column {sure[0]} as no ties"
-        )
-        notes.append(text if is_matrix else Caution(text))
-        return ties.only(signs[sure[0]] != 0)
+    scales = [c for c in signs if c.at in ties.columns and len(set(c.cells)) > 1]
+    pairs = _share_of_pairs(ties.edges.only(proper)) if (many or scales) and not plan.weights else 0
+    if (
+        pairs == 1
+        and many
+        and all(np.array_equal(signs[c] == 0, signs[many[0]] == 0) for c in many)
+    ):
+        rows = counted(noes[many[0]], "row")
+        notes.append(Caution(f"dropped {rows} with 0 or no in column {many[0]} as no ties"))
+        return ties.only(signs[many[0]] != 0)
     called = [column for column in noes if column.is_ticks and vocabulary.TIE.fullmatch(column.key)]
     if doubtful := (called or (many if pairs >= thresholds.ROSTER_PAIRS else []))[:_NAMED_COLUMNS]:
         picks = " or ".join(_where_tie(profile, column) for column in doubtful)
@@ -55,13 +63,7 @@ def without_non_ties(
             f"0 or no in column {listing(map(str, doubtful), 'or')} may mean that a row is no tie; "
             f"if so, give {picks} ; if every row is a tie, give --where=",
         )
-    scales = [c for c in columns if c.at in ties.columns and len(set(c.cells)) > 1]
-    if (
-        pairs == 1
-        and scales
-        and not plan.weights
-        and len(ties.edges.labels) >= thresholds.LEAST_ROWS
-    ):
+    if pairs == 1 and scales and len(ties.edges.labels) >= thresholds.LEAST_ROWS:
         raise question(
             profile,
             f"every pair has a row, so all would be tied; pick the ties with --where, such as by "
@@ -99,8 +101,7 @@ def _share_of_pairs(edges: EdgeList) -> float:
         np.minimum.at(group, sources, group[targets])
         np.minimum.at(group, targets, group[sources])
     sizes = np.bincount(group)
-    # A lone pair or a triangle has all its pairs by chance.
-    if sizes.max() <= 3 or np.any(group[sources] != group[targets]):
+    if sizes.max() <= thresholds.TINY_GROUP or np.any(group[sources] != group[targets]):
         return 0
     possible, arcs = int((sizes * (sizes - 1)).sum()), count_distinct(sources, targets)
     pairs = count_distinct(np.minimum(sources, targets), np.maximum(sources, targets))

@@ -32,43 +32,43 @@ def find_codes(
     """
     if "" in (profile.request.missing or ()):
         return set()
-    is_source = np.zeros(len(edges.labels), dtype=bool)
-    is_source[edges.sources] = True
-    silent = {edges.labels[node]: node for node in np.flatnonzero(~is_source).tolist()}
-    codes = _beyond_the_ids(
-        [c for c in possible_codes(list(silent)) if c not in nobody], edges, nobody
-    )
+    silent = {edges.labels[node]: node for node in np.flatnonzero(~edges.is_source).tolist()}
+    codes = [code for code in possible_codes(list(silent)) if code not in nobody]
+    codes = _beyond_the_ids(codes, edges, nobody)
     twice = _named_twice(edges, by_row=plan.layout != "edges")
     twice = [label for label in twice if label.strip() and label not in nobody]
-    doubtful: list[str] = []
-    if plan.layout == "edges":
-        # Only a table with names for its columns is likely to come from a questionnaire.
-        codes = [code for code in codes if code != "0" or profile.has_names]
-        doubtful = [code for code in codes if _is_likely_code(code, silent[code], edges)]
-    elif plan.layout == "adjacency":  # a node without a row is common here, but padding repeats
-        codes = [code for code in codes if not is_count(code) or code in twice]
-    twice = [label for label in twice if label not in codes]
-    if plan.layout != "edges" and (words := list(filter(is_missing_word, twice))):
+    others = [label for label in twice if label not in codes]
+    if plan.layout != "edges" and (words := list(filter(is_missing_word, others))):
         raise InputError(f"{edges.origin}: {shown(words[0])} {NODE_AND_NOBODY}")
-    # If nobody who names others is named twice running, whatever is may be an answer of some kind.
-    is_padded = plan.layout == "nominations" or (
-        twice and plan.layout == "edges" and _is_even(edges)
-    )
-    if is_padded and silent.keys() >= set(twice):
-        doubtful += twice
-    if doubtful:
-        flags = " ".join(flag("missing", code) for code in doubtful)
-        raise question(
-            profile,
-            f"{listed(doubtful)} (from line {edges.first_line(silent[doubtful[0]])}) may be a code "
-            f"for nobody; if so, give {flags} ; if all who are named are people, give --missing=",
-        )
-    if plan.layout != "edges":
+    if plan.layout == "adjacency":  # A node without a row is common here, but padding repeats.
+        return {code for code in codes if not is_count(code) or code in twice}
+    # If only labels that never name anybody are named twice running, they may be answers too.
+    padding = others if silent.keys() >= set(others) else []
+    if plan.layout == "nominations":
+        _ask_about_codes(profile, edges, padding, silent)
         return set(codes)
+    # Only a table with names for its columns is likely to come from a questionnaire.
+    codes = [code for code in codes if code != "0" or profile.has_names]
+    likely = [code for code in codes if _is_likely_code(code, silent[code], edges)]
+    _ask_about_codes(
+        profile, edges, likely + (padding if padding and _is_even(edges) else []), silent
+    )
     for code in [code for code in codes if code != "0"][:1]:
         text = f"{shown(code)} is read as a node; if it means nobody, give {flag('missing', code)}"
         notes.append(Caution(text))
     return set()
+
+
+def _ask_about_codes(
+    profile: Profile, edges: EdgeList, codes: list[str], nodes: dict[str, int]
+) -> None:
+    if codes:
+        flags = " ".join(flag("missing", code) for code in codes)
+        raise question(
+            profile,
+            f"{listed(codes)} (from line {edges.first_line(nodes[codes[0]])}) may be a code for "
+            f"nobody; if so, give {flags} ; if all who are named are people, give --missing=",
+        )
 
 
 def _beyond_the_ids(codes: list[str], edges: EdgeList, nobody: set[str]) -> list[str]:
@@ -129,11 +129,12 @@ def check_rows(edges: EdgeList, request: Request, notes: list[str]) -> None:
     if key(source) in TOTAL and is_number(target):
         line = edges.first_line(edges.sources[-1])
         notes.append(Caution(f"line {line} is read as an edge; remove it if it is a total"))
-    whole = np.fromiter(map(str.isdigit, labels), bool, len(labels))
-    if (~whole).sum() <= whole.sum() < len(labels):
-        _check_words(edges, whole, request, notes)
     note_lookalikes(labels, "nodes", notes)
-    joined = "\0".join(labels)
+    if (joined := "".join(labels)).isdigit():
+        return
+    whole = np.fromiter(map(str.isdigit, labels), bool, len(labels))
+    if (~whole).sum() <= whole.sum():
+        _check_words(edges, whole, request, notes)
     for mark, pattern, cause in (
         ("E+", _ROUNDED_ID, "a long id that a spreadsheet rounded, which merges nodes"),
         ("#", _SPREADSHEET_ERROR, "a spreadsheet's error, but became a node"),
@@ -152,8 +153,8 @@ def _is_even(edges: EdgeList) -> bool:
 def _named_twice(edges: EdgeList, by_row: bool) -> list[str]:
     """Return the labels that one row, or else one source, names twice running, as padding does."""
     namers = np.asarray(edges.lines) if by_row else edges.sources
-    repeats = (edges.targets[1:] == edges.targets[:-1]) & (namers[1:] == namers[:-1])
-    nodes = np.flatnonzero(np.bincount(edges.targets[1:][repeats])).tolist()
+    again = np.flatnonzero(edges.targets[1:] == edges.targets[:-1])
+    nodes = np.unique(edges.targets[again[namers[again] == namers[again + 1]]]).tolist()
     return [edges.labels[node] for node in nodes]
 
 
@@ -176,7 +177,5 @@ def _check_words(edges: EdgeList, whole: np.ndarray, request: Request, notes: li
             )
     if words_at := [node for node in odd if not is_number(labels[node])]:
         words, line = [labels[node] for node in words_at], edges.first_line(words_at[0])
-        text = (
-            f"most labels are numbers, but {listed(words, 3)} (from line {line}) also became nodes"
-        )
-        notes.append(Caution(text))
+        text = f"most labels are numbers, but {listed(words, 3)} (from line {line})"
+        notes.append(Caution(f"{text} also became nodes"))

@@ -55,11 +55,8 @@ def resolve(profile: Profile, plan: Plan, ties: Ties, notes: list[str]) -> Ties:
     edges, raw = ties.edges, list(ties.edges.labels)
     nobody = _missing_words(raw, edges, plan)
     labels, numbers = number_labels(raw, np.arange(len(raw), dtype=np.int32), notes)
-    edges = (
-        replace(edges, labels=labels)
-        if len(labels) == len(raw)
-        else edges.renumbered(labels, numbers)
-    )
+    is_merged = len(labels) < len(raw)
+    edges = edges.renumbered(labels, numbers) if is_merged else replace(edges, labels=labels)
     nobody |= _given_codes(profile, labels, notes)
     edges = _with_whole_numbers(edges, nobody, plan, notes)
     nobody |= find_codes(profile, plan, edges, nobody, notes)
@@ -74,9 +71,8 @@ def resolve(profile: Profile, plan: Plan, ties: Ties, notes: list[str]) -> Ties:
     check_blanks(profile, plan, edges, is_nobody)
     # From here on, -1 is nobody.
     present = [label for label, gone in zip(edges.labels, is_nobody, strict=True) if not gone]
-    edges = edges.renumbered(
-        present, np.where(is_nobody, -1, np.cumsum(~is_nobody) - 1).astype(np.int32)
-    )
+    numbers = np.where(is_nobody, -1, np.cumsum(~is_nobody) - 1).astype(np.int32)
+    edges = edges.renumbered(present, numbers)
     is_tie = (edges.sources >= 0) & (edges.targets >= 0)
     if nobody or (plan.layout == "edges" and not is_tie.all()):
         _note_nobody(edges, is_tie, sorted(nobody), plan, notes)
@@ -145,9 +141,8 @@ def _meets_conditions(
     for at, condition in plan.filters:
         raw, codes = ties.columns[at]
         place = partial(_first_line, lines, codes)
-        meets &= np.array(condition.holds(clean_all(raw), f"{profile.origin}: --where", place))[
-            codes
-        ]
+        holds = condition.holds(clean_all(raw), f"{profile.origin}: --where", place)
+        meets &= np.array(holds)[codes]
     wanted = " and ".join(shown(str(condition)) for _, condition in plan.filters)
     if not meets.any():
         raise InputError(f"{profile.origin}: --where: no row meets {wanted}")
@@ -183,18 +178,16 @@ def _within(profile: Profile, edges: EdgeList, column: Coded, at: int) -> EdgeLi
             f"{edges.origin}: line {edges.lines[blank[0]]}: column {profile.columns[at]} is empty, "
             "but --within needs it in every row"
         )
-    keys, codes = np.unique(
-        (sites[:, None] * len(edges.labels) + ends)[ends >= 0], return_inverse=True
-    )
+    in_sites = sites[:, None] * len(edges.labels) + ends
+    keys, codes = np.unique(in_sites[ends >= 0], return_inverse=True)
     ends[ends >= 0], order = by_first_appearance(codes, len(keys))
     site_of, id_of = (part.tolist() for part in np.divmod(keys[order], len(edges.labels)))
     own_sites = list(map(list(names).__getitem__, site_of))
     labels = [f"{site}/{edges.labels[node]}" for site, node in zip(own_sites, id_of, strict=True)]
     check_labels(labels, edges.origin)
     attributes = {profile.names[at] or str(at + 1): own_sites}
-    attributes |= {
-        name: [cells[node] for node in id_of] for name, cells in edges.attributes.items()
-    }
+    for name, cells in edges.attributes.items():
+        attributes[name] = [cells[node] for node in id_of]
     sources, targets = ends.T.copy()
     return replace(edges, labels=labels, sources=sources, targets=targets, attributes=attributes)
 

@@ -75,7 +75,7 @@ class Relation:
 
 
 def check_declared(nodes: int, data: bytes, where: str) -> None:
-    """A node that the file names takes at least two of its bytes."""
+    """Refuse too many nodes, of which the file can name at most one for every two bytes."""
     limits.check_size(where, nodes, unlisted=nodes - len(data) // 2)
     if not nodes:
         raise InputError(f"{where}: no edges")

@@ -52,8 +52,8 @@ def _evidence(profile: Profile, lists: list[list[str]], is_ragged: bool) -> Evid
     slips = sum(len(set(names)) < len(names) for names in lists)
     if slips > thresholds.SLIPS * len(lists) or not _are_nodes(later, lists, is_uneven):
         return Evidence.NONE
-    # A triangle that is listed both ways is also an edge list with weights.
-    is_mutual = len(nodes) == len(lists) > 3 and all((v, u) in arcs for u, v in arcs)
+    is_telling = len(nodes) == len(lists) > thresholds.TINY_GROUP
+    is_mutual = is_telling and all((v, u) in arcs for u, v in arcs)
     # Uneven rows may also be edges with a weight here and there, or names with spaces.
     are_numbers = all(map(is_count, later))
     may_be_weights = are_numbers and lengths.keys() <= {2, 3}

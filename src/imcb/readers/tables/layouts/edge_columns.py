@@ -119,7 +119,7 @@ def _usable(profile: Profile) -> list[Column]:
 
 def _is_explained(column: Column) -> bool:
     is_measure = vocabulary.is_measure(column.name) and not vocabulary.ROLE.fullmatch(column.key)
-    return is_measure or column.is_ticks or column.kind in ("fractions", "times")
+    return is_measure or column.kind in ("empty", "fractions", "times")
 
 
 def _unexplained(profile: Profile, source: Column, target: Column) -> list[Column]:
@@ -151,7 +151,7 @@ def _are_ends(one: Column, other: Column) -> bool:
         return not pair.are_ratings
     if one.kind == other.kind == "text":
         return pair.avoids_loops
-    is_alike = pair.likeness >= thresholds.SHARED_IDS and pair.shared >= thresholds.LEAST_ROWS - 1
+    is_alike = pair.likeness >= thresholds.SHARED_IDS and pair.shared > thresholds.TINY_GROUP
     return is_alike and pair.avoids_loops and not one.is_unique
 
 
@@ -159,6 +159,8 @@ def _is_rival(one: Column, other: Column, first: Pair, source: Column) -> bool:
     """Whether two columns look more like ends than the `first` two, of which one is `source`."""
     pair = Pair.of(one, other)
     if one.kind != other.kind or not (pair.shared and pair.avoids_loops):
+        return False
+    if one.is_ticks or other.is_ticks:
         return False
     if one.is_unique and one.is_numeric and one.name and not vocabulary.is_kind_of_node(other.name):
         return False  # in a table of nodes, any column of small numbers matches some ids

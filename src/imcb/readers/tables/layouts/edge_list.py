@@ -19,7 +19,7 @@ from imcb.readers.tables.declarations import Size
 from imcb.readers.tables.layouts.directions import with_directions
 from imcb.readers.tables.plan import Plan
 from imcb.readers.tables.profile import Profile
-from imcb.readers.tables.rosters import without_non_ties
+from imcb.readers.tables.rosters import without_non_ties, without_zeros
 from imcb.readers.tables.row_checks import check_rows
 from imcb.readers.tables.ties import Ties, resolve
 from imcb.support.messages import counted, shown
@@ -34,9 +34,8 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
     if size:
         declarations.check_entries(size, count, table.origin)
     elif declared.edges is not None and count not in (declared.edges, 2 * declared.edges):
-        notes.append(
-            Caution(f"a comment declares {declared.edges:,} edges, but the file has {count:,}")
-        )
+        text = f"a comment declares {declared.edges:,} edges, but the file has {count:,}"
+        notes.append(Caution(text))
     is_unread = table.dialect.has_data and not plan.weights
     if negative := is_unread and len(_NEGATIVE_ATTRIBUTE.findall(table.data)):
         notes.append(negative_ties(negative))
@@ -45,7 +44,7 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
     check_rows(ties.edges, profile.request, notes)
     is_matrix = declared.has_banner or bool(size and size.is_matrix)
     check_columns(profile, plan, ties, notes)
-    ties = without_non_ties(profile, plan, ties, is_matrix, notes)
+    ties = without_zeros(ties, notes) if is_matrix else without_non_ties(profile, plan, ties, notes)
     undirected = table.sheet.undirected if declared.undirected is None else declared.undirected
     edges = replace(ties.edges, undirected=undirected)
     if plan.direction is not None:
@@ -172,9 +171,8 @@ def _check_weights(profile: Profile, plan: Plan, ties: Ties, body: Body) -> None
     for column, values in zip(plan.weights, ties.weights, strict=True):
         if len(wrong := lines[~((values >= 0) & (values <= HIGHEST[kind]))]):
             block = next(b for b in profile.table.blocks(body, []) if b.lines[-1] >= wrong[0])
-            raw = _weight_cells(block, column, plan).raw(
-                int(np.searchsorted(block.lines, wrong[0]))
-            )
+            row = int(np.searchsorted(block.lines, wrong[0]))
+            raw = _weight_cells(block, column, plan).raw(row)
             parse_weight(clean(raw.decode()), kind, f"{profile.origin}: line {wrong[0]}")
 
 

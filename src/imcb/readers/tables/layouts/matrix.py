@@ -84,7 +84,8 @@ def square_evidence(values: np.ndarray) -> Evidence:
     may_be_edges = is_new and np.all(pairs[:, 0] != pairs[:, 1]) and not np.any(pairs % 1)
     is_large = size >= thresholds.LEAST_ROWS
     sparse = np.mean(values == 0) >= thresholds.MATRIX_ZEROS and not may_be_edges
-    if _are_shares(values) or (hollow and (symmetric or size > 3)) or (sparse and is_large):
+    is_telling = symmetric or size > thresholds.TINY_GROUP
+    if _are_shares(values) or (hollow and is_telling) or (sparse and is_large):
         return Evidence.CERTAIN
     if (hollow or symmetric) and (is_large or not may_be_edges):
         return Evidence.CERTAIN
@@ -104,11 +105,7 @@ def _squares(profile: Profile) -> Iterator[_Square]:
             if len(entries := range(left + (source is not None), right + 1)) > 1:
                 plan = Plan("matrix", source, tuple(entries), first_row_names=first_row_names)
                 square = _Square.of(profile, plan)
-                if (
-                    _may_be_names(square.row_names)
-                    and _may_be_names(square.names)
-                    and all(square.names)
-                ):
+                if all(square.names) and all(map(_may_be_names, (square.row_names, square.names))):
                     yield square
 
 
@@ -123,9 +120,8 @@ def _evidence(profile: Profile, square: _Square, values: np.ndarray, is_square: 
     is_numeric = mostly((~np.isnan(values[values != 0])).tolist() or [True])
     shared, least = len({*rows} & {*columns}), thresholds.KNOWN_NAMES * min(len(rows), len(columns))
     if not square.plan.first_row_names and is_numeric and shared >= max(2, least):
-        is_whole = shared >= min(len(rows), len(columns)) and (
-            is_square or len(rows) > len(columns)
-        )
+        has_all_rows = is_square or len(rows) > len(columns)
+        is_whole = has_all_rows and shared >= min(len(rows), len(columns))
         # pandas heads any table with 0, 1, 2…, and numbers its rows in the same way.
         if not counts_up(columns) or (is_square and not values.diagonal().any()):
             return Evidence.STATED if is_whole else Evidence.PLAUSIBLE
@@ -139,7 +135,7 @@ def _evidence(profile: Profile, square: _Square, values: np.ndarray, is_square: 
         return Evidence.NONE
     if not is_square:
         # Entries that cannot be ids make it a matrix, and its reader then reports the shape.
-        is_large = min(values.shape) >= thresholds.LEAST_ROWS - 1
+        is_large = min(values.shape) > thresholds.TINY_GROUP
         is_hollow = is_large and not values.diagonal().any() and not square.plan.first_row_names
         is_wide = values.shape[1] > 2 and len(values) > 2 and not (rows and is_count(rows[0]))
         is_matrix = is_hollow or (is_wide and _are_shares(values))
@@ -150,7 +146,8 @@ def _evidence(profile: Profile, square: _Square, values: np.ndarray, is_square: 
         return Evidence.CERTAIN if rows and has_words and is_hollow else Evidence.NONE
     # Numbers that are taken for names may be the first row or column of an edge list.
     if (rows or columns) and not has_words and not is_hollow:
-        return min(evidence, Evidence.PLAUSIBLE) if len(values) > 3 else Evidence.NONE
+        is_telling = len(values) > thresholds.TINY_GROUP
+        return min(evidence, Evidence.PLAUSIBLE) if is_telling else Evidence.NONE
     return evidence
 
 
@@ -173,7 +170,7 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
     if margins := [name for name in profile.names[plan.targets[-1] + 1 :] if name]:
         notes.append(f"skipped the totals in column {shown(margins[0])}")
     _check_last_row(profile, square, width)
-    codes = [_entry(code) for code in request.missing or ()]
+    codes = [_entry(code) for code in request.missing or () if code]
     if np.isnan(codes).any():
         raise InputError(f"{origin}: in a matrix, --missing takes numbers")
     size, entries = len(plan.targets), range(plan.targets[0], plan.targets[-1] + 1)

@@ -49,9 +49,8 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
     row_of = np.searchsorted(lines, edges.lines)
     filters = [at for at, _ in plan.filters]
     others = [at for at in everything if at in filters or at not in (plan.source, *plan.targets)]
-    ties = resolve(
-        profile, plan, Ties(edges, {at: columns[at].take(row_of) for at in others}), notes
-    )
+    ties = Ties(edges, {at: columns[at].take(row_of) for at in others})
+    ties = resolve(profile, plan, ties, notes)
     note_lookalikes(list(ties.edges.labels), "nodes", notes)
     check_columns(profile, plan, ties, notes)
     return ties.edges
@@ -68,7 +67,7 @@ def _named(
             raise InputError(f"{where} holds tick boxes, but also {shown(odd[0])}")
         return [[plan.ticked[place]] if parse_tick(label) else [] for label in labels]
     if not plan.separator:
-        return [[cell] for cell in column.raw]
+        return [[cell] if cell else [] for cell in column.raw]
     lists = [unpack(clean(cell), plan.separator, people) for cell in column.raw]
     if plan.separator == "," and any("," in person for person in people):
         for names in lists:
