@@ -24,6 +24,8 @@ _ROUNDING = 1e-9  # Outweighs the rounding errors of a sum of floats.
 _ALL_COLUMNS = 15_000
 _KEPT_COLUMN = 0.01  # Such a node stays while its averaged x, or favour, is above this.
 
+_FEW_SEEDS = 100  # With more, keeping the nodes of earlier rounds makes a program too large.
+
 _INTEGER_NODES, _INTEGER_ENTRIES = 1200, 60_000  # The largest integer program that is tried.
 # With very few nodes, branching is always cheap enough, and is repeated with cuts at its solution.
 _TINY_NODES, _TINY_ROUNDS = 100, 8
@@ -147,7 +149,7 @@ def upper_bound(
         centre = (centre + x) / 2  # Cuts at the solutions themselves would swing to and fro.
         cuts = cuts.joined(violated(cutter.at(centre), x))
         if not small:
-            favour /= 2
+            favour *= 0.5 if matroid.rank <= _FEW_SEEDS else 0
             favour[favoured] = favour[seeds] = 1
             columns = np.flatnonzero(np.maximum(centre, favour) > _KEPT_COLUMN)
 
