@@ -17,6 +17,7 @@ from imcb.solvers.registry import solve
 from imcb.solvers.settings import Settings
 
 _ENOUGH = 10  # seconds; no further run starts after these
+_WARM_UP, _LARGE = 5, 1_000_000  # seconds, and arcs
 
 
 def main(path: str, model: str, total: str, ratio: str, threads: str, repeats: str) -> None:
@@ -30,7 +31,10 @@ def main(path: str, model: str, total: str, ratio: str, threads: str, repeats: s
         assert found.certificate is not None
         return time.perf_counter() - began, found.seeds.tolist(), found.certificate.ratio
 
-    run(Settings(ratio=float(ratio), max_seconds=5), 0)  # this loads the kernels
+    # This run loads or compiles the kernels. A time limit could end it before it has met them all,
+    # so only a large graph gets one.
+    limit = _WARM_UP if len(arcs.weight) > _LARGE else None
+    run(Settings(ratio=float(ratio), max_seconds=limit), 0)
     runs: list[tuple[float, list[int], float]] = []
     while len(runs) < int(repeats) and sum(each[0] for each in runs) < _ENOUGH:
         runs.append(run(Settings(ratio=float(ratio)), len(runs) + 1))
