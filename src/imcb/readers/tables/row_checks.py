@@ -147,7 +147,8 @@ def check_rows(edges: EdgeList, request: Request, notes: list[str]) -> None:
 def _is_even(edges: EdgeList) -> bool:
     """Whether many sources all have the same number of rows, as when a survey is made long."""
     rows = np.bincount(edges.sources)
-    return np.count_nonzero(rows == rows.max()) == np.count_nonzero(rows) >= thresholds.LEAST_ROWS
+    sources = int(np.count_nonzero(rows))
+    return int(np.count_nonzero(rows == rows.max())) == sources >= thresholds.LEAST_ROWS
 
 
 def _named_twice(edges: EdgeList, by_row: bool) -> list[str]:
