@@ -22,7 +22,7 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     # The drawing and the usual scenarios are tested elsewhere, and would take most of the time.
     monkeypatch.setattr("imcb.output.pages.result._drawing", lambda *arguments: None)
-    monkeypatch.setattr("imcb.planning.assumptions.reporting._MOST_ARCS_TO_SCORE", 0)
+    monkeypatch.setattr("imcb.planning.assumptions.reporting._UNASKED_ARCS", 0)
     monkeypatch.setattr("imcb.solvers.analysis.parts._MOST_SETS", 200_000)
 
 

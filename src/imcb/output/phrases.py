@@ -211,8 +211,9 @@ def against(ours: Fields, theirs: Fields) -> str:
     noise = _ERRORS_TO_CALL_A_DIFFERENCE * math.hypot(ours["se"], theirs["se"])
     if abs(gain) <= noise + _ROUNDING_ERROR * ours["value"]:
         return "about as much as"
-    share = f"{percent(abs(gain) / theirs['value'])} " if theirs["value"] else ""
-    return f"{share}{'more' if gain > 0 else 'less'} than"
+    if gain > theirs["value"]:  # A percentage of next to nothing would mean nothing.
+        return "over twice as much as"
+    return f"{percent(abs(gain) / theirs['value'])} {'more' if gain > 0 else 'less'} than"
 
 
 def proved_percent(share: float) -> str:

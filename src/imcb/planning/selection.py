@@ -11,7 +11,7 @@ from imcb.options.campaign import WHAT_FOLLOWS
 from imcb.options.solver import TUNING
 from imcb.output.destinations import PlanFiles
 from imcb.output.phrases import exact_percent, shortfall
-from imcb.planning.assumptions.reporting import proofs_are_cheap, scenario_fields, unasked_scenarios
+from imcb.planning.assumptions.reporting import UNASKED_RATIO, scenario_fields, unasked_scenarios
 from imcb.planning.assumptions.scenarios import Modelled, asked_scenarios
 from imcb.planning.assumptions.shares import prove_shares
 from imcb.planning.budget_rules import check_one_budget, has_community_budgets, pose_problem
@@ -129,9 +129,10 @@ def _under_scenarios(
 ) -> dict[str, Any]:
     """Return the field `scenarios`, for those that were `asked` for or else those of a page."""
     scenarios, shares = asked or unasked_scenarios(instance), getattr(solution, "shares", None)
-    if not asked:  # A fine ratio that was meant for the seeds must not slow the page down.
-        problem = replace(problem, settings=replace(problem.settings, ratio=Settings.ratio))
-    if shares is None and (asked or (scenarios and proofs_are_cheap(instance))):
+    if not asked:
+        problem = replace(problem, settings=replace(problem.settings, ratio=UNASKED_RATIO))
+    # Shares of the lowest coverage take two balanced searches each, which nobody gets unasked.
+    if shares is None and (asked or (scenarios and instance.objective != "worst")):
         shares = prove_shares(instance, scenarios, problem, solution)
         instance.record["confidence"] = float(problem.settings.confidence)
     return scenario_fields(instance, scenarios, solution.seeds, asked=bool(asked), shares=shares)

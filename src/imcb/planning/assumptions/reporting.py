@@ -11,28 +11,20 @@ from imcb.planning.instance import Instance
 from imcb.planning.objective import estimate_objective
 from imcb.results import Scenario
 
-# A page takes on the usual scenarios only where they cost no more than the rest of it. The limits
-# are sizes and not times, so that a page is the same on every machine.
-_MOST_ARCS_TO_SCORE = 300_000
-_MOST_ARCS_TO_PROVE = 20_000
+# A page takes on the usual scenarios only where they cost no more than the rest of it, and then with
+# fewer cascades and a coarser proof. The limit is a size and not a time, so that a page is the same
+# on every machine.
+_UNASKED_ARCS = 200_000
 _UNASKED_RUNS = 1_000
+UNASKED_RATIO = 0.93
 
 
 def unasked_scenarios(instance: Instance) -> list[Modelled]:
     """Return the usual scenarios if the call writes a page and they are cheap, and else none."""
-    if instance.arguments["report"] is None:
-        return []
-    if instance.network.arcs > _MOST_ARCS_TO_SCORE or instance.arguments["model"] not in (
-        "ic",
-        "lt",
-    ):
-        return []
-    return prepare_scenarios(instance, [USUAL])
-
-
-def proofs_are_cheap(instance: Instance) -> bool:
-    """Tell whether a page can also afford to prove shares for scenarios that nobody asked for."""
-    return instance.network.arcs <= _MOST_ARCS_TO_PROVE and instance.objective != "worst"
+    arguments = instance.arguments
+    is_cheap = instance.network.arcs <= _UNASKED_ARCS and arguments["model"] in ("ic", "lt")
+    wanted = is_cheap and arguments["report"] is not None
+    return prepare_scenarios(instance, [USUAL]) if wanted else []
 
 
 def scenario_fields(
