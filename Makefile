@@ -3,6 +3,7 @@
 # make robustness  the claims again, under the paper's other readings
 # make test        the tests and doctests; PYTEST_ARGS="-m paper" checks the whole study instead
 # make lint        ruff, the import order, snakefmt, Snakemake's lints and mypy
+# make docs        write the reference pages, and build the manual into build/docs
 # make bench       the benchmarks beside the peers, with BENCH_ARGS
 # make pins        resolve envs/requirements*.txt anew, with uv
 # make clean       remove what the study wrote; .venv, data/ and downloads stay
@@ -15,7 +16,7 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
 COMPILE := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: study paper robustness test lint bench pins clean
+.PHONY: study paper robustness test lint docs bench pins clean
 .NOTPARALLEL:
 
 study: .venv/.run
@@ -37,6 +38,11 @@ lint: .venv/.test
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/python -m snakemake --lint
 	$(BIN)/python -m mypy
+
+docs: .venv/.test
+	$(BIN)/python docs/reference/generate.py
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --fresh-env docs build/docs
+	@echo "The manual is build/docs/index.html"
 
 bench: .venv/.run
 	@$(PIP) install --constraint envs/requirements.txt --editable '.[bench]' || \

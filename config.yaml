@@ -15,7 +15,9 @@ datasets:
       pipage: &both_roundings {values: [random, better], beta: all, algorithms: [imcb]}
       gradient_samples: &lambdas {values: [1, 10, null], models: [ic], algorithms: [imcb]}
       greedy_runs: {values: [100, 400, 1600], models: [ic], algorithms: [greedy], replicates: 5}
-    # Sized from their scatter: see docs/report.md.
+    # Each count suits the closest verdict, with seed 2020. A total budget spreads 1.3% further, while
+    # the two Greedies scatter by 0.7% and 0.5%. In balance at β = 0.12, rr-greedy-total lies 0.002 to
+    # 0.004 from the margin, and scatters by 0.005.
     replicates: {default: 40, greedy: 20, greedy-total: 40, rr-greedy-total: 240}
   - name: soc-wiki-Vote  # Dataset-2
     direction: lower-triangle
@@ -25,11 +27,13 @@ datasets:
       pipage: *both_roundings
       gradient_samples: *lambdas
       greedy_runs: {values: [100, 400, 1600], models: [ic], algorithms: [greedy], replicates: 3}
+    # The closest verdicts have effects of 5% at a scatter of 0.8%, and of 0.13 at 0.06 in balance.
     replicates: {greedy: 10, greedy-total: 20}
   - name: ca-GrQc  # Dataset-3
     direction: lower-triangle
     beta: [0.005]
     sweeps: {pipage: *both_roundings}
+    # IMCB-Framework leads Greedy by 16%, at a scatter of 1.3%.
     replicates: {greedy: 3, greedy-total: 0, certified-worst: 0}
   # - network: calls.csv  # a file of your own, in any format that `imcb inspect` reads
   #   name: calls  # if not the file's name

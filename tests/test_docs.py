@@ -5,6 +5,7 @@ A page's blocks run in order, in one fresh folder that holds a copy of examples/
 - `python` is executed and `pycon` is a doctest, all in one namespace;
 - `console` runs each `$ imcb …` or `$ cat FILE` line. Output that is shown must match stderr and
   then stdout, with `...` for anything. The exit code must be 2 if it shows `Error:`, else 0;
+- a number with a decimal point, there or in a doctest, need only be close to the one shown;
 - a fence with `title="FILE"` is written to that file;
 - `<!-- needs: FILE … -->` above a block fetches these from IMCB_DATA_DIR, or skips the block.
 
@@ -14,6 +15,7 @@ Other blocks, such as `sh`, are not run.
 import doctest
 import os
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
@@ -25,14 +27,37 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-LOOSELY = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+PAGES = [ROOT / "README.md", ROOT / "benchmarks/README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+DECIMAL = r"-?\d[\d,]*\.\d+"
+# Another machine or release may draw other random numbers, which moves an estimate this far.
+RELATIVE_TOLERANCE, LAST_DIGITS = 0.03, 2
 BLOCK = re.compile(
     r"^(?: *<!-- needs: (?P<needs>[^\n]*?) -->\n+)?"
     r" *(?P<fence>`{3,})(?P<language>[\w-]*)(?: +title=\"(?P<title>[^\"\n]+)\")?[^\n]*\n"
     r"(?P<body>.*?)^ *(?P=fence)$",
     re.MULTILINE | re.DOTALL,
 )
+
+
+class Tolerant(doctest.OutputChecker):
+    """Ignores spacing and the length of bars, and compares decimal numbers within a tolerance."""
+
+    def check_output(self, want, got, optionflags=0):
+        want, got = (re.sub("#+", "#", " ".join(text.split())) for text in (want, got))
+        pieces = re.split(rf"(\s?\.\.\.\s?|{DECIMAL})", want)
+        pattern = "".join(
+            re.escape(piece) if at % 2 == 0 else ".*?" if "..." in piece else f"({DECIMAL})"
+            for at, piece in enumerate(pieces)
+        )
+        shown = [piece for piece in pieces[1::2] if "..." not in piece]
+        found = re.fullmatch(pattern, got)
+        return bool(found) and all(map(is_close, shown, found.groups()))
+
+
+def is_close(shown, printed):
+    last_digit = 10.0 ** -len(shown.partition(".")[2])
+    expected, actual = (float(number.replace(",", "")) for number in (shown, printed))
+    return actual == pytest.approx(expected, rel=RELATIVE_TOLERANCE, abs=LAST_DIGITS * last_digit)
 
 
 def run_page(text, name):
@@ -74,7 +99,7 @@ def run_doctest(body, namespace, name, line):
     test = doctest.DocTestParser().get_doctest(body, {}, name, name, line)
     test.globs = namespace
     report = []
-    outcome = doctest.DocTestRunner(optionflags=LOOSELY, verbose=False).run(
+    outcome = doctest.DocTestRunner(Tolerant(), verbose=False).run(
         test, out=report.append, clear_globs=False
     )
     assert outcome.attempted, f"{name}:{line}: no >>> example"
@@ -90,7 +115,7 @@ def run_console(body, where):
         wanted = 2 if re.search(r"^Error:", expected, re.MULTILINE) else 0
         assert code == wanted, f"{where}: `{command}` exited {code}:\n{output}"
         if expected.strip():
-            matches = doctest.OutputChecker().check_output(expected, output, LOOSELY)
+            matches = Tolerant().check_output(expected, output)
             assert matches, f"{where}: `{command}` printed:\n{output}"
 
 
@@ -134,13 +159,13 @@ def folder(tmp_path, monkeypatch):
             del sys.modules[name]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_examples_run_as_shown(page, folder):
     if not run_page(page.read_text(encoding="utf-8"), str(page)):
         pytest.skip("the page has no example to run")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
     prose = re.sub(r"`[^`\n]*`", "", BLOCK.sub("", page.read_text(encoding="utf-8")))
     for link in re.findall(r"\]\((?![a-z]+:)([^)\s]+)", prose):
@@ -150,11 +175,18 @@ def test_links_lead_somewhere(page):
         assert not anchor or target.suffix != ".md" or anchor in anchors(target), link
 
 
+def test_the_reference_pages_are_current():
+    for name, text in runpy.run_path(ROOT / "docs/reference/generate.py")["pages"]().items():
+        assert (ROOT / "docs/reference" / name).read_text("utf-8") == text, "run `make docs`"
+
+
 @pytest.mark.parametrize(
     "block",
     [
         "```python\nassert 1 == 2\n```",
         "```pycon\n>>> 1 + 1\n3\n```",
+        "```pycon\n>>> print('Spread 80.0')\nSpread 84.5\n```",
+        "```pycon\n>>> print('10 seeds, 1.0')\n11 seeds, 1.0\n```",
         "```console\n$ imcb --version\nsomething else\n```",
         "```console\n$ imcb --no-such-flag\n```",
         "```console\n$ make\n```",

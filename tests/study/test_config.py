@@ -202,7 +202,7 @@ def test_a_dataset_takes_every_reading_option_of_the_command_line():
 
 
 def test_the_manual_has_every_key():
-    manual = (ROOT / "docs/config.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/reference/config.md").read_text(encoding="utf-8")
     assert [
         key for key in [*schema()["properties"], *dataset_keys()] if f"`{key}`" not in manual
     ] == []

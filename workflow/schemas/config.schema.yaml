@@ -1,27 +1,36 @@
-# A `title` completes the sentence "KEY must be …" in error messages.
+# A `title` completes the sentence "KEY must be …" in error messages. A `description` goes into
+# the manual's reference, which takes the help of a solver's or a reading option from its declaration.
 $schema: https://json-schema.org/draft/2020-12/schema
 title: "a set of key: value lines"
 type: object
 additionalProperties: false
 properties:
   name: &name
+    description: Results go to `results/NAME/` and the report to `reports/NAME.html`.
     title: up to 64 letters, digits, '.', '_' or '-', with a letter or digit at each end
     type: string
     pattern: ^[A-Za-z0-9]([A-Za-z0-9._-]{0,62}[A-Za-z0-9])?$(?!\n)
-  seed: {title: a whole number from 0, type: integer, minimum: 0}
+  seed:
+    description: Every random stream derives from it.
+    title: a whole number from 0
+    type: integer
+    minimum: 0
 
   beta: &betas
+    description: The seeding ratios. A community's budget is β times its size, and at least 1.
     title: a list of one or more numbers
     type: array
     minItems: 1
     items: &share {title: a number above 0 and at most 1, type: number, exclusiveMinimum: 0, maximum: 1}
   sweep_beta: &sweep_beta
+    description: The β at which the sweeps run. `all` takes those of `beta`.
     <<: *share
     title: null, all, or one or more numbers above 0 and at most 1
     type: [number, array, string, "null"]
     pattern: ^all$
     items: *share
   sweeps: &sweeps
+    description: The solver's keys to vary one at a time, each with its values.
     title: "lines of the form key: [values]"
     type: [object, "null"]
     default: {}  # a key that older configs lack needs a default
@@ -34,10 +43,22 @@ properties:
       required: [values]
       additionalProperties: false
       properties:
-        values: {title: a list of one or more values, type: array, minItems: 1, items: *value}
-        beta: *sweep_beta
-        replicates: &count {title: a whole number from 1, type: integer, minimum: 1}
+        values:
+          description: The values to try.
+          title: a list of one or more values
+          type: array
+          minItems: 1
+          items: *value
+        beta:
+          <<: *sweep_beta
+          description: The β at which this sweep runs, if not those of `sweep_beta`.
+        replicates: &count
+          description: The most runs of each algorithm at each value.
+          title: a whole number from 1
+          type: integer
+          minimum: 1
         models: &names
+          description: Those of the study's that take part, if not all.
           title: a list of one or more names
           type: array
           minItems: 1
@@ -53,14 +74,20 @@ properties:
     minimum: 0
     maximum: 1
     pattern: ^(wc|column|counts)$
-  communities: &communities {title: "cnm, leiden or the path of a file", type: string, minLength: 1}
+  communities: &communities
+    description: How the communities are detected, or a file that gives them. Leiden suits large graphs.
+    title: cnm, leiden or the path of a file
+    type: string
+    minLength: 1
   replicates: &replicates
+    description: How often each algorithm runs. `default` stands for the others, and 0 leaves one out.
     title: a whole number from 0, or one for each algorithm
     type: [integer, object]
     minimum: 0
     additionalProperties: {title: a whole number from 0, type: integer, minimum: 0}
 
   datasets:
+    description: The networks, each by a known name, by a path, or as an entry with keys of its own.
     title: a list of one or more datasets
     type: array
     minItems: 1
@@ -70,8 +97,14 @@ properties:
       minLength: 1
       additionalProperties: false
       properties:
-        name: *name
-        network: &path {title: the path of a file, type: string, minLength: 1}
+        name:
+          <<: *name
+          description: The dataset's name, which by default comes from its file.
+        network:
+          description: The network's file.
+          title: the path of a file
+          type: string
+          minLength: 1
         source: &column {title: a column's name or number, type: string, minLength: 1}
         target:
           title: a column's name, number or pattern, or a list of them
@@ -90,14 +123,16 @@ properties:
           title: edges, matrix, adjacency, nominations, mtx, dl, pajek, gexf, graphml, gml or json
           type: string
           enum: [edges, matrix, adjacency, nominations, mtx, dl, pajek, gexf, graphml, gml, json]
-        nodes: *path
+        nodes: {title: the path of a file, type: string, minLength: 1}
         node_column: *column
         group_by:
           title: an attribute's name, or a list of them
           type: array
           minItems: 1
           items: {title: an attribute's name, type: string, minLength: 1}
-        credit: *text
+        credit:
+          <<: *text
+          description: A line on the data's origin, which the report shows.
         beta: *betas
         sweep_beta: *sweep_beta
         sweeps: *sweeps
@@ -106,23 +141,44 @@ properties:
         communities: *communities
         replicates: *replicates
 
-  models: *names
-  algorithms: *names
-  rounding: {title: round or floor, type: string, enum: [round, floor]}
+  models:
+    <<: *names
+    description: The diffusion models, which are `ic`, `lt` or your own as `module:function`.
+  algorithms:
+    <<: *names
+    description: The algorithms, by name or as `module:function`.
+  rounding:
+    description: How budgets become whole. `round` gives the paper's Table 3, and `floor` follows its text.
+    title: round or floor
+    type: string
+    enum: [round, floor]
 
   dt: &dt {title: "1 divided by a whole number, such as 0.1 or 0.25", type: number}
-  dt_sweep: {title: a list of numbers, type: array, items: *dt}
+  dt_sweep:
+    description: The Δt that `imcb` tries at `sweep_beta`.
+    title: a list of numbers
+    type: array
+    items: *dt
   epsilon: *share
   failure_odds: {title: a number above 1, type: number, exclusiveMinimum: 1}
   gradient_samples: {title: null or a whole number from 1, type: [integer, "null"], minimum: 1}
   pipage: {title: random or better, type: string, enum: [random, better], default: random}
-  greedy_runs: *count
+  greedy_runs: {title: a whole number from 1, type: integer, minimum: 1}
 
   ratio: *share
-  worst_ratio: {<<: *share, default: 0.85}
+  worst_ratio:
+    <<: *share
+    description: The share of the optimum that `certified-worst` proves, at a far higher cost.
+    default: 0.85
   confidence: {title: a number between 0 and 1, type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
   max_memory: {title: a positive number of GiB, type: number, exclusiveMinimum: 0}
   max_seconds: {title: null or a positive number, type: [number, "null"], exclusiveMinimum: 0}
 
-  score_runs: {title: a whole number from 2, type: integer, minimum: 2}
-  shard_size: *count
+  score_runs:
+    description: How many fresh cascades score each seed set.
+    title: a whole number from 2
+    type: integer
+    minimum: 2
+  shard_size:
+    <<: *count
+    description: The most RR sets that one job draws. The results do not depend on it.

@@ -11,9 +11,9 @@ from imcb.planning.instance import Instance
 from imcb.planning.objective import estimate_objective
 from imcb.results import Scenario
 
-# A page takes on the usual scenarios only where they cost no more than the rest of it, and then with
-# fewer cascades and a coarser proof. The limit is a size and not a time, so that a page is the same
-# on every machine.
+# A page takes on the usual scenarios only where they cost no more than the rest of it, and then
+# with fewer cascades and a coarser proof. The limit is a size and not a time, so that a page is the
+# same on every machine.
 _UNASKED_ARCS = 200_000
 _UNASKED_RUNS = 1_000
 UNASKED_RATIO = 0.93

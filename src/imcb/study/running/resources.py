@@ -1,7 +1,20 @@
 """The threads, memory and run time that a job asks for, from the size of its input.
 
-docs/cluster.md gives the measurements behind the constants. A profile that retries failed jobs
-doubles memory and time with each attempt.
+A profile that retries failed jobs doubles memory and time with each attempt. The constants leave
+room above these peaks of resident memory, in GB:
+
+    job                    10^7 arcs, measured   10^8, extrapolated   10^8, requested
+    read the text file     0.62                  6                    17
+    read the communities   0.48                  4                    7
+    draw RR sets           0.34                  2                    17
+    quick algorithms       0.54                  4                    22
+    certified              0.49                  3 and max_memory     13
+    score                  0.84                  7                    18
+
+Each measurement is the larger of IC and LT on `planted_graph(1_000_000, 10_000_000, 1)` with its
+own communities, β = 0.002, one replicate, ratio 0.95, 128 scoring cascades and two threads. The
+extrapolation scales all but the interpreter's own 0.05 to 0.18 GB by ten. The requests are for 30
+replicates and 16 threads. Leiden takes about 220 bytes an arc.
 """
 
 import math
