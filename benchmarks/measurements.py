@@ -30,6 +30,7 @@ _EFFORTS = {
     "certified": ("ratio", (0.6, 0.8, 0.9, 0.95, 0.96, 0.97, 0.975)),
 }
 _NO_PEER = "not installed"
+_HEADLINE_GRAPHS = ("Facebook", "1,000,000 nodes")
 
 
 @dataclass
@@ -51,7 +52,7 @@ class Bench:
         if self.has["SUBSIM"]:
             theirs = statistics.median(run.sets_per_second for run in self._subsim(case))
             row = _compared(row, f"SUBSIM: {figure(theirs)}", ours[0] / theirs, 3)
-        yield row
+        yield row._replace(headline=case.name in _HEADLINE_GRAPHS)
 
     def other_weights(self, case: Case) -> Iterator[Row]:
         """Set sizes differ from one setting to the next, so these count entries."""
@@ -78,7 +79,7 @@ class Bench:
         if self.has["CyNetDiff"]:
             theirs = rate(peers.cynetdiff(case, model), self.duration)
             row = _compared(row, f"CyNetDiff: {figure(theirs)}", ours[0] / theirs, 10)
-        yield row
+        yield row._replace(headline=model == "ic" and case.name in _HEADLINE_GRAPHS)
         if model == "lt" and case.graph.nodes == 10**5:
             gain = ours[0] / ours[1]
             verdict = judged("1.5×", gain >= 1.5)
@@ -92,7 +93,7 @@ class Bench:
         theirs = _outcome(judge, [run.chosen for run in runs])
         work = f"Time to {case.seeds:,} seeds at a proved ratio of {ratio:.2f}"
         ours = partial(_ours, case, "certified", Settings(ratio=ratio))
-        yield _race(work, case, judge, ours, "SUBSIM", theirs, 2)
+        yield _race(work, case, judge, ours, "SUBSIM", theirs, 2)._replace(headline=True)
 
     def same_spread(self, case: Case, algorithm: str, leads: tuple[float, float]) -> Iterator[Row]:
         """Raise our effort step by step, until our seeds spread no less than the peer's."""
@@ -109,7 +110,8 @@ class Bench:
                 if _outcome(judge, ours(2))[1] >= theirs[1]:
                     break
             work = f"Time to {case.seeds} seeds of no less spread: `{name}`, {key} {value}"
-            yield _race(work, case, judge, ours, f"PyNetIM {algorithm}", theirs, lead)
+            row = _race(work, case, judge, ours, f"PyNetIM {algorithm}", theirs, lead)
+            yield row._replace(headline=name == "certified")
 
     def from_text(self, case: Case) -> Iterator[Row]:
         """The whole command: start-up, reading three files, the proof, and scoring."""
@@ -140,6 +142,7 @@ class Bench:
                 cells[0],
                 cells[1],
                 target=judged("0.90 in 120 s and 4 GiB", met) if ratio == 0.9 else "",
+                headline=ratio == Settings().ratio,
             )
         took = seconds(lambda: read_network(self.folder / "arcs.txt"))
         yield Row(
@@ -193,8 +196,9 @@ class Bench:
         command = ["select", "small.txt", "--total", str(case.seeds), "--threads", "2"]
         cold, warm = (run_imcb(command, self.folder, cache).seconds for _ in range(2))
         work, verdict = f"`imcb select`, {case.seeds} seeds", judged("7 s", cold <= 7)
-        yield Row(f"{work}, cold start, compiling", case.name, f"{figure(cold)} s", target=verdict)
-        yield Row(f"{work}, compiled", case.name, f"{figure(warm)} s")
+        first = Row(f"{work}, first run after installing", case.name, f"{figure(cold)} s")
+        yield first._replace(target=verdict, headline=True)
+        yield Row(f"{work}, later runs", case.name, f"{figure(warm)} s", headline=True)
 
 
 def _sample(diffusion: Diffusion, threads: int, count: int) -> None:

@@ -147,4 +147,5 @@ def whole_commands(case: Case, folder: Path) -> Iterator[Row]:
             f"{case.name}, {case.community.max() + 1} communities",
             f"{figure(run.seconds)} s, {run.peak_gib:.1f} GiB",
             target=judged(f"{limit} s and {gib} GiB", met),
+            headline=work.startswith("--"),
         )

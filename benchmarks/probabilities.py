@@ -83,12 +83,13 @@ def real_graphs(folder: Path) -> Iterator[Row]:
         if peer in means:
             factor = means[peer] / means["ours"]
             yield Row(
-                f"Geometric mean of these {len(times[peer])} times",
-                "",
+                f"Time to {_SEEDS} seeds, IC, p = 0.01 and 0.1, geometric mean",
+                f"{len(times[peer]) // len(_PROBABILITIES)} real networks",
                 f"{figure(means['ours'])} s",
                 peer=f"{peer}: {figure(means[peer])} s",
                 ratio=f"{figure(factor)}×",
                 target=judged(f"{wanted}×", factor >= wanted),
+                headline=peer != BASELINE,
             )
 
 

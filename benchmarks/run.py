@@ -1,4 +1,4 @@
-"""Measure imcb beside its peers, and write the table into docs/performance.md."""
+"""Measure imcb beside its peers, and write benchmarks/README.md and docs/performance.md."""
 
 import tempfile
 from collections.abc import Callable, Iterator
@@ -14,7 +14,8 @@ from benchmarks.timing import stolen_and_asked
 from imcb.solvers.warm_up import compile_kernels
 from imcb.study.datasets.download import DataUnavailable
 
-PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
+FULL_PAGE = Path(__file__).with_name("README.md")
+MANUAL_PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
 PARTS = (
     *("rr-sets", "weights", "cascades", "races", "probabilities", "hard-cases"),
     *("balance", "objectives", "text", "scaling", "start-up", "study"),
@@ -71,17 +72,18 @@ def main(only: tuple[str, ...], nodes: int, duration: float) -> None:
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(Path(folder), duration)
         for row in measure(bench, nodes, only or PARTS):
-            click.echo(table.line(row))
+            click.echo(table.line(row.cells))
             rows.append(row)
     missing = [peer for peer, there in bench.has.items() if not there]
     if missing:
         click.echo(
-            f"Not installed: {', '.join(missing)}. {PAGE.name} says how to add them.", err=True
+            f"Not installed: {', '.join(missing)}. {FULL_PAGE} says how to add them.", err=True
         )
     if not only and nodes == 10**6:
         stolen, asked = stolen_and_asked() - before
-        table.write_into(PAGE, table.markdown(rows, stolen / asked))
-        click.echo(f"Wrote the table into {PAGE}", err=True)
+        for page, layout in ((FULL_PAGE, table.in_full), (MANUAL_PAGE, table.headlines)):
+            table.write_into(page, f"{layout(rows)}\n\n{table.machine(stolen / asked)}")
+            click.echo(f"Wrote the table into {page}", err=True)
 
 
 if __name__ == "__main__":

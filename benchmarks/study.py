@@ -111,4 +111,4 @@ def rows(folder: Path) -> Iterator[Row]:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         for measured_row in rows(Path(scratch)):
-            click.echo(line(measured_row))
+            click.echo(line(measured_row.cells))

@@ -1,4 +1,4 @@
-"""The one table of measurements, and its place in the docs."""
+"""The table of measurements, in full and cut down to its headline rows for the manual."""
 
 import datetime
 import platform
@@ -21,6 +21,11 @@ class Row(NamedTuple):
     peer: str = ""
     ratio: str = ""
     target: str = ""
+    headline: bool = False  # whether the manual shows the row too
+
+    @property
+    def cells(self) -> tuple[str, ...]:
+        return self[:-1]
 
 
 def figure(value: float) -> str:
@@ -41,14 +46,26 @@ def line(cells: tuple[str, ...]) -> str:
     return f"| {' | '.join(cells)} |"
 
 
-def markdown(rows: list[Row], stolen: float) -> str:
-    """`stolen` is the share of processor time that a virtual machine's host withheld."""
+def in_full(rows: list[Row]) -> str:
     header = ("Work", "Graph", "imcb, 2 threads", "1 thread", "Peer", "imcb's lead", "Target")
-    lines = [line(header), line(("---",) * len(header)), *map(line, rows)]
+    return _markdown(header, [row.cells for row in rows])
+
+
+def headlines(rows: list[Row]) -> str:
+    shown = [(r.work, r.graph, r.two_threads, r.peer, r.ratio) for r in rows if r.headline]
+    return _markdown(("Work", "Network", "imcb", "Peer", "imcb's lead"), shown)
+
+
+def _markdown(header: tuple[str, ...], body: list[tuple[str, ...]]) -> str:
+    return "\n".join(map(line, [header, ("---",) * len(header), *body]))
+
+
+def machine(stolen: float) -> str:
+    """`stolen` is the share of processor time that a virtual machine's host withheld."""
     cpuinfo = Path("/proc/cpuinfo")
     named = re.search(r"model name\s*: (.*)", cpuinfo.read_text()) if cpuinfo.exists() else None
-    return "\n".join(lines) + (
-        f"\n\nMeasured on {datetime.date.today()} with {available_cores()} cores of "
+    return (
+        f"Measured on {datetime.date.today()} with {available_cores()} cores of "
         f"{named[1] if named else platform.machine()}, Python {platform.python_version()} "
         f"and numba {version('numba')}. The host withheld {stolen:.0%} of the time asked of it."
     )

@@ -21,6 +21,18 @@ def test_a_small_run_without_data_prints_its_rows(tmp_path, monkeypatch):
     assert [row.count("|") for row in done.stdout.splitlines()] == [8] * 12
 
 
+def test_the_manual_gets_the_headline_rows_without_our_targets(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT)
+    from benchmarks.table import Row, headlines, in_full
+
+    rows = [Row("a", "b", "1 s", "2 s", "Peer: 3 s", "3×", "5×: missed", True), Row("c", "d", "e")]
+    assert headlines(rows).splitlines()[2:] == ["| a | b | 1 s | Peer: 3 s | 3× |"]
+    assert in_full(rows).splitlines()[2:] == [
+        "| a | b | 1 s | 2 s | Peer: 3 s | 3× | 5×: missed |",
+        "| c | d | e |  |  |  |  |",
+    ]
+
+
 def test_the_table_replaces_only_itself(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(ROOT)
     from benchmarks.table import write_into
