@@ -80,7 +80,7 @@ algorithms:  # or module:function, an algorithm of your own
   - certified-worst
 rounding: round  # of β × size: round gives the paper's Table 3, floor follows its text
 
-# IMCB-Framework. ε and N also set the number of RR-T-sets that rr-greedy sees.
+# IMCB-Framework. ε and N also set the number of RR sets that rr-greedy sees.
 dt: 0.1  # Δt in comparisons: 1 divided by a whole number
 dt_sweep: [0.5, 0.2, 0.1, 0.05, 0.02]  # the Δt tried at sweep_beta
 epsilon: 0.01  # ε of Equation 17, as a share of the nodes
@@ -94,8 +94,8 @@ greedy_runs: 100  # cascades per candidate in the paper's Greedy
 ratio: 0.99  # the share of the optimum to prove
 worst_ratio: 0.85  # the same for certified-worst, whose proofs cost far more
 confidence: 0.99  # the probability with which the proof holds
-max_memory: 4  # GiB of RR-T-sets at which a run stops with the ratio proved so far
+max_memory: 4  # GiB of RR sets at which a run stops with the ratio proved so far
 max_seconds: null  # likewise for time; a limit makes results depend on the machine
 
 score_runs: 10000  # fresh cascades that score each seed set
-shard_size: 5000000  # most RR-T-sets that one job draws; results do not depend on it
+shard_size: 5000000  # most RR sets that one job draws; results do not depend on it

@@ -1,4 +1,4 @@
-"""Join shards of RR-T-sets into the file that one job would have drawn."""
+"""Join shards of RR sets into the file that one job would have drawn."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Draw a range of the RR-T-sets of one dataset and model."""
+"""Draw a range of the RR sets of one dataset and model."""
 
 from time import perf_counter
 from typing import Any

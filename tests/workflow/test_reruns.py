@@ -165,7 +165,7 @@ def test_one_core_and_shards_give_the_same_bytes_as_two_cores(checkout, tmp_path
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     write_config(tmp_path, **STUDY, shard_size=1999)
     ran = jobs(snakemake(tmp_path, RUNS, cores=1))
-    drawing = "Drawing RR-T-sets on karate-club, ic"
+    drawing = "Drawing RR sets on karate-club, ic"
     assert ran.count(drawing) == 4  # two shards for each replicate
     assert result_bytes(tmp_path) == result_bytes(checkout)
     merged, (whole,) = (

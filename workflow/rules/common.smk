@@ -143,7 +143,7 @@ def code_of_runs():
 
 
 def sets_named(stem):
-    """Name a file of the RR-T-sets from `first` up to `stop`, and one for the time they took."""
+    """Name a file of the RR sets from `first` up to `stop`, and one for the time they took."""
     stem = f"{JOBS}/{CELL}/rr-sets/{{first}}-{{stop}}{stem}"
     return {"sets": f"{stem}.npz", "seconds": f"{stem}.seconds"}
 
@@ -162,7 +162,7 @@ def shard_files(wildcards, name):
 
 
 def sampled_sets(wildcards):
-    """Name the RR-T-sets of a batch that reads any. A file on disk serves at any `shard_size`."""
+    """Name the RR sets of a batch that reads any. A file on disk serves at any `shard_size`."""
     wanted = Batch.named(wildcards.batch).rr_sets
     if not wanted:
         return {}

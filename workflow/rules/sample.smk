@@ -1,4 +1,4 @@
-# RR-T-sets. Each dataset and model has one endless sequence of them, and a file holds a range of it.
+# RR sets. Each dataset and model has one endless sequence of them, and a file holds a range of it.
 
 
 # Fills numba's cache once for a new study. Nothing may make this rule rerun, so it has no script
@@ -47,7 +47,7 @@ rule sample_rr_sets:
         seed=config["seed"],
         code=lambda w: code("sample_rr_sets", GRID.model(w.model)),
     message:
-        "Drawing RR-T-sets on {wildcards.dataset}, {wildcards.model}"
+        "Drawing RR sets on {wildcards.dataset}, {wildcards.model}"
     script:
         "../../scripts/sample_rr_sets.py"
 
@@ -81,6 +81,6 @@ rule merge_rr_sets:
         seed=config["seed"],
         code=lambda w: (code("merge_rr_sets"), code("sample_rr_sets", GRID.model(w.model))),
     message:
-        "Merging the RR-T-sets of {wildcards.dataset}, {wildcards.model}"
+        "Merging the RR sets of {wildcards.dataset}, {wildcards.model}"
     script:
         "../../scripts/merge_rr_sets.py"

@@ -1,6 +1,6 @@
 """The interface through which solvers use a diffusion model on one graph.
 
-A seed names an endless sequence of RR-T-sets, and another of cascades. Item number i depends on the
+A seed names an endless sequence of RR sets, and another of cascades. Item number i depends on the
 seed and on i alone, so the work can be divided among threads in any way. This module does the
 dividing. A subclass supplies only the sampler and the simulator that one thread runs.
 """
@@ -22,13 +22,13 @@ from imcb.support.threads import map_ranges, run_together
 
 Kept = TypeVar("Kept")
 
-BATCH = 64  # RR-T-sets are handed to threads in multiples of this
+BATCH = 64  # RR sets are handed to threads in multiples of this
 _ENTRIES_PER_COPIER = 1 << 20  # copying fewer set members is not worth a further thread
 _SUM_SLACK = 2.0**-33  # weights that sum to within this of 1 are certain, to the samplers too
 
 
 class Drawn(NamedTuple):
-    """Consecutive RR-T-sets. `members` may be scratch space that the next draw overwrites."""
+    """Consecutive RR sets. `members` may be scratch space that the next draw overwrites."""
 
     sizes: np.ndarray
     stopped: np.ndarray  # whether the cut ended each set early
@@ -61,10 +61,10 @@ class Cascades(NamedTuple):
 
 
 class Components(NamedTuple):
-    """The connected components of some live-edge graphs, as weighted RR-T-sets."""
+    """The connected components of some live-edge graphs, as weighted RR sets."""
 
     sets: RRSets
-    weight: np.ndarray  # the number of roots whose RR-T-set each component is
+    weight: np.ndarray  # the number of roots whose RR set each component is
 
 
 def shared_table(build: Callable[[Any], Kept]) -> Kept:
@@ -100,18 +100,18 @@ class Diffusion(ABC):
         return other
 
     def lone_chances(self) -> np.ndarray:
-        """Return each root's chance to have no live in-arc, so that its RR-T-set is itself alone.
+        """Return each root's chance to have no live in-arc, so that its RR set is itself alone.
 
         A model may give less than the true chance, down to 0, if it cannot skip those draws.
         """
         return np.zeros(self.graph.nodes)
 
     def beyond_the_root(self) -> Self:
-        """Return a model that draws RR-T-sets given that they are none of those lone ones."""
+        """Return a model that draws RR sets given that they are none of those lone ones."""
         return self
 
     def live_components(self, graphs: int, seed: int, threads: int) -> Components | None:
-        """Return the RR-T-sets of all roots in each of `graphs` random live-arc graphs.
+        """Return the RR sets of all roots in each of `graphs` random live-arc graphs.
 
         Return None unless the model can find them all in one pass over a graph.
         """

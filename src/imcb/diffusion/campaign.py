@@ -1,4 +1,4 @@
-"""The rules of a campaign, and how they change an RR-T-set.
+"""The rules of a campaign, and how they change an RR set.
 
 Values decide how often a node is the root, a limit on steps ends the walk early, and a node that
 would decline to be a seed is left out of the set. Seeds then still meet a set with a chance in

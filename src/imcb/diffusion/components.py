@@ -1,4 +1,4 @@
-"""Undirected IC: in one live-edge graph, a node's RR-T-set is its connected component.
+"""Undirected IC: in one live-edge graph, a node's RR set is its connected component.
 
 One union-find pass therefore gives the sets of all roots, as in PaC-IM (Wang et al., VLDB 2024).
 They are not independent of each other, so they can suggest seeds but prove nothing.

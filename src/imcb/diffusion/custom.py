@@ -1,4 +1,4 @@
-"""RR-T-sets and cascades under a user's triggering model.
+"""RR sets and cascades under a user's triggering model.
 
 The backward and the forward walk are each written once. They run as plain Python if the user's
 function is plain Python, and are compiled if it is compiled.
@@ -36,7 +36,7 @@ def _walk_back(
     sizes: np.ndarray,
     stopped: np.ndarray,
 ) -> list[int]:
-    """Draw one RR-T-set for each entry of `sizes`, and return all their members in order.
+    """Draw one RR set for each entry of `sizes`, and return all their members in order.
 
     `keys` holds each set's random stream. `seen` is scratch space, all false before and after.
     """

@@ -1,4 +1,4 @@
-"""A collection of RR-T-sets (the paper's Definition 6), its index, and its file format."""
+"""A collection of RR sets (the paper's RR-T-sets, Definition 6), its index, and its file format."""
 
 from collections.abc import Iterable, Sequence
 from functools import partial
@@ -25,7 +25,7 @@ class Index(NamedTuple):
 
 
 class RRSets:
-    """A collection of reverse-reachable sets (RR-T-sets), stored as two flat arrays.
+    """A collection of reverse-reachable sets (RR sets), stored as two flat arrays.
 
     A set holds the nodes that would reach a random root in one random draw of the model. Nodes are
     given by number: node v is `network.labels[v]`. `imcb.sample_rr_sets` draws such a collection.
@@ -284,7 +284,7 @@ class RRSets:
         if len(parts) == 1:
             return parts[0]
         if len({part.nodes for part in parts}) != 1:
-            raise InputError("only RR-T-sets of one network can be joined")
+            raise InputError("only RR sets of one network can be joined")
         sizes = np.concatenate([[0], *(np.diff(part.start) for part in parts)])
         members = np.concatenate([part.members for part in parts])
         return cls(parts[0].nodes, np.cumsum(sizes), members)
@@ -360,7 +360,7 @@ class RRSets:
         except (KeyError, IndexError, TypeError, ValueError):
             sound = False
         if not sound:
-            raise InputError(f"{path}: the RR-T-sets in this file are damaged")
+            raise InputError(f"{path}: the RR sets in this file are damaged")
         return cls(nodes, start, members)
 
 

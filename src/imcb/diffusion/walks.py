@@ -1,4 +1,4 @@
-"""Breadth-first walks over live arcs, many at a time: RR-T-sets, and IC cascades.
+"""Breadth-first walks over live arcs, many at a time: RR sets, and IC cascades.
 
 Each walk has a lane, and a queue entry is `node << 10 | lane`. Taking all lanes level by level
 leaves the processor independent work to overlap, which hides its cache misses, and lets the inner

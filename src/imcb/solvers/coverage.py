@@ -1,4 +1,4 @@
-"""Weighted maximum coverage, the problem that RR-T-sets turn the choice of seeds into.
+"""Weighted maximum coverage, the problem that RR sets turn the choice of seeds into.
 
 Seeds cover the sets that hold at least one of them. Their spread is in proportion to the expected
 weight of the sets that they cover.

@@ -92,7 +92,7 @@ class Problem:
 
     @cached_property
     def rr_sets(self) -> "RRSets":
-        """The θ RR-T-sets of Equation 17."""
+        """The θ RR sets of Equation 17."""
         if self.sampled is not None:
             return self.sampled
         seed = derive_seed(self.seed, "rr-sets")

@@ -106,7 +106,7 @@ class Settings:
             if value is not None or option.default is not None:
                 option.kind.check(name, value)
         if self.epsilon < _SMALLEST_EPSILON or self.theta > MAX_RR_SETS:
-            raise InputError(f"epsilon {self.epsilon} needs more than {MAX_RR_SETS:,} RR-T-sets")
+            raise InputError(f"epsilon {self.epsilon} needs more than {MAX_RR_SETS:,} RR sets")
 
     @property
     def steps(self) -> int:

@@ -87,7 +87,7 @@ class Batch:
 
     @property
     def rr_sets(self) -> range:
-        """The numbers of the RR-T-sets that the runs are handed: θ for each replicate, or none."""
+        """The numbers of the RR sets that the runs are handed: θ for each replicate, or none."""
         if not find_algorithm(self.algorithms[0]).rr_sets:
             return range(0)
         theta = solver_settings({key: self.values(key)[0] for key in THETA_KEYS}).theta
@@ -125,7 +125,7 @@ def plan_batches(
     """Cover the runs of one dataset and model with finished batches, and the rest with new ones.
 
     `finished` holds the names on disk. A new batch holds missing runs only, takes about
-    JOB_SECONDS by the estimate `seconds`, and reads at most `most_sets` RR-T-sets unless one run
+    JOB_SECONDS by the estimate `seconds`, and reads at most `most_sets` RR sets unless one run
     reads more.
     """
     missing = set(runs)
@@ -154,7 +154,7 @@ def _joined(runs: set[Run]) -> list[Batch]:
     batches = [
         Batch(axes, span) for axes, numbers in replicates.items() for span in _spans(numbers)
     ]
-    # A batch reads one file of RR-T-sets, so it has one θ.
+    # A batch reads one file of RR sets, so it has one θ.
     keys = sorted({key for run in runs for key, _ in run.settings} - {*THETA_KEYS})
     for axis in ("beta", *keys, "algorithm"):
         batches = _joined_along(axis, batches)

@@ -206,7 +206,7 @@ def _check_whole(config: Config) -> None:
         if most == 0:
             raise InputError(f"replicates: every algorithm has 0 on {name}, so nothing would run")
         if most * theta > MAX_RR_SETS:
-            raise InputError(f"replicates and epsilon ask for over {MAX_RR_SETS:,} RR-T-sets")
+            raise InputError(f"replicates and epsilon ask for over {MAX_RR_SETS:,} RR sets")
         if dataset["weights"] == "column" and "network" not in dataset:
             raise InputError(f"weights: {name} has no column of probabilities")
         if "node_column" in dataset and "nodes" not in dataset:

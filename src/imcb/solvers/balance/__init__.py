@@ -8,7 +8,7 @@ objectives      seeds for the worst-off community, or for the most spread above 
 robust          seeds for the worst scenario, and any seeds' share of each scenario's optimum
 frontier        seed sets that trade spread against the lowest coverage
 groups          what a group is, and confidence bounds on its coverage
-sample          RR-T-sets drawn separately for each group
+sample          RR sets drawn separately for each group
 search          how large the samples are, and the stages in which they are searched
 annealing       simulated annealing on one sample
 proof           the bounds of one round, on all groups together

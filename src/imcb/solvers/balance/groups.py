@@ -19,7 +19,7 @@ _ROUNDING = 1e-12  # Outweighs the rounding error of turning a coverage into a n
 class Group(NamedTuple):
     """Some nodes under a diffusion model. Their coverage is the summed `worth` that seeds reach.
 
-    Where cascades are small, most RR-T-sets are their root alone. Those are then counted and not
+    Where cascades are small, most RR sets are their root alone. Those are then counted and not
     drawn, as in `certified.strata`, so that the coverage is the seeds' sum of `lone`, plus `mass`
     times their chance of meeting a drawn set.
     """

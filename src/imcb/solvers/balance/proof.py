@@ -1,6 +1,6 @@
 """Confidence bounds that carry results from a sample to the network.
 
-Lower bounds come from fresh RR-T-sets, which had no part in choosing the seeds. Upper bounds come
+Lower bounds come from fresh RR sets, which had no part in choosing the seeds. Upper bounds come
 from the search's own sample, because the optimal seeds are fixed before any set is drawn.
 docs/method.md has the argument.
 """

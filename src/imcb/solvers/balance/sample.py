@@ -1,4 +1,4 @@
-"""RR-T-sets drawn separately for each group, and joined into one sample.
+"""RR sets drawn separately for each group, and joined into one sample.
 
 Roots drawn from the whole network would leave a small community with too few sets to measure its
 coverage.

@@ -1,6 +1,6 @@
 """The `certified` solver, which chooses seeds and proves how close to optimal they are.
 
-It works in rounds. Each round searches a fresh sample of RR-T-sets, which also bounds the optimum
+It works in rounds. Each round searches a fresh sample of RR sets, which also bounds the optimum
 from above, and then checks the seeds on other draws, which bounds their spread from below.
 
 rounds     decides how large each round is, and when to stop

@@ -1,6 +1,6 @@
 """Pick the best of several seed sets, and bound its worth from below on fresh draws.
 
-There are two kinds of draws, RR-T-sets and forward cascades, and a check takes the cheaper. On
+There are two kinds of draws, RR sets and forward cascades, and a check takes the cheaper. On
 sets, every entrant gets a bound and they share the risk. On cascades, a race first picks the winner
 and measures how much its cascades vary. The kind of draw, the winner and the stakes are all settled
 before the draws that give the bound, so none of these choices can bias it.

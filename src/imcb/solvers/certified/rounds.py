@@ -259,7 +259,7 @@ def certify(
         "reached": "was proved",
         "dual-gap": f"is out of reach: the dual bound stays {gap:.1%} above the best seeds found, "
         f"which {effect}",
-        "memory": f"needs more RR-T-sets than fit in the limit of {settings.max_memory:g} GiB",
+        "memory": f"needs more RR sets than fit in the limit of {settings.max_memory:g} GiB",
         "time": f"needs more than the time limit of {settings.max_seconds or 0:g} s",
         "sampling": "is finer than any sample can resolve",
     }[stop]

@@ -1,4 +1,4 @@
-"""Decide how the rounds of `certified` save work when RR-T-sets are large.
+"""Decide how the rounds of `certified` save work when RR sets are large.
 
 A large set is nearly always covered by good seeds, so it may be cut short and counted as covered.
 That loosens the upper bound by little. A set is cut either once it holds a few of the best seeds so

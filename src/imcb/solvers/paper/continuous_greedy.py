@@ -1,6 +1,6 @@
 """S-Discretized-CG (Section 4.3): continuous greedy on the multilinear extension of coverage.
 
-F(x) is the expected weight of the RR-T-sets that are covered when each node v is a seed with
+F(x) is the expected weight of the RR sets that are covered when each node v is a seed with
 probability x_v. Starting from x = 0, each step adds Δt to the feasible seed set on which the
 gradient of F is largest.
 """

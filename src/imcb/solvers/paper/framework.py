@@ -15,7 +15,7 @@ from imcb.solvers.problem import Problem, Solution
 
 
 def imcb_framework(problem: Problem) -> Solution:
-    """Run S-Discretized-CG on θ RR-T-sets, and round its result by pipage rounding."""
+    """Run S-Discretized-CG on θ RR sets, and round its result by pipage rounding."""
     sets, settings = problem.rr_sets, problem.settings
     gradient: Gradient = exact_gradient
     if settings.gradient_samples:

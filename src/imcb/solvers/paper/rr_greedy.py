@@ -1,4 +1,4 @@
-"""Algorithm 1 on RR-T-sets, where marginal gains are exact and can be evaluated lazily."""
+"""Algorithm 1 on RR sets, where marginal gains are exact and can be evaluated lazily."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from imcb.support.primitives import sift_down
 
 
 def rr_greedy(problem: Problem) -> np.ndarray:
-    """Run greedy on the same θ RR-T-sets as IMCB-Framework."""
+    """Run greedy on the same θ RR sets as IMCB-Framework."""
     cover = Cover.of(problem.rr_sets, problem.threads)
     return lazy_greedy(cover, Matroid.of(problem.community, problem.budgets))
 

@@ -15,7 +15,7 @@ Value = str | float | None
 # The config's keys that an algorithm may read. `worst_ratio` is the `ratio` of certified-worst.
 SOLVER_KEYS = (*SETTING_OPTIONS, "worst_ratio")
 DEFAULTS = {key: option.default for key, option in SETTING_OPTIONS.items()}
-THETA_KEYS = ("epsilon", "failure_odds")  # they set θ, the number of RR-T-sets in a run
+THETA_KEYS = ("epsilon", "failure_odds")  # they set θ, the number of RR sets in a run
 # The columns that identify a row of runs.csv.
 COLUMNS = ("dataset", "model", "algorithm", "beta", "dt", "replicate")
 # Greedy with a total budget picks the same first seeds whatever the budget is, so one pass to the
@@ -72,7 +72,7 @@ class Run(NamedTuple):
 
 
 def sampling_seed(study_seed: int, dataset: str, model: str) -> int:
-    """Return the seed of an endless sequence of RR-T-sets. Each replicate takes the next θ."""
+    """Return the seed of an endless sequence of RR sets. Each replicate takes the next θ."""
     return derive_seed(study_seed, "rr-sets", dataset, model)
 
 

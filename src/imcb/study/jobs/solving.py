@@ -36,7 +36,7 @@ def choose_seeds(
 ) -> Iterator[dict[str, Any]]:
     """Yield a record for each run of a batch, in the order of `Batch.runs`.
 
-    `sets` holds θ RR-T-sets for each of the batch's replicates, if its algorithms read any. Each
+    `sets` holds θ RR sets for each of the batch's replicates, if its algorithms read any. Each
     run is charged its share of the `sampling_seconds` that they took to draw.
     """
     diffusion = prepare(network, runs[0].model)

@@ -269,7 +269,7 @@ class Charts:
             panels.append(Panel(f"{cell_title(dataset, self.model)}, β = {beta:g}", [plot]))
         caption = (
             "Mean time per seed set at each dataset's largest β, on a logarithmic axis: up and to "
-            "the left is better. It includes drawing RR-T-sets, but neither start-up nor compiling."
+            "the left is better. It includes drawing RR sets, but neither start-up nor compiling."
         )
         return self._chart("time", "Time against spread", caption, panels, "timed runs")
 

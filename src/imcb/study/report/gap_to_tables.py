@@ -1,6 +1,6 @@
 """How far IMCB-Framework's spread is from the columns of Tables 4 and 5, and what could explain it.
 
-There are two candidates. The authors may have scored their seeds on the RR-T-sets that chose them,
+There are two candidates. The authors may have scored their seeds on the RR sets that chose them,
 and they may have rounded each pair to the better end, as in the method that they cite.
 """
 
@@ -23,7 +23,7 @@ class Gap:
     beta: float
     paper: float
     fresh: Estimate
-    in_sample: Estimate  # on the RR-T-sets that chose the seeds
+    in_sample: Estimate  # on the RR sets that chose the seeds
     better: Estimate | None  # with rounding to the better end, if the study ran that
     above_bound: bool
 
@@ -71,7 +71,7 @@ def finding(results: Results) -> str:
     return (
         f"Our IMCB-Framework is below the paper's in {len(short)} of "
         f"{counted(len(found), 'possible column')} of Tables 4 and 5, by {span(short)}. Scoring on "
-        f"the RR-T-sets that chose the seeds {answer}: it adds {number(bias.value)} points to a "
+        f"the RR sets that chose the seeds {answer}: it adds {number(bias.value)} points to a "
         f"mean gap of {number(fresh.value)}%, which leaves {left.text('+.1f', '%')}."
         f"{_with_better_rounding(found, fresh)}"
     )

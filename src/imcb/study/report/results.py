@@ -256,7 +256,7 @@ class Results:
         dataset, model, algorithm = (runs[column].iat[0] for column in KEY[:3])
         columns = (runs[column].to_numpy(float) for column in (by, "beta", measure, "spread_se"))
         points, betas, values, errors = columns
-        # One draw of RR-T-sets serves every β, and so does one run with a total budget.
+        # One draw of RR sets serves every β, and so does one run with a total budget.
         shared = find_algorithm(algorithm).rr_sets or is_pooled(algorithm)
         curve = {}
         for point in np.unique(points).tolist():

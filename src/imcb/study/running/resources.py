@@ -32,10 +32,10 @@ _LOADED_BYTES_PER_ARC = 60
 _LOADED_BYTES_PER_NODE = 150
 # Seconds on one core, as measured on the paper's datasets. They decide how runs are batched.
 _GREEDY_SECONDS = 4e-11  # for each round, candidate, cascade and arc
-_PASS_SECONDS = 1e-9  # for each entry of the RR-T-sets, in each pass over them
+_PASS_SECONDS = 1e-9  # for each entry of the RR sets, in each pass over them
 _PROOF_SECONDS, _PROOF_SECONDS_PER_ARC = 0.5, 1e-5
 _FEWEST_ROUNDS = 10  # every community gets a seed, however small β is
-_SET_SIZE_EXPONENT = 0.4  # under 1/in-degree, an RR-T-set has up to about n^0.4 members
+_SET_SIZE_EXPONENT = 0.4  # under 1/in-degree, an RR set has up to about n^0.4 members
 _BYTES_PER_LISTED_ARC, _ARCS_PER_NODE = 12, 4  # to guess the size of a network from its file
 
 
@@ -103,7 +103,7 @@ class Size:
         return self._loaded(8 * entries + 16 * sets, 1e-7 * entries)
 
     def solving(self, runs: Sequence[Run], sets_bytes: int) -> Need:
-        """Allow for a batch of runs, whose file of RR-T-sets has this size."""
+        """Allow for a batch of runs, whose file of RR sets has this size."""
         settings = [solver_settings(dict(run.settings)) for run in runs]
         built_in = ALGORITHMS.get(runs[0].algorithm)
         if built_in and "greedy_runs" in built_in.settings:

@@ -26,7 +26,7 @@ class Margin(NamedTuple):
         return difference.text(self.style, self.unit)
 
 
-# About the standard error of an estimate from θ RR-T-sets, so the least that the paper could see.
+# About the standard error of an estimate from θ RR sets, so the least that the paper could see.
 SPREAD = Margin(0.5, "+.1f", "%")
 COVERAGE = Margin(0.005, "+.3f", "")
 

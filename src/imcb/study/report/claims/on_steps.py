@@ -1,7 +1,7 @@
 """The claims about the step Δt.
 
 Rounding scatters the spread by more than a small Δt changes it, so the rules read F(x(1)): the
-value before rounding, which every Δt reaches on the same RR-T-sets. The rounded seeds, scored on
+value before rounding, which every Δt reaches on the same RR sets. The rounded seeds, scored on
 fresh cascades, can only overrule it.
 """
 

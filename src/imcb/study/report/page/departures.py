@@ -66,7 +66,7 @@ def _in_the_algorithms(results: Results) -> Iterator[tuple[str, str]]:
         ours = (
             f"This study takes λ = {samples:,}."
             if samples
-            else "On RR-T-sets the gradient has a closed form, the limit of large λ; we use that."
+            else "On RR sets the gradient has a closed form, the limit of large λ; we use that."
         )
         yield "The gradient", f"The paper never says which λ its experiments take. {ours}"
         yield "Theorem 2's Δt and λ", _unproved_steps(results)
@@ -90,7 +90,7 @@ def _in_the_algorithms(results: Results) -> Iterator[tuple[str, str]]:
             "candidates share them. That each gets independent ones is our inference, for which "
             "the total-budget columns of Tables 4 and 5 are the test. Noise can then decide "
             "between close candidates. So we set RR greedy beside it: the same rule, with all "
-            "candidates rated on one shared sample of RR-T-sets.",
+            "candidates rated on one shared sample of RR sets.",
         )
 
 
