@@ -68,8 +68,8 @@ class Bench:
         ]:
             diffusion = prepare(Graph(arcs._replace(weight=weight)), model)
             size = _mean_size(diffusion)
-            ours = [figure(size * sets) for sets in self._rates(partial(_sample, diffusion))]
-            yield Row(f"RR entries/s with index, {name}", case.name, *ours)
+            two, one = (figure(size * sets) for sets in self._rates(partial(_sample, diffusion)))
+            yield Row(f"RR entries/s with index, {name}", case.name, two, one)
 
     def cascades(self, case: Case, model: str) -> Iterator[Row]:
         diffusion, hubs = prepare(case.graph, model), case.hubs

@@ -3,6 +3,7 @@
 import datetime
 import platform
 import re
+from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
@@ -56,7 +57,7 @@ def headlines(rows: list[Row]) -> str:
     return _markdown(("Work", "Network", "imcb", "Peer", "imcb's lead"), shown)
 
 
-def _markdown(header: tuple[str, ...], body: list[tuple[str, ...]]) -> str:
+def _markdown(header: tuple[str, ...], body: Sequence[tuple[str, ...]]) -> str:
     return "\n".join(map(line, [header, ("---",) * len(header), *body]))
 
 

@@ -14,10 +14,10 @@ from imcb.readers.files.archives import Document
 from imcb.readers.files.sheets import Sheet, quoted
 
 _STATA = re.compile(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\x00")
-# The first bytes of each other format, its name, and the extra that installs its package.
-_WITH_EXTRA = {
-    (b"$FL2", b"$FL3"): ("SPSS", "spss", "pyreadstat"),
-    (b"PAR1\x15",): ("Parquet", "parquet", "pyarrow"),
+# The first bytes of each other format, its name, and the package that reads it.
+_NEEDING_A_PACKAGE = {
+    (b"$FL2", b"$FL3"): ("SPSS", "pyreadstat"),
+    (b"PAR1\x15",): ("Parquet", "pyarrow"),
 }
 _BLOCK_BYTES = 2**24
 
@@ -25,8 +25,8 @@ _BLOCK_BYTES = 2**24
 def read_statistics_file(document: Document) -> Sheet | None:
     """Return the table in a Stata, SPSS or Parquet file, or None for any other file."""
     data = document.data
-    marked = (kind for marks, kind in _WITH_EXTRA.items() if data.startswith(marks))
-    name, extra, package = next(marked, ("Stata" if _STATA.match(data) else "", "", ""))
+    marked = (kind for marks, kind in _NEEDING_A_PACKAGE.items() if data.startswith(marks))
+    name, package = next(marked, ("Stata" if _STATA.match(data) else "", ""))
     if not name:
         return None
     try:
@@ -34,8 +34,8 @@ def read_statistics_file(document: Document) -> Sheet | None:
             frame = _load(name, data)
     except ImportError:
         raise InputError(
-            f"{document.origin}: reading {name} files needs {package}, which "
-            f"pip install 'imcb[{extra}]' adds; or save the table as CSV"
+            f"{document.origin}: reading {name} files needs the extra '{name.lower()}'; "
+            f"add it with pip install {package}, or save the table as CSV"
         ) from None
     except Exception:  # a damaged file can raise nearly anything
         raise InputError(f"{document.origin}: the {name} file is incomplete or damaged") from None

@@ -115,5 +115,5 @@ def costs_little(results: Results, greedy: str, total: str) -> Claim:
 def _proved_losses(results: Results) -> list[str]:
     large = (price for price in optimum.prices(results) if price.at_least > SMALL_LOSS)
     if places := listing(dict.fromkeys(price.dataset.title for price in large)):
-        return [f"The certificates prove that the optimum itself can lose more, on {places}."]
+        return [f"On {places}, even the best seeds are proved to lose more than that at some β."]
     return []

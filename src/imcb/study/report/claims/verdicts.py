@@ -31,9 +31,9 @@ class Outcome(StrEnum):
 _PHRASES = {
     Outcome.HOLDS: "holds",
     Outcome.IN_PART: "partly holds",
-    Outcome.NEGLIGIBLE: "comes down to a negligible difference",
+    Outcome.NEGLIGIBLE: "finds only a negligible difference",
     Outcome.FAILS: "fails",
-    Outcome.ON_AVERAGE: "holds on average, with a β in doubt,",
+    Outcome.ON_AVERAGE: "holds on average, though perhaps not at every β,",
     Outcome.UNCLEAR: "is too close to call",
 }
 
