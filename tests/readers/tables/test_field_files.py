@@ -208,7 +208,7 @@ def test_every_container_is_read_as_text_is(save, tmp_path, kind, form):
 
 def test_a_missing_package_is_named(save, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyreadstat", None)
-    with pytest.raises(imcb.InputError, match="'spss'.*pip install pyreadstat"):
+    with pytest.raises(imcb.InputError, match=r"'spss'.*pip install pyreadstat"):
         imcb.read_network(save(b"$FL2@(#) SPSS"))
 
 

@@ -68,12 +68,15 @@ def _next_step(search: Search, last: Round) -> tuple[float, str | None]:
         gap = 0  # Next to this much sampling error, the gap may be noise too.
     # Sampling error falls with the square root of the sample.
     needed = (error / (allowed - gap)) ** 2 if allowed else math.inf
-    if gap > _WIDE_GAP * allowed and needed > search.usual_room(search.sample.drawn):
+    unusually_large = needed > search.usual_room(search.sample.drawn)
+    if gap > _WIDE_GAP * allowed and unusually_large:
         return 1, last.cause
     room = search.room(search.sample.drawn)
     growth = min(max(_OVERSHOOT * needed, _LEAST_GROWTH), _MOST_GROWTH, *room.values())
+    # An unusually large sample is slow to draw, and one that barely fits tends to fall just short.
+    required = _OVERSHOOT * needed if unusually_large else needed
     for limit, factor in room.items():
-        if factor < needed:
+        if factor < required:
             return 1, limit
     if growth < min(_LEAST_GROWTH, _OVERSHOOT * needed):
         return 1, min(room, key=room.__getitem__)
