@@ -24,8 +24,8 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
     names, everything = profile.names, range(len(profile.names))
     asked = [names[at] or str(at + 1) for at in plan.targets]
     notes.append(
-        f"each arc runs from {profile.columns[plan.source]} to one of {listed(asked, 8)}"
-        " (--direction reversed lets influence run from those who are named)"
+        f"as listed, each tie runs from {profile.columns[plan.source]} to one of {listed(asked, 8)}"
+        " (with --direction reversed, influence runs from those who are named)"
     )
     if not plan.ticked and len(questions := dict.fromkeys(map(vocabulary.question, asked))) > 1:
         text = f"the answers to {listed(list(questions))} are pooled (--target picks columns)"
