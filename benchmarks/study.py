@@ -1,6 +1,6 @@
 """The paper's study from nothing and after one more β, beside the same study in an earlier release.
 
-Run it alone with `python -m benchmarks.study`. It takes about seven minutes on 2 idle cores.
+Run it alone with `python -m benchmarks.study`. It takes five to ten minutes on 2 cores.
 """
 
 import csv
