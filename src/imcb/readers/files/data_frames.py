@@ -14,7 +14,8 @@ from imcb.readers.files.archives import Document
 from imcb.readers.files.sheets import Sheet, quoted
 
 _STATA = re.compile(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\x00")
-# The first bytes of each other format, its name, and the package that reads it.
+# The first bytes of each other format, its name, and the package that reads it. The name in lower
+# case is also that of the extra in pyproject.toml.
 _NEEDING_A_PACKAGE = {
     (b"$FL2", b"$FL3"): ("SPSS", "pyreadstat"),
     (b"PAR1\x15",): ("Parquet", "pyarrow"),

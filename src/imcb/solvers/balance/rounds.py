@@ -72,12 +72,13 @@ def _next_step(search: Search, last: Round) -> tuple[float, str | None]:
     if gap > _WIDE_GAP * allowed and unusually_large:
         return 1, last.cause
     room = search.room(search.sample.drawn)
-    growth = min(max(_OVERSHOOT * needed, _LEAST_GROWTH), _MOST_GROWTH, *room.values())
+    padded = _OVERSHOOT * needed
+    growth = min(max(padded, _LEAST_GROWTH), _MOST_GROWTH, *room.values())
     # An unusually large sample is slow to draw, and one that barely fits tends to fall just short.
-    required = _OVERSHOOT * needed if unusually_large else needed
+    required = padded if unusually_large else needed
     for limit, factor in room.items():
         if factor < required:
             return 1, limit
-    if growth < min(_LEAST_GROWTH, _OVERSHOOT * needed):
+    if growth < min(_LEAST_GROWTH, padded):
         return 1, min(room, key=room.__getitem__)
     return growth, None
