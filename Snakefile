@@ -7,9 +7,12 @@ min_version("9.19")
 
 # Reads config.yaml, lays each --configfile and --config over it, and checks the result.
 include: "workflow/rules/common.smk"
+include: "workflow/rules/inputs.smk"
+include: "workflow/rules/resources.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/sample.smk"
 include: "workflow/rules/solve.smk"
+include: "workflow/rules/argument.smk"
 include: "workflow/rules/report.smk"
 
 

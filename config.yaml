@@ -15,9 +15,7 @@ datasets:
       pipage: &both_roundings {values: [random, better], beta: all, algorithms: [imcb]}
       gradient_samples: &lambdas {values: [1, 10, null], models: [ic], algorithms: [imcb]}
       greedy_runs: {values: [100, 400, 1600], models: [ic], algorithms: [greedy], replicates: 5}
-    # Each count suits the closest verdict, with seed 2020. A total budget spreads 1.3% further, while
-    # the two Greedies scatter by 0.7% and 0.5%. In balance at β = 0.12, rr-greedy-total lies 0.002 to
-    # 0.004 from the margin, and scatters by 0.005.
+    # The closest verdicts are on this network, and those on total budgets most of all.
     replicates: {default: 40, greedy: 20, greedy-total: 40, rr-greedy-total: 240}
   - name: soc-wiki-Vote  # Dataset-2
     direction: lower-triangle
@@ -27,13 +25,13 @@ datasets:
       pipage: *both_roundings
       gradient_samples: *lambdas
       greedy_runs: {values: [100, 400, 1600], models: [ic], algorithms: [greedy], replicates: 3}
-    # The closest verdicts have effects of 5% at a scatter of 0.8%, and of 0.13 at 0.06 in balance.
+    # Greedy is slow here, and its effects are large beside the scatter of its runs.
     replicates: {greedy: 10, greedy-total: 20}
   - name: ca-GrQc  # Dataset-3
     direction: lower-triangle
     beta: [0.005]
     sweeps: {pipage: *both_roundings}
-    # IMCB-Framework leads Greedy by 16%, at a scatter of 1.3%.
+    # Greedy is slower still, and the paper ran no total budget on this network.
     replicates: {greedy: 3, greedy-total: 0, certified-worst: 0}
   # - network: calls.csv  # a file of your own, in any format that `imcb inspect` reads
   #   name: calls  # if not the file's name
@@ -53,10 +51,12 @@ datasets:
 
 # For each dataset that does not say otherwise.
 beta: [0.02, 0.05, 0.10]  # seeding ratios: a community's budget is max(1, β × size)
+# total: [10, 25]  # in place of beta: numbers of seeds for the whole network
 sweep_beta: null  # the β of dt_sweep and sweeps: a number, a list, all, or null for none
 sweeps: {}  # solver keys to vary one at a time, as in {greedy_runs: [100, 400], epsilon: [0.02]}
+# A list for any of the next three keys makes a variant of the dataset for each value.
 direction: null  # as-listed, undirected, reversed, lower-triangle; null for what the file declares
-weights: wc  # arc probabilities: wc (1/in-degree), column, counts, or one number
+weights: wc  # arc probabilities: wc (1/in-degree), trivalency, column, counts, or one number
 communities: cnm  # cnm, leiden, or the path of a node,community file
 replicates:  # runs per algorithm (0 leaves it out), or one number for all
   default: 30
@@ -78,6 +78,13 @@ algorithms:  # or module:function, an algorithm of your own
   - certified
   - certified-total
   - certified-worst
+  # - {name: fine, use: imcb, parameters: {dt: [0.1, 0.02]}}  # lists of parameters are crossed
+  # - {name: theirs, command: "./solver {arcs} {total}"}  # a program in any language
+timeout: null  # seconds for one run
+on_error: stop  # or record, which lists failed runs in failures.csv and goes on
+max_runs: 2000000  # a larger grid is refused
+reference: null  # the algorithm that the report compares the others with
+report: null  # a notebook of your own, in place of reports/report.ipynb
 rounding: round  # of β × size: round gives the paper's Table 3, floor follows its text
 
 # IMCB-Framework. ε and N also set the number of RR sets that rr-greedy sees.

@@ -1,4 +1,4 @@
-"""Seeds for the worst-off community, for several scenarios and for a campaign.
+"""Seeds for the worst-off community, within limits, for several scenarios and for a campaign.
 
 The results that they are compared with are stored in `reference/`.
 """
@@ -22,6 +22,7 @@ from imcb.study.datasets.download import data_folder
 _REFERENCE = Path(__file__).with_name("reference")
 _RUNS = 400_000  # The fresh cascades that score a seed set.
 _VISITS = 30_000_000  # Large cascades vary little, so they are run until they total this size.
+_REPEATS = 5
 
 
 def _worst_off(network: imcb.Network, total: int, **groups: Any) -> tuple[float, float, float]:
@@ -80,6 +81,34 @@ def departments() -> Iterator[Row]:
         took = time.perf_counter() - began
         work = f"Trade-off, 62 seeds, {len(points)} points"
         yield Row(work, row.graph, f"{figure(took)} s", target=judged("9 s", took <= 9))
+
+
+def within_limits() -> Iterator[Row]:
+    """86 seeds with one to three in each village, against 86 anywhere. Each time is a median."""
+    people = data_folder() / "microfinance/nodes.csv"
+    if not (network := graphs.local("microfinance/edges.csv", "undirected", nodes=people)):
+        return
+    plan: dict[str, Any] = {"total": 86, "group_by": "village", "threads": 2}
+    imcb.select(network, **plan)  # The first call prepares the model for both.
+    free, limited, proved = [], [], 1.0
+    for seed in range(_REPEATS):
+        began = time.perf_counter()
+        imcb.select(network, seed=seed, **plan)
+        between = time.perf_counter()
+        proof = imcb.select(network, seed=seed, at_least=1, at_most=3, **plan).certificate
+        limited.append(time.perf_counter() - between)
+        free.append(between - began)
+        assert proof is not None
+        proved = min(proved, proof.ratio)
+    took, alone = float(np.median(limited)), float(np.median(free))
+    yield Row(
+        f"86 seeds, 1 to 3 in each community, proved {int(proved * 1000) / 1000}",
+        "microfinance, 43 villages",
+        f"{figure(took)} s",
+        peer=f"`--total 86` alone: {figure(alone)} s",
+        ratio=f"{took / alone:.2f}× the time",
+        target=judged("0.95, 1.5×", proved >= 0.95 and took <= 1.5 * alone),
+    )
 
 
 def scenarios() -> Iterator[Row]:

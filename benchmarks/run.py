@@ -48,6 +48,7 @@ def measure(bench: Bench, nodes: int, parts: tuple[str, ...]) -> Iterator[Row]:
             *([objectives.beside_the_prototype()] if real else []),
             objectives.beside_published_methods(),
             objectives.departments(),
+            objectives.within_limits(),
             objectives.scenarios(),
         ],
         "objectives": lambda: [

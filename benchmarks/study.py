@@ -1,6 +1,6 @@
-"""The paper's study from nothing and after one more β, beside the same study in an earlier release.
+"""The paper's study, one more β and two large grids, beside the same work in an earlier release.
 
-Run it alone with `python -m benchmarks.study`. It takes five to ten minutes on 2 cores.
+Run it alone with `python -m benchmarks.study`. It takes about ten minutes on 2 cores.
 """
 
 import csv
@@ -10,102 +10,133 @@ import tarfile
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import click
+import networkx
+import yaml
 
 from benchmarks.table import Row, figure, judged, line
 from benchmarks.timing import run_imcb
 from imcb.study.datasets.download import data_folder
 
+Config = dict[str, Any]
+
 ROOT = Path(__file__).parents[1]
-BASELINE = "ccb59ba"  # the last release that solved all the runs of a dataset again for a new β
-BASELINE_ADDED_BETA_SECONDS = 133  # on the 2 cores that the targets are set for
-ONE_MORE_BETA = """name: paper
-datasets:
-  - ca-netscience
-  - {name: soc-wiki-Vote, beta: [0.02, 0.04, 0.06, 0.08, 0.10, 0.12]}
-  - ca-GrQc
-"""
-_REPORTING = ("tables", "figures", "claims", "report")  # the names of those jobs' logs
+BASELINE = "f7240b6"  # the last release whose plan of jobs depended on what was on disk
+ONE_MORE_BETA: Config = {
+    "name": "paper",
+    "datasets": [
+        "ca-netscience",
+        {"name": "soc-wiki-Vote", "beta": [0.02, 0.04, 0.06, 0.08, 0.10, 0.12]},
+        "ca-GrQc",
+    ],
+}
+WIDE_GRID: Config = {
+    "name": "wide",
+    "datasets": [f"network-{number}.txt" for number in range(30)],
+    "beta": [step / 100 for step in range(1, 21)],
+    "replicates": {"default": 100},
+}
+TRIVIAL_RUNS = {
+    "name": "trivial",
+    "datasets": ["karate-club"],
+    "models": ["ic"],
+    "total": [1, 2, 3, 4],
+    "algorithms": [{"name": "first", "use": "trivial:first"}],
+    "replicates": 2500,
+}
 _GRAPHS = "Datasets 1–3"
 
 
 class Study(NamedTuple):
-    """One run of a study. Times are wall-clock seconds."""
+    """The code of a release, and the folder in which it runs, which also holds its kernels."""
 
-    seconds: float
-    jobs: dict[Path, float]  # by the path of the job's benchmark file below logs/paper
+    code: Path
+    folder: Path
 
-    @property
-    def reporting(self) -> float:
-        return sum(self.jobs[Path(name)] for name in _REPORTING)
+    def seconds(self, *arguments: str, config: Config | None = None) -> float:
+        """Run `imcb reproduce`, and return its wall-clock time."""
+        self.folder.mkdir(exist_ok=True)
+        if config:
+            (self.folder / "study.yaml").write_text(yaml.safe_dump(config), encoding="utf-8")
+            arguments += ("--configfile", "study.yaml")
+        variables = {
+            "PYTHONPATH": str(self.code / "src"),
+            "NUMBA_CACHE_DIR": str(self.folder / "kernels"),
+            "IMCB_DATA_DIR": str(data_folder()),
+        }
+        command = ["reproduce", "--no-fallback", "--cores", "2", *arguments]
+        return run_imcb(command, self.folder, variables).seconds
 
-    @property
-    def longest_share(self) -> float:
-        """The longest job that chooses seeds, as a share of the time of all jobs."""
-        solving = (took for job, took in self.jobs.items() if "seeds" in str(job))
-        return max(solving) / sum(self.jobs.values())
+    def reporting_seconds(self) -> float:
+        """Return the time from the summary files to the page."""
+        ends = ("results/paper/provenance.json", "reports/paper.html")
+        began, ended = ((self.folder / path).stat().st_mtime for path in ends)
+        return ended - began
 
+    def planning_seconds(self) -> float:
+        for seed, name in enumerate(WIDE_GRID["datasets"]):
+            graph = networkx.barabasi_albert_graph(1000, 3, seed)
+            networkx.write_edgelist(graph, self.folder / name, data=False)
+        return self.seconds("--dry-run", config=WIDE_GRID)
 
-def run_study(code: Path, folder: Path, *arguments: str) -> Study:
-    """Run the study of the checkout `code` in `folder`, which also holds its compiled kernels."""
-    folder.mkdir(exist_ok=True)
-    variables = {
-        "PYTHONPATH": str(code / "src"),
-        "NUMBA_CACHE_DIR": str(folder / "kernels"),
-        "IMCB_DATA_DIR": str(data_folder()),
-    }
-    command = ["reproduce", "--no-fallback", "--cores", "2", *arguments]
-    seconds, logs, jobs = run_imcb(command, folder, variables).seconds, folder / "logs/paper", {}
-    for path in logs.rglob("*.tsv"):
-        with path.open(encoding="utf-8") as file:
-            (measured,) = csv.DictReader(file, delimiter="\t")
-        jobs[path.relative_to(logs).with_suffix("")] = float(measured["s"])
-    return Study(seconds, jobs)
+    def job_seconds(self) -> dict[str, float]:
+        """Return the time of each job of the paper's study, by the name of its log."""
+        found = {}
+        for path in (self.folder / "logs/paper").rglob("*.tsv"):
+            with path.open(encoding="utf-8") as file:
+                (measured,) = csv.DictReader(file, delimiter="\t")
+            found[path.stem] = float(measured["s"])
+        return found
 
 
 def baseline_study(folder: Path) -> Study | None:
-    """Run the study of the BASELINE, if this is a clone that has that commit."""
+    """Unpack the BASELINE, if this is a clone that has that commit."""
     archive = subprocess.run(["git", "archive", BASELINE], cwd=ROOT, capture_output=True)
     if archive.returncode:
         return None
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder / "baseline-code", filter="data")
-    return run_study(folder / "baseline-code", folder / "baseline-study")
+    return Study(folder / "baseline-code", folder / "baseline-study")
+
+
+def beside(work: str, graphs: str, ours: float, theirs: float | None, most: float) -> Row:
+    row = Row(work, graphs, f"{figure(ours)} s")
+    if theirs is None:
+        return row
+    target = judged(f"at most {most:.3g} times {BASELINE}'s", ours <= most * theirs)
+    peer = f"{BASELINE}: {figure(theirs)} s"
+    return row._replace(peer=peer, ratio=f"{figure(theirs / ours)}×", target=target)
 
 
 def rows(folder: Path) -> Iterator[Row]:
-    before, now = baseline_study(folder), run_study(ROOT, folder / "study")
-
-    def beside(work: str, ours: float, theirs: float | None, most: float) -> Row:
-        row = Row(work, _GRAPHS, f"{figure(ours)} s")
-        if theirs is None:
-            return row
-        target = judged(f"at most {most:.3g} times {BASELINE}'s", ours <= most * theirs)
-        peer = f"{BASELINE}: {figure(theirs)} s"
-        return row._replace(peer=peer, ratio=f"{figure(theirs / ours)}×", target=target)
-
-    whole = "The paper's study from nothing, compiling included"
-    yield beside(whole, now.seconds, before.seconds if before else None, 1.15)
-    reporting = "Its figures, tables, verdicts and page, in job time"
-    yield beside(reporting, now.reporting, before.reporting if before else None, 0.5)
-    yield Row(
-        "Its longest solving job, as a share of all job time",
-        _GRAPHS,
-        f"{now.longest_share:.1%}",
-        peer=f"{BASELINE}: {before.longest_share:.1%}" if before else "",
-        target=judged("5%", now.longest_share <= 0.05),
+    before, now = baseline_study(folder), Study(ROOT, folder / "study")
+    earlier, whole = before.seconds() if before else None, now.seconds()
+    yield beside(
+        "The paper's study from nothing, compiling included", _GRAPHS, whole, earlier, 0.85
     )
-    (folder / "study" / "more.yaml").write_text(ONE_MORE_BETA, encoding="utf-8")
-    added = run_study(ROOT, folder / "study", "--configfile", "more.yaml").seconds
-    most = BASELINE_ADDED_BETA_SECONDS / 3
-    yield Row(
-        "One more β, 0.12, up to the new report",
-        "Dataset-2",
-        f"{figure(added)} s",
-        target=judged(f"{most:.0f} s", added <= most),
-    )
+    reporting = now.reporting_seconds(), before.reporting_seconds() if before else None
+    yield beside("Its figures, tables, verdicts and page", _GRAPHS, *reporting, 1)
+    jobs = now.job_seconds()
+    share = jobs["argument"] / (sum(jobs.values()) - jobs["argument"])
+    work = "What the experiments on the paper's argument add to its jobs' time"
+    yield Row(work, _GRAPHS, f"{share:.1%}", target=judged("a tenth", share <= 0.1))
+
+    added = now.seconds(config=ONE_MORE_BETA)
+    work, target = "One more β, 0.12, up to the new report", "a quarter of the study"
+    yield Row(work, "Dataset-2", f"{figure(added)} s", target=judged(target, added <= whole / 4))
+
+    planning = now.planning_seconds(), before.planning_seconds() if before else None
+    work = "Planning 30 datasets × 20 β × 100 replicates"
+    yield beside(work, "1,000 nodes each", *planning, 0.25)
+
+    fresh = Study(ROOT, folder / "trivial")
+    fresh.folder.mkdir()
+    (fresh.folder / "trivial.py").write_text("def first(p):\n    return range(p.budgets[0])\n")
+    took = fresh.seconds("results/trivial/runs.csv", config=TRIVIAL_RUNS)
+    work, target = "10,000 runs of a trivial function, from nothing", "no longer than the study"
+    yield Row(work, "Karate club", f"{figure(took)} s", target=judged(target, took <= whole))
 
 
 if __name__ == "__main__":

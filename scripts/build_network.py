@@ -3,18 +3,16 @@
 from typing import Any
 
 from imcb.network.storage import save_network
-from imcb.study.jobs.logs import logging_to
+from imcb.study.jobs.job import running
 from imcb.study.jobs.preparing import read_dataset
-from imcb.study.jobs.runs import write_record
 
 snakemake: Any
 
-with logging_to(snakemake.log[0]) as tell:
-    own_file = snakemake.params.own_file
-    network, facts = read_dataset(own_file or snakemake.input.edges, **snakemake.params.reading)
+inputs, output, reading = snakemake.input, snakemake.output, snakemake.params.reading
+with running(snakemake.log[0], reading.key, output.receipt, output) as job:
+    edges, nodes = (reading.path(role, inputs) for role in ("network", "nodes"))
+    network, job.content = read_dataset(edges, nodes=nodes, **reading.arguments)
     for note in network.notes:
-        (tell if own_file or "nodes" in snakemake.params.reading else print)(
-            f"{snakemake.wildcards.dataset}: {note}"
-        )
-    save_network(snakemake.output.network, network)
-    write_record(snakemake.output.facts, facts)
+        # What was dropped from a known dataset is no news, and goes only into the log.
+        (job.tell if reading.files else print)(f"{snakemake.wildcards.dataset}: {note}")
+    save_network(output.network, network)

@@ -1,26 +1,26 @@
-"""Choose the seeds of one batch of runs, on one dataset and model."""
+"""Choose and score the seeds of one batch of runs, as far as the store lacks them."""
 
+from pathlib import Path
 from typing import Any
 
-from imcb.diffusion.rr_sets import RRSets
 from imcb.network.storage import load_network, load_partition
-from imcb.study.jobs.logs import logging_to
-from imcb.study.jobs.runs import read_record, write_record
-from imcb.study.jobs.solving import choose_seeds
+from imcb.study.jobs.batch import Worker
+from imcb.study.jobs.job import running
+from imcb.study.store import Store
 
 snakemake: Any
 
-inputs, params = snakemake.input, snakemake.params
-with logging_to(snakemake.log[0]):
-    sampled = bool(inputs.get("sets"))
-    records = choose_seeds(
-        params.runs,
+inputs, solving = snakemake.input, snakemake.params.solving
+with running(snakemake.log[0], solving.key, snakemake.output.receipt) as job:
+    worker = Worker(
+        solving.batch,
         load_network(inputs.network),
         load_partition(inputs.partition),
-        RRSets.load(inputs.sets) if sampled else None,
-        sampling_seconds=read_record(inputs.seconds) if sampled else 0,
-        rounding=params.rounding,
-        seed=params.seed,
-        threads=snakemake.threads,
+        dict(zip(solving.shards, zip(inputs.sets, inputs.set_receipts, strict=True), strict=True)),
+        Store(inputs.store),
+        Store(inputs.failures),
+        job.check_unchanged,
+        Path(snakemake.log[0]),
+        snakemake.threads,
     )
-    write_record(snakemake.output.seeds, list(records))
+    job.content = worker.records()

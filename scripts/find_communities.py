@@ -3,20 +3,16 @@
 from typing import Any
 
 from imcb.network.storage import load_network, save_partition
-from imcb.study.jobs.logs import logging_to
+from imcb.study.jobs.job import running
 from imcb.study.jobs.preparing import find_communities
-from imcb.support.safe_csv import write_rows
 
 snakemake: Any
 
-with logging_to(snakemake.log[0]) as tell:
-    network = load_network(snakemake.input.network)
+inputs, output, grouping = snakemake.input, snakemake.output, snakemake.params.grouping
+with running(snakemake.log[0], grouping.key, output.receipt, output) as job:
     notes: list[str] = []
-    partition = find_communities(network, **snakemake.params.grouping, notes=notes)
+    arguments = {"communities": grouping.path("communities", inputs), **grouping.arguments}
+    partition = find_communities(load_network(inputs.network), notes=notes, **arguments)
     for note in notes:
-        tell(f"{snakemake.wildcards.dataset}: {note}")
-    save_partition(snakemake.output.partition, partition)
-    names = (partition.names[community] for community in partition.community.tolist())
-    write_rows(
-        snakemake.output.table, ["node", "community"], zip(network.labels, names, strict=True)
-    )
+        job.tell(f"{snakemake.wildcards.dataset}: {note}")
+    save_partition(output.partition, partition)

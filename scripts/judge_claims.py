@@ -3,10 +3,11 @@
 from pathlib import Path
 from typing import Any
 
-from imcb.study.jobs.logs import logging_to
+from imcb.study.jobs.job import running
 from imcb.study.report.claims.catalogue import write_claims
 
 snakemake: Any
 
-with logging_to(snakemake.log[0]):
-    write_claims(Path(snakemake.input.runs).parent)
+inputs, output = snakemake.input, snakemake.output
+with running(snakemake.log[0], snakemake.params.key, output.receipt, [inputs.provenance, *output]):
+    write_claims(Path(inputs.runs).parent, output.claims)

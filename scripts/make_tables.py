@@ -1,12 +1,15 @@
-"""Write Tables 2 to 5 as CSV and LaTeX."""
+"""Write the tables as CSV and LaTeX, the ranking, and the comparisons with the reference."""
 
 from pathlib import Path
 from typing import Any
 
-from imcb.study.jobs.logs import logging_to
-from imcb.study.report.tables.contents import write_tables
+from imcb.study.jobs.job import running
+from imcb.study.report.ranking.files import write_ranking
+from imcb.study.report.tables.files import write_tables
 
 snakemake: Any
 
-with logging_to(snakemake.log[0]):
-    write_tables(Path(snakemake.input.runs).parent)
+inputs, output = snakemake.input, snakemake.output
+with running(snakemake.log[0], snakemake.params.key, output.receipt, [inputs.provenance, *output]):
+    write_tables(Path(inputs.runs).parent, output.tables)
+    write_ranking(Path(inputs.runs).parent, output.ranking, output.comparisons)

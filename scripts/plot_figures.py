@@ -1,12 +1,13 @@
-"""Write Figures 2 to 5 and the further figures as SVG, PDF and PNG."""
+"""Write the figures."""
 
 from pathlib import Path
 from typing import Any
 
-from imcb.study.jobs.logs import logging_to
+from imcb.study.jobs.job import running
 from imcb.study.report.figures.files import write_figures
 
 snakemake: Any
 
-with logging_to(snakemake.log[0]):
-    write_figures(Path(snakemake.input.runs).parent)
+inputs, output = snakemake.input, snakemake.output
+with running(snakemake.log[0], snakemake.params.key, output.receipt, [inputs.provenance, *output]):
+    write_figures(Path(inputs.runs).parent, output.figures, snakemake.threads)

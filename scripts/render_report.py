@@ -5,8 +5,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from imcb.study.jobs.logs import logging_to
-from imcb.study.locations import NOTEBOOK
+from imcb.study.jobs.job import running
 from imcb.study.report.page.notebook import render_report
 
 snakemake: Any
@@ -14,5 +13,6 @@ snakemake: Any
 # In a conda environment, imcb is found only on the path that Snakemake gave this script.
 os.environ["PYTHONPATH"] = os.pathsep.join(sys.path)
 
-with logging_to(snakemake.log[0]):
-    render_report(NOTEBOOK, Path(snakemake.input.runs).parent, Path(snakemake.output.page))
+inputs, output = snakemake.input, snakemake.output
+with running(snakemake.log[0], snakemake.params.key, output.receipt, [inputs.provenance, *output]):
+    render_report(snakemake.params.notebook, Path(inputs.runs).parent, output.page)

@@ -5,10 +5,11 @@ import math
 from functools import cache
 
 import numpy as np
-from enumeration import MODELS, _triggering_sets, graph_of, random_arcs
+from enumeration import MODELS, _triggering_sets, graph_of, random_arcs, random_limits
 
 from imcb.diffusion.campaign import Campaign
 from imcb.diffusion.models import prepare
+from imcb.solvers.problem import Limits
 
 NODES = 6
 RULES = ("eligible", "fixed", "accept", "values", "steps")
@@ -18,6 +19,11 @@ def _extreme(rng, arcs, model):
     arcs = {arc: rng.choice([0.01, 0.03, 0.5, 0.99, 1]) for arc in arcs}
     into = np.bincount([v for _, v in arcs], list(arcs.values()), NODES)
     return {(u, v): w / max(1, into[v] * (model == "lt")) for (u, v), w in arcs.items()}
+
+
+def _within(seeds, community, least, most):
+    used = np.bincount(community[seeds], minlength=len(most))
+    return ((least <= used) & (used <= most)).all()
 
 
 class Case:
@@ -80,11 +86,22 @@ class Case:
         valued = set(groups[(groups >= 0) & (self.values > 0)])
         return min(reached[groups == g].sum() / self.values[groups == g].sum() for g in valued)
 
-    def plans(self, community, budgets):
+    def plans(self, community, budgets, limits=None):
         """Every seed set that keeps the rules."""
         free = set(np.flatnonzero(self.rules.get("eligible", np.ones(NODES)))) - self.fixed
         for size in range(len(free) + 1):
             for chosen in itertools.combinations(free, size):
                 seeds = sorted({*chosen, *self.fixed})
-                if (np.bincount(community[seeds], minlength=len(budgets)) <= budgets).all():
+                if _within(seeds, community, 0, budgets) and (
+                    not limits or _within(seeds, *limits)
+                ):
                     yield seeds
+
+    def random_limits(self, rng):
+        """Limits that the rules let some seeds meet, and a total for them."""
+        while True:
+            community = rng.permutation([0, 0, 0, 1, 1, 2]).astype(np.int32)
+            *bounds, total = random_limits(rng, community)
+            limits = Limits(community, *bounds)
+            if total and any(self.plans(0 * community, [total], limits)):
+                return limits, total

@@ -105,6 +105,14 @@ def feasible_sets(community, budgets):
     return [sum(parts, ()) for parts in itertools.product(*groups)]
 
 
+def random_limits(rng, community):
+    """The fewest and most seeds of each community, and a total that they allow."""
+    sizes = np.bincount(community)
+    least = rng.integers(np.minimum(sizes, 1 + len(community) // 8) + 1)
+    most = np.minimum(least + rng.integers(4, size=len(sizes)), sizes)
+    return least, most, int(least.sum() + rng.binomial((most - least).sum(), 0.5))
+
+
 def assert_frequencies(counts, chances, trials):
     """Exact two-sided binomial tests that a correct sampler fails once in a million calls."""
     counts, chances = np.asarray(counts), np.clip(chances, 0, 1)

@@ -141,7 +141,6 @@ def write_study(
     facts |= {"failure_odds": 10, "gradient_samples": None, "greedy_runs": 100}
     facts |= {"score_runs": 10_000, "versions": {"imcb": "0.1.0"}}
     facts |= {"config": {"datasets": [{"name": "club", "file": str(folder / "club.csv")}]}}
-    facts |= {"rule_graph": [["network", "solve"], ["solve", "report"], ["network", "report"]]}
     (folder / "provenance.json").write_text(json.dumps(facts | provenance))
     return folder
 
@@ -154,7 +153,12 @@ def _write_network(folder, data, names, files):
     nodes = sum(data.sizes)
     facts = {"dataset": data.name, "nodes": nodes, "edges": data.edges, "arcs": data.edges}
     facts |= {"communities": len(names), "detection": "cnm", "direction": "lower-triangle"}
-    facts |= {"weights": "wc", "checksum": "ab" * 32, "credit": "", "paper_dataset": data.paper}
+    facts |= {
+        "weights": "wc",
+        "checksum": data.name.encode().hex(),
+        "credit": "",
+        "paper_dataset": data.paper,
+    }
     files["datasets"].append(facts | data.settings)
     for beta in data.betas:
         for name, size, budget in zip(names, data.sizes, _budgets(data, beta), strict=True):
@@ -192,3 +196,103 @@ def _add_run(files, data, names, key, run, offset):
         end = spread * run.get("before_rounding", 1)
         for t in np.linspace(0, 1, round(1 / key["dt"]) + 1):
             files["paths"].append(key | {"t": round(t, 6), "value": end * t * (2 - t)})
+
+
+def variant(name, use="mine:choose"):
+    """The record of an algorithm named like `ours[decay=1,mode=fast]`."""
+    method, _, values = name.removesuffix("]").partition("[")
+    parameters = dict(pair.split("=") for pair in values.split(",") if pair)
+    return {
+        "method": method,
+        "use": method if method in STRENGTH else use,
+        "parameters": parameters,
+    }
+
+
+def write_comparison(
+    folder,
+    strengths,
+    datasets=("club",),
+    budgets=(("total", 5), ("total", 10)),
+    models=("ic",),
+    replicates=5,
+    scatter=0.002,
+    change=lambda run: None,
+    reference=None,
+    uses=None,
+    seed=0,
+):
+    """Write a study in today's formats, whose algorithms reach these shares of the optimum.
+
+    A dataset is named like `wiki[weights=0.1]`. `change` may edit each run: its mean `spread`, its
+    `scatter` (0 for the same seeds each time), or its `status`, which makes it a failure.
+    """
+    rng, algorithms = np.random.default_rng(seed), {name: variant(name) for name in strengths}
+    for name, use in (uses or {}).items():
+        algorithms[name]["use"] = use
+    files = {name: [] for name in _COMPARISON_COLUMNS}
+    for place, dataset in enumerate(datasets):
+        network = dataset.partition("[")[0]
+        facts = {"dataset": dataset, "network": network, "nodes": 5000, "edges": 9000, "arcs": 9000}
+        facts |= {"communities": 2, "detection": "cnm", "direction": "as-listed", "weights": "wc"}
+        files["datasets"].append(facts | {"checksum": network.encode().hex()})
+        for axis, budget in budgets:
+            for name in "ab":
+                row = {"dataset": dataset, axis: budget, "community": name, "size": 2500}
+                files["budgets"].append(row | {"budget": 2 if axis == "beta" else None})
+        for model, (axis, budget), name in itertools.product(models, budgets, strengths):
+            optimum = 100 * (place + 2) * budget**0.5
+            for replicate in range(replicates(name) if callable(replicates) else replicates):
+                run = {"dataset": dataset, "network": network, "model": model, "algorithm": name}
+                run |= {"method": algorithms[name]["method"], "replicate": replicate + 1}
+                run |= {axis: budget, "spread": optimum * strengths[name], "scatter": scatter}
+                change(run)
+                _add_compared_run(files, run, algorithms[name]["use"], rng)
+    for name, rows in files.items():
+        header = _COMPARISON_COLUMNS[name]
+        write_rows(folder / f"{name}.csv", header, (map(row.get, header) for row in rows))
+    facts = {"name": "made-up", "seed": seed, "dt": 0.1, "rounding": "round", "epsilon": 0.01}
+    facts |= {"failure_odds": 10, "gradient_samples": None, "greedy_runs": 100}
+    facts |= {"score_runs": 10_000, "versions": {"imcb": "0.3.0"}, "algorithms": algorithms}
+    facts |= {"commit": "0123abc", "changed": True, "date": "2026-01-02", "command": "imcb"}
+    facts |= {"machine": {"cpu": "Z80", "cores": 2, "memory_gib": 7.5}, "key": "feed"}
+    (folder / "provenance.json").write_text(
+        json.dumps(facts | {"config": {"reference": reference}})
+    )
+    return folder
+
+
+_NAMING = [*KEY, "total"]
+_PROOF = [f"certified_{name}" for name in ("ratio", "lower", "upper", "confidence", "stop")]
+_COMPARISON_COLUMNS = {
+    "runs": [
+        *(*_NAMING, "network", "method", "spread", "spread_se", "seeds"),
+        *("coverage_ratio", "min_coverage", *_PROOF),
+    ],
+    "timings": [*_NAMING, "seconds", "peak_mib"],
+    "failures": [*_NAMING, "network", "method", "key", "value", "status", "reason"],
+    "coverage": [*_NAMING, "community", "seeds", "coverage"],
+    "paths": [*_NAMING, "t", "value"],
+    "budgets": ["dataset", "beta", "total", "community", "size", "budget"],
+    "datasets": [
+        *("dataset", "network", "nodes", "edges", "arcs", "communities", "detection"),
+        *("direction", "weights", "checksum", "credit", "paper_dataset"),
+    ],
+}
+
+
+def _add_compared_run(files, run, use, rng):
+    if run.get("status"):
+        files["failures"].append({"reason": f"ValueError in /home/me/mine.py: {HOSTILE}"} | run)
+        return
+    mean, error = run["spread"], run.get("error", 0.0005) * run["spread"]
+    if str(use).startswith("certified"):
+        proof = 0.99, mean * 0.995, run.get("upper", mean * 1.005), 0.99, "reached"
+        run |= dict(zip(_PROOF, proof, strict=True))
+    run["spread"] = mean * (1 + run["scatter"] * rng.normal()) + error * rng.normal()
+    run |= {"spread_se": error, "seeds": json.dumps([str(rng.random() * run["scatter"])])}
+    run |= {"coverage_ratio": 0.2, "min_coverage": 0.1}
+    files["runs"].append(run)
+    cost = len(run["algorithm"])
+    files["timings"].append(run | {"seconds": 0.001 * cost**2, "peak_mib": 100 + 10 * cost})
+    files["coverage"] += [run | {"community": name, "seeds": 2, "coverage": 0.2} for name in "ab"]

@@ -21,7 +21,10 @@ TINY = {
     "score_runs": 500,
 }
 RUNS = "results/tiny/runs.csv"
-SAME_BYTES = ("runs.csv", "coverage.csv", "paths.csv", "budgets.csv", "datasets.csv", "sweeps.csv")
+SAME_BYTES = (
+    *("runs.csv", "coverage.csv", "paths.csv", "budgets.csv"),
+    *("datasets.csv", "sweeps.csv", "failures.csv"),
+)
 
 
 def environment(**extra):

@@ -25,12 +25,12 @@ def was_cached(tmp_path, monkeypatch):
     monkeypatch.setattr(caching.config, "CACHE_DIR", "")
     (tmp_path / "doubling.py").write_text(SOURCE)
 
-    def call():
+    def call(expected=42):
         spec = importlib.util.spec_from_file_location("doubling", tmp_path / "doubling.py")
         module = importlib.util.module_from_spec(spec)
         monkeypatch.setitem(sys.modules, "doubling", module)
         spec.loader.exec_module(module)
-        assert module.double(21) == 42
+        assert module.double(21) == expected
         return bool(module.double.stats.cache_hits)
 
     assert [call(), call()] == [False, True]
@@ -61,6 +61,17 @@ def test_a_file_that_can_be_neither_read_nor_written_is_done_without(was_cached,
     path.unlink()
     path.mkdir()  # stops even the superuser
     assert not was_cached()
+
+
+def test_old_machine_code_never_runs_after_a_failed_write(was_cached, tmp_path, monkeypatch):
+    def disk_full(*arguments):
+        raise OSError("no space left")
+
+    (tmp_path / "doubling.py").write_text(SOURCE.replace("2 * x", "30 * x"))
+    with monkeypatch.context() as patch:
+        patch.setattr(caching.IndexDataCacheFile, "_save_data", disk_full)
+        assert not was_cached(630)
+    assert [was_cached(630), was_cached(630)] == [False, True]
 
 
 def test_numba_still_has_every_private_name_that_we_use(was_cached, tmp_path):
@@ -94,11 +105,14 @@ CHANGES = {
 
 
 @pytest.mark.parametrize("change", CHANGES)
-def test_without_a_private_name_the_public_cache_takes_over(was_cached, monkeypatch, change):
+def test_without_a_private_name_the_public_cache_takes_over(
+    was_cached, tmp_path, monkeypatch, change
+):
     CHANGES[change](monkeypatch)
     fresh = cache(numba_internals._forgiving_cache.__wrapped__)
     monkeypatch.setattr(numba_internals, "_forgiving_cache", fresh)
-    assert was_cached()
+    shutil.rmtree(tmp_path / "__pycache__")
+    assert [was_cached(), was_cached()] == [False, True]
     assert type(sys.modules["doubling"].double._cache) is dispatcher.FunctionCache
 
 

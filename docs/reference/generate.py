@@ -42,7 +42,8 @@ def _commands_page() -> Iterator[str]:
     yield "# Commands and flags"
     yield (
         "Each flag of `inspect`, `select`, `evaluate` and `tradeoff` is also a keyword of "
-        "[the Python API](api.md), with `_` in place of `-`."
+        "[the Python API](api.md), with `_` in place of `-`. Each has an anchor, such as "
+        "`#flag-total`."
     )
     yield _table(
         ["Command", "What it does"],
@@ -58,25 +59,38 @@ def _commands_page() -> Iterator[str]:
             for option in group:
                 users.setdefault(option, []).append(name)
                 headings.setdefault(option.name, heading)
+    # A flag that commands describe differently has several rows, and its anchor is at the first.
+    anchored = {option.name: option for option in reversed(users)}
     for heading in dict.fromkeys(headings.values()):
         listed = [option for option in users if headings[option.name] == heading]
         yield f"## {heading}"
         yield _table(
             ["Flag", "Meaning", "Default", "Commands", "In Python"],
-            (_option_row(option, users[option]) for option in listed),
+            (_option_row(o, users[o], anchored[o.name] is o) for o in listed),
         )
-    yield "All four commands also take `--json`, which prints [the result as JSON](../results.md)."
+    yield (
+        f"All four commands also take {_anchor('--json')}`--json`, which prints "
+        "[the result as JSON](../results.md)."
+    )
     for name, command in main.commands.items():
         if name not in _COMMANDS:
             context = click.Context(command, info_name=f"imcb {name}", terminal_width=90)
-            yield f"## imcb {name}\n\n```text\n{command.get_help(context)}\n```"
+            flags = [p.opts[0] for p in command.params if isinstance(p, click.Option)]
+            yield f"## imcb {name}"
+            yield from filter(None, ["".join(_anchor(flag, name) for flag in flags)])
+            yield f"```text\n{command.get_help(context)}\n```"
 
 
-def _option_row(option: Option, users: Sequence[str]) -> list[str]:
+def _anchor(flag: str, prefix: str = "flag") -> str:
+    """Return a link's target, such as `flag-total`. A heading may have the flag's bare name."""
+    return f'<a id="{prefix}-{flag.lstrip("-")}"></a>'
+
+
+def _option_row(option: Option, users: Sequence[str], has_anchor: bool) -> list[str]:
     flag = f"{option.flag} {option.metavar}".strip()
     has_opposite = option.kind.parse is bool and option.default is None
     return [
-        f"`{flag}`, `--no-{flag[2:]}`" if has_opposite else f"`{flag}`",
+        _anchor(option.flag) * has_anchor + f"`{flag}`" + f", `--no-{flag[2:]}`" * has_opposite,
         _with_flags_as_code(option.help + " It can be repeated." * option.repeats),
         option.otherwise if option.default is None else str(option.default),
         ", ".join(users),
@@ -86,7 +100,7 @@ def _option_row(option: Option, users: Sequence[str]) -> list[str]:
 
 def _config_page() -> Iterator[str]:
     schema = yaml.safe_load((_ROOT / "workflow/schemas/config.schema.yaml").read_text("utf-8"))
-    defaults = yaml.safe_load((_ROOT / "config.yaml").read_text("utf-8"))
+    defaults = {"total": [], **yaml.safe_load((_ROOT / "config.yaml").read_text("utf-8"))}
     keys = schema["properties"]
     entry, sweep = keys["datasets"]["items"], keys["sweeps"]["additionalProperties"]
     yield "# Config keys"
@@ -97,6 +111,8 @@ def _config_page() -> Iterator[str]:
     shared = [f"`{key}`" for key in entry["properties"] if key in keys and key != "name"]
     yield f"An entry may set {', '.join(shared)} for itself, and also these keys."
     yield _keys_table({k: v for k, v in entry["properties"].items() if f"`{k}`" not in shared})
+    yield "## Keys of an algorithm's entry"
+    yield _keys_table(keys["algorithms"]["items"]["properties"])
     yield "## Keys of a sweep"
     yield "A sweep is a list of values, or a set of these keys."
     yield _keys_table(sweep["properties"])

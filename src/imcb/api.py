@@ -5,6 +5,7 @@ The signatures repeat their names and defaults for editors, and a test keeps the
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Unpack
 
 from imcb.diffusion.triggering import TriggeringModel
@@ -17,6 +18,7 @@ from imcb.planning import evaluation, selection
 from imcb.planning import tradeoff as tradeoffs
 from imcb.planning.instance import Instance, announcing_compilation
 from imcb.readers.inputs import Inputs
+from imcb.readers.node_lists import original_nodes
 from imcb.results import Evaluation, Selection, Tradeoff
 from imcb.solvers.problem import Problem
 from imcb.support.checks import PathLike
@@ -25,6 +27,7 @@ from imcb.support.streams import derive_seed
 if TYPE_CHECKING:
     from imcb.diffusion.rr_sets import RRSets
 
+Budgets = PathLike | Mapping[Any, int] | Mapping[Any, tuple[int | None, int | None]]
 Communities = PathLike | Mapping[Any, Any] | Iterable[Iterable[Any]]
 Nodes = PathLike | Iterable[Any]
 PerNode = str | Mapping[Any, float]
@@ -77,7 +80,10 @@ def read_network(
     (3, 4)
     """
     arguments = Arguments.from_call(commands.READ_NETWORK, path, locals())
-    return Inputs(path, arguments.given(READING)).network
+    network = Inputs(arguments.network, arguments.given(READING)).network
+    if network is path:
+        return network
+    return replace(network, originals=original_nodes(arguments.network, network))
 
 
 @documenting(commands.SAMPLE_RR_SETS)
@@ -128,8 +134,10 @@ def select(
     network: Any,
     *,
     beta: float | None = None,
-    budgets: PathLike | Mapping[Any, int] | None = None,
+    budgets: Budgets | None = None,
     total: int | None = None,
+    at_least: int | None = None,
+    at_most: int | None = None,
     reach: float | None = None,
     communities: Communities | None = None,
     rounding: str | None = "round",
@@ -156,11 +164,14 @@ def select(
     threads: int | None = None,
     output: PathLike | None = None,
     report: PathLike | None = None,
+    against: Nodes | Sequence[Nodes] | None = None,
+    show: str | Sequence[str] | None = None,
     **reading: Unpack[Reading],
 ) -> Selection:
     """Choose seeds within budgets, and score them on fresh cascades.
 
-    Give exactly one of `beta`, `budgets`, `total` and `reach`.
+    Give exactly one of `beta`, `budgets`, `total` and `reach`. With `total`, limits for each
+    community come from `at_least`, `at_most` and `budgets`.
 
     Parameters
     ----------
@@ -212,6 +223,8 @@ def evaluate(
     scenarios: Scenarios | None = None,
     observed: str | None = None,
     report: PathLike | None = None,
+    against: Nodes | Sequence[Nodes] | None = None,
+    show: str | Sequence[str] | None = None,
     **reading: Unpack[Reading],
 ) -> Evaluation:
     """Score given seeds by simulating cascades from them.
@@ -246,8 +259,10 @@ def tradeoff(
     network: Any,
     *,
     beta: float | None = None,
-    budgets: PathLike | Mapping[Any, int] | None = None,
+    budgets: Budgets | None = None,
     total: int | None = None,
+    at_least: int | None = None,
+    at_most: int | None = None,
     communities: Communities | None = None,
     rounding: str | None = "round",
     eligible: Nodes | None = None,
@@ -263,12 +278,13 @@ def tradeoff(
     threads: int | None = None,
     output: PathLike | None = None,
     report: PathLike | None = None,
+    show: str | Sequence[str] | None = None,
     **reading: Unpack[Reading],
 ) -> Tradeoff:
     """Find seed sets from the most spread to the best for the worst-off community.
 
     Give exactly one of `total`, which lets the seeds move between communities, `beta` and
-    `budgets`.
+    `budgets`. A `total` takes limits as in `select`.
 
     Parameters
     ----------

@@ -25,6 +25,10 @@ A budget for each region, and the file's own probabilities:
   imcb select contacts.csv --weights column --communities regions.csv \\
     --budgets budgets.csv --output seeds.csv
 
+One to three people in each village, with their names beside the ids:
+  imcb select contacts.csv --nodes people.csv --group-by village \\
+    --total 86 --at-least 1 --at-most 3 --show name --report plan.html
+
 The best for the worst-off village, asking only the leaders:
   imcb select contacts.csv --nodes people.csv --group-by village \\
     --eligible leader --total 20 --objective worst
@@ -139,6 +143,7 @@ def reproduce(arguments: list[str]) -> None:
 
     Arguments go to Snakemake, as in `imcb reproduce --cores 4 --configfile mine.yaml`.
     --full-log shows its whole log, and --no-fallback stops if the datasets cannot be had.
+    --retry-failures tries the runs in failures.csv again.
     IMCB_DATA_DIR names a folder with the datasets, and IMCB_OFFLINE=1 forbids downloads.
     """
     from imcb.output.terminal import reporting_errors
@@ -152,7 +157,7 @@ def reproduce(arguments: list[str]) -> None:
 _cores = _option("--cores", "N", click.IntRange(1), "For the studies that run. [default: all]")
 
 
-@main.command(short_help="Set the verdicts of several studies side by side.")
+@main.command(short_help="Compare the results and verdicts of several studies.")
 @click.argument("studies", nargs=-1)
 @_option("--seeds", "LIST", str, "Also run each config with these seeds, as in 1,2,3.", default="")
 @_option(
@@ -163,9 +168,10 @@ _cores = _option("--cores", "N", click.IntRange(1), "For the studies that run. [
     default="reports/comparison.html",
 )
 @_cores
+@click.option("--check", is_flag=True, help="Exit with code 1 if the studies differ.")
 @click.option("--record", is_flag=True, help="Store the seeds' verdicts, for the report to list.")
 def compare(**options: Any) -> None:
-    """Make one table of claim against study.
+    """Say whether studies are identical, agree within their sampling error, or differ, and where.
 
     Each of STUDIES is a results folder, or a config to run first. The default is the paper's.
     """

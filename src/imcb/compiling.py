@@ -12,9 +12,7 @@ from typing import Any
 
 from imcb.support import numba_internals
 
-# numba notices edits only in a kernel's own file. Kernels call across files into `primitives`
-# alone, so its checksum goes into every cache name.
-_PRIMITIVES = zlib.crc32((Path(__file__).parent / "support" / "primitives.py").read_bytes())
+_PRIMITIVES = str(Path(__file__).parent / "support" / "primitives.py")
 # Compiling makes millions of small objects. Looking for cycles among them only after this many, and
 # not after Python's few hundred, saves about a tenth of its time.
 _OBJECTS_PER_COLLECTION = 200_000
@@ -28,17 +26,24 @@ def kernel(function: Callable[..., Any] | None = None, *, allocates: bool = True
     """
     if function is None:
         return partial(kernel, allocates=allocates)
-    from numba import njit
+    from numba import __version__, njit
 
-    function.__qualname__ += f"_{_PRIMITIVES:08x}"
+    # numba notices edits only in a kernel's own file. Kernels call across files into `primitives`
+    # alone, so its checksum goes into every cache name.
+    function.__qualname__ += f"_{_checksum(_PRIMITIVES)}"
     lean = numba_internals.lean_options(allocates=allocates)
     declare = partial(njit, nogil=True, error_model="numpy", **lean)
     compiled = declare()(function)
-    # This is raised if neither the install folder nor the user's cache folder is writable.
-    with suppress(RuntimeError):
-        if not numba_internals.install_forgiving_cache(compiled):
+    # There is no cache without a source file, or if no folder for one is writable.
+    with suppress(RuntimeError, OSError):
+        version = f"{_checksum(function.__code__.co_filename)} {__version__}"
+        if not numba_internals.install_forgiving_cache(compiled, version):
             return declare(cache=True)(function)
     return compiled
+
+
+def _checksum(path: str) -> str:
+    return f"{zlib.crc32(Path(path).read_bytes()):08x}"
 
 
 @contextmanager

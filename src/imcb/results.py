@@ -1,6 +1,7 @@
 """What `select`, `evaluate` and `tradeoff` return. The attributes are the fields of `--json`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from copy import deepcopy
 from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -37,6 +38,8 @@ class Community:
         With `values`: the expected share of that value that the seeds reach.
     counts : bool, default True
         False if balance leaves it out, because it has no value or is only a node with no tie.
+    min_seeds, max_seeds : int or None, default None
+        Under a total with limits: the fewest and the most seeds that it was allowed.
 
     Examples
     --------
@@ -55,6 +58,8 @@ class Community:
     value: float | None = field(default=None, compare=False, repr=False)
     value_coverage: float | None = field(default=None, compare=False, repr=False)
     counts: bool = field(default=True, compare=False, repr=False)
+    min_seeds: int | None = field(default=None, compare=False, repr=False)
+    max_seeds: int | None = field(default=None, compare=False, repr=False)
 
     def _to_dict(self) -> dict[str, Any]:
         """Return its JSON, which has the later fields only where they say something."""
@@ -130,6 +135,8 @@ class Evaluation:
         The size of the network.
     seeds : list of str
         The seeds' labels, with any fixed ones first.
+    seed_nodes : list
+        The same seeds as your own objects, such as the integers of a NetworkX graph.
     spread : float
         The expected number of nodes reached under the model, seeds included.
     spread_se : float
@@ -159,16 +166,19 @@ class Evaluation:
     notes : list of str
         What was guessed, dropped or left unused.
     analysis : dict or None
-        The further numbers of the page, if a `report` was asked for.
+        The further numbers of the page, if a `report` was asked for or `against` was given.
     read : dict or None
         How the network was read, as in `Network.read`.
     scenarios : list of Scenario or None
         The seeds under the main assumption and then under each further one, if there were any.
     observed : dict or None
         With `observed`: `best` is the position in `scenarios` of the one that explains the outcome
-        best, or None if none is shown to do better than seeds placed at random. `nodes` counts the
-        known outcomes of nodes that were not seeds, and `adopted` the yeses among them. The test
-        used `placements` random placements, at the significance `level`.
+        best, or None if none is shown to do better than equally central seeds placed at random.
+        `nodes` counts the known outcomes of nodes that were not seeds, and `adopted` the yeses
+        among them. The test used `placements` random placements, at the significance `level`.
+        `withheld` says why no test was possible, or is None. Every `p_value` is then 1.
+    shown : dict or None
+        With `show`: the text of those columns for each seed and stand-in, by its label.
 
     Examples
     --------
@@ -201,8 +211,17 @@ class Evaluation:
     read: dict[str, Any] | None = None
     scenarios: list[Scenario] | None = None
     observed: dict[str, Any] | None = None
+    shown: dict[str, dict[str, str]] | None = None
     _labels: Sequence[str] = field(compare=False)
     _partition: Partition = field(compare=False)
+    # Older pickles lack these two, and get the defaults.
+    _originals: Sequence[Any] = field(default=(), compare=False)
+    _columns: Mapping[str, Sequence[str]] | None = field(default=None, compare=False)
+
+    @property
+    def seed_nodes(self) -> list[Any]:
+        """The seeds as your own objects, such as the integers of a NetworkX graph."""
+        return list(self._originals or self.seeds)
 
     @cached_property
     def membership(self) -> dict[str, str]:
@@ -218,13 +237,13 @@ class Evaluation:
         dict
             The attributes that are not None, as plain lists, dicts, strings and numbers.
         """
-        shown = {f.name: getattr(self, f.name) for f in fields(self) if f.name[0] != "_"}
-        shown["communities"] = [community._to_dict() for community in self.communities]
+        public = _public_fields(self)
+        public["communities"] = [community._to_dict() for community in self.communities]
         if self.scenarios is not None:
-            shown["scenarios"] = [scenario._to_dict() for scenario in self.scenarios]
-        if certificate := shown.get("certificate"):
-            shown["certificate"] = asdict(certificate)
-        return {name: value for name, value in shown.items() if value is not None}
+            public["scenarios"] = [scenario._to_dict() for scenario in self.scenarios]
+        if certificate := public.get("certificate"):
+            public["certificate"] = asdict(certificate)
+        return {name: value for name, value in public.items() if value is not None}
 
     def seeds_frame(self) -> "pandas.DataFrame":
         """Return the seeds as a table.
@@ -232,13 +251,21 @@ class Evaluation:
         Returns
         -------
         pandas.DataFrame
-            A row for each seed, with the columns `node` and `community`.
+            A row for each seed, with the columns `node`, `community` and those of the node table,
+            all as text. `evaluate` takes it as its `seeds`.
         """
         import pandas
 
+        header, rows = self._seed_table()
+        return pandas.DataFrame(rows, columns=header)
+
+    def _seed_table(self) -> tuple[list[str], list[tuple[str, ...]]]:
+        """Return the header and the rows of `seeds_frame`, which are also those of `output`."""
         home = {seed: group.id for group in self.communities for seed in group.seeds}
-        rows = [(seed, home[seed]) for seed in self.seeds]
-        return pandas.DataFrame(rows, columns=["node", "community"])
+        columns = {"node": self.seeds, "community": [home[seed] for seed in self.seeds]}
+        for name, cells in (self._columns or {}).items():
+            columns[f"{name} (node table)" if name in columns else name] = list(cells)
+        return list(columns), list(zip(*columns.values(), strict=True))
 
     def communities_frame(self) -> "pandas.DataFrame":
         """Return the communities as a table.
@@ -312,6 +339,8 @@ class Point:
     ----------
     seeds : list of str
         The seeds' labels.
+    seed_nodes : list
+        The same seeds as your own objects, as in an `Evaluation`.
     budgets : dict of str to int
         How many of them are in each community. Other seeds within these budgets can be far less
         balanced, so it is `seeds` that gives the point back.
@@ -323,6 +352,8 @@ class Point:
         The lowest share of a community's value that is reached, which is the other axis.
     mean : float
         The mean of those shares. Without `values` it is `coverage_ratio`.
+    value_se, worst_se : float
+        The standard errors of `value` and `worst`.
 
     Examples
     --------
@@ -341,7 +372,16 @@ class Point:
     min_coverage: float
     value: float
     worst: float
-    mean: float | None = field(default=None, compare=False)  # Older pickles lack it.
+    # Older pickles lack the rest, and get the defaults.
+    mean: float | None = field(default=None, compare=False)
+    value_se: float | None = field(default=None, compare=False)
+    worst_se: float | None = field(default=None, compare=False)
+    _originals: Sequence[Any] = field(default=(), compare=False, repr=False)
+
+    @property
+    def seed_nodes(self) -> list[Any]:
+        """The seeds as your own objects, such as the integers of a NetworkX graph."""
+        return list(self._originals or self.seeds)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -362,8 +402,11 @@ class Tradeoff:
         From the most spread to the most balance.
     proportional : Point or None
         The most spread under the paper's budgets, which are in proportion to community size. It is
-        None if there are too few seeds for such budgets, or if the fixed seeds do not fit them.
-    settings, notes, read
+        None if there are too few seeds for such budgets, or if they break the limits or cannot hold
+        the fixed seeds.
+    limits : dict or None
+        Under a total with limits: each community's `min_seeds` and `max_seeds`, by its name.
+    settings, notes, read, shown
         As in an `Evaluation`.
 
     Examples
@@ -386,6 +429,8 @@ class Tradeoff:
     settings: dict[str, Any]
     notes: list[str]
     read: dict[str, Any] | None = None
+    limits: dict[str, dict[str, int]] | None = None
+    shown: dict[str, dict[str, str]] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints.
@@ -395,7 +440,10 @@ class Tradeoff:
         dict
             The attributes, as plain lists, dicts, strings and numbers.
         """
-        return asdict(self)
+        public = _public_fields(self)
+        public["points"] = list(map(_public_fields, self.points))
+        public["proportional"] = self.proportional and _public_fields(self.proportional)
+        return deepcopy(public)
 
     def points_frame(self) -> "pandas.DataFrame":
         """Return the points as a table.
@@ -420,3 +468,7 @@ class Tradeoff:
         from imcb.output.pages.notebook import tradeoff_html
 
         return tradeoff_html(self.to_dict())
+
+
+def _public_fields(result: Any) -> dict[str, Any]:
+    return {f.name: getattr(result, f.name) for f in fields(result) if f.name[0] != "_"}

@@ -137,3 +137,7 @@ def test_the_frames_hold_the_results_own_numbers(awkward):
     assert list(frame.index) == [community.id for community in awkward.communities]
     assert (frame["size"] * frame["coverage"]).sum() == pytest.approx(awkward.spread)
     assert frame["budget"].sum() == frame["seeds"].sum() == len(NAMES)
+
+
+def test_a_network_of_unknown_origin_gets_a_page(awkward):
+    assert f"{awkward.arcs} arcs" in report_page(replace(awkward, read=None))

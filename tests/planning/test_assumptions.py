@@ -12,6 +12,10 @@ from enumeration import Exact, feasible_sets, random_arcs
 
 import imcb
 from imcb.cli import main
+from imcb.diffusion.models import prepare
+from imcb.planning.assumptions.shares import _share_of_lowest
+from imcb.solvers.problem import Problem
+from imcb.solvers.settings import Settings
 
 # With its own probabilities the chain is best. If every arc has 0.1, the star is.
 TIES = "source,target,p\n" + "".join(
@@ -153,6 +157,19 @@ def test_shares_agree_with_enumeration(keywords):
         assert best <= chosen.certificate.upper + 1e-9
 
 
+def test_a_share_of_the_lowest_coverage_holds_when_the_best_is_known_only_roughly():
+    community, seeds = np.array([0, 0, 0, 0, 1, 1]), [0, 4]
+    plans = list(feasible_sets(community, [1, 1]))
+    for number in range(6):
+        graph, (exact, *_), _ = small_case(number)
+        model = prepare(imcb.read_network(graph, weights="column"), "ic")
+        rough = Settings(ratio=0.5)
+        problem = Problem(model, community, np.array([1, 1]), rough, groups=community)
+        chances = [exact.activation(list(plan)) for plan in [seeds, *plans]]
+        ours, *all_plans = (min(each[:4].mean(), each[4:].mean()) for each in chances)
+        assert 0 < _share_of_lowest(problem, np.array(seeds), 1) <= ours / max(all_plans)
+
+
 def test_a_page_shows_the_usual_set_unasked_and_warns_of_poor_seeds():
     chosen = imcb.select("ties.csv", total=1, weights="column", report="page.html")
     page, spreads = words(Path("page.html").read_text()), [s.spread for s in chosen.scenarios]
@@ -195,7 +212,9 @@ def test_a_robust_page_judges_stand_ins_by_the_lowest_share():
         ("--robust --floor 0.1", "--robust cannot be combined with --floor"),
         ("--robust --algorithm degree", "degree cannot take --robust"),
         ("--observed joind", "no attribute 'joind'"),
-        ("--observed odd", "'odd' of node 'b' is 'maybe', not yes, no or blank"),
+        ("--observed odd", "'odd' of node 'b' is 'maybe', not yes or no; write 'odd=V"),
+        ("--observed odd=ye", "'odd' is never 'ye'"),
+        ("--observed odd>1", "'odd' has 'yes', not a number"),
         ("--observed none", "blank for every node but the seeds"),
     ],
 )
@@ -210,9 +229,19 @@ def test_a_network_cannot_pass_its_guessed_weights_off_as_a_column():
         imcb.evaluate(imcb.read_network("ties.csv"), ["c0"], scenarios={"weights": "column"})
 
 
-def test_a_pilot_names_the_scenario_that_was_planted_or_none(monkeypatch):
+def test_trivalency_is_a_scenario_for_a_network_too():
+    scored = imcb.evaluate(imcb.read_network("ties.csv"), ["star"], scenarios="weights=trivalency")
+    alone = imcb.evaluate("ties.csv", ["star"], weights="trivalency")
+    assert scored.scenarios[1].spread == alone.spread and "0.01 and 0.001" in words(str(alone))
+
+
+@pytest.fixture
+def few_placebos(monkeypatch):
     monkeypatch.setattr("imcb.solvers.analysis.adoption._MOST_BATCHES", 1)
-    monkeypatch.setattr("imcb.solvers.analysis.adoption.DRAWS", 39)
+    monkeypatch.setattr("imcb.planning.assumptions.pilot.DRAWS", 39)
+
+
+def test_a_pilot_names_the_scenario_that_was_planted_or_none(few_placebos):
     graph, seeds = nx.cycle_graph(200), range(0, 200, 20)
     for node in graph:
         graph.nodes[node].update(near=node % 20 in (1, 2, 18, 19), far=node % 20 in (9, 10, 11))
@@ -222,6 +251,54 @@ def test_a_pilot_names_the_scenario_that_was_planted_or_none(monkeypatch):
     fit = near.scenarios[1].fit
     assert (fit["without_contact"], fit["with_contact"]) == pytest.approx((0, 1), abs=1e-4)
     assert [(group["chance"], group["adopted"]) for group in fit["groups"]] == [(0, 0), (1, 1)]
-    assert "unless the seeds were randomised" in words(Path("page.html").read_text())
+    page = words(Path("page.html").read_text())
+    assert "unless the seeds were randomised" in page and "It cannot be steeper" in page
     far = imcb.evaluate(graph, seeds, observed="far", **rules)
     assert far.to_dict()["observed"]["best"] is None and "No scenario" in str(far)
+
+
+def test_a_village_that_had_the_seeds_and_adopted_more_is_no_contagion(few_placebos):
+    graph = nx.disjoint_union(nx.cycle_graph(100), nx.cycle_graph(100))
+    for node in graph:
+        graph.nodes[node].update(village=node // 100, joined=node < 100)
+    rules = {"weights": 0.8, "scenarios": [{"steps": 3}], "observed": "joined", "runs": 500}
+    seeds = np.random.default_rng(0).choice(100, 20, replace=False).tolist()
+    assert imcb.evaluate(graph, seeds, **rules).observed["best"] is not None
+    assert imcb.evaluate(graph, seeds, group_by="village", **rules).observed["best"] is None
+
+
+@pytest.mark.parametrize(
+    ("shortlisted", "reason"), [(False, "too few others are as central"), (True, "any other way")]
+)
+def test_with_no_placebo_there_is_no_verdict(few_placebos, shortlisted, reason):
+    graph = nx.barabasi_albert_graph(300, 2, seed=0)
+    hubs = sorted(graph, key=graph.degree)[-15:]
+    near = nx.node_boundary(graph, hubs)
+    nx.set_node_attributes(graph, {node: node in near for node in graph}, "joined")
+    rules = {"eligible": hubs} if shortlisted else {}
+    scored = imcb.evaluate(graph, hubs, observed="joined", runs=100, report="page.html", **rules)
+    observed = scored.to_dict()["observed"]
+    assert observed["best"] is None and reason in observed["withheld"]
+    assert {scenario.fit["p_value"] for scenario in scored.scenarios} == {1}
+    for text in map(words, (str(scored), Path("page.html").read_text())):
+        assert f"no verdict: {observed['withheld']}" in text
+        assert "p-value" not in text and "No scenario" not in text
+
+
+@pytest.mark.parametrize(
+    ("condition", "nodes", "adopted", "noted"),
+    [
+        ("loans>0", 3, 2, "adopted: '2', '1'; did not adopt: '0'; not observed: ''"),
+        ("loans!=0", 3, 2, "did not adopt: '0';"),
+        ("loans<1", 3, 1, "adopted: '0';"),
+        ("bought=seed,tool", 3, 2, "did not adopt: 'hoe'; not observed: 'none', ''"),
+        ("bought!=none", 4, 3, "did not adopt: 'none'; not observed: ''"),
+    ],
+)
+def test_a_condition_leaves_a_blank_unobserved(few_placebos, condition, nodes, adopted, noted):
+    Path("row.csv").write_text("source,target\n" + "".join(f"a,{v}\n" for v in "bcdefg"))
+    rows = ["node,loans,bought", "a,2,seed", "b,0,none", "c,1,tool", "d,2,seed", "e,,hoe", "f,NA,"]
+    Path("survey.csv").write_text("\n".join(rows))  # There is no row for g.
+    scored = imcb.evaluate("row.csv", ["a"], nodes="survey.csv", observed=condition, runs=10)
+    assert (scored.observed["nodes"], scored.observed["adopted"]) == (nodes, adopted)
+    assert noted in " ".join(scored.notes)

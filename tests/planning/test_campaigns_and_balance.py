@@ -192,7 +192,9 @@ def test_the_analysis_agrees_with_enumeration(model):
         for seed, row in zip(seeds, found["seeds"], strict=True):
             rest = [other for other in seeds if other != seed]
             assert row["loss"] == pytest.approx(value - case.value(rest), abs=0.03)
-            best = max(case.value([*rest, v]) for v in set(eligible) - set(seeds))
+            taken = {other["stand_in"] for other in found["seeds"] if other is not row}
+            free = [v for v in set(eligible) - set(seeds) if str(v) not in taken]
+            best = max([case.value(rest), *(case.value([*rest, v]) for v in free)])
             assert row["net_loss"] == pytest.approx(value - best, abs=0.04)
             if row["stand_in"] is not None:
                 assert case.value([*rest, int(row["stand_in"])]) == pytest.approx(best, abs=0.04)

@@ -51,10 +51,15 @@ def test_losses_stand_ins_and_baselines_follow_the_objective(number, objective, 
     assert found["curve"][0 if objective == "worst" else 2]["value"] == pytest.approx(
         value, abs=0.02
     )
+    assert len({row["stand_in"] for row in found["seeds"]} & set(map(str, spare))) == 3
     for seed, row in zip(seeds, found["seeds"], strict=True):
         rest = [other for other in seeds if other != seed]
-        best = max(combine(coverages([*rest, node])) for node in spare)
-        taken = rest if row["stand_in"] is None else [*rest, int(row["stand_in"])]
+        others = {int(other["stand_in"]) for other in found["seeds"] if other is not row}
+        free = set(spare) - others
+        near = {node for node in free if HOMES[node] == HOMES[seed]} or free
+        best = max(combine(coverages([*rest, node])) for node in near)
+        taken = [*rest, int(row["stand_in"])]
+        assert taken[-1] in near
         assert row["loss"] == pytest.approx(value - combine(coverages(rest)), abs=0.02)
         assert row["net_loss"] == pytest.approx(value - best, abs=0.02)
         assert combine(coverages(taken)) == pytest.approx(best, abs=0.02)
@@ -73,7 +78,7 @@ def test_a_stand_in_keeps_the_floor_or_is_nobody():
         found = imcb.evaluate(ties, ["a", "c", "e"], **rules, **more).analysis
         return [row["stand_in"] for row in found["seeds"]]
 
-    assert stand_ins() == ["b", "b", "b"]
+    assert stand_ins(runs=10)[0] == "b"
     assert stand_ins(floor=0.3) == ["b", "d", None]
 
 

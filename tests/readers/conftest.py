@@ -1,6 +1,33 @@
-import pytest
+from dataclasses import replace
 
+import pytest
+from readers.advice import advised
+
+from imcb.errors import InputError
+from imcb.readers.formats import detection
 from imcb.readers.networks import read_edges
+from imcb.readers.tables.decision import read_table
+
+
+@pytest.fixture(autouse=True, scope="module")
+def advice_is_followed():
+    """Follow all advice on every table in these tests. It must end in a network or a question."""
+
+    def following(table, request, notes):
+        try:
+            return read_table(table, request, notes)
+        except InputError as refusal:
+            for options in advised(refusal, vars(request)):
+                try:
+                    read_table(table, replace(request, **options), [])
+                except InputError as error:
+                    assert advised(error, {}), f"{refusal}, and then {error}"
+                    assert str(error) != str(refusal)
+            raise
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(detection, "read_table", following)
+        yield
 
 
 @pytest.fixture(scope="session")

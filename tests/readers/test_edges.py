@@ -57,7 +57,9 @@ def test_constant_probability(save, arcs, weights, value):
 
 @pytest.mark.parametrize("weights", [1.5, -0.1, float("nan"), "uniform", True, None])
 def test_bad_weights(save, weights):
-    with pytest.raises(InputError, match="weights must be wc, column, counts or a probability"):
+    with pytest.raises(
+        InputError, match="weights must be wc, trivalency, column, counts or a probability"
+    ):
         read_network(save("a b\n"), weights=weights)
 
 
@@ -105,3 +107,18 @@ def test_email_network_with_its_departments(data_dir):
     assert (network.nodes, network.arcs, len(partition.names)) == (1005, 25571 - 642, 42)
     found = {label: partition.names[partition.community[n]] for label, n in network.numbers.items()}
     assert found == dict(map(str.split, departments.read_text().splitlines()))
+
+
+def test_trivalency_draws_each_arc_evenly_and_alike_in_any_order_of_rows(save, arcs):
+    rows = [f"{u},{v},0.5\n" for u in range(80) for v in range(u)]
+    drawn, again = (
+        arcs(read_network(save("from,to,p\n" + "".join(order)), "undirected", "trivalency"))
+        for order in (rows, rows[::-1])
+    )
+    assert drawn == again
+    # If the two arcs of a tie are independent, each of nine pairs has 702 ± 25 of the 6,320 arcs.
+    both = Counter((drawn[u, v], drawn[v, u]) for u, v in drawn)
+    assert {forth for forth, _ in both} == {0.1, 0.01, 0.001} and len(both) == 9
+    assert all(600 < count < 800 for count in both.values())
+    with pytest.raises(InputError, match="give trivalency or a weight column, not both"):
+        read_network(save("from,to,p\n1,2,0.5"), weights="trivalency", weight_column="p")

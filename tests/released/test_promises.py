@@ -17,8 +17,10 @@ from imcb.solvers.registry import solve
 from imcb.study.config import load_config
 from imcb.study.report.page.notebook import execute_notebook
 
-FIRST, SECOND = Path(__file__).with_name("f00214c"), Path(__file__).with_name("ccb59ba")
-every_release = pytest.mark.parametrize("release", [FIRST, SECOND], ids=lambda path: path.name)
+RELEASES = FIRST, SECOND, THIRD = [
+    Path(__file__).with_name(commit) for commit in ("f00214c", "ccb59ba", "f7240b6")
+]
+every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 CLUB = nx.karate_club_graph()
 
 
@@ -81,6 +83,14 @@ def test_pickled_campaigns_and_tradeoffs_open_and_work():
     assert curve.points_frame()["value"].tolist() == [10, 10] and "proportional" in str(curve)
     assert "<table" in chosen._repr_html_() and "<table" in curve._repr_html_()
     assert solve("certified", stored["problem"]).seeds.tolist() == [network.numbers["a"]]
+
+
+def test_pickled_scenarios_and_pilots_open_and_work():
+    stored = pickle.loads((THIRD / "objects.pickle").read_bytes())
+    assert imcb.select(stored["network"], total=1).seeds == stored["robust"].seeds == ["A/1"]
+    assert stored["chosen"].to_dict()["scenarios"][1]["model"] == "lt"
+    for name in ("chosen", "robust", "pilot"):
+        assert "Scenario" in str(stored[name]) and "<table" in stored[name]._repr_html_()
 
 
 def test_a_plans_json_still_gives_its_seeds_and_has_no_field_that_is_gone():

@@ -1,4 +1,4 @@
-"""Every goal, budget and campaign rule, mixed at random and judged by exact enumeration."""
+"""Every goal, budget, limit and campaign rule, mixed at random and judged by exact enumeration."""
 
 from dataclasses import replace
 
@@ -15,7 +15,9 @@ from imcb.solvers.settings import Settings
 ROUNDING = 1e-6  # The samplers hold probabilities to 22 bits.
 GROUPINGS = [(0, 0, 0, 1, 1, 2), (0, 1, 2, 3, 4, 5), (0, 0, 0, 0, 0, 1), (0, 0, 1, 2, 2, -1)]
 QUICK, THOROUGH = range(8), [pytest.param(n, marks=pytest.mark.slow) for n in range(8, 48)]
-INSTANCES = pytest.mark.parametrize("instance", [*QUICK, *THOROUGH])
+FIRST_LIMITED = 100  # The instances from this one on have a total with limits.
+LIMITED = [100, 101, *(pytest.param(n, marks=pytest.mark.slow) for n in range(102, 116))]
+INSTANCES = pytest.mark.parametrize("instance", [*QUICK, *THOROUGH, *LIMITED])
 
 
 class Mixed:
@@ -29,11 +31,14 @@ class Mixed:
         community, budgets = np.zeros(NODES, np.int32), rng.integers(1, 5, 1)
         if rng.random() < 0.4:
             community, budgets = rng.permutation(NODES) % 2, rng.integers(1, 3, 2)
+        limits = None
+        if instance >= FIRST_LIMITED:
+            limits, total = self.case.random_limits(rng)
+            community, budgets = np.zeros(NODES, np.int32), np.array([total])
         self.settings = Settings(ratio=rng.choice([0.8, 0.9]), confidence=1 - 1e-5, max_memory=0.1)
-        self.problem = Problem(
-            self.case.diffusion, community, budgets, self.settings, instance, groups=self.groups
-        )
-        self.plans = list(self.case.plans(community, budgets))
+        problem = Problem(self.case.diffusion, community, budgets, self.settings, instance)
+        self.problem = replace(problem, groups=self.groups, limits=limits)
+        self.plans = list(self.case.plans(community, budgets, limits))
 
     def lowest(self, seeds):
         return self.case.lowest(seeds, self.groups)
@@ -99,7 +104,7 @@ def test_the_fewest_seeds(instance):
         reached = lowest if worst else case.value(plan) / case.values.sum()
         return len(plan) and reached >= margin * share and lowest >= margin * floor
 
-    plans = list(case.plans(np.zeros(NODES, int), [NODES]))
+    plans = list(case.plans(np.zeros(NODES, int), [NODES], mixed.problem.limits))
     enough, ample = list(filter(meets, plans)), [plan for plan in plans if meets(plan, 1.1)]
     problem = replace(mixed.problem, community=np.zeros(NODES, np.int32), budgets=np.array([NODES]))
     try:

@@ -9,6 +9,7 @@ from imcb.diffusion.models import prepare
 from imcb.errors import InputError
 from imcb.network.generate import planted_graph
 from imcb.network.graph import Graph
+from imcb.solvers.paper.greedy import greedy_rounds
 from imcb.solvers.problem import Problem, Solution
 from imcb.solvers.registry import ALGORITHMS, Goal, solve
 from imcb.solvers.settings import Settings
@@ -25,13 +26,14 @@ def problem_for(model="ic", **settings):
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("name", ALGORITHMS)
 def test_every_algorithm_fills_its_budgets_under_every_model(name, model):
-    problem = problem_for(model)
+    few = {"dt": 0.5, "gradient_samples": 2} if name == "imcb-simulated" else {}
+    problem = problem_for(model, **few)
     seeds = solve(name, problem).seeds
     assert np.array_equal(seeds, solve(name, replace(problem, threads=3)).seeds)
     assert len(seeds) == 3
     if not ALGORITHMS[name].pooled:
         assert np.bincount(COMMUNITY[seeds], minlength=3).tolist() == [2, 1, 0]
-    if name not in ("random", "degree"):
+    if ALGORITHMS[name].settings or ALGORITHMS[name].rr_sets:  # the others simulate nothing
         exact = Exact(7, ARCS, model)
         optimum = max(map(exact.spread, feasible_sets(COMMUNITY, BUDGETS)))
         assert exact.spread(seeds.tolist()) >= (1 - 1 / np.e) * optimum
@@ -63,6 +65,8 @@ def test_greedy_with_a_smaller_total_is_a_prefix():
     problem = problem_for(greedy_runs=3)
     longer = solve("greedy-total", replace(problem, budgets=np.array([3, 2, 1]))).seeds
     assert solve("greedy-total", problem).seeds.tolist() == longer[:3].tolist()
+    resumed = greedy_rounds(problem.with_total(6), longer[:2].tolist())
+    assert list(resumed) == longer[2:].tolist()
 
 
 def test_degree_takes_the_highest_out_degrees():

@@ -12,6 +12,8 @@ from imcb.study.grid import Grid
 from imcb.study.locations import BUILTIN_CONFIG, ROOT
 from imcb.study.schema import dataset_keys, schema
 
+ENTRY = "algorithms: [{name: a, %s}]"
+
 
 @pytest.fixture
 def load(tmp_path, monkeypatch):
@@ -80,7 +82,7 @@ def of_datasets(config, key):
         ("seed:", "seed must be a whole number from 0, not empty"),
         ("name: ../elsewhere", "name must be up to 64 letters"),
         ("direction: undirect", "did you mean 'undirected'?"),
-        ("weights: 1.5", "weights must be wc, column, counts or a probability"),
+        ("weights: 1.5", "weights must be wc, trivalency, column, counts or a probability"),
         ("weights: column", "weights: ca-netscience has no column"),
         ("communities: lieden", "communities: no file 'lieden'; did you mean 'leiden'?"),
         ("models: [IC]", "models: unknown name 'IC'; did you mean 'ic'?"),
@@ -98,6 +100,46 @@ def of_datasets(config, key):
         ("datasets: [{name: ca-GrQc, source: a}]", "datasets[0].source applies only to a file"),
         ("datasets: {mine: {network: edges.csv}}", "unknown key 'mine' in datasets[0]"),
         ("beta: [0.1\nseed: 2", "line 2:"),
+        ("total: [5, 0]", "total[1] must be a whole number from 1, not 0"),
+        ("total: 380", "total: ca-netscience has 379 nodes, so it cannot have 380 seeds"),
+        ("weights: [wc, wc]", "weights lists 'wc' twice"),
+        ("weights: [wc, 2]", "weights[1] must be wc, trivalency"),
+        ("direction: [reversed, up]", "direction[1] must be as-listed"),
+        ("communities: [cnm, nowhere.csv]", "communities: no file 'nowhere.csv'"),
+        ("datasets: [{name: ca-GrQc, models: [lt, sir]}]", "datasets[0].models: unknown name"),
+        ("timeout: 0", "timeout must be null or a positive number of seconds"),
+        ("on_error: ignore", "on_error must be stop or record"),
+        ("reference: imbc", "reference: 'imbc' is not one of the study's algorithms; did you"),
+        ("report: mine.ipynb", "report: no file 'mine.ipynb'"),
+        ("replicates: 30000", "over the limit of 2,000,000; shrink it, or raise that key"),
+        ("algorithms: [{use: imcb}]", "algorithms[0] needs a `name`"),
+        ("algorithms: [{name: a}]", "algorithms[0] needs either `use` or `command`"),
+        ("algorithms: [{name: a, use: imcb, command: 'true'}]", "needs either `use` or"),
+        ("algorithms: [{name: a, use: imbc}]", "algorithms[0].use: unknown name 'imbc'"),
+        ("algorithms: [{name: a, use: imcb, params: {}}]", "did you mean 'parameters'?"),
+        ("algorithms: [{name: a, use: imcb}, {name: A, use: degree}]", "lists 'a' twice"),
+        ("algorithms: [{name: greedy, use: degree}]", "'greedy' is a built-in algorithm"),
+        (ENTRY % "use: imcb, parameters: {ratio: 1}", "imcb has no parameter 'ratio'; it has dt,"),
+        (ENTRY % "use: imcb, parameters: {dt: [1, 0.3]}", "parameters.dt must be 1 divided by"),
+        (ENTRY % "use: imcb, parameters: {dt: [0.5, 1/2]}", "parameters.dt lists '0.5' twice"),
+        (ENTRY % "use: imcb, parameters: {dt: []}", "parameters.dt must be a single value, or"),
+        (ENTRY % "use: imcb, parameters: {dt: [[1]]}", "parameters.dt[0] must be a single value"),
+        (ENTRY % "use: 'math:isclose', parameters: {b: 1, reltol: 1}", "did you mean 'rel_tol'?"),
+        (ENTRY % "use: 'math:isclose'", "missing a required argument: 'b'"),
+        (ENTRY % "command: 'true {arc}'", "command: unknown placeholder {arc}; did you mean"),
+        (ENTRY % "command: 'true', parameters: {eps: 1}", "the command has no {eps}"),
+        (ENTRY % "command: 'true {seed}', parameters: {seed: 1}", "'seed' is a placeholder"),
+        (ENTRY % "command: 'true > out'", "no shell runs it, so '>' cannot work"),
+        (ENTRY % "command: 'true \"a'", "algorithms[0].command: no closing quotation"),
+        (ENTRY % "command: ./imm", "algorithms[0].command: no file './imm'"),
+        (ENTRY % "command: ./edges.csv", "'./edges.csv' is not executable"),
+        (ENTRY % "command: edges.csv", "is on the PATH; write ./edges.csv"),
+        (ENTRY % "command: ''", "no program '' is on the PATH"),
+        (ENTRY % "command: 'true', files: [imm]", "algorithms[0].files: no file 'imm'"),
+        (
+            ENTRY % f"use: 'json:dumps', parameters: { {k: [1, 2, 3, 4] for k in 'abcdefghijkl'} }",
+            "the grid has at least 50,331,648 runs",
+        ),
         ("- imcb", "the config must be a set of key: value lines"),
         ("seed: 1".encode("utf-16"), "not UTF-8"),
     ],
@@ -129,7 +171,7 @@ def test_any_value_gives_a_study_or_a_clean_error(overrides):
         assert any(key in str(error) for key in overrides)
     else:
         grid = Grid(config)
-        assert all(grid.runs(*cell) for cell in grid.cells())
+        assert all(grid.series(cell) for cell in grid.cells)
 
 
 def test_files_as_people_save_them_read_alike(load):
@@ -146,8 +188,8 @@ def test_files_as_people_save_them_read_alike(load):
 
 def test_an_own_dataset_runs_alone_and_inherits_nothing_of_the_papers(load):
     grid = Grid(load("datasets: [edges.csv]"))
-    assert {dataset for dataset, _ in grid.cells()} == {"edges"}
-    assert grid.reading("edges")["direction"] is None
+    assert {cell.dataset for cell in grid.cells} == {"edges"}
+    assert grid.datasets["edges"]["direction"] is None
     assert grid.datasets["edges"]["sweep_beta"] is None
 
 
@@ -183,18 +225,50 @@ def test_only_a_config_that_says_so_writes_over_the_papers_results(load):
 
 def test_a_sweep_outside_the_grid_runs_imcb_alone(load):
     grid = Grid(load("datasets: [ca-netscience]\nbeta: 0.2\nmodels: ic\ndt_sweep: [0.5, 0.25]"))
-    runs = grid.main_runs("ca-netscience", "ic")
-    assert {run.beta for run in runs} == {0.12, 0.2}
-    swept = {(run.algorithm, run.dt) for run in runs if run.beta == 0.12}
+    runs = grid.main_runs(*grid.cells)
+    assert {run.budget.beta for run in runs} == {0.12, 0.2}
+    swept = {(run.variant.name, run.dt) for run in runs if run.budget.beta == 0.12}
     assert swept == {("imcb", 0.5), ("imcb", 0.25)}
 
 
 def test_every_run_of_the_paper_has_streams_of_its_own():
     grid = Grid(load_config())
-    runs = [run for cell in grid.cells() for run in grid.main_runs(*cell)]
-    free = [run for run in runs if run.algorithm != "greedy-total"]
+    runs = [run for cell in grid.cells for run in grid.main_runs(cell)]
+    free = [run for run in runs if run.variant.name != "greedy-total"]
     seeds = [*(run.scoring_seed(1) for run in runs), *(run.solving_seed(1) for run in free)]
     assert len(set(seeds)) == len(seeds) > 2000
+
+
+def test_lists_are_crossed_and_parameters_get_the_types_that_they_look_like(load):
+    text = """
+    datasets: [{network: edges.csv, weights: [wc, 0.01], direction: [reversed], models: ic}]
+    total: [1, 2]
+    replicates: {default: 2, a: 3}
+    algorithms:
+      - {name: a, use: "json:dumps", parameters: {x: [1, 1.0, "1e2", no], y: [true], z: 007}}
+      - {name: greedy, parameters: {greedy_runs: 1e1}}
+    """
+    grid = Grid(load(text))
+    assert list(grid.datasets) == [f"edges[weights={w},direction=reversed]" for w in ("wc", 0.01)]
+    *own, greedy = grid.variants
+    assert [repr(variant.parameters["x"]) for variant in own] == ["1", "1.0", "'1e2'", "'no'"]
+    assert (own[1].name, own[1].parameters["z"]) == ("a[x=1.0,y=true]", "007")
+    assert greedy.name == "greedy[greedy_runs=10]"
+    assert len(grid) == 2 * 2 * (4 * 3 + 3)
+
+
+def test_a_total_replaces_an_inherited_beta_and_needs_no_communities(load):
+    def first(text, **overrides):
+        dataset = load(text, **overrides)["datasets"][0]
+        return [dataset[key] for key in ("beta", "total", "communities", "sweep_beta")]
+
+    assert first("total: 5") == [[], [5], None, None]
+    assert first("total: 5\ncommunities: cnm") == [[], [5], "cnm", None]
+    assert first("total: 5", beta=0.1) == [[0.1], [], "cnm", None]
+    assert first("total: 5\nbeta: 0.1") == [[0.1], [5], "cnm", 0.12]
+    assert first("beta: 0.1\ndatasets: [{network: edges.csv, total: 1}]") == [[], [1], None, None]
+    assert first("communities: leiden", datasets="edges.csv", total=1)[2] == "leiden"
+    assert first("total: 5\ndatasets: greedy-trap")[:3] == [[0.01], [], "planted"]
 
 
 def test_a_dataset_takes_every_reading_option_of_the_command_line():

@@ -3,8 +3,8 @@
 from made_up_study import HOSTILE, own_data, write_study
 
 from imcb.study.config import load_config
-from imcb.study.grid import Grid
 from imcb.study.jobs.preparing import read_dataset
+from imcb.study.plan import Plan
 from imcb.study.report.sections import Report
 
 SURVEY = """village,id,friend1,friend2,agreed
@@ -28,7 +28,7 @@ def test_a_survey_with_sites_conditions_and_codes_for_nobody(tmp_path):
     (tmp_path / "survey.csv").write_text(SURVEY)
     for target in ("friend*", "[friend1, friend2]"):
         (tmp_path / "study.yaml").write_text(ENTRY.replace("TARGET", target))
-        reading = Grid(load_config([tmp_path / "study.yaml"])).reading("survey")
+        reading = Plan(load_config([tmp_path / "study.yaml"])).network("survey").arguments
         network, _ = read_dataset(tmp_path / "survey.csv", **reading)
         arcs = network.graph.incoming
         pairs = zip(arcs.neighbour, arcs.owner, strict=True)

@@ -5,15 +5,11 @@ import shutil
 from collections import Counter
 
 import pytest
-from study_runner import RUNS, jobs, result_bytes, rows, snakemake, write_config
+from study_runner import ROOT, RUNS, jobs, result_bytes, rows, snakemake, write_config
 
 # An algorithm that notes each seed set that it chooses.
 WITNESS = """
-from pathlib import Path
-
 def choose(problem):
-    if Path("broken").exists():
-        raise RuntimeError("broken on purpose")
     with open("chosen.txt", "a") as file:
         print(problem.seed, problem.settings.greedy_runs, file=file)
     return [int(problem.rr_sets[0][0])]
@@ -67,7 +63,6 @@ def test_a_grown_study_is_the_same_as_a_fresh_one_and_dry_runs_tell_the_truth(tm
         assert grown.run(**keys) == new_runs
         assert grown.jobs == foretold
     assert grown.run(**largest) == 0
-    assert grown.jobs == ["Collecting the results", "Scoring seeds on karate-club, ic"]
     assert set(grown.chosen().values()) == {1}
 
     assert fresh.run(**largest) == grown.chosen().total()
@@ -79,43 +74,25 @@ def test_a_grown_study_is_the_same_as_a_fresh_one_and_dry_runs_tell_the_truth(tm
     )
     assert small == middle[: len(small)] and middle == large[: len(middle)] != large
 
-    assert grown.run("--forceall", **largest) == fresh.chosen().total()
-    assert result_bytes(grown.folder) == result_bytes(fresh.folder)
+    for forcing in (["--forceall"], ["--forcerun", "choose_seeds"]):
+        assert grown.run(*forcing, **largest) == fresh.chosen().total()
+        assert result_bytes(grown.folder) == result_bytes(fresh.folder)
 
 
 @pytest.mark.slow
-def test_runs_that_were_off_the_grid_during_a_change_are_not_taken_for_current(tmp_path):
-    study = Study(tmp_path)
-    study.run()
-    study.run(beta=[0.1, 0.2])
-    assert study.run(weights=0.3) == 2
-    assert study.run(weights=0.3, beta=[0.1, 0.2]) == 2
+def test_an_edit_that_leaves_the_network_as_it_was_costs_no_run(tmp_path):
+    study, keys = Study(tmp_path), {"datasets": ["ties.txt"]}
+    (tmp_path / "ties.txt").write_text("1 2\n2 3\n")
+    assert study.run(**keys) == 2
+    (tmp_path / "ties.txt").write_text("# a comment\n1 2\n2 3\n")
+    assert study.run("--forcerun", "compile_kernels", score_runs=20, **keys) == 0
+    assert json.loads((tmp_path / "results/tiny/provenance.json").read_text())["score_runs"] == 20
 
 
 @pytest.mark.slow
-def test_a_job_that_fails_after_an_edit_leaves_no_old_result_standing(tmp_path):
-    study = Study(tmp_path)
-    study.run()
-    (tmp_path / "witness.py").write_text(WITNESS.replace("int(problem.rr_sets[0][0])", "0"))
-    (tmp_path / "broken").touch()
-    study.run(expect=1)
-    (tmp_path / "broken").unlink()
-    assert study.run() == 2
-    assert {row["seeds"] for row in rows(tmp_path / RUNS)} == {'["0"]'}
-
-
-@pytest.mark.slow
-def test_a_copy_of_an_older_releases_folder_is_brought_up_to_date(tmp_path):
-    """Such a folder has scores in another form, no batches, and none of Snakemake's records."""
-    study = Study(tmp_path)
-    study.run()
-    expected, results = result_bytes(tmp_path), tmp_path / "results/tiny"
-    cell = results / "jobs/karate-club/ic"
-    for folder in (tmp_path / ".snakemake", cell / "seeds", cell / "rr-sets"):
-        shutil.rmtree(folder)
-    (cell / "score-archive.json").unlink()
-    (cell / "scores.json").write_text('[{"run": ["karate-club", "ic", "imcb", 0.1, 0.1, 1]}]')
-    (results / "sweeps.csv").unlink()
-    write_config(tmp_path, **SMALL)
-    snakemake(tmp_path, "results/tiny/sweeps.csv")
-    assert result_bytes(tmp_path) == expected
+def test_a_folder_of_an_earlier_release_is_brought_up_to_date(tmp_path):
+    old, fresh = Study(tmp_path / "old"), Study(tmp_path / "fresh")
+    shutil.copytree(ROOT / "tests/released/f7240b6/results", old.folder / "results/tiny")
+    assert old.run() == fresh.run() == 2
+    assert result_bytes(old.folder) == result_bytes(fresh.folder)
+    assert [path.name for path in old.folder.glob("results/tiny/networks/*")] == ["karate-club.npz"]

@@ -1,6 +1,7 @@
 """The parts of Snakemake that we use beyond its documented interface are still there."""
 
 import ast
+import os
 import re
 import sys
 
@@ -15,21 +16,22 @@ from pathlib import Path
 from imcb.study.running import internals
 
 assert internals.starts_jobs(workflow)
+assert internals.plans_the_study(workflow) and not internals.uses_storage(workflow)
 assert not internals.is_module(workflow) and not internals.uses_conda(workflow)
 assert internals.given_config(workflow) == ([], ["key=1"], Path.cwd())
 internals.replace_config(workflow, [], ["key=2"])
 assert internals.given_config(workflow)[1] == ["key=2"]
 
 onstart:
-    locks = internals.lock_files(workflow)
-    assert locks and all(Path(lock).is_file() for lock in locks)
     assert [w.name for w in internals.pending_wildcards(workflow, "copy")] == ["x"]
-    assert list(internals.producers(workflow, "x.out")) == [("copy", ["Snakefile"])]
+    assert not internals.is_forced(workflow, rules.copy)
+    internals.allow_any_dates(workflow)
     assert internals.SCREEN_HANDLER in [handler.name for handler in internals.logger.handlers]
 
 rule copy:
-    input: "Snakefile"
+    input: lambda wildcards: internals.force(workflow, "x.out") or ancient("future")
     output: touch("{name}.out")
+    shell: "true"
 """
 PROGRAM = """
 from imcb.study.running import internals
@@ -42,8 +44,11 @@ assert internals.execute(parser, options)
 
 def test_every_private_name_still_does_what_we_use_it_for(tmp_path):
     (tmp_path / "Snakefile").write_text(SNAKEFILE)
+    (tmp_path / "x.out").write_text("outdated")
+    (tmp_path / "future").touch()
+    os.utime(tmp_path / "future", (2**32, 2**32))
     run([sys.executable, "-c", PROGRAM], tmp_path)
-    assert (tmp_path / "x.out").exists()
+    assert (tmp_path / "x.out").read_text() == ""
 
 
 def test_no_other_module_reaches_into_snakemake():

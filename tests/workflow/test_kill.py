@@ -3,24 +3,21 @@
 import os
 import signal
 import subprocess
+import sys
 import time
+from contextlib import contextmanager, suppress
 
+import psutil
 import pytest
-from study_runner import (
-    RUNS,
-    environment,
-    result_bytes,
-    snakemake,
-    snakemake_command,
-    write_config,
-)
+from study_runner import RUNS, environment, result_bytes, snakemake, write_config
 
 WAITING_PLUG_IN = """
-import time
+import os, time
 from pathlib import Path
 
 def choose(problem):
-    Path("waiting").touch()
+    Path("pid").write_text(str(os.getpid()))
+    Path("pid").replace("waiting")
     while Path("hold").exists():
         time.sleep(0.1)
     return [0]
@@ -28,37 +25,61 @@ def choose(problem):
 
 
 def prepare(folder):
-    write_config(folder, algorithms=["imcb", "waits:choose"])
+    write_config(folder, algorithms=["degree", "waits:choose"])
     (folder / "waits.py").write_text(WAITING_PLUG_IN)
     return folder
 
 
-@pytest.mark.slow
-def test_the_same_command_finishes_a_killed_run(tmp_path):
-    unbroken, killed = prepare(tmp_path / "unbroken"), prepare(tmp_path / "killed")
-    snakemake(unbroken, RUNS)
+@contextmanager
+def held_study(folder):
+    """Yield a study's process and that of a run, which hangs."""
+    (prepare(folder) / "hold").touch()
+    command = [sys.executable, "-m", "imcb", "reproduce", RUNS, "--configfile", "study.yaml"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    with subprocess.Popen(
+        command, cwd=folder, env=environment(), start_new_session=True, **pipes
+    ) as study:
+        try:
+            while not (folder / "waiting").exists():
+                assert study.poll() is None
+                time.sleep(0.1)
+            yield study, psutil.Process(int((folder / "waiting").read_text()))
+        finally:
+            (folder / "hold").unlink()
+            with suppress(ProcessLookupError):
+                os.killpg(study.pid, signal.SIGKILL)
 
-    (killed / "hold").touch()
-    first = subprocess.Popen(
-        snakemake_command(RUNS), cwd=killed, env=environment(), start_new_session=True
-    )
-    try:
-        while not (killed / "waiting").exists():
-            assert first.poll() is None
+
+def ends(process):
+    with suppress(psutil.NoSuchProcess):
+        for _ in range(300):
+            if process.status() == psutil.STATUS_ZOMBIE:
+                return True
             time.sleep(0.1)
-        assert "cannot be locked" in snakemake(killed, RUNS, expect=1)
-        assert any(killed.glob(".snakemake/locks/*"))
-    finally:
-        os.killpg(first.pid, signal.SIGKILL)
-        first.wait()
+        return False
+    return True
 
-    # What a job leaves if it is killed just after writing its output, or just before.
-    batch = max(killed.glob("results/tiny/jobs/karate-club/ic/seeds/waits-choose/**/"))
-    (batch / "replicate~1-2.json").write_text("[]")
-    (batch / ".partial-0123abcd.json").write_text("[")
-    (killed / "hold").unlink()
-    snakemake(killed, RUNS, "--dry-run")
-    assert any(killed.glob(".snakemake/locks/*"))
+
+@pytest.mark.slow
+def test_jobs_end_with_a_killed_study_and_the_same_command_finishes_it(tmp_path):
+    unbroken, killed = prepare(tmp_path / "unbroken"), tmp_path / "killed"
+    snakemake(unbroken, RUNS)
+    with held_study(killed) as (study, run):
+        assert "tiny is already running" in snakemake(killed, RUNS, expect=2)
+        snakemake(killed, RUNS, "--dry-run")
+        study.kill()
+        assert ends(run)
+
+    (killed / "results/tiny/store/runs/.partial-0123abcd.jsonl").write_text("[")
     snakemake(killed, RUNS)
     assert result_bytes(killed) == result_bytes(unbroken)
     assert not any(killed.rglob(".partial-*"))
+
+
+def test_ctrl_c_ends_the_runs_and_says_one_line(tmp_path):
+    with held_study(tmp_path) as (study, run):
+        os.killpg(study.pid, signal.SIGINT)
+        *before, last = study.communicate(timeout=120)[0].splitlines()
+        assert study.returncode == 130 and ends(run)
+    assert last == "Interrupted. The finished runs are kept for the next time."
+    assert all(line.endswith("jobs done") for line in before[2:])

@@ -36,7 +36,7 @@ def test_repeated_flags_merge_and_a_name_stays_text(tmp_path, command):
     planned = jobs(run([*command, "-n", "--directory", "work", *files, *entries], tmp_path))
     assert "Built reports/2024.10.html" in planned
     assert [job for job in planned if "Choosing" in job] == [
-        "Choosing seeds on karate-club, lt: degree/beta~0.1/replicate~1-2"
+        "Choosing seeds on karate-club, lt: quick"
     ]
 
 
@@ -53,14 +53,10 @@ def test_a_profiles_study_runs_in_a_few_lines_and_leaves_the_full_log(tmp_path):
     write_config(tmp_path / "profile", algorithms=["degree"])
     (tmp_path / "profile/config.yaml").write_text("configfile: study.yaml")
     command = [*REPRODUCE, "--profile", "profile"]
-    first, *lines = run(command, tmp_path, IMCB_DATA_DIR=tmp_path / "none").splitlines()
-    assert len(lines) <= 8
-    assert lines[-3:] == [
-        "12 of 12 jobs done",
-        launch.count_verdicts(tmp_path / "results/tiny/claims.csv"),
-        "The report is reports/tiny.html",
-    ]
-    assert len(jobs((tmp_path / first.partition("The full log is ")[2]).read_text())) == 12
+    size, first, *lines = run(command, tmp_path, IMCB_DATA_DIR=tmp_path / "none").splitlines()
+    count = len(jobs((tmp_path / first.partition("The full log is ")[2]).read_text()))
+    assert size == "The grid has 2 runs." and len(lines) <= 7
+    assert lines[-2:] == [f"{count} of {count} jobs done", "The report is reports/tiny.html"]
 
 
 def test_a_terminal_gets_a_bar_and_a_flag_brings_the_log_back(tmp_path):
@@ -79,22 +75,34 @@ def test_a_terminal_gets_a_bar_and_a_flag_brings_the_log_back(tmp_path):
     assert jobs(reproduce(tmp_path, target, "--force", "--full-log")) == ["Retrieving karate-club"]
 
 
-def test_verdicts_are_counted_without_the_twins(tmp_path):
+def test_verdicts_are_counted_by_subject_and_without_the_twins(tmp_path):
     claims = tmp_path / "claims.csv"
-    claims.write_text("id,verdict\na,partly\nb,novel\nb-rr-greedy,partly\nc,novel\n")
-    assert launch.count_verdicts(claims) == "Verdicts on the paper's 3 claims: 2 novel, 1 partly."
+    claims.write_text(
+        "id,verdict,about\na,partly,data\nb,novel,data\nb-rr-greedy,partly,data\nc,novel,data\n"
+        "d,novel,argument\ne,not tested,proofs\n"
+    )
+    assert launch.count_verdicts(tmp_path).splitlines() == [
+        "Claims about the paper's data: 2 novel, 1 partly.",
+        "Claims about the paper's argument: 1 novel.",
+    ]
 
 
 def test_as_a_module_with_its_own_config_names_and_prefix(tmp_path):
-    study = {**TINY, "algorithms": ["rr-greedy"], "shard_size": 2000}
+    study = {**TINY, "datasets": ["ties.txt"], "algorithms": ["rr-greedy"], "shard_size": 2000}
+    (tmp_path / "ties.txt").write_text("1 2\n2 3\n")
     (tmp_path / "outer.yaml").write_text(yaml.safe_dump({"samples": ["a"], "study": study}))
     (tmp_path / "Snakefile").write_text(IMPORTING)
     command = [*SNAKEMAKE, "--configfile", "outer.yaml"]
     assert "Rendering the report" in jobs(run([*command, "-n"], tmp_path))
     run([*command, "--", f"inner/{RUNS}"], tmp_path)
     assert [row["algorithm"] for row in rows(tmp_path / "inner" / RUNS)] == ["rr-greedy"] * 2
-    assert {path.name for path in tmp_path.glob("[!.]*")} == {"Snakefile", "outer.yaml", "inner"}
-    assert "imcb_score_seeds" in (tmp_path / "inner/results/tiny/provenance.json").read_text()
+    assert {path.name for path in tmp_path.glob("[!.]*")} == {
+        "Snakefile",
+        "outer.yaml",
+        "ties.txt",
+        "inner",
+    }
+    assert "Nothing to be done" in run([*command, "--", f"inner/{RUNS}"], tmp_path)
 
 
 def test_conda_gets_a_file_that_refers_to_no_other(tmp_path, monkeypatch):

@@ -3,7 +3,9 @@
 import json
 import os
 import shutil
+import tarfile
 
+import pytest
 from study_runner import (
     ROOT,
     RUNS,
@@ -92,10 +94,71 @@ def test_a_seed_set_that_breaks_its_budgets_is_refused(tmp_path):
     (tmp_path / "greed.py").write_text("def take_all(problem):\n    return range(34)\n")
     write_config(tmp_path, algorithms=["greed:take_all"])
     output = reproduce(tmp_path, RUNS, expect=1)
-    assert "Error in rule choose_seeds" in output
-    assert output.count("Error: algorithm 'greed:take_all' returned 17 seeds in community 1") == 1
+    (error,) = [line for line in output.splitlines() if "rror" in line]
+    assert error.startswith(
+        "Error: greed:take_all on karate-club (ic, beta=0.1, replicate 1) failed"
+    )
+    assert "returned 17 seeds in community 1" in error and output.splitlines()[-1] == error
+    assert (tmp_path / error.rpartition("(see ")[2][:-1]).is_file()
     assert "Traceback" not in output
     assert not (tmp_path / RUNS).exists()
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"weights": [0.01, 0.5], "models": ["ic", "lt"]}, "models: on karate-club[weights=0.5],"),
+        ({"total": [34, 35]}, "total: karate-club has 34 nodes, so it cannot have 35 seeds"),
+    ],
+)
+def test_a_grid_that_a_network_cannot_serve_is_refused_before_any_run(tmp_path, keys, message):
+    write_config(tmp_path, algorithms=["degree"], **keys)
+    output = reproduce(tmp_path, RUNS, "--keep-going", expect=1)
+    assert output.splitlines()[-1].startswith(f"Error: {message}")
+    assert not any(tmp_path.glob("results/tiny/store/runs/*/*"))
+
+
+def test_failures_are_counted_kept_and_tried_again_on_request(tmp_path):
+    (tmp_path / "flaky.py").write_text(
+        "def choose(problem, k):\n    return [k + len(open('up').read())]\n"
+    )
+    entry = {"name": "flaky", "use": "flaky:choose", "parameters": {"k": [0]}}
+    write_config(tmp_path, algorithms=["degree", entry], on_error="record")
+    *_, count, report = reproduce(tmp_path).splitlines()
+    assert count.startswith("2 runs failed (2 error).") and report.startswith("The report is")
+    failure = rows(tmp_path / "results/tiny/failures.csv")[0]
+    assert (failure["algorithm"], failure["method"]) == ("flaky[k=0]", "flaky")
+    assert failure["reason"].startswith("FileNotFoundError") and len(rows(tmp_path / RUNS)) == 2
+    (tmp_path / "up").touch()
+    assert "Nothing to be done" in reproduce(tmp_path, RUNS)
+    reproduce(tmp_path, RUNS, "--retry-failures")
+    assert len(rows(tmp_path / RUNS)) == 4 and not rows(tmp_path / "results/tiny/failures.csv")
+
+
+@pytest.mark.slow
+def test_the_shootout_runs_a_function_and_a_program_on_every_variant(tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    run([*snakemake_command()[:-1], "examples/shootout.yaml"], tmp_path)
+    runs = rows(tmp_path / "results/shootout/runs.csv")
+    assert len(runs) == 2 * 2 * 3 * (3 + 5 * 5) and (tmp_path / "reports/shootout.html").exists()
+    assert {(row["beta"], row["total"], row["budget"]) for row in runs} == {
+        ("", total, total) for total in ("3", "6", "12")
+    }
+    last = next(row for row in runs if row["algorithm"] == "local-reach[hops=3]")
+    assert (last["network"], last["parameters"]) == ("les-miserables", '{"hops": 3}')
+    assert {row["detection"] for row in rows(tmp_path / "results/shootout/datasets.csv")} == {
+        "none"
+    }
+
+
+def test_an_archive_holds_the_users_files(tmp_path):
+    for name, text in (("ties.txt", "1 2"), ("sides.csv", "1,a\n2,b"), ("mine.py", MODEL)):
+        (tmp_path / name).write_text(text)
+    dataset = {"network": "ties.txt", "communities": "sides.csv"}
+    write_config(tmp_path, datasets=[dataset], models=["mine:everyone"], algorithms=["degree"])
+    snakemake(tmp_path, "--archive", "study.tar")
+    with tarfile.open(tmp_path / "study.tar") as archive:
+        assert {"ties.txt", "sides.csv", "mine.py"} <= set(archive.getnames())
 
 
 def test_a_bad_config_stops_plain_snakemake_with_one_message(tmp_path):

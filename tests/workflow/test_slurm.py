@@ -16,7 +16,14 @@ def test_a_cluster_gives_the_same_bytes_as_a_local_run(tmp_path):
     if os.geteuid() or not all(map(shutil.which, ("slurmctld", "slurmd", "munged", "ip"))):
         pytest.skip("needs root, and Debian's slurmctld, slurmd, slurm-client, munge and iproute2")
     local, cluster = tmp_path / "local", tmp_path / "cluster"
-    study = {"algorithms": ["imcb", "greedy"], "replicates": 1}
+    # The executor names a job after its wildcards, and SLURM refuses a long name.
+    program = {
+        "name": "a-name-as-long-as-any-that-the-schema-lets-an-algorithm-have-064",
+        "command": "echo {node}",
+        "parameters": {"node": list(range(30))},
+    }
+    dataset = {"name": "karate-club", "weights": ["wc"], "direction": ["undirected"]}
+    study = {"datasets": [dataset], "algorithms": ["imcb", "greedy", program], "replicates": 1}
     write_config(local, **study, beta=[0.1, 0.2])
     snakemake(local, RUNS)
 
@@ -35,9 +42,9 @@ def test_a_cluster_gives_the_same_bytes_as_a_local_run(tmp_path):
         log = (tmp_path / name / "jobs.log").read_text()
         return re.findall(r"JobState=COMPLETED .* NodeList=(\w+)", log)
 
-    # Network, communities, kernels, two shards and their merge, two batches, and the scores.
+    # Network, communities, kernels, two shards and three batches.
     nodes = on_the_cluster("begun")
-    assert len(nodes) == 9 and set(nodes) == {"first", "second"}
-    # Two batches at the new β, and their scores.
+    assert len(nodes) == 8 and set(nodes) == {"first", "second"}
+    # The three batches, for their runs at the new β.
     assert len(on_the_cluster("grown", beta=[0.1, 0.2])) == 3
     assert result_bytes(cluster) == result_bytes(local)

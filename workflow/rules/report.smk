@@ -1,27 +1,26 @@
 # The summary files, and the tables, figures, verdicts and page that are made from them.
 
-NUMBERS = [2, 3, 4, 5]
-FURTHER = ["optimum", "network", "worst-off", "balancing", "time", "headline"]
-FIGURES = [*expand("figure{n}", n=NUMBERS), *FURTHER, *expand("sweep-{key}", key=GRID.swept_keys())]
+from imcb.study.jobs.summary import TABLES
+
+SUMMARY_FILES = {name: f"{RESULTS}/{name}.csv" for name in TABLES}
+SUMMARY_FILES["provenance"] = f"{RESULTS}/provenance.json"
+SUMMARIES = {
+    **SUMMARY_FILES,
+    "networks": [f"{RESULTS}/networks/{name}.npz" for name in DATASETS.values()],
+    "communities": [f"{RESULTS}/communities/{name}.csv" for name in DATASETS.values()],
+}
 
 
 rule collect_results:
     input:
-        scores=[SCORES.format(**cell) for cell in CELLS],
-        # Not read here. They bring the scores up to date in a folder that has come without
-        # Snakemake's records, such as a copy.
-        seeds=lambda w: [path for cell in CELLS for path in seed_files(cell)],
-        facts=expand(FACTS, dataset=GRID.datasets),
-        partitions=expand(PARTITION, dataset=GRID.datasets),
+        unless_current("collect_results", lambda w: PLAN.summaries),
+        unpack(files_of_datasets("facts", "partition")),
+        batches=batch_files,
+        checked=GATHERED,
+        argument=[ARGUMENT] if PLAN.argued_on else [],
     output:
-        runs=f"{RESULTS}/runs.csv",
-        sweeps=f"{RESULTS}/sweeps.csv",
-        coverage=f"{RESULTS}/coverage.csv",
-        paths=f"{RESULTS}/paths.csv",
-        timings=f"{RESULTS}/timings.csv",
-        budgets=f"{RESULTS}/budgets.csv",
-        datasets=f"{RESULTS}/datasets.csv",
-        provenance=f"{RESULTS}/provenance.json",
+        **SUMMARY_FILES,
+        receipt=f"{RECEIPTS}/summaries.jsonl",
     log:
         f"{LOGS}/collect.log",
     benchmark:
@@ -30,32 +29,25 @@ rule collect_results:
     conda:
         conda_env
     resources:
-        mem_mb=memory_for(summary_need),
-        runtime=minutes_for(summary_need),
+        **memory_and_time(summary_need),
     params:
-        config={**config, "datasets": GRID.credited_datasets()},
-        rule_graph=lambda w: rule_graph(),
-        code=code("collect_results"),
-        # A failed job deletes its scores, and with them the record of the code that made them.
-        code_of_runs=code_of_runs(),
+        collecting=lambda w: PLAN.collecting(command_line(sys.argv)),
     message:
         "Collecting the results"
     script:
         "../../scripts/collect_results.py"
 
 
-SUMMARIES = {
-    **rules.collect_results.output,
-    "networks": expand(NETWORK, dataset=GRID.datasets),
-    "communities": expand(COMMUNITIES, dataset=GRID.datasets),
-}
-
-
 rule make_tables:
     input:
+        unless_current("make_tables", reporting("make_tables")),
         **SUMMARIES,
     output:
-        expand(f"{RESULTS}/tables/table{{n}}.{{kind}}", n=NUMBERS, kind=["csv", "tex"]),
+        asked_for_within(f"{RESULTS}/tables"),
+        tables=directory(f"{RESULTS}/tables"),
+        ranking=f"{RESULTS}/ranking.csv",
+        comparisons=f"{RESULTS}/comparisons.csv",
+        receipt=f"{RECEIPTS}/tables.jsonl",
     log:
         f"{LOGS}/tables.log",
     benchmark:
@@ -64,10 +56,9 @@ rule make_tables:
     conda:
         conda_env
     resources:
-        mem_mb=memory_for(summary_need),
-        runtime=minutes_for(summary_need),
+        **memory_and_time(summary_need),
     params:
-        code=report_code("make_tables"),
+        key=reporting("make_tables"),
     message:
         "Making the tables"
     script:
@@ -76,20 +67,23 @@ rule make_tables:
 
 rule plot_figures:
     input:
+        unless_current("plot_figures", reporting("plot_figures")),
         **SUMMARIES,
     output:
-        expand(f"{RESULTS}/figures/{{name}}.{{kind}}", name=FIGURES, kind=["svg", "pdf", "png"]),
+        asked_for_within(f"{RESULTS}/figures"),
+        figures=directory(f"{RESULTS}/figures"),
+        receipt=f"{RECEIPTS}/figures.jsonl",
     log:
         f"{LOGS}/figures.log",
     benchmark:
         f"{LOGS}/figures.tsv"
     conda:
         conda_env
+    threads: threads_for(drawing_need)
     resources:
-        mem_mb=memory_for(summary_need),
-        runtime=minutes_for(summary_need),
+        **memory_and_time(drawing_need),
     params:
-        code=report_code("plot_figures"),
+        key=reporting("plot_figures"),
     message:
         "Plotting the figures"
     script:
@@ -98,9 +92,11 @@ rule plot_figures:
 
 rule judge_claims:
     input:
+        unless_current("judge_claims", reporting("judge_claims")),
         **SUMMARIES,
     output:
-        f"{RESULTS}/claims.csv",
+        claims=f"{RESULTS}/claims.csv",
+        receipt=f"{RECEIPTS}/claims.jsonl",
     log:
         f"{LOGS}/claims.log",
     benchmark:
@@ -109,10 +105,9 @@ rule judge_claims:
     conda:
         conda_env
     resources:
-        mem_mb=memory_for(summary_need),
-        runtime=minutes_for(summary_need),
+        **memory_and_time(summary_need),
     params:
-        code=report_code("judge_claims"),
+        key=reporting("judge_claims"),
     message:
         "Judging the paper's claims"
     script:
@@ -121,9 +116,15 @@ rule judge_claims:
 
 rule render_report:
     input:
+        unless_current("render_report", reporting("render_report")),
         **SUMMARIES,
+        notebook=lambda w: own_files([PLAN.notebook]),
+        tables=f"{RESULTS}/tables",
+        figures=f"{RESULTS}/figures",
+        claims=f"{RESULTS}/claims.csv",
     output:
         page=REPORT,
+        receipt=f"{RECEIPTS}/report.jsonl",
     log:
         f"{LOGS}/report.log",
     benchmark:
@@ -131,11 +132,10 @@ rule render_report:
     conda:
         conda_env
     resources:
-        mem_mb=memory_for(summary_need),
-        runtime=minutes_for(summary_need),
+        **memory_and_time(summary_need),
     params:
-        code=report_code("render_report"),
-        notebook=file_digest(NOTEBOOK),
+        key=reporting("render_report"),
+        notebook=lambda w: PLAN.notebook,
     message:
         "Rendering the report"
     script:

@@ -1,8 +1,10 @@
-# RR sets. Each dataset and model has one endless sequence of them, and a file holds a range of it.
+# RR sets. Each dataset and model has one endless sequence of them, and a shard holds a range of it.
+
+KERNELS = f"{JOBS}/kernels.done"
+SHARD = f"{JOBS}/{{dataset}}/{{model}}/rr-sets/{{first}}-{{stop}}.{{key}}"
 
 
-# Fills numba's cache once for a new study. Nothing may make this rule rerun, so it has no script
-# and no tracked params: Snakemake would then skip checking the jobs that take its output as ancient.
+# Fills numba's cache, so that the jobs which start together do not each compile the same kernels.
 rule compile_kernels:
     output:
         touch(KERNELS),
@@ -10,7 +12,7 @@ rule compile_kernels:
         f"{LOGS}/kernels.log",
     benchmark:
         f"{LOGS}/kernels.tsv"
-    priority: 3
+    priority: 4
     conda:
         conda_env
     resources:
@@ -24,63 +26,31 @@ rule compile_kernels:
         '{params.python} -c "from imcb.solvers.warm_up import *; compile_kernels()" >{log:q} 2>&1'
 
 
+# Shards are too large to check at every start. A job that finds one damaged draws its sets again.
 rule sample_rr_sets:
     input:
-        network=NETWORK,
-        kernels=ancient(KERNELS),
+        unpack(lambda w: network_files(w.dataset)),
+        kernels=KERNELS,
+        checked=ancient(GATHERED),
     output:
-        **sets_named(""),
+        sets=f"{SHARD}.npz",
+        receipt=f"{SHARD}.jsonl",
     log:
-        f"{LOGS}/{CELL}/rr-sets/{{first}}-{{stop}}.log",
+        f"{LOGS}/{{dataset}}/{{model}}/rr-sets/{{first}}-{{stop}}.{{key}}.log",
     benchmark:
-        f"{LOGS}/{CELL}/rr-sets/{{first}}-{{stop}}.tsv"
+        f"{LOGS}/{{dataset}}/{{model}}/rr-sets/{{first}}-{{stop}}.{{key}}.tsv"
     priority: 2
     conda:
         conda_env
     threads: threads_for(sampling_need)
     resources:
-        mem_mb=memory_for(sampling_need),
-        runtime=minutes_for(sampling_need),
+        **memory_and_time(sampling_need),
     params:
-        model=lambda w: GRID.model(w.model),
+        key=lambda w: PLAN.shard(cell_of(w), sets_to_draw(w)),
+        model=lambda w: cell_of(w).model,
         sets=sets_to_draw,
-        seed=config["seed"],
-        code=lambda w: code("sample_rr_sets", GRID.model(w.model)),
+        seed=lambda w: cell_of(w).sampling_seed(config["seed"]),
     message:
         "Drawing RR sets on {wildcards.dataset}, {wildcards.model}"
     script:
         "../../scripts/sample_rr_sets.py"
-
-
-use rule sample_rr_sets as sample_shard with:
-    output:
-        **{name: temp(path) for name, path in sets_named("-shard").items()},
-    log:
-        f"{LOGS}/{CELL}/rr-sets/{{first}}-{{stop}}-shard.log",
-    benchmark:
-        f"{LOGS}/{CELL}/rr-sets/{{first}}-{{stop}}-shard.tsv"
-
-
-rule merge_rr_sets:
-    input:
-        sets=lambda w: shard_files(w, "sets"),
-        seconds=lambda w: shard_files(w, "seconds"),
-    output:
-        **sets_named("-by-{size}"),
-    log:
-        f"{LOGS}/{CELL}/rr-sets/{{first}}-{{stop}}-by-{{size}}.log",
-    benchmark:
-        f"{LOGS}/{CELL}/rr-sets/{{first}}-{{stop}}-by-{{size}}.tsv"
-    conda:
-        conda_env
-    resources:
-        mem_mb=memory_for(merging_need),
-        runtime=minutes_for(merging_need),
-    params:
-        # The shards are deleted, and with them the record of what they were drawn from.
-        seed=config["seed"],
-        code=lambda w: (code("merge_rr_sets"), code("sample_rr_sets", GRID.model(w.model))),
-    message:
-        "Merging the RR sets of {wildcards.dataset}, {wildcards.model}"
-    script:
-        "../../scripts/merge_rr_sets.py"

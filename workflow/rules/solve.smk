@@ -1,64 +1,62 @@
-# Seed sets and their scores. The wildcard `batch` lists a job's runs: see imcb/study/batches.py.
+# Seed sets and their scores. A job does a batch of runs, and keeps each one in the study's store.
+
+STORE = f"{RESULTS}/store/runs"
+FAILURES = f"{RESULTS}/store/failures"
+BATCH = "{dataset}/{model}/{batch}.{key}"
+
+
+# Snakemake empties a job's output before the job starts. These two rules read no file, so they run
+# only in a new folder and when they are forced, as by --forceall.
+rule empty_store:
+    input:
+        emptied_with_all_runs,
+    output:
+        touch(directory(STORE)),
+    log:
+        f"{LOGS}/store.log",
+    priority: 4
+    conda:
+        conda_env
+    message:
+        "Starting afresh in {output}"
+    shell:
+        "echo Emptied >{log:q}"
+
+
+use rule empty_store as forget_failures with:
+    output:
+        touch(directory(FAILURES)),
+    log:
+        f"{LOGS}/failures.log",
+
+
+localrules:
+    empty_store,
+    forget_failures,
 
 
 rule choose_seeds:
     input:
-        unpack(sampled_sets),
-        network=NETWORK,
-        partition=PARTITION,
-        # Greedy takes longest and compiles its own few kernels, so it starts at once.
-        kernels=lambda w: [] if is_greedy(w) else ancient(KERNELS),
+        unless_current("choose_seeds", lambda w: solving(w).key),
+        unpack(files_to_solve),
+        store=STORE,
+        failures=FAILURES,
     output:
-        seeds=SEEDS,
+        receipt=f"{JOBS}/{BATCH}.jsonl",
     log:
-        f"{LOGS}/{CELL}/seeds/{{batch}}.log",
+        f"{LOGS}/{BATCH}.log",
     benchmark:
-        f"{LOGS}/{CELL}/seeds/{{batch}}.tsv"
-    priority: lambda w: 2 if is_greedy(w) else 1
+        f"{LOGS}/{BATCH}.tsv"
+    # The long jobs go first, so that short ones fill the gaps at the end.
+    priority: lambda w: {"simulating": 2, "proving": 0}.get(w.batch.partition("-")[0], 1)
     conda:
         conda_env
     threads: threads_for(solving_need)
     resources:
-        mem_mb=memory_for(solving_need),
-        runtime=minutes_for(solving_need),
+        **memory_and_time(solving_need),
     params:
-        runs=runs_of,
-        rounding=config["rounding"],
-        seed=config["seed"],
-        code=lambda w: solving_code(w.model, Batch.named(w.batch)),
+        solving=solving,
     message:
         "Choosing seeds on {wildcards.dataset}, {wildcards.model}: {wildcards.batch}"
     script:
         "../../scripts/choose_seeds.py"
-
-
-rule score_seeds:
-    input:
-        seeds=seed_files,
-        network=NETWORK,
-        partition=PARTITION,
-        kernels=ancient(KERNELS),
-    output:
-        scores=SCORES,
-        archive=update(f"{JOBS}/{CELL}/score-archive.json"),
-    log:
-        f"{LOGS}/{CELL}/scores.log",
-    benchmark:
-        f"{LOGS}/{CELL}/scores.tsv"
-    conda:
-        conda_env
-    threads: threads_for(scoring_need)
-    resources:
-        mem_mb=memory_for(scoring_need),
-        runtime=minutes_for(scoring_need),
-    params:
-        model=lambda w: GRID.model(w.model),
-        scoring={"cascades": config["score_runs"], "seed": config["seed"]},
-        code=lambda w: code("score_seeds", GRID.model(w.model)),
-        # A failed job deletes its seeds, and with them the record of how they were chosen.
-        solving=lambda w: [solving_code(w.model, batch) for batch in batches_of(**w)],
-        rounding=config["rounding"],
-    message:
-        "Scoring seeds on {wildcards.dataset}, {wildcards.model}"
-    script:
-        "../../scripts/score_seeds.py"

@@ -22,8 +22,15 @@ properties:
     type: array
     minItems: 1
     items: &share {title: a number above 0 and at most 1, type: number, exclusiveMinimum: 0, maximum: 1}
+  total: &totals
+    description: Numbers of seeds for the whole network. Each of `total` and `beta` replaces an inherited other.
+    title: a list of one or more whole numbers from 1
+    type: array
+    minItems: 1
+    items: {title: a whole number from 1, type: integer, minimum: 1}
+    default: []
   sweep_beta: &sweep_beta
-    description: The β at which the sweeps run. `all` takes those of `beta`.
+    description: The β at which the sweeps run. `all` takes every β and total of the dataset.
     <<: *share
     title: null, all, or one or more numbers above 0 and at most 1
     type: [number, array, string, "null"]
@@ -64,21 +71,37 @@ properties:
           minItems: 1
           items: {title: a name or module:function, type: string}
         algorithms: *names
+  # Each of these three takes a value, or a list that makes a variant of the dataset for each value.
   direction: &direction
-    title: as-listed, undirected, reversed, lower-triangle or null
-    type: [string, "null"]
-    enum: [as-listed, undirected, reversed, lower-triangle, null]
+    title: as-listed, undirected, reversed, lower-triangle or null, or a list of them
+    type: [string, "null", array]
+    minItems: 1
+    items: &one_direction
+      title: as-listed, undirected, reversed, lower-triangle or null
+      type: [string, "null"]
+      enum: [as-listed, undirected, reversed, lower-triangle, null]
+    if: {type: string}
+    then: *one_direction
   weights: &weights
-    title: wc, column, counts or a probability from 0 to 1
-    type: [number, string]
-    minimum: 0
-    maximum: 1
-    pattern: ^(wc|column|counts)$
+    <<: &one_weight
+      title: wc, trivalency, column, counts or a probability from 0 to 1
+      type: [number, string]
+      minimum: 0
+      maximum: 1
+      pattern: ^(wc|trivalency|column|counts)$
+    title: wc, trivalency, column, counts or a probability from 0 to 1, or a list of them
+    type: [number, string, array]
+    minItems: 1
+    items: *one_weight
   communities: &communities
     description: How the communities are detected, or a file that gives them. Leiden suits large graphs.
-    title: cnm, leiden or the path of a file
-    type: string
-    minLength: 1
+    title: cnm, leiden, the path of a file or null, or a list of them
+    type: [string, "null", array]
+    minItems: 1
+    items: {title: "cnm, leiden, the path of a file or null", type: [string, "null"]}
+  models: &models
+    <<: *names
+    description: The diffusion models, which are `ic`, `lt` or your own as `module:function`.
   replicates: &replicates
     description: How often each algorithm runs. `default` stands for the others, and 0 leaves one out.
     title: a whole number from 0, or one for each algorithm
@@ -134,19 +157,81 @@ properties:
           <<: *text
           description: A line on the data's origin, which the report shows.
         beta: *betas
+        total: *totals
         sweep_beta: *sweep_beta
         sweeps: *sweeps
         direction: *direction
         weights: *weights
         communities: *communities
+        models: *models
         replicates: *replicates
 
-  models:
-    <<: *names
-    description: The diffusion models, which are `ic`, `lt` or your own as `module:function`.
   algorithms:
-    <<: *names
-    description: The algorithms, by name or as `module:function`.
+    description: The algorithms, each by name, as `module:function`, or as an entry with keys of its own.
+    title: a list of one or more algorithms
+    type: array
+    minItems: 1
+    items:
+      title: a name, a module:function, or a set of keys
+      type: [string, object]
+      additionalProperties: false
+      properties:
+        name:
+          <<: *name
+          description: The entry's name, which is its cell in the column `method`.
+        use:
+          description: A built-in algorithm, or a Python function as `module:function`.
+          title: a name or module:function
+          type: string
+        command:
+          description: A program with its arguments and placeholders, in place of `use`.
+          title: a command line, or a list of its words
+          type: [string, array]
+          format: as-typed
+          items: {title: text, type: string}
+        parameters:
+          description: The values of its parameters. Lists are crossed.
+          title: "lines of the form name: [values]"
+          type: [object, "null"]
+          propertyNames: {title: "named by letters, digits and _", pattern: "^[A-Za-z_][A-Za-z0-9_]*$"}
+          additionalProperties:
+            title: a single value, or a list of one or more
+            type: [string, number, boolean, "null", array]
+            format: as-typed  # only the algorithm knows what the values mean
+            minItems: 1
+            items: {title: a single value, type: [string, number, boolean, "null"]}
+        files:
+          description: Further files on whose content its results depend.
+          title: a list of paths
+          type: array
+          items: {title: the path of a file, type: string, minLength: 1}
+        timeout: &timeout
+          description: The seconds after which a run is ended, and counts as failed.
+          title: null or a positive number of seconds
+          type: [number, "null"]
+          exclusiveMinimum: 0
+  timeout: {<<: *timeout, default: null}
+  on_error:
+    description: Whether a failed run stops the study, or becomes a row of `failures.csv`.
+    title: stop or record
+    type: string
+    enum: [stop, record]
+    default: stop
+  max_runs:
+    <<: *count
+    description: A grid with more runs than this is refused, since it is likely to be a mistake.
+    default: 2000000
+  reference:
+    description: The algorithm that the report compares the others with. Without one, it takes the first.
+    title: null or the name of one of the algorithms
+    type: [string, "null"]
+    default: null
+  report:
+    description: A notebook of your own, which is rendered in place of ours.
+    title: null or the path of a notebook
+    type: [string, "null"]
+    pattern: \.ipynb$
+    default: null
   rounding:
     description: How budgets become whole. `round` gives the paper's Table 3, and `floor` follows its text.
     title: round or floor

@@ -59,6 +59,13 @@ class Campaign:
         return not (self.accept is None and self.values is None and self.steps is None)
 
     @cached_property
+    def choosable(self) -> np.ndarray:
+        """A mask of the nodes that may be seeds: the eligible ones and the fixed ones."""
+        choosable = np.ones(self.nodes, bool) if self.eligible is None else self.eligible.copy()
+        choosable[self.fixed] = True
+        return choosable
+
+    @cached_property
     def chance(self) -> np.ndarray:
         """Each node's probability of taking part if chosen, which is 0 if it is not eligible."""
         chance = np.ones(self.nodes) if self.accept is None else self.accept.astype(np.float64)

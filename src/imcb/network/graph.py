@@ -110,6 +110,10 @@ class Network:
         `cautions` are the notes that every result repeats.
     rowless : mapping of str to sequence of int, default {}
         For an attribute from a table, the nodes that have no row there.
+    table_rows : sequence of int, default ()
+        Each node's row in the node table, from 0, or -1 if it has none.
+    originals : mapping of str to object, default {}
+        For a network from a Python object, the node that each label stands for, such as 7 for "7".
     nodes, arcs : int
         How many there are. An undirected edge is two arcs.
     numbers : dict of str to int
@@ -129,10 +133,12 @@ class Network:
     attributes: Mapping[str, Sequence[str]] = field(default_factory=dict, repr=False)
     read: Mapping[str, Any] = field(default_factory=dict, repr=False)
     rowless: Mapping[str, Sequence[int]] = field(default_factory=dict, repr=False)
+    table_rows: Sequence[int] = field(default=(), repr=False)
+    originals: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Older pickles lack these.
-        vars(self).update({"attributes": {}, "read": {}, "rowless": {}, **state})
+        vars(self).update({"attributes": {}, "read": {}, "rowless": {}, "originals": {}, **state})
 
     @property
     def nodes(self) -> int:

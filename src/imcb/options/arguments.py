@@ -1,7 +1,7 @@
 """The checked values of one call's options, and the record of them that a result keeps."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from numbers import Integral
 from typing import Any
 
@@ -26,7 +26,8 @@ class Arguments:
     """
 
     def __init__(self, command: Command, network: Any, values: Mapping[str, Any]) -> None:
-        self.network = network
+        # Edges are gone through twice: to read them, and to find the caller's own nodes.
+        self.network: Any = list(network) if isinstance(network, Iterator) else network
         self._options = options_of(command)
         self._given: dict[str, Any] = {}
         for name, value in values.items():

@@ -97,7 +97,8 @@ ROBUST = Option(
 OBSERVED = Option(
     "observed",
     "ATTR",
-    text("an attribute's name"),
-    "The attribute that says who really adopted after these seeds: yes, no or blank. Each "
-    "scenario is tested on how well it explains that. Alone, it takes the usual scenarios.",
+    text("an attribute's name, or a condition on one"),
+    "Who really adopted after these seeds: an attribute that says yes or no, or a condition such "
+    "as 'loans>0'. A blank means not observed. Each scenario is tested on how well it explains "
+    "the outcome. Alone, it takes the usual scenarios.",
 )

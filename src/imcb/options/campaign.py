@@ -6,9 +6,13 @@ from imcb.support.checks import check_exists, is_collection, is_path, refusal
 from imcb.support.option import Kind, Option, satisfying, whole
 
 
+def _is_nodes(value: Any) -> bool:
+    return is_path(value) or is_collection(value) or hasattr(value, "columns")
+
+
 def _checked_nodes(name: str, nodes: Any) -> Any:
     check_exists(name, nodes)
-    if not (is_path(nodes) or is_collection(nodes)):
+    if not _is_nodes(nodes):
         raise refusal(name, "a file or a list of nodes", nodes)
     return nodes
 
@@ -27,7 +31,7 @@ def _checked_acceptance(name: str, accept: Any) -> Any:
     return chance
 
 
-NODE_LIST = Kind("path or list of nodes", _checked_nodes)
+NODE_LIST = Kind("path, list of nodes or data frame", _checked_nodes)
 
 # These limit who is chosen, which every algorithm honours.
 WHO_IS_CHOSEN = (
@@ -35,9 +39,9 @@ WHO_IS_CHOSEN = (
         "eligible",
         "WHO",
         satisfying(
-            "str, path or list of nodes",
+            "str, path, list of nodes, or boolean Series or array",
             "a file or a list of nodes",
-            lambda value: is_path(value) or is_collection(value),
+            _is_nodes,
         ),
         "Only these nodes may be chosen: a file of them, an attribute that says yes or no, or "
         "a condition as for --where. Of several, all must hold.",

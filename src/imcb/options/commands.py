@@ -5,7 +5,15 @@ from dataclasses import replace
 
 from imcb.options.assumptions import OBSERVED, ROBUST, SCENARIOS
 from imcb.options.campaign import CAMPAIGN, NODE_LIST
-from imcb.options.goal import BUDGET, COMMUNITIES, FLOOR, OBJECTIVE, REACH, ROUNDING
+from imcb.options.goal import (
+    BUDGET,
+    COMMUNITIES,
+    COMMUNITY_LIMITS,
+    FLOOR,
+    OBJECTIVE,
+    REACH,
+    ROUNDING,
+)
 from imcb.options.reading import GROUP_BY, READING
 from imcb.options.simulation import MODEL, RUNS, SEED, THREADS
 from imcb.options.solver import ALGORITHM, LIMITS, TUNING
@@ -27,6 +35,21 @@ def _written(name: str, metavar: str, text: str) -> Option:
 
 
 _REPORT = _written("report", "FILE.html", "Write a stand-alone page with charts.")
+_AGAINST = Option(
+    "against",
+    "FILE",
+    NODE_LIST,
+    "Seeds that you would choose otherwise. They are scored beside these and the simple rules.",
+    repeats=True,
+    names_input=True,
+)
+_SHOW = Option(
+    "show",
+    "COLUMN",
+    GROUP_BY.kind,
+    "A column of the node table, such as a name, to show beside each seed and stand-in.",
+    repeats=True,
+)
 _SIMULATION = (MODEL, RUNS, SEED, THREADS)
 
 READ_NETWORK: Command = {"Reading the network": READING}
@@ -55,7 +78,7 @@ SAMPLE_RR_SETS: Command = {
 }
 
 SELECT: Command = {
-    "Budget": (*BUDGET, REACH, ROUNDING),
+    "Budget": (*BUDGET, *COMMUNITY_LIMITS, REACH, ROUNDING),
     "Communities and balance": (COMMUNITIES, GROUP_BY, OBJECTIVE, FLOOR),
     "Campaign": CAMPAIGN,
     "Simulation": _SIMULATION,
@@ -65,6 +88,8 @@ SELECT: Command = {
     "Output": (
         _written("output", "FILE.csv", "Write the seeds as CSV, for a spreadsheet or to evaluate."),
         _REPORT,
+        _AGAINST,
+        _SHOW,
     ),
 }
 
@@ -85,11 +110,11 @@ EVALUATE: Command = {
     "Simulation": _SIMULATION,
     "Other assumptions": (SCENARIOS, OBSERVED),
     **READ_NETWORK,
-    "Output": (_REPORT,),
+    "Output": (_REPORT, _AGAINST, _SHOW),
 }
 
 TRADEOFF: Command = {
-    "Budget": (*BUDGET, ROUNDING),
+    "Budget": (*BUDGET, *COMMUNITY_LIMITS, ROUNDING),
     "Communities": (COMMUNITIES, GROUP_BY),
     "Campaign": CAMPAIGN,
     "Simulation": _SIMULATION,
@@ -98,5 +123,6 @@ TRADEOFF: Command = {
     "Output": (
         _written("output", "FOLDER", "Write each point's seeds and budgets into this folder."),
         _REPORT,
+        _SHOW,
     ),
 }

@@ -31,11 +31,16 @@ BUDGET = (
     Option(
         "budgets",
         "FILE",
-        Kind("path or mapping of community to int", _checked_budgets),
-        "Each community's own budget. A file has the columns community and budget.",
+        Kind("path, or mapping of community to int or to (min, max)", _checked_budgets),
+        "Each community's own budget. A file has the columns community and budget. With --total "
+        "it holds limits, in the columns min, max or both.",
         names_input=True,
     ),
     Option("total", "K", whole(1), "Choose this many seeds, anywhere in the network."),
+)
+COMMUNITY_LIMITS = (
+    Option("at_least", "N", whole(0), "With --total, the fewest seeds in each community."),
+    Option("at_most", "N", whole(0), "With --total, the most seeds in each community."),
 )
 ROUNDING = Option(
     "rounding",

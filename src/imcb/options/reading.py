@@ -71,8 +71,9 @@ NETWORK = (
         "weights",
         "HOW",
         Kind("str or float", _checked_weights),
-        "The arcs' probabilities: wc for 1/in-degree, column for those in the input, counts for "
-        "shares of its tie strengths, or one number for all arcs.",
+        "The arcs' probabilities: wc for 1/in-degree, trivalency for a fixed draw from 0.1, 0.01 "
+        "and 0.001, column for those in the input, counts for shares of its tie strengths, or one "
+        "number for all arcs.",
         otherwise="wc",
     ),
     Option("source", "COLUMN", COLUMN, "The column of sources, by name or by number from 1."),

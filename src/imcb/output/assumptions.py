@@ -13,6 +13,7 @@ _BORDERLINE = 3  # A p-value within this many of its own standard errors of the 
 _MODELS = {"ic": "independent cascade", "lt": "linear threshold"}
 _PROBABILITIES = {
     "wc": "probabilities of 1/in-degree",
+    "trivalency": "probabilities drawn from 0.1, 0.01 and 0.001",
     "column": "the probabilities in your input",
     "counts": "probabilities in proportion to your tie strengths",
     None: "the probabilities stored in the network",
@@ -58,8 +59,9 @@ def scenario_cells(result: Fields) -> list[list[str]]:
         columns |= {
             "Correlation": [f"{fit['correlation']:.2f}" for fit in fits],
             "Gain": [f"{fit['gain']:,.1f}" for fit in fits],
-            "p-value": [f"{fit['p_value']:.3f}" for fit in fits],
         }
+        if not result["observed"].get("withheld"):
+            columns["p-value"] = [f"{fit['p_value']:.3f}" for fit in fits]
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 
@@ -86,11 +88,19 @@ def pilot_findings(result: Fields) -> Iterator[str]:
         f"Of {counted(observed['nodes'], 'node')} that were not seeds and have a known outcome, "
         f"{observed['adopted']:,} adopted ({percent(observed['adopted'] / observed['nodes'])})."
     )
+    if reason := observed.get("withheld"):
+        yield f"There is no verdict: {reason}."
+        yield (
+            "For a pilot that can be tested, draw the seeds at random from a list several times as "
+            "long, and give that list as --eligible."
+        )
+        return
     where = "the same communities" if result["communities"][1:] else "the whole network"
     level = observed["level"]
     test = (
-        f"better than seeds placed at random in {where}, and better than degree alone (at the "
-        f"{phrases.exact_percent(level)} level, allowing for {counted(len(scenarios), 'scenario')})"
+        f"better than equally central seeds placed at random in {where}, and better than degree "
+        f"alone (at the {phrases.exact_percent(level)} level, allowing for "
+        f"{counted(len(scenarios), 'scenario')})"
     )
     if observed["best"] is None:
         yield f"No scenario is shown to explain who adopted {test}."

@@ -46,17 +46,8 @@ class PlanFiles:
     ) -> None:
         """Write an `Evaluation`. `community` and `seeds` give its nodes by number."""
         if self.seeds is not None:
-            home = {seed: group.id for group in result.communities for seed in group.seeds}
-            # The node table's columns tell a field team whom to visit.
-            names = network.read.get("node_table", [])
-            header = [f"{n} (node table)" if n in ("node", "community") else n for n in names]
-            columns = [network.attributes[name] for name in names]
-            rows = [
-                (seed, home[seed], *(cells[network.numbers[seed]] for cells in columns))
-                for seed in result.seeds
-            ]
             with saving(self.seeds, result):
-                write_rows(self.seeds, ["node", "community", *header], rows)
+                write_rows(self.seeds, *result._seed_table())
         if self.report is not None:
             from imcb.output.pages.result import report_page
 
@@ -84,7 +75,8 @@ class TradeoffFiles:
             writable("output", folder / "budgets-1.csv", read)
         return cls(folder, None if report is None else writable("report", report, read), read)
 
-    def write(self, result: Any) -> None:
+    def write(self, result: Any, network: Network, partition: Partition) -> None:
+        """Write a `Tradeoff`, whose seeds are in this network and these communities."""
         fields = result.to_dict()
         for name, point in named_points(fields).items() if self.folder else ():
             for kind, header, rows in (
@@ -96,8 +88,10 @@ class TradeoffFiles:
         if self.report is not None:
             from imcb.output.pages.tradeoff import tradeoff_page
 
+            seeds = {seed for point in named_points(fields).values() for seed in point["seeds"]}
+            home = {s: partition.names[partition.community[network.numbers[s]]] for s in seeds}
             with saving(self.report, result):
-                write_text(self.report, tradeoff_page(fields))
+                write_text(self.report, tradeoff_page(fields, home))
 
 
 def write_communities(path: Path, network: Network, partition: Partition) -> None:

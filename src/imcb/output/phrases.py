@@ -11,7 +11,6 @@ from imcb.support.messages import counted
 Fields = Mapping[str, Any]  # a result or a part of one, as `--json` has it
 
 _ERRORS_TO_CALL_A_TARGET = 3
-_ERRORS_TO_CALL_A_DIFFERENCE = 2
 _ROUNDING_ERROR = 1e-9
 
 # Persian and emoji need the joiners. Other format characters hide text or reorder the line.
@@ -31,6 +30,7 @@ _DIRECTIONS = {
 _AIMS = {"mean": "mean coverage", "worst": "lowest coverage", "robust": "lowest share"}
 _WEIGHTS = {
     "wc": "1/in-degree",
+    "trivalency": "trivalency",
     "column": "your probabilities",
     "counts": "your tie strengths",
     None: "the network's probabilities",
@@ -166,6 +166,7 @@ def measure_error(error: float, result: Fields) -> str:
 def among(result: Fields) -> str:
     """Say what limits the seeds that a proof compares with, beyond the budgets."""
     floor = " above the floor" if result["settings"].get("floor") else ""
+    floor += " within the limits" * bool(limits(result))
     return floor + " for as many seeds" * ("fewest_possible" in result)
 
 
@@ -205,15 +206,37 @@ def targets(result: Fields) -> Iterator[str]:
         yield f"these seeds {'fall short of' if surplus < -_ROUNDING_ERROR else 'reach'} {goal}"
 
 
-def against(ours: Fields, theirs: Fields) -> str:
-    """Compare two estimates in words. A difference that their errors could explain is none."""
-    gain = ours["value"] - theirs["value"]
-    noise = _ERRORS_TO_CALL_A_DIFFERENCE * math.hypot(ours["se"], theirs["se"])
-    if abs(gain) <= noise + _ROUNDING_ERROR * ours["value"]:
-        return "about as much as"
-    if gain > theirs["value"]:  # A percentage of next to nothing would mean nothing.
-        return "over twice as much as"
-    return f"{percent(abs(gain) / theirs['value'])} {'more' if gain > 0 else 'less'} than"
+def incomplete_survey(result: Fields) -> str | None:
+    """Repeat the caution on people who did not answer, beside a share that is to be reached."""
+    cautions = (result.get("read") or {}).get("cautions", ())
+    response = next((text for text in cautions if text.startswith("the response rate")), None)
+    if response is None or "reach" not in result["settings"]:
+        return None
+    return f"The number of seeds that this share takes is in doubt, since {response}."
+
+
+def limits(result: Fields) -> str | None:
+    """Say how many of a total's seeds each community may get, if that was limited."""
+    settings = result["settings"]
+    if "total" in settings and "budgets" in settings:
+        return "each community has its own limits"
+    ends = [
+        f"{end.replace('_', ' ')} {settings[end]:,}"
+        for end in ("at_least", "at_most")
+        if end in settings
+    ]
+    return f"each community gets {' and '.join(ends)} of the seeds" if ends else None
+
+
+def allowed(communities: Sequence[Fields]) -> str:
+    """Write the range of seeds that these communities may get in all."""
+    least, most = (sum(c[end] for c in communities) for end in ("min_seeds", "max_seeds"))
+    return f"{least:,}" if least == most else f"{least:,}-{most:,}"
+
+
+def shown_cells(result: Fields, label: str) -> list[str]:
+    """Return a node's cells in the columns of `--show`, but for blanks."""
+    return list(filter(None, (result.get("shown") or {}).get(label, {}).values()))
 
 
 def proved_percent(share: float) -> str:

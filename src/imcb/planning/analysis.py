@@ -1,7 +1,8 @@
 """The further numbers that a page shows. All of them measure what the call maximised."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -10,18 +11,18 @@ import numpy as np
 from imcb.diffusion.base import Diffusion
 from imcb.diffusion.campaign import Roots
 from imcb.diffusion.scoring import Score
+from imcb.errors import InputError
 from imcb.output.kit.placement import MOST_NODES
 from imcb.planning.assumptions.scenarios import Modelled
 from imcb.planning.instance import Instance
 from imcb.planning.objective import Estimate, coverage_by_value, estimate_objective
 from imcb.results import Scenario
-from imcb.solvers.analysis.alternatives import plan_by_degree, plans_at_random, plans_by_size
+from imcb.solvers.analysis.alternatives import plans_by_size, simple_rules
 from imcb.solvers.analysis.parts import Part
 from imcb.solvers.analysis.stand_ins import drop_outs
 from imcb.solvers.problem import Problem
 from imcb.support.streams import derive_seed
 
-_RANDOM_PLANS = 40  # Together they get as many cascades as the seeds themselves.
 _CURVE_THRIFT = 5  # A point of the curve gets this many times fewer cascades than the seeds.
 _FEWEST_RUNS = 8
 
@@ -41,20 +42,20 @@ def analyse(
     seeds: np.ndarray,
     scored: Score,
     ours: Estimate,
-    budgets: np.ndarray | None,
+    posed: Problem | None,
     robust_to: Judged,
 ) -> dict[str, Any] | None:
     """Return a result's `analysis`, for seeds that were `scored` and whose objective is `ours`.
 
-    Without community `budgets`, the seeds are set against as many others from anywhere.
+    Other plans keep the budgets and limits of the problem that was `posed`. Without one, the seeds
+    are set against as many others from anywhere.
     """
     if not len(seeds):
         return None
-    labels, community = instance.network.labels, instance.partition.community
-    if budgets is None:
-        community, budgets = np.zeros_like(community), np.array([len(seeds)])
+    labels, homes = instance.network.labels, instance.partition.community
+    problem = posed or Problem(instance.diffusion, np.zeros_like(homes), np.array([len(seeds)]))
     stream = derive_seed(instance.seed, "analysis")
-    problem = Problem(instance.diffusion, community, budgets, seed=stream, threads=instance.threads)
+    problem = replace(problem, diffusion=instance.diffusion, seed=stream, threads=instance.threads)
     yardsticks = _yardsticks(instance, ours, robust_to)
     estimate = partial(_estimate, instance, yardsticks, scored.runs)
     ours = min(
@@ -75,19 +76,9 @@ def analyse(
         plans = plans_by_size(problem, seeds, maximised[0])
         curve = {len(plan): estimate(plan, _CURVE_THRIFT, "curve") for plan in plans}
     curve[len(seeds)] = ours
-    random = [
-        estimate(plan, _RANDOM_PLANS, number).value
-        for number, plan in enumerate(plans_at_random(problem, _RANDOM_PLANS))
-    ]
-    baselines = {
-        "degree": estimate(plan_by_degree(problem), 1, "degree"),
-        "random": Estimate(
-            float(np.mean(random)), float(np.std(random, ddof=1)) / math.sqrt(len(random))
-        ),
-    }
     fixed = set(problem.campaign.fixed.tolist())
-    drops = drop_outs(problem, seeds, maximised, floored, floor)
-    small = len(labels) <= MOST_NODES
+    drops = drop_outs(problem, seeds, homes, maximised, floored, floor)
+    small, names = len(labels) <= MOST_NODES, instance.partition.names
     return {
         "seeds": [
             {
@@ -95,16 +86,48 @@ def analyse(
                 "fixed": seed in fixed,
                 **drop._asdict(),
                 "stand_in": None if drop.stand_in is None else labels[drop.stand_in],
+                "stand_in_community": (
+                    None if drop.stand_in is None else names[homes[drop.stand_in]]
+                ),
             }
             for seed, drop in zip(seeds.tolist(), drops, strict=True)
         ],
         "curve": [{"seeds": count, **curve[count]._asdict()} for count in sorted(curve)],
         "baselines": {
-            name: {**theirs._asdict(), "gain": ours.value - theirs.value}
-            for name, theirs in baselines.items()
+            key: {**theirs, "gain": ours.value - theirs["value"]}
+            for key, theirs in _baselines(instance, problem, estimate).items()
         },
         "chances": dict(zip(labels, scored.chances.tolist(), strict=True)) if small else None,
     }
+
+
+def _baselines(
+    instance: Instance, problem: Problem, estimate: Callable[..., Estimate]
+) -> dict[str, dict[str, Any]]:
+    """Score the simple rules and the user's own lists, each on as many cascades as the seeds."""
+    found = {}
+    for key, name, plans in simple_rules(problem, instance.partition.community):
+        values, errors = np.transpose(
+            [estimate(plan, len(plans), key, at) for at, plan in enumerate(plans)]
+        )
+        # The values vary with the plan and with its cascades. A few can be close by chance, but the
+        # cascades' share of the variance is known well.
+        variance = max(values.var(ddof=1), np.mean(errors**2))
+        mean = Estimate(float(values.mean()), math.sqrt(variance / len(plans)))
+        found[key] = {"name": name, **mean._asdict(), "draws": len(plans)}
+    for at, (name, seeds) in enumerate(instance.own_lists, 1):
+        key = f"{name} ({at})" if name in found else name
+        theirs = estimate(seeds, 1, "against", at)._asdict()
+        found[key] = {"name": key, **theirs, "seeds": len(seeds), "fits": _fits(problem, seeds)}
+    return found
+
+
+def _fits(problem: Problem, seeds: np.ndarray) -> bool:
+    try:
+        problem.check(seeds, "against")
+    except InputError:
+        return False
+    return True
 
 
 def _yardsticks(instance: Instance, ours: Estimate, robust_to: Judged) -> list[_Yardstick]:
@@ -127,10 +150,10 @@ def _estimate(
     runs: int,
     seeds: np.ndarray,
     thrift: int,
-    purpose: str | int,
+    *purpose: str | int,
 ) -> Estimate:
     """Estimate what another plan counts for, on `thrift` times fewer cascades than `runs`."""
-    stream = derive_seed(instance.seed, "analysis", purpose)
+    stream = derive_seed(instance.seed, "analysis", *purpose)
     simulation = instance.simulation(max(runs // thrift, _FEWEST_RUNS), stream)
     counts = []
     for diffusion, factor, _ in yardsticks:

@@ -5,14 +5,16 @@ import numpy as np
 from imcb.errors import InputError
 from imcb.network.budgets import budgets_from_beta, budgets_from_mapping
 from imcb.options.arguments import Arguments
-from imcb.options.goal import BUDGET, REACH, ROUNDING
+from imcb.options.goal import BUDGET, COMMUNITY_LIMITS, REACH, ROUNDING
 from imcb.planning.instance import Instance
+from imcb.planning.limits import asked_limits, has_limits
 from imcb.readers.nodes.budget_files import read_budgets
 from imcb.solvers.problem import Problem
 from imcb.solvers.registry import find_algorithm
 from imcb.solvers.settings import Settings
 from imcb.support.checks import is_path
 from imcb.support.messages import counted, listed, shown
+from imcb.support.option import flag_of
 from imcb.support.streams import derive_seed
 
 # Budgets from β get a note once they add up to this many times β's share of the nodes.
@@ -21,8 +23,12 @@ _NO_GROUP = -1  # In `Problem.groups`, a node that counts for no community's cov
 
 
 def check_one_budget(arguments: Arguments) -> None:
-    """Refuse a call with no budget or with several, or with a rounding that it would not use."""
+    """Refuse a call with no budget or with several, or with an option that it would not use."""
     given = list(arguments.given((*BUDGET, REACH)))
+    if given == ["budgets", "total"]:
+        given = ["total"]  # The budgets are then its limits.
+    if (limits := arguments.given(COMMUNITY_LIMITS)) and "total" not in given:
+        raise InputError(f"{flag_of(next(iter(limits)))} is a limit on a total, so give --total")
     if len(given) != 1:
         surplus = f", not {' and '.join(given)}" if given else ""
         raise InputError(f"give one of beta, budgets and total{surplus}")
@@ -30,15 +36,19 @@ def check_one_budget(arguments: Arguments) -> None:
         raise InputError(f"rounding applies to beta, not to {given[0]}")
 
 
-def has_community_budgets(arguments: Arguments) -> bool:
-    """Tell whether each community is to have a budget of its own."""
-    return arguments["beta"] is not None or arguments["budgets"] is not None
+def needs_communities(arguments: Arguments) -> bool:
+    """Tell whether each community is to have a budget or limits of its own."""
+    return _has_community_budgets(arguments) or has_limits(arguments)
+
+
+def _has_community_budgets(arguments: Arguments) -> bool:
+    return arguments["total"] is None and arguments.get("reach") is None
 
 
 def pose_problem(instance: Instance, algorithm: str, settings: Settings) -> Problem:
     """Return the problem that this algorithm is to solve."""
     budgets, community = _budgets(instance), instance.partition.community
-    if find_algorithm(algorithm).pooled and has_community_budgets(instance.arguments):
+    if find_algorithm(algorithm).pooled and _has_community_budgets(instance.arguments):
         budgets = budgets.sum(keepdims=True)
         instance.note(
             f"{algorithm} spends the budgets' sum, {budgets[0]:,}, anywhere in the network"
@@ -47,11 +57,22 @@ def pose_problem(instance: Instance, algorithm: str, settings: Settings) -> Prob
         community = np.zeros_like(community)
     if instance.arguments.get("reach") is None:
         _check_fixed_seeds(instance, community, budgets)
+    limits = asked_limits(instance)
+    if instance.arguments.get("reach") is None and limits is None:
         _note_unspent_budgets(instance, community, budgets)
     diffusion, stream = instance.maximised(instance.diffusion), derive_seed(instance.seed, "solve")
     groups = instance.partition.community
     groups = np.where(instance.set_aside[groups], _NO_GROUP, groups).astype(np.int32)
-    return Problem(diffusion, community, budgets, settings, stream, instance.threads, groups=groups)
+    return Problem(
+        diffusion,
+        community,
+        budgets,
+        settings,
+        stream,
+        instance.threads,
+        groups=groups,
+        limits=limits,
+    )
 
 
 def _budgets(instance: Instance) -> np.ndarray:

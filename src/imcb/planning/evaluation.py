@@ -9,10 +9,9 @@ from imcb.planning.assumptions.reporting import scenario_fields, unasked_scenari
 from imcb.planning.assumptions.scenarios import asked_scenarios
 from imcb.planning.instance import Instance, announcing_compilation
 from imcb.planning.measuring import evaluation_fields
-from imcb.readers.node_lists import read_node_list
 from imcb.readers.outcomes import read_outcomes
 from imcb.results import Evaluation
-from imcb.support.messages import listed, shown
+from imcb.support.messages import shown
 
 
 def evaluate(arguments: Arguments) -> Evaluation:
@@ -20,7 +19,8 @@ def evaluate(arguments: Arguments) -> Evaluation:
     instance = Instance(arguments, arguments["objective"] or "spread")
     files = PlanFiles.checked(None, arguments["report"], arguments.input_files())
     with announcing_compilation():
-        seeds = _seeds(instance)
+        seeds = instance.read_seeds(arguments["seeds"], "seeds")
+        instance.check_output_options()
         outcome, asked = _outcome(instance, seeds), asked_scenarios(instance)
         scenarios = asked or unasked_scenarios(instance)
         evaluation = Evaluation(
@@ -29,17 +29,6 @@ def evaluate(arguments: Arguments) -> Evaluation:
         )
     files.write(evaluation, instance.network, instance.partition.community, seeds)
     return evaluation
-
-
-def _seeds(instance: Instance) -> np.ndarray:
-    """Return the campaign's fixed seeds and then the user's own, which must be eligible."""
-    nodes = read_node_list(instance.inputs, instance.arguments["seeds"], "seeds")
-    campaign = instance.diffusion.campaign
-    nodes = nodes[~np.isin(nodes, campaign.fixed)]
-    if campaign.eligible is not None and len(barred := nodes[~campaign.eligible[nodes]]):
-        labels = listed(instance.labels(barred))
-        raise InputError(f"seeds: node {labels} is not eligible, and not fixed")
-    return np.concatenate([campaign.fixed, nodes])
 
 
 def _outcome(instance: Instance, seeds: np.ndarray) -> np.ndarray | None:

@@ -1,6 +1,6 @@
 """The instance that a call is about: a network, its communities, a model and a campaign."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import cached_property
@@ -15,8 +15,10 @@ from imcb.options.arguments import Arguments
 from imcb.options.campaign import CAMPAIGN
 from imcb.options.reading import READING
 from imcb.planning.grouping import detected_partition, detection_method, given_partition
-from imcb.readers.campaign import read_campaign
+from imcb.readers.campaign import parts_of, read_campaign
 from imcb.readers.inputs import Inputs, log
+from imcb.readers.node_lists import original_nodes, read_node_list
+from imcb.support.checks import described, is_path
 from imcb.support.messages import counted, listed
 from imcb.support.streams import derive_seed
 from imcb.support.threads import thread_count
@@ -81,6 +83,56 @@ class Instance:
     def labels(self, nodes: Iterable[int]) -> list[str]:
         """Return the labels of these node numbers."""
         return [self.network.labels[node] for node in nodes]
+
+    def originals(self, nodes: Iterable[int]) -> list[Any]:
+        """Return the caller's own objects for these node numbers. A file has only labels."""
+        return [self._originals.get(label, label) for label in self.labels(nodes)]
+
+    @cached_property
+    def _originals(self) -> Mapping[str, Any]:
+        return original_nodes(self.arguments.network, self.network)
+
+    @cached_property
+    def shown_columns(self) -> dict[str, Sequence[str]]:
+        """The attributes that are to stand beside each seed, by name."""
+        asked = self.arguments["show"] or ()
+        names = [asked] if isinstance(asked, str) else map(str, asked)
+        return {name: self.inputs.attribute(name, "--show") for name in names}
+
+    def shown(self, labels: Iterable[str]) -> dict[str, dict[str, str]] | None:
+        """Return a result's field `shown`, for the nodes that the result names."""
+        if not (columns := self.shown_columns):
+            return None
+        numbers = self.network.numbers
+        return {
+            label: {name: str(cells[numbers[label]]) for name, cells in columns.items()}
+            for label in labels
+        }
+
+    def read_seeds(self, given: Any, name: str) -> np.ndarray:
+        """Return the campaign's fixed seeds and then the `given` ones, which must be eligible."""
+        nodes, campaign = read_node_list(self.inputs, given, name), self.diffusion.campaign
+        nodes = nodes[~np.isin(nodes, campaign.fixed)]
+        if campaign.eligible is not None and len(barred := nodes[~campaign.eligible[nodes]]):
+            origin = f"{name} {described(given)}" if is_path(given) and name != "seeds" else name
+            labels = listed(self.labels(barred))
+            raise InputError(f"{origin}: node {labels} is not eligible, and not fixed")
+        return np.concatenate([campaign.fixed, nodes])
+
+    @cached_property
+    def own_lists(self) -> list[tuple[str, np.ndarray]]:
+        """The name and the seeds of each list that the plan is to be set against."""
+        given = self.arguments.get("against")
+        is_none = given is None or (isinstance(given, list | tuple) and not given)
+        parts = [] if is_none else parts_of(self.inputs, given)
+        return [
+            (described(part) if is_path(part) else f"list {at}", self.read_seeds(part, "against"))
+            for at, part in enumerate(parts, 1)
+        ]
+
+    def check_output_options(self) -> None:
+        """Read now what only the result needs, so that a mistake in it does not cost the work."""
+        _ = self.shown_columns, self.own_lists
 
     @cached_property
     def partition(self) -> Partition:

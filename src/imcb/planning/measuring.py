@@ -7,6 +7,7 @@ import numpy as np
 from imcb.planning.instance import Instance
 from imcb.planning.objective import coverage_by_nodes, coverage_by_value, estimate_objective
 from imcb.results import Community
+from imcb.solvers.problem import Problem
 from imcb.support.messages import listed
 
 if TYPE_CHECKING:
@@ -19,13 +20,13 @@ _ROUNDING_ERROR = 1e-12
 def evaluation_fields(
     instance: Instance,
     seeds: np.ndarray,
-    budgets: np.ndarray | None = None,
+    posed: Problem | None = None,
     robust_to: "Judged" = (),
 ) -> dict[str, Any]:
     """Return the fields of an `Evaluation` for these seeds.
 
-    `budgets` are the communities' own, if they had any. `robust_to` has the scenarios that robust
-    seeds were chosen for, each with its result.
+    `posed` has the budgets and limits that they were chosen within, if any. `robust_to` has the
+    scenarios that robust seeds were chosen for, each with its result.
     """
     scored, ours = estimate_objective(instance, instance.diffusion, seeds, instance.simulation())
     _note_communities_below_floor(instance, scored)
@@ -41,16 +42,30 @@ def evaluation_fields(
         "objective": instance.objective,
         "objective_value": ours.value,
         "objective_se": ours.se,
-        "communities": _communities(instance, seeds, scored, budgets),
+        "communities": _communities(instance, seeds, scored, posed),
         "_labels": instance.network.labels,
         "_partition": instance.partition,
+        "_originals": instance.originals(seeds.tolist()),
+        "_columns": _seed_columns(instance, seeds),
     }
-    # The analysis takes about as long as all the rest, and only a page shows it.
-    if instance.arguments["report"] is not None:
+    named = list(fields["seeds"])
+    # The analysis takes about as long as all the rest, so it is made only on request.
+    if instance.arguments["report"] is not None or instance.own_lists:
         from imcb.planning.analysis import analyse
 
-        fields["analysis"] = analyse(instance, seeds, scored, ours, budgets, robust_to)
-    return fields
+        fields["analysis"] = analysis = analyse(instance, seeds, scored, ours, posed, robust_to)
+        named += filter(None, (row["stand_in"] for row in analysis["seeds"])) if analysis else ()
+    return fields | {"shown": instance.shown(named)}
+
+
+def _seed_columns(instance: Instance, seeds: np.ndarray) -> dict[str, list[str]]:
+    """Return the seeds' cells in the node table, which tell a field team whom to visit."""
+    network = instance.network
+    columns = {name: network.attributes[name] for name in network.read.get("node_table", ())}
+    for name, cells in instance.shown_columns.items():
+        if not any(cells is known for known in columns.values()):
+            columns[name] = cells
+    return {name: [str(cells[seed]) for seed in seeds] for name, cells in columns.items()}
 
 
 def _note_communities_below_floor(instance: Instance, scored: "Score") -> None:
@@ -62,13 +77,15 @@ def _note_communities_below_floor(instance: Instance, scored: "Score") -> None:
 
 
 def _communities(
-    instance: Instance, seeds: np.ndarray, scored: "Score", budgets: np.ndarray | None
+    instance: Instance, seeds: np.ndarray, scored: "Score", posed: Problem | None
 ) -> list[Community]:
     partition, valued = instance.partition, instance.diffusion.campaign.values is not None
     seeds_in: list[list[str]] = [[] for _ in partition.names]
     for seed in seeds.tolist():
         seeds_in[partition.community[seed]].append(instance.network.labels[seed])
     by_value = coverage_by_value(instance, scored)
+    budgets = posed.budgets if posed and len(posed.budgets) == len(partition.names) else None
+    limits = posed.limits if posed else None
     return [
         Community(
             id=name,
@@ -79,6 +96,8 @@ def _communities(
             value=float(instance.community_worth[c]) if valued and counts else None,
             value_coverage=float(by_value[c]) if valued and counts else None,
             counts=counts,
+            min_seeds=None if limits is None else int(limits.least[c]),
+            max_seeds=None if limits is None else int(limits.most[c]),
         )
         for c, (name, counts) in enumerate(
             zip(partition.names, np.isfinite(by_value).tolist(), strict=True)

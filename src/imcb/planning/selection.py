@@ -14,12 +14,12 @@ from imcb.output.phrases import exact_percent, shortfall
 from imcb.planning.assumptions.reporting import UNASKED_RATIO, scenario_fields, unasked_scenarios
 from imcb.planning.assumptions.scenarios import Modelled, asked_scenarios
 from imcb.planning.assumptions.shares import prove_shares
-from imcb.planning.budget_rules import check_one_budget, has_community_budgets, pose_problem
+from imcb.planning.budget_rules import check_one_budget, needs_communities, pose_problem
 from imcb.planning.instance import Instance, announcing_compilation
 from imcb.planning.measuring import evaluation_fields
 from imcb.readers.inputs import log
 from imcb.results import Selection
-from imcb.solvers.problem import NotEligible, Problem, Solution
+from imcb.solvers.problem import NotEligible, OutsideLimits, Problem, Solution
 from imcb.solvers.registry import Goal, find_algorithm, solve
 from imcb.solvers.settings import Settings
 from imcb.support.messages import listed, listing, shown
@@ -28,20 +28,22 @@ from imcb.support.option import flag_of
 if TYPE_CHECKING:
     from imcb.solvers.balance.objectives import BalancedSolution
 
-_BLIND_ALGORITHMS = ("degree", "random")  # They choose without looking at any cascade.
+# These choose without looking at any cascade.
+_BLIND_ALGORITHMS = ("degree", "degree-discount", "pagerank", "friend", "random")
 
 
 def select(arguments: Arguments) -> Selection:
     """Choose seeds, score them, and write the files that were asked for."""
     check_one_budget(arguments)
     algorithm, objective = arguments["algorithm"], _objective(arguments)
-    instance = Instance(arguments, objective, needs_communities=has_community_budgets(arguments))
+    instance = Instance(arguments, objective, needs_communities=needs_communities(arguments))
     goal = _goal(arguments, objective)
     settings = Settings(**arguments.given(TUNING))
     files = PlanFiles.checked(arguments["output"], arguments["report"], arguments.input_files())
 
     with announcing_compilation():
         problem = pose_problem(instance, algorithm, settings)
+        instance.check_output_options()
         _record_what_the_algorithm_uses(instance, algorithm)
         scenarios = asked_scenarios(instance)
         if arguments["robust"]:
@@ -50,10 +52,9 @@ def select(arguments: Arguments) -> Selection:
         solution = _solved(instance, algorithm, problem, goal)
         further = _under_scenarios(instance, scenarios, problem, solution)
         judged = list(zip(scenarios, further["scenarios"], strict=True)) if goal.scenarios else []
-        own_budgets = goal.reach is None and len(problem.budgets) == len(instance.partition.names)
-        budgets = problem.budgets if own_budgets else None
+        posed = problem if goal.reach is None else None
         selection = Selection(
-            **evaluation_fields(instance, solution.seeds, budgets, judged),
+            **evaluation_fields(instance, solution.seeds, posed, judged),
             **further,
             algorithm=algorithm,
             budget=int(problem.budgets.sum()) if goal.reach is None else len(solution.seeds),
@@ -119,6 +120,8 @@ def _solved(instance: Instance, algorithm: str, problem: Problem, goal: Goal) ->
     except NotEligible as error:
         label = shown(instance.network.labels[error.node])
         raise InputError(f"{error.fault} node {label}, which is not eligible") from None
+    except OutsideLimits as error:
+        raise InputError(error.named(shown(instance.partition.names[error.community]))) from None
     if goal.reach is None and (goal.worst or goal.floor):
         _explain_balance(instance, solution, goal.floor)  # type: ignore[arg-type]
     return solution

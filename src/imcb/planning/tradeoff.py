@@ -28,18 +28,23 @@ def tradeoff(arguments: Arguments) -> Tradeoff:
     files = TradeoffFiles.checked(arguments["output"], arguments["report"], arguments.input_files())
     with announcing_compilation():
         problem = pose_problem(instance, "certified", settings)
-        points = _points(instance, problem)
+        instance.check_output_options()
+        proportional = _proportional(instance, problem)
+        points = _points(instance, problem, proportional)
+        plans = filter(None, [*points, proportional])
         curve = Tradeoff(
             budget=int(problem.budgets.sum()),
             points=points,
-            proportional=_proportional(instance, problem),
+            proportional=proportional,
+            limits=_limits(instance, problem),
+            shown=instance.shown(seed for plan in plans for seed in plan.seeds),
             **instance.common_fields(),
         )
-    files.write(curve)
+    files.write(curve, instance.network, instance.partition)
     return curve
 
 
-def _points(instance: Instance, problem: Problem) -> list[Point]:
+def _points(instance: Instance, problem: Problem, proportional: Point | None) -> list[Point]:
     from imcb.solvers.balance.frontier import frontier, unbeaten
 
     if len(problem.budgets) > 1:
@@ -54,6 +59,11 @@ def _points(instance: Instance, problem: Problem) -> list[Point]:
             "every point leaves some community unreached, so they differ in the next worst"
         )
         return points
+    # Under a total the proportional plan is valid too, and the search may have missed it.
+    if proportional and len(problem.budgets) == 1:
+        value, worst = proportional.value, proportional.worst
+        if any(point.value < value and point.worst < worst for point in points):
+            points.append(proportional)
     return unbeaten(points, lambda point: (point.value, point.worst))
 
 
@@ -66,20 +76,37 @@ def _proportional(instance: Instance, problem: Problem) -> Point | None:
     else:
         budgets = proportional_budgets(sizes, total)
         fixed = np.bincount(partition.community[problem.campaign.fixed], minlength=len(budgets))
-        if (fixed <= budgets).all():
+        limits = problem.limits
+        if limits and ((budgets < limits.least) | (budgets > limits.most)).any():
+            why = "they break the limits"
+        elif (fixed > budgets).any():
+            why = "the fixed seeds do not fit them"
+        else:
             settings = replace(problem.settings, ratio=_PROPORTIONAL_RATIO)
             split = replace(
-                problem, community=partition.community, budgets=budgets, settings=settings
+                problem,
+                community=partition.community,
+                budgets=budgets,
+                settings=settings,
+                limits=None,
             )
             return _point(instance, solve("certified", split).seeds)
-        why = "the fixed seeds do not fit them"
     instance.note(f"proportional budgets are not shown, since {why}")
     return None
 
 
+def _limits(instance: Instance, problem: Problem) -> dict[str, dict[str, int]] | None:
+    if problem.limits is None:
+        return None
+    ends = zip(instance.partition.names, problem.limits.least, problem.limits.most, strict=True)
+    return {name: {"min_seeds": int(low), "max_seeds": int(high)} for name, low, high in ends}
+
+
 def _point(instance: Instance, seeds: np.ndarray) -> Point:
-    scored, partition = instance.simulation()(instance.diffusion, seeds), instance.partition
+    simulation, partition = instance.simulation(), instance.partition
+    scored = simulation(instance.diffusion, seeds)
     by_nodes, by_value = coverage_by_nodes(instance, scored), coverage_by_value(instance, scored)
+    lowest = np.arange(len(by_value)) == np.nanargmin(by_value)
     counts = np.bincount(partition.community[seeds], minlength=len(partition.names))
     return Point(
         seeds=instance.labels(seeds.tolist()),
@@ -91,4 +118,7 @@ def _point(instance: Instance, seeds: np.ndarray) -> Point:
         value=scored.value,
         worst=float(np.nanmin(by_value)),
         mean=float(np.nanmean(by_value)),
+        value_se=scored.value_se,
+        worst_se=simulation(instance.averaging(instance.diffusion, lowest), seeds).value_se,
+        _originals=instance.originals(seeds.tolist()),
     )

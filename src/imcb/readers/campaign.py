@@ -9,6 +9,7 @@ import numpy as np
 
 from imcb.errors import InputError
 from imcb.network.attributes import without_row
+from imcb.readers.cells.missing import number_text
 from imcb.readers.cells.numerals import DECIMAL_COMMA, ambiguous_number, parse_number
 from imcb.readers.conditions import Condition
 from imcb.readers.inputs import Inputs
@@ -25,7 +26,7 @@ def read_campaign(inputs: Inputs, given: Mapping[str, Any]) -> dict[str, Any]:
     everyone = np.ones(inputs.network.nodes, bool)
     asked = everyone.copy()  # Only those who may be asked need a chance of accepting.
     if "eligible" in given:
-        parts = _parts(inputs, given["eligible"])
+        parts = parts_of(inputs, given["eligible"])
         rules["eligible"] = np.logical_and.reduce([_eligible(inputs, part) for part in parts])
         if not rules["eligible"].any():
             raise InputError(
@@ -33,7 +34,7 @@ def read_campaign(inputs: Inputs, given: Mapping[str, Any]) -> dict[str, Any]:
             )
         asked &= rules["eligible"]
     if "fixed" in given:
-        lists = [read_node_list(inputs, part, "fixed") for part in _parts(inputs, given["fixed"])]
+        lists = [read_node_list(inputs, part, "fixed") for part in parts_of(inputs, given["fixed"])]
         rules["fixed"] = np.array(list(dict.fromkeys(np.concatenate(lists).tolist())), np.int64)
         asked[rules["fixed"]] = False
     if isinstance(given.get("accept"), float):
@@ -49,7 +50,7 @@ def read_campaign(inputs: Inputs, given: Mapping[str, Any]) -> dict[str, Any]:
     return rules
 
 
-def _parts(inputs: Inputs, given: Any) -> list[Any]:
+def parts_of(inputs: Inputs, given: Any) -> list[Any]:
     """Split the value of an option that repeats. A list of nodes is a single part."""
     if not isinstance(given, list | tuple):
         return [given]
@@ -57,9 +58,11 @@ def _parts(inputs: Inputs, given: Any) -> list[Any]:
     def is_part(item: Any) -> bool:
         if not isinstance(item, os.PathLike) and str(item) in inputs.network.numbers:
             return False
+        if is_collection(item) or hasattr(item, "columns"):
+            return True
         name = Condition.parse(str(item), list(inputs.network.attributes)).column.casefold()
         is_condition = name in map(str.casefold, inputs.network.attributes)
-        return is_collection(item) or is_condition or (is_path(item) and os.path.exists(item))
+        return is_condition or (is_path(item) and os.path.exists(item))
 
     return list(given) if any(map(is_part, given)) else [given]
 
@@ -97,7 +100,7 @@ def _numbers(inputs: Inputs, given: Any, flag: str, needed: np.ndarray, most: fl
     labels = inputs.network.labels
     texts: Sequence[str]
     if isinstance(given, str):
-        texts, what = inputs.attribute(given, f"--{flag}"), shown(given)
+        texts, what = list(map(number_text, inputs.attribute(given, f"--{flag}"))), shown(given)
         if rowless := [labels[v] for v in sorted(without_row(inputs.network, given)) if needed[v]]:
             raise InputError(f"--{flag}: the node table has no row for node {listed(rowless, 3)}")
     else:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from imcb.errors import InputError
 from imcb.readers.cells.labels import meaning
-from imcb.readers.cells.missing import is_missing_word
+from imcb.readers.cells.missing import is_missing_word, number_text
 from imcb.readers.cells.numerals import ambiguous_number, parse_number, parse_tick
 from imcb.support.messages import listed, shown
 
@@ -45,9 +45,9 @@ class Condition(NamedTuple):
     def holds(self, texts: Sequence[str], flag: str, place: Callable[[int], str]) -> list[bool]:
         """Test a column's distinct cells. For messages, `place(i)` names a row with `texts[i]`."""
         if self.sign in _COMPARISONS:
-            return self._compare(texts, flag)
+            return self._compare(list(map(number_text, texts)), flag)
         if not self.sign:
-            ticks = [parse_tick(text) for text in texts]
+            ticks = [parse_tick(t if parse_tick(t) is not None else number_text(t)) for t in texts]
             if None in ticks:
                 odd = ticks.index(None)
                 raise InputError(
@@ -56,16 +56,18 @@ class Condition(NamedTuple):
                     f"write {shown(self.column + '=VALUE')} to pick one value"
                 )
             return list(map(bool, ticks))
-        meanings = list(map(meaning, texts))
-        values = [self.value] if meaning(self.value) in meanings else self.value.split(",")
+        # A value with a label goes by either.
+        meanings = [{meaning(text), meaning(getattr(text, "stored", text))} for text in texts]
+        known = set().union(*meanings)
+        values = [self.value] if meaning(self.value) in known else self.value.split(",")
         # A mistyped value would otherwise pick nobody, or leave nobody out.
-        if unknown := [value for value in values if meaning(value) not in meanings]:
+        if unknown := [value for value in values if meaning(value) not in known]:
             raise InputError(
                 f"{flag}: {shown(self.column)} is never {shown(unknown[0].strip())}; "
                 f"its values are {listed(texts, 10)}"
             )
         wanted = set(map(meaning, values))
-        return [(found in wanted) == (self.sign == "=") for found in meanings]
+        return [bool(found & wanted) == (self.sign == "=") for found in meanings]
 
     def _compare(self, texts: Sequence[str], flag: str) -> list[bool]:
         if (bound := parse_number(self.value)) is None:

@@ -1,6 +1,7 @@
 """Edges as a file lists them, and the step from there to a network."""
 
 import re
+import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
@@ -18,6 +19,7 @@ from imcb.readers.request import ignored_weights
 from imcb.support.messages import counted, shown
 
 DIRECTIONS = ("as-listed", "undirected", "reversed", "lower-triangle")
+_TRIVALENCY = np.array([0.1, 0.01, 0.001])
 _SHOWN, _SEARCHED = 3, 1_000  # edges, to let the user check the reading
 
 
@@ -93,6 +95,27 @@ def negative_ties(count: int) -> Caution:
     )
 
 
+def with_response_caution(network: Network) -> Network:
+    """Say what follows if some people did not answer, in place of any earlier such caution."""
+    read, opening = network.read, "the response rate is"
+    if (rate := read.get("response_rate")) is None:
+        return network
+    effect = "spreads are too low, and a goal seems to need more seeds than it does"
+    # Only if arcs lead to the respondents do the known ties keep their true shares of the weight.
+    if read["weights"] in ("wc", "counts") and read["direction"] != "reversed":
+        effect = "spreads may be too low, or too high since the known ties get all the weight"
+    caution = (
+        f"{opening} {int(100 * rate + 1e-9)}% ({round(rate * network.nodes):,} of "
+        f"{network.nodes:,} people), and the ties that the others would have named are missing: "
+        f"{effect}. Better seeds may be overlooked"
+    )
+    notes, cautions = (
+        [*(text for text in texts if not text.startswith(opening)), caution]
+        for texts in (network.notes, read["cautions"])
+    )
+    return replace(network, notes=tuple(notes), read={**read, "cautions": cautions})
+
+
 def check_labels(labels: Sequence[str], origin: str) -> None:
     """Refuse labels that are not distinct, or not text that a file can hold."""
     seen = set()
@@ -110,14 +133,14 @@ def check_direction(direction: str | None) -> None:
 
 
 def parse_weights(weights: str | float) -> str | float:
-    """Return "wc", "column", "counts" or a probability."""
+    """Return "wc", "trivalency", "column", "counts" or a probability."""
     text = str(weights).strip().lower()
-    if text in ("wc", *HIGHEST):
+    if text in ("wc", "trivalency", *HIGHEST):
         return text
     number = parse_number(text)
     if number is None or not 0 <= number <= 1:
         raise InputError(
-            "weights must be wc, column, counts or a probability from 0 to 1, "
+            "weights must be wc, trivalency, column, counts or a probability from 0 to 1, "
             f"not {shown(str(weights))}"
         )
     return number
@@ -131,7 +154,8 @@ def build_network(
     weights = parse_weights(weights)
     if weights == "column" and edges.weights is None:
         raise InputError(f"{edges.origin}: no column of probabilities was read")
-    notes = list(edges.notes)
+    # Notes that point to --direction have had their answer if it is given.
+    notes = [note for note in edges.notes if direction is None or "--direction" not in note]
     if weights == "counts" and edges.weights is None:
         notes.append("the edges have no weights, so each counts 1 every time that it is listed")
     elif weights == "counts" and (zeros := int(np.count_nonzero(edges.weights == 0))):
@@ -168,6 +192,8 @@ def build_network(
     elif weights == "counts":
         counts = np.asarray(edges.weights)[rows] if has_weights else None
         probabilities = _shares(keys, first, counts)
+    elif weights == "trivalency":
+        probabilities = _trivalency(edges.labels, keys[first])
     graph = _graph(len(edges.labels), keys[first] if repeats else keys, probabilities)
     early = np.flatnonzero(proper[:_SEARCHED])
     pairs = list(dict.fromkeys(zip(sources[early].tolist(), targets[early].tolist(), strict=True)))
@@ -180,8 +206,10 @@ def build_network(
         "cautions": [str(note) for note in notes if isinstance(note, Caution)],
         **edges.plan,
     }
-    texts = tuple(map(str, notes))
-    return Network(graph, edges.labels, texts, edges.attributes, read, edges.rowless)
+    network = Network(
+        graph, edges.labels, tuple(map(str, notes)), edges.attributes, read, edges.rowless
+    )
+    return with_response_caution(network)
 
 
 def _shares(keys: np.ndarray, first: np.ndarray, counts: np.ndarray | None) -> np.ndarray:
@@ -189,6 +217,16 @@ def _shares(keys: np.ndarray, first: np.ndarray, counts: np.ndarray | None) -> n
     sums = np.bincount(np.cumsum(first) - 1, counts).astype(np.float64, copy=False)
     heads = keys[first] >> 32
     return sums / np.bincount(heads, sums)[heads]
+
+
+def _trivalency(labels: Sequence[str], keys: np.ndarray) -> np.ndarray:
+    """Draw each arc's probability by a hash of its two labels, whatever the order of the rows."""
+    codes = np.array([zlib.crc32(label.encode()) for label in labels], dtype=np.uint64)
+    state = codes[keys >> 32] << 32 | codes[keys & 0xFFFFFFFF]
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):  # as in SplitMix64
+        state ^= state >> shift
+        state *= np.uint64(factor)
+    return _TRIVALENCY[(state >> 32) % 3]
 
 
 def _graph(nodes: int, keys: np.ndarray, weights: str | float | np.ndarray) -> Graph:

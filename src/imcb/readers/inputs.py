@@ -46,9 +46,10 @@ class Inputs:
             )
             self.note(*self.network.notes)
         if table is not None:
-            earlier = len(self.network.notes)
+            earlier = self.network.notes
             self.network = attach_nodes(self.network, table, column, encoding=self.encoding)
-            self.note(*self.network.notes[earlier:])
+            self.note(*(note for note in self.network.notes if note not in earlier))
+            self.notes = list(self.network.notes)  # The table may have changed the response rate.
 
     def attribute(self, name: str, flag: str) -> Sequence[str]:
         """Return a text for each node, "" for a blank. `flag` is the one that asked for it."""

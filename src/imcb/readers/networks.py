@@ -8,13 +8,14 @@ from typing import Any
 from imcb.errors import InputError
 from imcb.network.graph import Network
 from imcb.readers.cells.missing import text_of
+from imcb.readers.cells.numerals import HIGHEST
 from imcb.readers.edges import EdgeList, build_network, check_direction, parse_weights
 from imcb.readers.files.archives import Chooser, unpack
-from imcb.readers.files.data_frames import read_statistics_file
 from imcb.readers.files.decoding import decode
 from imcb.readers.files.workbooks import read_workbook
 from imcb.readers.formats.detection import check_format, read_sheet, read_text, sheet_evidence
 from imcb.readers.formats.python_objects import edges_of
+from imcb.readers.formats.statistics import read_statistics_file
 from imcb.readers.request import Request
 from imcb.support.files import PathLike
 
@@ -35,7 +36,7 @@ def read_edges(path: PathLike, *, encoding: str | None = None, **options: Any) -
     chooser = Chooser(_LIKELY_NAMES, request.member, notes)
     document = unpack(path, chooser)
     origin = document.origin
-    sheet = read_statistics_file(document)
+    sheet = read_statistics_file(document, encoding, notes)
     if document.is_workbook:
         sheet = read_workbook(document, chooser, lambda sheet: sheet_evidence(sheet, request))
     member = None if chooser.used else request.member
@@ -87,7 +88,7 @@ def _request(weights: str | float = "wc", **options: Any) -> Request:
         if (given := options.get(name)) is not None:
             is_list = isinstance(given, Iterable) and not isinstance(given, str)
             options[name] = tuple(map(text_of, given if is_list else [given])) or None
-    return Request(weights if isinstance(weights, str) and weights != "wc" else "", **options)
+    return Request(str(weights) if weights in HIGHEST else "", **options)
 
 
 def _settled(weights: str | float, weight_column: object) -> str | float:
@@ -95,6 +96,7 @@ def _settled(weights: str | float, weight_column: object) -> str | float:
     weights = parse_weights(weights)
     if weight_column is None:
         return weights
-    if not isinstance(weights, str):
-        raise InputError("give a constant probability or a weight column, not both")
+    if weights not in ("wc", *HIGHEST):
+        given = weights if isinstance(weights, str) else "a constant probability"
+        raise InputError(f"give {given} or a weight column, not both")
     return "column" if weights == "wc" else weights

@@ -98,13 +98,14 @@ def choose_weight(
     if named is not None:
         return named
     others = [at for at in spare if not vocabulary.is_key(names[at])]
-    if len(others) == 1:
+    # Probabilities show what they are by their range, but any code or id would pass for a count.
+    if len(others) == 1 and (not are_counts or vocabulary.is_strength(names[others[0]])):
         return others[0]
     if are_counts and not others:
         return None
     held = f" among {listed(names, 12)}" if any(names) else ""
     raise InputError(
-        f"{origin}: found no column of {request.weight_name}{held}; "
+        f"{origin}: found no column of {request.weight_name} by a known name{held}; "
         "name one with --weight-column, or use --weights wc or a number"
     )
 

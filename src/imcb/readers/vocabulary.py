@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from itertools import takewhile
+from itertools import pairwise, takewhile
 
 _THING = "(?:node|vertex|user|person|account|member|actor|email|name|label|id)"
 _ENDS = (
@@ -72,9 +72,9 @@ COUNT = (
     *("count", "counts", "weight", "weights", "w", "strength", "n", "freq", "frequency", "value"),
     *("gewicht", "anzahl", "poids", "peso"),
 )
-_AMOUNT = (
-    *("score", "rating", "age", "calls", "messages", "duration", "minutes", "amount", "distance"),
-    *("cost", "sign"),
+_STRENGTH = re.compile(
+    r"score|rating|duration|minutes|amount|times|(n|num|numberof|total)?"
+    r"(call|message|e?mail|contact|meeting|interaction|visit)s|\w*(weight|strength|(?<!ac|is)count)"
 )
 INDEX = ("", "id", "index", "unnamed0", "edge", "edgeid", "no", "row")
 TOTAL = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "gesamtergebnis", "subtotal")
@@ -116,6 +116,16 @@ def question(name: str) -> str:
     """
     ranks = list(_RANK.finditer(name))
     return key(name[: ranks[-1].start()] + name[ranks[-1].end() :] if ranks else name)
+
+
+def questions(names: Sequence[str]) -> list[str]:
+    """Return each column's question, also where a name was cut to make room for another digit.
+
+    >>> questions(["talksto9", "talkst10", "talkst11", "age"])
+    ['talksto', 'talksto', 'talksto', 'age']
+    """
+    cut = {question(b): question(a) for a, b in pairwise(names) if a[:-2] + "10" == b != a}
+    return [cut.get(question(name)) or question(name) for name in names]
 
 
 def common_start(names: Sequence[str]) -> str:
@@ -167,9 +177,14 @@ def is_time(name: str) -> bool:
     return bool(_TIME.fullmatch(key(name)))
 
 
+def is_strength(name: str) -> bool:
+    """Whether a column of this name is higher for stronger ties."""
+    return key(name) in (*PROBABILITY, *COUNT) or bool(_STRENGTH.fullmatch(key(name)))
+
+
 def is_measure(name: str) -> bool:
     """Whether a column of this name holds amounts or times, and so no labels."""
-    return key(name) in (*PROBABILITY, *COUNT, *_AMOUNT) or is_time(name)
+    return is_strength(name) or is_time(name) or key(name) in ("age", "distance", "cost", "sign")
 
 
 def is_key(name: str) -> bool:

@@ -4,6 +4,7 @@
 - `settings`: the algorithms' parameters.
 - `registry`: the algorithms by name, and `solve`, which runs any of them and checks its seeds.
 - `paper`: IMCB-Framework and the paper's baselines.
+- `heuristics`: further baselines: degree discount, PageRank and random friends.
 - `certified`: the most spread, with a proof.
 - `balance`: the best for the worst-off community, or spread above a floor, with a proof.
 - `fewest`: the fewest seeds that reach a share.

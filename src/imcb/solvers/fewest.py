@@ -44,7 +44,7 @@ def fewest_seeds(
     Parameters
     ----------
     problem : Problem
-        Its budgets are ignored.
+        Its budgets are ignored, but not its limits.
     share : float
         The share of the network's total value that must be reached in expectation.
     worst : bool, default False
@@ -73,8 +73,11 @@ def fewest_seeds(
         return _probe_spread(problem.with_total(count), ledger, target)
 
     # Double the count until it is proved to be enough, and then bisect.
-    least = max(1, len(campaign.fixed))
-    most, enough = max(least, int(np.count_nonzero(campaign.chance))), least
+    least, most = len(campaign.fixed), int(np.count_nonzero(campaign.chance))
+    if problem.limits is not None:
+        least, most = (int(counts.sum()) for counts in problem.limits.under(campaign))
+    enough = least = max(1, least)
+    most = max(least, most)
     while probe(enough).lower < target:
         if enough == most:
             raise _out_of_reach(probe(most), total, share, most, floor)

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from imcb.errors import InputError
 from imcb.network.graph import Graph
 from imcb.solvers.settings import Settings
+from imcb.support.messages import counted
 from imcb.support.streams import derive_seed
 
 if TYPE_CHECKING:
@@ -23,6 +24,43 @@ class NotEligible(InputError):
     def __init__(self, fault: str, node: int) -> None:
         super().__init__(f"{fault} node {node}, which is not eligible")
         self.fault, self.node = fault, node
+
+
+class OutsideLimits(InputError):
+    """An algorithm gave a community too few or too many seeds. A caller can name `community`."""
+
+    def __init__(self, fault: str, community: int, limit: str) -> None:
+        self.fault, self.community, self.limit = fault, community, limit
+        super().__init__(self.named(str(community + 1)))
+
+    def named(self, name: str) -> str:
+        """Return the message with this name for the community."""
+        return f"{self.fault} in community {name}, {self.limit}"
+
+
+class Limits(NamedTuple):
+    """The fewest and the most of a total's seeds in each community. Fixed seeds count.
+
+    Attributes
+    ----------
+    community : ndarray of int32
+        Each node's community.
+    least, most : ndarray of int64
+        Community c must get from `least[c]` to `most[c]` seeds.
+    """
+
+    community: np.ndarray
+    least: np.ndarray
+    most: np.ndarray
+
+    def counts(self, nodes: np.ndarray) -> np.ndarray:
+        """Count the nodes, given by number or by a mask, in each community."""
+        return np.bincount(self.community[nodes], minlength=len(self.most))
+
+    def under(self, campaign: "Campaign") -> tuple[np.ndarray, np.ndarray]:
+        """Return how many seeds each community must and can get, given who may be chosen."""
+        fixed, choosable = self.counts(campaign.fixed), self.counts(campaign.choosable)
+        return np.maximum(self.least, fixed), np.minimum(self.most, choosable)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +91,9 @@ class Problem:
     groups : ndarray or None, default None
         Each node's community for the purpose of balance, whatever the budgets apply to. A node
         with -1 is in none.
+    limits : Limits or None, default None
+        With one total in `budgets`: community c of `limits.community` must also get from
+        `limits.least[c]` to `limits.most[c]` of the seeds, fixed ones included.
     graph : Graph
         The arcs. `graph.incoming` and `graph.outgoing` each have `start`, `neighbour`, `weight`
         and `degree`.
@@ -79,6 +120,7 @@ class Problem:
     threads: int = 1
     sampled: "RRSets | None" = None
     groups: np.ndarray | None = None
+    limits: Limits | None = None
 
     @property
     def graph(self) -> Graph:
@@ -103,7 +145,7 @@ class Problem:
         return np.random.default_rng(derive_seed(self.seed, *purpose))
 
     def pooled(self) -> "Problem":
-        """Return the same problem with the budgets added up into one for the whole network."""
+        """Return the same problem with its budgets added up into one. Any `limits` stay."""
         return self.with_total(int(self.budgets.sum()))
 
     def with_total(self, total: int) -> "Problem":
@@ -128,6 +170,18 @@ class Problem:
         sizes = np.bincount(community, minlength=count + 2)
         budgets = np.minimum(np.append(budgets, [len(fixed), 0]), sizes)
         return replace(self, community=community, budgets=budgets)
+
+    def check_limits(self) -> None:
+        """Refuse limits that no seeds can meet."""
+        if self.limits is None:
+            return
+        (least, most), total = self.limits.under(self.campaign), self.budgets.sum()
+        if (least > most).any():
+            c = int(np.argmax(least > most))
+            needed = counted(least[c], "seed")
+            raise InputError(f"community {c + 1} must get {needed}, but can get only {most[c]:,}")
+        if least.sum() > total:
+            raise InputError(f"the limits take {least.sum():,} seeds, but the total is {total:,}")
 
     def check(self, seeds: object, algorithm: str) -> np.ndarray:
         """Return `seeds` as an array of node numbers, with the fixed ones, or refuse them."""
@@ -157,6 +211,12 @@ class Problem:
                 f"{fault} {used[over]} seeds in community {over + 1}, "
                 f"whose budget is {self.budgets[over]}"
             )
+        if self.limits is not None:
+            used, (_, least, most) = self.limits.counts(nodes), self.limits
+            if len(outside := np.flatnonzero((used < least) | (used > most))):
+                c = int(outside[0])
+                limit = f"minimum is {least[c]}" if used[c] < least[c] else f"maximum is {most[c]}"
+                raise OutsideLimits(f"{fault} {counted(used[c], 'seed')}", c, f"whose {limit}")
         return nodes
 
 

@@ -30,7 +30,7 @@ class Algorithm:
     rr_sets : bool
         Whether it reads `Problem.rr_sets`.
     pooled : bool
-        Whether it spends the budgets' sum anywhere in the network.
+        Whether it spends the budgets' sum anywhere in the network. It still keeps any limits.
     proves : bool
         Whether it gives a certificate. Only such an algorithm can pursue another `Goal`.
     """
@@ -69,6 +69,7 @@ MOST_SPREAD = Goal()
 
 
 _IMCB = "imcb.solvers.paper.framework:imcb_framework"
+_SIMULATED = "imcb.solvers.paper.simulated:imcb_simulated"
 _GREEDY = "imcb.solvers.paper.greedy:simulated_greedy"
 _RR_GREEDY = "imcb.solvers.paper.rr_greedy:rr_greedy"
 _CERTIFIED = "imcb.solvers.certified.rounds:certified"
@@ -78,12 +79,18 @@ _EVERY_SETTING = tuple(name for name in SETTING_OPTIONS if name not in ("epsilon
 
 ALGORITHMS = {
     "imcb": Algorithm(_IMCB, "IMCB-Framework", ("dt", "gradient_samples", "pipage"), rr_sets=True),
+    "imcb-simulated": Algorithm(
+        _SIMULATED, "Discretized-CG", ("dt", "gradient_samples", "greedy_runs")
+    ),
     "greedy": Algorithm(_GREEDY, "Greedy", ("greedy_runs",)),
     "greedy-total": Algorithm(_GREEDY, "Greedy (total budget)", ("greedy_runs",), pooled=True),
     "rr-greedy": Algorithm(_RR_GREEDY, "RR greedy", rr_sets=True),
     "rr-greedy-total": Algorithm(_RR_GREEDY, "RR greedy (total budget)", rr_sets=True, pooled=True),
     "degree": Algorithm("imcb.solvers.paper.baselines:max_degree", "Max-Degree"),
     "random": Algorithm("imcb.solvers.paper.baselines:random_seeds", "Random"),
+    "degree-discount": Algorithm("imcb.solvers.heuristics:degree_discount", "Degree discount"),
+    "pagerank": Algorithm("imcb.solvers.heuristics:highest_pagerank", "PageRank"),
+    "friend": Algorithm("imcb.solvers.heuristics:random_friends", "Random friend"),
     "certified": Algorithm(_CERTIFIED, "Certified", _PROOF, proves=True),
     "certified-total": Algorithm(
         _CERTIFIED, "Certified (total budget)", _PROOF, pooled=True, proves=True
@@ -104,15 +111,16 @@ def find_algorithm(name: str) -> Algorithm:
 
 
 def solve(name: str, problem: "Problem", goal: Goal = MOST_SPREAD) -> "Solution":
-    """Run an algorithm, and refuse a seed set that breaks its budgets or the campaign's rules.
+    """Run an algorithm, and refuse a seed set that breaks its budgets, limits or campaign rules.
 
     Every algorithm and every goal goes through here, so that none escapes that check.
     """
     import numpy as np
 
-    from imcb.solvers.problem import Solution
+    from imcb.solvers.problem import Limits, Solution
 
     algorithm = find_algorithm(name)
+    problem.check_limits()
     if problem.groups is None:
         problem = replace(problem, groups=problem.community)
     if algorithm.pooled:
@@ -120,6 +128,8 @@ def solve(name: str, problem: "Problem", goal: Goal = MOST_SPREAD) -> "Solution"
         problem = replace(problem, community=np.zeros_like(problem.community), budgets=total)
     # The solver gets copies, so that one that counts its budgets down is still checked in full.
     lent = replace(problem, community=problem.community.copy(), budgets=problem.budgets.copy())
+    if problem.limits is not None:
+        lent = replace(lent, limits=Limits(*map(np.copy, problem.limits)))
     answer = _pursue(algorithm, lent.narrowed(), goal)
     solution = answer if isinstance(answer, Solution) else Solution(answer)
     return replace(solution, seeds=problem.check(solution.seeds, name))

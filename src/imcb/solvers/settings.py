@@ -67,7 +67,7 @@ class Settings:
         0.1,
         "DT",
         Kind("float", _checked_dt, float),
-        "The step of continuous greedy in the algorithm imcb: 1 over a whole number.",
+        "The step of continuous greedy in imcb and imcb-simulated: 1 over a whole number.",
     )
     pipage: str = _declared(
         "random",
@@ -94,10 +94,13 @@ class Settings:
         "N",
         whole(1),
         "The paper's lambda: how many random seed sets estimate each gradient.",
-        otherwise="the exact gradient",
+        otherwise="the exact gradient, or 30 for imcb-simulated",
     )
     greedy_runs: int = _declared(
-        100, "N", whole(1), "How many cascades the paper's Greedy runs for each candidate."
+        100,
+        "N",
+        whole(1),
+        "How many cascades the paper's Greedy and imcb-simulated run for each candidate.",
     )
 
     def __post_init__(self) -> None:

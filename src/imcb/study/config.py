@@ -1,38 +1,34 @@
 """A study's config: config.yaml, overlaid by each --configfile and then by --config."""
 
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from imcb.errors import InputError
-from imcb.network.communities import METHODS
-from imcb.options.reading import NETWORK
 from imcb.solvers.registry import ALGORITHMS
-from imcb.solvers.settings import MAX_RR_SETS, steps_of
+from imcb.solvers.settings import MAX_RR_SETS
 from imcb.study import sweeps
-from imcb.study.datasets.sources import KNOWN
-from imcb.study.jobs.runs import SOLVER_KEYS, THETA_KEYS, solver_settings
-from imcb.study.locations import PAPER_CONFIG
-from imcb.study.schema import (
-    check_config,
-    check_value,
-    dataset_keys,
-    meant_key,
-    read_config,
-    schema,
+from imcb.study.datasets.sources import KNOWN, PUBLISHED, Planted
+from imcb.study.entries import (
+    DATASET_AXES,
+    count_crossed,
+    dataset_variants,
+    name_after,
+    name_of,
+    slug,
 )
+from imcb.study.grid import Grid
+from imcb.study.jobs.gathering import check_total
+from imcb.study.jobs.runs import Series, settings_of
+from imcb.study.jobs.solving.isolation import CAN_ISOLATE
+from imcb.study.layer import Config, check_choice, checked_layer, refuse_repeats
+from imcb.study.locations import PAPER_CONFIG
+from imcb.study.schema import check_config, dataset_keys, read_config, schema
 from imcb.support.files import PathLike
 from imcb.support.messages import did_you_mean
-from imcb.support.plugins import load_function
 
-Config = dict[str, Any]
-
-MODELS = ("ic", "lt")
-# The options that say how to read a user's file. Known datasets take `direction` and `weights` too.
-READER_KEYS = tuple(o.name for o in NETWORK if o.name not in ("direction", "weights"))
-_FROM_COLUMN = ("column", "counts")
-_FUNCTION = re.compile(r"\w+(\.\w+)*:\w+", re.ASCII)
+_BUDGETS = frozenset({"beta", "total"})
+_ASKED = "asked for communities"  # a mark on a dataset while the layers are merged
 
 
 def load_config(
@@ -50,48 +46,73 @@ def load_config(
     rules = schema()["properties"]
     config: Config = {key: rule["default"] for key, rule in rules.items() if "default" in rule}
     config["datasets"] = []
+    entries = (entry for layer, *_ in layers for entry in layer.get("algorithms", ()))
+    names = [*ALGORITHMS, *(entry.get("name", "") for entry in entries if isinstance(entry, dict))]
     own_sweeps: list[tuple[str, Config]] = []
     for layer, origin, folder in layers:
+        own = Path(origin).resolve() != PAPER_CONFIG
         try:
-            checked = _checked(layer, folder)
+            checked = checked_layer(layer, folder)
+            _check_names(checked, names)
             config = _overlay(config, checked)
         except InputError as error:
             raise InputError(f"{origin}: {error}") from None
-        if Path(origin).resolve() != PAPER_CONFIG:
-            entries = [checked, *checked.get("datasets", ())]
-            own_sweeps += [(origin, entry["sweeps"]) for entry in entries if "sweeps" in entry]
+        if own:
+            parts = [checked, *checked.get("datasets", ())]
+            own_sweeps += [(origin, part["sweeps"]) for part in parts if "sweeps" in part]
+        else:
+            for part in (config, *config["datasets"]):
+                part.pop(_ASKED, None)
+    for dataset in config["datasets"]:
+        if not dataset.pop(_ASKED, False) and not dataset["beta"]:
+            dataset["communities"] = None  # a total needs none, and detecting them can take hours
     if layers[1:] and not any("name" in layer for layer, _, _ in layers[1:]):
-        config["name"] = _name_after(files[-1]) if files else "custom"
-    _check_whole(config)
+        config["name"] = name_after(files[-1]) if files else "custom"
+    if missing := [key for key in rules if key not in config]:
+        raise InputError(f"{PAPER_CONFIG}: key {missing[0]!r} is missing")
+    grid = _checked_grid(config)
     # The paper's sweeps are exempt, so that a config may drop the algorithms that they are for.
     for origin, given in own_sweeps:
-        if problem := sweeps.why_idle(config, given):
+        if problem := sweeps.why_idle(config, grid.variants, given):
             raise InputError(f"{origin}: {problem}")
     return {key: config[key] for key in rules}
 
 
 def _overlay(config: Config, layer: Config) -> Config:
-    shared = {key: layer[key] for key in dataset_keys() if key in layer and key != "name"}
-    defaults = {key: config[key] for key in dataset_keys() if key in config and key != "name"}
+    inherited = [key for key in (*dataset_keys(), _ASKED) if key != "name"]
+    defaults = {key: config[key] for key in inherited if key in config}
     before = {dataset["name"]: dataset for dataset in config["datasets"]}
-    datasets = [
-        _updated(_updated(before.get(entry["name"], defaults), shared), entry)
-        for entry in layer.get("datasets", [{"name": name} for name in before])
-    ]
-    for dataset in datasets:
-        if "network" not in dataset and dataset["name"] not in KNOWN:
-            advice = did_you_mean(dataset["name"], KNOWN) or (
-                f"; give its file as `network`, or choose from {', '.join(KNOWN)}"
-            )
-            raise InputError(f"datasets: unknown dataset {dataset['name']!r}{advice}")
+    datasets = []
+    for entry in layer.get("datasets", [{"name": name} for name in before]):
+        dataset = before.get(entry["name"], defaults)
+        shared = {key: layer[key] for key in inherited if key in layer}
+        source = None if "network" in {**dataset, **entry} else _known(entry["name"])
+        if isinstance(source, Planted):  # it poses a problem of its own
+            shared = {k: v for k, v in shared.items() if k not in {*source.settings, *_BUDGETS}}
+            dataset = dataset if entry["name"] in before else _updated(dataset, source.settings)
+        datasets.append(_updated(_updated(dataset, shared), entry))
     return {**_updated(config, layer), "datasets": datasets}
 
 
-def _updated(old: Config, new: Config) -> Config:
+def _known(name: str) -> object:
+    if name not in KNOWN:
+        advice = did_you_mean(name, KNOWN) or (
+            f"; give its file as `network`, or choose from {', '.join(KNOWN)}"
+        )
+        raise InputError(f"datasets: unknown dataset {name!r}{advice}")
+    return KNOWN[name]
+
+
+def _updated(old: Config, new: Mapping[str, Any]) -> Config:
     """Lay `new` over `old`. Replicates that are given by algorithm change only those algorithms."""
     merged = {**old, **new}
     if "communities" in new:
         merged.pop("group_by", None)
+        merged[_ASKED] = True
+    if not _BUDGETS.isdisjoint(new):
+        merged |= {key: new.get(key, []) for key in _BUDGETS}
+        if "beta" not in new and "sweep_beta" not in new and merged.get("sweep_beta") != "all":
+            merged["sweep_beta"] = None
     if isinstance(new.get("replicates"), int):
         merged["replicates"] = {"default": new["replicates"]}
     elif "replicates" in new:
@@ -99,148 +120,63 @@ def _updated(old: Config, new: Config) -> Config:
     return merged
 
 
-def _checked(layer: Config, folder: Path) -> Config:
-    """Check what a schema cannot, and put paths, Δt and datasets into one form."""
-    layer = _checked_shared(layer, folder, "")
-    if "dt" in layer:
-        layer["dt"] = _canonical_dt(layer["dt"], "dt")
-    if "dt_sweep" in layer:
-        layer["dt_sweep"] = [_canonical_dt(dt, "dt_sweep") for dt in layer["dt_sweep"]]
-    for key, known in (("models", MODELS), ("algorithms", ALGORITHMS)):
-        for name in layer.get(key, ()):
-            _check_choice(name, known, key)
-    for key in ("models", "algorithms", "dt_sweep"):
-        _refuse_repeats(layer.get(key, ()), key)
-    if "datasets" in layer:
-        layer["datasets"] = [
-            _checked_dataset(entry, folder, f"datasets[{index}]")
-            for index, entry in enumerate(layer["datasets"])
-        ]
-        # Names are file names, and some file systems ignore letter case.
-        _refuse_repeats([entry["name"].lower() for entry in layer["datasets"]], "datasets")
-    return layer
+def _check_names(layer: Config, names: list[str]) -> None:
+    """Check the places that name an algorithm, which may be an entry of any layer."""
+    datasets = {f"datasets[{i}].": entry for i, entry in enumerate(layer.get("datasets", ()))}
+    for prefix, part in {"": layer, **datasets}.items():
+        if isinstance(part.get("replicates"), dict):
+            for name in part["replicates"]:
+                check_choice(name, ["default", *names], f"{prefix}replicates")
+        for key, sweep in part.get("sweeps", {}).items():
+            for name in sweep.get("algorithms", ()):
+                check_choice(name, names, f"{prefix}sweeps.{key}.algorithms")
 
 
-def _checked_dataset(entry: str | Config, folder: Path, key: str) -> Config:
-    if isinstance(entry, str):
-        is_file = entry not in KNOWN and re.search(r"[./\\]", entry)
-        entry = {"network" if is_file else "name": entry}
-    entry = _checked_shared(entry, folder, f"{key}.")
-    if "network" in entry:
-        entry["network"] = _find_file(entry["network"], folder, f"{key}.network")
-        entry.setdefault("name", _name_after(entry["network"]))
-    elif "name" not in entry:
-        raise InputError(f"{key} needs a `name`, or a file as `network`")
-    elif entry["name"] in KNOWN and (misplaced := [k for k in READER_KEYS if k in entry]):
-        raise InputError(f"{key}.{misplaced[0]} applies only to a file given as `network`")
-    if "weight_column" in entry and entry.setdefault("weights", "column") not in _FROM_COLUMN:
-        given = entry["weights"]
-        raise InputError(f"{key}.weight_column needs `weights: column` or `counts`, not {given!r}")
-    if "nodes" in entry:
-        entry["nodes"] = _find_file(entry["nodes"], folder, f"{key}.nodes")
-    if "group_by" in entry and "communities" in entry:
-        raise InputError(f"{key} takes `communities` or `group_by`, not both")
-    return entry
+def _checked_grid(config: Config) -> Grid:
+    """Check what shows only when the layers are merged."""
+    entries = [entry for entry in config["algorithms"] if isinstance(entry, dict)]
+    variants = sum(count_crossed(entry["parameters"]) for entry in entries) or 1
+    datasets = sum(count_crossed({k: d[k] for k in DATASET_AXES}) for d in config["datasets"])
+    _check_size(variants * datasets, config, "at least ")  # before the lists are crossed
+    grid = Grid(config)
+    for name, dataset in grid.datasets.items():
+        _check_dataset(name, dataset, grid)
+    _check_size(len(grid), config)
+    for cell in grid.cells:
+        for series in grid.series(cell):
+            _check_sample(series)
+    names = [*map(name_of, config["algorithms"]), *(variant.name for variant in grid.variants)]
+    if (reference := config["reference"]) and reference not in names:
+        advice = did_you_mean(reference, names)
+        raise InputError(f"reference: {reference!r} is not one of the study's algorithms{advice}")
+    if not CAN_ISOLATE and any(variant.timeout or variant.command for variant in grid.variants):
+        raise InputError("timeout and command need a system that can fork, which Windows cannot")
+    made = (variant for entry in config["datasets"] for variant in dataset_variants(entry))
+    refuse_repeats([slug(dataset["name"]).lower() for dataset in made], "datasets")
+    return grid
 
 
-def _checked_shared(values: Config, folder: Path, prefix: str) -> Config:
-    """Check the keys that may stand at the top level and in a dataset alike."""
-    values = dict(values)
-    _refuse_repeats(values.get("beta", ()), f"{prefix}beta")
-    if isinstance(values.get("sweep_beta"), list):
-        _refuse_repeats(values["sweep_beta"], f"{prefix}sweep_beta")
-    if "sweeps" in values:
-        values["sweeps"] = {
-            key: _checked_sweep(key, sweep, f"{prefix}sweeps.{key}")
-            for key, sweep in (values["sweeps"] or {}).items()
-        }
-    if (given := values.get("communities", "cnm")) not in METHODS:
-        advice = did_you_mean(given, METHODS)
-        values["communities"] = _find_file(given, folder, f"{prefix}communities", advice)
-    if isinstance(values.get("replicates"), dict):
-        for name in values["replicates"]:
-            _check_choice(name, ["default", *ALGORITHMS], f"{prefix}replicates")
-    return values
+def _check_size(runs: int, config: Config, bound: str = "") -> None:
+    if runs > config["max_runs"]:
+        raise InputError(
+            f"max_runs: the grid has {bound}{runs:,} runs, over the limit of "
+            f"{config['max_runs']:,}; shrink it, or raise that key"
+        )
 
 
-def _checked_sweep(key: str, sweep: list[str] | Config, name: str) -> Config:
-    """Return the sweep in its long form, with values that `key` itself would accept."""
-    keys = [known for known in schema()["properties"] if known in SOLVER_KEYS]
-    if key not in keys:
-        advice = "" if key in schema()["properties"] else did_you_mean(meant_key(key), keys)
-        advice = advice or f"; the keys that can are {', '.join(keys)}"
-        raise InputError(f"{name}: {key!r} cannot be swept{advice}")
-    sweep = {"values": sweep} if isinstance(sweep, list) else sweep
-    rule = {"type": "array", "items": schema()["properties"][key]}
-    values = check_value(sweep["values"], rule, name)
-    if key == "dt":
-        values = [_canonical_dt(dt, name) for dt in values]
-    _refuse_repeats(values, name)
-    for part, known in (("models", MODELS), ("algorithms", ALGORITHMS)):
-        for choice in sweep.get(part, ()):
-            _check_choice(choice, known, f"{name}.{part}")
-    return {**sweep, "values": values}
+def _check_dataset(name: str, dataset: Config, grid: Grid) -> None:
+    if not any(sweeps.replicates_of(dataset, variant) for variant in grid.variants):
+        raise InputError(f"replicates: every algorithm has 0 on {name}, so nothing would run")
+    if dataset["weights"] == "column" and "network" not in dataset:
+        raise InputError(f"weights: {name} has no column of probabilities")
+    if "node_column" in dataset and "nodes" not in dataset:
+        raise InputError(f"node_column: {name} has no table of `nodes`")
+    if "network" not in dataset and (source := PUBLISHED.get(dataset["entry"])):
+        check_total(name, max(dataset["total"], default=0), source.size[0])
 
 
-def _check_choice(name: str, known: Iterable[str], key: str) -> None:
-    if name in known:
-        return
-    if not _FUNCTION.fullmatch(name):
-        advice = did_you_mean(name, known) or f"; use {', '.join(known)} or a module:function"
-        raise InputError(f"{key}: unknown name {name!r}{advice}")
-    try:
-        load_function(name)
-    except InputError as error:
-        raise InputError(f"{key}: {error}") from None
-
-
-def _check_whole(config: Config) -> None:
-    if missing := [key for key in schema()["properties"] if key not in config]:
-        raise InputError(f"{PAPER_CONFIG}: key {missing[0]!r} is missing")
-    settings = {key: config[key] for key in THETA_KEYS}
-    for dataset in config["datasets"]:
-        name = dataset["name"]
-        swept = [{key: v} for key, sweep in dataset["sweeps"].items() for v in sweep["values"]]
-        theta = max(solver_settings(settings | change).theta for change in [{}, *swept])
-        most = max(sweeps.replicates_of(dataset, algorithm) for algorithm in config["algorithms"])
-        if most == 0:
-            raise InputError(f"replicates: every algorithm has 0 on {name}, so nothing would run")
-        if most * theta > MAX_RR_SETS:
-            raise InputError(f"replicates and epsilon ask for over {MAX_RR_SETS:,} RR sets")
-        if dataset["weights"] == "column" and "network" not in dataset:
-            raise InputError(f"weights: {name} has no column of probabilities")
-        if "node_column" in dataset and "nodes" not in dataset:
-            raise InputError(f"node_column: {name} has no table of `nodes`")
-
-
-def _canonical_dt(dt: float, key: str) -> float:
-    """Give each Δt one spelling, so that 0.3333 and 1/3 are the same run."""
-    try:
-        return float(f"{1 / steps_of(dt):.6g}")
-    except InputError as error:
-        raise InputError(key + str(error).removeprefix("dt")) from None
-
-
-def _refuse_repeats(values: Sequence[Any], key: str) -> None:
-    for index, value in enumerate(values):
-        if value in values[:index]:
-            raise InputError(f"{key} lists {value!r} twice")
-
-
-def _find_file(given: str, folder: Path, key: str, advice: str = "") -> str:
-    """Look from the working folder, as Snakemake does, and then beside the config."""
-    for path in (Path(given).expanduser(), folder / given):
-        if path.is_file():
-            here = Path.cwd()
-            return str(path.relative_to(here) if path.is_relative_to(here) else path)
-    raise InputError(f"{key}: no file {given!r}{advice}")
-
-
-def _name_after(path: PathLike) -> str:
-    """Make a name for a study or a dataset out of a file's name.
-
-    >>> _name_after("data/My contacts (2).csv.gz"), _name_after("grid-0.05.yaml")
-    ('My-contacts-2', 'grid-0.05')
-    """
-    stem = re.sub(r"(\.[A-Za-z][A-Za-z0-9]*)+$", "", Path(path).name)
-    return re.sub(r"[^A-Za-z0-9._-]+", "-", stem)[:64].strip("._-") or "custom"
+def _check_sample(series: Series) -> None:
+    theta = settings_of(series.settings).theta
+    drawn = series.rr_sets or series.variant.is_bare_function
+    if drawn and series.replicates[-1] * theta > MAX_RR_SETS:
+        raise InputError(f"replicates and epsilon ask for over {MAX_RR_SETS:,} RR sets")

@@ -1,94 +1,83 @@
-"""The runs that a config asks for, and the part of the config that each job reads."""
+"""The runs that a config asks for. This is a function of the config alone."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
 from itertools import product
 from typing import Any
 
-from imcb.study.batches import slug
-from imcb.study.config import READER_KEYS, Config
-from imcb.study.datasets.sources import KNOWN
-from imcb.study.jobs.runs import DEFAULTS, Run, Value, keys_read_by
-from imcb.study.sweeps import replicates_of, sweeps_of
+from imcb.study.entries import algorithm_variants, crossed, dataset_variants
+from imcb.study.jobs.runs import DEFAULTS, Budget, Cell, Run, Series, Variant
+from imcb.study.sweeps import budgets_of, replicates_of, sweeps_of
+
+Config = Mapping[str, Any]
 
 
-@dataclass(frozen=True)
 class Grid:
-    """A study's config. A cell of the grid is one dataset under one model."""
+    """A config, expanded into the variants of its datasets and algorithms, and their runs."""
 
-    config: Config
-
-    @property
-    def datasets(self) -> dict[str, Config]:
-        return {dataset["name"]: dataset for dataset in self.config["datasets"]}
-
-    def model(self, in_path: str) -> str:
-        """Return the model that is spelt like this in paths."""
-        return {slug(name): name for name in self.config["models"]}[in_path]
-
-    def reading(self, dataset: str) -> dict[str, Any]:
-        """Return the arguments of `read_dataset`."""
-        entry = self.datasets[dataset]
-        declared = None if "network" in entry else "undirected"
-        return {
-            "direction": entry["direction"] or declared,
-            "weights": entry["weights"],
-            "options": {key: entry[key] for key in READER_KEYS if key in entry},
-            **{key: entry[key] for key in ("nodes", "node_column") if key in entry},
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.datasets = {
+            dataset["name"]: dataset
+            for entry in config["datasets"]
+            for dataset in dataset_variants(entry)
         }
-
-    def grouping(self, dataset: str) -> dict[str, Any]:
-        """Return the arguments of `find_communities`."""
-        entry = self.datasets[dataset]
-        how = entry.get("group_by") or entry["communities"]
-        seed = self.config["seed"] if how == "leiden" else 0
-        return {"communities": how, "seed": seed, "encoding": entry.get("encoding")}
-
-    def credited_datasets(self) -> list[Config]:
-        return [
-            entry if "network" in entry else {"credit": KNOWN[name].credit, **entry}
-            for name, entry in self.datasets.items()
+        self.variants = [
+            variant
+            for entry in config["algorithms"]
+            for variant in algorithm_variants(entry, config["timeout"])
+        ]
+        self.cells = [
+            Cell(name, dataset["entry"], model)
+            for name, dataset in self.datasets.items()
+            for model in dataset["models"]
         ]
 
-    def cells(self) -> list[tuple[str, str]]:
-        return list(product(self.datasets, self.config["models"]))
+    def __len__(self) -> int:
+        """Count the runs."""
+        return sum(len(series) for cell in self.cells for series in self.series(cell))
 
-    def swept_keys(self) -> list[str]:
-        every = (sweeps_of(self.config, entry) for entry in self.datasets.values())
-        return sorted({sweep.key for sweeps in every for sweep in sweeps})
-
-    def runs(self, dataset: str, model: str) -> set[Run]:
+    def series(self, cell: Cell) -> list[Series]:
         """Return every run of a cell. One that several sweeps ask for is made once."""
-        return {*self.main_runs(dataset, model), *(r for _, r in self.swept_runs(dataset, model))}
+        return _distinct([*self._compared(cell), *(series for _, series in self._swept(cell))])
 
-    def main_runs(self, dataset: str, model: str) -> list[Run]:
-        """Return the rows of runs.csv: each algorithm at each β, and IMCB-Framework at each Δt."""
-        entry = self.datasets[dataset]
-        runs = {
-            run
-            for algorithm, beta in product(self.config["algorithms"], entry["beta"])
-            for run in self._runs(dataset, model, algorithm, beta, replicates_of(entry, algorithm))
-        }
-        runs.update(run for key, run in self.swept_runs(dataset, model) if key == "dt" and run.dt)
-        return sorted(runs, key=lambda run: (run.beta, run.algorithm, run.dt, run.replicate))
+    def main_runs(self, cell: Cell) -> list[Run]:
+        """Return the rows of runs.csv: each algorithm at each budget, and `imcb` at each Δt."""
+        swept = (s for key, s in self._swept(cell) if (key, s.variant.name) == ("dt", "imcb"))
+        every = _distinct([*self._compared(cell), *swept])
+        runs = (run for series in every for run in series.runs(cell))
+        return sorted(runs, key=lambda run: (run.budget.order, run.variant.method, run.dt or 0))
 
-    def swept_runs(self, dataset: str, model: str) -> list[tuple[str, Run]]:
+    def swept_runs(self, cell: Cell) -> list[tuple[str, Run]]:
         """Return the rows of sweeps.csv, each with the key that it varies."""
-        return [
-            (sweep.key, run)
-            for sweep in sweeps_of(self.config, self.datasets[dataset])
-            if model in sweep.models
-            for beta, (name, count) in product(
-                sorted(sweep.betas), sorted(sweep.replicates.items())
-            )
-            for value in sweep.values
-            for run in self._runs(dataset, model, name, beta, count, **{sweep.key: value})
-        ]
+        return [(key, run) for key, series in self._swept(cell) for run in series.runs(cell)]
 
-    def _runs(
-        self, dataset: str, model: str, algorithm: str, beta: float, count: int, **change: Value
-    ) -> Iterator[Run]:
-        values = DEFAULTS | self.config | change
-        settings = tuple((key, values[key]) for key in keys_read_by(algorithm))
-        for replicate in range(1, count + 1):
-            yield Run(dataset, model, algorithm, float(beta), replicate, settings)
+    def _compared(self, cell: Cell) -> Iterator[Series]:
+        dataset = self.datasets[cell.dataset]
+        for variant in self.variants:
+            if count := replicates_of(dataset, variant):
+                yield from self._crossed(variant, budgets_of(dataset), count, {})
+
+    def _swept(self, cell: Cell) -> Iterator[tuple[str, Series]]:
+        for sweep in sweeps_of(self.config, self.variants, self.datasets[cell.dataset]):
+            budgets = sorted(sweep.budgets, key=lambda budget: budget.order)
+            variants = sorted(sweep.replicates, key=lambda variant: variant.method)
+            for budget, variant in product(budgets, variants) if cell.model in sweep.models else ():
+                count, axis = sweep.replicates[variant], {sweep.key: sweep.values}
+                yield from ((sweep.key, s) for s in self._crossed(variant, [budget], count, axis))
+
+    def _crossed(
+        self, variant: Variant, budgets: list[Budget], count: int, axes: Config
+    ) -> Iterator[Series]:
+        for change in crossed(axes):
+            settings = variant.settings({**DEFAULTS, **self.config, **change})
+            for budget in budgets:
+                yield Series(variant, settings, (budget,), range(1, count + 1))
+
+
+def _distinct(every: list[Series]) -> list[Series]:
+    """Of the series that differ only in their number of replicates, keep the longest."""
+    longest: dict[object, Series] = {}
+    for series in every:
+        identity = series.variant.name, series.settings, series.budgets
+        longest[identity] = max(longest.get(identity, series), series, key=len)
+    return list(longest.values())

@@ -32,13 +32,23 @@ _OTHER_NAMES = {
     "path": "network",
     "file": "network",
     "graph": "network",
+    "k": "total",
+    "params": "parameters",
 }
+
+
+class _Quoted(str):
+    """Text that stood in quotes, and so is meant as text."""
 
 
 class _TextLoader(yaml.SafeLoader):
     yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {
         "<": [("tag:yaml.org,2002:merge", re.compile("<<$"))]
     }
+
+    def construct_scalar(self, node: Any) -> str:
+        text = str(super().construct_scalar(node))
+        return _Quoted(text) if node.style else text
 
     def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
         node = super().compose_mapping_node(anchor)
@@ -112,6 +122,23 @@ def meant_key(given: str) -> str:
     return _OTHER_NAMES.get(str(given).lower(), given)
 
 
+def parameter_value(given: Any) -> Any:
+    """Give a type to a parameter of the user's own, for which no rule says what it means.
+
+    >>> parameter_value(["3", "1.0", "1e-2", "true", "null", "no", "007", _Quoted("3")])
+    [3, 1.0, 0.01, True, None, 'no', '007', '3']
+    """
+    if isinstance(given, list):
+        return list(map(parameter_value, given))
+    if not isinstance(given, str) or isinstance(given, _Quoted):
+        return str(given) if isinstance(given, str) else given
+    if re.fullmatch(r"[-+]?(0|[1-9]\d*)", given, re.A):
+        return int(given)
+    if re.fullmatch(r"[-+]?(\d+\.\d*|\.\d+|\d+(?=e))(e[-+]?\d{1,2})?", given, re.I | re.A):
+        return float(given)
+    return {"true": True, "false": False, "null": None, "~": None}.get(given.lower(), given)
+
+
 def _advice(unknown: str, known: Sequence[str]) -> str:
     meant = meant_key(unknown)
     if meant not in known and meant in dataset_keys():
@@ -123,6 +150,8 @@ def _advice(unknown: str, known: Sequence[str]) -> str:
 
 def _typed(value: Any, rule: Mapping[str, Any]) -> Any:
     """Convert what can be converted, and leave the rest for the validator to refuse."""
+    if rule.get("format") == "as-typed":
+        return value
     kinds = rule.get("type", [])
     kinds = [kinds] if isinstance(kinds, str) else kinds
     text = "" if value is None else str(value).strip()
@@ -133,7 +162,7 @@ def _typed(value: Any, rule: Mapping[str, Any]) -> Any:
         return [_typed(item, rule["items"]) for item in items]
     if isinstance(value, Mapping):
         rules, other = rule.get("properties", {}), rule.get("additionalProperties") or {}
-        return {key: _typed(item, rules.get(key, other)) for key, item in value.items()}
+        return {str(key): _typed(item, rules.get(key, other)) for key, item in value.items()}
     if isinstance(value, list):
         return value
     if "null" in kinds and text.lower() in _NULLS:

@@ -24,18 +24,40 @@ def lean_options(*, allocates: bool) -> dict[str, bool]:
     return {name: value for name, value in wanted.items() if hasattr(CPUTargetOptions, name)}
 
 
-def install_forgiving_cache(dispatcher: Any) -> bool:
+def install_forgiving_cache(dispatcher: Any, version: str) -> bool:
     """Give a kernel a cache in which a fault costs only a compilation. Return whether that worked.
 
-    Like numba's own cache, this raises RuntimeError if there is no folder to write to.
+    `version` stands for the source and the compiler. Like numba's own cache, this raises
+    RuntimeError if there is no folder to write to.
     """
     if not hasattr(dispatcher, "_cache"):
         return False
     try:
-        dispatcher._cache = _forgiving_cache()(dispatcher.py_func)
+        forgiving = _forgiving_cache()(dispatcher.py_func)
+        forgiving._cache_file = _LabelledFiles(forgiving._cache_file, version)
     except _GONE:
         return False
+    dispatcher._cache = forgiving
     return True
+
+
+class _LabelledFiles:
+    """Stores machine code with a label that says what it was compiled from.
+
+    numba writes its index before the code, and reuses the names of old files. If the second write
+    fails or is cut short, the new index points at the old code, which only the label gives away.
+    """
+
+    def __init__(self, files: Any, version: str) -> None:
+        self._save, self._load, self.flush = files.save, files.load, files.flush
+        self._version = version
+
+    def save(self, key: Any, code: Any) -> None:
+        self._save(key, ((self._version, key), code))
+
+    def load(self, key: Any) -> Any:
+        label, code = self._load(key) or (None, None)
+        return code if label == (self._version, key) else None
 
 
 @cache
@@ -69,20 +91,47 @@ def _forgiving_cache() -> type:
     return ForgivingCache
 
 
+def around_compilation(
+    before: Callable[[], object], after: Callable[[], object]
+) -> AbstractContextManager[Any]:
+    """Return a context that makes these calls whenever any function is compiled or loaded."""
+    return _listening("numba:compiler_lock", lambda event: before(), lambda event: after())
+
+
 def watching_compilation(on_compile: Callable[[], object]) -> AbstractContextManager[Any]:
     """Return a context that calls `on_compile` whenever a cached function has to be compiled."""
+
+    def on_start(started: Any) -> None:
+        with suppress(*_GONE, KeyError):
+            if started.data["dispatcher"].stats.cache_path:
+                on_compile()
+
+    return _listening("numba:compile", on_start, lambda ended: None)
+
+
+def _listening(
+    kind: str, on_start: Callable[[Any], object], on_end: Callable[[Any], object]
+) -> AbstractContextManager[Any]:
     try:
-        from numba.core import event
-
-        class Watcher(event.Listener):
-            def on_start(self, started: Any) -> None:
-                with suppress(*_GONE, KeyError):
-                    if started.data["dispatcher"].stats.cache_path:
-                        on_compile()
-
-            def on_end(self, ended: Any) -> None:
-                pass
-
-        return event.install_listener("numba:compile", Watcher())
+        return import_module("numba.core.event").install_listener(
+            kind, _listener_class()(on_start, on_end)
+        )
     except _GONE:
         return nullcontext()
+
+
+@cache
+def _listener_class() -> type:
+    from numba.core import event
+
+    class Listener(event.Listener):
+        def __init__(self, *calls: Callable[[Any], object]) -> None:
+            self._started, self._ended = calls
+
+        def on_start(self, started: Any) -> None:
+            self._started(started)
+
+        def on_end(self, ended: Any) -> None:
+            self._ended(ended)
+
+    return Listener

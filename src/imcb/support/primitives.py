@@ -1,7 +1,8 @@
-"""Operations that kernels inline: the SplitMix64 generator, a heap, a wide product, a cache hint.
+"""What kernels inline: random numbers, a heap, feasibility, a wide product, a cache hint.
 
-A stream's state is a counter, so any draw can be reached directly and loops over draws vectorize.
-The constants are those of Steele, Lea and Flood (OOPSLA 2014) with Stafford's mixer 13.
+The generator is SplitMix64. A stream's state is a counter, so any draw can be reached directly and
+loops over draws vectorize. The constants are those of Steele, Lea and Flood (OOPSLA 2014) with
+Stafford's mixer 13.
 """
 
 from collections.abc import Callable
@@ -74,6 +75,20 @@ def sift_down(heap: np.ndarray, size: int, key: np.ndarray, parent: Any, sign: i
             return
         heap[parent], heap[top] = heap[top], heap[parent]
         parent = top
+
+
+@subroutine
+def has_room(room: Any, c: Any) -> Any:
+    """Return whether a matroid's `Room` has a place for community c, or for each in an array."""
+    return (room.left[c] > 0) & ((room.reserved[c] > 0) | (room.shared[0] > 0))
+
+
+@subroutine
+def take_place(room: Any, c: Any, sign: Any) -> None:
+    """Give community c a place in a matroid's `Room` if `sign` is 1, or free one if it is −1."""
+    room.shared[0] += max(-room.reserved[c], 0) - max(sign - room.reserved[c], 0)
+    room.reserved[c] -= sign
+    room.left[c] -= sign
 
 
 def _intrinsic(definition: Callable[..., Any]) -> Callable[..., Any]:

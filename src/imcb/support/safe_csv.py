@@ -1,7 +1,9 @@
 """CSV that is safe to open in a spreadsheet and reads back to the exact labels."""
 
+import math
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import chain
 
 from imcb.support.files import PathLike, replacing
@@ -32,6 +34,13 @@ def write_rows(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[ob
 
 
 def _cell(value: object) -> str:
+    if isinstance(value, int | float) and value != -math.inf:  # a number is no formula
+        return str(value)
+    return "" if value is None else _text_cell(str(value))
+
+
+@lru_cache(maxsize=1 << 12)  # most cells of a long table repeat a few names
+def _text_cell(text: str) -> str:
     # The csv module would not quote what our readers trim, or take for a comment or a separator.
-    text = "" if value is None else guard_cell(str(value))
+    text = guard_cell(text)
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

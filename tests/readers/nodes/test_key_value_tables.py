@@ -109,7 +109,7 @@ def test_bad_community_files(save, text, message):
         "community,budget\nSüd,0\nFar North,2\n",
         "Far North;2,0\nSu\u0308d;0\n",
         "Plan for 2025\n\nBudget\tsize\tRegion\n2.0\t2\tFar North\n0\t1\tSüd\n",
-        "Gebiet,Anzahl\nFar North,2\nSüd,0\nTotal,2\n",
+        "Gebiet,Seeds\nFar North,2\nSüd,0\nTotal,2\n",
     ],
 )
 def test_budget_files(save, text):

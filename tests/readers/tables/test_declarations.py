@@ -29,9 +29,18 @@ def test_size_lines_are_not_edges(save, top):
     assert (network.labels, network.arcs) == (["3", "1", "2", "4"], 5)
 
 
-@pytest.mark.parametrize("top", [BANNER + "6 6 5\n", "6 6 5\n", "6 5\n"])
+@pytest.mark.parametrize(
+    "top", [BANNER + "6 6 5\n", "6 6 5\n", "6 5\n", "6\n5\n", "6\n", "6 5 100 1\n"]
+)
 def test_nodes_that_are_only_declared_come_last(save, top):
     assert read_network(save(top + RING)).labels == ["3", "1", "2", "4", "5", "6"]
+
+
+@pytest.mark.parametrize(("top", "doubts"), [("5\n", 0), ("4\n", 0), ("2019\n", 1), ("1\n", 1)])
+def test_a_lone_number_that_does_not_count_the_nodes_adds_none(save, top, doubts):
+    network = read_network(save(top + RING))
+    assert network.nodes == 4
+    assert sum("line 1" in caution for caution in network.read["cautions"]) == doubts
 
 
 def test_ids_may_count_from_zero_without_a_banner(save):
@@ -50,7 +59,8 @@ def test_a_count_line_is_noted_and_can_be_overruled(save):
     assert "line 1 is a size line" in read_edges(path).notes[0]
     assert len(read_edges(path, header=False).sources) == 6
     cut_short = save("4 9\n0 1\n1 2\n2 3\n")
-    assert "if it counts the nodes and edges" in read_edges(cut_short).notes[0]
+    with pytest.raises(InputError, match=r"9 edges declared, 3 found.*line 1.*give --no-header"):
+        read_edges(cut_short)
     assert len(read_edges(cut_short, header=True).sources) == 3
 
 

@@ -13,6 +13,7 @@ import openpyxl
 import pandas as pd
 import pytest
 from click.testing import CliRunner
+from readers.advice import keywords
 
 import imcb
 from imcb.cli import main
@@ -49,19 +50,10 @@ def follow_advice(path, *flags):
     asked = []
     while (result := command("inspect", path, "--json", *flags)).exit_code:
         asked.append(message := result.stderr.strip())
-        advice = re.search(r"give (--.*?)( ; | without |$)", message)
+        advice = re.search(r"give (--.*?)( ; |$)", message)
         assert advice and len(asked) < 4, message
         flags = [*flags, *shlex.split(advice[1])]
     return json.loads(result.stdout), asked
-
-
-def keywords(flags):
-    """Turn the flags that `inspect` prints into the keywords of `read_network`."""
-    context = main.commands["inspect"].make_context("inspect", ["-", *shlex.split(flags)])
-    given = {name: values for name, values in context.params.items() if type(values) is tuple}
-    return {
-        name: list(v) if name in ("where", "missing") else v[0] for name, v in given.items() if v
-    }
 
 
 ALL_PAIRS = [(u, v) for u in PEOPLE for v in PEOPLE if u != v]
@@ -150,6 +142,11 @@ KINDS = {
     ),
     "roster with gaps": (
         table("ego,alter,met", [(*pair, int(pair in RING)) for pair in ALL_PAIRS[:-1]]),
+        ARCS,
+        1,
+    ),
+    "roster with codes": (
+        table("ego,alter,met", [(*p, int(p in RING) or 10 * (5 in p)) for p in ALL_PAIRS]),
         ARCS,
         1,
     ),
@@ -244,6 +241,10 @@ def test_one_row_for_both_directions(save, arcs):
             {"weights": "counts"},
             "--weight-column",
         ),
+        ("from,to,age\na,b,30\nb,c,41\n", {"weights": "counts"}, "no column of counts"),
+        ("from,to,female\na,b,1\nb,c,0\n", {"weights": "column"}, "no column of probabilities"),
+        ("graph [ edge [ source 1 target 2 kind 2 ] ]", {"weights": "counts"}, "--weight-column"),
+        ("6 7\n2 3\n1 3 4\n1 2 5 6\n2 5\n3 4\n3\n", {}, "line 1 ('6 7') counts the nodes"),
         ("from;to;n\na;b;1.250\nb;c;3\n", {"weights": "counts"}, "1.250 is ambiguous"),
         ("from,to,kind\na,b,like\n", {"where": "kind!=dislike"}, "'kind' is never 'dislike'"),
         ("from,to,kind\na,b,like\n", {"where": "kind>0"}, "'like', not a number"),
@@ -276,6 +277,7 @@ def test_a_pattern_pools_the_tick_boxes_of_several_questions(save):
     with pytest.raises(imcb.InputError, match=re.escape("--target 'talk___*'")):
         imcb.read_network(path := save(table(header, rows)))
     assert ties(imcb.read_network(path, target="*___*")) == ARCS
+    assert "pooled" in imcb.read_network(path, target="*___*").read["cautions"][0]
 
 
 def test_an_empty_flag_answers_no(save):

@@ -14,9 +14,10 @@ from imcb.errors import InputError
 from imcb.network.generate import planted_graph
 from imcb.network.graph import Graph
 from imcb.solvers.balance import annealing, cutting_planes, proof
-from imcb.solvers.balance.cutting_planes import Goal, upper_bound
-from imcb.solvers.balance.frontier import frontier
+from imcb.solvers.balance.cutting_planes import Demand, upper_bound
+from imcb.solvers.balance.frontier import _tracing_sample, frontier
 from imcb.solvers.balance.groups import Group
+from imcb.solvers.balance.highs import Program
 from imcb.solvers.balance.objectives import above_floor, worst_off
 from imcb.solvers.balance.reachability import reach_all
 from imcb.solvers.balance.search import POLISHING, Search
@@ -106,9 +107,9 @@ def test_the_bound_on_a_sample_is_never_below_its_optimum(instance, whole, monke
     limits = {"enough": 0, "work": 1e9, "deadline": math.inf}
     loosest = 1.01 if whole else 1.25
 
-    best, goal = shares[:, 1:].min(axis=1).max(), Goal(np.zeros(4), np.array([0.0, 1, 1, 1]))
+    best, goal = shares[:, 1:].min(axis=1).max(), Demand(np.zeros(4), np.array([0.0, 1, 1, 1]))
     assert best <= upper_bound(sample, search.matroid, plans[0], goal, **limits) <= loosest * best
-    goal = Goal(np.array([0, 0.9, 0.9, 0.9]) * best, np.array([1.0, 0, 0, 0]))
+    goal = Demand(np.array([0, 0.9, 0.9, 0.9]) * best, np.array([1.0, 0, 0, 0]))
     kept = (shares >= goal.need).all(axis=1)
     top = upper_bound(sample, search.matroid, plans[kept][0], goal, **limits)
     assert shares[kept, 0].max() <= top <= loosest * shares[kept, 0].max()
@@ -122,7 +123,7 @@ def test_sets_that_were_cut_short_count_as_covered_in_the_bound():
     sample = search.draw(np.full(3, 256))
     assert sample.stopped.any() and sample.coverage(np.array([50]))[1] == 0
     matroid = Matroid.of(np.arange(103) >= 4, np.array([0, 4]))  # Those seeds are ruled out.
-    goal, seeds = Goal(np.zeros(3), np.array([0.0, 1, 1])), np.array([50, 100, 101, 102])
+    goal, seeds = Demand(np.zeros(3), np.array([0.0, 1, 1])), np.array([50, 100, 101, 102])
     assert upper_bound(sample, matroid, seeds, goal, enough=0, work=1e9, deadline=math.inf) >= 1
 
 
@@ -265,6 +266,17 @@ def test_whether_every_group_can_be_reached_agrees_with_enumeration():
     assert 0 < sum(answers) < len(answers)
 
 
+@pytest.mark.parametrize(("total", "impossible"), [(30, True), (31, False)])
+def test_too_few_seeds_for_the_separate_sites_need_no_branching(monkeypatch, total, impossible):
+    """Thirty pairs are a community each, and one hub serves five more communities."""
+    arcs = {(2 * site, 2 * site + 1): 0.5 for site in range(30)}
+    arcs |= {(60, v): 0.5 for v in range(61, 65)}
+    search = search_for(with_total(arcs, [*np.arange(60) // 2, *range(30, 35)], total))
+    if impossible:
+        monkeypatch.delattr(Program, "branch")
+    assert search.reaching.impossible == impossible == (search.reaching.seeds is None)
+
+
 def test_with_a_group_out_of_reach_the_next_worst_is_raised():
     """Hub 0 has the most fans, but hubs 5 and 8 both serve the second group."""
     arcs = {(0, v): 1.0 for v in (1, 2, 3)} | {(4, 1): 1.0, (5, 6): 1.0, (5, 7): 1.0, (8, 9): 1.0}
@@ -298,6 +310,14 @@ def test_the_frontier_has_both_ends_and_nothing_beaten():
         ours = np.array([(case.value(p), lowest(case, p)) for p in points])
         assert ours[[0, -1], [0, 1]] == pytest.approx(every.max(axis=0), rel=0.03)
         assert not any((every > 1.03 * point + 1e-9).all(axis=1).any() for point in ours)
+
+
+def test_the_frontier_judges_spread_on_more_sets_than_each_of_many_communities_has():
+    search = search_for(
+        with_total({(v, v + 1): 0.5 for v in range(0, 40, 2)}, np.arange(40) // 2, 9)
+    )
+    search.advance(np.full(21, 128), math.inf, POLISHING._replace(work=1e4))
+    assert _tracing_sample(search).drawn.tolist() == [1280, *[128] * 20]
 
 
 @pytest.mark.parametrize("candidates", [1500, 20])

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from imcb.solvers.balance.rounds import Round, run_rounds
+from imcb.solvers.balance.rounds import Proved, run_rounds
 from imcb.solvers.settings import Settings
 
 
@@ -15,13 +15,14 @@ from imcb.solvers.settings import Settings
 )
 def test_an_unusually_large_sample_is_drawn_only_with_room_to_spare(usual_room, memory_room, stop):
     # The first round has twice the allowed error, so it needs a sample four times as large.
-    rounds = iter([Round(np.array([0]), 0.9, 1, 0), Round(np.array([0]), 0.96, 1, 0)])
+    rounds = iter([Proved(np.array([0]), 0.9, 1, 0), Proved(np.array([0]), 0.96, 1, 0)])
     search = SimpleNamespace(
         problem=SimpleNamespace(settings=Settings(ratio=0.95)),
         sample=SimpleNamespace(drawn=np.array([1000])),
         out_of_time=lambda: False,
         usual_room=lambda counts: usual_room,
         room=lambda counts: {"memory": memory_room},
+        growth_in_time=lambda: np.inf,
         advance=lambda *arguments: None,
     )
     _, certificate = run_rounds(search, lambda: next(rounds))

@@ -42,12 +42,15 @@ def test_every_algorithm_keeps_the_rules(name):
     shares = []
     for instance in range(6):
         case, pooled = Case(instance, "ic"), ALGORITHMS[name].pooled
-        problem = Problem(case.diffusion, COMMUNITY, BUDGETS, Settings(greedy_runs=3000))
+        samples = 2 if name == "imcb-simulated" else None
+        settings = Settings(greedy_runs=3000, gradient_samples=samples)
+        problem = Problem(case.diffusion, COMMUNITY, BUDGETS, settings)
         seeds = sorted(solve(name, problem).seeds)
         plans = list(case.plans(*((EVERYONE, [3]) if pooled else (COMMUNITY, BUDGETS))))
         assert seeds in plans and len(seeds) == max(map(len, plans))
         shares.append(case.value(seeds) / max(map(case.value, plans)))
-    assert name in ("degree", "random") or np.mean(shares) > 0.97
+    is_blind = not (ALGORITHMS[name].settings or ALGORITHMS[name].rr_sets)
+    assert is_blind or np.mean(shares) > 0.97
 
 
 @pytest.mark.parametrize("rules", [(), ("accept", "steps"), RULES], ids="+".join)

@@ -18,12 +18,14 @@ def highs_optimum(case, integral):
     """Variables are the nodes, then the sets; a set is covered no more than its members are."""
     nodes, sets = len(case.community), len(case.lists)
     holds = np.array([[v in members for v in range(nodes)] for members in case.lists], float)
-    within = np.arange(len(case.budgets))[:, None] == case.community
+    within = np.arange(len(case.most))[:, None] == case.community
+    within = np.hstack([within, np.zeros((len(within), sets))])
     result = milp(
         np.concatenate([np.zeros(nodes), -case.weights]),
         constraints=[
             LinearConstraint(np.hstack([-holds, np.eye(sets)]), ub=0),
-            LinearConstraint(np.hstack([within, np.zeros((len(within), sets))]), ub=case.budgets),
+            LinearConstraint(within, case.least, case.most),
+            LinearConstraint(within.sum(axis=0), ub=case.total),
         ],
         integrality=[integral] * nodes + [0] * sets,
         bounds=Bounds(0, 1),
@@ -34,10 +36,9 @@ def highs_optimum(case, integral):
 
 @given(cases)
 def test_lazy_greedy_picks_what_plain_greedy_picks(case):
-    seeds, room = [], case.budgets.copy()
-    while free := [v for v in range(7) if v not in seeds and room[case.community[v]]]:
-        seeds.append(max(free, key=lambda v: case.value([*seeds, v])))
-        room[case.community[seeds[-1]]] -= 1
+    seeds, bases = [], list(map(set, case.bases()))
+    while free := {v for base in bases if base >= set(seeds) for v in base} - set(seeds):
+        seeds.append(max(sorted(free), key=lambda v: case.value([*seeds, v])))
     assert lazy_greedy(case.cover, case.matroid).tolist() == seeds
 
 
@@ -66,9 +67,8 @@ def test_swaps_end_where_no_swap_gains(seed):
     start = case.matroid.heaviest(np.random.default_rng(seed).random(20))
     seeds = improve_by_swaps(case.cover, case.matroid, start)
     assert case.is_base(seeds) and case.value(seeds) >= case.value(start)
-    for u in seeds:
-        for v in np.flatnonzero(case.community == case.community[u]):
-            assert case.value({*seeds, v} - {u}) <= case.value(seeds)
+    swapped = [list({*seeds, v} - {u}) for u in seeds for v in range(20)]
+    assert all(case.value(other) <= case.value(seeds) for other in filter(case.is_base, swapped))
 
 
 @given(cases)

@@ -1,7 +1,8 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from coverage_cases import cases, random_case
-from enumeration import feasible_sets
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -40,16 +41,19 @@ def test_the_sampled_gradient_is_noisy_around_the_exact_one():
 @given(cases, st.lists(st.integers(0, 4), min_size=7, max_size=7).map(np.array))
 def test_algorithm_2_finds_the_heaviest_base(case, weight):
     chosen = case.matroid.heaviest(weight)
-    bases = [sorted(base) for base in feasible_sets(case.community, case.budgets)]
-    assert sorted(chosen) == min(bases, key=lambda base: (-weight[base].sum(), sum(base)))
+    assert sorted(chosen) == min(case.bases(), key=lambda base: (-weight[base].sum(), sum(base)))
 
 
 @settings(max_examples=30)
 @given(cases)
 def test_the_path_climbs_to_a_point_of_the_base_polytope(case):
-    counts, path = continuous_greedy(case.cover, case.matroid, 50, exact_gradient)
+    cover = case.cover
+    points = [x.copy() for x in continuous_greedy(case.matroid, 50, partial(exact_gradient, cover))]
+    counts, path = points[-1], [0, *(multilinear(cover, x / 50) for x in points)]
     assert counts.max() <= 50
-    assert np.array_equal(np.bincount(case.community, counts), 50 * case.budgets)
-    assert path[0] == 0 and (np.diff(path) >= -1e-9).all()
+    sums = np.bincount(case.community, counts) / 50
+    assert (case.least <= sums).all() and (sums <= case.most).all()
+    assert counts.sum() == 50 * case.total
+    assert len(points) == 50 and (np.diff(path) >= -1e-9).all()
     assert path[-1] == pytest.approx(case.multilinear(counts / 50))
     assert path[-1] >= (1 - 1 / np.e - 0.02) * case.optimum()

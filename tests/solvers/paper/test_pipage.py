@@ -2,64 +2,43 @@
 
 import itertools
 import math
-from collections import Counter
 from fractions import Fraction
+from functools import cache, partial
 
 import networkx as nx
 import numpy as np
 import pytest
-from enumeration import assert_distribution, assert_frequencies
+from enumeration import assert_distribution
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import imcb
 from imcb.diffusion.rr_sets import RRSets
 from imcb.solvers.coverage import Cover
-from imcb.solvers.paper.pipage import hit_constraint, pipage_round, pipage_round_better
+from imcb.solvers.paper.general_pipage import general_pipage_round, hit_constraint, slack
+from imcb.solvers.paper.matroid import Matroid
+from imcb.solvers.paper.pipage import (
+    coin_from,
+    every_outcome,
+    hit_imcb,
+    pipage_round,
+    pipage_round_better,
+)
 
 STEPS = 10
 
 
-def slack(x, community, budgets, nodes):
-    """g(A) = rank(A) − x(A), in steps."""
-    used = Counter(community[v] for v in nodes)
-    return STEPS * sum(min(k, budgets[c]) for c, k in used.items()) - sum(x[v] for v in nodes)
+def rank_of(community, budgets):
+    return Matroid.of(np.array(community), np.array(budgets)).rank_of
 
 
-def general_hit(x, community, budgets, i, j):
-    """Algorithm 6, by trying every set that holds i and not j."""
-    others = [v for v in range(len(x)) if v not in (i, j)]
-    sets = [{i, *rest} for k in range(len(x)) for rest in itertools.combinations(others, k)]
-    tight = min(sets, key=lambda nodes: slack(x, community, budgets, nodes))
-    delta = slack(x, community, budgets, tight)
-    if x[j] < delta:
-        delta, tight = x[j], {j}
-    moved = list(x)
-    moved[i] += delta
-    moved[j] -= delta
-    return tuple(moved), tight
+def general_hit(x, rank, i, j):
+    moved, hit = hit_constraint(np.array(x), STEPS, rank, i, j)
+    return tuple(moved), hit
 
 
-def general_rounding(x, community, budgets, within=None):
-    """Algorithm 7, following both sides of every coin: {seed set: exact probability}."""
-    everything = set(range(len(x)))
-    fractional = sorted(v for v in within or everything if 0 < x[v] < STEPS)
-    if len(fractional) < 2:
-        if within:
-            return general_rounding(x, community, budgets)
-        return {tuple(v for v in sorted(everything) if x[v] == STEPS): Fraction(1)}
-    i, j = fractional[:2]
-    up, up_set = general_hit(x, community, budgets, i, j)
-    down, down_set = general_hit(x, community, budgets, j, i)
-    within = within or everything
-    if up == down:
-        return general_rounding(x, community, budgets, within & up_set)
-    p = Fraction(up[i] - x[i], up[i] - down[i])
-    law = Counter()
-    for chance, moved, tight in ((p, down, down_set), (1 - p, up, up_set)):
-        for seeds, then in general_rounding(moved, community, budgets, within & tight).items():
-            law[seeds] += chance * then
-    return law
+def marginals(law, nodes):
+    return [sum(p for seeds, p in law.items() if v in seeds) * STEPS for v in range(nodes)]
 
 
 def random_point(seed):
@@ -73,43 +52,63 @@ def random_point(seed):
 
 
 def test_example_1_nothing_moves_between_communities():
-    x, community, budgets = (6, 4, 3, 7), (0, 0, 1, 1), (1, 1)
+    x, rank = (6, 4, 3, 7), rank_of((0, 0, 1, 1), (1, 1))
     sets = [{1}, {0, 1}, {1, 3}, {0, 1, 3}]
-    assert [slack(x, community, budgets, nodes) for nodes in sets] == [6, 0, 9, 3]
-    assert general_hit(x, community, budgets, 1, 2) == (x, {0, 1})
-    assert general_hit(x, community, budgets, 2, 1) == (x, {2, 3})
+    assert [slack(x, STEPS, rank, nodes) for nodes in sets] == [6, 0, 9, 3]
+    assert general_hit(x, rank, 1, 2) == (x, {0, 1})
+    assert general_hit(x, rank, 2, 1) == (x, {2, 3})
 
 
 def test_example_2_two_steps_within_a_community():
-    x, one = (6, 2, 4, 8), ((0, 0, 0, 0), (2,))
+    x, rank = (6, 2, 4, 8), rank_of((0, 0, 0, 0), (2,))
     # The paper prints 0.8 for the third of these; 2 − 0.6 − 0.8 is 0.6.
-    assert [slack(x, *one, nodes) for nodes in [{0}, {0, 2}, {0, 3}, {0, 2, 3}]] == [4, 10, 6, 2]
-    assert hit_constraint(x[0], x[1], STEPS) == 2
-    x = general_hit(x, *one, 0, 1)[0]
+    sets = [{0}, {0, 2}, {0, 3}, {0, 2, 3}]
+    assert [slack(x, STEPS, rank, nodes) for nodes in sets] == [4, 10, 6, 2]
+    assert hit_imcb(x[0], x[1], STEPS) == 2
+    x = general_hit(x, rank, 0, 1)[0]
     assert x == (8, 0, 4, 8)
-    assert [slack(x, *one, nodes) for nodes in [{0}, {0, 1}, {0, 3}, {0, 1, 3}]] == [2, 12, 4, 4]
-    assert hit_constraint(x[0], x[2], STEPS) == 2
+    sets = [{0}, {0, 1}, {0, 3}, {0, 1, 3}]
+    assert [slack(x, STEPS, rank, nodes) for nodes in sets] == [2, 12, 4, 4]
+    assert hit_imcb(x[0], x[2], STEPS) == 2
 
 
 @settings(max_examples=30)
 @given(st.integers(0, 2**32))
 def test_theorem_4_algorithms_4_and_6_move_equally_far(seed):
     x, community, budgets = random_point(seed)
+    rank = cache(rank_of(community, budgets))
     for i, j in itertools.permutations(range(7), 2):
-        moved = general_hit(x, community, budgets, i, j)[0][i] - x[i]
-        assert moved == (hit_constraint(x[i], x[j], STEPS) if community[i] == community[j] else 0)
+        moved = general_hit(x, rank, i, j)[0][i] - x[i]
+        assert moved == (hit_imcb(x[i], x[j], STEPS) if community[i] == community[j] else 0)
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_rounding_keeps_budgets_and_marginals_and_matches_algorithm_7(seed):
     x, community, budgets = random_point(seed)
-    rng = np.random.default_rng(seed)
-    draws = [tuple(pipage_round(x, STEPS, community, rng).tolist()) for _ in range(5000)]
-    assert all(np.bincount(community[list(seeds)]).tolist() == budgets for seeds in set(draws))
-    assert_frequencies(np.bincount(np.concatenate(draws), minlength=7), x / STEPS, 5000)
-    law = general_rounding(tuple(x.tolist()), community, budgets)
-    assert [sum(p for s, p in law.items() if v in s) * STEPS for v in range(7)] == x.tolist()
+    law = every_outcome(partial(pipage_round, x, STEPS, community))
+    assert all(np.bincount(community[list(seeds)]).tolist() == budgets for seeds in law)
+    assert marginals(law, 7) == x.tolist()
+    rank = cache(rank_of(community, budgets))
+    assert law == every_outcome(partial(general_pipage_round, x, STEPS, rank))
+    coin = coin_from(np.random.default_rng(seed))
+    draws = [tuple(pipage_round(x, STEPS, community, coin).tolist()) for _ in range(3000)]
     assert_distribution(draws, {seeds: float(p) for seeds, p in law.items()})
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_algorithm_7_rounds_to_spanning_trees_too(seed):
+    """The forests among the six edges on four vertices form a matroid that has no communities."""
+    edges = list(itertools.combinations(range(4), 2))
+
+    @cache
+    def rank(chosen):
+        graph = nx.Graph(edges[e] for e in chosen)
+        return len(graph) - nx.number_connected_components(graph)
+
+    trees = [three for three in itertools.combinations(range(6), 3) if rank(three) == 3]
+    x = np.bincount(np.random.default_rng(seed).choice(trees, STEPS).ravel(), minlength=6)
+    law = every_outcome(partial(general_pipage_round, x, STEPS, rank))
+    assert set(law) <= set(trees) and marginals(law, 6) == x.tolist()
 
 
 def expected_cover(sets, weights, x):

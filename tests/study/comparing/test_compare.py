@@ -1,15 +1,22 @@
 import html
+import json
+import shutil
+from contextlib import nullcontext
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 from made_up_study import HOSTILE, own_data, paper_data, scale, small_paper, write_study
 from study_runner import rows, write_config
 
 from imcb.errors import InputError
+from imcb.study.comparing.numbers import AsFound, Likeness, compare_numbers
 from imcb.study.comparing.studies import compare
 from imcb.study.report.claims import other_seeds
 from imcb.study.report.claims.catalogue import write_claims
 from imcb.study.report.sections import Report
+from imcb.study.store import file_digest
 
 BEHIND = scale("degree", 2, paper=[2, None])
 
@@ -36,6 +43,59 @@ def test_a_difference_is_found_and_told(capsys):
     assert [key for key, row in table().items() if row["agree"] == "no"] == ["beats-degree"]
     assert "beats Max-Degree: partly in b" in capsys.readouterr().out
     assert Path("reports/comparison.html").read_text("utf-8").count('class="differs"') == 1
+
+
+def said(capsys, *studies, code=0):
+    """Compare with --check, and return the lines about the numbers."""
+    with pytest.raises(SystemExit) if code else nullcontext() as stop:
+        compare(list(studies), check=True)
+    assert not code or stop.value.code == code
+    return [
+        line for line in capsys.readouterr().out.splitlines() if not line.startswith(("Of", "The"))
+    ]
+
+
+def with_noise(name, seed, deviation):
+    """Copy the study "a", with each spread drawn anew around its own."""
+    runs = pd.read_csv(shutil.copytree("a", Path(name)) / "runs.csv")
+    runs["spread"] += np.random.default_rng(seed).normal(0, deviation, len(runs))
+    runs.to_csv(Path(name, "runs.csv"), index=False)
+    return name
+
+
+def test_studies_are_identical_agree_or_differ(capsys):
+    first = study("a")
+    assert said(capsys, first, study("same")) == ["same is identical to a."]
+    agreeing = said(capsys, first, with_noise("other", 0, 0.01))
+    assert agreeing[0] == "other agrees within the sampling error with a."
+    assert agreeing[1].startswith("  runs.csv differs in")
+    # No verdict turns on this.
+    ahead = said(capsys, first, study("ahead", change=scale("imcb", 1.2, paper=[2])), code=1)
+    assert ahead[0] == "ahead differs from a." and "imcb on " in ahead[1]
+    assert not any("degree on" in line for line in ahead)
+    fewer = said(capsys, first, study("fewer", algorithms=["imcb"]), code=1)
+    assert fewer[1].startswith("  only a has runs of degree on ")
+
+
+def test_chance_alone_is_rarely_called_a_difference():
+    study("a", [own_data()])
+    studies = [AsFound(with_noise(f"s{seed}", seed, 3)) for seed in range(40)]
+    found = [compare_numbers(*studies[at : at + 2], ("a", "b")) for at in range(0, 40, 2)]
+    assert sum(finding.likeness is Likeness.AGREES for finding in found) >= 19
+
+
+@pytest.mark.parametrize("cut", [False, True])
+def test_the_smallest_edit_to_a_summary_is_a_difference(capsys, cut):
+    runs = Path(study("a"), "runs.csv")
+    provenance = json.loads(runs.with_name("provenance.json").read_text())
+    provenance["files"] = {"runs.csv": file_digest(runs)}
+    runs.with_name("provenance.json").write_text(json.dumps(provenance))
+    shutil.copytree("a", "b")
+    spread, text = rows(runs)[2]["spread"], runs.read_text()
+    Path("b/runs.csv").write_text(text[:500] if cut else text.replace(spread, spread + "1", 1))
+    lines = said(capsys, "a", "b", code=1)
+    assert lines[:2] == ["b differs from a.", "  b: runs.csv is not as the study wrote it"]
+    assert cut or lines[2] == "  runs.csv differs in 1 row, first in line 4: spread"
 
 
 def test_fewer_datasets_alone_make_no_difference():

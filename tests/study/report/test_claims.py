@@ -14,6 +14,7 @@ from made_up_study import (
 from imcb.study.report.claims.catalogue import about_algorithms, judge, write_claims
 from imcb.study.report.estimates import average
 from imcb.study.report.results import Results
+from imcb.support.safe_csv import write_rows
 
 
 def every_community_reached(total):
@@ -63,7 +64,8 @@ def right(tmp_path_factory):
 
 
 def test_every_claim_is_put_to_the_test_here(right):
-    assert {key.removesuffix("-better") for key in right} == set(SPOILERS) | ABOUT_THE_DATA
+    keys = {key.removesuffix("-better") for key, claim in right.items() if not claim.of_argument}
+    assert keys == set(SPOILERS) | ABOUT_THE_DATA
 
 
 @pytest.mark.parametrize("key", SPOILERS)
@@ -195,11 +197,37 @@ def test_a_narrower_grid_says_what_it_leaves_out(tmp_path):
 
 
 def test_the_claims_file(tmp_path):
-    write_claims(write_study(tmp_path, small_paper()))
-    with open(tmp_path / "claims.csv", encoding="utf-8", newline="") as file:
+    write_claims(write_study(tmp_path, small_paper()), tmp_path / "verdicts.csv")
+    with open(tmp_path / "verdicts.csv", encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(file))
     assert list(rows[0])[:7] == ["claim", "verdict", "evidence", "rule", "source", "run_once", "id"]
     assert len({row["claim"] for row in rows}) == len(rows)
     (row,) = (row for row in rows if row["claim"] == "IMCB-Framework beats Max-Degree")
     assert (row["verdict"], row["cases_holds"], row["cases_unclear"]) == ("reproduced", "4", "0")
     assert f"Dataset-1, IC: mean lead: +{100 / 0.7 - 100:.1f}% [" in row["evidence"]
+
+
+def with_failed_runs(folder, *runs):
+    header = ["dataset", "model", "algorithm", "beta", "total", "dt", "replicate", "status"]
+    rows = [(name, "ic", algorithm, 0.04, None, None, 9, "timeout") for name, algorithm in runs]
+    write_rows(folder / "failures.csv", header, rows)
+    return {claim.key: claim for claim in judge(Results(folder))}
+
+
+def test_a_verdict_names_the_failed_runs_that_it_would_have_rested_on(tmp_path):
+    write_study(tmp_path, [paper_data(1, betas=(0.04,))], models=["ic"])
+    failed = [("ca-netscience", "greedy-total"), ("soc-wiki-Vote", "greedy-total")]
+    claims = with_failed_runs(tmp_path, *failed)
+    about_it = ("balance", "balance-small-beta", "starved", "small-loss", "pooling", "beats-total")
+    told = {key.removesuffix("-better") for key, claim in claims.items() if claim.failed}
+    assert told == {"tables4and5-total", *(f"{key}-greedy" for key in about_it)}
+    assert "leaves out 2 failed runs of Greedy (total budget)" in claims["pooling-greedy"].summary
+
+
+def test_a_study_in_which_every_run_failed_tests_nothing(tmp_path):
+    write_study(tmp_path, [paper_data(1, betas=(0.04,))], algorithms=["degree"])
+    for name in ("runs.csv", "timings.csv", "coverage.csv"):
+        (tmp_path / name).write_text((tmp_path / name).read_text().splitlines()[0] + "\n")
+    claims = with_failed_runs(tmp_path, ("ca-netscience", "degree"))
+    assert {claim.verdict for claim in claims.values()} == {"not tested"}
+    assert claims["beats-degree"].failed == "1 failed run of Max-Degree"

@@ -144,3 +144,19 @@ def test_one_costly_beta_is_not_averaged_away(tmp_path):
     beta = published.BETAS[1][0]
     grid = {"algorithms": ["greedy", "greedy-total"], "change": scale("greedy", 0.96, beta=[beta])}
     assert claims_of(tmp_path, [paper_data(1)], **grid)["small-loss-greedy"].verdict == "partly"
+
+
+def test_the_loss_on_dataset_3_stands_beside_the_verdict(tmp_path):
+    grid = {"algorithms": ["greedy", "greedy-total"], "change": scale("greedy", 0.64, paper=[3])}
+    claim = claims_of(tmp_path, **grid)["small-loss-greedy"]
+    assert claim.verdict == "reproduced"
+    assert "3 seeds must cover 3 communities" in claim.summary
+    assert f"Its loss of {100 - 64 * 0.94 / 0.97:.1f}% stands beside" in claim.summary
+
+
+@pytest.mark.parametrize(("factor", "outcome"), [(1, "holds"), (0.5, "fails")])
+def test_the_guarantee_says_whether_max_degree_meets_it_too(factor, outcome, tmp_path):
+    grid = {"algorithms": ["imcb", "degree", "certified"], "change": scale("degree", factor)}
+    summary = claims_of(tmp_path, **grid)["guarantee"].summary
+    assert f"the same rule {outcome} in 6 of 6 cases" in summary
+    assert ("these networks are easy" in summary) == (outcome == "holds")

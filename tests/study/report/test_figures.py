@@ -1,11 +1,12 @@
 import re
+from xml.etree import ElementTree
 
 import matplotlib
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from made_up_study import HOSTILE, STRENGTH, own_data, paper_data, write_study
+from made_up_study import HOSTILE, STRENGTH, own_data, paper_data, write_comparison, write_study
 
 from imcb.network.graph import Graph
 from imcb.output.kit.placement import place
@@ -61,18 +62,39 @@ def test_a_baseline_joins_the_close_up_only_if_it_is_close(tmp_path):
 
 
 def test_every_algorithm_has_its_own_colour_and_marker():
-    looks = algorithm_styles([*ALGORITHMS, *(f"mine:f{n}" for n in range(6))]).values()
-    assert len({look.colour for look in looks}) == len(looks) == len(ALGORITHMS) + 6
-    assert len({(look.marker, look.hollow) for look in looks}) == len(looks)
+    names = [*ALGORITHMS, *(f"mine:f{n}" for n in range(12))]
+    looks = [algorithm_styles(names)[name] for name in names]
+    assert len({look.colour for look in looks}) == len(names)
+    assert len({(look.marker, look.hollow) for look in looks}) == len(names)
+
+
+def test_a_method_keeps_its_colour_when_the_grid_changes():
+    few = {"ours[decay=1]": "ours", "mine:f": "mine:f"}
+    many = few | {"ours[decay=0.5]": "ours", "a:b": "a:b", "imcb": "imcb"}
+    before, after = algorithm_styles(few, few), algorithm_styles(many, many)
+    assert [before[name].colour for name in few] == [after[name].colour for name in few]
 
 
 def test_all_files_are_written_even_with_nothing_to_show(tmp_path):
-    data = own_data(betas=(0.1,), names=[HOSTILE, "$", "_x"])
+    data = paper_data(3, names=[HOSTILE, "$", "_x"])
     write_figures(write_study(tmp_path, [data], ["lt"], ["greedy-total"], replicates=1))
     for number in (2, 3, 4, 5):
         for kind, magic in (("svg", b"<?xml"), ("pdf", b"%PDF"), ("png", b"\x89PNG")):
             assert (tmp_path / "figures" / f"figure{number}.{kind}").read_bytes().startswith(magic)
     assert "it needs runs under IC" in (tmp_path / "figures" / "figure2.svg").read_text("utf-8")
+
+
+def test_a_panel_is_a_column_wide_and_carries_its_legend(tmp_path):
+    names = [f"a_long_name[first={n},second=0.12345,third=something]" for n in range(3)]
+    write_figures(write_comparison(tmp_path, dict.fromkeys(names, 1), ["a/b", "a.b"]))
+    for name in ("spread-a-b-ic", "spread-a-b-ic_2"):
+        stem = tmp_path / "figures" / "panels" / name
+        assert re.search(rb"/MediaBox \[ 0 0 239\.76 ", stem.with_suffix(".pdf").read_bytes())
+        assert b"/Type3" not in stem.with_suffix(".pdf").read_bytes()
+        svg = stem.with_suffix(".svg").read_text("utf-8")
+        assert min(map(float, re.findall(r"font-size: ([\d.]+)px", svg))) >= 7
+        text = "".join("".join(ElementTree.fromstring(svg).itertext()).split())
+        assert all(name in text for name in names)
 
 
 def test_files_depend_on_neither_the_date_nor_the_users_style(tmp_path, monkeypatch):

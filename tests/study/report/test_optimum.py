@@ -2,7 +2,7 @@ import pytest
 from made_up_study import own_data, paper_data, write_study
 
 from imcb.study.report import optimum, published
-from imcb.study.report.page import findings
+from imcb.study.report.page import findings, opening
 from imcb.study.report.results import Results
 from imcb.study.report.tables.contents import coverage_tables
 
@@ -46,7 +46,7 @@ def test_a_published_column_is_flagged_by_the_bound_alone(room, above, impossibl
     (column,) = optimum.published_columns(results)
     assert (column.above_bound, column.impossible) == (above, impossible)
     assert coverage_tables(results)[0].blocks[0].footer[-1].flagged == above
-    assert any("cannot be right" in text for text in findings.highlights(results)) == impossible
+    assert any("cannot be right" in text for text in opening.highlights(results)) == impossible
 
 
 def test_a_bound_for_another_problem_flags_nothing(tmp_path):

@@ -4,11 +4,11 @@ import subprocess
 import numpy as np
 import pandas as pd
 import pytest
-from made_up_study import HOSTILE, own_data, paper_data, write_study
+from made_up_study import HOSTILE, own_data, paper_data, write_comparison, write_study
 
 from imcb.errors import InputError
 from imcb.study.report import published
-from imcb.study.report.tables.contents import write_tables
+from imcb.study.report.tables.files import write_tables
 
 NAMES = [HOSTILE, "=1+1", "NA", "007", "[x]", "*", "\\input{missing}", "a\nb", 'Łódź--"ß"`!']
 
@@ -106,3 +106,19 @@ def test_the_tables_compile_inside_a_document(packages, awkward_tables):
         r"\end{document}"
     )
     assert "THE END" in compile_latex(awkward_tables, "mine.tex")
+
+
+def test_a_comparisons_tables_compile_with_the_best_marked(tmp_path):
+    def fail(run):
+        run["status"] = run["algorithm"] == HOSTILE and run["total"] == 10 and "error"
+
+    long = {f"a_long_name[first={n},second=0.12345,third=something]": 0.5 for n in range(10)}
+    strengths = {"degree": 0.4, "ours": 0.9, HOSTILE: 0.1} | long
+    datasets = [f"network{n}[weights=trivalency,direction=undirected]" for n in range(6)]
+    write_tables(write_comparison(tmp_path, strengths, datasets, replicates=2, change=fail))
+    names = ("ranking", "shares", "comparisons", "differences", "costs")
+    for name in names:
+        log = compile_latex(tmp_path / "tables", f"{name}.tex")
+        assert "Overfull" not in log and "too large" not in log, name
+    bold = [line for line in (tmp_path / "tables/shares.tex").open() if "textbf" in line]
+    assert bold and all(line.startswith("ours &") for line in bold)

@@ -8,6 +8,8 @@ slurm-init-seconds-before-status-checks: 5
 latency-wait: 60  # seconds that a shared file system may take to show a new file
 retries: 2  # each with twice the memory and time
 rerun-incomplete: true
+nolock: true
+rerun-triggers: [mtime]
 scheduler: greedy
 quiet: [host, reason]
 default-resources:

@@ -4,8 +4,6 @@ import math
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from matplotlib.ticker import MaxNLocator
-
 
 class Axis(NamedTuple):
     title: str
@@ -17,6 +15,8 @@ def linear(
     title: str, values: Iterable[float], *, percent: bool = False, whole: bool = False
 ) -> Axis:
     """An axis with round ticks around these values."""
+    from matplotlib.ticker import MaxNLocator  # the study's page has no other need of matplotlib
+
     values = list(values)
     locator = MaxNLocator(5, steps=[1, 2, 5, 10], integer=whole)
     low, high = min(values), max(values)

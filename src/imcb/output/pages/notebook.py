@@ -2,17 +2,17 @@
 
 from collections.abc import Sequence
 
-from imcb.output.assumptions import assumed, scenario_cells
+from imcb.output.assumptions import scenario_cells
 from imcb.output.kit.html import templates
 from imcb.output.phrases import Fields
-from imcb.output.text.layout import list_item, reading_rows
-from imcb.output.text.result import MAX_SEEDS, community_cells, summary_rows
-from imcb.output.text.tradeoff import point_cells
+from imcb.output.text.layout import reading_rows
+from imcb.output.text.result import MAX_SEEDS, community_cells, seed_item, summary_rows
+from imcb.output.text.tradeoff import point_cells, tradeoff_rows
 
 
 def result_html(result: Fields) -> str:
     """Return the figures of an `Evaluation` with its communities and scenarios, as tables."""
-    seeds = ", ".join(map(list_item, result["seeds"][:MAX_SEEDS]))
+    seeds = ", ".join(seed_item(result, label) for label in result["seeds"][:MAX_SEEDS])
     if more := len(result["seeds"][MAX_SEEDS:]):
         seeds += f" and {more:,} more"
     facts = [*reading_rows(result), ("Seeds", seeds), *summary_rows(result)]
@@ -22,7 +22,7 @@ def result_html(result: Fields) -> str:
 
 def tradeoff_html(result: Fields) -> str:
     """Return the points of a `Tradeoff` as a table."""
-    return _tables([*reading_rows(result), ("Assumed", assumed(result))], point_cells(result))
+    return _tables([*reading_rows(result), *tradeoff_rows(result)], point_cells(result))
 
 
 def _tables(facts: Sequence[tuple[str, str]], *tables: Sequence[Sequence[str]]) -> str:

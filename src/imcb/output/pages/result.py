@@ -8,16 +8,14 @@ from typing import Any
 import numpy as np
 
 from imcb.network.graph import Graph
-from imcb.output import phrases
+from imcb.output import baselines, phrases
 from imcb.output.kit.axes import linear, logarithmic
 from imcb.output.kit.drawing import MOST_LABELS, Drawing
 from imcb.output.kit.html import templates
 from imcb.output.kit.placement import MOST_EDGES, MOST_NODES, place, place_communities
 from imcb.output.phrases import Fields
 
-# Past these a browser slows down, and the JSON or the CSV file serves better.
-MAX_COMMUNITIES = 2_000
-MAX_SEEDS = 20_000
+MAX_COMMUNITIES = 2_000  # Past this many bars a browser slows down, and the JSON serves better.
 OPEN_COMMUNITIES = 25
 FEWEST_FOLDED = 5  # Folding fewer rows away would save no room.
 OPEN_SEEDS = 300
@@ -42,6 +40,7 @@ def report_page(result: Fields, graph: Graph, community: np.ndarray, seeds: list
             shortfall=phrases.shortfall(certificate),
             searched=phrases.as_searched(result),
             budgeted=communities[0]["budget"] is not None,
+            limited="min_seeds" in communities[0],
             largest=communities[:shown],
             smaller=communities[shown:MAX_COMMUNITIES],
             unlisted=max(0, len(communities) - MAX_COMMUNITIES),
@@ -52,11 +51,12 @@ def report_page(result: Fields, graph: Graph, community: np.ndarray, seeds: list
             worst=by_coverage[0],
             least_covered=by_coverage[:LEAST_COVERED] if folded else [],
             scatter=_scatter(communities),
-            seed_groups=_seed_groups(result["communities"]),
+            seed_groups=[(c["id"], c["seeds"]) for c in result["communities"] if c["seeds"]],
             seeds_open=len(result["seeds"]) <= OPEN_SEEDS,
-            unlisted_seeds=max(0, len(result["seeds"]) - MAX_SEEDS),
+            roster=_roster(result) if "analysis" in result else [],
             drawing=_drawing(result, graph, community, seeds),
             analysis=result.get("analysis"),
+            baselines=baselines,
             version=version("imcb"),
         )
     )
@@ -86,13 +86,14 @@ def _drawing(
     return Drawing(place_communities(graph, community, count), names[:count], coverage, seeded)
 
 
-def _seed_groups(communities: Sequence[Fields]) -> list[tuple[str, list[str]]]:
-    groups, room = [], MAX_SEEDS
-    for community in communities:
-        if seeds := community["seeds"][:room]:
-            groups.append((community["id"], seeds))
-            room -= len(seeds)
-    return groups
+def _roster(result: Fields) -> list[tuple[str, list[Fields]]]:
+    """Group the seeds' rows of the analysis by community, with the greatest loss first."""
+    rows = {row["id"]: row for row in result["analysis"]["seeds"]}
+    return [
+        (community["id"], sorted(map(rows.__getitem__, seeds), key=lambda row: -row["loss"]))
+        for community in result["communities"]
+        if (seeds := community["seeds"])
+    ]
 
 
 def _scatter(communities: Sequence[Fields]) -> dict[str, Any] | None:

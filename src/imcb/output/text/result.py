@@ -5,7 +5,7 @@ from statistics import fmean
 
 from wcwidth import wcswidth
 
-from imcb.output import assumptions, phrases
+from imcb.output import assumptions, baselines, phrases
 from imcb.output.phrases import Fields, percent, printable
 from imcb.output.text.layout import (
     aligned,
@@ -60,7 +60,14 @@ def summary_rows(result: Fields) -> list[tuple[str, str]]:
         error = phrases.measure_error(result["objective_se"], result)
         rows.append(("", f"the {phrases.aim(result)} has a standard error of {error}"))
     rows += [("Target", target) for target in phrases.targets(result)]
+    if warning := phrases.incomplete_survey(result):
+        rows.append(("Caution", warning))
+    if limits := phrases.limits(result):
+        rows.append(("Limits", limits))
     rows += _proof_rows(result)
+    if "analysis" in result:
+        first, *others = map(printable, baselines.findings(result))
+        rows += [("Compared", first), *(("", finding) for finding in others)]
     rows.append(("Assumed", assumptions.assumed(result)))
     if warning := assumptions.poor_scenario(result):
         rows.append(("Caution", printable(warning)))
@@ -96,29 +103,40 @@ def _seed_lines(result: Fields, width: int) -> list[str]:
         title += f" chosen by {printable(result['algorithm'])}"
         if len(result["seeds"]) < result["budget"]:
             title += f", of {result['budget']:,} allowed"
-    words = [f"{list_item(label)}," for label in result["seeds"][:MAX_SEEDS]]
+    words = [f"{seed_item(result, label)}," for label in result["seeds"][:MAX_SEEDS]]
     if len(result["seeds"]) > MAX_SEEDS:
         words.append(f"... and {len(result['seeds']) - MAX_SEEDS:,} more; --json lists all,")
     lines = [title + ":" * bool(words)]
     for word in words:
-        if len(lines) == 1 or wcswidth(f"{lines[-1]} {word}") > width:
+        if len(lines) == 1 or "shown" in result or wcswidth(f"{lines[-1]} {word}") > width:
             lines.append(" ")
         lines[-1] += f" {word}"
     lines[-1] = lines[-1].removesuffix(",")
     return lines
 
 
+def seed_item(result: Fields, label: str) -> str:
+    """Write a seed for a list, with its cells from the columns of `--show` in brackets."""
+    cells = ", ".join(map(list_item, phrases.shown_cells(result, label)))
+    return f"{list_item(label)} ({cells})" if cells else list_item(label)
+
+
 def community_cells(result: Fields) -> list[list[str]]:
     """Return the table of communities, with its heading first."""
     communities = result["communities"]
-    cells = [["Community", "Size", "Budget", "Seeds", phrases.coverage_name(result).capitalize()]]
+    is_limited = "min_seeds" in communities[0]
+    heading = ["Community", "Size", "Limits" if is_limited else "Budget", "Seeds"]
+    cells = [[*heading, phrases.coverage_name(result).capitalize()]]
     for name, group in _table_rows(communities):
         size = sum(community["size"] for community in group)
         budget = sum(community["budget"] or 0 for community in group)
         seeds = sum(len(community["seeds"]) for community in group)
         coverage = percent(_coverage(group)) if phrases.counting(group) else "-"
-        cells.append([name, f"{size:,}", f"{budget:,}", f"{seeds:,}", coverage])
-    return [row[:2] + row[3:] for row in cells] if communities[0]["budget"] is None else cells
+        allowed = phrases.allowed(group) if is_limited else f"{budget:,}"
+        cells.append([name, f"{size:,}", allowed, f"{seeds:,}", coverage])
+    if is_limited or communities[0]["budget"] is not None:
+        return cells
+    return [row[:2] + row[3:] for row in cells]
 
 
 def _community_table(result: Fields, width: int) -> list[str]:

@@ -2,7 +2,7 @@
 
 from imcb.output import assumptions, phrases
 from imcb.output.phrases import Fields, percent
-from imcb.output.points import named_points, shares_of
+from imcb.output.points import UNPROVED, largest_errors, named_points, shares_of
 from imcb.output.text.layout import aligned, labelled_lines, line_width, reading_rows
 from imcb.support.messages import counted
 
@@ -16,9 +16,20 @@ def tradeoff_text(result: Fields) -> str:
     if "values" in result["settings"]:
         ending = f"Worst-off and mean coverage are shares of a community's value.\n{ending}"
     read = labelled_lines(reading_rows(result), line_width())
-    assumed = labelled_lines([("Assumed", assumptions.assumed(result))], line_width())
+    facts = labelled_lines(tradeoff_rows(result), line_width())
     table = aligned(point_cells(result))
-    return "\n".join([*read, "", title, "", *table, "", *assumed, "", ending]).lstrip()
+    return "\n".join([*read, "", title, "", *table, "", *facts, "", ending]).lstrip()
+
+
+def tradeoff_rows(result: Fields) -> list[tuple[str, str]]:
+    """Return what the points rest on, each as a label and a sentence."""
+    rows = {
+        "Limits": phrases.limits(result),
+        "Errors": largest_errors(result),
+        "Proved": f"nothing. {UNPROVED}",
+        "Assumed": assumptions.assumed(result),
+    }
+    return [(label, text) for label, text in rows.items() if text]
 
 
 def point_cells(result: Fields) -> list[list[str]]:

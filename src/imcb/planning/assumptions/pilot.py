@@ -8,11 +8,13 @@ import numpy as np
 from imcb.diffusion.scoring import Score
 from imcb.planning.assumptions.scenarios import Modelled
 from imcb.planning.instance import Instance
-from imcb.solvers.analysis.adoption import DRAWS, fit_curve, randomization_tests
+from imcb.solvers.analysis.adoption import DRAWS, fit_curve, placements, randomization_tests
+from imcb.solvers.analysis.placebos import Placebos, centrality_ranks
 from imcb.solvers.problem import Problem
 from imcb.support.streams import derive_seed
 
 LEVEL = 0.05
+_LEAST_FREEDOM = 0.5  # Below this, a placebo is mostly the real seeds again.
 _GROUPS, _FEWEST_PER_GROUP = 10, 15  # for the chart of adoption against predicted reach
 _LEVELS = 25  # Chances that are closer than one part in this many of the highest count as equal.
 
@@ -32,32 +34,44 @@ def check_pilot(
     budgets = np.bincount(community[seeds], minlength=len(instance.partition.names))
     stream = derive_seed(instance.seed, "observed")
     problem = Problem(instance.diffusion, community, budgets, seed=stream, threads=instance.threads)
-    if not _leaves_a_choice(problem.narrowed()):
-        instance.note("the seeds could not have been placed in any other way, so nothing is tested")
+    ranks = centrality_ranks(problem.graph, community)
+    placebos = Placebos.like(seeds, problem, ranks)
+    withheld = why_withheld(placebos)
+    draws = 0 if withheld else DRAWS  # With no draws to beat, every p-value is 1.
+    placed = placements(problem, [each.diffusion for each in scenarios], placebos, draws)
     chances = np.array([scored.chances for scored in scores])
-    tests = randomization_tests(problem, [each.diffusion for each in scenarios], chances, outcome)
+    correlations, p_values = randomization_tests(problem, placed, ranks, chances, outcome[None])
     fits = [
         {
-            **fit_curve(scored.chances[known], outcome[known])._asdict(),
-            **test._asdict(),
-            "groups": _groups(scored.chances[known], outcome[known]),
+            **fit_curve(row, outcome[known])._asdict(),
+            "correlation": correlation.item(),
+            "p_value": p_value.item(),
+            "groups": _groups(row, outcome[known]),
         }
-        for scored, test in zip(scores, tests, strict=True)
+        for row, correlation, p_value in zip(chances[:, known], correlations, p_values, strict=True)
     ]
     shown = [at for at, fit in enumerate(fits) if fit["p_value"] <= LEVEL and fit["gain"] > 0]
     observed = {
         "best": max(shown, key=lambda at: fits[at]["gain"], default=None),
+        "withheld": withheld,
         "nodes": int(known.sum()),
         "adopted": int(outcome[known].sum()),
         "level": LEVEL,
-        "placements": DRAWS,
+        "placements": draws,
     }
     return observed, fits
 
 
-def _leaves_a_choice(problem: Problem) -> bool:
-    sizes = np.bincount(problem.community, minlength=len(problem.budgets))
-    return bool(((problem.budgets > 0) & (problem.budgets < sizes)).any())
+def why_withheld(placebos: Placebos) -> str | None:
+    """Say why there are no placebo seeds to test against, or return None if there are."""
+    if placebos.freedom is None:
+        return "the seeds could not have been placed in any other way"
+    if placebos.freedom < _LEAST_FREEDOM:
+        return (
+            "too few others are as central as these seeds, so contagion from them cannot be told "
+            "from central people adopting more anyway"
+        )
+    return None
 
 
 def _groups(chances: np.ndarray, adopted: np.ndarray) -> list[dict[str, float]]:

@@ -110,6 +110,8 @@ def _reweighted(instance: Instance, weights: Any) -> Graph:
     arcs = instance.network.graph.incoming
     if weights == "wc":
         return Graph(arcs._replace(weight=even_weights(arcs.degree)))
+    if weights == "trivalency":
+        return as_network(instance.network, weights=weights).graph
     if isinstance(weights, float):
         return Graph(arcs._replace(weight=np.full(len(arcs.weight), weights)))
     return _read_again(instance, weights)

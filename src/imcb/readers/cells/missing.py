@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from imcb.readers.cells.interning import clean
 from imcb.readers.cells.numerals import is_number
+from imcb.readers.files.sheets import Labelled
 
 # What R, pandas, SQL, Excel and Stata write, in this order.
 _WORDS = r"na|n/a|<na>|nan|none|null|\\N|#N/A|#NULL!|\.[a-z]?|-+|\?"
@@ -15,9 +16,18 @@ _ANSWERS = (
 )
 # Numbers that codebooks use for the same.
 _NUMBERS = r"0|7{2,9}|8{2,9}|9{1,8}[5-9]"
+# In the place of 0 or 1, these stand for no answer, and SIENA's 10 for a tie that cannot be.
+TIE_CODES = (9, 10, 99, 999, -9, -99)
 _WORD = re.compile(_WORDS, re.IGNORECASE)
 _ANSWER = re.compile(_ANSWERS, re.IGNORECASE)
 _CODE = re.compile(f"\0({_WORDS}|{_ANSWERS}|{_NUMBERS})(?=\0)", re.IGNORECASE)
+
+
+def number_text(text: str) -> str:
+    """Return the text to read a number from: what a label stands for, unless that is no answer."""
+    if not isinstance(text, Labelled):
+        return text
+    return "" if is_non_answer(text) or is_missing_word(text) else text.stored
 
 
 def is_missing_word(text: str) -> bool:

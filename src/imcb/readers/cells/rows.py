@@ -37,6 +37,10 @@ _EMPTY_LINES = re.compile(rb"(?:[ \t\r\n]*[\r\n])?")
 _QUOTED = re.compile(rb'(?<![^\s,;|])"(?!"[\s,;|])(?:[^"]++|"")*+"(?![^\s,;|])')
 
 
+class UnevenRowError(InputError):
+    """A row has too many cells or too few."""
+
+
 class Row(NamedTuple):
     line: int
     offset: int
@@ -188,6 +192,13 @@ class Table:
         if fault := next(filter(None, map(self.sheet.faults.get, columns)), None):
             raise InputError(f"{self.origin}: {fault}")
 
+    def check_ids(self, *names: str) -> None:
+        if rounded := [name for name in names if name in self.sheet.rounded]:
+            raise InputError(
+                f"{self.origin}: column {shown(rounded[0])} has lost digits as a float, which "
+                "merges ids; keep long ids as text or as integers"
+            )
+
     def refuse(self, line: int, what: str, reason: str) -> InputError:
         return InputError(f"{self.origin}: line {line} is not {what}: {reason}")
 
@@ -281,9 +292,7 @@ class Table:
         if len(cells) > width and not self.dialect.has_data:
             inside = shown(separator.decode()) if separator else "a space"
             reason += f"; a cell that holds {inside} needs quotes"
-        if body.what == "an edge" and not self.dialect.has_data:
-            reason += " (--format adjacency reads a node and its neighbours from each row)"
-        raise self.refuse(line, body.what, reason)
+        raise UnevenRowError(*self.refuse(line, body.what, reason).args)
 
 
 def _end_of(pattern: re.Pattern[bytes], data: bytes, start: int, stop: int) -> int:

@@ -4,6 +4,6 @@ archives     takes the file out of gz, bz2, xz, zip or tar
 decoding     turns its bytes into UTF-8
 sheets       the CSV text that stands for a table that was not text
 workbooks    makes that from one sheet of an xlsx file
-data_frames  makes it from a data frame, and so from Stata, SPSS and Parquet files
+data_frames  makes it from a data frame
 limits       sizes past which input is refused
 """

@@ -35,7 +35,7 @@ def edges_of(thing: Any, request: Request) -> EdgeList:
         edges = EdgeList("the network", *listed, undirected=False, attributes=thing.attributes)
         kept = {
             name: thing.read[name]
-            for name in ("cautions", "within", "node_table")
+            for name in ("cautions", "within", "node_table", "response_rate")
             if name in thing.read
         }
         return replace(

@@ -13,6 +13,7 @@ from imcb.readers.cells.interning import clean_all
 from imcb.readers.cells.labels import Lookup, canonical, resemblances
 from imcb.readers.cells.missing import missing_cells
 from imcb.readers.cells.rows import Table
+from imcb.readers.edges import with_response_caution
 from imcb.readers.files import limits
 from imcb.readers.files.data_frames import sheet_of
 from imcb.readers.nodes.key_value_tables import as_table, open_file, read_columns, with_sites
@@ -53,9 +54,10 @@ def attach_nodes(
         ids = asked_column(column, table.names, origin)
     elif (ids := _matching_column(table, known)) > 0 or key(table.names[ids]) not in NODE:
         notes.append(f"column {shown(table.names[ids])} names the nodes (--node-column)")
+    cells.check_ids(table.names[ids])
     row_of, added = _rows_of_nodes(table, ids, network, known, notes)
     own = {
-        name: [texts[row] if row >= 0 else "" for row in row_of]
+        name: cells.sheet.labelled(name, [texts[row] if row >= 0 else "" for row in row_of])
         for name, texts in zip(table.names, table.columns, strict=True)
         if texts is not table.columns[ids]
         and not (name == "index" and all(map(str.isdigit, texts)))
@@ -72,15 +74,21 @@ def attach_nodes(
         rowless |= {name: absent} if absent else {}
     arcs, called = network.graph.incoming, os.path.basename(source) if is_path(source) else origin
     carried = list(dict.fromkeys([*network.read.get("node_table", ()), *own]))
-    return replace(
+    read = {**network.read, "node_table": carried}
+    if added and (read.get("format") == "nominations" or "response_rate" in read):
+        # The people whom only the table has did not answer either.
+        read["response_rate"] = read.get("response_rate", 1) * network.nodes / len(row_of)
+    attached = replace(
         network,
         graph=Graph(arcs._replace(start=np.pad(arcs.start, (0, len(added)), "edge"))),
         labels=[*network.labels, *added],
         notes=(*network.notes, *(f"{called}: {note}" for note in notes)),
         attributes=attributes | own,
         rowless=rowless,
-        read={**network.read, "node_table": carried},
+        read=read,
+        table_rows=row_of,
     )
+    return with_response_caution(attached)
 
 
 def _read_table(table: Table, known: Lookup, column: ColumnName, notes: list[str]) -> _NodeTable:

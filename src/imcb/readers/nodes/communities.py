@@ -8,7 +8,7 @@ from imcb.errors import InputError
 from imcb.network.communities import Partition, partition_from_names
 from imcb.network.graph import Network
 from imcb.readers import thresholds
-from imcb.readers.cells.interning import by_first_appearance, clean
+from imcb.readers.cells.interning import by_first_appearance, clean, clean_all
 from imcb.readers.cells.labels import (
     Lookup,
     note_lookalikes,
@@ -19,22 +19,23 @@ from imcb.readers.cells.labels import (
 from imcb.readers.cells.numerals import is_number
 from imcb.readers.cells.rows import Table
 from imcb.readers.nodes.key_value_tables import (
-    Kind,
     Pairs,
     as_table,
+    count_known,
     notes_on,
     open_file,
-    read_pairs,
+    read_columns,
     with_sites,
 )
 from imcb.readers.nodes.member_lists import read_lists
-from imcb.readers.vocabulary import COMMUNITY, NODE, key
+from imcb.readers.tables.header import Clues, Top, column_of, find_top
+from imcb.readers.vocabulary import COMMUNITY, NODE, find_column, key
 from imcb.support.files import PathLike
 from imcb.support.messages import counted, listed, shown
 from imcb.support.safe_csv import unguard_cell
 
 _LIKELY_NAMES = ("communit", "group|member|department|region|label", "node")
-_KIND = Kind("node", "community", NODE, COMMUNITY, bool)
+_ROW = "a node and its community"
 
 
 def read_communities(
@@ -84,7 +85,55 @@ def read_communities(
 
 
 def _read_pairs(table: Table, known: Lookup, notes: list[str]) -> Pairs:
-    """Read the pairs. A row such as `3 1 2` among them puts a node into two communities."""
+    _refuse_overlap(table, known)
+    top = find_top(table, Clues(names=NODE + COMMUNITY, known=known, header_is_usual=True), notes)
+    if not top.rows:
+        raise InputError(f"{table.origin}: no rows; each should be {_ROW}")
+    if top.width < 2:
+        row = next((row for row in top.rows if row.cells[0] in known), top.rows[0])
+        raise table.refuse(row.line, _ROW, f"{shown(row.text)} is a single cell")
+    names = top.names if len(top.names) > 1 else [""] * top.width
+    wanted = node, group = _choose_columns(table, top, names, known)
+    is_plain = key(names[group]) in COMMUNITY or (not any(names) and wanted == (0, 1))
+    if key(names[group]) != "community" and (top.width > 2 or not is_plain):
+        one, other = (shown(names[at]) if any(names) else at + 1 for at in wanted)
+        notes.append(f"column {one} is the node and column {other} its community")
+    table.check_ids(names[node], names[group])
+    (keys, values), lines = read_columns(table, top, wanted, _ROW, known, notes)
+    if table.sheet.labels:
+        values = values._replace(raw=table.sheet.labelled(names[group], clean_all(values.raw)))
+    return Pairs(keys, values, lines, names[group])
+
+
+def _choose_columns(table: Table, top: Top, names: list[str], known: Lookup) -> tuple[int, int]:
+    """Return the column of nodes and that of communities."""
+    sample, keys = [column_of(top.rows, at) for at in range(top.width)], list(map(key, names))
+    group = find_column(names, COMMUNITY)
+    others = [at for at in range(top.width) if at != group]
+    named = [at for name in NODE for at in others if keys[at] == name]
+    if any(names) and not keys[0] and top.width > 2 and not named:
+        others = [*others[1:], 0]  # pandas' index
+
+    hits = [count_known(cells, known) for cells in sample].__getitem__
+    # Of Gephi's Id and Label, or of a headerless pair, the key is the one with the known labels.
+    named = named if any(map(hits, named)) or not any(map(hits, others)) else []
+    best = max(named or others, key=hits)
+    first = next((at for at in others if any(sample[at])), best)
+    node = first if not named and hits(first) > thresholds.MATCHED_NODES * hits(best) else best
+    if group is not None:
+        return node, group
+    spare = [at for at in others if at != node and any(sample[at])]
+    spare = [at for at in spare if keys[at] not in ("", "unnamed0")] or spare
+    if any(names) and len(spare) > 1:
+        raise InputError(
+            f"{table.origin}: cannot tell which of {listed([names[at] for at in spare])} holds "
+            "the community; call that column community"
+        )
+    return node, (spare or [at for at in others if at != node])[0]
+
+
+def _refuse_overlap(table: Table, known: Lookup) -> None:
+    """A row such as `3 1 2` among pairs puts a node into two communities."""
     rows = [row for row in table.head if not row.marked]
     pairs = [row.cells for row in rows if row.filled == 2 and row.cells[0] in known]
     names = {cells[1] for cells in pairs if len(cells) > 1}
@@ -99,7 +148,6 @@ def _read_pairs(table: Table, known: Lookup, notes: list[str]) -> Pairs:
                 f"{table.origin}: line {row.line}: node {shown(row.cells[0])} is in two "
                 f"communities, {shown(cells[0])} and {shown(cells[1])}"
             )
-    return read_pairs(table, _KIND, known, notes)
 
 
 def _check_names(names: list[str], column: str, nodes: int, origin: str) -> None:

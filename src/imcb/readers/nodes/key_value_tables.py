@@ -1,39 +1,26 @@
 """What the files about nodes share: each row names something that is already known."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
 
 from imcb.errors import InputError
-from imcb.readers import thresholds, vocabulary
+from imcb.readers import vocabulary
 from imcb.readers.cells.interning import Coded
 from imcb.readers.cells.labels import Lookup, whole_number
 from imcb.readers.cells.rows import Body, Table, is_plain_comment, usual_width
 from imcb.readers.files.archives import Chooser, unpack
-from imcb.readers.files.data_frames import read_statistics_file
 from imcb.readers.files.decoding import decode, is_utf8
 from imcb.readers.files.sheets import Sheet, csv_cell
 from imcb.readers.files.workbooks import read_workbook
+from imcb.readers.formats.statistics import read_statistics_file
 from imcb.readers.request import ColumnName
-from imcb.readers.tables.header import Clues, Top, column_of, find_top
-from imcb.readers.vocabulary import find_column, key
+from imcb.readers.tables.header import Top, column_of
+from imcb.readers.vocabulary import key
 from imcb.support.files import PathLike
-from imcb.support.messages import listed, shown
-
-
-class Kind(NamedTuple):
-    """A kind of file with a key and a value in each row."""
-
-    key: str
-    value: str
-    key_names: Sequence[str]
-    value_names: Sequence[str]
-    is_value: Callable[[str], bool]
-    # Without a header, may a second column of numbers be the key? Budgets look too like names.
-    numbers_may_swap: bool = True
 
 
 class Pairs(NamedTuple):
@@ -72,7 +59,7 @@ def open_file(
     document = unpack(path, chooser)
     if document.is_workbook:
         return document.origin, read_workbook(document, chooser, merit)
-    if (sheet := read_statistics_file(document)) is not None:
+    if (sheet := read_statistics_file(document, encoding, notes, known.numbers)) is not None:
         return document.origin, sheet
     # One encoding is given for all files, but seeds that we wrote ourselves are always UTF-8.
     if encoding and is_utf8(document.data):
@@ -99,6 +86,8 @@ def with_sites(
     places = [list(map(key, header.cells)).index(key(site)) for site in sites]
     rows = [row for row in table.rows() if row.line > header.line and not row.marked]
     columns = [column_of(rows, at) for at in range(len(header.cells))]
+    for place in places:
+        columns[place] = table.sheet.labelled(header.cells[place], columns[place])
 
     def labels(at: int) -> list[str]:
         parts = zip(*(columns[place] for place in (*places, at)), strict=True)
@@ -133,61 +122,3 @@ def read_columns(
         return len(cells) > max(wanted) and cells[wanted[0]] in known and not is_remark
 
     return table.columns(Body(top.rows[0], top.width, what, is_row), wanted, notes)
-
-
-def read_pairs(table: Table, kind: Kind, known: Lookup, notes: list[str]) -> Pairs:
-    """Read each row's key and value."""
-    what = f"a {kind.key} and its {kind.value}"
-    clues = Clues(names=(*kind.key_names, *kind.value_names), known=known, header_is_usual=True)
-    top = find_top(table, clues, notes)
-    if not top.rows:
-        raise InputError(f"{table.origin}: no rows; each should be {what}")
-    if top.width < 2:
-        row = next((row for row in top.rows if row.cells[0] in known), top.rows[0])
-        raise table.refuse(row.line, what, f"{shown(row.text)} is a single cell")
-    wanted = _choose_columns(table, kind, top, known, notes)
-    (keys, values), lines = read_columns(table, top, wanted, what, known, notes)
-    return Pairs(keys, values, lines, "".join(top.names[wanted[1] :][:1]))
-
-
-def _choose_columns(
-    table: Table, kind: Kind, top: Top, known: Lookup, notes: list[str]
-) -> tuple[int, int]:
-    """Return the column of keys and that of values."""
-    names, width = top.names if len(top.names) > 1 else [], top.width
-    sample = [column_of(top.rows, at) for at in range(width)]
-    value = find_column(names, kind.value_names)
-    others = [column for column in range(width) if column != value]
-    keys = [key(name) for name in names] or [""] * width
-    named = sorted(
-        (c for c in others if keys[c] in kind.key_names),
-        key=lambda c: kind.key_names.index(keys[c]),
-    )
-    if names and not keys[0] and width > 2 and not named and 0 in others and len(others) > 1:
-        others = [*others[1:], 0]  # pandas' index
-
-    hits = [count_known(cells, known) for cells in sample].__getitem__
-    # Of Gephi's Id and Label, or of a headerless pair, the key is the one with the known labels.
-    named = named if any(map(hits, named)) or not any(map(hits, others)) else []
-    best = max(named or others, key=hits)
-    first = next((column for column in others if any(sample[column])), best)
-    settled = not (names or kind.numbers_may_swap) and all(map(kind.is_value, sample[best]))
-    is_first_fit = not named and hits(first) > thresholds.MATCHED_NODES * hits(best)
-    chosen = first if settled or is_first_fit else best
-    if value is None:
-        spare = [c for c in others if c != chosen and any(map(kind.is_value, sample[c]))]
-        spare = [c for c in spare if not names or keys[c] not in ("", "unnamed0")] or spare
-        if names and len(spare) > 1:
-            raise InputError(
-                f"{table.origin}: cannot tell which of {listed([names[c] for c in spare])} holds "
-                f"the {kind.value}; call that column {kind.value}"
-            )
-        value = (spare or [c for c in others if c != chosen])[0]
-    if (not names and (chosen, value, width) != (0, 1, 2)) or (
-        width > 2 and keys[value] != kind.value
-    ):
-        called = [shown(names[c]) if names else c + 1 for c in (chosen, value)]
-        notes.append(
-            f"column {called[0]} is the {kind.key} and column {called[1]} its {kind.value}"
-        )
-    return chosen, value

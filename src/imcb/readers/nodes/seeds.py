@@ -120,6 +120,7 @@ def _from_table(table: Table, known: Lookup, notes: list[str]) -> _Found:
     is_named = find_column(top.names[column:][:1], _NAMES) is not None
     if not is_named and any(row.filled > 1 for row in rows):
         notes.append(f"the seeds are column {column + 1}; the others are ignored")
+    table.check_ids(*top.names[column:][:1])
     (cells,), lines = read_columns(table, top, [column], "a seed", known, notes)
     nodes = known.find_all(cells.raw)
     return [

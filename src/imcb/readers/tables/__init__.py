@@ -5,10 +5,12 @@ A table goes through five steps, and `decision.read_table` is the place to start
     cells -> profile -> candidates -> decision -> plan -> ties -> checks
 
 header         finds the header of any kind of table
-declarations   reads what comments and size lines say about an edge list
+declarations   reads what comments say about an edge list
+sizes          finds a line that counts the nodes and edges, and holds the rows to it
 profile        says once what each column holds
 layouts        one module a layout, which offers candidates and carries out a plan
 decision       takes the one certain candidate, or asks the user
+advice         tries the flags that a question offers
 plan           the role of each column, and the flags that say the same
 ties           turns the cells that a layout lists into nodes and edges
 column_checks  asks whether an unused column changes what the rows mean

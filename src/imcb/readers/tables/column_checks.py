@@ -6,14 +6,14 @@ that may be right is kept, with a caution.
 """
 
 import re
-from dataclasses import replace
 
 import numpy as np
 
 from imcb.readers import thresholds, vocabulary
-from imcb.readers.cells.interning import clean_all, count_distinct
+from imcb.readers.cells.interning import count_distinct
 from imcb.readers.edges import Caution, EdgeList
-from imcb.readers.tables.plan import Plan, flag, question, spelt
+from imcb.readers.tables.advice import Question, flags
+from imcb.readers.tables.plan import Plan, spelt
 from imcb.readers.tables.profile import Column, Pair, Profile
 from imcb.readers.tables.ties import Ties
 from imcb.support.messages import listed
@@ -34,8 +34,8 @@ def check_columns(profile: Profile, plan: Plan, ties: Ties, notes: list[str]) ->
         _check_sites(profile, plan, ties, columns)
         twice = f"column {profile.columns[plan.source or 0]} has some people twice"
         if not profile.request.format:
-            advice = f"to pool their rows, give {plan.flags(profile)} ; --where picks some rows"
-            raise question(profile, f"it looks like a survey, but {twice}; {advice}")
+            pool = "to pool their rows", plan.options(profile)
+            raise Question(f"in this survey, {twice}", pool, otherwise="--where picks some rows")
         notes.append(Caution(f"{twice}, and their rows are pooled (--where picks some)"))
     _check_ends(profile, plan, edges, notes)
 
@@ -58,11 +58,11 @@ def _check_sites(profile: Profile, plan: Plan, ties: Ties, columns: list[Column]
         ):
             continue
         if is_called_so or _counts_anew(ties.edges, codes, comes_first and column.is_in_blocks):
-            flags = replace(plan, sites=(*plan.sites, column.at)).flags(profile)
-            raise question(
-                profile,
-                f"the same ids occur in several values of column {column}; if each value numbers "
-                f"its own people, give {flags} ; if an id is one person throughout, give --within=",
+            within = {**plan.options(profile), "within": spelt(profile, *plan.sites, column.at)}
+            raise Question(
+                f"the same ids occur in several values of column {column}",
+                ("if each value numbers its own people", within),
+                ("if an id is one person throughout", {"within": ""}),
             )
 
 
@@ -99,7 +99,7 @@ def _note_pooling(profile: Profile, ties: Ties, columns: list[Column], notes: li
     sources = ties.edges.sources
     for column in columns:
         raw, codes = ties.columns[column.at]
-        values = clean_all([raw[code] for code in np.flatnonzero(np.bincount(codes))])
+        values = profile.texts(column.at, [raw[c] for c in np.flatnonzero(np.bincount(codes))])
         if not 1 < len(values) <= thresholds.MOST_RELATIONS or column.is_ticks:
             continue
         is_called_so = vocabulary.RELATION.fullmatch(column.key) or vocabulary.is_time(column.name)
@@ -107,7 +107,7 @@ def _note_pooling(profile: Profile, ties: Ties, columns: list[Column], notes: li
         is_shared = is_site and count_distinct(sources, codes) > count_distinct(sources)
         may_split = column.kind == "text" or column.is_in_blocks
         if is_called_so or is_shared or (may_split and _ids_recur(ties.edges, codes)):
-            advice = flag("where", f"{spelt(profile, column.at)}={values[0]}")
+            advice = flags({"where": f"{spelt(profile, column.at)}={values[0]}"})
             text = f"ties of every value in column {column} are pooled: {listed(values, 6)}"
             notes.append(Caution(f"{text} ({advice} keeps one)"))
 
@@ -125,12 +125,13 @@ def _check_opposite_weights(profile: Profile, plan: Plan, edges: EdgeList) -> No
         return
     low, high = np.sort([edges.sources, edges.targets], axis=0)
     if count_distinct(low, high) == count_distinct(edges.sources, edges.targets):
-        both = flag("weight-column", spelt(profile, column.at, mirrors[0].at))
-        raise question(
-            profile,
+        one, both = f"{spelt(profile, column.at)},", spelt(profile, column.at, mirrors[0].at)
+        weights = {"weights": request.weights or "counts"}
+        raise Question(
             f"each pair has one row, and column {mirrors[0]} seems to hold the opposite direction "
-            f"of {column}; to read both, give --weights {request.weights or 'counts'} {both} "
-            "instead ; to read only one, end its name in --weight-column with a comma",
+            f"of {column}",
+            ("to read both in place of that one", {**weights, "weight_column": both}),
+            ("to read only that one", {**weights, "weight_column": one}),
         )
 
 
@@ -143,9 +144,13 @@ def _check_ends(profile: Profile, plan: Plan, edges: EdgeList, notes: list[str])
         text = "no node is both a source and a target, as in a two-mode list of people and groups"
         notes.append(Caution(f"{text}; any node may become a seed"))
 
+    questions = vocabulary.questions(profile.names)
+    asked = {questions[at] for at in plan.targets if plan.layout == "nominations"}
+
     def names_people(column: Column) -> bool:
         # Numbers match ids by chance, so their column must be called so too.
-        is_called_so = vocabulary.NOMINATION.search(vocabulary.stem(column.name))
+        is_asked = questions[column.at] in asked - {""}
+        is_called_so = is_asked or vocabulary.NOMINATION.search(vocabulary.stem(column.name))
         if column.is_ticks or not (column.kind == "text" or is_called_so):
             return False
         pair = Pair.of(profile.columns[plan.source or 0], column)

@@ -5,10 +5,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from imcb.errors import InputError
-from imcb.readers.cells.rows import Table
+from imcb.readers.cells.rows import Table, UnevenRowError
 from imcb.readers.conditions import Condition
 from imcb.readers.edges import Caution, EdgeList
 from imcb.readers.request import Request
+from imcb.readers.tables.advice import Options, Question, flags
 from imcb.readers.tables.layouts import (
     adjacency,
     edge_columns,
@@ -17,8 +18,9 @@ from imcb.readers.tables.layouts import (
     survey_columns,
     surveys,
 )
-from imcb.readers.tables.plan import Candidate, Evidence, Plan, question
+from imcb.readers.tables.plan import Candidate, Evidence, Plan
 from imcb.readers.tables.profile import Profile
+from imcb.readers.tables.sizes import refuse_metis
 from imcb.support.messages import listed, shown
 
 _SHOWN_CHOICES, _SHOWN_EDGES = 4, 3
@@ -45,10 +47,26 @@ LAYOUTS = {
 
 
 def read_table(table: Table, request: Request, notes: list[str]) -> EdgeList:
-    """Profile the table, decide on a plan, and carry it out."""
+    """Read the table, or else refuse it with those flags that have been tried and would help."""
     table.drop_total(notes)
+    try:
+        return _read(table, request, notes)
+    except Question as question:
+        text = question.worded(request, lambda answered: _read(table, answered, []))
+    if others := table.sheet.others:
+        text += f"; {flags({'member': others[0]})} reads another sheet"
+    raise InputError(f"{table.origin}: {text.replace(f'{table.origin}: ', '')}")
+
+
+def _read(table: Table, request: Request, notes: list[str]) -> EdgeList:
+    """Profile the table, decide on a plan, and carry it out."""
     profile = Profile(table, request, notes)
+    refuse_metis(profile)
     plan = decide(profile)
+    people = plan.people(profile)
+    table.check_ids(*people, *(profile.names[at] for at in profile.sites))
+    if table.sheet.naming and (named := table.sheet.naming(people)):
+        profile = Profile(Table.of(table.origin, named), request, [])
     layout = LAYOUTS[plan.layout]
     request.allow_only(table.origin, layout.what, *layout.options)
     if request.weights == "column" and plan.layout in ("nominations", "adjacency"):
@@ -60,10 +78,16 @@ def read_table(table: Table, request: Request, notes: list[str]) -> EdgeList:
         plan = edge_columns.with_other_roles(profile, plan, notes)
     if others := table.sheet.others:
         notes.append(Caution(f"other sheets were not read: {listed(others)} (--member picks one)"))
-    edges = layout.read(profile, plan, notes)
+    try:
+        edges = layout.read(profile, plan, notes)
+    except UnevenRowError as error:
+        if plan.layout != "edges" or request.format or not adjacency.is_worth_trying(profile):
+            raise
+        answer = "if each row is a node and its neighbours", {"format": "adjacency"}
+        raise Question(str(error), answer) from None
     is_market = profile.declared.has_banner or request.format == "mtx"
     name = "mtx" if is_market and plan.layout == "edges" else plan.layout
-    facts = plan.described(profile)
+    facts = {**plan.described(profile), **edges.plan}
     if edges.attributes:
         facts["node_table"] = list(edges.attributes)
     return replace(edges, notes=tuple(notes), format=name, plan=facts)
@@ -94,20 +118,18 @@ def decide(profile: Profile) -> Plan:
     if len(best) == 1 and (best[0].evidence != Evidence.PLAUSIBLE or is_told):
         return best[0].plan
     reasons = "; ".join(dict.fromkeys(one.reason for one in best or found if one.reason))
-    if is_told and not best:
-        raise question(profile, reasons)
-    choices = [_choice(profile, one.plan) for one in best[:_SHOWN_CHOICES]]
-    if not is_told:
-        opening = "or else" if best else "if it lists ties,"
-        choices.append(f"{opening} name the columns of the two ends with --source and --target")
-    raise question(profile, f"the layout is in doubt: {reasons}; {' ; '.join(choices)}")
+    answers = [_answer(profile, one.plan) for one in best[:_SHOWN_CHOICES]]
+    if is_told:
+        raise Question(f"the layout is in doubt: {reasons}" if best else reasons, *answers)
+    otherwise = "if other columns hold the two ends of ties, name them with --source and --target"
+    raise Question(f"the layout is in doubt: {reasons}", *answers, otherwise=otherwise)
 
 
-def _choice(profile: Profile, plan: Plan) -> str:
+def _answer(profile: Profile, plan: Plan) -> tuple[str, Options]:
     """Offer one reading. An edge list comes with its first edges, for the user to judge by."""
     what = LAYOUTS[plan.layout].what
     if plan.layout == "edges" and plan.source is not None:
         ends = (profile.columns[at].cells for at in (plan.source, *plan.targets))
         pairs = [f"{shown(a)} -> {shown(b)}" for a, b in zip(*ends, strict=True) if a and b]
         what += f" that begins {', '.join(pairs[:_SHOWN_EDGES])}"
-    return f"if it is {what}, give {replace(plan, sites=profile.sites).flags(profile)}"
+    return f"if it is {what}", plan.options(profile)

@@ -21,9 +21,10 @@ from imcb.readers.edges import Caution
 from imcb.readers.vocabulary import key, matrix_key
 from imcb.support.messages import counted, shown
 
-DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}([ T]\d.*)?|\d\d?:\d\d(:\d\d)?")
+DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}(?:[ T]\d[^\0]*)?|\d\d?:\d\d(?::\d\d)?")
 _COMPARED_ROWS = 200
 _IMPORT_IDS = '{"ImportId"'  # begins the last of the rows that Qualtrics puts above the answers
+_QUESTION = re.compile(r"\w ?[?？](?!\S)")
 _NO_PERSON = (*vocabulary.PROBABILITY, "id", "name", "timestamp", "date")
 
 
@@ -34,6 +35,7 @@ class Top(NamedTuple):
     names: list[str]
     rows: list[Row]  # the first rows of data
     captions: Sequence[str] = ()  # a second name for each column, such as Qualtrics' questions
+    titles: Sequence[Row] = ()  # the lines above the table
 
     @property
     def width(self) -> int:
@@ -61,17 +63,17 @@ def find_top(table: Table, clues: Clues, notes: list[str]) -> Top:
     header, names = judge.header() or judge.commented_header(rows[start]) or (None, [])
     if header is None and clues.header:
         header, names = rows[start], rows[start].cells
-    note_titles([row for row in rows if row.line < (header or rows[start]).line], notes)
+    note_titles(titles := [row for row in rows if row.line < (header or rows[start]).line], notes)
     if header is None:
         if judge.verdicts[start:][:1] == ["unclear"] and rows[1:] and clues.known is None:
             text = f"line {rows[start].line} ({shown(rows[start].text)}) is read as an edge"
             notes.append(Caution(f"{text}; if it names the columns, give --header"))
-        return Top(None, [], rows[start:])
+        return Top(None, [], rows[start:], titles=titles)
     is_sure = clues.header or judge.is_named(names)
     if clues.known is None or not is_sure:
         advice = "" if is_sure or clues.known is not None else " (--no-header reads it as an edge)"
         notes.append(f"line {header.line} is the header: {shown(', '.join(names))}{advice}")
-    return _below(header, names, rows, clues, notes)
+    return _below(header, names, rows, clues, notes)._replace(titles=titles)
 
 
 def counts_up(cells: Sequence[str]) -> bool:
@@ -205,7 +207,8 @@ class _Judge:
             return self.clues.header_is_usual and (self.width > 1 or bool(_contrasts(row, below)))
         if any(map(is_number, filled[:2])) or "{" in row.text:
             return False
-        if _contrasts(row, below) or any(key(n) in _NO_PERSON and len(n) > 1 for n in names):
+        is_heading = any((n[1:] and key(n) in _NO_PERSON) or _QUESTION.search(n) for n in names)
+        if is_heading or _contrasts(row, below):
             return True
         # Names such as node1 and node2 are labels if the rows below have the like of them.
         stems = [stem for name in filled if (stem := vocabulary.stem(name))]

@@ -1,6 +1,5 @@
 """A plan gives each column its role. Readers carry it out and guess nothing."""
 
-import shlex
 from contextlib import suppress
 from dataclasses import dataclass
 from enum import IntEnum
@@ -8,6 +7,7 @@ from typing import Any, NamedTuple
 
 from imcb.errors import InputError
 from imcb.readers.conditions import Condition
+from imcb.readers.tables.advice import Options, flags
 from imcb.readers.tables.profile import Column, Profile
 from imcb.readers.vocabulary import common_start
 
@@ -29,6 +29,13 @@ class Plan:
     separator: str = ""  # a pattern for what stands between several names in one cell
     ticked: tuple[str, ...] = ()  # whom each target names, if those are tick boxes
     first_row_names: bool = False  # of a matrix whose columns are headed by numbers
+
+    def people(self, profile: Profile) -> list[str]:
+        """Return the names of the columns whose cells are people."""
+        if self.layout == "adjacency":
+            return profile.names
+        ends = {self.source, *(() if self.ticked or self.layout == "matrix" else self.targets)}
+        return [name for at, name in enumerate(profile.names) if at in ends]
 
     def roles(self, width: int) -> list[str]:
         is_survey = self.layout == "nominations"
@@ -53,27 +60,27 @@ class Plan:
         columns = [column for column, role in roles if role in ("unused", "attribute")]
         return [c for c in columns if c.kind != "empty" and not (profile.top.header and c.is_index)]
 
-    def flags(self, profile: Profile) -> str:
-        """Return the flags that give this reading, as they are typed in a shell."""
-        words, request = ["--format", self.layout], profile.request
-        if self.layout in ("edges", "nominations") and self.source is not None:
-            words += ["--source", spelt(profile, self.source)]
-            words += ["--target", spelt(profile, *self.targets)]
-        if request.weights:
-            words += ["--weights", request.weights]
-        if self.weights:
-            words += ["--weight-column", self.attribute or spelt(profile, *self.weights)]
-        given = [] if request.header is None else ["--header" if request.header else "--no-header"]
-        if self.sites or request.within is not None:
-            given.append(flag("within", spelt(profile, *self.sites)))
-        given += [flag("where", str(condition)) for _, condition in self.filters]
-        given += ["--where="] * ("" in (request.where or ()))
-        given += [flag("missing", code) for code in request.missing or ()]
-        return " ".join([shlex.join(words), *given])
+    def options(self, profile: Profile) -> Options:
+        """Return the options that choose this layout and these ends."""
+        if self.layout not in ("edges", "nominations") or self.source is None:
+            return {"format": self.layout}
+        source, target = spelt(profile, self.source), spelt(profile, *self.targets)
+        return {"format": self.layout, "source": source, "target": target}
 
     def described(self, profile: Profile) -> dict[str, Any]:
-        """Return what `Network.read` says about a table."""
-        facts: dict[str, Any] = {"flags": self.flags(profile)}
+        """Return what `Network.read` says about a table, with the flags that give this reading."""
+        request = profile.request
+        conditions = [str(condition) for _, condition in self.filters]
+        options = {
+            **self.options(profile),
+            "weights": request.weights or None,
+            "weight_column": self.attribute or spelt(profile, *self.weights) or None,
+            "header": request.header,
+            "within": None if request.within is None else spelt(profile, *self.sites),
+            "where": conditions + [""] * ("" in (request.where or ())),
+            "missing": request.missing,
+        }
+        facts: dict[str, Any] = {"flags": flags(options)}
         if self.layout in ("edges", "nominations"):
             roles = zip(profile.names, self.roles(len(profile.names)), strict=True)
             facts["columns"] = [
@@ -117,18 +124,3 @@ def spelt(profile: Profile, *columns: int) -> str:
         name if is_usable(name) and profile.find(name) == at else str(at + 1)
         for at, name in zip(columns, names, strict=True)
     )
-
-
-def flag(name: str, value: str) -> str:
-    """Write a flag for a shell. A value that is empty or begins with a dash needs the = sign."""
-    value = "".join(letter if letter.isprintable() else "?" for letter in value)
-    if not value or value.startswith("-"):
-        return f"--{name}={shlex.quote(value) if value else ''}"
-    return f"--{name} {shlex.quote(value)}"
-
-
-def question(profile: Profile, text: str) -> InputError:
-    """Return the error that asks the user how to read the table."""
-    if others := profile.table.sheet.others:
-        text += f"; {flag('member', others[0])} reads another sheet"
-    return InputError(f"{profile.origin}: {text}")

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from imcb.errors import InputError
 from imcb.readers import thresholds, vocabulary
+from imcb.readers.cells.interning import clean_all
 from imcb.readers.cells.labels import canonical, whole_number
 from imcb.readers.cells.missing import is_missing_word, is_non_answer
 from imcb.readers.cells.numerals import is_number, parse_tick
@@ -17,6 +18,7 @@ from imcb.readers.tables.declarations import read_comments
 from imcb.readers.tables.header import DATE, Clues, Top, column_of, counts_up, find_top, mostly
 from imcb.support.messages import shown
 
+COMPARED_COLUMNS = 20
 _WHOLE = re.compile(r"-?\d+")
 
 
@@ -35,6 +37,9 @@ class Column:
 
     def __str__(self) -> str:
         return shown(self.name) if self.name else str(self.at + 1)
+
+    def is_called(self, pattern: re.Pattern[str]) -> bool:
+        return bool(self.key and pattern.fullmatch(self.key))
 
     @cached_property
     def cells(self) -> list[str]:
@@ -147,14 +152,29 @@ class Profile:
     def find_all(self, asked: str | int | None) -> tuple[int, ...]:
         return asked_columns(asked, self._names_for(asked), self.origin)
 
-    def names_each_row(self, person: Column) -> bool:
-        """Whether no two rows have the same id, at least within the values of one site."""
-        sites = (c for c in self.columns if c.at < person.at or vocabulary.SITE.fullmatch(c.key))
-        return person.is_unique or any(
-            site.is_in_blocks
-            and len(set(zip(site.cells, person.cells, strict=True))) == len(site.cells)
-            for site in sites
-        )
+    @cached_property
+    def people(self) -> dict[Column, bool]:
+        """The columns likeliest to hold each row's person, and whether no id recurs within a site.
+
+        Only a few are kept, or comparing them with the answers would take the square of the width.
+        """
+        sites = [column for column in self.columns if column.is_in_blocks][:COMPARED_COLUMNS]
+
+        def names_each_row(person: Column) -> bool:
+            own = (site for site in sites if site.at < person.at or site.is_called(vocabulary.SITE))
+            ids = (set(zip(site.cells, person.cells, strict=True)) for site in own)
+            return person.is_unique or any(len(found) == len(person.cells) for found in ids)
+
+        def rank(column: Column) -> tuple[bool, int]:
+            return not column.is_called(vocabulary.RESPONDENT), -len(column.counts)
+
+        fit = [c for c in self.columns if c.kind in ("text", "whole numbers") or not rank(c)[0]]
+        best = {*fit[: thresholds.LEAST_ROWS], *sorted(fit, key=rank)[:COMPARED_COLUMNS]}
+        return {c: names_each_row(c) for c in self.columns if c in best or c.at == self.source}
+
+    def texts(self, at: int, raw: list[str]) -> list[str]:
+        """Return a column's cells as a person is to see them, with any value labels."""
+        return self.table.sheet.labelled(self.names[at], clean_all(raw))
 
     def body(self, what: str, labels: tuple[int, ...]) -> Body:
         """Say where the rows are. `labels` are the columns that name nodes."""

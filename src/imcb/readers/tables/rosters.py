@@ -4,15 +4,18 @@ import numpy as np
 
 from imcb.readers import thresholds, vocabulary
 from imcb.readers.cells.interning import Coded, clean_all, count_distinct
+from imcb.readers.cells.missing import TIE_CODES
 from imcb.readers.cells.numerals import parse_number, parse_tick
 from imcb.readers.edges import Caution, EdgeList, negative_ties
-from imcb.readers.tables.plan import Plan, flag, question, spelt
+from imcb.readers.tables.advice import Options, Question, flags
+from imcb.readers.tables.plan import Plan, spelt
 from imcb.readers.tables.profile import Column, Profile
 from imcb.readers.tables.ties import Ties
-from imcb.support.messages import counted, listed, listing
+from imcb.support.messages import counted, listed
 
 _DIAMETER = 3  # steps within which everyone in a roster's group reaches everyone else
 _NAMED_COLUMNS = 3  # in a question
+_ALL_ARE_TIES = "if every row is a tie", {"where": ("",)}
 
 
 def without_zeros(ties: Ties, notes: list[str]) -> Ties:
@@ -50,6 +53,7 @@ def without_non_ties(profile: Profile, plan: Plan, ties: Ties, notes: list[str])
     if (
         pairs == 1
         and many
+        and not any(map(_has_codes, many))
         and all(np.array_equal(signs[c] == 0, signs[many[0]] == 0) for c in many)
     ):
         rows = counted(noes[many[0]], "row")
@@ -57,22 +61,18 @@ def without_non_ties(profile: Profile, plan: Plan, ties: Ties, notes: list[str])
         return ties.only(signs[many[0]] != 0)
     called = [column for column in noes if column.is_ticks and vocabulary.TIE.fullmatch(column.key)]
     if doubtful := (called or (many if pairs >= thresholds.ROSTER_PAIRS else []))[:_NAMED_COLUMNS]:
-        picks = " or ".join(_where_tie(profile, column) for column in doubtful)
-        raise question(
-            profile,
-            f"0 or no in column {listing(map(str, doubtful), 'or')} may mean that a row is no tie; "
-            f"if so, give {picks} ; if every row is a tie, give --where=",
-        )
+        picks = [(f"if 0 or no in column {c} says so", _where_tie(profile, c)) for c in doubtful]
+        raise Question("some rows may be no ties", *picks, _ALL_ARE_TIES)
     if pairs == 1 and scales and len(ties.edges.labels) >= thresholds.LEAST_ROWS:
-        raise question(
-            profile,
+        raise Question(
             f"every pair has a row, so all would be tied; pick the ties with --where, such as by "
-            f"column {scales[0]}, which has {listed(sorted(set(scales[0].cells)))}; if every row "
-            "is a tie, give --where=",
+            f"column {scales[0]}, which has {listed(sorted(set(scales[0].cells)))}",
+            _ALL_ARE_TIES,
         )
     for column in [c for c in noes if c in measures or c.is_ticks][:1]:
         text = f"{counted(noes[column], 'edge')} with 0 or no in column {column} stayed"
-        notes.append(Caution(f"{text}; if that means no tie, give {_where_tie(profile, column)}"))
+        advice = flags(_where_tie(profile, column))
+        notes.append(Caution(f"{text}; if that means no tie, give {advice}"))
     return ties
 
 
@@ -87,10 +87,15 @@ def _signs(column: Column, coded: Coded) -> np.ndarray:
     return np.array(list(map(sign, clean_all(coded.raw))), dtype=np.int8)[coded.codes]
 
 
-def _where_tie(profile: Profile, column: Column) -> str:
-    """Return the flag that keeps the rows which do not say 0 or no."""
+def _where_tie(profile: Profile, column: Column) -> Options:
+    """Return the condition that keeps the rows which do not say 0 or no."""
     test = ">0" if column.is_numeric else f"={','.join(filter(parse_tick, column.counts))}"
-    return flag("where", spelt(profile, column.at) + test)
+    return {"where": (spelt(profile, column.at) + ("=1" if _has_codes(column) else test),)}
+
+
+def _has_codes(column: Column) -> bool:
+    values = set(map(parse_number, column.counts))
+    return values > values.difference(TIE_CODES) == {0, 1}
 
 
 def _share_of_pairs(edges: EdgeList) -> float:

@@ -1,6 +1,7 @@
 """Rows that split like a tie but are something else, and labels that are no people."""
 
 import re
+from itertools import permutations
 
 import numpy as np
 
@@ -8,15 +9,20 @@ from imcb.errors import InputError
 from imcb.readers import thresholds
 from imcb.readers.cells.labels import note_lookalikes
 from imcb.readers.cells.missing import is_missing_word, is_non_answer, possible_codes
-from imcb.readers.cells.numerals import is_count, is_number
+from imcb.readers.cells.numerals import is_count, is_number, parse_number
 from imcb.readers.edges import Caution, EdgeList
+from imcb.readers.files.sheets import Labelled
 from imcb.readers.request import Request
-from imcb.readers.tables.plan import Plan, flag, question
+from imcb.readers.tables.advice import Question, flags
+from imcb.readers.tables.header import DATE, mostly
+from imcb.readers.tables.plan import Plan
 from imcb.readers.tables.profile import Profile
 from imcb.readers.vocabulary import TOTAL, key
 from imcb.support.messages import listed, shown
 
 NODE_AND_NOBODY = "stands both for a node and for nobody; leave the cells for nobody empty"
+_OPEN_BRACKET = re.compile(r"[(\[][^)\]]*")
+_AMOUNT = re.compile(rf"\0(-?\d*\.\d*[1-9]\d*(?:e-\d+)?|\d+:[\d.]+|{DATE.pattern})(?=\0)")
 _ROUNDED_ID = re.compile(r"\d[.,]\d{2,5}E\+[12]\d")
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!)")
 _TOTAL = re.compile(rf"(?i)\b({'|'.join(TOTAL)})\b")
@@ -45,29 +51,38 @@ def find_codes(
     # If only labels that never name anybody are named twice running, they may be answers too.
     padding = others if silent.keys() >= set(others) else []
     if plan.layout == "nominations":
-        _ask_about_codes(profile, edges, padding, silent)
+        _ask_about_codes(padding, edges)
         return set(codes)
     # Only a table with names for its columns is likely to come from a questionnaire.
     codes = [code for code in codes if code != "0" or profile.has_names]
     likely = [code for code in codes if _is_likely_code(code, silent[code], edges)]
-    _ask_about_codes(
-        profile, edges, likely + (padding if padding and _is_even(edges) else []), silent
-    )
+    _ask_about_codes(likely + (padding if padding and _is_even(edges) else []), edges)
     for code in [code for code in codes if code != "0"][:1]:
-        text = f"{shown(code)} is read as a node; if it means nobody, give {flag('missing', code)}"
-        notes.append(Caution(text))
+        advice = f"if it means nobody, give {flags({'missing': code})}"
+        notes.append(Caution(f"{shown(code)} is read as a node; {advice}"))
     return set()
 
 
-def _ask_about_codes(
-    profile: Profile, edges: EdgeList, codes: list[str], nodes: dict[str, int]
-) -> None:
+def check_labelled(edges: EdgeList, codebook: dict[str, Labelled], nobody: set[str]) -> None:
+    """Ask about labelled values that name nobody, unless they are ids with labels like the rest."""
+    naming = {edges.labels[node] for node in np.flatnonzero(edges.is_source).tolist()}
+    silent = [c for c in edges.labels if c in codebook and c not in naming and c not in nobody]
+    if ids := [parse_number(codebook[cell].stored) or 0 for cell in naming & codebook.keys()]:
+        codes = possible_codes([codebook[cell].stored for cell in silent])
+        codes = [
+            c for c in codes if not 0 <= (parse_number(c) or 0) <= thresholds.ID_GAP * max(ids)
+        ]
+        silent = [c for c in silent if codebook[c].stored in codes or is_non_answer(codebook[c])]
+    _ask_about_codes(silent, edges, f", labelled {listed([codebook[c] for c in silent])}")
+
+
+def _ask_about_codes(codes: list[str], edges: EdgeList, remark: str = "") -> None:
     if codes:
-        flags = " ".join(flag("missing", code) for code in codes)
-        raise question(
-            profile,
-            f"{listed(codes)} (from line {edges.first_line(nodes[codes[0]])}) may be a code for "
-            f"nobody; if so, give {flags} ; if all who are named are people, give --missing=",
+        line = edges.first_line(edges.labels.index(codes[0]))
+        raise Question(
+            f"{listed(codes)} (from line {line}{remark}) may be a code for nobody",
+            ("if so", {"missing": tuple(codes)}),
+            ("if all who are named are people", {"missing": ("",)}),
         )
 
 
@@ -118,14 +133,38 @@ def check_blanks(profile: Profile, plan: Plan, edges: EdgeList, is_nobody: np.nd
             raise profile.table.refuse(edges.lines[row], "an edge", f"its {side} is empty")
 
 
+def check_people(edges: EdgeList, nobody: set[str]) -> None:
+    """Refuse labels that are no people, in any layout and whichever flags chose it."""
+    labels, sources = edges.labels, edges.sources[: thresholds.COUNTED_EDGES]
+    cut = [labels[node] for node in sources if _OPEN_BRACKET.fullmatch(labels[node])]
+    if 2 * len(cut) > len(sources):
+        raise InputError(
+            f"{edges.origin}: line {edges.first_line(labels.index(cut[0]))}: {shown(cut[0])} is "
+            "cut from something in brackets; remove these, or put such a label in quotes"
+        )
+    joined = "\0".join(["", *labels, ""])
+    may_match = any(mark in joined for mark in ".:/-")  # This spares most large files the search.
+    if not may_match or not (amounts := set(_AMOUNT.findall(joined)) - nobody):
+        return
+    is_amount = np.array([label in amounts for label in labels])
+    are_ids = all(map(is_count, set(labels) - amounts - nobody - {""}))
+    # Ids such as 12.1 occur at both ends of ties, but weights and times at only one.
+    for end, other in permutations((edges.sources, edges.targets)):
+        found = is_amount[np.unique(end)]
+        if found.any() and not is_amount[other].any() and (are_ids or mostly(found.tolist())):
+            node = end[np.argmax(is_amount[end])]
+            raise InputError(
+                f"{edges.origin}: line {edges.first_line(node)}: {shown(labels[node])} looks like "
+                "a weight or a time, and not like a node"
+            )
+
+
 def check_rows(edges: EdgeList, request: Request, notes: list[str]) -> None:
     """Look at the labels of an edge list for signs that some rows are no edges."""
     if not len(edges.sources):
         return
     labels = list(edges.labels)
     source, target = labels[edges.sources[-1]], labels[edges.targets[-1]]
-    if source[0] + target[-1] in ("()", "[]") and not {source[-1], target[0]} & set("()[]"):
-        raise InputError(f"{edges.origin}: the edges are in brackets; remove these")
     if key(source) in TOTAL and is_number(target):
         line = edges.first_line(edges.sources[-1])
         notes.append(Caution(f"line {line} is read as an edge; remove it if it is a total"))

@@ -12,13 +12,20 @@ from functools import partial
 import numpy as np
 
 from imcb.errors import InputError
-from imcb.readers.cells.interning import Coded, by_first_appearance, clean, clean_all
+from imcb.readers.cells.interning import Coded, by_first_appearance, clean
 from imcb.readers.cells.labels import canonical, meaning, number_labels, whole_number
 from imcb.readers.cells.missing import is_missing_word, missing_cells
 from imcb.readers.edges import Caution, EdgeList, check_labels
+from imcb.readers.files.sheets import Labelled
 from imcb.readers.tables.plan import Plan
 from imcb.readers.tables.profile import Profile
-from imcb.readers.tables.row_checks import NODE_AND_NOBODY, check_blanks, find_codes
+from imcb.readers.tables.row_checks import (
+    NODE_AND_NOBODY,
+    check_blanks,
+    check_labelled,
+    check_people,
+    find_codes,
+)
 from imcb.support.messages import counted, listed, shown
 
 
@@ -57,9 +64,14 @@ def resolve(profile: Profile, plan: Plan, ties: Ties, notes: list[str]) -> Ties:
     labels, numbers = number_labels(raw, np.arange(len(raw), dtype=np.int32), notes)
     is_merged = len(labels) < len(raw)
     edges = edges.renumbered(labels, numbers) if is_merged else replace(edges, labels=labels)
-    nobody |= _given_codes(profile, labels, notes)
+    books = (profile.table.sheet.labels.get(name, {}) for name in plan.people(profile))
+    codebook = {cell: label for book in books for cell, label in book.items()}
+    nobody |= _given_codes(profile, labels, codebook, notes)
     edges = _with_whole_numbers(edges, nobody, plan, notes)
     nobody |= find_codes(profile, plan, edges, nobody, notes)
+    if codebook and "" not in (profile.request.missing or ()):
+        check_labelled(edges, codebook, nobody)
+    check_people(edges, nobody)
     meets = _meets_conditions(profile, plan, ties, notes)
     if not (nobody or plan.sites or plan.layout != "edges") and all(map(str.strip, edges.labels)):
         ties = replace(ties, edges=edges)
@@ -97,12 +109,17 @@ def _missing_words(raw: list[str], edges: EdgeList, plan: Plan) -> set[str]:
     return words
 
 
-def _given_codes(profile: Profile, labels: list[str], notes: list[str]) -> set[str]:
+def _given_codes(
+    profile: Profile, labels: list[str], codebook: dict[str, Labelled], notes: list[str]
+) -> set[str]:
+    """Return the labels that --missing names, by the stored value or by the value label."""
     codes = {meaning(code): code for code in profile.request.missing or () if code}
-    found = {label: meaning(label) for label in labels if codes and meaning(label) in codes}
-    if unused := [code for value, code in codes.items() if value not in found.values()]:
+    spellings = [(label, label) for label in (labels if codes else ())]
+    spellings += [(cell, text) for cell, x in codebook.items() for text in (x, x.stored)]
+    found = {(cell, meaning(text)) for cell, text in spellings if meaning(text) in codes}
+    if unused := [code for value, code in codes.items() if all(value != v for _, v in found)]:
         notes.append(Caution(f"--missing had no effect for {listed(unused)}, which nobody names"))
-    return set(found)
+    return {cell for cell, _ in found}
 
 
 def _with_whole_numbers(
@@ -141,7 +158,7 @@ def _meets_conditions(
     for at, condition in plan.filters:
         raw, codes = ties.columns[at]
         place = partial(_first_line, lines, codes)
-        holds = condition.holds(clean_all(raw), f"{profile.origin}: --where", place)
+        holds = condition.holds(profile.texts(at, raw), f"{profile.origin}: --where", place)
         meets &= np.array(holds)[codes]
     wanted = " and ".join(shown(str(condition)) for _, condition in plan.filters)
     if not meets.any():
@@ -170,7 +187,7 @@ def _within(profile: Profile, edges: EdgeList, column: Coded, at: int) -> EdgeLi
     """Make a node of each id in each site, called `SITE/ID`, with the site as an attribute."""
     assert edges.lines is not None
     ends = np.column_stack([edges.sources, edges.targets])
-    texts = [whole_number(canonical(text)) for text in clean_all(column.raw)]
+    texts = [whole_number(canonical(text)) for text in profile.texts(at, column.raw)]
     names = {name: number for number, name in enumerate(dict.fromkeys(texts))}
     sites = np.array([names[text] for text in texts])[column.codes]
     if len(blank := np.flatnonzero((sites == names.get("", -1)) & (ends.max(axis=1) >= 0))):
@@ -208,11 +225,12 @@ def _with_attributes(
     if rowless:
         namings = np.bincount(edges.targets[edges.targets >= 0], minlength=len(edges.labels))
         labels = [edges.labels[node] for node in sorted(rowless, key=lambda node: -namings[node])]
-        note = f"{counted(len(rowless), 'node')} named without a row: {listed(labels)}"
-        notes.append(Caution(note) if edges.format == "nominations" else note)
+        notes.append(f"{counted(len(rowless), 'node')} named without a row: {listed(labels)}")
+    if rowless and edges.format == "nominations":
+        edges = replace(edges, plan={"response_rate": 1 - len(rowless) / len(pair_of)})
     attributes = {}
     for at, (raw, codes) in columns.items():
-        texts = clean_all(raw)
+        texts = profile.texts(at, raw)
         if missing_cells(raw):
             texts = ["" if is_missing_word(text) else text for text in texts]
         cells = np.array([*texts, ""], dtype=object)[np.where(pair_of < 0, -1, codes[pair_of])]

@@ -4,21 +4,22 @@ A node that was not a seed is taken to adopt with the chance b + (a − b)·c, w
 being reached under the model. So b allows for adoption with no contact, and a < 1 for contact with
 no adoption. Both are fitted by maximum likelihood, and nothing else is fitted.
 
-A good fit alone shows little, since well-connected nodes are reached from any seeds and may adopt
-more for other reasons. What counts is the part of c that is due to these very seeds. The test
-statistic is therefore the partial correlation of c and adoption, given each node's usual chance of
-being reached from random seeds. It has to pass two randomization tests:
+A good fit alone shows little, since central nodes are reached from any seeds and may adopt more for
+other reasons. What counts is the part of c that is due to these very seeds. The test statistic is
+therefore the partial correlation of c and adoption, given each node's centralities and its usual
+chance of being reached from placebo seeds. It has to pass two randomization tests:
 
-1. It must beat the correlation for seeds that are placed at random in the same communities.
-2. It must beat the correlation with outcomes that are shuffled among nodes of equal degree. The
-   first test alone would be misled by seeds that were picked for their degree.
+1. It must beat the correlation for placebo seeds, which are as central as the real ones and lie in
+   the same communities. This guards against neighbours who adopt alike for reasons of their own.
+2. It must beat the correlation with outcomes that are shuffled among nodes of equal degree. This
+   guards against seeds that were picked in a way that the placebos do not imitate.
 
 Each test compares a model with the best of all models in every draw, on a common scale, which
 allows for the number of models tried (Westfall and Young, "Resampling-Based Multiple Testing",
 1993). The larger of the two p-values is reported, so it is valid if either null hypothesis is true.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -27,20 +28,22 @@ from scipy.optimize import minimize
 from scipy.special import xlogy
 
 from imcb.diffusion.base import BATCH, Diffusion
-from imcb.solvers.analysis.alternatives import plans_at_random
+from imcb.solvers.analysis.placebos import Placebos
 from imcb.solvers.problem import Problem
 from imcb.support.progress import progress, showing_progress
 from imcb.support.streams import derive_seed
 
 DRAWS = 499  # With the real seeds that makes 500, so a p-value is a multiple of 0.002.
-# A random placement gets few cascades, and on a large network fewer, so as to visit about this many
+# A placebo gets few cascades, and on a large network fewer, so as to visit about this many
 # arcs. Its correlation is corrected for the noise that this leaves.
 _ARCS_PER_PLACEMENT, _MOST_BATCHES = 3e6, 4
 _LEAST_SIGNAL = 0.1  # That correction leaves at least this share of the variance.
 _USUAL_PLANS = 40  # These estimate how likely each node is to be reached from any seeds.
 _NOTHING = 1e-7  # A sum or a length below this is rounding error.
 _EDGE = 1e-9  # The fitted chances keep this far from 0 and 1, where the likelihood has no slope.
-_TIE = 1e-9  # Statistics that differ by less than this are equal but for rounding.
+# A draw ties with the real seeds within this many standard deviations. A placebo beside a lone seed
+# does all but as well, and must not lose every time for having one more node left out.
+_TIE = 0.02
 
 
 class Curve(NamedTuple):
@@ -51,11 +54,12 @@ class Curve(NamedTuple):
     gain: float
 
 
-class Test(NamedTuple):
-    """One model's partial correlation with the outcome, and how often chance gives as much."""
+class Placement(NamedTuple):
+    """Where cascades from one set of placebo seeds went."""
 
-    correlation: float
-    p_value: float
+    unseeded: np.ndarray  # a mask of the other nodes
+    chances: np.ndarray  # a row for each model, with each node's chance of being reached
+    runs: int
 
 
 def fit_curve(chances: np.ndarray, adopted: np.ndarray) -> Curve:
@@ -83,104 +87,119 @@ def fit_curve(chances: np.ndarray, adopted: np.ndarray) -> Curve:
     return Curve(without_contact, with_contact, max(cost(constant)[0] - float(found.fun), 0))
 
 
-def randomization_tests(
-    problem: Problem, models: Sequence[Diffusion], chances: np.ndarray, outcome: np.ndarray
-) -> list[Test]:
-    """Test each model against random seeds and against shuffled outcomes.
-
-    Parameters
-    ----------
-    problem : Problem
-        Its budgets are the numbers of real seeds in each community. Random ones keep its campaign.
-    models : sequence of Diffusion
-        The models to test.
-    chances : ndarray
-        A row for each model, with each node's chance of being reached from the real seeds.
-    outcome : ndarray
-        For each node 1 if it adopted, 0 if not, and NaN if that is unknown or it was a seed.
-    """
+def placements(
+    problem: Problem, models: Sequence[Diffusion], placebos: Placebos, draws: int
+) -> Iterator[Placement]:
+    """Simulate the placebo seeds that a test with this many draws needs."""
     batches = _ARCS_PER_PLACEMENT / (BATCH * max(problem.graph.arcs, 1))
-    runs, known = BATCH * int(np.clip(batches, 1, _MOST_BATCHES)), np.isfinite(outcome)
-    placements = _placements(problem, models, runs)
-
-    # The usual chances come from placements of their own, so they favour none that is tested.
-    usual, times = np.zeros(chances.shape), np.zeros(len(known))
-    for unseeded, reached in islice(placements, _USUAL_PLANS):
-        usual, times = usual + reached * unseeded, times + unseeded
-    usual /= np.maximum(times, 1)
-
-    shuffled = [
-        _partial_correlations(chances[:, known], draw, usual[:, known])
-        for draw in _shuffles(problem, outcome)
-    ]
-    placed = shuffled[:1]  # Both tests begin with the real seeds and the real outcome.
-    for unseeded, reached in placements:
-        others = known & unseeded  # Seeds are left out, whether they are real or random.
-        reached = reached[:, others]
-        noise = (reached * (1 - reached)).sum(axis=1) / (runs - 1)
-        placed.append(_partial_correlations(reached, outcome[others], usual[:, others], noise))
-    p_values = np.maximum(*(_adjusted_p_values(np.array(rows)) for rows in (placed, shuffled)))
-    return list(map(Test, placed[0].tolist(), p_values.tolist()))
-
-
-def _placements(
-    problem: Problem, models: Sequence[Diffusion], runs: int
-) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """For each random plan, yield a mask of the other nodes, and their chances under each model."""
-    plans = plans_at_random(problem, _USUAL_PLANS + DRAWS)
-    with progress("Placing seeds", len(plans), "plans") as advance:
-        for number, plan in enumerate(plans):
-            stream = derive_seed(problem.seed, "placement", number)
+    runs, rng = BATCH * int(np.clip(batches, 1, _MOST_BATCHES)), problem.rng("plans")
+    with progress("Placing seeds", _USUAL_PLANS + draws, "plans") as advance:
+        for number in range(_USUAL_PLANS + draws):
+            plan, stream = placebos.draw(rng), derive_seed(problem.seed, "placement", number)
             with showing_progress(False):
                 counts = [
                     model.cascades(plan, runs, stream, problem.threads)[1] for model in models
                 ]
-            yield ~np.isin(np.arange(problem.graph.nodes), plan), np.array(counts) / runs
+            unseeded = ~np.isin(np.arange(problem.graph.nodes), plan)
+            yield Placement(unseeded, np.array(counts) / runs, runs)
             advance(1)
 
 
-def _shuffles(problem: Problem, outcome: np.ndarray) -> Iterator[np.ndarray]:
-    """Yield the known outcomes, and then shuffles among nodes of equal in- and out-degree."""
-    known, graph, rng = np.isfinite(outcome), problem.graph, problem.rng("shuffles")
+def randomization_tests(
+    problem: Problem,
+    placed: Iterable[Placement],
+    ranks: np.ndarray,
+    chances: np.ndarray,
+    outcomes: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Test each model against placebo seeds and against shuffled outcomes.
+
+    Parameters
+    ----------
+    problem : Problem
+        It gives the graph and the random seed.
+    placed : iterable of Placement
+        The placebo seeds, from `placements`. There are as many shuffles as it has draws.
+    ranks : ndarray
+        A row for each node, with its centralities.
+    chances : ndarray
+        A row for each model, with each node's chance of being reached from the real seeds.
+    outcomes : ndarray
+        For each node 1 if it adopted, 0 if not, and NaN if that is unknown or it was a seed. A
+        pilot has one such row. Made-up outcomes, which measure the test, can be many rows at once.
+
+    Returns
+    -------
+    correlations, p_values : ndarray
+        Each has a row for each model and a column for each outcome.
+    """
+    placed, known = iter(placed), np.isfinite(outcomes).all(axis=0)
+
+    # The usual chances come from placements of their own, so they favour none that is tested.
+    usual, times = np.zeros(chances.shape), np.zeros(len(known))
+    for unseeded, reached, _ in islice(placed, _USUAL_PLANS):
+        usual, times = usual + reached * unseeded, times + unseeded
+    usual /= np.maximum(times, 1)
+
+    adopted, correlate = outcomes[:, known], _correlator(chances, usual, ranks, known)
+    real, by_placebo = correlate(adopted), []
+    for unseeded, reached, runs in placed:
+        others = known & unseeded  # Seeds are left out, whether they are real or placebos.
+        by_placebo.append(_correlator(reached, usual, ranks, others, runs)(outcomes[:, others]))
+    orders = islice(_shuffles(problem, known), len(by_placebo))
+    by_shuffle = [correlate(adopted[:, order]) for order in orders]
+    p_values = [_adjusted_p_values(np.array([real, *draws])) for draws in (by_placebo, by_shuffle)]
+    return real, np.maximum(*p_values)
+
+
+def _shuffles(problem: Problem, known: np.ndarray) -> Iterator[np.ndarray]:
+    """Yield orders of the known nodes that exchange only nodes of equal in- and out-degree."""
+    graph, rng = problem.graph, problem.rng("shuffles")
     degrees = (graph.incoming.degree * graph.nodes + graph.out_degree)[known]
-    adopted, by_degree = outcome[known], np.argsort(degrees, kind="stable")
-    yield adopted
-    for _ in range(DRAWS):
-        draw = np.empty_like(adopted)
-        draw[by_degree] = adopted[np.lexsort((rng.random(len(degrees)), degrees))]
-        yield draw
+    place = np.argsort(np.argsort(degrees, kind="stable"))
+    while True:
+        yield np.lexsort((rng.random(len(degrees)), degrees))[place]
 
 
 def _adjusted_p_values(statistics: np.ndarray) -> np.ndarray:
-    """Take a row for each draw, the real one first, and a column for each model.
+    """Take statistics by draw, the real one first, then by model, and then perhaps by outcome.
 
     A model's p-value is the share of draws in which some model stands out as far as it really does.
     """
-    spread = np.maximum(statistics.std(axis=0), _TIE)
-    standardised = (statistics - statistics.mean(axis=0)) / spread
-    standardised[:, spread == _TIE] = 0
+    standardised = _ratio(statistics - statistics.mean(axis=0), statistics.std(axis=0))
     return (standardised.max(axis=1)[:, None] >= standardised[0] - _TIE).mean(axis=0)
 
 
-def _partial_correlations(
-    chances: np.ndarray, adopted: np.ndarray, usual: np.ndarray, noise: np.ndarray | float = 0
-) -> np.ndarray:
-    """Correlate each row of `chances` with `adopted`, once that row of `usual` is regressed out.
+def _correlator(
+    chances: np.ndarray, usual: np.ndarray, ranks: np.ndarray, among: np.ndarray, runs: int = 0
+) -> Callable[[np.ndarray], np.ndarray]:
+    """Return a function from the outcomes of the nodes `among` to their partial correlations.
 
-    `noise` is the part of each row's sum of squares that is due to simulation error.
+    The `ranks` are regressed out of everything, and each row of `usual` out of its own model. If
+    the chances rest on few `runs`, the correlations are corrected for the simulation error.
     """
-    if not len(adopted):
-        return np.zeros(len(chances))
-    usual = usual - usual.mean(axis=1, keepdims=True)
+    chances, usual = chances[:, among], usual[:, among]
+    given = np.column_stack([np.ones(among.sum()), ranks[among]])
+    fitting = np.linalg.pinv(given.T @ given, _NOTHING, hermitian=True) @ given.T
 
     def residual(rows: np.ndarray) -> np.ndarray:
-        centred = rows - rows.mean(axis=-1, keepdims=True)
-        return centred - usual * _ratio((centred * usual).sum(1), (usual**2).sum(1))[:, None]
+        return rows - (given @ (fitting @ rows.T)).T
 
-    chance, outcome = residual(chances), residual(adopted)
-    squares = (chance**2).sum(axis=1)
-    squares = np.maximum(squares - noise, _LEAST_SIGNAL * squares) * (outcome**2).sum(axis=1)
-    return _ratio((chance * outcome).sum(axis=1), np.sqrt(squares))
+    usual = residual(usual)
+    usual = _ratio(usual, np.linalg.norm(usual, axis=1, keepdims=True))
+    own = residual(chances)
+    own -= usual * (own * usual).sum(axis=1, keepdims=True)
+    squares = (own**2).sum(axis=1)
+    if runs:
+        noise = (chances * (1 - chances)).sum(axis=1) / (runs - 1)
+        squares = np.maximum(squares - noise, _LEAST_SIGNAL * squares)
+
+    def correlate(adopted: np.ndarray) -> np.ndarray:
+        adopted = residual(adopted)
+        unexplained = np.maximum((adopted**2).sum(axis=1) - (usual @ adopted.T) ** 2, 0)
+        return _ratio(own @ adopted.T, np.sqrt(squares[:, None] * unexplained))
+
+    return correlate
 
 
 def _ratio(above: np.ndarray, below: np.ndarray) -> np.ndarray:

@@ -2,11 +2,10 @@
 
 Without a seed, the RR sets that held no other seed are lost. A stand-in wins back those of them
 that it is in, and also gains the sets around it that no seed met. One sample chooses the stand-ins
-and another measures them.
+and another measures them. Nobody stands in for two seeds, since both may drop out.
 """
 
 from collections.abc import Sequence
-from functools import cache, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -14,12 +13,12 @@ from scipy.sparse import csr_array
 
 from imcb.solvers.analysis.parts import Part, Sampler
 from imcb.solvers.coverage import Cover
+from imcb.solvers.paper.matroid import Matroid
 from imcb.solvers.problem import Problem
 
 # A stand-in has to help the part that suffers most from the drop-out. This many of the nodes that
 # help it most are then tried on all parts.
 _SHORTLIST = 100
-_NOBODY = -1
 
 
 class DropOut(NamedTuple):
@@ -27,7 +26,7 @@ class DropOut(NamedTuple):
 
     loss: float
     loss_se: float
-    stand_in: int | None  # None if no other node of its budget helps, or none keeps the floor
+    stand_in: int | None  # None if nobody is left who keeps the limits and the floor
     net_loss: float
 
 
@@ -51,31 +50,41 @@ class _Margins(NamedTuple):
             without=np.maximum(part.value - unit * lost, 0),
             error=unit * np.sqrt(lost * (1 - lost / sets)),
             fresh=csr_array(unit * cover.node_sums(cover.weight * (hits == 0))[None]),
-            shared=unit * (alone @ met_once),
+            shared=(unit * (alone @ met_once)).sorted_indices(),
         )
 
-    def with_stand_ins(self, nodes: np.ndarray) -> np.ndarray:
-        """Return the part's value when `nodes[i, j]` takes the place of seed i, for every i, j."""
-        rows = np.repeat(np.arange(len(nodes)), nodes.shape[1])
-        regained = _looked_up(self.fresh, nodes.ravel()) + self.shared[rows, nodes.ravel()]
-        return self.without[:, None] + regained.reshape(nodes.shape) * (nodes != _NOBODY)
+    def won_back(self, place: int) -> tuple[np.ndarray, np.ndarray]:
+        """Return the nodes that win back some loss of `seeds[place]`, ascending, and how much."""
+        row = slice(*self.shared.indptr[place : place + 2])
+        return self.shared.indices[row], self.shared.data[row]
+
+    def with_stand_in(self, place: int, nodes: np.ndarray) -> np.ndarray:
+        """Return the part's value when each of `nodes` replaces `seeds[place]`."""
+        fresh = _looked_up(self.fresh.indices, self.fresh.data, nodes)
+        return self.without[place] + fresh + _looked_up(*self.won_back(place), nodes)
 
 
 def drop_outs(
     problem: Problem,
     seeds: np.ndarray,
+    homes: np.ndarray,
     maximised: Sequence[Part],
     floored: Sequence[Part] = (),
     floor: float = 0,
 ) -> list[DropOut]:
-    """Work out each seed's loss and its best stand-in, which comes from the seed's own budget.
+    """Work out each seed's loss, and give it a stand-in of its own.
+
+    The seeds choose in order of falling loss, each the best node that is left in its community.
+    Those that find none then choose from any community that the budgets or limits allow.
 
     Parameters
     ----------
     problem : Problem
-        Its communities, budgets and campaign say who may stand in.
+        Its budgets, limits and campaign say who may stand in.
     seeds : ndarray
         The plan.
+    homes : ndarray
+        Each node's community, whatever the budgets apply to.
     maximised : sequence of Part
         The objective is the lowest of these.
     floored : sequence of Part
@@ -90,80 +99,101 @@ def drop_outs(
         for use in ("choosing", "measuring")
     )
     floor = min([floor, *(part.value for part in floored)])
-    chosen = _best_stand_ins(problem, seeds, choosing[:count], choosing[count:], floor)
-    # A choice that only seemed to keep the floor, on the sample that made it, is withdrawn.
-    chosen[_lowest(measuring[count:], chosen) < floor] = _NOBODY
+    reserve = _Reserve(problem, seeds, homes, choosing[:count], choosing[count:], floor)
+    order = np.argsort(np.min([m.without for m in choosing[:count]], axis=0), kind="stable")
+    chosen = {place: reserve.take(place, (homes[seeds[place]],)) for place in order.tolist()}
+    for place in [place for place, node in chosen.items() if node is None]:
+        chosen[place] = reserve.take(place, reserve.communities_open_to(place))
 
-    value, places = min(part.value for part in maximised), np.arange(len(seeds))
-    without = np.array([margins.without for margins in measuring[:count]])
-    errors = np.array([margins.error for margins in measuring[:count]])
-    stand_ins = [None if node == _NOBODY else node for node in chosen[:, 0].tolist()]
-    return list(
-        map(
-            DropOut,
-            (value - without.min(axis=0)).tolist(),
-            errors[without.argmin(axis=0), places].tolist(),
-            stand_ins,
-            (value - _lowest(measuring[:count], chosen)[:, 0]).tolist(),
-        )
-    )
-
-
-def _best_stand_ins(
-    problem: Problem,
-    seeds: np.ndarray,
-    maximised: list[_Margins],
-    floored: list[_Margins],
-    floor: float,
-) -> np.ndarray:
-    """Return a column with the best stand-in for each seed."""
-    nodes = np.hstack([_shortlist(problem, seeds, kind) for kind in (maximised, floored) if kind])
-    allowed = (nodes != _NOBODY) & (_lowest(floored, nodes) >= floor)
-    objective = np.where(allowed, _lowest(maximised, nodes), -np.inf)
-    # Of equally good nodes the first is taken, which is the one that helps the weakest part most.
-    best = objective.argmax(axis=1, keepdims=True)
-    return np.take_along_axis(np.where(allowed, nodes, _NOBODY), best, axis=1)
+    value, found = min(part.value for part in maximised), []
+    for place, node in sorted(chosen.items()):
+        weakest = min(measuring[:count], key=lambda margins: margins.without[place])
+        loss = float(value - weakest.without[place])
+        drop = DropOut(loss, float(weakest.error[place]), None, loss)
+        # A choice that only seemed to keep the floor, on the sample that made it, is withdrawn.
+        if node is not None and _lowest(measuring[count:], place, np.array([node])) >= floor:
+            left = _lowest(measuring[:count], place, np.array([node])).item()
+            drop = drop._replace(stand_in=node, net_loss=value - left)
+        found.append(drop)
+    return found
 
 
-def _lowest(parts: list[_Margins], nodes: np.ndarray) -> np.ndarray:
-    values = (margins.with_stand_ins(nodes) for margins in parts)
-    return reduce(np.minimum, values, np.full(nodes.shape, np.inf))
+class _Reserve:
+    """The eligible nodes that are neither seeds nor stand-ins yet."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        seeds: np.ndarray,
+        homes: np.ndarray,
+        maximised: list[_Margins],
+        floored: list[_Margins],
+        floor: float,
+    ) -> None:
+        self._seeds, self._homes = seeds, homes
+        self._maximised, self._floored, self._floor = maximised, floored, floor
+        self._is_spare = problem.campaign.chance > 0
+        self._is_spare[seeds] = False
+        spare = np.flatnonzero(self._is_spare)
+        spare = spare[np.lexsort((-problem.graph.out_degree[spare], homes[spare]))]
+        communities, first = np.unique(homes[spare], return_index=True)
+        self._members = dict(zip(communities.tolist(), np.split(spare, first)[1:], strict=True))
+        self._one_of_each = spare[first]
+        # This matroid does not know the fixed seeds, which can drop out like any other.
+        self._matroid = Matroid.of(problem.community, problem.budgets)
+        if problem.limits is not None:
+            self._matroid = Matroid.limited(*problem.limits, int(problem.budgets.sum()))
+        self._rankings: dict[tuple[int, tuple[int, ...]], np.ndarray] = {}
+
+    def communities_open_to(self, place: int) -> tuple[int, ...]:
+        """Return the communities from which `seeds[place]` can be replaced in a valid plan."""
+        valid = self._matroid.may_swap(self._seeds, self._seeds[place], self._one_of_each)
+        return tuple(self._homes[self._one_of_each[valid]].tolist())
+
+    def take(self, place: int, communities: tuple[int, ...]) -> int | None:
+        """Take the best stand-in for `seeds[place]` from these communities, if they have one."""
+        if not self._members.keys() & communities:
+            return None
+        kinds = filter(None, (self._maximised, self._floored))
+        nodes = np.concatenate([self._shortlist(place, communities, parts) for parts in kinds])
+        nodes = nodes[_lowest(self._floored, place, nodes) >= self._floor]
+        if not len(nodes):
+            return None
+        # Of equally good nodes the first is taken, which helps the weakest part most.
+        best = int(nodes[_lowest(self._maximised, place, nodes).argmax()])
+        self._is_spare[best] = False
+        return best
+
+    def _shortlist(
+        self, place: int, communities: tuple[int, ...], parts: list[_Margins]
+    ) -> np.ndarray:
+        """List the spare nodes of these communities that most help the seed's weakest part."""
+        part = min(parts, key=lambda margins: margins.without[place])
+        if (key := (id(part), communities)) not in self._rankings:
+            nodes = np.concatenate([self._members[community] for community in communities])
+            gains = _looked_up(part.fresh.indices, part.fresh.data, nodes)
+            self._rankings[key] = nodes[np.argsort(-gains, kind="stable")]
+        # Each other seed may have taken one of the nodes that add most.
+        adding = self._rankings[key][: _SHORTLIST + len(self._seeds)]
+        adding, (sharing, _) = adding[self._is_spare[adding]][:_SHORTLIST], part.won_back(place)
+        sharing = sharing[self._is_spare[sharing] & np.isin(self._homes[sharing], communities)]
+        nodes = np.concatenate([adding, np.setdiff1d(sharing, adding)])
+        return nodes[np.argsort(-part.with_stand_in(place, nodes), kind="stable")[:_SHORTLIST]]
 
 
-def _shortlist(problem: Problem, seeds: np.ndarray, parts: list[_Margins]) -> np.ndarray:
-    """For each seed, list the spare nodes of its budget that most help its weakest part."""
-    community, spare = problem.community, problem.campaign.chance > 0
-    spare[seeds] = False
-
-    @cache
-    def fresh_gains(part: int) -> tuple[np.ndarray, np.ndarray]:
-        """Return the spare nodes that add to a part, by community and then by falling gain."""
-        fresh = parts[part].fresh
-        nodes, gains = fresh.indices[spare[fresh.indices]], fresh.data[spare[fresh.indices]]
-        nodes = nodes[np.lexsort((-gains, community[nodes]))]
-        return nodes, np.searchsorted(community[nodes], np.arange(len(problem.budgets) + 1))
-
-    shortlist = np.full((len(seeds), _SHORTLIST), _NOBODY)
-    weakest = np.argmin([margins.without for margins in parts], axis=0)
-    for place, (seed, part) in enumerate(zip(seeds.tolist(), weakest.tolist(), strict=True)):
-        own, (ranked, start) = community[seed], fresh_gains(part)
-        shared, fresh = parts[part].shared, parts[part].fresh
-        row = slice(*shared.indptr[place : place + 2])
-        nodes, where = np.unique(
-            np.concatenate([shared.indices[row], ranked[start[own] : start[own + 1]][:_SHORTLIST]]),
-            return_inverse=True,
-        )
-        gains = _looked_up(fresh, nodes)
-        gains[where[: row.stop - row.start]] += shared.data[row]
-        nodes = nodes[np.argsort(-gains, kind="stable")]
-        nodes = nodes[spare[nodes] & (community[nodes] == own)][:_SHORTLIST]
-        shortlist[place, : len(nodes)] = nodes
-    return shortlist
+def _lowest(parts: list[_Margins], place: int, nodes: np.ndarray) -> np.ndarray:
+    """Return the value of the lowest part when each of `nodes` replaces `seeds[place]`."""
+    lowest = np.full(len(nodes), np.inf)
+    for margins in sorted(parts, key=lambda margins: margins.without[place]):
+        if margins.without[place] >= lowest.max(initial=0):
+            break  # A stand-in only adds, so no further part can be lower.
+        lowest = np.minimum(lowest, margins.with_stand_in(place, nodes))
+    return lowest
 
 
-def _looked_up(row: csr_array, nodes: np.ndarray) -> np.ndarray:
+def _looked_up(indices: np.ndarray, data: np.ndarray, nodes: np.ndarray) -> np.ndarray:
     """Return these entries of a sparse row. SciPy's own look-up would scan the row for each."""
-    if not row.nnz:
+    if not len(indices):
         return np.zeros(len(nodes))
-    at = np.minimum(np.searchsorted(row.indices, nodes), row.nnz - 1)
-    return np.where(row.indices[at] == nodes, row.data[at], 0)
+    at = np.minimum(np.searchsorted(indices, nodes), len(indices) - 1)
+    return np.where(indices[at] == nodes, data[at], 0)

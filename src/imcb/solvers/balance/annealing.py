@@ -18,8 +18,8 @@ import numpy as np
 
 from imcb.compiling import kernel
 from imcb.solvers.balance.sample import GRAIN, GroupSample
-from imcb.solvers.paper.matroid import Matroid
-from imcb.support.primitives import ONE, STEP, uniform
+from imcb.solvers.paper.matroid import Matroid, Room
+from imcb.support.primitives import ONE, STEP, has_room, take_place, uniform
 from imcb.support.streams import derive_seed
 from imcb.support.threads import map_ranges
 
@@ -57,7 +57,7 @@ class _Chain(NamedTuple):
     hits: np.ndarray  # For each set, the seeds that it holds.
     gain: np.ndarray  # For each pair of a node and a group, the worth of its uncovered sets.
     taken: np.ndarray  # For each node, whether it is a seed.
-    room: np.ndarray  # For each budget, the places that are left.
+    room: Room  # The places that are left.
 
 
 def anneal(
@@ -75,7 +75,7 @@ def anneal(
 ) -> np.ndarray:
     """Raise the lowest coverage of the `counted` groups up to `floor`, and then the spread.
 
-    The seeds in `start` need not fill the budgets, but those returned do. A chain ends once it has
+    The seeds in `start` need not fill every place, but those returned do. A chain ends once it has
     read `work` entries of the sample, so the result does not depend on the machine's speed.
     """
     if floor <= 0 or not counted.any():  # Only the spread is left to raise.
@@ -107,7 +107,6 @@ def _start_chain(sample: GroupSample, matroid: Matroid, start: np.ndarray) -> _C
     hits = sample.hits(start)
     seeds = np.concatenate([start, np.full(matroid.rank - len(start), _EMPTY)]).astype(np.int64)
     taken[start] = True
-    used = np.bincount(matroid.community[start], minlength=len(matroid.budgets))
     return _Chain(
         seeds=seeds,
         best=seeds.copy(),
@@ -116,7 +115,7 @@ def _start_chain(sample: GroupSample, matroid: Matroid, start: np.ndarray) -> _C
         hits=hits,
         gain=cover.node_sums(sample.worth * (hits == 0)),
         taken=taken,
-        room=matroid.budgets - used,
+        room=matroid.room(start),
     )
 
 
@@ -129,7 +128,7 @@ def _shortlist(
     temperature: float,
 ) -> np.ndarray:
     """Return the seeds, the nodes that add most overall, and those that add most to each group."""
-    allowed = matroid.budgets[matroid.community] > 0
+    allowed = matroid.usable
     if np.count_nonzero(allowed) <= _ALL_CANDIDATES:
         return np.flatnonzero(allowed)
     target = _lowest_reached(chain.covered, counted, floor) * (1 + _SHORTLIST_REACH * temperature)
@@ -137,7 +136,7 @@ def _shortlist(
     urgency = short / max(short.max(), GRAIN) + _LEAST_URGENCY * counted
     urgency[0] += chain.status[_SPREAD_PRICE]
     merit = np.bincount(sample.pair_node, chain.gain * urgency[sample.pair_group], len(allowed))
-    found = [Matroid.of(matroid.community, _SHORTLIST_PER_SEED * matroid.budgets).heaviest(merit)]
+    found = [matroid.times(_SHORTLIST_PER_SEED).heaviest(merit)]
     each = 2 + (_ALL_CANDIDATES + 2 * matroid.rank) // sample.groups
     by_group = Matroid.of(sample.pair_group, np.full(sample.groups, each))
     found.append(sample.pair_node[by_group.heaviest(chain.gain * allowed[sample.pair_node])])
@@ -161,7 +160,7 @@ def _toggle(sample: GroupSample, community: np.ndarray, chain: _Chain, v: int, s
     hits, gain, worth = chain.hits, chain.gain, sample.worth
     work = 0
     chain.taken[v] = sign > 0
-    chain.room[community[v]] -= sign
+    take_place(chain.room, community[v], sign)
     for pair in range(sample.pair_start[v], sample.pair_start[v + 1]):
         changed = 0.0
         for entry in range(listed[pair], listed[pair + ONE]):
@@ -227,7 +226,7 @@ def _burst(
                 short[group] = counted[group] * max(target - covered[group], 0)
             top = -1.0
             for v in candidates:
-                if taken[v] or not room[community[v]]:
+                if taken[v] or not has_room(room, community[v]):
                     continue
                 merit, first, stop = 0.0, pair_start[v], pair_start[v + 1]
                 for pair in range(first, stop):

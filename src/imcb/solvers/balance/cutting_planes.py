@@ -73,7 +73,7 @@ class _Cutter:
         return _Cuts(rows, sample.worth_of(~priced), np.arange(groups), np.zeros(groups))
 
 
-class Goal(NamedTuple):
+class Demand(NamedTuple):
     """Find the highest t for which seeds cover `need + slope · t` of every group."""
 
     need: np.ndarray
@@ -89,20 +89,20 @@ def upper_bound(
     sample: GroupSample,
     matroid: Matroid,
     seeds: np.ndarray,
-    goal: Goal,
+    demand: Demand,
     *,
     enough: float,
     work: float,
     deadline: float,
 ) -> float:
-    """Bound the t of any feasible seeds. The given `seeds` must meet the goal at some t ≥ 0.
+    """Bound the t of any feasible seeds. The given `seeds` must meet the demand at some t ≥ 0.
 
     The bound is lowered until it is `enough`, stops falling, or the programs have had `work`
     matrix cells in all.
     """
-    (need, slope), cutter, nodes = goal, _Cutter(sample), np.arange(len(matroid.community))
-    allowed = np.flatnonzero(matroid.budgets[matroid.community])
-    bound = goal.achieved(sample.worth_of((sample.hits(allowed) > 0) | sample.stopped))
+    (need, slope), cutter, nodes = demand, _Cutter(sample), np.arange(len(matroid.community))
+    allowed = np.flatnonzero(matroid.usable)
+    bound = demand.achieved(sample.worth_of((sample.hits(allowed) > 0) | sample.stopped))
     if bound <= enough:
         return bound
     centre = np.isin(nodes, seeds) * 1.0
@@ -153,7 +153,7 @@ def upper_bound(
             favour[favoured] = favour[seeds] = 1
             columns = np.flatnonzero(np.maximum(centre, favour) > _KEPT_COLUMN)
 
-    achieved, tiny = goal.achieved(sample.coverage(seeds)), len(allowed) < _TINY_NODES
+    achieved, tiny = demand.achieved(sample.coverage(seeds)), len(allowed) < _TINY_NODES
     for _ in range(_TINY_ROUNDS if tiny else 1):
         if len(allowed) > _INTEGER_NODES or bound <= enough or time.monotonic() > deadline:
             break

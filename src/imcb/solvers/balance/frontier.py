@@ -6,6 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from imcb.solvers.balance.sample import GroupSample
 from imcb.solvers.balance.search import POLISHING, Annealing, Search
 from imcb.solvers.certified.proof import Ledger
 from imcb.solvers.problem import Problem
@@ -36,8 +37,7 @@ def frontier(problem: Problem) -> list[np.ndarray]:
     search = Search.for_communities(problem, Ledger(problem.settings), may_cut=False)
     search.run_stages(math.inf)
     search.spread_among_equals()
-    coarsening = min(len(search.sample.cover.members) / _TRACING_ENTRIES, _MOST_COARSENING)
-    coarse = search.draw(search.sample.drawn / coarsening) if coarsening > 1 else search.sample
+    tracing = _tracing_sample(search)
 
     def spread_and_lowest(seeds: np.ndarray) -> tuple[float, float]:
         return search.sample.coverage(seeds)[0], search.lowest(seeds)
@@ -47,9 +47,21 @@ def frontier(problem: Problem) -> list[np.ndarray]:
     floors = np.linspace(search.lowest(found[0]), search.lowest(search.seeds), _FLOORS + 2)[1:-1]
     with progress("Tracing", _FLOORS, "points") as advance:
         for floor in floors:
-            found.append(search.improve(found[-1], floor, _TRACING, sample=coarse))
+            found.append(search.improve(found[-1], floor, _TRACING, sample=tracing))
             advance(1)
     return unbeaten([search.seeds, *found], spread_and_lowest)
+
+
+def _tracing_sample(search: Search) -> GroupSample:
+    """Return the sample on which the points between the two ends are searched."""
+    sample = search.sample
+    coarsening = np.clip(len(sample.cover.members) / _TRACING_ENTRIES, 1, _MOST_COARSENING)
+    counts = sample.drawn / coarsening
+    # With no more sets than one of many communities has, the search for spread would fit noise.
+    counts[0] = max(counts[0], counts[1:].sum() / 2)
+    if (counts == sample.drawn).all():
+        return sample
+    return search.draw(counts * min(1, search.room(counts)["memory"]))
 
 
 def unbeaten(

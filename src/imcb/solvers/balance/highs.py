@@ -62,7 +62,7 @@ class Program(NamedTuple):
         if solver.getModelStatus() != _STATUS.kOptimal:
             return None
         solution, x = solver.getSolution(), np.zeros(self.rows.shape[1])
-        x[nodes] = solution.col_value[:-1]
+        x[nodes] = solution.col_value[: len(nodes)]
         duals = np.array(solution.row_dual[: len(self.spare)])
         return Relaxed(x, np.maximum(-duals, 0) / self._row_units())
 
@@ -73,8 +73,8 @@ class Program(NamedTuple):
         share, solution = _SLACK - solver.getInfo().mip_dual_bound, solver.getSolution()
         if solver.getModelStatus() not in _BOUND_HOLDS or not 0 <= share <= 1:
             share = 1
-        seeds = nodes[np.array(solution.col_value[:-1]) > 0.5] if solution.value_valid else None
-        return Branched(share * self.highest, seeds)
+        x = np.array(solution.col_value[: len(nodes)])
+        return Branched(share * self.highest, nodes[x > 0.5] if solution.value_valid else None)
 
     def _row_units(self) -> np.ndarray:
         """HiGHS's tolerances are absolute, so each row is divided by the size of its terms."""
@@ -82,13 +82,13 @@ class Program(NamedTuple):
         return np.where(units > 0, units, 1)
 
     def _model(self, nodes: np.ndarray, *, integer: bool) -> highspy.HighsLp:
-        """The last variable is t as a share of `highest`, and its negative is minimised."""
-        count, units = len(nodes), self._row_units()
-        used, which = np.unique(self.matroid.community[nodes], return_inverse=True)
-        budgets = sparse.csr_array((np.ones(count), (which, np.arange(count))))
+        """The first variables are x, and the last is t as a share of `highest`, to be maximised."""
+        places, most = self.matroid.inequalities(nodes)
+        count, units = places.shape[1], self._row_units()
         gains = sparse.diags_array(1 / units) @ self.rows[:, nodes]
+        gains.resize(len(units), count)
         slopes = sparse.csr_array((self.slope * self.highest / units)[:, None])
-        matrix = sparse.block_array([[-gains, slopes], [budgets, None]], format="csc")
+        matrix = sparse.block_array([[-gains, slopes], [places, None]], format="csc")
 
         model = highspy.HighsLp()
         model.num_row_, model.num_col_ = matrix.shape
@@ -97,12 +97,12 @@ class Program(NamedTuple):
         model.col_lower_ = np.append(np.zeros(count), 0 if integer else -math.inf)
         model.col_upper_ = np.append(np.ones(count), 1 if integer else math.inf)
         model.row_lower_ = np.full(matrix.shape[0], -math.inf)
-        model.row_upper_ = np.concatenate([self.spare / units, self.matroid.budgets[used]])
+        model.row_upper_ = np.concatenate([self.spare / units, most])
         model.a_matrix_.start_, model.a_matrix_.index_ = matrix.indptr, matrix.indices
         model.a_matrix_.value_ = matrix.data
         if integer:
-            kinds = highspy.HighsVarType
-            model.integrality_ = [*[kinds.kInteger] * count, kinds.kContinuous]
+            kinds, others = highspy.HighsVarType, model.num_col_ - len(nodes)
+            model.integrality_ = [kinds.kInteger] * len(nodes) + [kinds.kContinuous] * others
         return model
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from imcb.solvers.balance import proof
-from imcb.solvers.balance.rounds import Round, run_rounds
+from imcb.solvers.balance.rounds import Proved, run_rounds
 from imcb.solvers.balance.search import POLISHING, Annealing, Search
 from imcb.solvers.certified.proof import Ledger
 from imcb.solvers.problem import Certificate, Problem, Solution
@@ -67,10 +67,10 @@ def worst_off(
     search = Search.for_communities(problem, ledger or Ledger(problem.settings), effort)
     search.run_stages(math.inf)
 
-    def play() -> Round:
+    def play() -> Proved:
         search.spread_among_equals()
         if len(search.left_out(search.seeds)) and search.reaching.impossible:
-            return Round(search.seeds, 0, 0, 0)
+            return Proved(search.seeds, 0, 0, 0)
         risk, lowest = search.ledger.next_round(), _lowest_shown(search)
         # Only the bound of the community that is truly worst off has to hold.
         lower = proof.lower_bounds(search, search.seeds, risk, lowest * search.balanced)
@@ -103,14 +103,14 @@ def above_floor(
         search.advance(growth * search.sample.drawn, floor, POLISHING)
         risk, checked = _reserve_risk(search), _meet_floor(search, floor)
     if not checked.met:
-        refusal = Round(search.seeds, 0, 0, 0)
+        refusal = Proved(search.seeds, 0, 0, 0)
         if not (len(search.left_out(search.seeds)) and search.reaching.impossible):
             refusal = _round_for_lowest(search, checked.lowest, risk)
         return _solution(search, *run_rounds(search, lambda: refusal, once=True), floor_met=False)
 
-    rounds: list[Round] = []
+    rounds: list[Proved] = []
 
-    def play() -> Round:
+    def play() -> Proved:
         nonlocal risk, checked
         if rounds:
             risk, checked = _reserve_risk(search), _meet_floor(search, floor)
@@ -156,17 +156,17 @@ def _meet_floor(search: Search, floor: float) -> _Checked:
 def _growth_to_decide(search: Search, floor: float) -> float:
     """Return by how much to enlarge the sample for a floor that was narrowly missed, or 0."""
     margin = search.with_margin(floor) - floor
-    growth = min(_CLOSE_CALL_GROWTH, search.usual_room(search.sample.drawn))
+    growth = min(_CLOSE_CALL_GROWTH, search.early_room(search.sample.drawn))
     return growth if growth > 2 and _lowest_shown(search) >= floor - margin else 0
 
 
-def _round_for_lowest(search: Search, lower: float, risk: float) -> Round:
+def _round_for_lowest(search: Search, lower: float, risk: float) -> Proved:
     wanted = lower / search.problem.settings.ratio
     upper = proof.bound_lowest(search, 1.0 * search.balanced, risk, wanted)
     return _round(search.seeds, lower, upper.value, upper.on_sample - _lowest_shown(search))
 
 
-def _round_for_spread(search: Search, floor: float, lower: float, risk: float) -> Round:
+def _round_for_spread(search: Search, floor: float, lower: float, risk: float) -> Proved:
     """Bound the spread of any seeds that meet the floor, as the search's seeds were proved to."""
     seeds = search.seeds
     least, wanted = proof.least_shown(search, floor, risk), lower / search.problem.settings.ratio
@@ -184,9 +184,9 @@ def _round_for_spread(search: Search, floor: float, lower: float, risk: float) -
     return _round(seeds, total * lower, total * upper.value, total * gap)
 
 
-def _round(seeds: np.ndarray, lower: float, upper: float, gap: float) -> Round:
+def _round(seeds: np.ndarray, lower: float, upper: float, gap: float) -> Proved:
     """Keep twelve digits, so that seven nodes reached for certain do not add up to more than 7."""
-    return Round(seeds, float(f"{lower:.12g}"), float(f"{upper:.12g}"), gap)
+    return Proved(seeds, float(f"{lower:.12g}"), float(f"{upper:.12g}"), gap)
 
 
 def _lowest_shown(search: Search) -> float:

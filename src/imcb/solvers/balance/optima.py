@@ -20,7 +20,7 @@ from imcb.support.progress import progress, showing_progress
 from imcb.support.streams import derive_seed
 
 _OPTIMA_RISK = 0.5  # The part of the risk that goes to the scenarios' own proofs.
-_OPTIMA_TIME = 0.5  # The part of the time that is left which those proofs may take.
+_OPTIMA_TIME = 0.5  # The part of the time that those proofs may take at first.
 _SETS_PER_SEED = 128  # With fewer, a scenario's own seeds are too poor to estimate its optimum.
 
 # One scenario's proof may visit so many nodes, at the default ratio and with up to so many seeds.
@@ -50,8 +50,8 @@ class Scenario(Proof):
     """
 
     def __init__(self, problem: Problem) -> None:
-        super().__init__(problem.narrowed(), Ledger(problem.settings), exactly=True)
-        self.stop, self._gap, self._refused = "reached", 0.0, False
+        super().__init__(problem, Ledger(problem.settings), exactly=True)
+        self.stop, self._gap = "reached", 0.0
         if not self.upper:
             return
         (self.group,) = groups_of(problem.diffusion, [np.arange(problem.graph.nodes)])
@@ -68,11 +68,10 @@ class Scenario(Proof):
         return self.best.seeds
 
     def play(self, sets: int, cut: Cut, tolerance: float, **options: Any) -> Round:
-        """Refuse a round that needs more than the work left, as if it did not fit in memory."""
+        """Refuse a round that needs more than the work left."""
         cost = _SET_OVERHEAD + min(self._set_size, options.get("largest") or self._set_size)
         if self.best and sets * cost > self._work_left:
-            self._refused = True
-            raise OverLimit("memory", int(max(self._work_left, 0) / cost))
+            raise OverLimit("work", int(max(self._work_left, 0) / cost))
         self._work_left -= sets * cost
         return super().play(sets, cut, tolerance, **options)
 
@@ -82,12 +81,11 @@ class Scenario(Proof):
         self.stop, self._gap = play_rounds(self, ratio, lambda: self._within(ratio), fewest)
         if self._within(ratio):
             self.stop = "reached"
-        elif self._refused and self.stop == "memory":
-            self.stop = "work"
 
-    def can_narrow_to(self, ratio: float) -> bool:
+    def can_narrow_to(self, ratio: float, deadline: float) -> bool:
         """Return whether `ratio` is not proved yet, and nothing is known to prevent it."""
-        return self.stop == "reached" and not self._within(ratio)
+        has_more_time = self.stop == "time" and self.ledger.deadline < deadline
+        return (self.stop == "reached" or has_more_time) and not self._within(ratio)
 
     def lasting_shortfall(self, estimate: float) -> float:
         """Return the share of the upper bound that exceeds `estimate` and will not be narrowed."""
@@ -126,11 +124,11 @@ def bound_optima(problems: Sequence[Problem], ratio: float) -> tuple[list[Scenar
         Scenario(replace(problem, settings=each, seed=derive_seed(problem.seed, "optimum", number)))
         for number, problem in enumerate(problems)
     ]
-    narrow_each([scenario for scenario in scenarios if scenario.upper], ratio, ledger.deadline)
+    _narrow_each([scenario for scenario in scenarios if scenario.upper], ratio, ledger.deadline)
     return scenarios, ledger
 
 
-def narrow_each(scenarios: list[Scenario], ratio: float, deadline: float) -> None:
+def _narrow_each(scenarios: list[Scenario], ratio: float, deadline: float) -> None:
     """Narrow each scenario's bounds to within `ratio`, giving each an equal part of the time."""
     began = time.monotonic()
     seconds = _OPTIMA_TIME * (deadline - began)

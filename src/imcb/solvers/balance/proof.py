@@ -5,11 +5,12 @@ from the search's own sample, because the optimal seeds are fixed before any set
 docs/method.md has the argument.
 """
 
+import time
 from typing import NamedTuple
 
 import numpy as np
 
-from imcb.solvers.balance.cutting_planes import Goal, upper_bound
+from imcb.solvers.balance.cutting_planes import Demand, upper_bound
 from imcb.solvers.balance.reachability import coverage_by_paths
 from imcb.solvers.balance.sample import GRAIN
 from imcb.solvers.balance.search import Search
@@ -44,11 +45,13 @@ def lower_bounds(
         (_CLEARANCE * search.standard_errors(coverage) / spare) ** 2, CHECKS_PER_SET
     )
     counts = np.maximum(factors * search.sample.drawn, _FEWEST_CHECKS)
+    began = time.monotonic()
     with progress("Checking", len(counts), "groups") as advance, showing_progress(False):
         for group, count in zip(search.groups, counts, strict=True):
             stream = search.new_stream("check")
             bounds.append(group.measure(seeds, count, risk, stream, search.problem.threads)[1])
             advance(1)
+    search.sampling_seconds += time.monotonic() - began
     return np.maximum(bounds, coverage_by_paths(search.groups, seeds, surely=True))
 
 
@@ -57,8 +60,8 @@ def bound_lowest(search: Search, slope: np.ndarray, risk: float, wanted: float) 
 
     The groups with a slope share the risk. A bound of `wanted` would prove the ratio.
     """
-    goal = Goal(np.zeros(len(slope)), slope)
-    return _bound(search, goal, risk / np.count_nonzero(slope), wanted)
+    demand = Demand(np.zeros(len(slope)), slope)
+    return _bound(search, demand, risk / np.count_nonzero(slope), wanted)
 
 
 def least_shown(search: Search, floor: float, risk: float) -> np.ndarray:
@@ -76,23 +79,23 @@ def bound_spread(search: Search, least: np.ndarray, risk: float, wanted: float) 
     """Bound the first group's coverage by any feasible seeds that show `least` in the others."""
     # Asking for less only loosens the bound, and lets the search's seeds serve as a start.
     need = np.minimum(least, search.sample.coverage(search.seeds))
-    return _bound(search, Goal(need, 1.0 * ~search.balanced), risk, wanted)
+    return _bound(search, Demand(need, 1.0 * ~search.balanced), risk, wanted)
 
 
-def _bound(search: Search, goal: Goal, risk: float, wanted: float) -> UpperBound:
+def _bound(search: Search, demand: Demand, risk: float, wanted: float) -> UpperBound:
     def on_network(t: float) -> float:
         """The optimal seeds show at most `slope · t` in one of these groups, but any one."""
         return max(
-            search.groups[g].upper_bound(goal.slope[g] * t, int(search.sample.drawn[g]), risk)
-            / goal.slope[g]
-            for g in np.flatnonzero(goal.slope)
+            search.groups[g].upper_bound(demand.slope[g] * t, int(search.sample.drawn[g]), risk)
+            / demand.slope[g]
+            for g in np.flatnonzero(demand.slope)
         )
 
-    achieved = goal.achieved(search.sample.coverage(search.seeds))
+    achieved = demand.achieved(search.sample.coverage(search.seeds))
     near = achieved / (1 - _GAP_SHARE * min(search.shortfall, 1))
     proving = wanted - (on_network(near) - near)
     on_sample = upper_bound(
-        *(search.sample, search.matroid, search.seeds, goal),
+        *(search.sample, search.matroid, search.seeds, demand),
         enough=max(min(near, proving), achieved * (1 + _CLOSE)),
         work=_PROGRAM_WORK * search.effort,
         deadline=search.ledger.deadline,

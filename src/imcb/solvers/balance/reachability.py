@@ -11,6 +11,7 @@ from imcb.solvers.paper.matroid import Matroid
 
 _MOST_SOURCES = 2000  # Of the nodes with a path to a group, only so many nearest ones are tried.
 _BRANCHES = 100  # The most nodes of the branch-and-bound tree that are visited.
+_ROUNDING = 1e-9  # Outweighs the rounding errors of a sum of floats.
 
 
 class Reaching(NamedTuple):
@@ -41,7 +42,7 @@ def reach_all(groups: list[Group], matroid: Matroid, deadline: float) -> Reachin
 
     That is a hitting-set problem, which an integer program tries to decide.
     """
-    usable = matroid.budgets[matroid.community] * groups[0].model.campaign.chance > 0
+    usable = matroid.usable & (groups[0].model.campaign.chance > 0)
     sources = []
     for group in groups:
         found = group.model.within_reach(group.nodes.astype(np.int64), back=True)
@@ -60,6 +61,13 @@ def _hit_all(sources: list[np.ndarray], matroid: Matroid, deadline: float) -> Re
     ends, members = np.cumsum([0, *map(len, sources)]), np.concatenate(sources)
     shape = len(sources), len(matroid.community)
     rows = sparse.csr_array((np.ones(len(members)), members, ends), shape)
+    # Seeds that serve every group collect every group's prize, whatever the prizes are. With these,
+    # no node collects more than 1. That settles at once the case of more separate sites than seeds,
+    # on which HiGHS would spend minutes.
+    prizes = 1 / np.maximum.reduceat(np.bincount(members)[members], ends[:-1])
+    collected = prizes @ rows
+    if collected[matroid.heaviest(collected)].sum() < prizes.sum() * (1 - _ROUNDING):
+        return Reaching(impossible=True)
     program = Program(rows, np.zeros(len(sources)), np.ones(len(sources)), matroid, highest=1)
     bound, seeds = program.branch(np.unique(members), _BRANCHES, deadline)
     if seeds is not None and all(np.isin(own, seeds).any() for own in sources):

@@ -13,9 +13,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from imcb.solvers.balance import proof
-from imcb.solvers.balance.cutting_planes import Goal
-from imcb.solvers.balance.optima import Scenario, bound_optima, narrow_each
-from imcb.solvers.balance.rounds import Round, run_rounds
+from imcb.solvers.balance.cutting_planes import Demand
+from imcb.solvers.balance.optima import Scenario, bound_optima
+from imcb.solvers.balance.rounds import Proved, run_rounds
 from imcb.solvers.balance.search import Search
 from imcb.solvers.certified.proof import Ledger
 from imcb.solvers.certified.rounds import certify
@@ -117,7 +117,7 @@ class _RobustSearch(Search):
         self._first_sets = self.sample.drawn.sum()
         self.proved: dict[float, np.ndarray] = {}  # Each round's shares, by the least of them.
 
-    def play(self) -> Round:
+    def play(self) -> Proved:
         """Bound the seeds' shares from below, and the lowest share of any seeds from above."""
         risk, ratio = self.ledger.next_round(), self.problem.settings.ratio
         # Every scenario's share is reported, so the lower bounds share their risk too.
@@ -131,13 +131,13 @@ class _RobustSearch(Search):
         while True:
             shares = self._shares(spreads)
             weakest, lower = self._scenarios[shares.argmin()], float(shares.min())
-            if lower >= ratio * upper or not weakest.can_narrow_to(1 - finer):
+            if lower >= ratio * upper or not weakest.can_narrow_to(1 - finer, self.ledger.deadline):
                 break
-            narrow_each([weakest], 1 - finer, self.ledger.deadline)
+            weakest.narrow(1 - finer, self.ledger.deadline)
         self.proved[lower] = shares
         lasting = upper * weakest.lasting_shortfall(self._units[shares.argmin()])
         cause = weakest.stop if lasting > gap else "dual-gap"
-        return Round(self.seeds, lower, upper, gap + lasting, cause)
+        return Proved(self.seeds, lower, upper, gap + lasting, cause)
 
     def _shares(self, spreads: np.ndarray) -> np.ndarray:
         return np.minimum(spreads / [own.upper for own in self._scenarios], 1)
@@ -148,5 +148,5 @@ class _RobustSearch(Search):
         if not slope.any():
             return 1, 0
         bound = proof.bound_lowest(self, slope, risk, wanted)
-        achieved = Goal(0 * slope, slope).achieved(self.sample.coverage(self.seeds))
+        achieved = Demand(0 * slope, slope).achieved(self.sample.coverage(self.seeds))
         return min(bound.value, 1), max(min(bound.on_sample, 1) - achieved, 0)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +16,7 @@ _OVERSHOOT = 1.3  # A sample is made this much larger than it seems to need.
 _LEAST_GROWTH, _MOST_GROWTH = 1.5, 32
 
 
-class Round(NamedTuple):
+class Proved(NamedTuple):
     """What one round has proved."""
 
     seeds: np.ndarray
@@ -28,7 +27,7 @@ class Round(NamedTuple):
 
 
 def run_rounds(
-    search: Search, play: Callable[[], Round], floor: float = math.inf, *, once: bool = False
+    search: Search, play: Callable[[], Proved], floor: float = math.inf, *, once: bool = False
 ) -> tuple[np.ndarray, Certificate]:
     """Call `play` on the search's sample and then, unless `once`, on larger ones.
 
@@ -46,17 +45,10 @@ def run_rounds(
     else:
         stop = "reached"
     sets, gap = int(search.sample.drawn.sum()), last.gap / last.upper if last.upper else 0
-    if stop != "work":
-        return best.seeds, certify(best.lower, upper, stop or "sampling", settings, sets, gap)
-    reason = (
-        f"A ratio of {settings.ratio:g} needs a finer bound on some scenario's own optimum than "
-        "the work allowed for it gives; a higher memory limit allows more."
-    )
-    certificate = certify(best.lower, upper, "memory", settings, sets, gap)
-    return best.seeds, replace(certificate, stop=stop, reason=reason)
+    return best.seeds, certify(best.lower, upper, stop or "sampling", settings, sets, gap)
 
 
-def _next_step(search: Search, last: Round) -> tuple[float, str | None]:
+def _next_step(search: Search, last: Proved) -> tuple[float, str | None]:
     """Return the factor by which the sample should grow, or else the obstacle to the ratio."""
     allowed, gap = 1 - search.problem.settings.ratio, max(last.gap, 0) / last.upper
     error = 1 - last.lower / last.upper - gap
@@ -79,6 +71,8 @@ def _next_step(search: Search, last: Round) -> tuple[float, str | None]:
     for limit, factor in room.items():
         if factor < required:
             return 1, limit
-    if growth < min(_LEAST_GROWTH, padded):
+    # Time is only forecast, so a sample that may be too small is still tried if it fits.
+    room["time"] = search.growth_in_time()
+    if (growth := min(growth, room["time"])) < min(_LEAST_GROWTH, padded):
         return 1, min(room, key=room.__getitem__)
     return growth, None

@@ -51,7 +51,7 @@ _USUAL_ENTRIES = 100_000_000  # No sample is larger at the default ratio, unless
 _THRIFT, _CHEAP_ENTRIES = 0.6, 25_000_000
 _SET_OVERHEAD = 4  # A set costs as much work as this many entries.
 _MEMORY_SHARE = 0.8  # Of the limit, that a sample is planned to take.
-_TIME_SHARE = 1 / 8  # Of the time that is left, that drawing a sample is planned to take.
+_TIME_SHARE = 1 / 4  # Of the time that is left, that drawing a sample may take before any bound.
 
 # Where sets average more nodes than this, they stop growing once they hold several of the seeds:
 # a quarter of them, within these limits. With too few, the search would cling to those seeds.
@@ -96,6 +96,8 @@ class Search:
         The latest sample.
     seeds : ndarray
         The best seeds on it.
+    sampling_seconds : float
+        The time spent on drawing that sample, and on checks since. Both grow with its size.
     """
 
     sample: GroupSample
@@ -111,8 +113,8 @@ class Search:
         *,
         may_cut: bool = True,
     ) -> None:
-        self.problem, self.groups, self.ledger = problem.narrowed(), groups, ledger
-        self.matroid = Matroid.of(self.problem.community, self.problem.budgets)
+        self.problem, self.groups, self.ledger = problem, groups, ledger
+        self.matroid = Matroid.for_problem(problem)
         self.balanced, self.counted = balanced, balanced.copy()
         self.shortfall = max(1 - problem.settings.ratio, _LEAST_SHORTFALL) / math.sqrt(effort)
         self.effort = effort_for(self.shortfall)
@@ -168,7 +170,7 @@ class Search:
         """
         with progress("Balancing", 3, "stages") as advance, showing_progress(False):
             first = np.full(len(self.groups), _FIRST_SETS)
-            self.advance(first * min(1, self.usual_room(first)), floor, _EXPLORING)
+            self.advance(first * min(1, self.early_room(first)), floor, _EXPLORING)
             advance(1)
             if not self.out_of_time():
                 self.advance(self._planned(floor, _MIDDLE_SHARE), floor, _REFINING)
@@ -179,10 +181,11 @@ class Search:
     def advance(self, counts: np.ndarray, floor: float, annealing: Annealing) -> None:
         """Replace the sample by a fresh one of about `counts` sets, and improve the seeds on it."""
         vars(self).pop("sample", None)  # Two samples must not be in memory at once.
-        began = time.monotonic()
+        self._began = time.monotonic()
         self.sample = sample = self.draw(counts)
         self._sizes = sample.mean_size.copy()
-        self._seconds_per_entry = (time.monotonic() - began) / self._entries(sample.drawn)
+        self.sampling_seconds = time.monotonic() - self._began
+        self._seconds_per_entry = self.sampling_seconds / self._entries(sample.drawn)
         stored = np.diff(sample.set_start)
         entries = np.diff(sample.cover.start[sample.set_start].view(np.int64))
         self._stored_bytes = stored * _bytes_per_set(entries / stored) / sample.drawn
@@ -230,7 +233,8 @@ class Search:
         if len(self.left_out(self.seeds)) and (needed := self.reaching.seeds) is not None:
             # Annealing missed these seeds, or their paths are too rare to be in the sample. They
             # are held in place while the rest of the budget is spent.
-            self.seeds = self.improve(needed, floor, annealing, matroid=self._holding(needed))
+            holding = self.matroid.holding(needed)
+            self.seeds = self.improve(needed, floor, annealing, matroid=holding)
             self.counted = self.balanced & (self.sample.coverage(self.seeds) > 0)
 
     def spread_among_equals(self) -> None:
@@ -256,21 +260,31 @@ class Search:
         return min(floor + margin, _FULL_COVERAGE)
 
     def room(self, counts: np.ndarray) -> dict[str, float]:
-        """Return the factor by which a sample of `counts` sets could grow under each limit."""
+        """Return the factor by which a sample of `counts` sets could grow, time aside."""
         # One group at a time is held as it was drawn, before its equal sets are merged.
         merging = counts * (_bytes_per_set(self._sizes) - self._stored_bytes)
         peak = counts @ self._stored_bytes + max(merging.max(), 0)
-        seconds = max(self._seconds_per_entry * self._entries(counts), 1e-9)
         return {
             "sampling": MAX_RR_SETS / counts.sum(),
             "memory": _MEMORY_SHARE * self.problem.settings.max_memory * 2**30 / peak,
-            "time": _TIME_SHARE * max(self.ledger.deadline - time.monotonic(), 0) / seconds,
         }
 
     def usual_room(self, counts: np.ndarray) -> float:
         """Return the factor by which a sample may grow without a prospect of proving the ratio."""
         usual = _USUAL_ENTRIES * self.effort * memory_factor(self.problem.settings)
         return min(usual / self._entries(counts), *self.room(counts).values())
+
+    def early_room(self, counts: np.ndarray) -> float:
+        """Return `usual_room`, or less if that would leave too little time for what follows."""
+        seconds = max(self._seconds_per_entry * self._entries(counts), 1e-9)
+        left = max(self.ledger.deadline - time.monotonic(), 0)
+        return min(self.usual_room(counts), _TIME_SHARE * left / seconds)
+
+    def growth_in_time(self) -> float:
+        """Return the factor by which the sample can grow if a further round is to end in time."""
+        now = time.monotonic()
+        searching = now - self._began - self.sampling_seconds
+        return (self.ledger.deadline - now - searching) / max(self.sampling_seconds, 1e-9)
 
     def _planned(self, floor: float, share: float) -> np.ndarray:
         """Return `share` of the sets for each group that the ratio calls for, within the limits."""
@@ -284,7 +298,7 @@ class Search:
         at_least = [group.mass * _SETS_WITHOUT_VARIANCE / error for group in self.groups]
         counts = np.maximum(for_variance, at_least)
         counts *= np.clip(_CHEAP_ENTRIES / self._entries(counts), _THRIFT, self.most_surplus)
-        counts = np.maximum(share * counts * min(1, self.usual_room(counts)), self.sample.drawn)
+        counts = np.maximum(share * counts * min(1, self.early_room(counts)), self.sample.drawn)
         return counts * min(1, self.room(counts)["memory"])
 
     def _entries(self, counts: np.ndarray) -> float:
@@ -304,10 +318,3 @@ class Search:
             seeds = self.matroid.heaviest(self.problem.graph.out_degree)
         limit = int(np.clip(_CUT_SHARE * len(seeds), _CUT_AT_LEAST, _CUT_AT_MOST))
         return self.problem.diffusion.cut_at(seeds, limit)
-
-    def _holding(self, seeds: np.ndarray) -> Matroid:
-        """Return the budgets under which these seeds have a community to themselves."""
-        community, budgets = self.matroid.community.copy(), self.matroid.budgets
-        left = budgets - np.bincount(community[seeds], minlength=len(budgets))
-        community[seeds] = len(budgets)
-        return Matroid.of(community, np.append(left, len(seeds)))

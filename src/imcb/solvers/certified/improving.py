@@ -1,8 +1,9 @@
 """Two steps that never lose coverage: deterministic pipage rounding, and swaps.
 
 Rounding turns a fractional solution x into seeds that cover at least F(x), its multilinear
-extension. It shifts mass between two nodes of a community until one of them is whole. Swapping
-replaces a seed by another node of its community for as long as that covers more.
+extension. It shifts mass between two nodes until one of them is whole, first within communities and
+then among the nodes that are left over, as `paper.pipage` does. Swapping replaces a seed by another
+node that fits its place, for as long as that covers more.
 """
 
 import numpy as np
@@ -10,8 +11,8 @@ import numpy as np
 from imcb.compiling import kernel
 from imcb.solvers.coverage import Cover
 from imcb.solvers.paper.continuous_greedy import miss_chances
-from imcb.solvers.paper.matroid import Matroid
-from imcb.support.primitives import subroutine
+from imcb.solvers.paper.matroid import Matroid, Room
+from imcb.support.primitives import has_room, subroutine, take_place
 
 
 def round_without_loss(
@@ -24,9 +25,10 @@ def round_without_loss(
     counts = counts.copy()
     missed, sure = miss_chances(cover, counts / steps)
     missed *= cover.weight * (sure == 0)
-    fractional = np.flatnonzero((counts > 0) & (counts < steps))
-    order = np.lexsort((-counts[fractional], matroid.community[fractional]))
-    _round(cover, fractional[order], counts, steps, missed)
+    for community in (matroid.community, np.zeros_like(matroid.community)):
+        fractional = np.flatnonzero((counts > 0) & (counts < steps))
+        order = np.lexsort((-counts[fractional], community[fractional]))
+        _round(cover, community, fractional[order], counts, steps, missed)
     return np.flatnonzero(counts == steps)
 
 
@@ -41,18 +43,22 @@ def _derivative(cover: Cover, missed: np.ndarray, v: int, left: int) -> float:
 
 @kernel(allocates=False)
 def _round(
-    cover: Cover, fractional: np.ndarray, counts: np.ndarray, steps: int, missed: np.ndarray
+    cover: Cover,
+    community: np.ndarray,
+    fractional: np.ndarray,
+    counts: np.ndarray,
+    steps: int,
+    missed: np.ndarray,
 ) -> None:
     """Round `counts` in place, pairing the `fractional` nodes in order.
 
     `missed` is each set's weight times its chance to be missed, and is kept up to date. The nodes
-    come by community, and each community's sum is whole, so no node is left unpaired when the next
-    community begins.
+    come by community, and a community whose sum is not whole keeps one of them fractional.
     """
     unpaired = -1
     for j in fractional:
         i, unpaired = unpaired, j
-        if i < 0:
+        if i < 0 or community[i] != community[j]:
             continue
         slope_i = _derivative(cover, missed, i, steps - counts[i])
         if slope_i < _derivative(cover, missed, j, steps - counts[j]):
@@ -69,32 +75,34 @@ def _round(
 
 
 def improve_by_swaps(cover: Cover, matroid: Matroid, seeds: np.ndarray) -> np.ndarray:
-    """Swap a seed for another node of its community until no such swap gains anything."""
+    """Swap a seed for another node that fits its place, until no such swap gains anything."""
     seeds = np.array(seeds, np.int64)
     hits = cover.hits(seeds)
     gain = cover.node_sums(cover.weight * (hits == 0))
     gain[seeds] = -np.inf
-    count = len(matroid.budgets)
+    count, room = len(matroid.budgets), matroid.room(seeds)
     bonus, touched = np.zeros(cover.nodes), np.empty(cover.nodes, np.int64)
-    while _swap_pass(cover, matroid, seeds, hits, gain, bonus, touched, np.full(count, -1)):
+    while _swap_pass(cover, matroid, room, seeds, hits, gain, bonus, touched, np.full(count, -1)):
         pass
     return seeds
 
 
 @subroutine
-def _best_outsider(matroid: Matroid, gain: np.ndarray, c: int) -> int:
-    """Return the node of community c with the highest gain."""
-    best = matroid.nodes[matroid.start[c]]
-    for v in matroid.nodes[matroid.start[c] : matroid.start[c + 1]]:
-        if gain[v] > gain[best]:
-            best = v
-    return best
+def _best_outsider(matroid: Matroid, gain: np.ndarray, leader: np.ndarray, c: int) -> int:
+    """Return the node of community c with the highest gain, which `leader` remembers."""
+    if leader[c] < 0:
+        leader[c] = matroid.nodes[matroid.start[c]]
+        for v in matroid.nodes[matroid.start[c] : matroid.start[c + 1]]:
+            if gain[v] > gain[leader[c]]:
+                leader[c] = v
+    return leader[c]
 
 
 @kernel(allocates=False)
 def _swap_pass(
     cover: Cover,
     matroid: Matroid,
+    room: Room,
     seeds: np.ndarray,
     hits: np.ndarray,
     gain: np.ndarray,
@@ -105,15 +113,18 @@ def _swap_pass(
     """Try to replace each seed in turn, and return the number of swaps made.
 
     `gain[v]` is the weight of the uncovered sets that hold v, or −∞ for a seed. It is kept up to
-    date, as are `seeds` and `hits`. `bonus`, which is all zero, and `touched` are scratch space.
-    `leader` holds each community's best outsider, or −1 until that is needed.
+    date, as are `room`, `seeds` and `hits`. `bonus`, which is all zero, and `touched` are scratch
+    space. `leader` holds each community's best outsider, or −1 until that is needed.
     """
     community, swaps = matroid.community, 0
     for place in range(len(seeds)):
         u = seeds[place]
-        c = community[u]
-        if leader[c] < 0:
-            leader[c] = _best_outsider(matroid, gain, np.int64(c))
+        take_place(room, community[u], -1)
+        best = _best_outsider(matroid, gain, leader, np.int64(community[u]))
+        # If the seed had a shared place, other communities can take it too.
+        for c in range(len(leader) if room.shared[0] else 0):
+            if has_room(room, c) and gain[_best_outsider(matroid, gain, leader, c)] > gain[best]:
+                best = leader[c]
         # What only u covers is lost with it, and is a bonus for any node that shares it.
         loss, count = 0.0, 0
         for r in cover.sets[cover.node_start[u] : cover.node_start[u + 1]]:
@@ -125,9 +136,8 @@ def _swap_pass(
                         touched[count] = member
                         count += 1
                     bonus[member] += cover.weight[r]
-        best = leader[c]
         for v in touched[:count]:
-            if community[v] == c and gain[v] + bonus[v] > gain[best] + bonus[best]:
+            if has_room(room, community[v]) and gain[v] + bonus[v] > gain[best] + bonus[best]:
                 best = v
         swapping = gain[best] + bonus[best] > loss
         gain[u] = 0.0 if swapping else -np.inf
@@ -144,6 +154,7 @@ def _swap_pass(
                         gain[cover.members[entry]] -= cover.weight[r]
             seeds[place], gain[best] = best, -np.inf
             swaps += 1
-            if best == leader[c]:
-                leader[c] = -1
+            if best == leader[community[best]]:
+                leader[community[best]] = -1
+        take_place(room, community[seeds[place]], 1)
     return swaps

@@ -23,8 +23,8 @@ from imcb.support.streams import derive_seed
 
 _SCOUTING_RISK = 0.1  # the share of a run's risk for the rounds that are not expected to end it
 # The lower bound of such a round may be off by this multiple of the shortfall that the ratio
-# allows, up to this share of the worth. Under a time limit, any round may turn out to be the last.
-_ROUGH_CHECK, _ROUGHEST_CHECK = 3, 0.15
+# allows. Under a time limit, any round may turn out to be the last.
+_ROUGH_CHECK = 3
 
 
 class Round(NamedTuple):
@@ -90,7 +90,7 @@ class Proof:
 
     def __init__(self, problem: Problem, ledger: Ledger, *, exactly: bool = False) -> None:
         self.problem, self.ledger, self._exactly = problem, ledger, exactly
-        self.matroid = Matroid.of(problem.community, problem.budgets)
+        self.matroid = Matroid.for_problem(problem)
         self.strata = Strata.of(problem)
         self.best: Round | None = None  # the round with the highest lower bound
         self.upper = self.strata.total
@@ -149,7 +149,7 @@ class Proof:
             error=1 - strata.mass * found.bound / sets / upper,
             value=strata.mass * found.value / sets,
             wanted=max(ratio * min(upper, self.upper), self.lower),
-            rough=min(_ROUGH_CHECK * (1 - ratio), _ROUGHEST_CHECK) if superseded else 0,
+            rough=_ROUGH_CHECK * (1 - ratio) if superseded else 0,
         )
         rivals = [rival for rival in self.rivals if not _same(rival, found.seeds)]
         entrants = [found.seeds, *rivals]

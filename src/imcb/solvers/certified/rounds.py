@@ -27,6 +27,8 @@ from imcb.solvers.settings import MAX_RR_SETS, Settings
 from imcb.support.progress import progress
 from imcb.support.streams import derive_seed
 
+_SIZE_LIMITS = ("memory", "work")  # only the proof of a scenario's optimum has a limit on work
+
 # The size of a round.
 _FIRST_SETS, _FIRST_ENTRIES = 4096, 1 << 20  # the first round is at most this large
 _SETS_PER_SEED = 128  # with fewer the seeds are poor, even if a low ratio is already proved
@@ -96,7 +98,7 @@ class _Forecast(NamedTuple):
         return self.last.sets * (self.last.overfit / overfit) ** (1 / _OVERFIT_POWER)
 
 
-class _Goal(NamedTuple):
+class _Aim(NamedTuple):
     error: float  # the error to get down to
     obstacle: str | None = None  # what puts the requested ratio out of reach
 
@@ -134,7 +136,7 @@ def play_rounds(
     allowed = 1 - ratio
     shortcuts = Shortcuts(proof, allowed)
     plan = _first_plan(proof, shortcuts)
-    fitted = math.inf  # the most sets to try, once a round has run out of memory
+    fitted = dict.fromkeys(_SIZE_LIMITS, math.inf)  # the most sets, once a round has passed one
 
     with progress("Proving", None, "rounds") as advance:
         while True:
@@ -143,11 +145,10 @@ def play_rounds(
             except OverLimit as over:
                 if proof.best and (over.limit == "time" or over.fitted < 2 * proof.best.sets):
                     return Ending(over.limit)
-                if over.limit == "memory":
-                    fitted = min(_SAFE_SHARE * over.fitted, plan.sets - BATCH)
-                # One batch is always allowed, and gives some answer.
-                sets = BATCH if over.limit == "time" else fitted
-                plan = plan._replace(sets=sets, scouting=False)
+                if over.limit in fitted:
+                    fitted[over.limit] = min(_SAFE_SHARE * over.fitted, plan.sets - BATCH)
+                # Once time has run out, one batch is still allowed, and gives some answer.
+                plan = plan._replace(sets=fitted.get(over.limit, BATCH), scouting=False)
                 continue
             advance(1)
             if (settled() or proof.lower >= ratio * proof.upper) and last.sets >= fewest_sets:
@@ -155,23 +156,24 @@ def play_rounds(
 
             was_uncut = not shortcuts.cut.limit
             shortcuts.learn_from(last)
-            capacity = _capacity(proof, last, fitted)
+            capacity = _capacity(proof, last, fitted, plan.scouting)
             if was_uncut and shortcuts.cut.limit:  # the sets are about to shrink, so more will fit
-                capacity["memory"], fitted = max(capacity["memory"], 2 * last.sets), math.inf
+                capacity |= {limit: max(capacity[limit], 2 * last.sets) for limit in _SIZE_LIMITS}
+                fitted = dict.fromkeys(_SIZE_LIMITS, math.inf)
             forecast = _Forecast(last, proof.ledger.next_risk)
-            goal = _goal(forecast, allowed, capacity)
+            aim = _aim(forecast, allowed, capacity)
             limit = min(capacity, key=capacity.__getitem__)
-            if goal.obstacle and last.error <= goal.error:
-                if goal.obstacle != "dual-gap" or not last.was_cut:
-                    return Ending(goal.obstacle, last.gap)
+            if aim.obstacle and last.error <= aim.error:
+                if aim.obstacle != "dual-gap" or not last.was_cut:
+                    return Ending(aim.obstacle, last.gap)
                 shortcuts.retreat()
                 plan = plan._replace(sets=last.sets)
             elif capacity[limit] < _LEAST_GROWTH * last.sets:
                 # More memory is no remedy if something else would stop the run after it.
-                beyond = goal.obstacle if limit == "memory" and not last.was_cut else None
+                beyond = aim.obstacle if limit in _SIZE_LIMITS and not last.was_cut else None
                 return Ending(beyond or limit, last.gap)
             else:
-                plan = _next_plan(forecast, goal, shortcuts, fewest_sets, capacity[limit])
+                plan = _next_plan(forecast, aim, shortcuts, fewest_sets, capacity[limit])
 
 
 def _play(proof: Proof, plan: _Plan, shortcuts: Shortcuts, ratio: float) -> Round:
@@ -197,11 +199,11 @@ def _first_plan(proof: Proof, shortcuts: Shortcuts) -> _Plan:
 
 
 def _next_plan(
-    forecast: _Forecast, goal: _Goal, shortcuts: Shortcuts, fewest_sets: int, most_sets: float
+    forecast: _Forecast, aim: _Aim, shortcuts: Shortcuts, fewest_sets: int, most_sets: float
 ) -> _Plan:
-    """Plan a round that meets the goal, or one on the way, with between fewest and most sets."""
-    last, sets = forecast.last, forecast.sets_for(goal.error)
-    if not (shortcuts.suggestion_leads or goal.obstacle):
+    """Plan a round that meets the aim, or one on the way, with between fewest and most sets."""
+    last, sets = forecast.last, forecast.sets_for(aim.error)
+    if not (shortcuts.suggestion_leads or aim.obstacle):
         harmless = max(_OVERFIT_SHARE * shortcuts.allowed, _FINE_ENOUGH)
         sets = max(sets, forecast.sets_for_overfit(harmless))
     # A prediction from a far smaller sample is unreliable, so play a cheap round between.
@@ -221,32 +223,39 @@ def _next_plan(
     return _Plan(sets, tolerance, enough, scouting)
 
 
-def _capacity(proof: Proof, last: Round, fitted: float) -> dict[str, float]:
+def _capacity(
+    proof: Proof, last: Round, fitted: dict[str, float], scouted: bool
+) -> dict[str, float]:
     """Return how many sets the next round can afford under each limit, with some to spare."""
     memory = _MEMORY_SHARE * proof.problem.settings.max_memory * 2**30
-    seconds = _SAFE_SHARE * (proof.ledger.deadline - time.monotonic())
+    growth = (proof.ledger.deadline - time.monotonic()) / max(last.seconds, 1e-6)
+    # Time ends the run only if no larger round can fit. A scouting round does not show that, since
+    # its time may have gone into loading or compiling kernels.
+    goes_on = growth >= _LEAST_GROWTH or (scouted and growth > 0)
     return {
-        "memory": min(memory / bytes_per_set(last.mean_size), fitted),
-        "time": last.sets * seconds / max(last.seconds, 1e-6),
+        "memory": min(memory / bytes_per_set(last.mean_size), fitted["memory"]),
+        "work": fitted["work"],
+        "time": last.sets * max(_SAFE_SHARE * growth, _LEAST_GROWTH * goes_on),
         "sampling": proof.strata.most_sets - BATCH,
     }
 
 
-def _goal(forecast: _Forecast, allowed: float, capacity: dict[str, float]) -> _Goal:
+def _aim(forecast: _Forecast, allowed: float, capacity: dict[str, float]) -> _Aim:
     """Return the error that proves the ratio, or the one to settle for and why."""
     last = forecast.last
     if last.stalled and last.gap > _HOPELESS_GAP_SHARE * allowed:
-        return _Goal(max(_ERROR_PER_GAP * last.gap, _FINE_ENOUGH), "dual-gap")
+        return _Aim(max(_ERROR_PER_GAP * last.gap, _FINE_ENOUGH), "dual-gap")
     growth = min(_TURNS_INTO_GAP * last.overfit, last.gap, _GAP_GROWTH * abs(allowed - last.gap))
     gap = last.gap + growth
     error = allowed - (gap if last.stalled else min(gap, _LIKELY_GAP_SHARE * allowed))
     needed = forecast.sets_for(error)
     if needed > capacity["sampling"]:
         without_gap = last.stalled and forecast.sets_for(allowed) <= capacity["sampling"]
-        return _Goal(max(error, _FINE_ENOUGH), "dual-gap" if without_gap else "sampling")
-    if needed > _HOPELESS_SETS * capacity["memory"]:
-        return _Goal(max(error, _FINE_ENOUGH), "memory")
-    return _Goal(error)
+        return _Aim(max(error, _FINE_ENOUGH), "dual-gap" if without_gap else "sampling")
+    limit = min(_SIZE_LIMITS, key=capacity.__getitem__)
+    if needed > _HOPELESS_SETS * capacity[limit]:
+        return _Aim(max(error, _FINE_ENOUGH), limit)
+    return _Aim(error)
 
 
 def certify(
@@ -262,6 +271,8 @@ def certify(
         "memory": f"needs more RR sets than fit in the limit of {settings.max_memory:g} GiB",
         "time": f"needs more than the time limit of {settings.max_seconds or 0:g} s",
         "sampling": "is finer than any sample can resolve",
+        "work": "needs a finer bound on some scenario's own optimum than the work allowed for it "
+        "gives; a higher memory limit allows more",
     }[stop]
     reason = f"A ratio of {settings.ratio:g} {ending}." if upper else "No seeds can score above 0."
     lower, upper = float(lower), float(max(upper, lower))

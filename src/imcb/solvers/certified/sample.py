@@ -66,7 +66,7 @@ class Stored(NamedTuple):
 
 
 class OverLimit(Exception):
-    """Sampling ran out of "memory" or "time" after `fitted` sets."""
+    """A round would pass the limit on "memory", "time" or "work" after `fitted` sets."""
 
     def __init__(self, limit: str, fitted: int) -> None:
         self.limit, self.fitted = limit, fitted

@@ -59,7 +59,7 @@ def search(
     """Improve seeds and bound in turn, until the gap is within `tolerance` or stops closing.
 
     A gap of `enough` will do once the seeds stop improving. `earlier` seeds, which must fill every
-    budget, compete too. Sets from number `priced` on count as covered in the bound. If
+    place, compete too. Sets from number `priced` on count as covered in the bound. If
     `rounding_failed` on an earlier sample, a large sample tries it only late.
     """
     best, value = np.empty(0, np.int64), -1

@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from imcb.solvers.certified import binomial
+from imcb.solvers.paper.matroid import Matroid
 from imcb.solvers.problem import Problem
 from imcb.solvers.settings import MAX_RR_SETS
 
@@ -82,7 +83,7 @@ def _without_the_unreachable(problem: Problem) -> Problem:
     That changes the worth of no feasible seeds. It saves drawing sets that none of them can meet.
     """
     campaign, worth = problem.campaign, problem.campaign.worth
-    choosable = np.flatnonzero(problem.budgets[problem.community] * campaign.chance)
+    choosable = np.flatnonzero(Matroid.for_problem(problem).usable * campaign.chance)
     if worth[choosable].sum() >= _WORTHWHILE * worth.sum():
         return problem
     reachable = problem.diffusion.within_reach(choosable)

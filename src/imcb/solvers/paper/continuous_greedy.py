@@ -1,11 +1,11 @@
-"""S-Discretized-CG (Section 4.3): continuous greedy on the multilinear extension of coverage.
+"""Continuous greedy, and the gradient on RR sets that makes it S-Discretized-CG (Section 4.3).
 
-F(x) is the expected weight of the RR sets that are covered when each node v is a seed with
-probability x_v. Starting from x = 0, each step adds Δt to the feasible seed set on which the
-gradient of F is largest.
+F(x) is the expected spread when each node v is a seed with probability x_v. Starting from x = 0,
+each step adds Δt to the feasible seed set on which the gradient of F is largest. On RR sets, the
+weight of the sets that are covered stands for the spread.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -13,19 +13,18 @@ from imcb.compiling import kernel
 from imcb.solvers.coverage import Cover
 from imcb.solvers.paper.matroid import Matroid
 
-Gradient = Callable[[Cover, np.ndarray], np.ndarray]
-
 
 def continuous_greedy(
-    cover: Cover, matroid: Matroid, steps: int, gradient: Gradient
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return x(1) as whole numbers of steps, which keeps rounding exact, and F after each step."""
-    counts = np.zeros(cover.nodes, np.int64)
-    path = np.zeros(steps + 1)
-    for step in range(steps):
-        counts[matroid.heaviest(gradient(cover, counts / steps))] += 1
-        path[step + 1] = multilinear(cover, counts / steps)
-    return counts, path
+    matroid: Matroid, steps: int, gradient: Callable[[np.ndarray], np.ndarray]
+) -> Iterator[np.ndarray]:
+    """Yield x after each step, as whole numbers of steps, which keeps rounding exact.
+
+    These are steps 1 to 5 of Section 4.2. The one array that is yielded changes in place.
+    """
+    counts = np.zeros(len(matroid.community), np.int64)
+    for _ in range(steps):
+        counts[matroid.heaviest(gradient(counts / steps))] += 1
+        yield counts
 
 
 def multilinear(cover: Cover, x: np.ndarray) -> float:

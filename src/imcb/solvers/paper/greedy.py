@@ -1,10 +1,12 @@
 """The paper's Greedy (Algorithm 1 with the settings of Section 6.2), noise included."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from imcb.solvers.paper.matroid import Matroid
 from imcb.solvers.problem import Problem
+from imcb.support.primitives import has_room, take_place
 from imcb.support.progress import progress
 from imcb.support.streams import derive_seed
 
@@ -18,17 +20,17 @@ def simulated_greedy(problem: Problem) -> np.ndarray:
     return np.array(seeds, np.int64)
 
 
-def greedy_rounds(problem: Problem) -> Iterator[int]:
+def greedy_rounds(problem: Problem, chosen: Sequence[int] = ()) -> Iterator[int]:
     """In each round, score every feasible node by its own fresh cascades, and yield the best.
 
     A round's stream does not depend on the budget, so under a total budget the seeds for a smaller
-    one are the first seeds for a larger one.
+    one are the first seeds for a larger one. A run can go on from the seeds `chosen` so far.
     """
-    room = problem.budgets.copy()
-    free = np.ones(problem.graph.nodes, bool)
-    seeds: list[int] = problem.campaign.fixed.tolist()
+    matroid = Matroid.for_problem(problem)
+    seeds: list[int] = [*problem.campaign.fixed.tolist(), *chosen]
+    room, free = matroid.room(seeds), np.ones(problem.graph.nodes, bool)
     free[seeds] = False
-    while len(candidates := np.flatnonzero(free & (room[problem.community] > 0))):
+    while len(candidates := np.flatnonzero(free & has_room(room, matroid.community))):
         totals = problem.diffusion.totals_with_each(
             np.array(seeds, np.int64),
             candidates,
@@ -39,5 +41,5 @@ def greedy_rounds(problem: Problem) -> Iterator[int]:
         best = int(candidates[totals.argmax()])
         seeds.append(best)
         free[best] = False
-        room[problem.community[best]] -= 1
+        take_place(room, matroid.community[best], 1)
         yield best

@@ -4,19 +4,23 @@ import numpy as np
 
 from imcb.compiling import kernel
 from imcb.solvers.coverage import Cover
-from imcb.solvers.paper.matroid import Matroid
+from imcb.solvers.paper.matroid import Matroid, Room
 from imcb.solvers.problem import Problem
-from imcb.support.primitives import sift_down
+from imcb.support.primitives import has_room, sift_down, take_place
 
 
 def rr_greedy(problem: Problem) -> np.ndarray:
-    """Run greedy on the same θ RR sets as IMCB-Framework."""
+    """Run greedy on the same θ RR sets as IMCB-Framework.
+
+    Their number is fixed, so it is good where sets are large enough to tell the nodes apart. Where
+    most sets are their root alone, as at p = 0.01, it fits noise and can lose to Max-Degree.
+    """
     cover = Cover.of(problem.rr_sets, problem.threads)
-    return lazy_greedy(cover, Matroid.of(problem.community, problem.budgets))
+    return lazy_greedy(cover, Matroid.for_problem(problem))
 
 
 def lazy_greedy(cover: Cover, matroid: Matroid) -> np.ndarray:
-    """Fill every budget, best marginal gain first. Ties go to the lower node number."""
+    """Fill every place, best marginal gain first. Ties go to the lower node number."""
     return _rounds(cover, matroid, 1)[1]
 
 
@@ -36,8 +40,7 @@ def _rounds(cover: Cover, matroid: Matroid, steps: int) -> tuple[np.ndarray, np.
     # Gains only fall, so one round's last values bound the next round's.
     bounds = cover.node_sums(missed)
     for _ in range(steps):
-        heap = np.flatnonzero(matroid.budgets[matroid.community])
-        room = matroid.budgets.copy()
+        heap, room = np.flatnonzero(matroid.usable), matroid.room()
         _pick(cover, matroid.community, room, heap, bounds, missed, counts, steps, picks)
     return counts, picks
 
@@ -46,7 +49,7 @@ def _rounds(cover: Cover, matroid: Matroid, steps: int) -> tuple[np.ndarray, np.
 def _pick(
     cover: Cover,
     community: np.ndarray,
-    room: np.ndarray,
+    room: Room,
     heap: np.ndarray,
     bounds: np.ndarray,
     missed: np.ndarray,
@@ -59,7 +62,7 @@ def _pick(
         sift_down(heap, size, bounds, parent, 1)
     while picked < len(picks):
         v = heap[0]
-        if room[community[v]]:
+        if has_room(room, community[v]):
             own = cover.sets[cover.node_start[v] : cover.node_start[v + 1]]
             left, gain = steps - counts[v], 0.0
             for r in own:
@@ -72,7 +75,7 @@ def _pick(
             for r in own:
                 missed[r] *= (left - 1) / left
             counts[v] += 1
-            room[community[v]] -= 1
+            take_place(room, community[v], 1)
             picks[picked] = v
             picked += 1
         size -= 1

@@ -1,4 +1,4 @@
-"""`imcb compare`: from results folders and configs to their verdicts side by side."""
+"""`imcb compare`: from results folders and configs to their results and verdicts side by side."""
 
 import subprocess
 import sys
@@ -9,6 +9,7 @@ from pathlib import Path
 from imcb.errors import InputError
 from imcb.output.phrases import printable
 from imcb.output.terminal import show, tell
+from imcb.study.comparing.numbers import AsFound, Likeness, compare_numbers
 from imcb.study.comparing.table import Comparison
 from imcb.study.config import load_config
 from imcb.study.locations import PAPER_CONFIG
@@ -16,6 +17,8 @@ from imcb.study.report.claims import other_seeds
 from imcb.study.report.claims.catalogue import judge
 from imcb.study.report.results import Results
 from imcb.support.messages import shown
+
+_MOST_PLACES = 10  # that the terminal lists for one study; the page has them all
 
 
 @dataclass(frozen=True)
@@ -52,8 +55,12 @@ def compare(
     output: str = "reports/comparison.html",
     cores: int | None = None,
     record: bool = False,
+    check: bool = False,
 ) -> None:
-    """Compare results folders and configs. A config is run with its own seed and with `seeds`."""
+    """Compare results folders and configs. A config is run with its own seed and with `seeds`.
+
+    With `check`, a difference in the numbers or the verdicts ends the program with exit code 1.
+    """
     page = Path(output)
     if page.suffix != ".html":
         raise InputError(f"--output must end in .html, not {shown(output)}")
@@ -62,10 +69,26 @@ def compare(
     names = [results.folder.resolve().name for results in found]
     if len(set(names)) < len(names):
         names = [str(results.folder) for results in found]
+    findings = {
+        name: compare_numbers(found[0], other, (names[0], name))
+        for name, other in zip(names[1:], found[1:], strict=True)
+    }
+    sentences = {f"{name} {f.likeness} {names[0]}.": f.places for name, f in findings.items()}
+    for sentence, places in sentences.items():
+        more = [f"and {len(places) - _MOST_PLACES:,} more"] * (len(places) > _MOST_PLACES)
+        for line in [sentence, *(f"  {place}" for place in places[:_MOST_PLACES] + more)]:
+            show(printable(line))
+    if any(results.altered_files() for results in found):
+        tell("No verdicts are compared, since they would rest on altered files.")
+        raise SystemExit(1 if check else 2)
     judged = [(results, judge(results)) for results in found]
-    present(Comparison(dict(zip(names, judged, strict=True))), page)
+    comparison = Comparison(dict(zip(names, judged, strict=True)), sentences)
+    present(comparison, page)
     if record:
         show(f"Recorded the verdicts in {other_seeds.record(judged)}")
+    differ = any(finding.likeness is Likeness.DIFFERS for finding in findings.values())
+    if check and (differ or comparison.differing):
+        raise SystemExit(1)
 
 
 def present(comparison: Comparison, page: Path) -> None:
@@ -89,7 +112,7 @@ def _wanted(paths: Sequence[Path], seeds: Sequence[int]) -> list[Planned | Resul
         if path.is_dir() and seeds:
             raise InputError(f"{path}: --seeds reruns a study, so it needs its config instead")
         if path.is_dir():
-            wanted.append(Results(path))
+            wanted.append(AsFound(path))
         elif path.is_file():
             own = load_config([path])["seed"]
             wanted += [Planned((path,), seed) for seed in (None, *seeds) if seed != own]

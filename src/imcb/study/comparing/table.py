@@ -67,10 +67,15 @@ def _setting(results: Results) -> str:
 
 
 class Comparison:
-    """The verdicts of several studies. Each is compared with the first that tests the claim."""
+    """The verdicts of several studies. Each is compared with the first that tests the claim.
 
-    def __init__(self, studies: Mapping[str, Study]) -> None:
-        self.studies = studies
+    `numbers` has a sentence on each study's numbers, with the places where they differ.
+    """
+
+    def __init__(
+        self, studies: Mapping[str, Study], numbers: Mapping[str, Sequence[str]] = {}
+    ) -> None:
+        self.studies, self.numbers = studies, numbers
         by_claim = zip(*(claims for _, claims in studies.values()), strict=True)
         self.rows = [(claims[0], _entries(claims)) for claims in by_claim]
 

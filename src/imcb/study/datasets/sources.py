@@ -1,11 +1,19 @@
-"""The datasets that a config can name without giving a file. All are undirected."""
+"""The datasets that a config can name without giving a file.
+
+Most bring only undirected edges, and the config says how to read and divide them. A `Planted` one
+poses a whole problem, so it also brings `settings`: keys of a dataset's entry, which win over those
+at the top level of a config and yield to those in the entry itself.
+"""
 
 import hashlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from imcb.readers.edges import EdgeList
+from imcb.study.datasets.trap import Trap
 
+PLANTED = "planted"  # as `communities`, this asks for those that the dataset brings
 _CHUNK = 100_000
 _NETWORK_REPOSITORY = "Network Repository (Rossi and Ahmed, AAAI 2015), CC BY-SA"
 _GITHUB = "https://raw.githubusercontent.com"
@@ -45,6 +53,22 @@ class BuiltIn:
         return ((u, v) for u, v in graph.edges if u != v)
 
 
+@dataclass(frozen=True)
+class Planted:
+    """A network that we built, with its arcs' direction and weights, communities and budgets."""
+
+    shape: Trap
+    credit: str
+    settings: Mapping[str, Any]
+
+    def pairs(self) -> Iterable[tuple[object, object]]:
+        return self.shape.arcs()
+
+    def communities(self) -> dict[str, str]:
+        """Return the name of each node's community, by the node's label."""
+        return self.shape.communities()
+
+
 PUBLISHED = {
     source.name: source
     for source in (
@@ -81,7 +105,7 @@ PUBLISHED = {
     )
 }
 
-BUILT_IN = {
+BUILT_IN: dict[str, BuiltIn | Planted] = {
     "karate-club": BuiltIn("karate_club_graph", "Zachary (1977), as NetworkX ships it"),
     "les-miserables": BuiltIn("les_miserables_graph", "Knuth (1993), as NetworkX ships it"),
     "florentine-families": BuiltIn(
@@ -102,9 +126,15 @@ BUILT_IN = {
             "seed": 1,
         },
     ),
+    "greedy-trap": Planted(
+        Trap(),
+        f"Built by us to mislead Greedy; the best seeds reach {Trap().optimum} nodes",
+        # At this β every community has a budget of 1, however it is rounded.
+        {"direction": "as-listed", "weights": 1, "communities": PLANTED, "beta": [0.01]},
+    ),
 }
 
-KNOWN: dict[str, Published | BuiltIn] = {**PUBLISHED, **BUILT_IN}
+KNOWN: dict[str, Published | BuiltIn | Planted] = {**PUBLISHED, **BUILT_IN}
 
 
 def edge_checksum(edges: EdgeList) -> str:

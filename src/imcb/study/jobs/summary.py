@@ -1,73 +1,198 @@
 """The study's summary files, gathered from the records that its jobs left."""
 
 import json
-import platform
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
-from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
-from imcb.network.budgets import budgets_from_beta
 from imcb.network.communities import METHODS, Partition
-from imcb.study.jobs.runs import COLUMNS, Run, read_record
-from imcb.support.files import PathLike, write_text
+from imcb.study.datasets.sources import KNOWN, PLANTED
+from imcb.study.entries import text_of
+from imcb.study.grid import Grid
+from imcb.study.jobs.batch import constraint
+from imcb.study.jobs.provenance import provenance
+from imcb.study.jobs.runs import Run
+from imcb.study.store import file_digest
+from imcb.support.files import write_text
 from imcb.support.safe_csv import write_rows
 
 Record = Mapping[str, Any]
+Table = tuple[Sequence[str], Iterable[Sequence[Any]]]
 
-_PACKAGES = ("imcb", "snakemake", "numba", "numpy", "scipy", "networkx", "pandas", "matplotlib")
-_HEADLINE_KEYS = (
-    *("name", "seed", "dt", "rounding", "epsilon", "failure_odds"),
-    *("gradient_samples", "pipage", "greedy_runs", "score_runs"),
-)
+TABLES = ("runs", "sweeps", "coverage", "paths", "timings", "failures", "budgets", "datasets")
+_NAMING = ("dataset", "model", "algorithm", "beta", "dt", "replicate")
+_ENTRIES = ("network", "method", "parameters", "total")
+_SCORES = ("budget", "spread", "spread_se", "coverage_ratio", "min_coverage")
+_CERTIFIED = ("ratio", "lower", "upper", "confidence", "stop")
+_OUTCOME = (*_SCORES, "seeds", *(f"certified_{name}" for name in _CERTIFIED), "spread_in_sample")
 _DATASET_COLUMNS = (
     *("dataset", "nodes", "edges", "arcs", "communities", "detection", "direction", "weights"),
-    *("checksum", "credit", "paper_dataset"),
-)
-_SCORE_DIGITS = {"spread": 4, "spread_se": 4, "coverage_ratio": 6, "min_coverage": 6}
-_CERTIFIED = ("ratio", "lower", "upper", "confidence", "stop")
-_OUTCOME_COLUMNS = (
-    *("budget", *_SCORE_DIGITS, "seeds"),
-    *(f"certified_{name}" for name in _CERTIFIED),
-    "spread_in_sample",
+    *("checksum", "credit", "paper_dataset", "network"),
 )
 
 
-def read_scores(paths: Iterable[PathLike]) -> dict[Run, Record]:
-    """Read scored records. A finished batch may hold more runs than the study now asks for."""
-    records = (record for path in paths for record in read_record(path))
-    return {(run := Run.from_json(record["run"])): {**record, "run": run} for record in records}
+class Summary:
+    """A study's records in the order of its grid. Each method named in `TABLES` makes one file."""
+
+    def __init__(
+        self,
+        grid: Grid,
+        records: Iterable[Record],
+        facts: Mapping[str, Record],
+        partitions: Mapping[str, Partition],
+    ) -> None:
+        self.grid, self.facts, self.partitions = grid, facts, partitions
+        by_run = {record["run"]: record for record in records}
+        main = [run for cell in grid.cells for run in grid.main_runs(cell)]
+        swept = [pair for cell in grid.cells for pair in grid.swept_runs(cell)]
+        self._budgets = dict.fromkeys((run.cell.dataset, run.budget) for run in main)
+        every = [(run, by_run[run.identity]) for run in main]
+        self._main = [(run, record) for run, record in every if "status" not in record]
+        self._failed = {run: ("", record) for run, record in every if "status" in record}
+        self._swept = []
+        for key, run in swept:
+            if "status" in (record := by_run[run.identity]):
+                self._failed.setdefault(run, (key, record))
+            else:
+                self._swept.append((key, run, record))
+        # The longer files have the column `total` only in a study that needs it.
+        self._total = ["total"] * any(dataset["total"] for dataset in grid.datasets.values())
+
+    def write(self, paths: Mapping[str, str], planned: Record, argument: Sequence[str]) -> None:
+        """Write each of the `TABLES` to its path, and then the provenance with their digests.
+
+        `argument` holds the path of argument.csv if this study has one, which is a summary too.
+        """
+        if not argument:  # an earlier grid's would be taken for ours
+            Path(paths["runs"]).with_name("argument.csv").unlink(missing_ok=True)
+        for name in TABLES:
+            write_rows(paths[name], *getattr(self, name)())
+        records = [record for _, record in self._main] + [record for *_, record in self._swept]
+        files = [*(paths[name] for name in TABLES), *argument]
+        whole = {
+            **provenance(self.grid.config, planned, (record["machine"] for record in records)),
+            "algorithms": {
+                v.name: {"method": v.method, "use": v.use, "parameters": v.parameters}
+                for v in self.grid.variants
+            },
+            "cautions": {name: facts["cautions"] for name, facts in self.facts.items()},
+            "files": {Path(path).name: file_digest(path) for path in files},
+        }
+        write_text(paths["provenance"], json.dumps(whole, indent=2, ensure_ascii=False) + "\n")
+
+    def runs(self) -> Table:
+        rows = ([*_naming(run), *_outcome(record), *_entries(run)] for run, record in self._main)
+        return (*_NAMING, *_OUTCOME, *_ENTRIES), rows
+
+    def sweeps(self) -> Table:
+        header = (*_NAMING[:4], "key", "value", "replicate", *_OUTCOME, *self._total)
+        return header, (
+            [
+                *_naming(run)[:4],
+                *_swept(key, run),
+                run.replicate,
+                *_outcome(record),
+                *self._total_of(run),
+            ]
+            for key, run, record in self._swept
+        )
+
+    def coverage(self) -> Table:
+        def rows() -> Iterator[Sequence[Any]]:
+            for run, record in self._main:
+                naming, total = _naming(run), self._total_of(run)
+                names = self.partitions[run.cell.dataset].names
+                for cells in zip(names, record["spent"], record["coverage"], strict=True):
+                    yield *naming, *cells, *total
+
+        return (*_NAMING, "community", "seeds", "coverage", *self._total), rows()
+
+    def paths(self) -> Table:
+        return (*_NAMING, "t", "value", *self._total), (
+            [*_naming(run), round(step / (len(path) - 1), 6), round(value, 4), *self._total_of(run)]
+            for run, record in self._main
+            for path in [record["path"]]
+            for step, value in enumerate(path)
+        )
+
+    def timings(self) -> Table:
+        def costs(run: Run, record: Record) -> list[Any]:
+            peak = record["peak_bytes"] and f"{record['peak_bytes'] / 2**20:.4g}"
+            return [f"{record['seconds']:.4g}", run.budget.total, peak]
+
+        rows = ([*_naming(run), *costs(run, record)] for run, record in self._main)
+        return (*_NAMING, "seconds", "total", "peak_mib"), rows
+
+    def failures(self) -> Table:
+        """List the failed runs. Those that only a sweep asks for have its `key` and `value`."""
+        return (*_NAMING, *_ENTRIES, "key", "value", "status", "reason"), (
+            [*_naming(run), *_entries(run), *_swept(key, run), record["status"], record["reason"]]
+            for run, (key, record) in self._failed.items()
+        )
+
+    def budgets(self) -> Table:
+        def rows() -> Iterator[Sequence[Any]]:
+            for dataset, budget in self._budgets:
+                partition = self.partitions[dataset]
+                counts = constraint(partition, self.grid.config["rounding"], budget)[1].tolist()
+                if len(counts) < len(partition.names):  # a total is no community's own
+                    counts = [None] * len(partition.names)
+                for cells in zip(partition.names, partition.sizes, counts, strict=True):
+                    yield dataset, budget.beta, *cells, *([budget.total] if self._total else [])
+
+        return ("dataset", "beta", "community", "size", "budget", *self._total), rows()
+
+    def datasets(self) -> Table:
+        rows = [
+            {
+                **self.facts[name],
+                "dataset": name,
+                "network": dataset["entry"],
+                "communities": len(self.partitions[name].names),
+                "detection": _detection(dataset),
+                "credit": dataset.get(
+                    "credit", None if "network" in dataset else KNOWN[dataset["entry"]].credit
+                ),
+            }
+            for name, dataset in self.grid.datasets.items()
+        ]
+        return _DATASET_COLUMNS, ([row[name] for name in _DATASET_COLUMNS] for row in rows)
+
+    def _total_of(self, run: Run) -> list[int | None]:
+        return [run.budget.total] if self._total else []
 
 
-def write_runs(path: PathLike, records: Sequence[Record]) -> None:
-    rows = ([*record["run"].row, *_outcome_cells(record)] for record in records)
-    write_rows(path, [*COLUMNS, *_OUTCOME_COLUMNS], rows)
+def _naming(run: Run) -> tuple[Any, ...]:
+    return (
+        run.cell.dataset,
+        run.cell.model,
+        run.variant.name,
+        run.budget.beta,
+        run.dt,
+        run.replicate,
+    )
 
 
-def write_sweeps(path: PathLike, swept: Iterable[tuple[str, Record]]) -> None:
-    """Write a row for each record, with the key that its sweep varies."""
-
-    def row(key: str, run: Run) -> list[Any]:
-        value = dict(run.settings)[key]
-        value = "null" if value is None else value
-        return [run.dataset, run.model, run.algorithm, run.beta, key, value, run.replicate]
-
-    header = ["dataset", "model", "algorithm", "beta", "key", "value", "replicate"]
-    rows = ([*row(key, record["run"]), *_outcome_cells(record)] for key, record in swept)
-    write_rows(path, [*header, *_OUTCOME_COLUMNS], rows)
+def _entries(run: Run) -> tuple[Any, ...]:
+    parameters = json.dumps(run.variant.parameters, ensure_ascii=False)
+    return run.cell.network, run.variant.method, parameters, run.budget.total
 
 
-def _outcome_cells(record: Record) -> list[Any]:
+def _swept(key: str, run: Run) -> tuple[str, str]:
+    return key, key and text_of(dict(run.settings)[key])
+
+
+def _outcome(record: Record) -> list[Any]:
     return [
-        record["budget"],
-        *(round(record[name], digits) for name, digits in _SCORE_DIGITS.items()),
+        *(record[name] for name in _SCORES),
         json.dumps(record["seeds"], ensure_ascii=False),
-        *_certified_cells(record["certificate"]),
+        *certified_cells(record["certificate"]),
         record["in_sample"] and round(record["in_sample"], 4),
     ]
 
 
-def _certified_cells(proof: Record | None) -> list[Any]:
+def certified_cells(proof: Record | None) -> list[Any]:
     """Round the bounds outward, so that what is written is still proved."""
     if proof is None:
         return [None] * len(_CERTIFIED)
@@ -84,80 +209,8 @@ def _certified_cells(proof: Record | None) -> list[Any]:
     ]
 
 
-def write_coverage(
-    path: PathLike, records: Sequence[Record], partitions: Mapping[str, Partition]
-) -> None:
-    def rows(record: Record) -> Iterator[list[Any]]:
-        names = partitions[record["run"].dataset].names
-        for name, seeds, share in zip(names, record["spent"], record["coverage"], strict=True):
-            yield [*record["run"].row, name, seeds, round(share, 6)]
-
-    header = [*COLUMNS, "community", "seeds", "coverage"]
-    write_rows(path, header, (row for record in records for row in rows(record)))
-
-
-def write_paths(path: PathLike, records: Sequence[Record]) -> None:
-    rows = (
-        [*record["run"].row, round(step / (len(record["path"]) - 1), 6), round(value, 4)]
-        for record in records
-        for step, value in enumerate(record["path"])
-    )
-    write_rows(path, [*COLUMNS, "t", "value"], rows)
-
-
-def write_timings(path: PathLike, records: Sequence[Record]) -> None:
-    rows = ([*record["run"].row, f"{record['seconds']:.4g}"] for record in records)
-    write_rows(path, [*COLUMNS, "seconds"], rows)
-
-
-def write_budgets(
-    path: PathLike, records: Sequence[Record], partitions: Mapping[str, Partition], rounding: str
-) -> None:
-    def rows(dataset: str, beta: float) -> Iterator[list[Any]]:
-        names, sizes = partitions[dataset].names, partitions[dataset].sizes
-        for row in zip(names, sizes, budgets_from_beta(sizes, beta, rounding), strict=True):
-            yield [dataset, beta, *row]
-
-    runs = (record["run"] for record in records)
-    cells = dict.fromkeys((run.dataset, run.beta) for run in runs)
-    header = ["dataset", "beta", "community", "size", "budget"]
-    write_rows(path, header, (row for cell in cells for row in rows(*cell)))
-
-
-def write_datasets(
-    path: PathLike,
-    datasets: Sequence[Record],
-    facts: Iterable[Record],
-    partitions: Mapping[str, Partition],
-) -> None:
-    rows = [
-        {
-            **measured,
-            "dataset": dataset["name"],
-            "communities": len(partitions[dataset["name"]].names),
-            "detection": _detection(dataset),
-            "credit": dataset.get("credit"),
-        }
-        for dataset, measured in zip(datasets, facts, strict=True)
-    ]
-    write_rows(path, _DATASET_COLUMNS, ([row[name] for name in _DATASET_COLUMNS] for row in rows))
-
-
 def _detection(dataset: Record) -> str:
     if "group_by" in dataset:
         return "attributes"
-    return dataset["communities"] if dataset["communities"] in METHODS else "file"
-
-
-def write_provenance(
-    path: PathLike, config: Record, facts: Sequence[Record], rule_graph: Sequence[Sequence[str]]
-) -> None:
-    read = zip(config["datasets"], facts, strict=True)
-    provenance = {
-        **{key: config[key] for key in _HEADLINE_KEYS},
-        "config": config,
-        "cautions": {dataset["name"]: known.get("cautions", []) for dataset, known in read},
-        "versions": {"python": platform.python_version(), **{p: version(p) for p in _PACKAGES}},
-        "rule_graph": rule_graph,
-    }
-    write_text(path, json.dumps(provenance, indent=2, ensure_ascii=False) + "\n")
+    how = dataset["communities"] or "none"
+    return how if how in (*METHODS, PLANTED, "none") else "file"

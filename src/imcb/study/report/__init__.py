@@ -14,6 +14,7 @@ Users' notebooks import `charts`, `matching`, `results` and `sections`.
 - `sections`: the parts of the page, as HTML for a notebook
 - `claims`: the rule and the verdict for each claim
 - `figures`: draws the charts
-- `tables`: Tables 2 to 5
+- `ranking`: which algorithm is best, in a study that goes beyond the paper
+- `tables`: Tables 2 to 5 and the others
 - `page`: the page's sentences, and its rendering
 """

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from imcb.output.kit.colours import Look
+from imcb.solvers.registry import ALGORITHMS
 from imcb.study.report import optimum, worst_off
 from imcb.study.report.claims.catalogue import GREEDIES
 from imcb.study.report.estimates import Estimate, Sample
@@ -12,13 +13,15 @@ from imcb.study.report.figures.panels import (
     AXIS_LABEL_ROOM,
     BETA,
     DODGE,
+    HEIGHT,
     SPREAD,
+    STRIP,
     Chart,
     Panel,
     Plot,
     Series,
 )
-from imcb.study.report.figures.styles import BETTER_ROUNDING, algorithm_styles
+from imcb.study.report.figures.styles import BETTER_ROUNDING, results_styles
 from imcb.study.report.figures.sweep_charts import ordered_colour
 from imcb.study.report.results import (
     BETTER_TITLE,
@@ -27,14 +30,12 @@ from imcb.study.report.results import (
     Results,
     algorithm_title,
     cell_title,
-    is_pooled,
     model_title,
 )
 from imcb.support.messages import shortened
 
 _BASELINES = ("degree", "random")
 _FAR_BEHIND = 10  # percent; a baseline that trails by more is left out of a close-up
-_STRIP = 1.25  # the height of a close-up, in inches
 _NETWORK_COLOURS = ("#332288", "#997700", "#882255", "#6699CC", "#555555")
 
 
@@ -49,9 +50,9 @@ class Charts:
 
     def __init__(self, results: Results) -> None:
         self.results = results
-        self.looks = algorithm_styles(results.algorithms)
-        self.budgeted = [name for name in results.algorithms if not is_pooled(name)]
-        self.model = results.models[0]  # for charts that show one
+        self.looks = results_styles(results)
+        self.budgeted = [name for name in results.algorithms if not results.variants[name].pooled]
+        self.model = next(iter(results.models), "ic")  # for charts that show one
         # A dataset run at a single point has its place in Figure 4, as Dataset-3 does.
         self.curved = [
             dataset
@@ -94,7 +95,7 @@ class Charts:
 
     def _close_up(self, algorithms: Sequence[str], leads: Callable[[str], Curve]) -> Plot:
         series = self._near(0, (name for name in algorithms if name != "imcb"), leads)
-        return Plot(BETA, "vs IMCB (%)", series, dodge=DODGE, level=0, height=_STRIP)
+        return Plot(BETA, "vs IMCB (%)", series, dodge=DODGE, level=0, height=STRIP)
 
     def _spread_panel(self, dataset: Dataset, model: str, algorithms: Sequence[str]) -> Panel:
         spread = self._measure(dataset, model, algorithms, "spread", SPREAD)
@@ -121,7 +122,7 @@ class Charts:
         )
         rounded = Series(algorithm_title("imcb"), self.looks["imcb"], dict(ends))
         ticks: dict[float, str] = {place: f"{dt:.3g}" for place, dt in enumerate(steps)}
-        final = Plot("step Δt", "seeds' spread", [rounded], ticks, height=_STRIP)
+        final = Plot("step Δt", "seeds' spread", [rounded], ticks, height=STRIP)
         return Panel(f"{cell_title(dataset, model)}: step size at β = {beta:g}", [path, final])
 
     def spread(self, name: str, title: str, model: str) -> Chart:
@@ -174,19 +175,19 @@ class Charts:
                     points = {beta * scale: lead for beta, lead in leads.items()}
                     series.append(Series(cell_title(dataset, model), look, points))
         xlabel = f"{BETA} (β/2 for {halved.title})" if halved else BETA
-        label = f"over {algorithm_title(greedy)} (%)"
-        return Plot(xlabel, label, series, dodge=DODGE, level=0, height=_STRIP)
+        label = f"vs {algorithm_title(greedy)} (%)"
+        return Plot(xlabel, label, series, dodge=DODGE, level=0, height=STRIP)
 
     def gap(self) -> Chart:
         """Chart the lead of IMCB-Framework over Greedy, as Figure 4 does."""
         results = self.results
         alone = [dataset for dataset in results.datasets if dataset not in self.curved]
-        largest = results.paper_dataset(3) or max(results.datasets, key=lambda d: d.nodes)
+        by_size = sorted(results.datasets, key=lambda dataset: (dataset.paper == 3, dataset.nodes))
         halved = results.paper_dataset(1) if results.paper_dataset(2) else None
         gaps = [plot for greedy in GREEDIES if (plot := self._gap_plot(greedy, halved)).series]
-        gaps[:1] = [replace(plot, legend="", height=2.1) for plot in gaps[:1]]
+        gaps[:1] = [replace(plot, legend="", height=HEIGHT) for plot in gaps[:1]]
         panels = [
-            *map(self._point_panel, alone or [largest]),
+            *map(self._point_panel, alone or by_size[-1:]),
             Panel("Lead of IMCB-Framework", gaps),
         ]
         caption = (
@@ -207,7 +208,7 @@ class Charts:
             contrasted = self._contrasted(dataset)
             label = "coverage ratio γ"
             ratio = self._measure(dataset, self.model, contrasted, "coverage_ratio", label)
-            tall = replace(ratio, height=ratio.height + _STRIP + AXIS_LABEL_ROOM)
+            tall = replace(ratio, height=ratio.height + STRIP + AXIS_LABEL_ROOM)
             rivals = [a for a in self.results.algorithms if a in (*contrasted, *GREEDIES)]
             panels.append(Panel(f"{cell_title(dataset, self.model)}: balance", [tall]))
             panels.append(self._spread_panel(dataset, self.model, rivals))
@@ -223,7 +224,7 @@ class Charts:
         panels = []
         for dataset in self.curved:
             wanted = {*self._contrasted(dataset), "certified", "certified-total"}
-            algorithms = [a for a in self.results.algorithms if a in wanted or ":" in a]
+            algorithms = [a for a in self.results.algorithms if a in wanted or a not in ALGORITHMS]
             label = "share of it reached"
             plot = self._measure(dataset, self.model, algorithms, "min_coverage", label)
             plots = [replace(plot, from_zero=True, dodge=DODGE)]
@@ -290,7 +291,7 @@ class Charts:
                 panels.append(Panel(cell_title(dataset, model), [plot]))
         caption = (
             "Spread in percent of the certified upper bound on the optimum; the true share of the "
-            "optimum is at least this. Baselines that fall far behind are in the table only."
+            "optimum is at least this. Baselines that fall far behind are left out."
         )
         chart = self._chart("optimum", "Share of the optimum", caption, panels, "runs of certified")
         return replace(chart, legend={**chart.legend, **legend})

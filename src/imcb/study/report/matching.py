@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import linear_sum_assignment
 
 from imcb.study.report import published
 from imcb.study.report.results import Dataset, Results
@@ -64,6 +63,8 @@ def published_coverage(results: Results, dataset: Dataset) -> dict[str, pd.DataF
     whether a small community is seeded at all, so those columns count only if they stand alone.
     Empty if the sizes are not the paper's.
     """
+    from scipy.optimize import linear_sum_assignment
+
     if dataset.paper is None or not has_published_sizes(results, dataset):
         return {}
     rows = published.coverage(dataset.paper)

@@ -28,12 +28,13 @@ def bounds(results: Results, dataset: Dataset, model: str, pooled: bool) -> dict
     first: dict[float, Bounds] = {}
     for beta, *proved in zip(*(rows[column].tolist() for column in columns), strict=True):
         first.setdefault(beta, Bounds(*proved))
-    return {beta: bound for beta, bound in first.items() if bound.upper > 0}
+    return {beta: bound for beta, bound in first.items() if bound.upper > 0 and beta > 0}
 
 
 def shares(results: Results, dataset: Dataset, model: str, algorithm: str) -> Curve:
     """Return the spread in percent of the upper bound. The share of the optimum is no less."""
-    bound = bounds(results, dataset, model, is_pooled(algorithm))
+    pooled = algorithm in results.variants and results.variants[algorithm].pooled
+    bound = bounds(results, dataset, model, pooled)
     return {
         beta: spread.scaled(100 / bound[beta].upper)
         for beta, spread in results.curve(dataset, model, algorithm).items()

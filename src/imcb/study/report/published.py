@@ -49,6 +49,7 @@ def table3(dataset: int) -> dict[float, int]:
     return dict(zip(rows.beta.tolist(), rows.budget.tolist(), strict=True))
 
 
+@cache
 def coverage(dataset: int) -> pd.DataFrame:
     """Return Table 4 or 5: `community`, `size`, `beta`, `community_budget` and `total_budget`."""
     rows = _read("tables4and5")
@@ -66,5 +67,10 @@ def spreads(dataset: int, column: str = "community_budget") -> dict[float, float
     >>> round(spreads(1)[0.04], 1)
     100.9
     """
+    return dict(_spreads(dataset, column))
+
+
+@cache
+def _spreads(dataset: int, column: str) -> dict[float, float]:
     rows = coverage(dataset)
     return (rows["size"] * rows[column]).groupby(rows.beta).sum().to_dict()

@@ -12,21 +12,29 @@ import numpy as np
 import pandas as pd
 
 from imcb.errors import InputError
-from imcb.solvers.registry import ALGORITHMS, find_algorithm
+from imcb.solvers.registry import ALGORITHMS
 from imcb.study.report import published
 from imcb.study.report.estimates import Estimate, Sample
+from imcb.study.store import file_digest
 from imcb.support.files import PathLike
 from imcb.support.messages import shortened
 from imcb.support.safe_csv import unguard_cell
 
-KEY = ["dataset", "model", "algorithm", "beta", "dt", "replicate"]
+KEY = ["dataset", "model", "algorithm", "beta", "total", "dt", "replicate"]
 _TEXT_COLUMNS = (
     *("dataset", "model", "algorithm", "community", "node", "certified_stop"),
     *("detection", "direction", "weights", "checksum", "credit", "key"),
+    *("network", "method", "parameters", "status", "reason"),
 )
 _DEFAULT_SCORE_RUNS = 10_000
 _LARGEST_VARIANCE = 0.25  # of a share between 0 and 1
 BETTER_TITLE = "IMCB, better rounding"  # for IMCB-Framework under `pipage: better`
+# The columns that can hold an instance's budget, and their symbols.
+AXES = {"beta": "β", "total": "k"}
+_REPLICATED = {  # the algorithms that the replication runs
+    *("imcb", "greedy", "greedy-total", "rr-greedy", "rr-greedy-total", "degree", "random"),
+    *("certified", "certified-total", "certified-worst"),
+}
 
 Curve = dict[float, Estimate]  # by β, or by Δt
 
@@ -51,12 +59,36 @@ class Dataset:
         return self.name if self.title == self.name else f"{self.title} ({self.name})"
 
 
+@dataclass(frozen=True)
+class AlgorithmVariant:
+    """An entry of the config's `algorithms`, with one value for each of its parameters."""
+
+    method: str  # the entry's name
+    use: str | None  # a built-in algorithm or a module:function; None for a program
+    parameters: dict[str, Any]
+
+    @property
+    def pooled(self) -> bool:
+        return self.use is not None and is_pooled(self.use)
+
+    @property
+    def links_budgets(self) -> bool:
+        """Whether a replicate's runs at different budgets may share random numbers.
+
+        One draw of RR sets serves every budget, and so does one run with a total budget.
+        """
+        if self.use in ALGORITHMS:
+            return ALGORITHMS[self.use].rr_sets or self.pooled
+        return self.use is not None
+
+
 def algorithm_title(algorithm: str) -> str:
-    return find_algorithm(algorithm).title
+    return ALGORITHMS[algorithm].title if algorithm in ALGORITHMS else algorithm
 
 
 def is_pooled(algorithm: str) -> bool:
-    return find_algorithm(algorithm).pooled
+    """Tell whether a built-in algorithm is pooled. For any other, ask `Results.variants`."""
+    return algorithm in ALGORITHMS and ALGORITHMS[algorithm].pooled
 
 
 def model_title(model: str) -> str:
@@ -65,7 +97,7 @@ def model_title(model: str) -> str:
 
 def cell_title(dataset: Dataset, model: str) -> str:
     """Name a dataset and model briefly enough for the title of a panel."""
-    return f"{shortened(dataset.title, 20)}, {shortened(model_title(model), 16)}"
+    return f"{shortened(dataset.title, 50)}, {shortened(model_title(model), 16)}"
 
 
 class Results:
@@ -78,18 +110,37 @@ class Results:
 
     Attributes
     ----------
-    runs, swept, coverage, paths, budgets : pandas.DataFrame
+    runs, failures, swept, coverage, paths, budgets : pandas.DataFrame
         The summary files. `swept` is sweeps.csv.
     provenance : dict
-        The config, the package versions and the rule graph.
+        The config, the package versions, and when and where the study ran.
     """
 
     def __init__(self, folder: PathLike) -> None:
         self.folder = Path(folder)
-        text = self._path("provenance.json").read_text(encoding="utf-8")
-        self.provenance: dict[str, Any] = {"pipage": "random", **json.loads(text)}
+        try:
+            recorded = json.loads(self._path("provenance.json").read_bytes())
+        except (json.JSONDecodeError, UnicodeDecodeError):
+            raise InputError(self._altered("provenance.json")) from None
+        self.provenance: dict[str, Any] = {"pipage": "random", **recorded}
+        self._check_summaries()
         self.score_runs: int = self.provenance.get("score_runs") or _DEFAULT_SCORE_RUNS
         self._curves: dict[tuple[str, ...], Curve] = {}
+
+    def altered_files(self) -> list[str]:
+        """List the summary files that are not as the study wrote them, if it kept digests."""
+        return [
+            name
+            for name, digest in self.provenance.get("files", {}).items()
+            if not (self.folder / name).is_file() or file_digest(self.folder / name) != digest
+        ]
+
+    def _check_summaries(self) -> None:
+        if altered := self.altered_files():
+            raise InputError(self._altered(altered[0]))
+
+    def _altered(self, name: str) -> str:
+        return f"{self.folder / name} is not as the study wrote it; run the study again to mend it"
 
     def _path(self, name: str) -> Path:
         path = self.folder / name
@@ -113,15 +164,37 @@ class Results:
             rows[column] = rows[column].map(
                 {cell: unguard_cell(cell) for cell in rows[column].unique()}
             )
+        if "beta" in rows:
+            rows["total"] = rows.get("total", math.nan)  # older studies have no such column
+            rows = rows.astype({key: float for key in ("beta", "total", "dt") if key in rows})
         return rows
 
     @cached_property
     def runs(self) -> pd.DataFrame:
         """runs.csv, with each run's `seconds`, and IMCB-Framework's F(x(1)) as `fractional`."""
         runs = self.read("runs.csv").merge(self.read("timings.csv"), on=KEY, how="left")
+        older = {"network": runs.dataset, "method": runs.algorithm, "peak_mib": math.nan}
+        runs = runs.assign(**{column: older[column] for column in older if column not in runs})
         ends = self.paths[self.paths.t == 1].drop(columns="t").astype(runs[KEY].dtypes)
         runs = runs.merge(ends.rename(columns={"value": "fractional"}), on=KEY, how="left")
-        return runs.sort_values(["beta", "dt", "replicate"], kind="stable")
+        return runs.sort_values(KEY[3:], kind="stable")
+
+    @cached_property
+    def failures(self) -> pd.DataFrame:
+        """failures.csv. `key` is filled for a run that only a sweep asked for."""
+        if (self.folder / "failures.csv").is_file():
+            return self.read("failures.csv")
+        return self.runs.iloc[:0][[*KEY, "network", "method"]].assign(key="", status="", reason="")
+
+    @cached_property
+    def variants(self) -> dict[str, AlgorithmVariant]:
+        """Every algorithm by name, in the config's order, whether or not a run of it finished."""
+        if "algorithms" not in self.provenance:  # an older study, which knew algorithms by name
+            return {name: AlgorithmVariant(name, name, {}) for name in self.algorithms}
+        return {
+            name: AlgorithmVariant(facts["method"], facts["use"], facts["parameters"])
+            for name, facts in self.provenance["algorithms"].items()
+        }
 
     @cached_property
     def swept(self) -> pd.DataFrame:
@@ -163,6 +236,9 @@ class Results:
         """The paper's datasets in its order, then the others in the config's."""
         rows = self.read("datasets.csv")
         rows.loc[rows.checksum == published.LARGEST_COMPONENT, "paper_dataset"] = 3
+        # Without community budgets, a network does not pose the paper's problem.
+        budgeted = rows.dataset.isin(self.runs.dataset[self.runs.beta.notna()])
+        rows["paper_dataset"] = rows.paper_dataset.astype(float).where(budgeted)
         rows = rows.sort_values("paper_dataset", kind="stable")
         rows = rows[rows.dataset.isin(self.runs.dataset)]
         datasets = []
@@ -173,6 +249,28 @@ class Results:
             facts = {key: row[key] for key in Dataset.__annotations__ if key in row}
             datasets.append(Dataset(row["dataset"], title, paper, **facts))
         return datasets
+
+    @property
+    def has_paper_data(self) -> bool:
+        """Whether the study can test any of the paper's claims."""
+        return any(dataset.paper for dataset in self.datasets)
+
+    @property
+    def goes_beyond_paper(self) -> bool:
+        """Whether the study asks more than what reproduces, so that its algorithms are ranked."""
+        numbers = [dataset.paper for dataset in self.datasets]
+        other_data = not numbers or None in numbers or len(set(numbers)) < len(numbers)
+        return bool(
+            other_data
+            or self.variants.keys() - _REPLICATED
+            or self.runs.total.notna().any()
+            or len(self.failures)
+            or self.provenance["config"].get("reference")
+        )
+
+    @property
+    def has_community_budgets(self) -> bool:
+        return any(dataset.communities > 1 and self.betas(dataset) for dataset in self.datasets)
 
     def paper_dataset(self, number: int) -> Dataset | None:
         return next((dataset for dataset in self.datasets if dataset.paper == number), None)
@@ -219,7 +317,7 @@ class Results:
         """Average a column of `runs` over the replicates, for each β."""
         key = (dataset.name, model, algorithm, measure)
         if key not in self._curves:
-            self._curves[key] = self._estimates(
+            self._curves[key] = self.estimates(
                 self.rows(dataset, model, algorithm), "beta", measure
             )
         return self._curves[key]
@@ -227,7 +325,7 @@ class Results:
     def sweeps(self, dataset: Dataset, model: str, measure: str = "spread") -> dict[float, Curve]:
         """Average a column of `runs` by Δt, for each β at which IMCB-Framework ran with several."""
         runs = self._every_step.get((dataset.name, model), self.runs.iloc[:0])
-        return {beta: self._estimates(rows, "dt", measure) for beta, rows in runs.groupby("beta")}
+        return {beta: self.estimates(rows, "dt", measure) for beta, rows in runs.groupby("beta")}
 
     @cached_property
     def _every_step(self) -> dict[Any, pd.DataFrame]:
@@ -235,12 +333,14 @@ class Results:
         several = runs.groupby(["dataset", "model", "beta"]).dt.transform("nunique") > 1
         return dict(iter(runs[several].groupby(KEY[:2])))
 
-    def swept_curves(self, key: str, dataset: Dataset, model: str) -> dict[str, dict[str, Curve]]:
-        """Return the spread by β, for each algorithm and each value in the sweep of `key`."""
+    def swept_curves(
+        self, key: str, dataset: Dataset, model: str, axis: str = "beta"
+    ) -> dict[str, dict[str, Curve]]:
+        """Return the spread by β or total, for each algorithm and each swept value of `key`."""
         found: dict[str, dict[str, Curve]] = {}
         for (swept_key, *cell, algorithm, value), rows in self._swept_series.items():
-            if [swept_key, *cell] == [key, dataset.name, model]:
-                found.setdefault(algorithm, {})[value] = self._estimates(rows, "beta", "spread")
+            if [swept_key, *cell] == [key, dataset.name, model] and rows[axis].notna().any():
+                found.setdefault(algorithm, {})[value] = self.estimates(rows, axis, "spread")
         return found
 
     @cached_property
@@ -250,18 +350,18 @@ class Results:
         rows = self.swept.iloc[np.argsort(numbers.to_numpy(), kind="stable")]
         return dict(iter(rows.groupby(["key", *KEY[:3], "value"], sort=False)))
 
-    def _estimates(self, runs: pd.DataFrame, by: str, measure: str) -> Curve:
+    def estimates(self, runs: pd.DataFrame, by: str, measure: str) -> Curve:
+        """Average some runs of one dataset, model and algorithm, for each value of a column."""
         if runs.empty:
             return {}
         dataset, model, algorithm = (runs[column].iat[0] for column in KEY[:3])
-        columns = (runs[column].to_numpy(float) for column in (by, "beta", measure, "spread_se"))
-        points, betas, values, errors = columns
-        # One draw of RR sets serves every β, and so does one run with a total budget.
-        shared = find_algorithm(algorithm).rr_sets or is_pooled(algorithm)
+        columns = (by, "beta", "total", measure, "spread_se")
+        points, betas, totals, values, errors = (runs[c].to_numpy(float) for c in columns)
+        budgets, shared = np.fmin(betas, totals), self.variants[algorithm].links_budgets
         curve = {}
-        for point in np.unique(points).tolist():
+        for point in np.unique(points[~np.isnan(points)]).tolist():
             at = points == point
-            series = (dataset, model) if shared else (dataset, model, str(betas[at][0]))
+            series = (dataset, model) if shared else (dataset, model, str(budgets[at][0]))
             variance = self._scoring_variance(measure, values[at], errors[at])
             curve[point] = Estimate.of(Sample(algorithm, series, values[at], variance))
         return curve
@@ -290,7 +390,7 @@ class Results:
         found = {}
         for name, runs in self.compared(self.runs).groupby("dataset"):
             rivals = runs[runs.algorithm != "imcb"]
-            found[name] = sorted(set((rivals if len(rivals) else runs).beta.tolist()))
+            found[name] = sorted(set((rivals if len(rivals) else runs).beta.dropna().tolist()))
         return found
 
     def sizes(self, dataset: Dataset) -> pd.Series:
@@ -304,7 +404,7 @@ class Results:
 
     def total_budgets(self, dataset: Dataset) -> dict[float, int]:
         rows = self.budgets[self.budgets.dataset == dataset.name]
-        return rows.groupby("beta").budget.sum().to_dict()
+        return rows.groupby("beta").budget.sum().astype(int).to_dict()
 
     def first_run(self, dataset: Dataset, model: str, *wanted: str) -> str | None:
         """Return the first of the `wanted` algorithms that ran here."""
@@ -312,5 +412,8 @@ class Results:
 
     def contrast(self, dataset: Dataset, model: str) -> list[str]:
         """Pick one algorithm for each of the two kinds of budget: the paper's, if they ran."""
-        kinds = [[name for name in self.algorithms if is_pooled(name) == p] for p in (False, True)]
+        kinds = [
+            [name for name in self.algorithms if self.variants[name].pooled == pooled]
+            for pooled in (False, True)
+        ]
         return [name for kind in kinds if (name := self.first_run(dataset, model, *kind))]

@@ -5,7 +5,15 @@ from dataclasses import dataclass
 from itertools import product
 
 from imcb.study.report.claims.margins import SPREAD
-from imcb.study.report.results import BETTER_TITLE, Curve, Results, algorithm_title, cell_title
+from imcb.study.report.estimates import Estimate
+from imcb.study.report.results import (
+    AXES,
+    BETTER_TITLE,
+    Curve,
+    Results,
+    algorithm_title,
+    cell_title,
+)
 from imcb.study.report.tables.blocks import Block, Cell
 
 _TITLES = {
@@ -28,14 +36,16 @@ class SweptCell:
     curves: dict[str, dict[str, Curve]]  # the spread by algorithm, value and β
     # IMCB-Framework's spread under each rounding that ran, unless it is being swept itself.
     framework: dict[str, Curve]
+    axis: str  # one of AXES
 
     @property
     def values(self) -> list[str]:
-        return list(next(iter(self.curves.values())))
+        return list(dict.fromkeys(value for curves in self.curves.values() for value in curves))
 
     @property
     def betas(self) -> list[float]:
-        return list(next(iter(self.curves.values()))[self.values[0]])
+        """The budgets, which are totals if that is the axis."""
+        return sorted({x for by in self.curves.values() for curve in by.values() for x in curve})
 
 
 def keys(results: Results) -> list[str]:
@@ -59,11 +69,11 @@ def cells(results: Results, key: str) -> Iterator[SweptCell]:
     roundings = {algorithm_title("imcb"): results}
     if (better := results.with_better_rounding()) is not results:
         roundings[BETTER_TITLE] = better
-    for dataset, model in product(results.datasets, results.models):
-        if curves := results.swept_curves(key, dataset, model):
-            cell = SweptCell(key, cell_title(dataset, model), curves, {})
+    for dataset, model, axis in product(results.datasets, results.models, AXES):
+        if curves := results.swept_curves(key, dataset, model, axis):
+            cell = SweptCell(key, cell_title(dataset, model), curves, {}, axis)
             for label, study in roundings.items():
-                spread = study.curve(dataset, model, "imcb")
+                spread = study.estimates(study.rows(dataset, model, "imcb"), axis, "spread")
                 if "imcb" not in curves and all(beta in spread for beta in cell.betas):
                     cell.framework[label] = spread
             yield cell
@@ -76,32 +86,45 @@ def table(results: Results, key: str) -> Block:
     rows = [
         [
             *(Cell(cell.label), Cell(algorithm_title(algorithm)), Cell(f"{beta:g}")),
-            *(Cell(curves[value][beta].text() if value in curves else "–") for value in values),
+            *(Cell(curves[v][beta].text() if beta in curves.get(v, ()) else "–") for v in values),
         ]
         for cell in found
         for (algorithm, curves), beta in product(cell.curves.items(), cell.betas)
     ]
     groups = [("", 3), (f"spread by {key}", len(values))]
-    return Block("", groups, ["dataset", "algorithm", "β", *(shown(key, v) for v in values)], rows)
+    budget = " or ".join(dict.fromkeys(AXES[cell.axis] for cell in found))
+    headings = ["dataset", "algorithm", budget, *(shown(key, value) for value in values)]
+    return Block("", groups, headings, rows, keys=3, most=3)
+
+
+def leads_by_cascades(results: Results) -> list[tuple[SweptCell, float, dict[int, Estimate]]]:
+    """Give IMCB-Framework's lead over Greedy by Greedy's cascades, at each sweep's first β."""
+    found = []
+    for cell in cells(results, "greedy_runs"):
+        beta, ours = cell.betas[0], cell.framework.get(algorithm_title("imcb"))
+        greedy = {n: c[beta] for n, c in cell.curves.get("greedy", {}).items() if beta in c}
+        if ours and len(greedy) > 1:
+            found.append((cell, beta, {int(n): ours[beta].lead_over(greedy[n]) for n in greedy}))
+    return found
+
+
+def is_caught_up(lead: Estimate) -> bool:
+    return lead.high <= SPREAD.size and not lead.run_once
 
 
 def noise_finding(results: Results) -> str:
     """Say how IMCB-Framework's lead over Greedy changes as Greedy simulates more cascades."""
     sentences, caught_up = [], []
-    for cell in cells(results, "greedy_runs"):
-        curves, ours = cell.curves.get("greedy", {}), cell.framework.get(algorithm_title("imcb"))
-        if len(curves) < 2 or not ours:
-            continue
-        beta, (fewest, *_, most) = cell.betas[0], cell.values
-        noisy, steady = (ours[beta].lead_over(curves[n][beta]) for n in (fewest, most))
+    for cell, beta, leads in leads_by_cascades(results):
+        fewest, most = min(leads), max(leads)
         better = cell.framework.get(BETTER_TITLE)
-        lead = better[beta].lead_over(curves[most][beta]) if better else None
+        lead = better[beta].lead_over(cell.curves["greedy"][str(most)][beta]) if better else None
         sentences.append(
-            f"On {cell.label} at β = {beta:g}, IMCB-Framework's lead over Greedy is "
-            f"{SPREAD.text(noisy)} with {int(fewest):,} cascades per candidate, and "
-            f"{SPREAD.text(steady)} with {int(most):,}"
+            f"On {cell.label} at {AXES[cell.axis]} = {beta:g}, IMCB-Framework's lead over Greedy "
+            f"is {SPREAD.text(leads[fewest])} with {fewest:,} cascades per candidate, and "
+            f"{SPREAD.text(leads[most])} with {most:,}"
             f"{f' (rounding to the better end, {SPREAD.text(lead)})' if lead else ''}."
         )
-        caught_up.append(steady.high <= SPREAD.size and not steady.run_once)
+        caught_up.append(is_caught_up(leads[most]))
     opening = ["Given more cascades, Greedy is not behind."] if caught_up and all(caught_up) else []
     return " ".join(opening + sentences)

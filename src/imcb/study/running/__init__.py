@@ -4,8 +4,7 @@
 - `arguments`: reads --configfile and --config
 - `console`: shows the progress of a run
 - `prerequisites`: obtains the datasets and the conda environment before the first job
-- `digests`: hashes the code and files that a job reads
 - `resources`: estimates a job's threads, memory and run time
-- `recovery`: clears the locks of a killed run
+- `locking`: keeps two runs of one study apart
 - `internals`: every use of Snakemake beyond its documented interface
 """

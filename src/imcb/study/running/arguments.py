@@ -49,6 +49,11 @@ def overrides_of(entries: Sequence[str]) -> Config:
 
 def config_of(workflow: Any, module_config: Config) -> Config:
     """Return the study's config in a running Snakemake, or that of a module if it is one."""
+    if internals.uses_storage(workflow):
+        raise InputError(
+            "--default-storage-provider cannot be used, since all jobs share one store of runs, "
+            "which must be a folder that every one of them can reach"
+        )
     if internals.is_module(workflow):
         return load_config([], module_config, "the module's config")
     files, entries = restore_repeats(sys.argv[1:], *internals.given_config(workflow))

@@ -3,13 +3,16 @@
 import logging
 import os
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from snakemake_interface_logger_plugins.common import LogEvent
 from tqdm import tqdm
 
+from imcb.study.jobs.job import reasons_for_failure
 from imcb.study.running.internals import NOTHING_TO_BE_DONE_MSG, SCREEN_HANDLER, logger
 
 _LINES = 5  # of progress, where there is no terminal
@@ -22,7 +25,9 @@ class Console:
         self.brief = brief
         self.finished_all = False  # whether the default target's job was reached
         self.nothing_to_do = False
+        self.interrupted = False  # from then on, Snakemake only reports the jobs that we ended
         self._executing = False  # before jobs start, Snakemake may be printing a listing
+        self._began, self._explained = time.time(), False
         self._bar: Any = None
         self._lines = self._done = self._total = 0
 
@@ -37,6 +42,8 @@ class Console:
             self._close_bar()
 
     def _follow(self, record: logging.LogRecord) -> bool:
+        if self.interrupted:
+            return False
         event, fields = getattr(record, "event", None), vars(record)
         self.finished_all |= event == LogEvent.JOB_INFO and fields["rule_name"] == "all"
         self.nothing_to_do |= record.msg == NOTHING_TO_BE_DONE_MSG
@@ -60,8 +67,11 @@ class Console:
         return True
 
     def _shown(self, record: logging.LogRecord) -> bool:
-        routine = self._executing or str(record.msg).startswith("Assuming unrestricted")
-        return record.levelno >= logging.WARNING or not routine
+        if record.levelno < logging.WARNING:
+            return not (self._executing or str(record.msg).startswith("Assuming unrestricted"))
+        # A job that has given its reason gets one line at the end, in place of Snakemake's pages.
+        self._explained = self._explained or bool(reasons_for_failure(Path("logs"), self._began))
+        return not self._explained
 
     def _started(self, message: str) -> None:
         if not self._lines:

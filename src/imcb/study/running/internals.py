@@ -8,7 +8,7 @@ import re
 import shlex
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ from snakemake.common import NOTHING_TO_BE_DONE_MSG
 from snakemake.exceptions import print_exception
 from snakemake.logging import logger
 from snakemake.settings.types import DeploymentMethod
+from snakemake.shell import shell
 
 __all__ = ["NOTHING_TO_BE_DONE_MSG", "logger", "print_exception"]
 
@@ -58,8 +59,15 @@ def replace_config(workflow: Any, files: list[Path], entries: list[str]) -> None
 
 
 def starts_jobs(workflow: Any) -> bool:
-    """Tell whether this process schedules jobs, unlike a dry run or a cluster's job."""
-    return workflow.is_main_process and not workflow.output_settings.dryrun
+    """Tell whether this process schedules our jobs, unlike a dry run or another workflow."""
+    return plans_the_study(workflow) and not (
+        workflow.output_settings.dryrun or is_module(workflow)
+    )
+
+
+def plans_the_study(workflow: Any) -> bool:
+    """Tell whether this process decides which jobs run, unlike a cluster's job."""
+    return workflow.is_main_process
 
 
 def uses_conda(workflow: Any) -> bool:
@@ -72,16 +80,37 @@ def pending_wildcards(workflow: Any, rule: str) -> list[Any]:
     return [job.wildcards for job in jobs if job.name == rule]
 
 
-def lock_files(workflow: Any) -> list[str]:
-    """Return the lock files that this run holds. There are none if the locks are in a database."""
-    return list(getattr(workflow.persistence, "_lockfile", {}).values())
+def uses_storage(workflow: Any) -> bool:
+    return workflow.storage_settings.default_storage_provider is not None
 
 
-def producers(workflow: Any, path: str) -> Iterator[tuple[str, Sequence[str]]]:
-    """Yield the name of each rule that can make this file, and the files that it would read."""
-    for rule in workflow.rules:
-        if rule.is_producer(path):
-            yield rule.name, rule.expand_input(rule.get_wildcards(path))[0]
+def force(workflow: Any, output: str) -> None:
+    """Make the job with this output run, if it is needed at all. Call it from an input function.
+
+    Snakemake itself does this for a file that a killed job has left. Deleting the file would serve
+    as well, but a dry run could then not tell what a real one would do.
+    """
+    workflow.dag.forcefiles.add(output)
+
+
+def is_forced(workflow: Any, rule: Any) -> bool:
+    """Tell whether --forcerun names this member of `rules`."""
+    return rule.rule in workflow.dag.forcerules
+
+
+def allow_any_dates(workflow: Any) -> None:
+    """Keep Snakemake from failing a job whose input is dated in the future, as copies can be."""
+
+    async def no_check(*arguments: object) -> None:
+        pass
+
+    workflow.dag.check_output_mtime = no_check
+
+
+def shield_jobs_from_ctrl_c() -> None:
+    """Leave it to us to end the jobs, since one that is still starting would print a traceback."""
+    if sys.platform != "win32":
+        shell.prefix("set -euo pipefail; trap '' INT; ")
 
 
 def quote_interpreter() -> None:

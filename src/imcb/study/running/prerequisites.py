@@ -8,8 +8,10 @@ from pathlib import Path
 import yaml
 
 from imcb.study.datasets.sources import PUBLISHED
-from imcb.study.locations import PINS
+from imcb.study.locations import NOTEBOOK, PINS
+from imcb.study.plan import Plan
 from imcb.support.files import write_text
+from imcb.support.messages import counted
 from imcb.support.progress import showing_progress
 
 
@@ -31,6 +33,15 @@ def require_data(datasets: Iterable[str]) -> None:
             download.obtain([source for name, source in PUBLISHED.items() if name in wanted])
     except (download.DataUnavailable, OSError) as error:
         raise NoData(error) from None
+
+
+def announce(plan: Plan, solving: bool) -> None:
+    """Say how large the grid is, if runs are about to start, and point out an unused notebook."""
+    if solving:
+        print(f"The grid has {counted(len(plan.grid), 'run')}.", file=sys.stderr)
+    beside = Path("reports", NOTEBOOK.name)
+    if not plan.config["report"] and beside.is_file() and not beside.samefile(NOTEBOOK):
+        print(f"Note: {beside} is used only if the config has `report: {beside}`.", file=sys.stderr)
 
 
 @cache

@@ -7,9 +7,9 @@ room above these peaks of resident memory, in GB:
     read the text file     0.62                  6                    17
     read the communities   0.48                  4                    7
     draw RR sets           0.34                  2                    17
-    quick algorithms       0.54                  4                    22
+    quick algorithms       0.54                  4                    23
     certified              0.49                  3 and max_memory     13
-    score                  0.84                  7                    18
+    scoring after either   0.84                  7                    23
 
 Each measurement is the larger of IC and LT on `planted_graph(1_000_000, 10_000_000, 1)` with its
 own communities, β = 0.002, one replicate, ratio 0.95, 128 scoring cascades and two threads. The
@@ -21,8 +21,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from imcb.solvers.registry import ALGORITHMS
-from imcb.study.jobs.runs import NESTED, Run, solver_settings
+from imcb.study.jobs.runs import Series, settings_of
 
 _START_MB = 500  # Python, numba and Snakemake's own process on the node
 _START_MINUTES = 5  # enough to compile the kernels, should a node not share their cache
@@ -34,6 +33,10 @@ _LOADED_BYTES_PER_NODE = 150
 _GREEDY_SECONDS = 4e-11  # for each round, candidate, cascade and arc
 _PASS_SECONDS = 1e-9  # for each entry of the RR sets, in each pass over them
 _PROOF_SECONDS, _PROOF_SECONDS_PER_ARC = 0.5, 1e-5
+_RUN_SECONDS, _SCORING_SECONDS_PER_ARC = 0.002, 1e-6
+_OWN_SECONDS = 0.1  # a guess, for a user's function or program
+_MARGIN = 3  # by which a request for time exceeds these estimates
+_SIMULATED_SAMPLES = 10  # the λ of Discretized-CG, if none is given
 _FEWEST_ROUNDS = 10  # every community gets a seed, however small β is
 _SET_SIZE_EXPONENT = 0.4  # under 1/in-degree, an RR set has up to about n^0.4 members
 _BYTES_PER_LISTED_ARC, _ARCS_PER_NODE = 12, 4  # to guess the size of a network from its file
@@ -68,22 +71,36 @@ class Size:
         arcs = file_bytes // _BYTES_PER_LISTED_ARC
         return cls(arcs // _ARCS_PER_NODE, arcs)
 
-    def likely_seconds(self, runs: Sequence[Run]) -> float:
-        """Estimate how long a batch takes to solve. The requests below are far more generous."""
-        largest = max(run.beta for run in runs)
-        made = (run for run in runs if run.algorithm != NESTED or run.beta == largest)
-        return sum(map(self._likely_seconds, made))
+    @property
+    def set_size(self) -> float:
+        """The members of an RR set under 1/in-degree, which stands in until the sets are drawn."""
+        return max(1, self.nodes) ** _SET_SIZE_EXPONENT
 
-    def _likely_seconds(self, run: Run) -> float:
-        nodes, arcs, keys = max(1, self.nodes), max(1, self.arcs), dict(run.settings)
-        settings = solver_settings(keys)
-        if run.algorithm in ALGORITHMS and "greedy_runs" in keys:
-            rounds = run.beta * nodes + _FEWEST_ROUNDS
-            return _GREEDY_SECONDS * rounds * nodes * settings.greedy_runs * arcs
-        if run.algorithm in ALGORITHMS and "confidence" in keys:
-            return _PROOF_SECONDS + _PROOF_SECONDS_PER_ARC * arcs
-        passes = settings.steps * (settings.gradient_samples or 1) if "dt" in keys else 1
-        return _PASS_SECONDS * passes * settings.theta * nodes**_SET_SIZE_EXPONENT
+    def likely_seconds(self, series: Series) -> float:
+        """Estimate one replicate of a series. The requests below are far more generous."""
+        nodes, arcs = max(1, self.nodes), max(1, self.arcs)
+        algorithm, settings = series.variant.built_in, settings_of(series.settings)
+        scoring = len(series.budgets) * (_RUN_SECONDS + _SCORING_SECONDS_PER_ARC * arcs)
+        if algorithm is None:
+            return scoring + _OWN_SECONDS + _PROOF_SECONDS_PER_ARC * arcs
+        if algorithm.proves:
+            return scoring + _PROOF_SECONDS + _PROOF_SECONDS_PER_ARC * arcs
+        if "greedy_runs" in algorithm.settings:
+            return (
+                scoring
+                + _GREEDY_SECONDS * self._rounds(series) * nodes * settings.greedy_runs * arcs
+            )
+        passes = (
+            settings.steps * (settings.gradient_samples or 1) if "dt" in algorithm.settings else 1
+        )
+        return scoring + _PASS_SECONDS * algorithm.rr_sets * passes * settings.theta * self.set_size
+
+    def _rounds(self, series: Series) -> float:
+        """Estimate how often an algorithm that simulates scores every node."""
+        if "dt" in dict(series.settings):
+            settings = settings_of(series.settings)
+            return settings.steps * (settings.gradient_samples or _SIMULATED_SAMPLES)
+        return max(b.total or (b.beta or 0) * self.nodes + _FEWEST_ROUNDS for b in series.budgets)
 
     def _loaded(self, memory: float, seconds: float) -> Need:
         loaded = _LOADED_BYTES_PER_ARC * self.arcs + _LOADED_BYTES_PER_NODE * self.nodes
@@ -98,28 +115,21 @@ class Size:
         return Need(16 * self.arcs + 500 * self.nodes, 1e-5 * self.nodes)
 
     def sampling(self, sets: int) -> Need:
-        """Allow for sets as large as under 1/in-degree, since their size is not known yet."""
-        entries = sets * max(1, self.nodes) ** _SET_SIZE_EXPONENT
+        entries = sets * self.set_size
         return self._loaded(8 * entries + 16 * sets, 1e-7 * entries)
 
-    def solving(self, runs: Sequence[Run], sets_bytes: int) -> Need:
-        """Allow for a batch of runs, whose file of RR sets has this size."""
-        settings = [solver_settings(dict(run.settings)) for run in runs]
-        built_in = ALGORITHMS.get(runs[0].algorithm)
-        if built_in and "greedy_runs" in built_in.settings:
-            # Every node is a candidate in every round, and there may be a seed per 10 nodes.
-            rounds = max(0.1, *(run.beta for run in runs)) * self.nodes
-            words = sum(each.greedy_runs for each in settings) / 64
-            return self._loaded(0, rounds * self.nodes * words * self.arcs * 5e-9)
-        if built_in and "max_memory" in built_in.settings:
-            limit = max(each.max_memory for each in settings) * 2**30
-            return self._loaded(1.25 * limit, len(runs) * (60 + 1e-4 * self.arcs))
-        seconds = 1e-7 * sets_bytes * max(1, len(runs) / 10) + self.likely_seconds(runs)
-        return self._loaded(3 * sets_bytes, seconds)
-
-    def scoring(self, cascades: int, runs: int) -> Need:
-        lanes = 64 * _MAX_THREADS * self.nodes
-        return self._loaded(lanes, runs * cascades / 64 * self.arcs * 1e-6)
+    def solving(self, every: Sequence[Series], shard_bytes: int, cascades: int) -> Need:
+        """Allow for choosing and scoring a batch, whose largest file of RR sets has this size."""
+        memory, seconds = 3.0 * shard_bytes, 0.0
+        for series in every:
+            algorithm, settings = series.variant.built_in, settings_of(series.settings)
+            if algorithm is None or algorithm.proves:  # nobody knows what a user's own one takes
+                memory = max(memory, 1.25 * settings.max_memory * 2**30 * bool(algorithm))
+                choosing = series.variant.timeout or 60 + 1e-4 * self.arcs
+            else:
+                choosing = _MARGIN * self.likely_seconds(series) / len(series.budgets)
+            seconds += len(series) * (choosing + cascades / 64 * self.arcs * 1e-6)
+        return self._loaded(memory + 64 * _MAX_THREADS * self.nodes, seconds)
 
 
 def reading(file_bytes: int, packed: bool) -> Need:
@@ -127,11 +137,6 @@ def reading(file_bytes: int, packed: bool) -> Need:
     return Need(10 * text_bytes, 2e-7 * text_bytes)
 
 
-def copying(file_bytes: int) -> Need:
-    """Allow for a job that holds its whole input and writes it out again."""
-    return Need(3 * file_bytes, 2e-8 * file_bytes)
-
-
-def summarising(file_bytes: int) -> Need:
+def summarising(file_bytes: int, threads: int = 1) -> Need:
     """Allow for a job that holds its input as Python objects."""
-    return Need(5e8 + 10 * file_bytes, 60 + 1e-6 * file_bytes)
+    return Need(5e8 + 10 * file_bytes, 60 + 1e-6 * file_bytes, threads)

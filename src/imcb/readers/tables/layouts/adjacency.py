@@ -9,16 +9,18 @@ from imcb.readers import thresholds
 from imcb.readers.cells.labels import note_lookalikes, split_names
 from imcb.readers.cells.numerals import is_count, is_number
 from imcb.readers.cells.rows import Row, Table, is_plain_comment
-from imcb.readers.edges import EdgeList
+from imcb.readers.edges import Caution, EdgeList
 from imcb.readers.tables.header import mostly
 from imcb.readers.tables.layouts.survey_columns import separator_of, unpack
 from imcb.readers.tables.plan import Candidate, Evidence, Plan
 from imcb.readers.tables.profile import Profile, label_of
+from imcb.readers.tables.sizes import read_below_size, with_declared_nodes
 from imcb.readers.tables.ties import Ties, resolve
 from imcb.support.messages import shown
 
 _NETWORKX_DATE = re.compile(r"# GMT \w{3} \w{3} ")
-_LEAD = re.compile(r'\s*("[^"]*"|[^:,;\t"]+?)\s*(?::(?=\s|$)|->)(.*)')
+_TRIED_BYTES = 2**23  # Lists are read a row at a time, which is slow.
+_LEAD = re.compile(r'\s*("[^"]*"|[^:,;\t"]+?)\s*(?::(?=\s|[^:/]*$)|->)(.*)')
 
 
 def candidates(profile: Profile) -> Iterator[Candidate]:
@@ -64,29 +66,45 @@ def _evidence(profile: Profile, lists: list[list[str]], is_ragged: bool) -> Evid
 
 
 def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
-    table = profile.table
-    start = _date_line(table) + 1 if _date_line(table) else profile.top.rows[0].line
+    table, dated = profile.table, _date_line(profile.table)
+    start = dated + 1 if dated else profile.top.rows[0].line
     rows = [row for row in table.rows() if row.line >= start]
     tags = {cell for row in rows for cell in row.cells[1:] if cell.startswith(("#", "%"))}
     rows = [row for row in rows if not row.marked or (tags and not is_plain_comment(row.cells))]
     rows = _led(rows) or rows
-    if table.dialect.has_data or any(row.text.endswith("}") for row in rows if _date_line(table)):
+    if table.dialect.has_data or any(row.text.endswith("}") for row in rows if dated):
         raise InputError(f"{table.origin}: a list with {{...}} is not read; save an edge list")
-    if mostly([is_count(row.cells[0]) for row in rows]) and not _date_line(table):
-        for row in rows:
-            if not any(map(is_number, row.cells)):
-                raise table.refuse(
-                    row.line, "a node and its neighbours", f"it is {shown(row.text)}"
-                )
+    if mostly([is_count(row.cells[0]) for row in rows]) and not dated:
+        for row in (row for row in rows if not any(map(is_number, row.cells))):
+            raise table.refuse(row.line, "a node and its neighbours", f"it is {shown(row.text)}")
     people = Counter(label_of(row.cells[0]) for row in rows)
 
     def named(row: Row) -> list[str]:
         return [name for cell in row.cells[1:] for name in unpack(cell, plan.separator, people)]
 
-    lists = ((row.line, row.cells[0], named(row)) for row in rows)
-    edges = resolve(profile, plan, Ties.of(table.origin, lists), notes).edges
+    def read_from(first: Row, _: list[str]) -> Ties:
+        below = (row for row in rows if row.line >= first.line or first is profile.top.rows[0])
+        return Ties.of(table.origin, ((row.line, row.cells[0], named(row)) for row in below))
+
+    ties, size = read_below_size(profile, read_from, notes, of_lists=True)
+    edges = resolve(profile, plan, ties, notes).edges
+    if not _has_a_row_each(rows):
+        text = "many rows begin with the same node, so they may be edges with weights"
+        notes.append(Caution(f"{text}, or lists that leave out their own node"))
     note_lookalikes(list(edges.labels), "nodes", notes)
-    return edges
+    return with_declared_nodes(profile, size, edges, notes) if size else edges
+
+
+def is_worth_trying(profile: Profile) -> bool:
+    """Whether an edge list with an uneven row may be an adjacency list, and is quick to try."""
+    is_plain = not (profile.table.dialect.has_data or profile.declared.is_edge_list)
+    return is_plain and len(profile.table.data) < _TRIED_BYTES and _has_a_row_each(profile.top.rows)
+
+
+def _has_a_row_each(rows: Sequence[Row]) -> bool:
+    """Whether hardly any node begins two rows. Pairs and lone nodes need no such proof."""
+    repeats = len(rows) - len({row.cells[0] for row in rows})
+    return repeats <= max(1, thresholds.SLIPS * len(rows)) or all(row.filled < 3 for row in rows)
 
 
 def _are_nodes(later: list[str], lists: list[list[str]], is_uneven: bool) -> bool:
@@ -116,6 +134,8 @@ def _led(rows: Sequence[Row]) -> list[Row]:
     if len(rows) < 2 or not all(leads[1:]) or (len(rows) == 2 and not leads[0]):
         return []
     found = [(row, lead) for row, lead in zip(rows, leads, strict=True) if lead]
+    if len({lead[1] for _, lead in found}) < len(found) and not any(" " in r.text for r in rows):
+        return []  # Labels such as `user:7` hold a colon of their own.
     separator = "[,;]" if any(re.search("[,;]", lead[2]) for _, lead in found) else r"\s"
     return [
         row._replace(cells=[lead[1].strip('"'), *split_names(lead[2], separator)])

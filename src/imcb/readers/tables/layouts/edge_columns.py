@@ -12,12 +12,11 @@ from imcb.readers.conditions import Condition
 from imcb.readers.request import choose_attribute, choose_weight, ignored_weights
 from imcb.readers.tables.header import counts_up
 from imcb.readers.tables.layouts.directions import direction_column
-from imcb.readers.tables.plan import Candidate, Evidence, Plan, flag, question, spelt
-from imcb.readers.tables.profile import Column, Pair, Profile
+from imcb.readers.tables.plan import Candidate, Evidence, Plan
+from imcb.readers.tables.profile import COMPARED_COLUMNS, Column, Pair, Profile
 from imcb.support.messages import counted, shown
 
 _NEVER_ENDS = (*vocabulary.PROBABILITY, "type", "date", "time", "timestamp")
-_COMPARED_COLUMNS = 20
 _NAMED_COLUMNS = 5  # in a note
 _UNIX_TIME_DIGITS = 9
 
@@ -47,7 +46,8 @@ def candidates(profile: Profile) -> Iterator[Candidate]:
     elif are_named:
         pair, rows = Pair.of(source, target), len(source.cells)
         is_wide = len(_unexplained(profile, source, target)) > thresholds.FEW_COLUMNS
-        if is_wide and rows >= thresholds.LEAST_ROWS and (pair.are_ratings or not pair.shared):
+        are_answers = pair.are_ratings and source.at > 0  # A survey begins with the person.
+        if is_wide and rows >= thresholds.LEAST_ROWS and (are_answers or not pair.shared):
             reason = f"{source} and {target} are two of many columns, and do not look like ties"
             yield Candidate(plan, Evidence.NONE, reason)
         else:
@@ -109,7 +109,7 @@ def _usable(profile: Profile) -> list[Column]:
     taken = [*profile.sites]
     if not profile.table.dialect.has_data:
         taken += [at for at, name in enumerate(profile.names) if name == request.weight_column]
-    first = profile.columns[:_COMPARED_COLUMNS]
+    first = profile.columns[:COMPARED_COLUMNS]
     filled = [column for column in first if column.name or any(column.cells)]
     if len(filled) > 2 and profile.top.header:
         filled = [column for column in filled if not column.is_index]
@@ -229,38 +229,21 @@ def _nodexl_filter(profile: Profile) -> tuple[tuple[int, Condition], ...]:
 def _weight_columns(
     profile: Profile, plan: Plan, source: Column, target: Column
 ) -> tuple[int, ...]:
-    request, columns = profile.request, profile.columns
+    request = profile.request
     if request.weight_column is not None:
         asked = profile.find_all(request.weight_column)
         if len(asked) not in (1, 2):
-            raise question(profile, "--weight-column takes one column, or one for each direction")
+            raise InputError(f"{profile.origin}: --weight-column takes one column, or one each way")
         return asked
     spare = replace(plan, filters=()).spare(profile)
     if not profile.has_names:
         return _third_column(profile, [c for c in spare if c.at > max(source.at, target.at)])
-    numbers = [
-        c.at for c in spare if c.key in vocabulary.PROBABILITY or any(map(is_number, c.cells))
-    ]
-    if (at := choose_weight(profile.names, numbers, request, profile.origin)) is None:
-        return ()
-    # The strength of ties varies among those of one person, but the number of a village does not.
-    column, repeats = columns[at], len(source.cells) - len(source.counts)
-    is_by_source = len(set(zip(source.labels, column.labels, strict=True))) == len(source.counts)
-    is_group = is_by_source and len(column.counts) > 1 and repeats >= thresholds.LEAST_ROWS
-    ids = [int(cell) for cell in column.counts if is_count(cell)]
-    is_serial = len(ids) == len(column.cells) >= thresholds.LEAST_ROWS and ids == sorted(ids)
-    if (
-        (is_group or is_serial)
-        and request.weights == "counts"
-        and not vocabulary.is_measure(column.name)
-    ):
-        raise question(
-            profile,
-            f"column {columns[at]} seems to number groups or rows, and not to count anything. If "
-            f"it does hold counts, give {flag('weight-column', spelt(profile, at))} ; if not, "
-            "leave out --weights counts",
-        )
-    return (at,)
+    # A column of 0 and 1 lies in the range of probabilities, but more likely says yes and no.
+    numbers = [c for c in spare if any(map(is_number, c.cells))]
+    numbers = [c for c in numbers if request.weights == "counts" or not c.is_ticks]
+    usable = [c.at for c in spare if c in numbers or c.key in (*vocabulary.PROBABILITY, "value")]
+    at = choose_weight(profile.names, usable, request, profile.origin)
+    return () if at is None else (at,)
 
 
 def _third_column(profile: Profile, later: list[Column]) -> tuple[int, ...]:

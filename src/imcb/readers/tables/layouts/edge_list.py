@@ -13,34 +13,35 @@ from imcb.readers.cells.rows import Block, Body, Row
 from imcb.readers.cells.weights import check_thousands, read_numbers, signs, values_of
 from imcb.readers.edges import Caution, EdgeList, negative_ties
 from imcb.readers.files import limits
-from imcb.readers.tables import declarations
 from imcb.readers.tables.column_checks import check_columns
-from imcb.readers.tables.declarations import Size
 from imcb.readers.tables.layouts.directions import with_directions
 from imcb.readers.tables.plan import Plan
 from imcb.readers.tables.profile import Profile
 from imcb.readers.tables.rosters import without_non_ties, without_zeros
 from imcb.readers.tables.row_checks import check_rows
+from imcb.readers.tables.sizes import read_below_size, with_declared_nodes
 from imcb.readers.tables.ties import Ties, resolve
-from imcb.support.messages import counted, shown
+from imcb.support.messages import shown
 
 _NEGATIVE_ATTRIBUTE = re.compile(rb"'(?:weight|sign)': -")
 
 
 def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
     table, declared = profile.table, profile.declared
-    ties, size, body = _read_below_size(profile, plan, notes)
+
+    def read_from(first: Row, notes: list[str]) -> Ties:
+        return _read_rows(profile, plan, _body(profile, plan, first), notes)
+
+    ties, size = read_below_size(profile, read_from, notes)
     count = len(ties.edges.sources)
-    if size:
-        declarations.check_entries(size, count, table.origin)
-    elif declared.edges is not None and count not in (declared.edges, 2 * declared.edges):
+    if not size and declared.edges not in (None, count, count / 2):
         text = f"a comment declares {declared.edges:,} edges, but the file has {count:,}"
         notes.append(Caution(text))
     is_unread = table.dialect.has_data and not plan.weights
     if negative := is_unread and len(_NEGATIVE_ATTRIBUTE.findall(table.data)):
         notes.append(negative_ties(negative))
     ties = resolve(profile, plan, ties, notes)
-    _check_weights(profile, plan, ties, body)
+    _check_weights(profile, plan, ties)
     check_rows(ties.edges, profile.request, notes)
     is_matrix = declared.has_banner or bool(size and size.is_matrix)
     check_columns(profile, plan, ties, notes)
@@ -50,7 +51,7 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
     if plan.direction is not None:
         edges = with_directions(edges, ties.columns[plan.direction], profile.names[plan.direction])
     if size:
-        edges = replace(edges, labels=_declared_labels(size, declared.has_banner, edges, notes))
+        edges = with_declared_nodes(profile, size, edges, notes)
     if len(plan.weights) == 2:
         return _both_ways(edges, ties)
     if plan.weights:
@@ -58,46 +59,12 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
     return replace(edges, lines=None)
 
 
-def _read_below_size(
-    profile: Profile, plan: Plan, notes: list[str]
-) -> tuple[Ties, Size | None, Body]:
-    """Read the rows. A first line that may be a size line is one if the rest bears it out."""
-    table, top, request = profile.table, profile.top, profile.request
-    may_have_size = not top.header and request.header is not False
-    if profile.declared.has_banner:
-        size = declarations.matrix_size(table)
-    else:
-        suffix = ".mtx" if request.format == "mtx" else request.suffix
-        size = declarations.leading_size(table, top.rows, suffix) if may_have_size else None
-    if size and size.is_certain:
-        declarations.check_limits(size, table.origin)
-    rows = [row for row in top.rows if not size or row.line > size.row.line]
-    if not rows:
-        if size:
-            declarations.check_entries(size, 0, table.origin)
-        raise InputError(f"{table.origin}: no edges")
+def _body(profile: Profile, plan: Plan, first: Row) -> Body:
     if len(profile.columns) < 2:
         reason = "is not two labels with a comma, semicolon, tab or space between"
-        raise table.refuse(rows[0].line, "an edge", f"{shown(rows[0].text)} {reason}")
+        raise profile.table.refuse(first.line, "an edge", f"{shown(first.text)} {reason}")
     body = profile.body("an edge", (plan.source or 0, *plan.targets))
-    below = body._replace(first=rows[0]) if size else body
-    ties = _read_rows(profile, plan, below, own := list[str]())
-    labels, count = ties.edges.labels, len(ties.edges.sources)
-    if size and not size.is_certain and not declarations.fits(size, labels, count):
-        if count == size.entries and len(labels) <= size.nodes:
-            notes.append(_read_as_edge(size.row))
-        return _read_rows(profile, plan, body, notes), None, body
-    if may_have_size and not size and declarations.resembles_counts(rows[0], labels):
-        notes.append(_read_as_edge(rows[0]))
-    notes += own
-    return ties, size, below
-
-
-def _read_as_edge(row: Row) -> str:
-    return (
-        f"line {row.line} ({shown(row.text)}) is read as an edge; if it counts the nodes and "
-        "edges, give --header"
-    )
+    return body if first is profile.top.rows[0] else body._replace(first=first)
 
 
 def _read_rows(profile: Profile, plan: Plan, body: Body, notes: list[str]) -> Ties:
@@ -164,12 +131,14 @@ def _weight_cells(block: Block, column: int, plan: Plan) -> Cells:
     return values_of(plan.attribute, cells) if plan.attribute else cells
 
 
-def _check_weights(profile: Profile, plan: Plan, ties: Ties, body: Body) -> None:
+def _check_weights(profile: Profile, plan: Plan, ties: Ties) -> None:
     """Refuse a bad weight. Rows that are no ties have gone by now, and need none."""
     kind, lines = profile.request.weights, ties.edges.lines
     assert lines is not None
     for column, values in zip(plan.weights, ties.weights, strict=True):
         if len(wrong := lines[~((values >= 0) & (values <= HIGHEST[kind]))]):
+            first = next((r for r in profile.top.rows if r.line >= lines[0]), profile.top.rows[-1])
+            body = _body(profile, plan, first)
             block = next(b for b in profile.table.blocks(body, []) if b.lines[-1] >= wrong[0])
             row = int(np.searchsorted(block.lines, wrong[0]))
             raw = _weight_cells(block, column, plan).raw(row)
@@ -183,25 +152,3 @@ def _both_ways(edges: EdgeList, ties: Ties) -> EdgeList:
     sources, targets, lines = ends.ravel(), ends[:, ::-1].ravel(), np.repeat(edges.lines, 2)
     edges = replace(edges, sources=sources, targets=targets, lines=lines, undirected=False)
     return replace(edges, weights=np.column_stack(ties.weights).ravel())
-
-
-def _declared_labels(size: Size, has_banner: bool, edges: EdgeList, notes: list[str]) -> list[str]:
-    """Check the labels against the size line, and add the nodes that only it declares."""
-    origin, line, labels = edges.origin, size.row.line, list(edges.labels)
-    stray = declarations.stray_label(size, labels, has_banner)
-    if stray is not None and (has_banner or len(labels) > size.nodes):
-        raise InputError(
-            f"{origin}: line {edges.first_line(stray)}: {shown(labels[stray])} is not one of the "
-            f"nodes 1 to {size.nodes} that line {line} declares"
-        )
-    if size.row.marked or not has_banner:
-        undo = "" if size.is_certain else " (--no-header reads it as an edge)"
-        sizes = f"{counted(size.nodes, 'node')} and {counted(size.entries, 'edge')}"
-        notes.append(f"line {line} is a size line, not an edge: it counts {sizes}{undo}")
-    if stray is None:
-        declarations.add_unlisted(size, labels, origin, notes)
-    elif unnamed := size.nodes - len(labels):
-        notes.append(
-            f"left out {counted(unnamed, 'node')} that line {line} counts but no edge names"
-        )
-    return labels

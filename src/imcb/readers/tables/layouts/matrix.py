@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -11,12 +12,13 @@ from imcb.errors import InputError
 from imcb.readers import thresholds, vocabulary
 from imcb.readers.cells.interning import Cells, Interner, clean
 from imcb.readers.cells.labels import whole_number
-from imcb.readers.cells.missing import is_missing_word
+from imcb.readers.cells.missing import TIE_CODES, is_missing_word
 from imcb.readers.cells.numerals import is_count, is_number, parse_number, parse_tick
 from imcb.readers.cells.rows import Block, Body, Row, is_plain_comment
 from imcb.readers.cells.weights import read_numbers
 from imcb.readers.edges import Caution, EdgeList, check_labels, weighed
 from imcb.readers.files import limits
+from imcb.readers.tables.advice import Question
 from imcb.readers.tables.header import counts_up, mostly
 from imcb.readers.tables.plan import Candidate, Evidence, Plan
 from imcb.readers.tables.profile import Profile
@@ -178,18 +180,21 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
     def is_row(cells: list[str]) -> bool:
         return plan.source is not None and len(cells) == width and not is_plain_comment(cells)
 
+    precision = np.float64 if request.weights else np.float32
     row_names: list[str] = []
     parts: list[tuple[np.ndarray, ...]] = []
-    height = arcs = gaps = 0
+    height = arcs = gaps = silent = 0
     for block in table.blocks(Body(square.rows[0], width, "a row of the matrix", is_row), notes):
         if plan.source is not None:
             cells = block.cells(plan.source)
             row_names += [clean(cells.raw(at).decode()) for at in range(len(block.lines))]
-        places, values, missing = _entries(block, entries, codes, origin)
-        rows, columns = np.divmod(places.astype(np.int32), size)
-        # Unless they are asked for, the values only serve for a note.
-        parts.append((rows + height, columns, values if request.weights else _rough(values)))
-        height, arcs, gaps = height + len(block.lines), arcs + len(places), gaps + missing
+        places, values = _entries(block, entries, origin)
+        is_gap = np.isnan(values) | np.isin(values, codes)
+        silent += int(np.sum(np.bincount(places[is_gap] // size) >= size - 1))
+        rows, columns = np.divmod(places[~is_gap].astype(np.int32), size)
+        # Unless they are asked for, the values only serve for checks and notes.
+        parts.append((rows + height, columns, values[~is_gap].astype(precision)))
+        height, arcs, gaps = height + len(block.lines), arcs + len(rows), gaps + int(is_gap.sum())
         limits.check_size(origin, arcs=arcs)
     sources, targets, values = map(np.concatenate, zip(*parts, strict=True))
     del parts
@@ -206,21 +211,36 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
         )
     if all(name.endswith(".0") for name in row_names):
         row_names = list(map(whole_number, row_names))
-    labels, order = _labels(origin, row_names, square.names, size, profile, notes)
+    labels, order = _labels(row_names, square.names, size, profile, notes)
     check_labels(labels, origin)
     if order is not None:
         targets = order[targets]
     if gaps:
         notes.append(f"read {counted(gaps, 'missing value')} as no tie")
+    edges = EdgeList(origin, labels, sources, targets, values, undirected=False)
+    if size >= thresholds.LEAST_ROWS and "" not in (request.missing or ()):
+        _ask_about_codes(edges, request.weights)
     if len(sources) > 2 and (np.all(sources <= targets) or np.all(sources >= targets)):
         notes.append(Caution("only one triangle is filled; --direction undirected mirrors it"))
-    edges = EdgeList(origin, labels, sources, targets, values, undirected=False)
+    elif silent and arcs + gaps < size * (size - 1):  # Else a gap is how this matrix says no.
+        edges = replace(edges, plan={"response_rate": 1 - silent / size})
     return weighed(edges, request.weights, notes)
 
 
-def _rough(values: np.ndarray) -> np.ndarray:
-    """Keep in one byte what the notes need: whether a value is 1, and its sign."""
-    return np.where(values == 1, 1, 2 * np.sign(values)).astype(np.int8)
+def _ask_about_codes(edges: EdgeList, weights: str) -> None:
+    """Ask about values such as 9 if they fill a row, or stand among nothing but 0 and 1."""
+    values = np.asarray(edges.weights)
+    is_code = np.isin(values, TIE_CODES)
+    if not is_code.any() or 8 in values:  # A scale that has 8 may well go on to 9 and 10.
+        return
+    fills_row = np.bincount(edges.sources[is_code]).max() >= len(edges.labels) - 1
+    if fills_row or (not weights and set(np.unique(values[~is_code])) == {1}):
+        codes = tuple(f"{code:g}" for code in np.unique(values[is_code]))
+        raise Question(
+            f"{listed(codes)} in the matrix may be a code for no answer, or for no possible tie",
+            ("if so", {"missing": codes}),
+            ("if every entry but 0 is a tie", {"missing": ("",)}),
+        )
 
 
 def _check_last_row(profile: Profile, square: _Square, width: int) -> None:
@@ -236,30 +256,27 @@ def _is_footer(name: str, has_entries: bool) -> bool:
     return key(name) in _MARGINS or not has_entries
 
 
-def _entries(
-    block: Block, columns: range, codes: list[float], origin: str
-) -> tuple[np.ndarray, np.ndarray, int]:
-    """Return the places and values of the entries that are not 0, and how many are missing."""
+def _entries(block: Block, columns: range, origin: str) -> tuple[np.ndarray, np.ndarray]:
+    """Return the places and values of the entries that are not 0, with NaN for a missing one."""
     buffer, starts, ends = block.grid[:3]
     part = slice(columns.start, columns.stop)
     cells = Cells(buffer, starts[:, part].ravel(), ends[:, part].ravel())
     places = np.flatnonzero(~_are_plain_zeros(cells))
     cells = cells.take(places)
-    values, missing = read_numbers(cells), 0
+    values = read_numbers(cells)
     if len(words := np.flatnonzero(np.isnan(values))):
         interner = Interner()
         found = interner.add(cells.take(words))
         texts = [clean(text) for text in interner.texts()]
         values[words] = np.array([_entry(text) for text in texts])[found]
-        missing = int(np.array([bool(t) and is_missing_word(t) for t in texts])[found].sum())
         if len(wrong := np.flatnonzero(np.isnan(values))):
             row, column = divmod(int(places[wrong[0]]), len(columns))
             raise InputError(
                 f"{origin}: line {block.lines[row]}, column {columns[column] + 1}: "
                 f"{shown(clean(cells.raw(wrong[0]).decode()))} in a matrix is not a number"
             )
-    is_tie = (values != 0) & ~np.isin(values, codes) if codes else values != 0
-    return places[is_tie], values[is_tie], missing
+        values[words[np.array([bool(t) and is_missing_word(t) for t in texts])[found]]] = np.nan
+    return places[values != 0], values[values != 0]
 
 
 def _are_plain_zeros(cells: Cells) -> np.ndarray:
@@ -289,7 +306,7 @@ def _odd_names(rows: Sequence[str], columns: Sequence[str]) -> str:
 
 
 def _labels(
-    origin: str, rows: list[str], columns: list[str], size: int, profile: Profile, notes: list[str]
+    rows: list[str], columns: list[str], size: int, profile: Profile, notes: list[str]
 ) -> tuple[list[str], np.ndarray | None]:
     """Return the labels, and each column's node if the columns have an order of their own."""
     if not (rows and columns):
@@ -305,10 +322,10 @@ def _labels(
     if _are_made_up(columns) or _are_made_up(rows):
         return rows if _are_made_up(columns) else columns, None
     if not profile.request.format:
-        raise InputError(
-            f"{origin}: the matrix has rows {listed(rows, 3)} but columns {listed(columns, 3)}"
-            f"{_odd_names(rows, columns)}; if these are the same nodes in the same order, give "
-            "--format matrix"
+        raise Question(
+            f"the matrix has rows {listed(rows, 3)} but columns {listed(columns, 3)}"
+            f"{_odd_names(rows, columns)}",
+            ("if these are the same nodes in the same order", {"format": "matrix"}),
         )
     notes.append("the columns are taken to be the rows' nodes, in the same order")
     return rows, None

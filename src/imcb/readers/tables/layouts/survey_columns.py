@@ -17,7 +17,7 @@ from imcb.readers.cells.missing import possible_codes
 from imcb.readers.tables.header import counts_up
 from imcb.readers.tables.plan import Candidate, Evidence, Plan
 from imcb.readers.tables.profile import Column, Pair, Profile, label_of
-from imcb.readers.vocabulary import matrix_key, stem
+from imcb.readers.vocabulary import RESPONDENT, matrix_key, stem
 from imcb.support.messages import listed
 
 # Patterns for what separates names, and how the same may stand inside one name.
@@ -63,7 +63,7 @@ def candidates(profile: Profile) -> Iterator[Candidate]:
     reason = f"the columns {listed(names)} name people of column {pooled.person}"
     are_single = len(found) == len(columns) and not pooled.separator
     if len(set(map(stem, names))) > 1 and len(found) > 1 and not are_single:
-        for answers in found:
+        for answers in sorted(found, key=lambda answers: not answers.is_called_so):
             yield Candidate(
                 answers.plan(),
                 Evidence.PLAUSIBLE,
@@ -121,7 +121,7 @@ def _as_asked(profile: Profile, is_told: bool) -> Iterator[Candidate]:
         yield _undecided(profile)
     elif is_told or len(columns) > 1 or answers.separator:
         is_clear = profile.source is not None or answers.known >= thresholds.KNOWN_IF_CALLED_SO
-        is_clear = is_clear or _is_called_person(answers.person)
+        is_clear = is_clear or answers.person.is_called(RESPONDENT)
         is_clear = is_clear and (answers.known > 0 or not answers.ticked)
         yield Candidate(answers.plan(), Evidence.STATED) if is_clear else _undecided(profile)
     elif profile.top.header:
@@ -149,14 +149,15 @@ def _naming_questions(profile: Profile) -> list[_Answers]:
         and not vocabulary.is_measure(stem(column.name))
     ]
     questions: dict[str, list[Column]] = defaultdict(list)
-    for column in usable:
-        questions[vocabulary.question(column.name)].append(column)
+    for column, asked in zip(usable, vocabulary.questions([c.name for c in usable]), strict=True):
+        questions[asked].append(column)
     groups = [
         group for name, group in questions.items() if name and len({c.key for c in group}) > 1
     ]
     groups = [g for g in groups if len(g) > 2 or not vocabulary.NUMBERED_THING.fullmatch(g[0].key)]
     # Tick boxes are headed by people, so their names may have nothing in common.
-    boxes = [c for c in usable if c.is_ticks and not any(c in group for group in groups)]
+    grouped = {column for group in groups for column in group}
+    boxes = [column for column in usable if column.is_ticks and column not in grouped]
     matched = (_best_match(profile, group) for group in [*groups, boxes] if len(group) > 1)
     # A table of nothing but a person and tick boxes is a matrix.
     others = sum(bool(c.name) and c.key not in vocabulary.TOTAL for c in profile.columns[1:])
@@ -180,22 +181,16 @@ def _best_match(profile: Profile, columns: list[Column]) -> _Answers | None:
         # Any column of numbers may match by chance, so ids must come first or be called so.
         is_first = column.at < columns[0].at and bool(column.name or columns[1:])
         is_id = column.kind == "whole numbers" and is_first
-        is_fit = is_id or column.kind == "text" or _is_called_person(column)
-        return is_fit and (
-            len(columns) > 1 or bool(profile.targets) or profile.names_each_row(column)
-        )
+        is_fit = is_id or column.kind == "text" or column.is_called(RESPONDENT)
+        return is_fit and (len(columns) > 1 or bool(profile.targets) or profile.people[column])
 
     def merit(answers: _Answers) -> tuple[bool, bool, bool, float]:
-        is_known = answers.known >= thresholds.KNOWN_IF_CALLED_SO
-        is_unique = profile.names_each_row(answers.person) and bool(answers.person.key)
-        return is_known, _is_called_person(answers.person), is_unique, answers.known
+        is_known, person = answers.known >= thresholds.KNOWN_IF_CALLED_SO, answers.person
+        is_unique = profile.people[person] and bool(person.key)
+        return is_known, person.is_called(RESPONDENT), is_unique, answers.known
 
-    people = filter(may_be_person, profile.columns)
+    people = filter(may_be_person, profile.people)
     return max((_match(person, columns) for person in people), key=merit, default=None)
-
-
-def _is_called_person(column: Column) -> bool:
-    return bool(column.key and vocabulary.RESPONDENT.fullmatch(column.key))
 
 
 def _match(person: Column, columns: list[Column]) -> _Answers:
@@ -267,7 +262,7 @@ def _names_people(profile: Profile, answers: _Answers) -> bool:
     # Names do not match by chance, as numbers do.
     is_text = person.kind == "text" and len(columns) > 1
     least = thresholds.KNOWN_IF_CALLED_SO if is_text else thresholds.KNOWN_NAMES
-    return is_careful and is_varied and answers.known >= least and profile.names_each_row(person)
+    return is_careful and is_varied and answers.known >= least and profile.people[person]
 
 
 def _are_numbered_edges(answers: _Answers) -> bool:

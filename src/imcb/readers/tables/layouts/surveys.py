@@ -27,8 +27,9 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
         f"as listed, each tie runs from {profile.columns[plan.source]} to one of {listed(asked, 8)}"
         " (with --direction reversed, influence runs from those who are named)"
     )
-    if not plan.ticked and len(questions := dict.fromkeys(map(vocabulary.question, asked))) > 1:
-        text = f"the answers to {listed(list(questions))} are pooled (--target picks columns)"
+    questions = list(dict.fromkeys(vocabulary.questions(asked)))
+    if len(set(plan.ticked)) < len(plan.ticked) if plan.ticked else len(questions) > 1:
+        text = f"the answers to {listed(questions)} are pooled (--target picks columns)"
         notes.append(Caution(text))
     # Between spaces, a row can only lack cells at its end, or the later ones would shift.
     may_be_short = plan.targets == tuple(everything[-len(plan.targets) :])

@@ -8,5 +8,7 @@
 - `on_steps`: the claims about the step Δt
 - `on_spread`: the claims about which algorithm spreads further
 - `on_budgets`: the claims about what community budgets gain and cost
+- `on_argument`: the steps of the paper's argument, judged from experiments of our own
+- `trap_chart`: the figure of Greedy's worst case
 - `other_seeds`: the verdicts on record for other random seeds
 """

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
-from imcb.study.report.claims import on_budgets, on_spread, on_steps, on_tables
+from imcb.study.report.claims import on_argument, on_budgets, on_spread, on_steps, on_tables
 from imcb.study.report.claims.other_seeds import with_other_seeds
 from imcb.study.report.claims.verdicts import Claim, Outcome
 from imcb.study.report.results import Results, algorithm_title
@@ -25,6 +25,7 @@ def judge(results: Results) -> list[Claim]:
         on_tables.community_columns(results),
         on_tables.total_columns(results),
         *about_algorithms(results),
+        *on_argument.about_argument(results),
     ]
     return with_other_seeds(results, claims)
 
@@ -93,10 +94,11 @@ def _about_greedy(results: Results, greedy: str) -> list[Claim]:
     ]
 
 
-def write_claims(folder: PathLike) -> None:
-    """Write claims.csv into a study's results folder."""
-    rows = [_row(claim) for claim in judge(Results(folder))]
-    write_rows(Path(folder) / "claims.csv", list(rows[0]), [list(row.values()) for row in rows])
+def write_claims(results_folder: PathLike, path: PathLike | None = None) -> None:
+    """Write a study's verdicts to `path`, which by default is claims.csv in its results folder."""
+    rows = [_row(claim) for claim in judge(Results(results_folder))]
+    path = Path(results_folder, "claims.csv") if path is None else path
+    write_rows(path, list(rows[0]), [list(row.values()) for row in rows])
 
 
 def _row(claim: Claim) -> dict[str, object]:
@@ -111,4 +113,6 @@ def _row(claim: Claim) -> dict[str, object]:
         "id": claim.key,
         **{f"cases_{outcome.name.lower()}": found[outcome] for outcome in Outcome},
         "other_seeds": claim.dissent,
+        "about": "argument" if claim.of_argument else "experiments",
+        "failed": claim.failed,
     }

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from imcb.study.report import optimum
+from imcb.study.report import optimum, published
 from imcb.study.report.claims.margins import (
     COVERAGE,
     ahead,
@@ -14,8 +14,8 @@ from imcb.study.report.claims.margins import (
 from imcb.study.report.claims.scope import OTHER_BETAS, SMALL, Series, all_series, with_scope
 from imcb.study.report.claims.verdicts import Claim
 from imcb.study.report.estimates import jointly
-from imcb.study.report.results import Curve, Results, algorithm_title
-from imcb.support.messages import listing
+from imcb.study.report.results import Curve, Dataset, Results, algorithm_title
+from imcb.support.messages import listing, span
 
 # The paper speaks of very low coverage and of no significant loss, but gives no number for either.
 STARVED = 0.05
@@ -42,7 +42,7 @@ def balances(results: Results, total: str) -> Claim:
             for series, leads in _balance(results, total)
         ],
     )
-    return with_scope(results, claim, models=("ic",))
+    return with_scope(results, claim, models=("ic",), algorithms=("imcb", total))
 
 
 def balances_most_when_scarce(results: Results, total: str) -> Claim:
@@ -63,7 +63,7 @@ def balances_most_when_scarce(results: Results, total: str) -> Claim:
         f"imcb and {total} under IC on {SMALL}, at two or more β",
         cases,
     )
-    return with_scope(results, claim, models=("ic",))
+    return with_scope(results, claim, models=("ic",), algorithms=("imcb", total))
 
 
 def starves(results: Results, total: str) -> Claim:
@@ -87,7 +87,7 @@ def starves(results: Results, total: str) -> Claim:
         f"{total} under IC on {SMALL}",
         cases,
     )
-    return with_scope(results, claim, models=("ic",))
+    return with_scope(results, claim, models=("ic",), algorithms=[total])
 
 
 def costs_little(results: Results, greedy: str, total: str) -> Claim:
@@ -95,7 +95,10 @@ def costs_little(results: Results, greedy: str, total: str) -> Claim:
     for series in all_series(results, papers=(1, 2, 3)):
         leads = series.leads(greedy, total)
         for (beta, lead), widened in zip(leads.items(), jointly(leads.values()), strict=True):
-            place = series._replace(label=f"{series.label.removesuffix(OTHER_BETAS)}, β = {beta:g}")
+            place = series._replace(
+                label=f"{series.label.removesuffix(OTHER_BETAS)}, β = {beta:g}",
+                off_grid=series.off_grid or series.dataset.paper == 3,
+            )
             numbers = {"loss": lead.scaled(-1).text(unit="%")}
             cases.append(place.case(below(widened.scaled(-1), SMALL_LOSS), numbers, lead))
     claim = Claim(
@@ -103,17 +106,37 @@ def costs_little(results: Results, greedy: str, total: str) -> Claim:
         "Community budgets cost little spread",
         "Section 6.3",
         f"The loss is how much less {algorithm_title(greedy)} spreads than with a total budget. A "
-        f"β holds if its interval is below {SMALL_LOSS}%. The paper sets no limit, and shows only "
-        "Datasets 1 and 2 under IC, but it makes the claim in general.",
-        f"{greedy} and {total} on a dataset of the paper",
+        f"β holds if its interval is below {SMALL_LOSS}%. The paper sets no limit. It shows only "
+        "IC, but makes the claim in general, so LT counts too. Dataset-3 does not count.",
+        f"{greedy} and {total} on {SMALL}",
         cases,
-        _proved_losses(results) if cases else [],
+        [*_proved_losses(results), *_loss_apart(results, greedy, total)] if cases else [],
     )
-    return with_scope(results, claim, papers=(1, 2, 3))
+    return with_scope(results, claim, algorithms=(greedy, total))
+
+
+def why_apart(results: Results, dataset: Dataset) -> str:
+    """Say why the price of community budgets on Dataset-3 is no evidence against the paper."""
+    seeds = results.total_budgets(dataset).get(published.BETAS[3][0])
+    if dataset.paper != 3 or not seeds:
+        return ""
+    return (
+        f"On {dataset.title}, {seeds:,} seeds must cover {dataset.communities:,} communities, and "
+        "the paper never ran a total budget there."
+    )
+
+
+def _loss_apart(results: Results, greedy: str, total: str) -> list[str]:
+    on_grid = [series for series in all_series(results, papers=(3,)) if not series.off_grid]
+    losses = [-lead.value for series in on_grid for lead in series.leads(greedy, total).values()]
+    if not losses:
+        return []
+    reason = why_apart(results, on_grid[0].dataset)
+    return [f"{reason} Its loss of {span(losses)} stands beside the verdict and not in it."]
 
 
 def _proved_losses(results: Results) -> list[str]:
-    large = (price for price in optimum.prices(results) if price.at_least > SMALL_LOSS)
+    large = (p for p in optimum.prices(results) if p.at_least > SMALL_LOSS and p.dataset.paper != 3)
     if places := listing(dict.fromkeys(price.dataset.title for price in large)):
         return [f"On {places}, even the best seeds are proved to lose more than that at some β."]
     return []

@@ -13,7 +13,7 @@ from imcb.study.report.claims.margins import (
     lead_rule,
 )
 from imcb.study.report.claims.scope import BOTH_MODELS, all_series, with_scope
-from imcb.study.report.claims.verdicts import Claim
+from imcb.study.report.claims.verdicts import Case, Claim, Verdict, count_up, tally
 from imcb.study.report.estimates import average, jointly
 from imcb.study.report.results import Curve, Results, algorithm_title, model_title
 from imcb.support.messages import listing
@@ -40,7 +40,8 @@ def beats(
     rule = f"The lead is how much further {winner} spreads than {rival}. {lead_rule(SPREAD)}"
     where = listing((f"Dataset-{paper}" for paper in papers), "or")
     needs = f"{listing(pair)} under {listing(map(model_title, models), 'or')} on {where}"
-    return with_scope(results, Claim(key, statement, source, rule, needs, cases), papers, models)
+    claim = Claim(key, statement, source, rule, needs, cases)
+    return with_scope(results, claim, papers, models, pair)
 
 
 def _paired_betas(first: Curve, second: Curve) -> list[tuple[float, float]]:
@@ -77,13 +78,13 @@ def gap_grows(results: Results, greedy: str) -> Claim:
         f"imcb and {greedy} on Dataset-2, and on Dataset-1 at twice the β",
         cases,
     )
-    return with_scope(results, claim, papers=(2,))
+    return with_scope(results, claim, papers=(2,), algorithms=("imcb", greedy))
 
 
-def meets_guarantee(results: Results) -> Claim:
+def _guarantee_cases(results: Results, name: str) -> list[Case]:
     cases = []
     for series in all_series(results, papers=(1, 2, 3)):
-        if shares := series.within(optimum.shares(results, series.dataset, series.model, "imcb")):
+        if shares := series.within(optimum.shares(results, series.dataset, series.model, name)):
             bounds = optimum.bounds(results, series.dataset, series.model, pooled=False)
             # A loose upper bound refutes nothing: only falling short of the lower one does.
             outcome = all_of(
@@ -96,6 +97,15 @@ def meets_guarantee(results: Results) -> Claim:
             beta, worst = min(shares.items(), key=lambda item: item[1].low)
             numbers = {"lowest share": worst.text(unit="%"), "at β": f"{beta:g}"}
             cases.append(series.case(outcome, numbers, worst))
+    return cases
+
+
+def meets_guarantee(results: Results) -> Claim:
+    cases, notes = _guarantee_cases(results, "imcb"), []
+    if cases and (control := [case for case in _guarantee_cases(results, "degree") if case.counts]):
+        notes.append(f"For Max-Degree, which has no guarantee, the same rule {count_up(control)}.")
+        if tally(control) == Verdict.REPRODUCED:
+            notes.append("So these networks are easy, and it takes greedy-trap to test the claim.")
     claim = Claim(
         "guarantee",
         "IMCB-Framework reaches 1 − 1/e of the optimum",
@@ -105,5 +115,6 @@ def meets_guarantee(results: Results) -> Claim:
         "since its bound is proved whichever seeds it finds.",
         "imcb and certified on a dataset of the paper",
         cases,
+        notes,
     )
-    return with_scope(results, claim, papers=(1, 2, 3))
+    return with_scope(results, claim, papers=(1, 2, 3), algorithms=("imcb", "certified"))

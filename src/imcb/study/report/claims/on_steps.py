@@ -95,7 +95,7 @@ def coarse_steps_hurt(results: Results) -> Claim:
         f"imcb at both Δt on {SMALL}",
         _cases(steps, lambda gain: ahead(gain, SPREAD)),
     )
-    return with_scope(results, claim)
+    return with_scope(results, claim, algorithms=["imcb"])
 
 
 def settles(results: Results) -> Claim:
@@ -115,4 +115,4 @@ def settles(results: Results) -> Claim:
         settled,
         [f"{_CONTROL} {count_up(control)}."] if settled and control else [],
     )
-    return with_scope(results, claim)
+    return with_scope(results, claim, algorithms=["imcb"])

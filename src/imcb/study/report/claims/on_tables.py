@@ -10,8 +10,9 @@ import pandas as pd
 
 from imcb.study.report import gap_to_tables, matching, published
 from imcb.study.report.claims.margins import COVERAGE, SPREAD, all_of, decided, within
+from imcb.study.report.claims.scope import with_failures
 from imcb.study.report.claims.verdicts import Case, Claim, Outcome, exactly
-from imcb.study.report.estimates import Estimate, average
+from imcb.study.report.estimates import Estimate, average, jointly
 from imcb.study.report.optimum import published_columns
 from imcb.study.report.results import Dataset, Results, algorithm_title
 from imcb.support.messages import listing, number
@@ -116,8 +117,8 @@ def community_columns(results: Results) -> Claim:
         "community",
         "community budgets",
         f"A column holds if the interval of IMCB-Framework's mean spread is within "
-        f"{SPREAD_TOLERANCE}% of what the column sums to, and the communities' coverage differs "
-        f"from it by at most {COVERAGE_TOLERANCE}, averaged by community size.",
+        f"{SPREAD_TOLERANCE}% of what the column sums to, and if a community's mean coverage "
+        f"differs from its entry by at most {COVERAGE_TOLERANCE}, averaged by community size.",
         _each_column,
         gap_to_tables.finding(results),
     )
@@ -149,7 +150,8 @@ def _columns(
         notes.append(f"Unlike in the paper, {listing(differences)}.")
     needs = f"{algorithm} under IC on Dataset-1 or Dataset-2, at one of the paper's β"
     statement = f"Tables 4 and 5 hold: {title}"
-    return Claim(f"tables4and5-{kind}", statement, "Tables 4 and 5", rule, needs, cases, notes)
+    claim = Claim(f"tables4and5-{kind}", statement, "Tables 4 and 5", rule, needs, cases, notes)
+    return with_failures(results, claim, [algorithm])
 
 
 def _control(results: Results, algorithm: str, fit: _Fit, cases: list[Case]) -> str:
@@ -183,18 +185,17 @@ def _each_column(results: Results, dataset: Dataset, algorithm: str) -> Iterator
     theirs = _published_coverage(results, dataset)
     ours = matching.mean_coverage(results, dataset, "ic", algorithm)
     obstacle = listing(matching.other_problem(results, dataset))
-    for beta, total in published.spreads(dataset.paper or 0).items():
-        if beta not in spreads:
-            continue
-        excess = spreads[beta].scaled(100 / total, -100)
+    totals = published.spreads(dataset.paper or 0)
+    excesses = {b: spreads[b].scaled(100 / totals[b], -100) for b in totals if b in spreads}
+    for (beta, excess), widened in zip(excesses.items(), jointly(excesses.values()), strict=True):
         distance = np.inf
         if theirs is not None:
             distance = np.average(abs(ours[beta] - theirs[beta]), weights=results.sizes(dataset))
-        fits = all_of([within(excess, SPREAD_TOLERANCE), exactly(distance <= COVERAGE_TOLERANCE)])
+        fits = all_of([within(widened, SPREAD_TOLERANCE), exactly(distance <= COVERAGE_TOLERANCE)])
         numbers = {
             "ours against paper": SPREAD.text(excess),
             "our spread": spreads[beta].text(),
-            "paper": number(total),
+            "paper": number(totals[beta]),
             "coverage differs by": "other communities" if theirs is None else f"{distance:.3f}",
         }
         label = f"{dataset.title}, β = {beta:g}"

@@ -45,6 +45,7 @@ def _design(results: Results, claims: Sequence[Claim]) -> str:
         replicates,
         [results.provenance[key] for key in _SETTINGS],
         [(claim.key, claim.rule) for claim in claims],
+        [len(claim.cases) for claim in claims if claim.of_argument],
     )
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:16]
 

@@ -1,5 +1,6 @@
 """Which of a study's datasets and models a claim is about, and what the study leaves out."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -7,8 +8,8 @@ from typing import NamedTuple
 from imcb.study.report import matching, published
 from imcb.study.report.claims.verdicts import Case, Claim, Outcome
 from imcb.study.report.estimates import Estimate
-from imcb.study.report.results import Curve, Dataset, Results, model_title
-from imcb.support.messages import listing
+from imcb.study.report.results import Curve, Dataset, Results, algorithm_title, model_title
+from imcb.support.messages import counted, listing
 
 BOTH_MODELS = ("ic", "lt")
 SMALL = "Dataset-1 or Dataset-2"
@@ -63,13 +64,29 @@ def all_series(
                     yield others
 
 
+def with_failures(results: Results, claim: Claim, algorithms: Sequence[str]) -> Claim:
+    """Count the failed runs of the algorithms that a claim is about, or of all if none is named.
+
+    Those on any dataset count, since one on which every run failed has no case to say so.
+    """
+    failed = Counter(results.failures.algorithm)
+    text = listing(
+        f"{counted(count, 'failed run')} of {algorithm_title(name)}"
+        for name, count in failed.items()
+        if name in algorithms or not algorithms
+    )
+    return replace(claim, failed=text)
+
+
 def with_scope(
     results: Results,
     claim: Claim,
     papers: Sequence[int] = (1, 2),
     models: Sequence[str] = BOTH_MODELS,
+    algorithms: Sequence[str] = (),
 ) -> Claim:
     """Note where the grid behind a verdict is narrower than the paper's, or set up otherwise."""
+    claim = with_failures(results, claim, algorithms)
     tested = list(dict.fromkeys(case.dataset for case in claim.counted))
     if not tested:
         return claim

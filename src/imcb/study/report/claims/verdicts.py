@@ -56,6 +56,7 @@ class Case:
     run_once: frozenset[str] = frozenset()
     obstacle: str = ""  # why it cannot be compared with the paper's numbers
     off_grid: bool = False  # whether it is at a β or a Δt that the paper did not run
+    by_design: bool = False  # whether we set it up to test the claim, so it counts on any network
 
     @property
     def outcome(self) -> Outcome:
@@ -64,7 +65,11 @@ class Case:
 
     @property
     def counts(self) -> bool:
-        return self.dataset.paper is not None and not (self.obstacle or self.off_grid)
+        return not (self.is_elsewhere or self.obstacle or self.off_grid)
+
+    @property
+    def is_elsewhere(self) -> bool:
+        return self.dataset.paper is None and not self.by_design
 
 
 def tally(cases: Iterable[Case]) -> Verdict:
@@ -99,6 +104,8 @@ class Claim:
     greedy: str | None = None  # the algorithm that stands for Greedy, in a claim about it
     better_rounding: bool = False  # whether IMCB-Framework ran with `pipage: better` for it
     other_seeds: Mapping[int, str] = field(default_factory=dict)  # the verdicts that they gave
+    of_argument: bool = False  # whether it is a step of the paper's argument, not an experiment
+    failed: str = ""  # the runs that it would have rested on, had they not failed
 
     @property
     def counted(self) -> list[Case]:
@@ -107,7 +114,7 @@ class Claim:
     @property
     def on_other_networks(self) -> list[Case]:
         """The cases on networks that are not the paper's."""
-        return [case for case in self.cases if not case.dataset.paper]
+        return [case for case in self.cases if case.is_elsewhere]
 
     @property
     def verdict(self) -> Verdict:
@@ -165,6 +172,8 @@ class Claim:
         if self.run_once:
             names = listing(map(algorithm_title, self.run_once))
             sentences.append(f"One run of {names} cannot decide a case; ask for more replicates.")
+        if self.failed:
+            sentences.append(f"This leaves out {self.failed}, and may be biased by that.")
         if self.dissent:
             sentences.append(f"The verdict depends on the seed: it is {self.dissent}.")
         return " ".join([*sentences, *self.notes])

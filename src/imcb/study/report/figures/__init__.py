@@ -5,5 +5,6 @@
 - `fonts`: a small copy of the font, which makes PDFs quick to write
 - `sweep_charts`: a chart for each swept key
 - `seed_map`: the drawing of a network with its seeds
-- `files`: writes the figures as SVG, PDF and PNG
+- `groups`: every chart of a study
+- `files`: writes the figures and their panels
 """

@@ -6,8 +6,8 @@ from imcb.network.storage import load_network
 from imcb.output.kit.drawing import Drawing
 from imcb.output.kit.placement import MOST_EDGES, MOST_NODES, place
 from imcb.study.report.figures.panels import Chart, Panel
-from imcb.study.report.figures.styles import algorithm_styles
-from imcb.study.report.results import Dataset, Results, algorithm_title, is_pooled, model_title
+from imcb.study.report.figures.styles import results_styles
+from imcb.study.report.results import Dataset, Results, algorithm_title, model_title
 
 _NAME, _TITLE = "network", "Where the seeds go"
 
@@ -19,17 +19,20 @@ def _drawn_dataset(results: Results) -> Dataset | None:
 
 
 def seed_chart(results: Results) -> Chart:
-    dataset, model = _drawn_dataset(results), results.models[0]
+    dataset = _drawn_dataset(results)
     if dataset is None:
         limit = f"{MOST_NODES:,} nodes and {MOST_EDGES:,} edges"
         return Chart(_NAME, _TITLE, f"Not drawn: it needs a network of at most {limit}.")
+    model = next(model for model in results.models if results.contrast(dataset, model))
     network = load_network(results.folder / "networks" / f"{dataset.name}.npz")
     members = results.read(f"communities/{dataset.name}.csv").set_index("node").community
     names, beta = results.sizes(dataset).index, results.betas(dataset)[0]
     placement = place(network.graph, names.get_indexer(members.loc[list(network.labels)]))
-    looks, panels, legend = algorithm_styles(results.algorithms), [], {}
+    looks, panels, legend = results_styles(results), [], {}
     for algorithm in results.contrast(dataset, model):
         runs = results.rows(dataset, model, algorithm)
+        if beta not in runs.beta.to_numpy():
+            continue  # every run of it failed there
         run = runs[runs.beta == beta].iloc[0]
         rows = results.compared(results.coverage)
         for column in ("dataset", "model", "algorithm", "beta", "replicate"):
@@ -39,7 +42,7 @@ def seed_chart(results: Results) -> Chart:
         drawing = Drawing(
             placement, list(names), list(communities.coverage), seeds, looks[algorithm]
         )
-        kind = "Total budget" if is_pooled(algorithm) else "Community budgets"
+        kind = "Total budget" if results.variants[algorithm].pooled else "Community budgets"
         unseeded = int((rows.seeds == 0).sum())
         outcome = f"{unseeded} of {len(names)} unseeded" if unseeded else "all seeded"
         panels.append(Panel(f"{kind}: {outcome}", [drawing]))

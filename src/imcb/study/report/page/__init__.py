@@ -1,8 +1,9 @@
 """The report as one HTML page.
 
-- `findings`: the opening sentences, and those about the optimum
+- `opening`: the main finding of the replication, and the numbers behind it
+- `findings`: the tables and sentences about the optimum
 - `departures`: where the study departs from the paper's text
-- `provenance`: the config without private paths
-- `rule_graph`: the layout of the workflow's rules
+- `provenance`: how the study was made, and what failed
+- `attachments`: the figures and files within the page
 - `notebook`: executes the report's notebook and renders it
 """

@@ -61,7 +61,7 @@ def _in_the_problem(results: Results) -> Iterator[tuple[str, str]]:
 
 
 def _in_the_algorithms(results: Results) -> Iterator[tuple[str, str]]:
-    if "imcb" in results.algorithms:
+    if "imcb" in results.algorithms and any(map(results.betas, results.datasets)):
         samples = results.provenance["gradient_samples"]
         ours = (
             f"This study takes λ = {samples:,}."
@@ -77,11 +77,6 @@ def _in_the_algorithms(results: Results) -> Iterator[tuple[str, str]]:
             "so no budget is lost to floating-point error. The method that the paper cites moves "
             "each pair to the end with the higher F instead. The setting "
             "“pipage: better” selects that.",
-        )
-        yield (
-            "The general rounding",
-            "The paper says that its simplified rounding is faster than Algorithms 6 and 7. Only "
-            "the simplified one runs here, so that claim is not tested.",
         )
     if {"greedy", "greedy-total", "rr-greedy", "rr-greedy-total"} & set(results.algorithms):
         yield (

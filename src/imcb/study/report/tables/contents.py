@@ -1,19 +1,12 @@
 """Tables 2 to 5, ours beside the paper's: whole as CSV, and laid out for LaTeX and the page."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from pathlib import Path
-
 import pandas as pd
 
 from imcb.study.report import matching, published
 from imcb.study.report.optimum import published_columns
-from imcb.study.report.results import Dataset, Results, algorithm_title, is_pooled, model_title
-from imcb.study.report.tables.blocks import Block, Cell
-from imcb.study.report.tables.latex import to_latex
-from imcb.support.files import PathLike, write_text
+from imcb.study.report.results import Dataset, Results, algorithm_title, model_title
+from imcb.study.report.tables.blocks import Block, Cell, Table
 from imcb.support.messages import counted, listing
-from imcb.support.safe_csv import write_rows
 
 MOST_COMMUNITIES = 30  # rows of a printed table; the CSV file has them all
 MOST_BETAS = 5  # side by side in one block
@@ -22,16 +15,6 @@ _COVERAGE_HEADER = (
     *("dataset", "model", "algorithm", "community", "size", "beta"),
     *("coverage", "paper_coverage"),
 )
-
-
-@dataclass(frozen=True)
-class Table:
-    number: int
-    caption: str
-    header: Sequence[str]
-    records: Sequence[Sequence[object]] = ()
-    blocks: Sequence[Block] = ()
-    notes: Sequence[str] = field(default_factory=list)
 
 
 def _shown(value: object, style: str = "") -> Cell:
@@ -55,7 +38,8 @@ def table2(results: Results) -> Table:
         *("average_degree", "paper_average_degree", "arcs"),
     )
     note = "Edges are distinct pairs of different nodes; arcs are what influence travels along."
-    return Table(2, "The datasets", header, records, [block.without_empty(_ABSENT)], [note])
+    blocks = [block.without_empty(_ABSENT)] if rows else []
+    return Table("table2", "Table 2", "The datasets.", blocks, [note], header, records)
 
 
 def table3(results: Results) -> Table:
@@ -71,24 +55,27 @@ def table3(results: Results) -> Table:
     spans = [("", 1), ("communities", 2), ("", 1), ("total budget", 2)]
     block = Block("", spans, ["dataset", "ours", "paper", "β", "ours", "paper"], rows)
     header = ("dataset", "communities", "paper_communities", "beta", "budget", "paper_budget")
-    return Table(3, "Communities and budgets", header, records, [block.without_empty(_ABSENT)])
+    blocks = [block.without_empty(_ABSENT)] if rows else []
+    return Table("table3", "Table 3", "Communities and budgets.", blocks, [], header, records)
 
 
 def coverage_tables(results: Results) -> list[Table]:
     """Make Tables 4 and 5: of Datasets 1 and 2, or else of the study's other datasets in turn."""
-    others = iter(dataset for dataset in results.datasets if dataset.paper not in (1, 2))
+    others = iter(d for d in results.datasets if d.paper not in (1, 2) and results.betas(d))
     tables = []
     for paper, number in ((1, 4), (2, 5)):
         if dataset := results.paper_dataset(paper) or next(others, None):
             tables.append(_coverage_table(results, dataset, number))
         else:
             note = f"This study has neither Dataset-{paper} nor another dataset to show instead."
-            tables.append(Table(number, "Coverage by community", _COVERAGE_HEADER, notes=[note]))
+            named = f"table{number}", f"Table {number}", "Coverage by community."
+            tables.append(Table(*named, [], [note], _COVERAGE_HEADER))
     return tables
 
 
 def _coverage_table(results: Results, dataset: Dataset, number: int) -> Table:
-    model, sizes = results.models[0], results.sizes(dataset)
+    model = next((m for m in results.models if results.contrast(dataset, m)), results.models[0])
+    sizes = results.sizes(dataset)
     theirs = matching.published_coverage(results, dataset) if model == "ic" else {}
     flagged = [c for c in published_columns(results) if c.dataset == dataset and c.above_bound]
     records, blocks = [], []
@@ -101,7 +88,7 @@ def _coverage_table(results: Results, dataset: Dataset, number: int) -> Table:
                 key = (dataset.name, model, algorithm, name, size, beta)
                 records.append((*key, round(share, 4), other))
         runs = results.rows(dataset, model, algorithm).replicate.nunique()
-        kind = "Total budget" if is_pooled(algorithm) else "Community budgets"
+        kind = "Total budget" if results.variants[algorithm].pooled else "Community budgets"
         title = (
             f"{kind}: {algorithm_title(algorithm)}, {'mean of ' * (runs > 1)}{counted(runs, 'run')}"
         )
@@ -125,7 +112,8 @@ def _coverage_table(results: Results, dataset: Dataset, number: int) -> Table:
             f"spread is over all. table{number}.csv lists every one."
         )
     caption = f"Share of each community reached in {dataset.full_title}, under {model_title(model)}"
-    return Table(number, caption, _COVERAGE_HEADER, records, blocks, notes)
+    named = f"table{number}", f"Table {number}", f"{caption}."
+    return Table(*named, blocks, notes, _COVERAGE_HEADER, records)
 
 
 def _coverage_block(
@@ -151,12 +139,3 @@ def _coverage_block(
 
 def paper_tables(results: Results) -> list[Table]:
     return [table2(results), table3(results), *coverage_tables(results)]
-
-
-def write_tables(folder: PathLike) -> None:
-    """Write tables/table2..5.csv and .tex into a study's results folder."""
-    for table in paper_tables(Results(folder)):
-        stem = Path(folder) / "tables" / f"table{table.number}"
-        write_rows(stem.with_suffix(".csv"), table.header, table.records)
-        latex = to_latex(table.number, table.caption, table.blocks, table.notes)
-        write_text(stem.with_suffix(".tex"), latex)

@@ -3,10 +3,12 @@
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from imcb.study.report.tables.blocks import Block, Cell
-from imcb.support.messages import shortened
+from imcb.output.kit.wrapping import wrapped
+from imcb.study.report.tables.blocks import Block, Cell, Table
 
 _MOST_ROWS = 36  # that fit a page
+# A longer text is wrapped, in letters: in the first column, and in a heading.
+_NAME_LETTERS, _HEADING_LETTERS = 28, 14
 _OPENING = r"""% Compile this file by itself, or \input it. In your own document,
 % \usepackage{booktabs} gives the rules and \usepackage[table]{xcolor} the shading.
 \expandafter\ifx\csname @onlypreamble\expandafter\endcsname\csname @notprerr\endcsname
@@ -39,6 +41,14 @@ _SYMBOLS = {
     "`": r"\`{}",
     "$": r"\char36{}",  # \$ would need a font that a small TeX installation has to make first
     "β": r"$\beta$",
+    "Δ": r"$\Delta$",
+    "λ": r"$\lambda$",
+    "ε": r"$\varepsilon$",
+    "−": "$-$",
+    "↑": r"$\uparrow$",
+    "↓": r"$\downarrow$",
+    "≈": r"$\approx$",
+    "‡": r"$\ddagger$",
     "†": r"$\dagger$",
     "–": "--",
     "…": r"\dots{}",
@@ -79,10 +89,18 @@ def _letter(letter: str) -> str:
     return f"{{[U+{ord(letter):04X}]}}"
 
 
+def _wrapped(text: str, letters: int, side: str) -> str:
+    lines = wrapped(text, letters)
+    if len(lines) < 2:
+        return escape("".join(lines))
+    stacked = r"\\".join(map(escape, lines))
+    return rf"\begin{{tabular}}[b]{{@{{}}{side}@{{}}}}{stacked}\end{{tabular}}"
+
+
 def _cell(cell: Cell) -> str:
-    text = escape(shortened(cell.text, 32))
+    text = _wrapped(cell.text, _NAME_LETTERS, "l")
     shade = rf"\cellcolor[HTML]{{{cell.shade}}}" if cell.shade else ""
-    return shade + (rf"\textbf{{{text}}}" if cell.flagged else text)
+    return shade + (rf"\textbf{{{text}}}" if cell.flagged or cell.best else text)
 
 
 def _line(cells: Sequence[str]) -> str:
@@ -92,8 +110,12 @@ def _line(cells: Sequence[str]) -> str:
 def _tabular(block: Block, rows: Sequence[Sequence[Cell]]) -> Iterator[str]:
     yield rf"\begin{{tabular}}{{l{'r' * (len(block.headings) - 1)}}}"
     yield r"\toprule"
-    yield _line([rf"\multicolumn{{{n}}}{{c}}{{{escape(title)}}}" for title, n in block.groups])
-    yield _line([escape(heading) for heading in block.headings])
+    if any(title for title, _ in block.groups):
+        titles = [(_wrapped(title, n * _HEADING_LETTERS, "c"), n) for title, n in block.groups]
+        yield _line([rf"\multicolumn{{{n}}}{{c}}{{{title}}}" for title, n in titles])
+    widths = [max(len(cell.text) for cell in column) for column in zip(*rows, strict=True)]
+    letters = [min(max(width, _HEADING_LETTERS), _NAME_LETTERS) for width in widths]
+    yield _line([_wrapped(*pair, "r") for pair in zip(block.headings, letters, strict=True)])
     yield r"\midrule"
     yield from (_line([_cell(cell) for cell in row]) for row in rows)
     if block.footer:
@@ -103,19 +125,29 @@ def _tabular(block: Block, rows: Sequence[Sequence[Cell]]) -> Iterator[str]:
     yield r"\end{tabular}"
 
 
-def to_latex(number: int, caption: str, blocks: Sequence[Block], notes: Sequence[str]) -> str:
+def _pages(rows: Sequence[Sequence[Cell]]) -> list[Sequence[Sequence[Cell]]]:
+    lines = (len(wrapped(cell.text, _NAME_LETTERS)) for row in rows for cell in row)
+    most = _MOST_ROWS // max(lines, default=1)
+    return [rows[first : first + most] for first in range(0, len(rows), most)]
+
+
+def to_latex(table: Table) -> str:
     """Make a float of each block, so that each fits a page. The notes go under the last."""
+    number = table.name.removeprefix("table")
+    # LaTeX itself writes "Table 4".
+    caption = table.caption if number.isdigit() else f"{table.title}. {table.caption}"
     floats = [
-        (f"{caption}. {block.title}" if block.title else caption, _tabular(block, rows))
-        for block in blocks
-        for first in range(0, len(block.rows), _MOST_ROWS)
-        for rows in [block.rows[first : first + _MOST_ROWS]]
+        (f"{caption} {block.title}." if block.title else caption, _tabular(block, rows))
+        for block in table.parts
+        for rows in _pages(block.rows)
     ] or [(caption, iter(()))]
-    lines = [_OPENING.replace("NUMBER", str(number))]
+    lines = [_OPENING.replace("NUMBER", number if number.isdigit() else r"\arabic{table}")]
     for place, (title, tabular) in enumerate(floats, start=1):
         lines += [r"\begin{table}[htbp]", r"\centering\footnotesize\setlength{\tabcolsep}{3.5pt}"]
-        lines += [rf"\caption{{{escape(title)}.}}\smallskip", *tabular]
+        lines += [rf"\caption{{{escape(title)}}}\smallskip", *tabular]
         if place == len(floats):
-            lines += [rf"\par\smallskip\parbox{{0.9\linewidth}}{{{escape(n)}}}" for n in notes]
+            lines += [
+                rf"\par\smallskip\parbox{{0.9\linewidth}}{{{escape(n)}}}" for n in table.notes
+            ]
         lines.append(r"\end{table}")
     return "\n".join([*lines, r"\endgroup", r"\imcbfinish", ""])

@@ -1,0 +1,114 @@
+"""The fewest and the most seeds that a call allows in each community, under its total."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from imcb.errors import InputError
+from imcb.network.communities import by_text
+from imcb.options.arguments import Arguments
+from imcb.options.goal import COMMUNITY_LIMITS
+from imcb.planning.instance import Instance
+from imcb.readers.nodes.budget_files import read_limits
+from imcb.solvers.problem import Limits
+from imcb.support.checks import is_path, refusal, whole_number
+from imcb.support.messages import counted, listed, shown
+
+
+def has_limits(arguments: Arguments) -> bool:
+    """Tell whether the call has a total with limits for each community."""
+    given = arguments.given(COMMUNITY_LIMITS) or arguments["budgets"] is not None
+    return bool(given) and arguments["total"] is not None
+
+
+def asked_limits(instance: Instance) -> Limits | None:
+    """Return the call's limits, or refuse them with the sum or the community at fault.
+
+    A community's own entry in `budgets` comes before `at_least` and `at_most`.
+    """
+    arguments, partition = instance.arguments, instance.partition
+    if not has_limits(arguments):
+        return None
+    own, total = _own_limits(instance), arguments["total"]
+    usual = {"min": arguments["at_least"] or 0, "max": arguments["at_most"]}
+    least, most = [], []
+    for name, size in zip(partition.names, partition.sizes.tolist(), strict=True):
+        low, high = (usual | own.get(name, {})).values()
+        must = f"community {shown(name)} must get at least {counted(low, 'seed')}"
+        if high is not None and low > high:
+            raise InputError(f"{must}, but at most {high:,}")
+        if low > size:
+            raise InputError(f"{must}, but has only {counted(size, 'node')}")
+        least.append(low)
+        most.append(size if high is None else min(high, size))
+    whose = f"of the {len(least):,} communities" if least[1:] else "of the only community"
+    if sum(least) > total:
+        raise InputError(f"the minimums {whose} add up to {sum(least):,}, but total is {total:,}")
+    if sum(most) < total:
+        raise InputError(f"the maximums {whose} add up to {sum(most):,}, but total is {total:,}")
+    limits = Limits(partition.community, np.array(least, np.int64), np.array(most, np.int64))
+    _check_against_campaign(instance, limits, total)
+    return limits
+
+
+def _own_limits(instance: Instance) -> dict[str, dict[str, int]]:
+    """Return the `min` and `max` that `budgets` gives, by community."""
+    budgets, partition = instance.arguments["budgets"], instance.partition
+    if budgets is None:
+        return {}
+    if is_path(budgets):
+        with instance.inputs.noting() as notes:
+            own = read_limits(budgets, partition, notes, encoding=instance.inputs.encoding)
+    else:
+        entries = by_text(budgets, "community", "budgets")
+        if unknown := sorted(entries.keys() - set(partition.names)):
+            raise InputError(
+                f"budgets: no community is called {listed(unknown)}; "
+                f"the communities are {listed(partition.names, 8)}"
+            )
+        own = {name: _checked_entry(name, entry) for name, entry in entries.items()}
+    unlisted = [name for name in partition.names if name not in own]
+    if unlisted and not instance.arguments.given(COMMUNITY_LIMITS):
+        instance.note(f"community {listed(unlisted)} is not in the budgets, so it has no limits")
+    return own
+
+
+def _checked_entry(name: str, entry: Any) -> dict[str, int]:
+    whose = f"community {shown(name)}"
+    if isinstance(entry, list | tuple) and len(entry) == 2:
+        entry = {"min": entry[0], "max": entry[1]}
+    if not isinstance(entry, Mapping) or entry.keys() - {"min", "max"}:
+        raise refusal(f"with both budgets and total, the entry of {whose}", "(min, max)", entry)
+    return {
+        end: whole_number(f"the {end} of {whose}", count, 0)
+        for end, count in entry.items()
+        if count is not None
+    }
+
+
+def _check_against_campaign(instance: Instance, limits: Limits, total: int) -> None:
+    """Refuse limits that the fixed or the eligible nodes rule out, and note empty places."""
+    campaign = instance.diffusion.campaign
+    least, most = limits.under(campaign)
+    for c in np.flatnonzero(least > most)[:1]:
+        community = f"community {shown(instance.partition.names[c])}"
+        if least[c] > limits.most[c]:
+            own = instance.labels(campaign.fixed[limits.community[campaign.fixed] == c])
+            raise InputError(
+                f"--fixed: {counted(len(own), 'fixed seed')} ({listed(own)}), "
+                f"but {community} may get at most {limits.most[c]:,}"
+            )
+        raise InputError(
+            f"{community} must get at least {counted(least[c], 'seed')}, "
+            f"but has {counted(most[c], 'eligible node')}"
+        )
+    if least.sum() > total:
+        raise InputError(
+            f"the fixed seeds and the communities' minimums take {least.sum():,} seeds, "
+            f"but total is {total:,}"
+        )
+    if most.sum() < total:
+        instance.note(
+            f"the eligible nodes fill only {most.sum():,} of the {total:,} places within the limits"
+        )

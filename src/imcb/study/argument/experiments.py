@@ -1,0 +1,37 @@
+"""Running every experiment, and writing argument.csv."""
+
+from collections.abc import Iterator, Mapping
+
+from imcb.network.budgets import budgets_from_beta
+from imcb.network.communities import Partition
+from imcb.network.graph import Network
+from imcb.solvers.settings import Settings
+from imcb.study.argument.rounding import simplified_rounding
+from imcb.study.argument.rows import Row
+from imcb.study.argument.sampling import Setting, sample_size, sampling_saves
+from imcb.study.argument.worst_case import worst_case
+from imcb.support.files import PathLike
+from imcb.support.safe_csv import write_rows
+
+# For Datasets 1 and 2: the β at which the paper varies Δt, and the replicates of `sampling_saves`.
+# Its lead scatters by about 0.6 points, and lies 1.3 and 3.3 points from the rule's threshold.
+NETWORKS = {"ca-netscience": (0.12, 10), "soc-wiki-Vote": (0.06, 4)}
+
+Networks = Mapping[str, tuple[Network, Partition]]  # by the names in `NETWORKS`
+
+
+def measure(networks: Networks, seed: int, threads: int) -> Iterator[Row]:
+    yield from worst_case(seed)
+    yield from simplified_rounding()
+    for name, (network, partition) in sorted(networks.items()):
+        beta, replicates = NETWORKS[name]
+        budgets = budgets_from_beta(partition.sizes, beta)
+        setting = Setting(name, network.graph, partition.community, budgets)
+        yield from sampling_saves(setting, replicates, seed, threads)
+        yield from sample_size(setting, Settings(), seed, threads)
+
+
+def write_argument(path: PathLike, networks: Networks, seed: int, threads: int) -> None:
+    """Write argument.csv. Its bytes do not depend on `threads`."""
+    rows = measure(networks, seed, threads)
+    write_rows(path, Row._fields, [row._replace(value=round(row.value, 6)) for row in rows])

@@ -1,0 +1,89 @@
+"""RR sets. Each cell has one endless sequence of them, and a shard is a file with a range of it."""
+
+from collections.abc import Callable, Mapping
+from functools import cached_property, lru_cache
+from time import perf_counter
+
+import numpy as np
+
+from imcb.diffusion.base import Diffusion
+from imcb.diffusion.rr_sets import RRSets
+from imcb.errors import InputError
+from imcb.study.jobs.solving.costs import release_free_memory
+from imcb.study.store import read_record
+
+
+def draw(diffusion: Diffusion, numbers: range, seed: int, threads: int) -> tuple[RRSets, float]:
+    """Return the sets with these numbers, and the seconds that they took to draw."""
+    diffusion.sample(1, seed, 1)  # loads the kernel, which is not to be timed
+    began = perf_counter()
+    sets = diffusion.sample(len(numbers), seed, threads, first=numbers.start)
+    return sets, perf_counter() - began
+
+
+class Shards:
+    """The shards that a job was given. It holds one at a time, so ask for sets in rising order.
+
+    `files` has each shard's file of sets and its receipt, by the numbers of its sets. `redraw` does
+    what `draw` does, for a shard that turns out to be damaged.
+    """
+
+    def __init__(
+        self,
+        files: Mapping[range, tuple[str, str]],
+        redraw: Callable[[range], tuple[RRSets, float]],
+    ) -> None:
+        self._files, self._redraw = files, redraw
+        self._held: dict[range, tuple[RRSets, float]] = {}
+        self._joined = lru_cache(maxsize=1)(self._join)  # the runs of a replicate come in a row
+
+    def take(self, numbers: range) -> tuple[RRSets, float]:
+        """Return the sets with these numbers, and their share of the time that drawing took."""
+        sets, seconds = self._joined(numbers)
+        return sets.part(0, len(sets)), seconds  # a new view, so that each run builds its own index
+
+    def _join(self, numbers: range) -> tuple[RRSets, float]:
+        parts, seconds = [], 0.0
+        for shard in self._files:
+            if both := range(max(shard.start, numbers.start), min(shard.stop, numbers.stop)):
+                sets, took = self._loaded(shard)
+                parts.append(sets.part(both.start - shard.start, len(both)))
+                seconds += took * len(both) / len(shard)
+        return parts[0] if len(parts) == 1 else RRSets.concatenate(parts), seconds
+
+    def _loaded(self, shard: range) -> tuple[RRSets, float]:
+        if shard not in self._held:
+            self._held.clear()
+            sets, receipt = self._files[shard]
+            try:
+                self._held[shard] = RRSets.load(sets), read_record(receipt)["seconds"]
+            except InputError:
+                self._held[shard] = self._redraw(shard)
+            release_free_memory()
+        return self._held[shard]
+
+
+class SetsOnDemand(RRSets):
+    """RR sets that are drawn when they are first read, so that only a run that reads them pays."""
+
+    def __init__(self, nodes: int, drawing: Callable[[], RRSets]) -> None:
+        self.nodes, self._index, self._drawing = nodes, None, drawing
+
+    @property
+    def were_read(self) -> bool:
+        return "_drawn" in vars(self)
+
+    @cached_property
+    def _drawn(self) -> RRSets:
+        return self._drawing()
+
+    @cached_property
+    def start(self) -> np.ndarray:  # type: ignore[override]
+        return self._drawn.start
+
+    @cached_property
+    def members(self) -> np.ndarray:  # type: ignore[override]
+        return self._drawn.members
+
+    def __reduce__(self) -> tuple[type, tuple[int, np.ndarray, np.ndarray]]:
+        return RRSets, (self.nodes, self.start, self.members)

@@ -1,0 +1,158 @@
+"""Files as programs in the field write them. No advice on them may lead to another network."""
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from readers.advice import advised
+
+import imcb
+from imcb.errors import InputError
+from imcb.readers.tables.layouts import survey_columns
+
+# The advice that a user takes only to say that the doubt is unfounded.
+DENIALS = ({"header": False}, {"missing": ("",)})
+
+
+def size(graph):
+    return [(len(graph), graph.size())]
+
+
+def groups(graph):
+    return [(node, node % 2) for node in graph]
+
+
+def lists(graph):
+    return [(node, *graph[node]) for node in graph]
+
+
+def coded_matrix(graph):
+    """As for SIENA: a row of 9 for each who named nobody, and 10 for the last node, who left."""
+    graph.add_node(len(graph))
+    entries = nx.to_numpy_array(graph, dtype=int)
+    entries[entries.sum(axis=1) == 0] = 9
+    entries[-1] = entries[:, -1] = 10
+    np.fill_diagonal(entries, 0)
+    return [("id", *(f"{node}" for node in graph)), *zip(graph, *entries.T, strict=True)]
+
+
+# Each layout's rows, and whether the network must come out in the end.
+LAYOUTS = {
+    "n m": (lambda g: [*size(g), *g.edges], True),
+    "n, then m": (lambda g: [*zip(*size(g), strict=True), *g.edges], True),
+    "n alone": (lambda g: [(len(g),), *((*edge, 0.05) for edge in g.edges)], True),
+    "n m above lists": (lambda g: [*size(g), *lists(g)], True),
+    "colons": (lambda g: [(f"{u}:{','.join(map(str, g[u]))}",) for u in g], True),
+    "codes": (coded_matrix, True),
+    "cut short": (lambda g: [*size(g), *list(g.edges)[:-3]], False),
+    "m n": (lambda g: [size(g)[0][::-1], *g.edges], False),
+    "groups first": (lambda g: [*size(g), *groups(g), *g.edges], False),
+    "groups below n": (lambda g: [(len(g),), *groups(g), *g.edges], False),
+    "groups and p": (lambda g: [*size(g), *groups(g), *((*e, 0.05) for e in g.edges)], False),
+    "costs last": (lambda g: [(*size(g)[0], 300), *g.edges, *((50 + u,) for u in g)], False),
+    "METIS": (lambda g: [*size(g), *([v + 1 for v in g.to_undirected()[u]] for u in g)], False),
+    "weighted lists": (lambda g: [(u, *(f"{v}:0.5" for v in g[u])) for u in g], False),
+    "lists in pairs": (lambda g: [(u, *(x for v in g[u] for x in (v, 0.5))) for u in g], False),
+    "tuples": (lambda g: [((u, 0), (v, 0), 0.2) for u, v in g.edges], False),
+}
+
+
+def readings(path, options):
+    """Yield every network that the advice leads to."""
+    try:
+        yield imcb.read_network(path, **options)
+    except InputError as error:
+        for more in advised(error, options):
+            if more not in DENIALS:
+                yield from readings(path, options | more)
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize("seed", range(6))
+def test_advice_gives_the_right_network_or_none(save, arcs, layout, seed):
+    graph = nx.gnm_random_graph(10 + 6 * seed, 23 + 11 * seed, seed=seed, directed=True)
+    write, is_read = LAYOUTS[layout]
+    path = save("".join(" ".join(map(str, row)) + "\n" for row in write(graph)))
+    found = list(readings(path, {}))
+    assert found or not is_read
+    # A user may also name a layout without being told to, which turns no check off.
+    for network in found + ([] if is_read else list(readings(path, {"format": "adjacency"}))):
+        assert set(network.labels) == set(map(str, graph))
+        assert set(arcs(network)) == {(str(u), str(v)) for u, v in graph.edges}
+
+
+@pytest.mark.parametrize("third", ["0.25", "2025-01-31", "10:45"])
+def test_weights_and_times_are_no_people(save, third):
+    path = save(f"a b {third}\nb c {third}\n")
+    for ends in ({"source": 1, "target": 3}, {"source": 3, "target": 1}):
+        with pytest.raises(InputError, match=f"line 1: '{third}' looks like a weight or a time"):
+            imcb.read_network(path, **ends)
+
+
+@pytest.mark.parametrize("text", ["12.1 12.2\n12.2 7.1\n", "1:2 3:4\n3:4 5:6\n", "u:1,2\nu:2,1\n"])
+def test_ids_may_have_points_and_colons(save, text):
+    assert imcb.read_network(save(text)).read["format"] == "edges"
+
+
+def test_a_flag_that_would_fail_is_not_advised(save):
+    with pytest.raises(InputError, match="give --format adjacency"):
+        imcb.read_network(save("1 2\n2 3\n3 4\n4 1 2\n"))
+    with pytest.raises(InputError, match=r"'0\.5' looks like a weight") as refusal:
+        imcb.read_network(save("1 2\n2 3\n3 4\n4 1 0.5\n"))
+    assert "give --" not in str(refusal.value)
+
+
+def test_questions_head_a_form(save):
+    text = (
+        'Who are you?,"At lunch, who sits with you? (Tick all)"\nAl,"Bo, Cy"\nBo,Cy\nCy,"Al, Bo"\n'
+    )
+    assert imcb.read_network(save(text)).labels == ["Al", "Bo", "Cy"]
+
+
+def survey(people, answering, names=("friend1", "friend2")):
+    steps = enumerate(names, 1)
+    named = {name: (np.arange(answering) + step) % people + 1 for step, name in steps}
+    return pd.DataFrame({"id": range(1, answering + 1), **named})
+
+
+def test_names_cut_to_eight_letters_are_one_question():
+    frame = survey(30, 30, [*(f"talksto{n}" for n in range(1, 10)), "talkst10", "talkst11"])
+    assert imcb.read_network(frame).arcs == 30 * 11
+    assert "'talkst10'" in imcb.read_network(frame, target="talksto*").read["cautions"][0]
+
+
+def test_the_response_rate_counts_everyone_without_a_row(save):
+    assert "response_rate" not in imcb.read_network(survey(10, 10)).read
+    network = imcb.read_network(survey(10, 8))
+    assert network.read["response_rate"] == pytest.approx(0.8)
+    assert imcb.read_network(network, weights=0.1).read["response_rate"] == pytest.approx(0.8)
+    network = imcb.read_network(survey(10, 8), nodes=pd.DataFrame({"id": range(1, 17)}))
+    (caution,) = network.read["cautions"]
+    assert network.read["response_rate"] == pytest.approx(0.5)
+    assert "50% (8 of 16 people)" in caution and "or too high" in caution
+    for options in ({"weights": 0.1}, {"direction": "reversed"}):
+        assert (
+            "spreads are too low" in imcb.read_network(survey(10, 8), **options).read["cautions"][0]
+        )
+    rows = ["0 1 0 0 1", "9 9 9 9 9", "0 1 0 1 0", "1 0 0 0 0", "NA NA NA NA NA"]
+    matrix = imcb.read_network(save("\n".join(rows)), missing=9, format="matrix")
+    assert matrix.read["response_rate"] == pytest.approx(0.6)
+
+
+def test_a_given_direction_gets_no_note(save):
+    for given_network in (survey(10, 10), save("0 1 1 1\n0 0 1 0\n0 0 0 1\n0 0 0 0\n")):
+        assert "--direction" in str(imcb.read_network(given_network).notes)
+        assert "direction" not in str(imcb.read_network(given_network, direction="reversed").notes)
+
+
+def test_comparisons_grow_in_proportion_to_the_width(monkeypatch):
+    match, calls, counts = survey_columns._match, [], []
+    monkeypatch.setattr(survey_columns, "_match", lambda *a: calls.append(1) or match(*a))
+    for width in (100, 200):
+        notes = {
+            f"{'xy'[at % 2]}{at // 2}_{at % 3}": [f"{at}-{row}" for row in range(10)]
+            for at in range(width)
+        }
+        assert imcb.read_network(survey(10, 10).assign(**notes)).arcs == 20
+        counts.append(len(calls) - sum(counts))
+    assert counts[1] < 2.2 * counts[0]
