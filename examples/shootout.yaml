@@ -8,6 +8,7 @@ algorithms:
   - certified  # its proof says how much any algorithm could gain
   - degree
   - degree-discount
+  # A module is imported from the working folder, here from examples/vote_rank.py.
   - {name: voterank, use: "examples.vote_rank:vote_rank", parameters: {directed: false}}
   - name: local-reach
     command: python3 local_reach.py {arcs} {total} {hops}

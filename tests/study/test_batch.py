@@ -1,6 +1,7 @@
 """A batch of runs of every kind of algorithm, without Snakemake."""
 
 import json
+import py_compile
 import sys
 import time
 from pathlib import Path
@@ -21,6 +22,7 @@ from imcb.study.jobs.batch import RunStopped, Worker
 from imcb.study.jobs.solving import costs
 from imcb.study.plan import Plan
 from imcb.study.store import Store
+from imcb.support.messages import listed
 
 NETWORK = as_network(nx.karate_club_graph())
 PARTITION = detect_communities(NETWORK, "cnm")
@@ -80,17 +82,20 @@ def _in_a_fresh_folder(tmp_path, monkeypatch):
     sys.modules.pop("own", None)
 
 
-def records(*algorithms, **keys):
+def workers(*algorithms, **keys):
     config = {**STUDY, "algorithms": list(algorithms), **keys}
     if "beta" in keys:
         del config["total"]
-    plan, found = Plan(load_config([], config)), []
+    plan = Plan(load_config([], config))
     stores = Store("runs"), Store("failures")
     for job in plan.solving(plan.grid.cells[0]).values():
         missing = dict.fromkeys(job.shards, ("no.npz", "no.jsonl"))  # so they are drawn
         given = job.batch, NETWORK, PARTITION, missing, *stores, lambda: None
-        found += Worker(*given, Path("logs/job.log"), 1).records()
-    return found
+        yield job, Worker(*given, Path("logs/job.log"), 1)
+
+
+def records(*algorithms, **keys):
+    return [record for _, worker in workers(*algorithms, **keys) for record in worker.records()]
 
 
 def acting(*hows, **more):
@@ -160,6 +165,41 @@ def test_a_run_sees_nothing_of_earlier_ones_and_global_generators_are_seeded(tmp
     assert {first for first, _ in seeds} == {NETWORK.labels[1]} and len(set(map(tuple, seeds))) > 1
     Path("runs").rename("earlier")
     assert [record["seeds"] for record in records(entry, replicates=6)] == seeds
+
+
+READER = """
+import ctypes, json, os, sys
+import networkx
+
+early = open("early.txt").read()
+
+def read(problem, named):
+    sys.path.append("lib")
+    import hidden
+    json.load(open("data/late.json")), open("listed.txt"), open(named), os.fdopen(os.dup(0))
+    open("own-cache.txt", "w").close(), open("own-cache.txt"), open("calls.txt", "a")
+    ctypes.CDLL(None), networkx.pagerank(networkx.path_graph(3)), problem.rr_sets[0]
+    return [0]
+"""
+
+
+def test_the_user_is_told_of_files_that_a_function_reads_and_no_key_covers():
+    for name in ("early.txt", "data/late.json", "listed.txt", "named.txt", "lib/hidden.py"):
+        Path(name).parent.mkdir(exist_ok=True)
+        Path(name).write_text("0")
+    py_compile.compile("lib/hidden.py")  # so that Python reads its bytecode alone
+    Path("reader.py").write_text(READER)
+    entry = {"name": "reader", "use": "reader:read", "parameters": {"named": "named.txt"}}
+
+    def note(files):
+        ((job, worker),) = workers({**entry, "files": files})
+        del sys.modules["reader"]  # a job has a process of its own
+        assert "seeds" in worker.records()[0]
+        return job.note_on_unlisted(worker.files_read)
+
+    unlisted = ["data/late.json", "early.txt", "lib/hidden.py"]
+    assert note(["listed.txt"]).startswith(f"Note: reader reads {listed(unlisted)}. Name")
+    assert note(["listed.txt", *unlisted]) is None
 
 
 def test_a_function_gets_the_replicates_rr_sets_and_draws_none_unless_it_reads_them(monkeypatch):

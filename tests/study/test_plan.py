@@ -1,6 +1,8 @@
 """The plan covers the grid, and its keys change with just what a job depends on."""
 
+import shlex
 import shutil
+import sys
 from collections import Counter
 from pathlib import Path
 
@@ -14,6 +16,7 @@ from imcb.study.config import load_config
 from imcb.study.grid import Grid
 from imcb.study.plan import Plan
 
+PYTHON = shlex.quote(sys.executable)
 STUDY = {"datasets": ["karate-club"], "models": ["ic"], "beta": [0.1], "replicates": 2}
 
 
@@ -159,6 +162,40 @@ def test_a_program_its_script_and_its_files_are_in_its_key_but_their_dates_are_n
         forget()
         after = solvers(algorithms=[entry, "degree"])
         assert changed(before, after) == (set() if name == "other.txt" else {"theirs"})
+
+
+@pytest.mark.parametrize(
+    "command", [f"{PYTHON} mine/main.py", "mine/main", f"{PYTHON} -m mine", "true mine/main"]
+)
+def test_a_python_programs_key_follows_its_imports(command):
+    main = "#!/usr/bin/env python3\nimport queue, numpy\n"
+    sources = {
+        "mine/main.py": main,
+        "mine/main": main,
+        "mine/__init__.py": "",
+        "mine/__main__.py": "from . import queue\n",
+        "mine/queue.py": "import parts.inner\n",  # it hides Python's own module of that name
+        "mine/parts/inner.py": "",
+        "parts/inner.py": "",
+        "mine/unrelated.py": "",
+    }
+    for name, text in sources.items():
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        Path(name).write_text(text)
+    Path("mine/main").chmod(0o755)
+
+    def digest():
+        forget()
+        return solvers(algorithms=[{"name": "theirs", "command": command}])["theirs"]
+
+    if "-m" in command:
+        expected = {"mine/__init__.py", "mine/__main__.py", "mine/queue.py", "parts/inner.py"}
+    else:
+        expected = {command.split()[-1], "mine/queue.py", "mine/parts/inner.py"}
+    for name in sources:
+        before = digest()
+        Path(name).write_text(sources[name] + "EDITED = True\n")
+        assert (digest() != before) == (name in expected), name
 
 
 def test_no_key_depends_on_where_the_study_lies(tmp_path, monkeypatch):

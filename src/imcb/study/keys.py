@@ -5,13 +5,14 @@ import json
 import os
 import re
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from importlib import metadata
 from importlib.machinery import EXTENSION_SUFFIXES, PathFinder
 from importlib.util import find_spec, resolve_name
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -84,32 +85,54 @@ def folder_key(folder: Path) -> Key:
     return Key.of([file_key(path) for path in files if path.is_file() and path.name[0] != "."])
 
 
+def python_key(command: Sequence[str], files: Iterable[str]) -> Key:
+    """Cover what is imported by the Python scripts among `files`, and by a command's `-m module`.
+
+    The program may run in another environment than ours. So our version of a library stands in for
+    its version in the key, and is not reported as the one that it used.
+    """
+    scripts = [Path(file).resolve() for file in files if _is_python(file)]
+    modules = [word for flag, word in pairwise(command) if flag == "-m"]
+    key = Key.of(
+        [code_key(script, folder=script.parent) for script in scripts],
+        [code_key(module, f"{module}.__main__", folder=Path.cwd()) for module in modules],
+    )
+    return Key(key.digest, key.files)
+
+
+def _is_python(path: str) -> bool:
+    with open(path, "rb") as file:
+        return path.endswith(".py") or bool(re.match(rb"#!.*python", file.readline(200)))
+
+
 @cache
-def code_key(*sources: str | Path) -> Key:
+def code_key(*sources: str | Path, folder: Path | None = None) -> Key:
     """Cover scripts, notebooks, modules and `module:function`s, and all that they import.
 
     Imports are followed without running them, into every module that is not an installed library.
-    A library counts by its version, unless it holds one of the functions.
+    A library counts by its version, unless it holds one of the functions. Modules are looked for in
+    `folder` first, as Python does for a script's own folder.
     """
     scripts = [source for source in sources if isinstance(source, Path)]
     waiting = [source.partition(":")[0] for source in sources if isinstance(source, str)]
     named = {module.partition(".")[0] for module in waiting}
     waiting += [module for script in scripts for module in _imports(script, "__main__")]
     covered: dict[str, Key] = {}
-    seen = set()
+    seen, first = set(), [folder] if folder else []
     while waiting:
         module = waiting.pop()
         top, parent = module.partition(".")[0], module.rpartition(".")[0]
-        if module in seen or top in _PASSED_OVER:
+        beside = any(_source(top, place) for place in first)
+        if module in seen or (top in _PASSED_OVER and not beside):
             continue
         seen.add(module)
         waiting += [parent] if parent else []  # importing a module runs its packages' code too
-        if top != "imcb" and _is_installed(top):
+        if top != "imcb" and not beside and _is_installed(top):
             covered[f"library {top}"] = _library_key(top)
             waiting += _COMPANIONS.get(top, [])
             if top not in named:
                 continue
-        if path := _source(module):
+        if path := _source(module, *first, *_places(top)):
             covered[module] = file_key(path)
             imports = _imports(path, module)
             waiting += imports
@@ -156,8 +179,8 @@ _distributions = cache(metadata.packages_distributions)  # slow, and so the last
 
 
 @cache
-def _source(module: str) -> Path | None:
-    for place in _places(module.partition(".")[0]):
+def _source(module: str, *places: Path) -> Path | None:
+    for place in places:
         stem = str(place.joinpath(*module.split(".")))
         for ending in ("/__init__.py", *EXTENSION_SUFFIXES, ".py"):
             if os.path.isfile(stem + ending):
@@ -181,7 +204,7 @@ def _imports(path: Path, module: str) -> list[str]:
 
 def _code_in(path: Path) -> list[str | bytes]:
     if path.suffix != ".ipynb":
-        return [path.read_bytes()] if path.suffix == ".py" else []
+        return [path.read_bytes()] if _is_python(str(path)) else []
     with suppress(ValueError, KeyError, TypeError):
         cells = json.loads(path.read_bytes())["cells"]
         texts = ("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")

@@ -20,10 +20,11 @@ from imcb.study.grid import Grid
 from imcb.study.jobs.batch import Batch
 from imcb.study.jobs.provenance import commits, input_name
 from imcb.study.jobs.runs import Cell, Series, Variant
-from imcb.study.keys import Key, code_key, file_key, folder_key, users_files
+from imcb.study.keys import Key, code_key, file_key, folder_key, python_key, users_files
 from imcb.study.layer import READER_KEYS, Config
 from imcb.study.locations import NOTEBOOK, PACKAGE, PINS, ROOT
 from imcb.study.running.resources import Size
+from imcb.support.messages import listed
 
 _MOST_SHARD_ENTRIES = 10**8  # a job loads a whole shard, even to read a few of its sets
 
@@ -52,6 +53,17 @@ class Solving(NamedTuple):
     def own_files(self) -> list[str]:
         """The user's programs, modules and other files that the runs depend on."""
         return users_files(self.key)
+
+    def note_on_unlisted(self, read: set[str]) -> str | None:
+        """Point out those of the files that the runs have read which their key does not cover."""
+        covered = set(map(os.path.realpath, self.key.files))
+        unlisted = sorted(input_name(Path(p)) for p in read if os.path.realpath(p) not in covered)
+        if not unlisted:
+            return None
+        return (
+            f"Note: {self.batch.series[0].variant.method} reads {listed(unlisted)}. Name such "
+            "files under `files` in its entry, or its results will not change when they do."
+        )
 
 
 @dataclass(frozen=True)
@@ -232,7 +244,7 @@ class Plan:
         code = code_key("imcb.study.jobs.solving.solver", *_functions(function, model))
         # A built-in algorithm's parameters are solver's keys, and so count with each run.
         own = None if variant.built_in else (variant.command, variant.parameters)
-        files = list(map(file_key, variant.files))
+        files = [*map(file_key, variant.files), python_key(variant.command, variant.files)]
         return Key.of(code, self._environment, variant.use, own, files)
 
     def _size(self, name: str) -> Size:

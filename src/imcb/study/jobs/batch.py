@@ -8,7 +8,7 @@ whose network or budgets come out differently.
 import hashlib
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property, partial
 from pathlib import Path
 from time import monotonic
@@ -75,6 +75,7 @@ class Worker:
     unchanged: Callable[[], None]
     log: Path
     threads: int
+    files_read: set[str] = field(default_factory=set)  # by a user's function, in this job's runs
 
     def records(self) -> list[Record]:
         """Return a record for each run, with its seeds and scores, or with why it failed."""
@@ -147,6 +148,7 @@ class Worker:
                     chosen = isolated(partial(work, Path(own)), self._log_of(run), left)
                 except TimeoutError:
                     raise _timed_out(timeout or 0) from None
+        self.files_read |= chosen.pop("files_read", set())
         elapsed = spent + monotonic() - began
         # A run that answered in time must not count as late for the time that it took to end.
         return {**chosen, "elapsed": min(elapsed, timeout or elapsed), "machine": this_machine()}

@@ -21,6 +21,7 @@ from imcb.study.jobs import sampling
 from imcb.study.jobs.runs import NESTED, Cell, Run, RunFailed, settings_of
 from imcb.study.jobs.solving import programs
 from imcb.study.jobs.solving.costs import Cost, measuring, release_free_memory
+from imcb.study.jobs.solving.watching import noting_reads
 from imcb.support.plugins import load_function
 
 Record = dict[str, Any]
@@ -49,6 +50,7 @@ class Solver:
         self._draw = partial(sampling.draw, self.diffusion, seed=stream, threads=threads)
         self._shards = sampling.Shards(shards, self._draw)
         self._warm: set[object] = set()
+        self._read: set[str] = set()  # the files that the user's modules read on being imported
 
     def prepared(
         self, run: Run, community: np.ndarray, budgets: np.ndarray, earlier: Record | None
@@ -75,7 +77,9 @@ class Solver:
             release_free_memory()
         if not variant.built_in:
             sets = sampling.SetsOnDemand(problem.graph.nodes, lambda: self._draw(run.rr_sets)[0])
-            return lambda scratch: _by_function(run, replace(problem, sampled=sets), sets)
+            return lambda scratch: _by_function(
+                run, replace(problem, sampled=sets), sets, self._read
+            )
         if variant.use == NESTED:
             return lambda scratch: _by_nested_greedy(run, problem, earlier)
         drawn, seconds = self._shards.take(run.rr_sets) if variant.built_in.rr_sets else (None, 0)
@@ -90,7 +94,8 @@ class Solver:
         """Load the kernels and build the model's tables, so that no run is charged for that."""
         algorithm, settings = run.variant.built_in, problem.settings
         if algorithm is None:
-            load_function(str(run.variant.use))
+            with noting_reads(self._read):
+                load_function(str(run.variant.use))
             _ = problem.graph.outgoing, self._draw(range(1))[0].index
         elif "greedy_runs" in algorithm.settings:  # its kernels depend on the real graph
             self.diffusion.totals_with_each(np.arange(0), np.arange(1), settings.greedy_runs, 0, 1)
@@ -122,20 +127,23 @@ def _by_nested_greedy(run: Run, problem: Problem, earlier: Record | None) -> Rec
     return _record(run, Solution(np.array(seeds)), _holding(cost, problem.graph), None)
 
 
-def _by_function(run: Run, problem: Problem, sets: sampling.SetsOnDemand) -> Record:
+def _by_function(
+    run: Run, problem: Problem, sets: sampling.SetsOnDemand, files: set[str]
+) -> Record:
     function = load_function(str(run.variant.use))
     # The function gets copies, so that one that counts its budgets down is still checked in full.
     lent = replace(problem, community=problem.community.copy(), budgets=problem.budgets.copy())
     # One that draws from the global generators, as many libraries do, is then reproducible too.
     random.seed(problem.seed)
     np.random.seed(problem.seed % 2**32)  # noqa: NPY002
-    with measuring() as cost:
+    with noting_reads(files), measuring() as cost:
         answer: Any = function(lent, **run.variant.parameters)
         answer = list(answer) if hasattr(answer, "__next__") else answer  # a generator works now
     solution = answer if isinstance(answer, Solution) else Solution(answer)
     solution = replace(solution, seeds=_checked(run, problem, solution.seeds))
     read = sets.were_read or run.variant.is_bare_function
-    return _record(run, solution, _holding(cost, problem.graph), sets if read else None)
+    record = _record(run, solution, _holding(cost, problem.graph), sets if read else None)
+    return {**record, "files_read": files}
 
 
 def _by_program(run: Run, problem: Problem, arcs: Path, scratch: Path) -> Record:
