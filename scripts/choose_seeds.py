@@ -24,5 +24,5 @@ with running(snakemake.log[0], solving.key, snakemake.output.receipt) as job:
         snakemake.threads,
     )
     job.content = worker.records()
-    if note := solving.note_on_unlisted(worker.files_read):
-        job.tell(note)
+    if warning := solving.warning_on_unlisted(worker.files_read):
+        job.warn(warning)

@@ -195,10 +195,10 @@ def test_the_user_is_told_of_files_that_a_function_reads_and_no_key_covers():
         ((job, worker),) = workers({**entry, "files": files})
         del sys.modules["reader"]  # a job has a process of its own
         assert "seeds" in worker.records()[0]
-        return job.note_on_unlisted(worker.files_read)
+        return job.warning_on_unlisted(worker.files_read)
 
     unlisted = ["data/late.json", "early.txt", "lib/hidden.py"]
-    assert note(["listed.txt"]).startswith(f"Note: reader reads {listed(unlisted)}. Name")
+    assert note(["listed.txt"]).startswith(f"reader reads {listed(unlisted)}. Name")
     assert note(["listed.txt", *unlisted]) is None
 
 

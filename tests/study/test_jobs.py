@@ -6,12 +6,12 @@ import sys
 
 import pytest
 
+from imcb.study import resources
 from imcb.study.config import load_config
 from imcb.study.grid import Grid
 from imcb.study.jobs.provenance import command_line, input_name, without_local_paths
 from imcb.study.jobs.summary import certified_cells
 from imcb.study.locations import ROOT
-from imcb.study.running import resources
 
 
 @pytest.mark.parametrize("script", ["sample_rr_sets", "choose_seeds"])

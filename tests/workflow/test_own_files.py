@@ -131,7 +131,7 @@ def test_failures_are_counted_kept_and_tried_again_on_request(tmp_path):
     assert failure["reason"].startswith("FileNotFoundError") and len(rows(tmp_path / RUNS)) == 2
     (tmp_path / "up").touch()
     assert "Nothing to be done" in reproduce(tmp_path, RUNS)
-    reproduce(tmp_path, RUNS, "--retry-failures")
+    assert reproduce(tmp_path, RUNS, "--retry-failures").count("Warning: flaky reads 'up'.") == 1
     assert len(rows(tmp_path / RUNS)) == 4 and not rows(tmp_path / "results/tiny/failures.csv")
 
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from imcb.errors import InputError
 from imcb.study.datasets.sources import KNOWN
 from imcb.study.entries import slug
-from imcb.study.jobs.job import SCHEDULER, reasons_for_failure
+from imcb.study.jobs.job import SCHEDULER, reasons_for_failure, warnings_given
 from imcb.study.jobs.provenance import command_line
 from imcb.study.plan import Plan
 from imcb.study.running import internals
@@ -60,6 +60,11 @@ onstart:
     internals.allow_any_dates(workflow)
     require_data(w.source for w in internals.pending_wildcards(workflow, "retrieve_dataset"))
     announce(PLAN, bool(internals.pending_wildcards(workflow, "choose_seeds")))
+
+
+onsuccess:
+    for warning in warnings_given(Path("logs"), STARTED):
+        print(f"Warning: {warning}", file=sys.stderr)
 
 
 onerror:

@@ -1,6 +1,6 @@
 # The threads, memory and time that each rule asks for.
 
-from imcb.study.running import resources as needs
+from imcb.study import resources as needs
 from imcb.study.store import read_record
 
 

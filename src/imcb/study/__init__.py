@@ -6,6 +6,7 @@
 - `entries`: crosses the lists of an algorithm or a dataset into variants
 - `sweeps`: where each swept key is varied
 - `grid`: lists the runs that a config asks for
+- `resources`: estimates a job's threads, memory and run time
 - `batching`: divides those runs among jobs
 - `keys`: digests of settings, files, code and libraries
 - `plan`: gives each job its key

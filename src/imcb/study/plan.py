@@ -23,7 +23,7 @@ from imcb.study.jobs.runs import Cell, Series, Variant
 from imcb.study.keys import Key, code_key, file_key, folder_key, python_key, users_files
 from imcb.study.layer import READER_KEYS, Config
 from imcb.study.locations import NOTEBOOK, PACKAGE, PINS, ROOT
-from imcb.study.running.resources import Size
+from imcb.study.resources import Size
 from imcb.support.messages import listed
 
 _MOST_SHARD_ENTRIES = 10**8  # a job loads a whole shard, even to read a few of its sets
@@ -54,15 +54,15 @@ class Solving(NamedTuple):
         """The user's programs, modules and other files that the runs depend on."""
         return users_files(self.key)
 
-    def note_on_unlisted(self, read: set[str]) -> str | None:
+    def warning_on_unlisted(self, read: set[str]) -> str | None:
         """Point out those of the files that the runs have read which their key does not cover."""
         covered = set(map(os.path.realpath, self.key.files))
         unlisted = sorted(input_name(Path(p)) for p in read if os.path.realpath(p) not in covered)
         if not unlisted:
             return None
         return (
-            f"Note: {self.batch.series[0].variant.method} reads {listed(unlisted)}. Name such "
-            "files under `files` in its entry, or its results will not change when they do."
+            f"{self.batch.series[0].variant.method} reads {listed(unlisted)}. Name such files "
+            "under `files` in its entry, or its results will not change when they do."
         )
 
 

@@ -30,11 +30,15 @@ def shortened(text: str, width: int) -> str:
 def did_you_mean(word: object, choices: Iterable[str | None]) -> str:
     """Return the end of a message that suggests the closest choice, or "" if none is close.
 
-    >>> did_you_mean("Gredy", ["greedy", "degree"])
-    "; did you mean 'greedy'?"
+    A word's opposite is spelt much like it, and is the last thing that was meant.
+
+    >>> did_you_mean("Gredy", ["greedy", "degree"]), did_you_mean("directed", ["undirected"])
+    ("; did you mean 'greedy'?", '')
     """
+    given = str(word).lower()
+    opposites = {f"un{given}"} | {given.removeprefix("un")} - {given}
     spellings = {choice.lower(): choice for choice in choices if choice}
-    close = difflib.get_close_matches(str(word).lower(), spellings, n=1)
+    close = difflib.get_close_matches(given, spellings.keys() - opposites, n=1)
     return f"; did you mean {spellings[close[0]]!r}?" if close else ""
 
 

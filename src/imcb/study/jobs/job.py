@@ -22,7 +22,7 @@ from imcb.support.files import PathLike
 SCHEDULER = "IMCB_SCHEDULER_PID"  # the variable in which Snakemake's process names itself
 _LOOK_EVERY_SECONDS = 0.2
 _TINY_RUN_SECONDS = 0.05
-_MARK = "imcb failed: "
+_MARK, _WARNING = "imcb failed: ", "imcb warns: "
 _CLEAR_LINE = "\r\033[K"  # of the progress bar
 
 
@@ -40,6 +40,10 @@ class Job:
         """Show the user a note, and log it."""
         print(note)
         print(_CLEAR_LINE * self._terminal.isatty() + note, file=self._terminal)
+
+    def warn(self, warning: str) -> None:
+        """Log a line that is shown when the study ends, and only once however many jobs give it."""
+        print(_WARNING + warning)
 
     def check_unchanged(self) -> None:
         """Refuse to go on if a file has been edited, since the key would then be a lie."""
@@ -115,9 +119,21 @@ def _forget_bytecode(key: Key) -> None:
 def reasons_for_failure(folder: Path, since: float) -> list[str]:
     """List the distinct reasons that jobs have given in the logs written since then."""
     reasons: dict[str, str] = {}
+    for reason in _last_words(folder, since, _MARK):
+        reasons.setdefault(reason.rpartition(" (see ")[0], reason)
+    return list(reasons.values())
+
+
+def warnings_given(folder: Path, since: float) -> list[str]:
+    """List the distinct warnings in the logs written since then."""
+    return list(
+        dict.fromkeys(text.splitlines()[0] for text in _last_words(folder, since, _WARNING))
+    )
+
+
+def _last_words(folder: Path, since: float, mark: str) -> Iterator[str]:
     for path in sorted(folder.rglob("*.log")):
         if path.stat().st_mtime >= since:
-            _, marked, reason = path.read_text(encoding="utf-8", errors="replace").rpartition(_MARK)
-            if marked:
-                reasons.setdefault(reason.rpartition(" (see ")[0], reason.strip())
-    return list(reasons.values())
+            _, marked, words = path.read_text(encoding="utf-8", errors="replace").rpartition(mark)
+            if marked and words.strip():
+                yield words.strip()

@@ -2,7 +2,8 @@
 
 Users' notebooks import `charts`, `matching`, `results` and `sections`.
 
-- `results`: reads the summary files
+- `summary_files`: reads and checks those files, whichever release wrote them
+- `results`: averages them over replicates
 - `estimates`: means with confidence intervals
 - `published`: the numbers in the paper
 - `matching`: pairs a study's settings and communities with the paper's

@@ -1,31 +1,21 @@
-"""A study's result files, read once and summarised over replicates."""
+"""A study's datasets and algorithms, and its results averaged over replicates."""
 
-import json
 import math
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from imcb.errors import InputError
 from imcb.solvers.registry import ALGORITHMS
 from imcb.study.report import published
 from imcb.study.report.estimates import Estimate, Sample
-from imcb.study.store import file_digest
+from imcb.study.report.summary_files import KEY, SummaryFiles
 from imcb.support.files import PathLike
 from imcb.support.messages import shortened
-from imcb.support.safe_csv import unguard_cell
 
-KEY = ["dataset", "model", "algorithm", "beta", "total", "dt", "replicate"]
-_TEXT_COLUMNS = (
-    *("dataset", "model", "algorithm", "community", "node", "certified_stop"),
-    *("detection", "direction", "weights", "checksum", "credit", "key"),
-    *("network", "method", "parameters", "status", "reason"),
-)
 _DEFAULT_SCORE_RUNS = 10_000
 _LARGEST_VARIANCE = 0.25  # of a share between 0 and 1
 BETTER_TITLE = "IMCB, better rounding"  # for IMCB-Framework under `pipage: better`
@@ -100,7 +90,7 @@ def cell_title(dataset: Dataset, model: str) -> str:
     return f"{shortened(dataset.title, 50)}, {shortened(model_title(model), 16)}"
 
 
-class Results:
+class Results(SummaryFiles):
     """The files under results/NAME.
 
     Parameters
@@ -117,74 +107,9 @@ class Results:
     """
 
     def __init__(self, folder: PathLike) -> None:
-        self.folder = Path(folder)
-        try:
-            recorded = json.loads(self._path("provenance.json").read_bytes())
-        except (json.JSONDecodeError, UnicodeDecodeError):
-            raise InputError(self._altered("provenance.json")) from None
-        self.provenance: dict[str, Any] = {"pipage": "random", **recorded}
-        self._check_summaries()
+        super().__init__(folder)
         self.score_runs: int = self.provenance.get("score_runs") or _DEFAULT_SCORE_RUNS
         self._curves: dict[tuple[str, ...], Curve] = {}
-
-    def altered_files(self) -> list[str]:
-        """List the summary files that are not as the study wrote them, if it kept digests."""
-        return [
-            name
-            for name, digest in self.provenance.get("files", {}).items()
-            if not (self.folder / name).is_file() or file_digest(self.folder / name) != digest
-        ]
-
-    def _check_summaries(self) -> None:
-        if altered := self.altered_files():
-            raise InputError(self._altered(altered[0]))
-
-    def _altered(self, name: str) -> str:
-        return f"{self.folder / name} is not as the study wrote it; run the study again to mend it"
-
-    def _path(self, name: str) -> Path:
-        path = self.folder / name
-        if not path.is_file():
-            raise InputError(f"{path}: no such file; run the study that writes it first")
-        return path
-
-    def read(self, name: str) -> pd.DataFrame:
-        """Read a result file, keeping names such as "NA" and "007" as they are."""
-        path = self._path(name)
-        header = pd.read_csv(path, nrows=0).columns
-        # `value` is a number in paths.csv, but may be a word in sweeps.csv.
-        text = [c for c in header if c in _TEXT_COLUMNS or (c == "value" and "key" in header)]
-        rows = pd.read_csv(
-            path,
-            dtype=dict.fromkeys(text, str),
-            keep_default_na=False,
-            na_values={column: [""] for column in header if column not in text},
-        )
-        for column in text:
-            rows[column] = rows[column].map(
-                {cell: unguard_cell(cell) for cell in rows[column].unique()}
-            )
-        if "beta" in rows:
-            rows["total"] = rows.get("total", math.nan)  # older studies have no such column
-            rows = rows.astype({key: float for key in ("beta", "total", "dt") if key in rows})
-        return rows
-
-    @cached_property
-    def runs(self) -> pd.DataFrame:
-        """runs.csv, with each run's `seconds`, and IMCB-Framework's F(x(1)) as `fractional`."""
-        runs = self.read("runs.csv").merge(self.read("timings.csv"), on=KEY, how="left")
-        older = {"network": runs.dataset, "method": runs.algorithm, "peak_mib": math.nan}
-        runs = runs.assign(**{column: older[column] for column in older if column not in runs})
-        ends = self.paths[self.paths.t == 1].drop(columns="t").astype(runs[KEY].dtypes)
-        runs = runs.merge(ends.rename(columns={"value": "fractional"}), on=KEY, how="left")
-        return runs.sort_values(KEY[3:], kind="stable")
-
-    @cached_property
-    def failures(self) -> pd.DataFrame:
-        """failures.csv. `key` is filled for a run that only a sweep asked for."""
-        if (self.folder / "failures.csv").is_file():
-            return self.read("failures.csv")
-        return self.runs.iloc[:0][[*KEY, "network", "method"]].assign(key="", status="", reason="")
 
     @cached_property
     def variants(self) -> dict[str, AlgorithmVariant]:
@@ -195,13 +120,6 @@ class Results:
             name: AlgorithmVariant(facts["method"], facts["use"], facts["parameters"])
             for name, facts in self.provenance["algorithms"].items()
         }
-
-    @cached_property
-    def swept(self) -> pd.DataFrame:
-        """sweeps.csv, with `value` as text. It has no rows for a study from before that file."""
-        if (self.folder / "sweeps.csv").is_file():
-            return self.read("sweeps.csv")
-        return self.runs.iloc[:0].drop(columns="dt").assign(key="", value="")
 
     def with_better_rounding(self) -> "Results":
         """Return this study with IMCB-Framework's runs under `pipage: better` in place of its own.
@@ -218,18 +136,6 @@ class Results:
         other._series = series | dict(iter(swept.groupby(KEY[:3])))
         other._curves = {key: curve for key, curve in self._curves.items() if key[2] != "imcb"}
         return other
-
-    @cached_property
-    def coverage(self) -> pd.DataFrame:
-        return self.read("coverage.csv")
-
-    @cached_property
-    def paths(self) -> pd.DataFrame:
-        return self.read("paths.csv")
-
-    @cached_property
-    def budgets(self) -> pd.DataFrame:
-        return self.read("budgets.csv")
 
     @cached_property
     def datasets(self) -> list[Dataset]:

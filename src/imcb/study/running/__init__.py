@@ -4,7 +4,6 @@
 - `arguments`: reads --configfile and --config
 - `console`: shows the progress of a run
 - `prerequisites`: obtains the datasets and the conda environment before the first job
-- `resources`: estimates a job's threads, memory and run time
 - `locking`: keeps two runs of one study apart
 - `internals`: every use of Snakemake beyond its documented interface
 """

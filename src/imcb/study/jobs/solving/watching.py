@@ -27,7 +27,8 @@ _watchers: list[dict[str, bool]] = []  # for each file, whether it was read befo
 def noting_reads(found: set[str]) -> Iterator[None]:
     """Add to `found` the user's files that the block reads and has not written itself."""
     _install()
-    _watchers.append(opened := {})
+    opened: dict[str, bool] = {}
+    _watchers.append(opened)
     try:
         yield
     finally:

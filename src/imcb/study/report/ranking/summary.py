@@ -51,7 +51,8 @@ def winner(standings: Standings, ranking: Ranking) -> str:
         f"{counted(first.instances, 'instance')}"
     )
     if ranking.proved == len(ranking.instances) and not first.failures:
-        reach += f", so at most {math.ceil(10 * max(0, 100 - first.share)) / 10}% is left to gain"
+        left = math.ceil(10 * max(0, 100 - first.share)) / 10
+        reach += f", so at most {left}% of that bound is left to gain"
     if len(ranked) == 1:
         cost = f"A run takes {duration(first.seconds)}."
         return f"{under} only {name} is ranked. {reach}. {cost}"
