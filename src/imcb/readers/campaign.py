@@ -75,8 +75,8 @@ def _eligible(inputs: Inputs, given: Any) -> np.ndarray:
     is_file = is_path(given) and os.path.exists(given) and not os.path.isdir(given)
     if is_attribute and is_file and isinstance(given, str):
         raise InputError(
-            f"--eligible: {shown(given)} is both an attribute and a file; "
-            f"write ./{given} for the file, or rename it"
+            f"--eligible: {shown(given)} is both an attribute and a file; write ./{given} for the "
+            "file, or rename it"
         )
     if is_file or not isinstance(given, str):
         return np.isin(np.arange(network.nodes), read_node_list(inputs, given, "eligible"))

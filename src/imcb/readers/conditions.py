@@ -52,8 +52,8 @@ class Condition(NamedTuple):
                 odd = ticks.index(None)
                 raise InputError(
                     f"{flag}: {shown(self.column)} of {place(odd)} is "
-                    f"{shown(texts[odd]) if texts[odd] else 'blank'}, not yes or no; "
-                    f"write {shown(self.column + '=VALUE')} to pick one value"
+                    f"{shown(texts[odd]) if texts[odd] else 'blank'}, not yes or no; write "
+                    f"{shown(self.column + '=VALUE')} to pick one value"
                 )
             return list(map(bool, ticks))
         # A value with a label goes by either.

@@ -15,6 +15,7 @@ from imcb.network.graph import Adjacency, Graph, Network, even_weights
 from imcb.readers.cells.missing import text_of
 from imcb.readers.cells.numerals import HIGHEST, NUMBER, parse_number, parse_weight
 from imcb.readers.files import limits
+from imcb.readers.files.origins import naming
 from imcb.readers.request import ignored_weights
 from imcb.support.messages import counted, shown
 
@@ -31,7 +32,6 @@ class Caution(str):
 class EdgeList:
     """Edges in file order, with self-loops and repeats. Node i is called `labels[i]`."""
 
-    origin: str
     labels: Sequence[str] = field(repr=False)
     sources: np.ndarray  # int32
     targets: np.ndarray  # int32
@@ -44,6 +44,7 @@ class EdgeList:
     format: str = "edges"
     unclear_direction: str = ""  # why the user must say it
     rowless: Mapping[str, Sequence[int]] = field(default_factory=dict, repr=False)  # as in Network
+    origin: str = ""  # how messages name the file or the object
     plan: Mapping[str, Any] = field(default_factory=dict)  # a table's part of `Network.read`
 
     @cached_property
@@ -56,8 +57,8 @@ class EdgeList:
     def place(self, edge: int) -> str:
         """Return how a message about this edge opens."""
         source, target = (shown(self.labels[ends[edge]]) for ends in (self.sources, self.targets))
-        line = "" if self.lines is None else f" line {self.lines[edge]}:"
-        return f"{self.origin}:{line} the edge from {source} to {target}"
+        line = "" if self.lines is None else f"line {self.lines[edge]}: "
+        return f"{line}the edge from {source} to {target}"
 
     def only(self, kept: np.ndarray) -> "EdgeList":
         """Return the same nodes, with the edges that a mask keeps."""
@@ -116,14 +117,14 @@ def with_response_caution(network: Network) -> Network:
     return replace(network, notes=tuple(notes), read={**read, "cautions": cautions})
 
 
-def check_labels(labels: Sequence[str], origin: str) -> None:
+def check_labels(labels: Sequence[str]) -> None:
     """Refuse labels that are not distinct, or not text that a file can hold."""
     seen = set()
     for label in labels:
         if not label or re.search("[\0\ud800-\udfff]", label):
-            raise InputError(f"{origin}: {shown(label)} cannot be a node's label")
+            raise InputError(f"{shown(label)} cannot be a node's label")
         if label in seen:
-            raise InputError(f"{origin}: two different nodes are both called {shown(label)}")
+            raise InputError(f"two different nodes are both called {shown(label)}")
         seen.add(label)
 
 
@@ -152,8 +153,13 @@ def build_network(
     """Orient the edges, drop self-loops, merge repeats and give each arc its probability."""
     check_direction(direction)
     weights = parse_weights(weights)
+    with naming(edges.origin):
+        return with_response_caution(_network(edges, direction, weights))
+
+
+def _network(edges: EdgeList, direction: str | None, weights: str | float) -> Network:
     if weights == "column" and edges.weights is None:
-        raise InputError(f"{edges.origin}: no column of probabilities was read")
+        raise InputError("no column of probabilities was read")
     # Notes that point to --direction have had their answer if it is given.
     notes = [note for note in edges.notes if direction is None or "--direction" not in note]
     if weights == "counts" and edges.weights is None:
@@ -167,9 +173,7 @@ def build_network(
     if loops := len(proper) - np.count_nonzero(proper):
         notes.append(f"dropped {counted(int(loops), 'self-loop')}")
     mirrored = proper & both_ways
-    limits.check_size(
-        edges.origin, len(edges.labels), int(np.count_nonzero(proper) + np.count_nonzero(mirrored))
-    )
+    limits.check_size(len(edges.labels), int(np.count_nonzero(proper) + np.count_nonzero(mirrored)))
     keys = _keys(sources, targets)[proper]
     if mirrored.any():
         keys = np.concatenate([keys, _keys(targets[mirrored], sources[mirrored])])
@@ -206,10 +210,9 @@ def build_network(
         "cautions": [str(note) for note in notes if isinstance(note, Caution)],
         **edges.plan,
     }
-    network = Network(
+    return Network(
         graph, edges.labels, tuple(map(str, notes)), edges.attributes, read, edges.rowless
     )
-    return with_response_caution(network)
 
 
 def _shares(keys: np.ndarray, first: np.ndarray, counts: np.ndarray | None) -> np.ndarray:
@@ -277,7 +280,7 @@ def _orient(
 
 
 def _numeric_ranks(edges: EdgeList) -> np.ndarray:
-    problem = f"{edges.origin}: direction lower-triangle compares node ids as numbers, but"
+    problem = "direction lower-triangle compares node ids as numbers, but"
     labels: dict[Decimal, str] = {}
     for label in edges.labels:
         if not NUMBER.fullmatch(label):
@@ -296,12 +299,12 @@ def _agreed_probabilities(edges: EdgeList, rows: np.ndarray, first: np.ndarray) 
     if len(clashes) == 0:
         return values[first]
     one, other = sorted(rows[clashes[0] : clashes[0] + 2])
-    where = "" if edges.lines is None else f" lines {edges.lines[one]} and {edges.lines[other]}:"
+    where = "" if edges.lines is None else f"lines {edges.lines[one]} and {edges.lines[other]}: "
     source, target = edges.labels[edges.sources[one]], edges.labels[edges.targets[one]]
     advice = "keep one"
     if edges.sources[one] != edges.sources[other]:
         advice += ", or keep the two directions apart with --direction as-listed"
     raise InputError(
-        f"{edges.origin}:{where} the edge from {shown(source)} to {shown(target)} has two "
-        f"probabilities, {edges.weights[one]} and {edges.weights[other]}; {advice}"
+        f"{where}the edge from {shown(source)} to {shown(target)} has two probabilities, "
+        f"{edges.weights[one]} and {edges.weights[other]}; {advice}"
     )

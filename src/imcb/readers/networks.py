@@ -12,6 +12,7 @@ from imcb.readers.cells.numerals import HIGHEST
 from imcb.readers.edges import EdgeList, build_network, check_direction, parse_weights
 from imcb.readers.files.archives import Chooser, unpack
 from imcb.readers.files.decoding import decode
+from imcb.readers.files.origins import naming
 from imcb.readers.files.workbooks import read_workbook
 from imcb.readers.formats.detection import check_format, read_sheet, read_text, sheet_evidence
 from imcb.readers.formats.python_objects import edges_of
@@ -34,18 +35,16 @@ def read_edges(path: PathLike, *, encoding: str | None = None, **options: Any) -
     """
     request, notes = _request(**options), list[str]()
     chooser = Chooser(_LIKELY_NAMES, request.member, notes)
-    document = unpack(path, chooser)
-    origin = document.origin
-    sheet = read_statistics_file(document, encoding, notes)
-    if document.is_workbook:
-        sheet = read_workbook(document, chooser, lambda sheet: sheet_evidence(sheet, request))
-    member = None if chooser.used else request.member
-    request = replace(request, member=member, suffix=document.suffix)
-    if sheet is not None:
-        return read_sheet(origin, sheet, request, notes)
-    data = decode(document, encoding, notes, "a network")
-    del document
-    return read_text(origin, data, request, notes)
+    origin, data, suffix, is_workbook = unpack(path, chooser)
+    with naming(origin):
+        sheet = read_statistics_file(data, encoding, notes)
+        if is_workbook:
+            sheet = read_workbook(data, chooser, lambda sheet: sheet_evidence(sheet, request))
+        request = replace(request, member=None if chooser.used else request.member, suffix=suffix)
+        if sheet is not None:
+            return replace(read_sheet(sheet, request, notes), origin=origin)
+        data = decode(data, encoding, notes, "a network")
+        return replace(read_text(data, request, notes), origin=origin)
 
 
 def read_network(

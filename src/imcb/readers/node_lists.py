@@ -137,6 +137,6 @@ def _aligned(inputs: Inputs, mask: np.ndarray, name: str, *, is_array: bool) -> 
 
 def _unaligned(name: str, why: str) -> InputError:
     return InputError(
-        f"{name}: {why}; give a Series with the nodes as its named index, as "
-        "table.set_index('id') makes it, or a list of the nodes"
+        f"{name}: {why}; give a Series with the nodes as its named index, as table.set_index('id') "
+        "makes it, or a list of the nodes"
     )

@@ -40,17 +40,17 @@ class Request:
     def weight_name(self) -> str:
         return "counts" if self.weights == "counts" else "probabilities"
 
-    def allow_only(self, origin: str, what: str, *usable: str) -> None:
+    def allow_only(self, what: str, *usable: str) -> None:
         """Refuse any other option, since it would have no effect on `what` is being read."""
         for name in _FLAGS:
             if name not in usable and (value := getattr(self, name)) is not None:
                 if name == "member":
-                    raise InputError(f"{origin}: has no member or sheet {shown(value)}")
+                    raise InputError(f"has no member or sheet {shown(value)}")
                 flag = "no-header" if value is False else name.replace("_", "-")
-                raise InputError(f"{origin}: --{flag} does not apply to {what}")
+                raise InputError(f"--{flag} does not apply to {what}")
 
 
-def asked_column(asked: str | int, names: Sequence[str], origin: str) -> int:
+def asked_column(asked: str | int, names: Sequence[str]) -> int:
     """Return the column that the user named, or numbered from 1. `names` are "" if unknown."""
     text = str(asked)
     if text and text in names:
@@ -60,12 +60,10 @@ def asked_column(asked: str | int, names: Sequence[str], origin: str) -> int:
     if is_count(text) and 1 <= int(text) <= len(names):
         return int(text) - 1
     held = f"the columns are {listed(names, 12)}" if any(names) else "there is no header"
-    raise InputError(
-        f"{origin}: no column {shown(text)}; {held} (numbers 1 to {len(names)} also work)"
-    )
+    raise InputError(f"no column {shown(text)}; {held} (numbers 1 to {len(names)} also work)")
 
 
-def asked_columns(asked: ColumnName, names: Sequence[str], origin: str) -> tuple[int, ...]:
+def asked_columns(asked: ColumnName, names: Sequence[str]) -> tuple[int, ...]:
     """Return the columns of a list such as `best,net1_*,friend`.
 
     A word is a column, a pattern in which * stands for any text, or what the names of several
@@ -84,13 +82,11 @@ def asked_columns(asked: ColumnName, names: Sequence[str], origin: str) -> tuple
                 for at, name in enumerate(names)
                 if key(word) and key(word) in (vocabulary.stem(name), vocabulary.question(name))
             ]
-        found += several or [asked_column(word, names, origin)]
+        found += several or [asked_column(word, names)]
     return tuple(dict.fromkeys(found))
 
 
-def choose_weight(
-    names: Sequence[str], spare: Sequence[int], request: Request, origin: str
-) -> int | None:
+def choose_weight(names: Sequence[str], spare: Sequence[int], request: Request) -> int | None:
     """Return the column of weights among the `spare` ones, or None if each row is to count 1."""
     are_counts = request.weights == "counts"
     known = (*COUNT, *PROBABILITY) if are_counts else (*PROBABILITY, "value")
@@ -105,12 +101,12 @@ def choose_weight(
         return None
     held = f" among {listed(names, 12)}" if any(names) else ""
     raise InputError(
-        f"{origin}: found no column of {request.weight_name} by a known name{held}; "
-        "name one with --weight-column, or use --weights wc or a number"
+        f"found no column of {request.weight_name} by a known name{held}; name one with "
+        "--weight-column, or use --weights wc or a number"
     )
 
 
-def choose_attribute(names: Sequence[str], request: Request, origin: str, notes: list[str]) -> str:
+def choose_attribute(names: Sequence[str], request: Request, notes: list[str]) -> str:
     """Return the edge attribute that holds weights, or "" if none is to be read."""
     if not request.weights:
         if (unused := find_column(names, (*PROBABILITY, "value"))) is not None:
@@ -118,12 +114,10 @@ def choose_attribute(names: Sequence[str], request: Request, origin: str, notes:
         return ""
     spare = [at for at, name in enumerate(names) if key(name) not in ("directed", "undirected")]
     if not spare and request.weights == "column":
-        raise InputError(
-            f"{origin}: the edges carry no probabilities; use --weights wc or a number"
-        )
+        raise InputError("the edges carry no probabilities; use --weights wc or a number")
     if request.weight_column is not None:
-        found = asked_column(request.weight_column, names, origin)
-    elif (chosen := choose_weight(names, spare, request, origin)) is None:
+        found = asked_column(request.weight_column, names)
+    elif (chosen := choose_weight(names, spare, request)) is None:
         return ""
     else:
         found = chosen

@@ -88,9 +88,9 @@ class Table:
     """UTF-8 text with the dialect that splits it. `head` has the first rows and comments."""
 
     def __init__(
-        self, origin: str, data: bytes, dialect: Dialect | None = None, *, of_edges: bool = False
+        self, data: bytes, dialect: Dialect | None = None, *, of_edges: bool = False
     ) -> None:
-        self.origin, self.data, self._start = origin, data, 0
+        self.data, self._start = data, 0
         self.sheet = Sheet(b"")
         if dialect is None and (declared := _SEPARATOR_LINE.match(data)):
             dialect, self._start = Dialect(declared[1].strip(b" ") or None), declared.end()
@@ -104,9 +104,9 @@ class Table:
         self.head, self.is_all_in_head = self._head()
 
     @classmethod
-    def of(cls, origin: str, sheet: Sheet) -> "Table":
+    def of(cls, sheet: Sheet) -> "Table":
         """Make the table of a workbook's sheet or a data frame."""
-        table = cls(origin, sheet.text, CSV)
+        table = cls(sheet.text, CSV)
         table.sheet = sheet
         return table
 
@@ -190,17 +190,17 @@ class Table:
     def check_intact(self, columns: Iterable[int]) -> None:
         """Refuse to use a column whose values the spreadsheet has lost."""
         if fault := next(filter(None, map(self.sheet.faults.get, columns)), None):
-            raise InputError(f"{self.origin}: {fault}")
+            raise InputError(f"{fault}")
 
     def check_ids(self, *names: str) -> None:
         if rounded := [name for name in names if name in self.sheet.rounded]:
             raise InputError(
-                f"{self.origin}: column {shown(rounded[0])} has lost digits as a float, which "
-                "merges ids; keep long ids as text or as integers"
+                f"column {shown(rounded[0])} has lost digits as a float, which merges ids; keep "
+                "long ids as text or as integers"
             )
 
     def refuse(self, line: int, what: str, reason: str) -> InputError:
-        return InputError(f"{self.origin}: line {line} is not {what}: {reason}")
+        return InputError(f"line {line} is not {what}: {reason}")
 
     def _sample(self) -> list[bytes]:
         """Return the first lines that may be rows, with whatever is in quotes blanked out."""
@@ -243,7 +243,7 @@ class Table:
                 found, end = split_row(data, start)
                 if found is None:
                     raise InputError(
-                        f"{self.origin}: line {line}: a quote is not closed, or text follows it; "
+                        f"line {line}: a quote is not closed, or text follows it; "
                         'inside a quoted cell, write a quote as ""'
                     )
                 cells = found

@@ -5,5 +5,6 @@ decoding     turns its bytes into UTF-8
 sheets       the CSV text that stands for a table that was not text
 workbooks    makes that from one sheet of an xlsx file
 data_frames  makes it from a data frame
+origins      puts the name of the file before each refusal
 limits       sizes past which input is refused
 """

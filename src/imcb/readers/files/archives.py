@@ -8,14 +8,14 @@ import os
 import re
 import tarfile
 import zipfile
-import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import PurePosixPath
-from typing import Any
+from typing import Any, NamedTuple
 
 from imcb.errors import InputError
 from imcb.readers.files import limits
+from imcb.readers.files.origins import naming, refusing
 from imcb.support.files import PathLike
 from imcb.support.messages import listed, shown
 from imcb.support.progress import progress
@@ -25,24 +25,14 @@ _STREAMS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,
     rb"\xfd7zXZ\x00": lzma.open,
 }
-_DAMAGE = (
-    EOFError,
-    OSError,
-    OverflowError,
-    ValueError,
-    lzma.LZMAError,
-    tarfile.TarError,
-    zipfile.BadZipFile,
-    zlib.error,
-)
+_DAMAGED = "the archive is incomplete or damaged; download or pack it again"
 _LITTER = re.compile(r"(^|/)(__MACOSX/|\.[^./]|~\$|thumbs\.db$|desktop\.ini$)", re.IGNORECASE)
 _PROSE = re.compile(
     r"(^|/)(readme|licen[cs]e|citation|meta\.)[^/]*$|\.(html?|md|pdf|png|jpg)$", re.I
 )
 
 
-@dataclass(frozen=True)
-class Document:
+class Document(NamedTuple):
     origin: str  # how messages name it
     data: bytes
     suffix: str = ""
@@ -76,37 +66,32 @@ class Chooser:
                 return found[0]
         return None
 
-    def check_used(self, origin: str, names: Sequence[str] = ()) -> None:
+    def check_used(self, names: Sequence[str]) -> None:
         if self.member is not None and not self.used:
             held = f"; it holds {listed(names, 10)}" if names else ""
-            raise InputError(f"{origin}: has no member or sheet {shown(self.member)}{held}")
+            raise InputError(f"has no member or sheet {shown(self.member)}{held}")
 
 
 def unpack(path: PathLike, chooser: Chooser) -> Document:
     """Return the data file inside. Packings are told by their first bytes, as names mislead."""
     origin = name = os.fspath(path)
-    data = _read(origin)
+    with naming(origin):
+        data = _read(origin)
     packed = len(data)
     for _ in range(limits.NESTED_ARCHIVES + 1):
-        try:
+        with naming(origin), refusing(_DAMAGED):
             if opener := next((o for magic, o in _STREAMS.items() if re.match(magic, data)), None):
-                data = _inflate(opener, data, origin, packed)
+                data = _inflate(opener, data, packed)
                 name = re.sub(r"(?i)\.(gz|bz2|xz)$", "", name)
                 continue
             if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-                found = _from_zip(data, origin, packed, chooser)
+                found = _from_zip(data, packed, chooser)
                 if found is None:
                     return Document(origin, data, is_workbook=True)
             elif data[257:263] in (b"ustar\0", b"ustar ") and b"\0" in data[:257]:
-                found = _from_tar(data, origin, packed, chooser)
+                found = _from_tar(data, packed, chooser)
             else:
                 return Document(origin, data, PurePosixPath(name).suffix.lower())
-        except InputError:
-            raise
-        except _DAMAGE:
-            raise InputError(
-                f"{origin}: the archive is incomplete or damaged; download or pack it again"
-            ) from None
         name, data = found
         origin = f"{origin} ({shown(name)[1:-1]})"
     raise InputError(f"{origin}: packed more than {limits.NESTED_ARCHIVES} layers deep")
@@ -116,80 +101,76 @@ def _read(path: str) -> bytes:
     try:
         with open(os.path.expanduser(path), "rb") as file:
             size = os.fstat(file.fileno()).st_size
-            limits.check_unpacked(path, size, size)
+            limits.check_unpacked(size, size)
             # A pipe has no size to check beforehand.
-            return file.read() if size else _drain(file, path, limits.UNPACKED_BYTES)
+            return file.read() if size else _drain(file, limits.UNPACKED_BYTES)
     except FileNotFoundError:
-        raise InputError(f"{path}: no such file") from None
+        raise InputError("no such file") from None
     except IsADirectoryError:
-        raise InputError(f"{path}: a folder, not a file") from None
+        raise InputError("a folder, not a file") from None
     except OSError as error:
-        raise InputError(f"{path}: {error.strerror or error}") from None
+        raise InputError(f"{error.strerror or error}") from None
 
 
-def _inflate(opener: Callable[[io.BytesIO], Any], data: bytes, origin: str, packed: int) -> bytes:
+def _inflate(opener: Callable[[io.BytesIO], Any], data: bytes, packed: int) -> bytes:
     """Judge the ratio by the part read so far, so that a bomb is stopped at its start."""
     source = io.BytesIO(data)
-    return _drain(opener(source), origin, packed, lambda: source.tell() / len(data))
+    return _drain(opener(source), packed, lambda: source.tell() / len(data))
 
 
-def _drain(
-    stream: Any, origin: str, packed: int, share_read: Callable[[], float] = lambda: 1
-) -> bytes:
+def _drain(stream: Any, packed: int, share_read: Callable[[], float] = lambda: 1) -> bytes:
     unpacked = io.BytesIO()
     with stream, progress("Unpacking", None, "bytes") as advance:
         while piece := stream.read(2**22):
-            limits.check_unpacked(origin, unpacked.tell() + len(piece), int(packed * share_read()))
+            limits.check_unpacked(unpacked.tell() + len(piece), int(packed * share_read()))
             advance(unpacked.write(piece))
     return unpacked.getvalue()
 
 
-def _from_zip(data: bytes, origin: str, packed: int, chooser: Chooser) -> tuple[str, bytes] | None:
+def _from_zip(data: bytes, packed: int, chooser: Chooser) -> tuple[str, bytes] | None:
     """Return the chosen member, or None if the archive is itself a workbook."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         sizes = {info.filename: info.file_size for info in archive.infolist()}
         if "xl/workbook.xml" in sizes:
-            limits.check_unpacked(origin, sum(sizes.values()), packed)
+            limits.check_unpacked(sum(sizes.values()), packed)
             return None
         if {"[Content_Types].xml", "META-INF/manifest.xml", "Index/Document.iwa"} & set(sizes):
-            raise InputError(f"{origin}: an office document, but not xlsx; save it as xlsx or CSV")
-        name = _choose([name for name in sizes if not name.endswith("/")], origin, chooser)
-        limits.check_unpacked(origin, sizes[name], packed)
+            raise InputError("an office document, but not xlsx; save it as xlsx or CSV")
+        name = _choose([name for name in sizes if not name.endswith("/")], chooser)
+        limits.check_unpacked(sizes[name], packed)
         try:
-            return name, _drain(archive.open(name), origin, packed)
+            return name, _drain(archive.open(name), packed)
         except RuntimeError:
-            raise InputError(
-                f"{origin}: needs a password or an unusual unpacker; unpack it first"
-            ) from None
+            raise InputError("needs a password or an unusual unpacker; unpack it first") from None
 
 
-def _from_tar(data: bytes, origin: str, packed: int, chooser: Chooser) -> tuple[str, bytes]:
+def _from_tar(data: bytes, packed: int, chooser: Chooser) -> tuple[str, bytes]:
     with tarfile.open(fileobj=io.BytesIO(data), mode="r:") as archive:
         members = {}
         for count, info in enumerate(archive):
             if count == limits.ARCHIVE_MEMBERS:
-                raise InputError(f"{origin}: holds more than the limit of {count:,} files")
+                raise InputError(f"holds more than the limit of {count:,} files")
             if info.isfile():
                 members[info.name] = info
-        name = _choose(list(members), origin, chooser)
-        limits.check_unpacked(origin, members[name].size, packed)
-        return name, _drain(archive.extractfile(members[name]), origin, packed)
+        name = _choose(list(members), chooser)
+        limits.check_unpacked(members[name].size, packed)
+        return name, _drain(archive.extractfile(members[name]), packed)
 
 
-def _choose(names: list[str], origin: str, chooser: Chooser) -> str:
+def _choose(names: list[str], chooser: Chooser) -> str:
     names = [name for name in names if not _LITTER.search(name)]
     if name := chooser.named(names):
         return name
     names = [name for name in names if not _PROSE.search(name)]
     if not names:
-        raise InputError(f"{origin}: the archive holds no data file")
+        raise InputError("the archive holds no data file")
     if len(names) == 1:
         return names[0]
-    chooser.check_used(origin, names)
+    chooser.check_used(names)
     if name := chooser.guess(names):
         chooser.notes.append(f"read {shown(name)} of the archive's {len(names)} files")
         return name
     raise InputError(
-        f"{origin}: the archive holds {listed(names, 10)}; unpack the right one, "
-        "or name a network's with --member"
+        f"the archive holds {listed(names, 10)}; unpack the right one, or name a network's with "
+        "--member"
     )

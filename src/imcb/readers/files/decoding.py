@@ -5,7 +5,6 @@ import re
 
 from imcb.errors import InputError
 from imcb.readers import thresholds
-from imcb.readers.files.archives import Document
 from imcb.support.messages import shown
 
 # UTF-32 comes first, since its mark begins with that of UTF-16.
@@ -33,30 +32,29 @@ _WINDOWS_1252 = {
 }
 
 
-def decode(document: Document, encoding: str | None, notes: list[str], wanted: str) -> bytes:
+def decode(data: bytes, encoding: str | None, notes: list[str], wanted: str) -> bytes:
     """Return valid UTF-8 with no byte-order mark and no NUL. `wanted` names the kind of file."""
-    origin, data = document.origin, document.data
     for magic, problem in _BINARY.items():
         if data.startswith(magic):
-            raise InputError(f"{origin}: {problem}")
+            raise InputError(f"{problem}")
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if data.startswith(codecs.BOM_UTF8):
         data, encoding = data[len(codecs.BOM_UTF8) :], None
     if name := marked or encoding or _unmarked_utf16(data, notes):
-        data = _transcode(data, name, origin)
+        data = _transcode(data, name)
     elif not is_utf8(data):
         declared = _XML_ENCODING.match(data)
         if declared and not declared[1].lower().startswith(b"utf"):
-            data = _transcode(data, declared[1].decode(), origin)
+            data = _transcode(data, declared[1].decode())
         else:
-            data = _from_code_page(data, origin, notes)
+            data = _from_code_page(data, notes)
     if _WEB_PAGE.match(data[:4096]):
-        raise InputError(f"{origin}: a web page, not {wanted}; the download probably failed")
+        raise InputError(f"a web page, not {wanted}; the download probably failed")
     if b"\0" in data:
         # Fixed-width exports pad their cells with NUL. A long run is a hole in a damaged file.
         data = re.sub(rb'(?<=[^\0\r\n])\0{1,255}(?=[,;|"\t\r\n ]|\Z)', b"", data)
         if (at := data.find(b"\0")) >= 0:
-            raise InputError(f"{origin}: line {line_at(data, at)} holds binary data, not text")
+            raise InputError(f"line {line_at(data, at)} holds binary data, not text")
     return data.removesuffix(b"\x1a")  # the end-of-file mark of DOS
 
 
@@ -89,20 +87,20 @@ def _unmarked_utf16(data: bytes, notes: list[str]) -> str | None:
     return None
 
 
-def _transcode(data: bytes, encoding: str, origin: str) -> bytes:
+def _transcode(data: bytes, encoding: str) -> bytes:
     try:
         return data.decode(encoding).removeprefix("\ufeff").encode()
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
-        raise InputError(f"{origin}: line {line} is not valid {encoding} text") from None
+        raise InputError(f"line {line} is not valid {encoding} text") from None
     except (LookupError, ValueError):
-        raise InputError(f"{origin}: cannot be read with encoding {shown(encoding)}") from None
+        raise InputError(f"cannot be read with encoding {shown(encoding)}") from None
 
 
-def _from_code_page(data: bytes, origin: str, notes: list[str]) -> bytes:
+def _from_code_page(data: bytes, notes: list[str]) -> bytes:
     """Read as Windows-1252, unless the bytes look like another script."""
     if re.search(rb"[\x01-\x08\x0e-\x19]|\0\0[^\0,;\r\n]", data[:4096]):
-        raise InputError(f"{origin}: binary data, not text")
+        raise InputError("binary data, not text")
     text = data.decode("utf-8", "surrogateescape")
     stray = _STRAY_BYTE.search(text)
     assert stray is not None
@@ -114,7 +112,7 @@ def _from_code_page(data: bytes, origin: str, notes: list[str]) -> bytes:
     )
     if foreign or _STRAY_BYTE.search(text):
         raise InputError(
-            f"{origin}: line {line_at(data, at)} is not UTF-8; save the file as UTF-8, or name "
+            f"line {line_at(data, at)} is not UTF-8; save the file as UTF-8, or name "
             "its encoding with --encoding (such as cp1251, gbk, shift_jis or mac_roman)"
         )
     before = re.split(r"[,;\t\r\n]", text[max(0, stray.start() - 20) : stray.start()])[-1]

@@ -14,21 +14,21 @@ NESTED_ARCHIVES = 4
 ARCHIVE_MEMBERS = 100_000
 
 
-def check_size(where: str, nodes: int = 0, arcs: int = 0, unlisted: int = 0) -> None:
+def check_size(nodes: int = 0, arcs: int = 0, unlisted: int = 0) -> None:
     for count, limit, what in (
         (nodes, NODES, "nodes"),
         (arcs, ARCS, "arcs"),
         (unlisted, UNLISTED_NODES, "declared nodes without an edge"),
     ):
         if count > limit:
-            raise InputError(f"{where}: {count:,} {what} are more than the limit of {limit:,}")
+            raise InputError(f"{count:,} {what} are more than the limit of {limit:,}")
 
 
-def check_unpacked(where: str, unpacked: int, packed: int) -> None:
+def check_unpacked(unpacked: int, packed: int) -> None:
     if unpacked > UNPACKED_BYTES:
-        raise InputError(f"{where}: larger than the limit of {UNPACKED_BYTES / 2**30:g} GiB")
+        raise InputError(f"larger than the limit of {UNPACKED_BYTES / 2**30:g} GiB")
     if unpacked > max(ALWAYS_UNPACKED_BYTES, PACKING_RATIO * packed):
         raise InputError(
-            f"{where}: unpacks to more than the limit of {PACKING_RATIO} times its size; "
-            "if it is genuine, unpack it first"
+            f"unpacks to more than the limit of {PACKING_RATIO} times its size; if it is genuine, "
+            "unpack it first"
         )

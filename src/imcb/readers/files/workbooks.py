@@ -3,13 +3,13 @@
 import datetime
 import io
 import re
-import warnings
 import zipfile
 from collections.abc import Callable
 from typing import Any
 
 from imcb.errors import InputError
-from imcb.readers.files.archives import Chooser, Document
+from imcb.readers.files.archives import Chooser
+from imcb.readers.files.origins import refusing
 from imcb.readers.files.sheets import Sheet, csv_cell
 from imcb.support.messages import shown
 from imcb.support.progress import progress
@@ -23,37 +23,32 @@ _FORMULA_WITHOUT_VALUE = re.compile(
 )
 
 
-def read_workbook(document: Document, chooser: Chooser, merit: Callable[[Sheet], int]) -> Sheet:
+def read_workbook(data: bytes, chooser: Chooser, merit: Callable[[Sheet], int]) -> Sheet:
     """Read the sheet that is asked for or fittingly named, or else the first of highest `merit`."""
     # openpyxl parses through defusedxml, which is among our dependencies.
     from openpyxl import load_workbook
 
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            workbook = load_workbook(io.BytesIO(document.data), read_only=True, data_only=True)
-            sheets = {sheet.title: sheet for sheet in workbook.worksheets}
-            for sheet in sheets.values():
-                sheet.reset_dimensions()  # some programs state them wrongly
-            name, others = _choose_sheet(sheets, document.origin, chooser, merit)
-            # In the mode that reads large sheets, openpyxl tells of neither merges nor formulas.
-            markup = zipfile.ZipFile(io.BytesIO(document.data)).read(sheets[name]._worksheet_path)
-            found = _read_sheet(sheets[name], markup, document.origin)
-            return found._replace(undirected=_nodexl_direction(sheets), others=others)
-    except InputError:
-        raise
-    except Exception:  # a damaged workbook can raise nearly anything
-        raise InputError(f"{document.origin}: the workbook is incomplete or damaged") from None
+    with refusing("the workbook is incomplete or damaged"):
+        workbook = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        sheets = {sheet.title: sheet for sheet in workbook.worksheets}
+        for sheet in sheets.values():
+            sheet.reset_dimensions()  # some programs state them wrongly
+        name, others = _choose_sheet(sheets, chooser, merit)
+        # In the mode that reads large sheets, openpyxl tells of neither merges nor formulas.
+        markup = zipfile.ZipFile(io.BytesIO(data)).read(sheets[name]._worksheet_path)
+        found = _read_sheet(sheets[name], markup)
+        return found._replace(undirected=_nodexl_direction(sheets), others=others)
 
 
 def _choose_sheet(
-    sheets: dict[str, Any], origin: str, chooser: Chooser, merit: Callable[[Sheet], int]
+    sheets: dict[str, Any], chooser: Chooser, merit: Callable[[Sheet], int]
 ) -> tuple[str, tuple[str, ...]]:
     """Return the sheet's name, and those of the other tables if the user did not choose it."""
     if name := chooser.named(list(sheets)):
         return name, ()
-    chooser.check_used(origin, list(sheets))
+    chooser.check_used(list(sheets))
     visible = [name for name, sheet in sheets.items() if sheet.sheet_state == "visible"]
-    previews = {name: _read_sheet(sheets[name], b"", origin, _PREVIEW_ROWS) for name in visible}
+    previews = {name: _read_sheet(sheets[name], b"", _PREVIEW_ROWS) for name in visible}
     names = [name for name in visible if previews[name].text.strip()] or list(sheets)[:1]
     if len(names) == 1:
         return names[0], ()
@@ -64,7 +59,7 @@ def _choose_sheet(
     return name, () if guess else tuple(tables)
 
 
-def _read_sheet(sheet: Any, markup: bytes, origin: str, most: int | None = None) -> Sheet:
+def _read_sheet(sheet: Any, markup: bytes, most: int | None = None) -> Sheet:
     from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 
     rows: list[list[str]] = []
@@ -73,7 +68,7 @@ def _read_sheet(sheet: Any, markup: bytes, origin: str, most: int | None = None)
     with progress("Reading", None, "rows") as advance:
         for row in sheet.iter_rows(max_row=most):
             if len(rows) == _MOST_ROWS:
-                raise InputError(f"{origin}: more than the limit of {_MOST_ROWS:,} rows in a sheet")
+                raise InputError(f"more than the limit of {_MOST_ROWS:,} rows in a sheet")
             rows.append(cells := [_text(cell) for cell in row])
             for at, (cell, text) in enumerate(zip(row, cells, strict=True)):
                 if cell.data_type == "n" and len(text) > _KEPT_DIGITS and text.isdigit():

@@ -22,8 +22,8 @@ _SIGNED = ("weight", "Weight", "value", "sign")
 class Collector:
     """Numbers the nodes as they come. `defaults` stand in for attributes that an edge lacks."""
 
-    def __init__(self, origin: str, request: Request) -> None:
-        self.origin, self.request = origin, request
+    def __init__(self, request: Request) -> None:
+        self.request = request
         self.defaults: dict[str, float] = {}
         self.weight = ""  # the attribute that gave the weights, once they are read
         self.numbers: dict[Hashable, int] = {}
@@ -40,7 +40,7 @@ class Collector:
     def add_node(self, node: Hashable, attributes: Mapping[Any, Any]) -> None:
         """Once any node is declared in this way, all must be."""
         if node in self.declared:
-            raise InputError(f"{self.origin}: a second node has the id {shown(str(node))}")
+            raise InputError(f"a second node has the id {shown(str(node))}")
         self.declared.add(node)
         self.number(node)
         for name, value in attributes.items():
@@ -73,13 +73,13 @@ class Collector:
     ) -> EdgeList:
         if self.declared and len(self.declared) < len(self.numbers):
             unknown = shown(str(next(n for n in self.numbers if n not in self.declared)))
-            raise InputError(f"{self.origin}: an edge names {unknown}, but no node has that id")
-        check_labels(labels, self.origin)
+            raise InputError(f"an edge names {unknown}, but no node has that id")
+        check_labels(labels)
         sources, targets = np.array(self._ends, dtype=np.int32).reshape(-1, 2).T
-        limits.check_size(self.origin, len(labels), len(sources))
+        limits.check_size(len(labels), len(sources))
         if not labels:
-            raise InputError(f"{self.origin}: no edges")
-        edges = EdgeList(self.origin, labels, sources, targets, undirected=undirected)
+            raise InputError("no edges")
+        edges = EdgeList(labels, sources, targets, undirected=undirected)
         weights = self._weights(edges, notes)
         columns = {
             name: [values.get(node, "") for node in self.numbers]
@@ -93,7 +93,7 @@ class Collector:
         if not len(edges.sources):
             return np.empty(0) if kind else None
         keys = {str(name): name for name in self._names}
-        name = self.weight = choose_attribute(list(keys), self.request, self.origin, notes)
+        name = self.weight = choose_attribute(list(keys), self.request, notes)
         if self._negative:
             notes.append(negative_ties(self._negative))
         if not name:

@@ -19,7 +19,7 @@ _START_BYTES = 2**14
 
 
 class GraphFile(NamedTuple):
-    read: Callable[[str, bytes, Request, list[str]], EdgeList]
+    read: Callable[[bytes, Request, list[str]], EdgeList]
     mark: re.Pattern[bytes]  # found near the start of such a file
     options: tuple[str, ...] = ("weight_column",)  # of a Request, that have a meaning for it
 
@@ -52,31 +52,31 @@ def check_format(name: str | None) -> None:
         )
 
 
-def read_text(origin: str, data: bytes, request: Request, notes: list[str]) -> EdgeList:
+def read_text(data: bytes, request: Request, notes: list[str]) -> EdgeList:
     start = data[:_START_BYTES]
     marked = (name for name, kind in GRAPH_FILES.items() if kind.mark.search(start))
     name = request.format or next(marked, "")
     if name in GRAPH_FILES:
-        request.allow_only(origin, f"a file in the format {name}", *GRAPH_FILES[name].options)
-        return replace(GRAPH_FILES[name].read(origin, data, request, notes), format=name)
+        request.allow_only(f"a file in the format {name}", *GRAPH_FILES[name].options)
+        return replace(GRAPH_FILES[name].read(data, request, notes), format=name)
     for pattern, kind in _UNREAD.items():
         if not name and re.match(pattern, start):
-            raise InputError(f"{origin}: {kind} is not read; save it as CSV, GraphML or GML")
-    return read_table(Table(origin, data, of_edges=True), request, notes)
+            raise InputError(f"{kind} is not read; save it as CSV, GraphML or GML")
+    return read_table(Table(data, of_edges=True), request, notes)
 
 
-def read_sheet(origin: str, sheet: Sheet, request: Request, notes: list[str]) -> EdgeList:
+def read_sheet(sheet: Sheet, request: Request, notes: list[str]) -> EdgeList:
     if request.format in GRAPH_FILES:
-        raise InputError(f"{origin}: a table, so it cannot be read as {request.format}")
+        raise InputError(f"a table, so it cannot be read as {request.format}")
     if sheet.has_header and request.header is False:
-        raise InputError(f"{origin}: --no-header does not apply to a file that names its columns")
-    return read_table(Table.of(origin, sheet), request, notes)
+        raise InputError("--no-header does not apply to a file that names its columns")
+    return read_table(Table.of(sheet), request, notes)
 
 
 def sheet_evidence(sheet: Sheet, request: Request) -> int:
     """Return how much speaks for a sheet being a network, to choose among those of a workbook."""
     try:
-        profile = Profile(Table.of("", sheet), request, [])
+        profile = Profile(Table.of(sheet), request, [])
     except InputError:
         return -1
     is_table = len(profile.columns) > 1 and request.format not in GRAPH_FILES

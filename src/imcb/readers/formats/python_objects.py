@@ -1,6 +1,6 @@
 """Edges from Python objects. Their libraries are never imported here: the caller has done so."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,6 +12,7 @@ from imcb.readers.cells.missing import text_of
 from imcb.readers.edges import EdgeList, weighed
 from imcb.readers.files import limits
 from imcb.readers.files.data_frames import has_row_names, sheet_of
+from imcb.readers.files.origins import naming
 from imcb.readers.formats.collector import Collector
 from imcb.readers.formats.detection import read_sheet
 from imcb.readers.request import Request
@@ -22,59 +23,70 @@ from imcb.support.messages import shown
 
 def edges_of(thing: Any, request: Request) -> EdgeList:
     if hasattr(thing, "iloc") and hasattr(thing, "columns"):
-        limits.check_size("the data frame", arcs=len(thing))
-        return read_sheet("the data frame", sheet_of(thing, has_row_names(thing)), request, [])
-    kind = type(thing).__name__
-    request.allow_only(f"the {kind}", "anything but a table", "weight_column")
-    is_graph = hasattr(thing, "adj") or hasattr(thing, "get_edgelist")
-    if request.format and (is_graph or (hasattr(thing, "tocoo") and request.format != "matrix")):
-        raise InputError(f"the {kind}: it cannot be read as {request.format}")
+        return _read("the data frame", _from_frame, thing, request)
+    with naming(f"the {type(thing).__name__}"):
+        request.allow_only("anything but a table", "weight_column")
+        is_graph = hasattr(thing, "adj") or hasattr(thing, "get_edgelist")
+        is_sparse = hasattr(thing, "tocoo")
+        if request.format and (is_graph or (is_sparse and request.format != "matrix")):
+            raise InputError(f"it cannot be read as {request.format}")
     if isinstance(thing, Network):
-        arcs = thing.graph.incoming
-        listed = thing.labels, arcs.neighbour, arcs.owner, arcs.weight, thing.notes
-        edges = EdgeList("the network", *listed, undirected=False, attributes=thing.attributes)
-        kept = {
-            name: thing.read[name]
-            for name in ("cautions", "within", "node_table", "response_rate")
-            if name in thing.read
-        }
-        return replace(
-            edges, format=thing.read.get("format", "edges"), rowless=thing.rowless, plan=kept
-        )
+        return _read("the network", _from_network, thing, request)
     if hasattr(thing, "is_directed") and hasattr(thing, "adj"):
-        return replace(_from_networkx(thing, request), format="networkx")
+        return _read("the NetworkX graph", _from_networkx, thing, request)
     if hasattr(thing, "get_edgelist"):
-        return replace(_from_igraph(thing, request), format="igraph")
-    if hasattr(thing, "tocoo"):
-        return _from_sparse(thing, request)
+        return _read("the igraph graph", _from_igraph, thing, request)
+    if is_sparse:
+        return _read("the matrix", _from_sparse, thing, request)
     if isinstance(thing, Iterable) and not isinstance(thing, bytes | Mapping):
         rows = np.asarray(thing) if isinstance(thing, np.ndarray) else list(thing)
-        matrix = _as_matrix(rows, request)
-        return _from_pairs(rows, request) if matrix is None else _from_dense(matrix, request)
+        if (matrix := _as_matrix(rows, request)) is not None:
+            return _read("the matrix", _from_dense, matrix, request)
+        return _read("the list of edges", _from_pairs, rows, request)
     raise InputError(
         "a network must be a path, a Network, a NetworkX or igraph graph, a pandas data frame, a "
         f"matrix or a list of edges, not {type(thing).__name__}"
     )
 
 
+def _read(origin: str, read: Callable[..., EdgeList], thing: Any, request: Request) -> EdgeList:
+    with naming(origin):
+        return replace(read(thing, request), origin=origin)
+
+
+def _from_frame(frame: Any, request: Request) -> EdgeList:
+    limits.check_size(arcs=len(frame))
+    return read_sheet(sheet_of(frame, has_row_names(frame)), request, [])
+
+
+def _from_network(network: Network, _: Request) -> EdgeList:
+    arcs, read = network.graph.incoming, network.read
+    listed = network.labels, arcs.neighbour, arcs.owner, arcs.weight, network.notes
+    edges = EdgeList(*listed, undirected=False, attributes=network.attributes)
+    kept = ("cautions", "within", "node_table", "response_rate")
+    plan = {name: read[name] for name in kept if name in read}
+    return replace(edges, format=read.get("format", "edges"), rowless=network.rowless, plan=plan)
+
+
 def _from_networkx(graph: Any, request: Request) -> EdgeList:
-    collector = Collector("the NetworkX graph", request)
+    collector = Collector(request)
     for node, attributes in graph.nodes(data=True):
         collector.add_node(node, attributes)
     for source, target, attributes in graph.edges(data=True):
         collector.add_edge(source, target, attributes)
-    return collector.edges([str(node) for node in graph], not graph.is_directed(), [])
+    edges = collector.edges([str(node) for node in graph], not graph.is_directed(), [])
+    return replace(edges, format="networkx")
 
 
 def _from_igraph(graph: Any, request: Request) -> EdgeList:
-    collector, notes = Collector("the igraph graph", request), list[str]()
+    collector, notes = Collector(request), list[str]()
     for vertex in graph.vs:
         collector.add_node(vertex.index, vertex.attributes())
     for edge in graph.es:
         attributes = {name: value for name, value in edge.attributes().items() if value is not None}
         collector.add_edge(edge.source, edge.target, attributes)
     labels = collector.labels(("name", "_nx_name"), notes)
-    return collector.edges(labels, not graph.is_directed(), notes)
+    return replace(collector.edges(labels, not graph.is_directed(), notes), format="igraph")
 
 
 def _from_sparse(matrix: Any, request: Request) -> EdgeList:
@@ -95,19 +107,19 @@ def _from_dense(matrix: np.ndarray, request: Request) -> EdgeList:
 
 def _check_shape(shape: Sequence[int], entries: int) -> None:
     if len(shape) != 2 or shape[0] != shape[1] or not shape[0]:
-        raise InputError(f"the matrix: its shape is {shape}, but a network's is square")
-    limits.check_size("the matrix", shape[0], entries, shape[0] - 2 * entries)
+        raise InputError(f"its shape is {shape}, but a network's is square")
+    limits.check_size(shape[0], entries, shape[0] - 2 * entries)
 
 
 def _from_entries(
     nodes: int, rows: np.ndarray, columns: np.ndarray, values: np.ndarray, request: Request
 ) -> EdgeList:
     """Entry (i, j) is the arc from node "i" to node "j"."""
-    request.allow_only("the matrix", "a matrix")
+    request.allow_only("a matrix")
     if values.dtype.kind not in "biuf":
-        raise InputError(f"the matrix: its entries are {values.dtype}, not real numbers")
+        raise InputError(f"its entries are {values.dtype}, not real numbers")
     labels, ends = list(map(str, range(nodes))), (rows.astype(np.int32), columns.astype(np.int32))
-    edges = EdgeList("the matrix", labels, *ends, values.astype(float), (), False, format="matrix")
+    edges = EdgeList(labels, *ends, values.astype(float), (), False, format="matrix")
     return weighed(edges, request.weights, [])
 
 
@@ -146,9 +158,9 @@ def _as_matrix(rows: Any, request: Request) -> np.ndarray | None:
 
 
 def _from_pairs(rows: Any, request: Request) -> EdgeList:
-    collector = Collector("the list of edges", request)
+    collector = Collector(request)
     for at, row in enumerate(rows.tolist() if isinstance(rows, np.ndarray) else rows):
-        where = f"{collector.origin}: item {at}"
+        where = f"item {at}"
         is_row = isinstance(row, Sequence | np.ndarray) and not isinstance(row, str | bytes)
         if not (is_row and len(row) in (2, 3)):
             raise InputError(f"{where} is {shown(str(row))}, not a pair or a triple")

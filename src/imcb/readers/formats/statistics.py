@@ -6,7 +6,6 @@ labels say yes and no or a direction, or are names by which the same people go e
 
 import io
 import re
-import warnings
 from collections import Counter
 from collections.abc import Collection, Container
 from typing import Any
@@ -14,9 +13,9 @@ from typing import Any
 from imcb.errors import InputError
 from imcb.readers.cells.missing import is_non_answer, text_of
 from imcb.readers.cells.numerals import parse_tick
-from imcb.readers.files.archives import Document
 from imcb.readers.files.data_frames import has_row_names, sheet_of
 from imcb.readers.files.decoding import is_utf8
+from imcb.readers.files.origins import refusing
 from imcb.readers.files.sheets import Labelled, Sheet
 
 # Each format's first bytes and the package that reads it. Its extra is its name in lower case.
@@ -28,23 +27,20 @@ _FORMATS = {
 
 
 def read_statistics_file(
-    document: Document, encoding: str | None, notes: list[str], known: Container[str] = ()
+    data: bytes, encoding: str | None, notes: list[str], known: Container[str] = ()
 ) -> Sheet | None:
     """Return the file's table, or None if it is of another format. `known` has nodes' labels."""
-    origin, data = document.origin, document.data
     if not (name := next((n for n, (mark, _) in _FORMATS.items() if re.match(mark, data)), None)):
         return None
+    cause = f", or is not in the encoding {encoding}" if encoding else ""
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with refusing(f"the {name} file is incomplete or damaged{cause}"):
             frame, codebook = _load(name, data, encoding, notes)
     except ImportError:
         raise InputError(
-            f"{origin}: reading {name} files needs the extra '{name.lower()}'; "
-            f"add it with pip install {_FORMATS[name][1]}, or save the table as CSV"
+            f"reading {name} files needs the extra '{name.lower()}'; add it with pip install "
+            f"{_FORMATS[name][1]}, or save the table as CSV"
         ) from None
-    except Exception:  # a damaged file can raise nearly anything
-        cause = f", or is not in the encoding {encoding}" if encoding else ""
-        raise InputError(f"{origin}: the {name} file is incomplete or damaged{cause}") from None
     if not any(codebook.values()):
         return sheet_of(frame, has_row_names(frame))
     return _labelled_sheet(frame, codebook, known)

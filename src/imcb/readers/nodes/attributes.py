@@ -1,6 +1,5 @@
 """A table with a row per node and any columns, which become the nodes' attributes."""
 
-import os
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -15,21 +14,18 @@ from imcb.readers.cells.missing import missing_cells
 from imcb.readers.cells.rows import Table
 from imcb.readers.edges import with_response_caution
 from imcb.readers.files import limits
-from imcb.readers.files.data_frames import sheet_of
-from imcb.readers.nodes.key_value_tables import as_table, open_file, read_columns, with_sites
+from imcb.readers.nodes.key_value_tables import FileKind, as_table, opened, read_columns, with_sites
 from imcb.readers.request import ColumnName, asked_column
 from imcb.readers.tables.header import Clues, find_top
 from imcb.readers.vocabulary import NODE, TOTAL, key
-from imcb.support.checks import is_path
 from imcb.support.messages import counted, listed, shown
 from imcb.support.safe_csv import unguard_cell
 
-_WANTED = "a node table"
 _LIKELY_NAMES = (r"node|^vert(ex|ices)\b", "attr|meta|people|person|member|target|feature")
+_KIND = FileKind("node table", _LIKELY_NAMES)
 
 
 class _NodeTable(NamedTuple):
-    origin: str
     names: list[str]
     columns: list[list[str]]
     rows: list[str]  # each row's place, for messages
@@ -43,15 +39,19 @@ def attach_nodes(
     `column` holds the nodes' labels; by default it is the one that matches the network.
     """
     known, notes = Lookup(network.numbers), list[str]()
-    if is_path(source):
-        origin, content = open_file(source, _WANTED, _LIKELY_NAMES, known, encoding, notes)
-    else:
-        origin, content = "the node table", sheet_of(source, with_index=True, index_last=True)
+    with opened(source, _KIND, known, encoding, notes) as (content, own):
+        attached = _attached(network, as_table(content, _KIND), column, known, own)
+    return with_response_caution(replace(attached, notes=(*network.notes, *notes)))
+
+
+def _attached(
+    network: Network, cells: Table, column: ColumnName, known: Lookup, notes: list[str]
+) -> Network:
     sites = network.read.get("within", ())
-    cells = with_sites(as_table(origin, content, _WANTED), sites, known, column)
+    cells = with_sites(cells, sites, known, column)
     table = _read_table(cells, known, column, notes)
     if column is not None:
-        ids = asked_column(column, table.names, origin)
+        ids = asked_column(column, table.names)
     elif (ids := _matching_column(table, known)) > 0 or key(table.names[ids]) not in NODE:
         notes.append(f"column {shown(table.names[ids])} names the nodes (--node-column)")
     cells.check_ids(table.names[ids])
@@ -72,30 +72,28 @@ def attach_nodes(
         if name in attributes:
             notes.append(f"column {shown(name)} replaces the network's attribute of that name")
         rowless |= {name: absent} if absent else {}
-    arcs, called = network.graph.incoming, os.path.basename(source) if is_path(source) else origin
+    arcs = network.graph.incoming
     carried = list(dict.fromkeys([*network.read.get("node_table", ()), *own]))
     read = {**network.read, "node_table": carried}
     if added and (read.get("format") == "nominations" or "response_rate" in read):
         # The people whom only the table has did not answer either.
         read["response_rate"] = read.get("response_rate", 1) * network.nodes / len(row_of)
-    attached = replace(
+    return replace(
         network,
         graph=Graph(arcs._replace(start=np.pad(arcs.start, (0, len(added)), "edge"))),
         labels=[*network.labels, *added],
-        notes=(*network.notes, *(f"{called}: {note}" for note in notes)),
         attributes=attributes | own,
         rowless=rowless,
         read=read,
         table_rows=row_of,
     )
-    return with_response_caution(attached)
 
 
 def _read_table(table: Table, known: Lookup, column: ColumnName, notes: list[str]) -> _NodeTable:
     names = [*NODE, *([column] if isinstance(column, str) else [])]
     top = find_top(table, Clues(names=names, known=known, header_is_usual=True), notes)
     if not top.rows:
-        raise InputError(f"{table.origin}: no rows; each should be a node and its attributes")
+        raise InputError("no rows; each should be a node and its attributes")
     found, lines = read_columns(table, top, range(top.width), "a node", known, notes)
     columns = []
     for raw, codes in found:
@@ -110,10 +108,10 @@ def _read_table(table: Table, known: Lookup, column: ColumnName, notes: list[str
     for at, caption in enumerate(top.captions):
         if key(caption) != key(names[at]):
             names, columns = [*names, caption], [*columns, columns[at]]
-    return _tidied(table.origin, names, columns, [f"line {line}" for line in lines.tolist()])
+    return _tidied(names, columns, [f"line {line}" for line in lines.tolist()])
 
 
-def _tidied(origin: str, names: list[str], columns: list[list[str]], rows: list[str]) -> _NodeTable:
+def _tidied(names: list[str], columns: list[list[str]], rows: list[str]) -> _NodeTable:
     """Give each column a name of its own. A nameless one is a library's index, or else padding."""
     kept: dict[str, list[str]] = {}
     for at, (name, cells) in enumerate(zip(names, columns, strict=True)):
@@ -121,7 +119,7 @@ def _tidied(origin: str, names: list[str], columns: list[list[str]], rows: list[
             name = f"{name} ({at + 1})"
         if name or any(cells):
             kept[name or ("index" if "index" not in (*names, *kept) else str(at + 1))] = cells
-    return _NodeTable(origin, list(kept), list(kept.values()), rows)
+    return _NodeTable(list(kept), list(kept.values()), rows)
 
 
 def _matching_column(table: _NodeTable, known: Lookup) -> int:
@@ -131,8 +129,8 @@ def _matching_column(table: _NodeTable, known: Lookup) -> int:
     best = max(hits, default=0)
     if not best or best < thresholds.MATCHED_NODES * min(len(table.rows), len(known.numbers)):
         raise InputError(
-            f"{table.origin}: none of the columns {listed(table.names, 12)} holds the network's "
-            f"labels, such as {listed(list(known.numbers), 3)}; name it with --node-column"
+            f"none of the columns {listed(table.names, 12)} holds the network's labels, such as "
+            f"{listed(list(known.numbers), 3)}; name it with --node-column"
         )
     close = [at for at, count in enumerate(hits) if count >= thresholds.CLOSE_MATCH * best]
     repeats = {at: sum(node >= 0 for node in nodes[at]) - hits[at] for at in close}
@@ -146,8 +144,8 @@ def _matching_column(table: _NodeTable, known: Lookup) -> int:
     close = [at for at in close if hits[at] == max(hits[other] for other in close)]
     if any(nodes[at] != nodes[close[0]] for at in close):
         raise InputError(
-            f"{table.origin}: the columns {listed([table.names[at] for at in close])} all match "
-            "the network's labels; name the right one with --node-column"
+            f"the columns {listed([table.names[at] for at in close])} all match the network's "
+            "labels; name the right one with --node-column"
         )
     return close[0]
 
@@ -161,7 +159,7 @@ def _rows_of_nodes(
     table: _NodeTable, ids: int, network: Network, known: Lookup, notes: list[str]
 ) -> tuple[list[int], list[str]]:
     """Return each node's row or -1, and the labels of the nodes that only the table has."""
-    origin, cells = table.origin, table.columns[ids]
+    cells = table.columns[ids]
     added: dict[str, int] = {}
     row_of, repeats = [-1] * network.nodes, 0
     numeric = all(map(str.isdigit, network.labels))
@@ -172,11 +170,11 @@ def _rows_of_nodes(
             notes.append(f"skipped {table.rows[row]}, which has {shown(word)} for a node")
             continue
         if not label:
-            raise InputError(f"{origin}: {table.rows[row]}: {shown(table.names[ids])} is empty")
+            raise InputError(f"{table.rows[row]}: {shown(table.names[ids])} is empty")
         if node < 0:
             if numeric and not any(map(str.isdigit, label)):
                 raise InputError(
-                    f"{origin}: {table.rows[row]} is not a node: it has {shown(label)} where the "
+                    f"{table.rows[row]} is not a node: it has {shown(label)} where the "
                     "network has whole numbers; remove it if it is a remark, or else give it an id"
                 )
             node = added.setdefault(label.removesuffix(".0") if numeric else label, len(row_of))
@@ -187,11 +185,11 @@ def _rows_of_nodes(
             repeats += 1
         else:
             raise InputError(
-                f"{origin}: node {shown(label)} has two different rows, {table.rows[earlier]} and "
+                f"node {shown(label)} has two different rows, {table.rows[earlier]} and "
                 f"{table.rows[row]}; if ids restart in each village or class, name that column "
                 "with --within, and otherwise merge the rows"
             )
-    limits.check_size(origin, len(row_of))
+    limits.check_size(len(row_of))
     absent = [label for label, row in zip(network.labels, row_of, strict=False) if row < 0]
     _check_match(table, ids, absent, list(added), network)
     if repeats:
@@ -209,13 +207,13 @@ def _check_match(
     """Refuse a label that is spelt another way, which would make two nodes of one person."""
     if len(absent) == network.nodes:
         raise InputError(
-            f"{table.origin}: column {shown(table.names[ids])} has {listed(added, 3)}, but the "
-            f"network has {listed(absent, 3)}"
+            f"column {shown(table.names[ids])} has {listed(added, 3)}, but the network has "
+            f"{listed(absent, 3)}"
         )
     twins = dict(zip(resemblances(absent), absent, strict=True))
     for alike, label in zip(resemblances(added), added, strict=True):
         if alike in twins:
             raise InputError(
-                f"{table.origin}: the table has {shown(label)} where the network has "
-                f"{shown(twins[alike])}; spell them alike"
+                f"the table has {shown(label)} where the network has {shown(twins[alike])}; spell "
+                "them alike"
             )

@@ -1,5 +1,6 @@
 """A file that gives each community's budget, or its limits under a total."""
 
+import os
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -12,10 +13,10 @@ from imcb.readers.cells.labels import Lookup
 from imcb.readers.cells.missing import is_missing_word
 from imcb.readers.cells.numerals import ambiguous_number, parse_number
 from imcb.readers.nodes.key_value_tables import (
+    FileKind,
     as_table,
     count_known,
-    notes_on,
-    open_file,
+    opened,
     read_columns,
 )
 from imcb.readers.tables.header import Clues, Top, column_of, find_top
@@ -23,7 +24,7 @@ from imcb.readers.vocabulary import COMMUNITY, TOTAL, find_column, key
 from imcb.support.files import PathLike
 from imcb.support.messages import listed, listing, shown
 
-_WANTED = "a budget file"
+_KIND = FileKind("budget file", ["budget|quota|limit"])
 _COMMUNITY = (*COMMUNITY, "id", "name")
 # Only these names are known to mean a number of seeds. Other numbers may be money, or people.
 _MEANINGS = {
@@ -37,16 +38,16 @@ def read_budgets(
     path: PathLike, partition: Partition, notes: list[str], *, encoding: str | None = None
 ) -> np.ndarray:
     """Read `community,budget` rows into one budget per community of `partition`."""
-    origin, rows = _read(path, ["budget"], partition, notes, encoding)
+    rows = _read(path, ["budget"], partition, notes, encoding)
     budgets = {name: row["budget"] for name, row in rows.items()}
-    return budgets_from_mapping(partition, budgets, origin)
+    return budgets_from_mapping(partition, budgets, os.fspath(path))
 
 
 def read_limits(
     path: PathLike, partition: Partition, notes: list[str], *, encoding: str | None = None
 ) -> dict[str, dict[str, int]]:
     """Read the `min` and `max` of each community that is listed. A blank cell sets no limit."""
-    return _read(path, ["min", "max"], partition, notes, encoding)[1]
+    return _read(path, ["min", "max"], partition, notes, encoding)
 
 
 def _read(
@@ -55,28 +56,27 @@ def _read(
     partition: Partition,
     notes: list[str],
     encoding: str | None,
-) -> tuple[str, dict[str, dict[str, int]]]:
-    """Return the file's name for messages, and each community's numbers by their meaning."""
+) -> dict[str, dict[str, int]]:
+    """Return each community's numbers by their meaning."""
     known = Lookup({name: number for number, name in enumerate(partition.names)})
     what = f"a community and its {listing(wanted, 'or')}"
-    with notes_on(path, notes) as own:
-        origin, content = open_file(path, _WANTED, ["budget|quota|limit"], known, encoding, own)
-        table = as_table(origin, content, _WANTED)
+    with opened(path, _KIND, known, encoding, notes) as (content, own):
+        table = as_table(content, _KIND)
         names = (*_COMMUNITY, *(name for names in _MEANINGS.values() for name in names))
         top = find_top(table, Clues(names=names, known=known, header_is_usual=True), own)
         if not top.rows:
-            raise InputError(f"{origin}: no rows; each should be {what}")
+            raise InputError(f"no rows; each should be {what}")
         if top.width < 2:
             row = next((row for row in top.rows if row.cells[0] in known), top.rows[0])
             raise table.refuse(row.line, what, f"{shown(row.text)} is a single cell")
-        community, columns = _choose_columns(origin, top, wanted, known, own)
+        community, columns = _choose_columns(top, wanted, known, own)
         table.check_ids(*top.names[community:][:1])
         found, lines = read_columns(table, top, [community, *columns.values()], what, known, own)
         cells = [[clean(column.raw[code]) for code in column.codes.tolist()] for column in found]
 
         rows: dict[str, dict[str, int]] = {}
         for line, text, *values in zip(lines.tolist(), *cells, strict=True):
-            where, numbers = f"{origin}: line {line}", dict(zip(columns, values, strict=True))
+            where, numbers = f"line {line}", dict(zip(columns, values, strict=True))
             if text not in known:
                 if line == lines[-1] and key(text) in (*TOTAL, "") and _are_sums(numbers, rows):
                     own.append(f"skipped the total in line {line}")
@@ -92,11 +92,11 @@ def _read(
                 for meaning, cell in numbers.items()
                 if meaning == "budget" or not is_missing_word(cell)
             }
-    return origin, rows
+    return rows
 
 
 def _choose_columns(
-    origin: str, top: Top, wanted: Sequence[str], known: Lookup, notes: list[str]
+    top: Top, wanted: Sequence[str], known: Lookup, notes: list[str]
 ) -> tuple[int, dict[str, int]]:
     """Return the column of communities, and those with the `wanted` meanings."""
     names = top.names if len(top.names) > 1 else []
@@ -116,7 +116,7 @@ def _choose_columns(
 
     columns = {meaning: at for meaning, at in meant.items() if meaning in wanted}
     if not columns or not others:
-        raise InputError(f"{origin}: {_missing_column(names, wanted, meant)}")
+        raise InputError(f"{_missing_column(names, wanted, meant)}")
     # Of Gephi's Id and Label, the community is the one with the known names. A column with no name
     # is a library's index, which looks like numbered communities.
     named = [at for at in others if key(names[at]) in _COMMUNITY and hits[at]]
@@ -125,7 +125,7 @@ def _choose_columns(
     likely = [at for at in headed if 2 * hits[at] > len(top.rows)]
     if not named and len({tuple(column_of(top.rows, at)) for at in likely}) > 1:
         raise InputError(
-            f"{origin}: cannot tell which of {listed([names[at] for at in likely])} holds the "
+            f"cannot tell which of {listed([names[at] for at in likely])} holds the "
             "community; call that column community"
         )
     community = max(named or headed or others, key=hits.__getitem__)

@@ -19,11 +19,11 @@ from imcb.readers.cells.labels import (
 from imcb.readers.cells.numerals import is_number
 from imcb.readers.cells.rows import Table
 from imcb.readers.nodes.key_value_tables import (
+    FileKind,
     Pairs,
     as_table,
     count_known,
-    notes_on,
-    open_file,
+    opened,
     read_columns,
     with_sites,
 )
@@ -34,7 +34,7 @@ from imcb.support.files import PathLike
 from imcb.support.messages import counted, listed, shown
 from imcb.support.safe_csv import unguard_cell
 
-_LIKELY_NAMES = ("communit", "group|member|department|region|label", "node")
+_KIND = FileKind("community file", ("communit", "group|member|department|region|label", "node"))
 _ROW = "a node and its community"
 
 
@@ -42,11 +42,9 @@ def read_communities(
     path: PathLike, network: Network, notes: list[str], *, encoding: str | None = None
 ) -> Partition:
     """Read `node,community` rows, or a community from each line. Each node needs exactly one."""
-    with notes_on(path, notes) as own:
-        wanted = "a community file"
-        known = Lookup(network.numbers)
-        origin, content = open_file(path, wanted, _LIKELY_NAMES, known, encoding, own)
-        table = with_sites(as_table(origin, content, wanted), network.read.get("within", ()), known)
+    known = Lookup(network.numbers)
+    with opened(path, _KIND, known, encoding, notes) as (content, own):
+        table = with_sites(as_table(content, _KIND), network.read.get("within", ()), known)
         keys, values, lines, name = read_lists(table, known, own) or _read_pairs(table, known, own)
         nodes = known.find_all(keys.raw)[keys.codes]
         strangers = [
@@ -60,26 +58,26 @@ def read_communities(
         if (blank := np.array([not text for text in names], dtype=bool)[groups]).any():
             row = np.argmax(blank)
             label = shown(network.labels[nodes[row]])
-            raise InputError(f"{origin}: line {lines[row]}: node {label} has no community")
+            raise InputError(f"line {lines[row]}: node {label} has no community")
         community = np.full(network.nodes, -1, dtype=np.int32)
         community[nodes] = groups
         if (clashes := community[nodes] != groups).any():
             rows = np.flatnonzero(nodes == nodes[np.argmax(clashes)])
             one, other = rows[0], rows[np.argmax(groups[rows] != groups[rows[0]])]
             raise InputError(
-                f"{origin}: node {shown(network.labels[nodes[one]])} is in two communities, "
+                f"node {shown(network.labels[nodes[one]])} is in two communities, "
                 f"{shown(names[groups[one]])} (line {lines[one]}) and "
                 f"{shown(names[groups[other]])} (line {lines[other]})"
             )
         if missing := [network.labels[node] for node in np.flatnonzero(community < 0).tolist()]:
-            raise InputError(f"{origin}: no community for node {_against(missing, strangers)}")
+            raise InputError(f"no community for node {_against(missing, strangers)}")
 
         if strangers:
             count = counted(len(strangers), "node")
             own.append(f"ignored {count} that the network does not have: {listed(strangers)}")
         if repeats := len(nodes) - network.nodes:
             own.append(f"dropped {counted(repeats, 'repeated row')}")
-        _check_names(names, name, network.nodes, origin)
+        _check_names(names, name, network.nodes)
         note_lookalikes(names, "communities", own)
     return partition_from_names(map(names.__getitem__, community.tolist()))
 
@@ -88,7 +86,7 @@ def _read_pairs(table: Table, known: Lookup, notes: list[str]) -> Pairs:
     _refuse_overlap(table, known)
     top = find_top(table, Clues(names=NODE + COMMUNITY, known=known, header_is_usual=True), notes)
     if not top.rows:
-        raise InputError(f"{table.origin}: no rows; each should be {_ROW}")
+        raise InputError(f"no rows; each should be {_ROW}")
     if top.width < 2:
         row = next((row for row in top.rows if row.cells[0] in known), top.rows[0])
         raise table.refuse(row.line, _ROW, f"{shown(row.text)} is a single cell")
@@ -126,8 +124,8 @@ def _choose_columns(table: Table, top: Top, names: list[str], known: Lookup) -> 
     spare = [at for at in spare if keys[at] not in ("", "unnamed0")] or spare
     if any(names) and len(spare) > 1:
         raise InputError(
-            f"{table.origin}: cannot tell which of {listed([names[at] for at in spare])} holds "
-            "the community; call that column community"
+            f"cannot tell which of {listed([names[at] for at in spare])} holds the community; call "
+            "that column community"
         )
     return node, (spare or [at for at in others if at != node])[0]
 
@@ -145,12 +143,12 @@ def _refuse_overlap(table: Table, known: Lookup) -> None:
             )
         if row.cells[0] in known and len(set(cells)) > 1 and names.issuperset(cells):
             raise InputError(
-                f"{table.origin}: line {row.line}: node {shown(row.cells[0])} is in two "
-                f"communities, {shown(cells[0])} and {shown(cells[1])}"
+                f"line {row.line}: node {shown(row.cells[0])} is in two communities, "
+                f"{shown(cells[0])} and {shown(cells[1])}"
             )
 
 
-def _check_names(names: list[str], column: str, nodes: int, origin: str) -> None:
+def _check_names(names: list[str], column: str, nodes: int) -> None:
     """Refuse a column of the nodes' own names, which would make each node a community."""
     if key(column) in COMMUNITY or nodes < thresholds.TINY_GROUP:
         return
@@ -158,7 +156,7 @@ def _check_names(names: list[str], column: str, nodes: int, origin: str) -> None
     most = thresholds.OWN_NAMES if is_name else thresholds.OWN_VALUES
     if len(names) > most * nodes and (column or nodes >= thresholds.LEAST_ROWS):
         raise InputError(
-            f"{origin}: {f'column {shown(column)}' if column else 'the second column'} has "
+            f"{f'column {shown(column)}' if column else 'the second column'} has "
             f"{len(names):,} values for {nodes:,} nodes, so it holds names and not communities; "
             "if it does hold them, call it community"
         )

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,15 +12,22 @@ from imcb.readers import vocabulary
 from imcb.readers.cells.interning import Coded
 from imcb.readers.cells.labels import Lookup, whole_number
 from imcb.readers.cells.rows import Body, Table, is_plain_comment, usual_width
-from imcb.readers.files.archives import Chooser, unpack
+from imcb.readers.files.archives import Chooser, Document, unpack
+from imcb.readers.files.data_frames import sheet_of
 from imcb.readers.files.decoding import decode, is_utf8
+from imcb.readers.files.origins import naming
 from imcb.readers.files.sheets import Sheet, csv_cell
 from imcb.readers.files.workbooks import read_workbook
 from imcb.readers.formats.statistics import read_statistics_file
 from imcb.readers.request import ColumnName
 from imcb.readers.tables.header import Top, column_of
 from imcb.readers.vocabulary import key
-from imcb.support.files import PathLike
+from imcb.support.checks import is_path
+
+
+class FileKind(NamedTuple):
+    name: str  # for messages
+    likely: Sequence[str]  # patterns for its name among the members of an archive or a workbook
 
 
 class Pairs(NamedTuple):
@@ -31,48 +38,50 @@ class Pairs(NamedTuple):
 
 
 @contextmanager
-def notes_on(path: PathLike, notes: list[str]) -> Iterator[list[str]]:
-    """Yield a list whose notes go to `notes` under the file's name, but not its local folder."""
+def opened(
+    source: Any, kind: FileKind, known: Lookup, encoding: str | None, notes: list[str]
+) -> Iterator[tuple[bytes | Sheet, list[str]]]:
+    """Yield the content of a file or a data frame, and a list for notes on it.
+
+    Refusals get the file's name. So do the notes, which join `notes`, but not its local folder.
+    """
     own: list[str] = []
-    yield own
-    notes += [f"{os.path.basename(path)}: {note}" for note in own]
+    if is_path(source):
+        chooser = Chooser(kind.likely, None, own)
+        document, called = unpack(source, chooser), os.path.basename(source)
+        with naming(document.origin):
+            yield _content(document, kind, chooser, known, encoding), own
+    else:
+        with naming(called := f"the {kind.name}"):
+            yield sheet_of(source, with_index=True, index_last=True), own
+    notes += [f"{called}: {note}" for note in own]
 
 
-def open_file(
-    path: PathLike,
-    wanted: str,
-    likely: Sequence[str],
-    known: Lookup,
-    encoding: str | None,
-    notes: list[str],
-) -> tuple[str, bytes | Sheet]:
-    """Return the file's name for messages and its content. `likely` are patterns for a member."""
-
+def _content(
+    document: Document, kind: FileKind, chooser: Chooser, known: Lookup, encoding: str | None
+) -> bytes | Sheet:
     def merit(sheet: Sheet) -> int:
         """Count the labels in the best column. A list of ties has them too, but more than once."""
-        rows = Table.of("", sheet).head
+        rows = Table.of(sheet).head
         columns = (column_of(rows, at) for at in range(usual_width(rows)))
         found = [[cell for cell in cells if cell in known] for cells in columns]
         return max(2 * len(set(labels)) - len(labels) for labels in found)
 
-    chooser = Chooser(likely, None, notes)
-    document = unpack(path, chooser)
+    data, notes = document.data, chooser.notes
     if document.is_workbook:
-        return document.origin, read_workbook(document, chooser, merit)
-    if (sheet := read_statistics_file(document, encoding, notes, known.numbers)) is not None:
-        return document.origin, sheet
+        return read_workbook(data, chooser, merit)
+    if (sheet := read_statistics_file(data, encoding, notes, known.numbers)) is not None:
+        return sheet
     # One encoding is given for all files, but seeds that we wrote ourselves are always UTF-8.
-    if encoding and is_utf8(document.data):
-        encoding = None
-    return document.origin, decode(document, encoding, notes, wanted)
+    return decode(data, None if is_utf8(data) else encoding, notes, f"a {kind.name}")
 
 
-def as_table(origin: str, content: bytes | Sheet, wanted: str) -> Table:
+def as_table(content: bytes | Sheet, kind: FileKind) -> Table:
     if isinstance(content, Sheet):
-        return Table.of(origin, content)
+        return Table.of(content)
     if content.lstrip()[:2] in (b'{"', b"{\n", b"{\r", b"[{", b"<?"):
-        raise InputError(f"{origin}: JSON or XML, but {wanted} is a table; save it as CSV")
-    return Table(origin, content)
+        raise InputError(f"JSON or XML, but a {kind.name} is a table; save it as CSV")
+    return Table(content)
 
 
 def with_sites(
@@ -105,7 +114,7 @@ def with_sites(
     lines = [""] * rows[-1].line  # each row keeps its line, for messages
     for row, *cells in [(header, *header.cells), *zip(rows, *columns, strict=True)]:
         lines[row.line - 1] = ",".join(map(csv_cell, cells))
-    return Table.of(table.origin, table.sheet._replace(text="\n".join(lines).encode()))
+    return Table.of(table.sheet._replace(text="\n".join(lines).encode()))
 
 
 def count_known(cells: Sequence[str], known: Lookup) -> int:

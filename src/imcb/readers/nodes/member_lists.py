@@ -39,8 +39,8 @@ def read_lists(table: Table, known: Lookup, notes: list[str]) -> Pairs | None:
     widest = max(len(cells) for *_, cells in lists)
     if titles and table.dialect.separator and not lists[0][1] and titles[-1].filled == widest > 1:
         raise InputError(
-            f"{table.origin}: line {titles[-1].line}: {shown(titles[-1].text)} may head a column "
-            "for each community; write node,community rows, or one community a line without it"
+            f"line {titles[-1].line}: {shown(titles[-1].text)} may head a column for each "
+            "community; write node,community rows, or one community a line without it"
         )
     note_titles(titles, notes)
     notes.append("each line lists one community")

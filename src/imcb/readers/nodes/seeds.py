@@ -14,9 +14,9 @@ from imcb.readers.cells.rows import Row, Table
 from imcb.readers.cells.splitting import Dialect
 from imcb.readers.files.sheets import Sheet
 from imcb.readers.nodes.key_value_tables import (
+    FileKind,
     count_known,
-    notes_on,
-    open_file,
+    opened,
     read_columns,
     with_sites,
 )
@@ -26,7 +26,7 @@ from imcb.support.files import PathLike
 from imcb.support.messages import counted, shown
 
 _NAMES = ("seed", "seeds", "seedid", "seednode", *NODE)
-_WANTED = "a seeds file"
+_KIND = FileKind("seeds file", ["seed"])
 # Each seed's node number or -1, its text, and where it stands.
 _Found = list[tuple[int, str, str]]
 
@@ -35,29 +35,24 @@ def read_seeds(
     path: PathLike, network: Network, notes: list[str], *, encoding: str | None = None
 ) -> np.ndarray:
     """Return the seeds' node numbers, in the file's order and without repeats."""
-    with notes_on(path, notes) as own:
-        known = Lookup(network.numbers)
-        origin, content = open_file(path, _WANTED, ["seed"], known, encoding, own)
-        found = _from_json(content, origin, known) if isinstance(content, bytes) else None
+    known = Lookup(network.numbers)
+    with opened(path, _KIND, known, encoding, notes) as (content, own):
+        found = _from_json(content, known) if isinstance(content, bytes) else None
         if found is None:
-            table = with_sites(
-                _table(origin, content, known), network.read.get("within", ()), known
-            )
+            table = with_sites(_table(content, known), network.read.get("within", ()), known)
             found = _from_table(table, known, own)
         for node, text, where in found:
             if node < 0:
-                raise InputError(
-                    f"{origin}: {where}the network has no node {shown(text)}{known.hint(text)}"
-                )
+                raise InputError(f"{where}the network has no node {shown(text)}{known.hint(text)}")
         if not found:
-            raise InputError(f"{origin}: no seeds")
+            raise InputError("no seeds")
         seeds = list(dict.fromkeys(node for node, _, _ in found))
         if repeats := len(found) - len(seeds):
             own.append(f"dropped {counted(repeats, 'repeated seed')}")
     return np.array(seeds, dtype=np.int32)
 
 
-def _from_json(data: bytes, origin: str, known: Lookup) -> _Found | None:
+def _from_json(data: bytes, known: Lookup) -> _Found | None:
     data = re.sub(rb"\A\s*```\w*\s|```\s*\Z", b"", data)
     if not re.match(rb"\s*[\[{]", data) or data.strip().splitlines()[0].decode() in known:
         return None
@@ -67,29 +62,29 @@ def _from_json(data: bytes, origin: str, known: Lookup) -> _Found | None:
     except (json.JSONDecodeError, RecursionError) as error:
         if not re.match(rb'\s*(\{\s*"|\[\s*["\d\[])', data):
             return None
-        raise InputError(f"{origin}: the JSON is incomplete or damaged: {error}") from None
+        raise InputError(f"the JSON is incomplete or damaged: {error}") from None
     if isinstance(parsed, dict):
         parsed = next((value for name, value in parsed.items() if name.lower() == "seeds"), None)
     if not isinstance(parsed, list) or not all(isinstance(seed, str) for seed in parsed):
-        raise InputError(f'{origin}: JSON must be a list of labels, or have one under "seeds"')
+        raise InputError('JSON must be a list of labels, or have one under "seeds"')
     return [(known.numbers.get(seed, known.find(seed)), seed, "") for seed in parsed]
 
 
-def _table(origin: str, content: bytes | Sheet, known: Lookup) -> Table:
+def _table(content: bytes | Sheet, known: Lookup) -> Table:
     """Labels that stand one a line may hold spaces and commas without quotes."""
     if isinstance(content, Sheet):
-        return Table.of(origin, content)
+        return Table.of(content)
     try:
-        lines = Table(origin, content, Dialect(b"\0"))
+        lines = Table(content, Dialect(b"\0"))
     except InputError:
-        return Table(origin, content)
+        return Table(content)
     rows = _data_rows(lines, known)
     has_columns = rows and re.match(rf"(?i)({'|'.join(_NAMES)})[,;\t]\w", rows[0].text)
     if not has_columns and any(
         row.cells[0] in known and re.search(r"[\s,;|]", row.cells[0]) for row in rows
     ):
         return lines
-    table = Table(origin, content)
+    table = Table(content)
     if table.dialect.separator is None and rows and find_column(rows[0].cells, _NAMES) == 0:
         # Under a one-word header, only a row of known labels is worth splitting.
         split = _data_rows(table, known)[1:]

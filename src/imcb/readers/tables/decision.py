@@ -55,7 +55,7 @@ def read_table(table: Table, request: Request, notes: list[str]) -> EdgeList:
         text = question.worded(request, lambda answered: _read(table, answered, []))
     if others := table.sheet.others:
         text += f"; {flags({'member': others[0]})} reads another sheet"
-    raise InputError(f"{table.origin}: {text.replace(f'{table.origin}: ', '')}")
+    raise InputError(text)
 
 
 def _read(table: Table, request: Request, notes: list[str]) -> EdgeList:
@@ -66,11 +66,11 @@ def _read(table: Table, request: Request, notes: list[str]) -> EdgeList:
     people = plan.people(profile)
     table.check_ids(*people, *(profile.names[at] for at in profile.sites))
     if table.sheet.naming and (named := table.sheet.naming(people)):
-        profile = Profile(Table.of(table.origin, named), request, [])
+        profile = Profile(Table.of(named), request, [])
     layout = LAYOUTS[plan.layout]
-    request.allow_only(table.origin, layout.what, *layout.options)
+    request.allow_only(layout.what, *layout.options)
     if request.weights == "column" and plan.layout in ("nominations", "adjacency"):
-        raise InputError(f"{table.origin}: the rows list nodes, so there is no column of weights")
+        raise InputError("the rows list nodes, so there is no column of weights")
     conditions = [Condition.parse(text, profile.names) for text in request.where or () if text]
     filters = tuple((profile.find(condition.column), condition) for condition in conditions)
     plan = replace(plan, sites=profile.sites, filters=tuple(dict.fromkeys(plan.filters + filters)))

@@ -33,13 +33,13 @@ def read_comments(table: Table) -> Declared:
         if _BANNER.match(row.text):
             if titles:
                 raise InputError(
-                    f"{table.origin}: line {titles[0].line} stands above the Matrix Market banner "
-                    f"in line {row.line}; remove it"
+                    f"line {titles[0].line} stands above the Matrix Market banner in line "
+                    f"{row.line}; remove it"
                 )
             words = set(row.text.lower().split())
             if unread := words & {"array", "complex"}:
                 raise InputError(
-                    f"{table.origin}: line {row.line}: a Matrix Market file of kind {unread.pop()} "
+                    f"line {row.line}: a Matrix Market file of kind {unread.pop()} "
                     "cannot be read; save a real matrix in coordinate (sparse) form"
                 )
             return Declared(True, bool(words & {"symmetric", "skew-symmetric", "hermitian"}))
@@ -50,8 +50,8 @@ def read_comments(table: Table) -> Declared:
         if konect := _KONECT.match(row.text):
             if konect[1].lower() == "bip":
                 raise InputError(
-                    f"{table.origin}: line {row.line} declares a bipartite network, whose two "
-                    "sides reuse the same ids; give them different labels and remove that line"
+                    f"line {row.line} declares a bipartite network, whose two sides reuse the same "
+                    "ids; give them different labels and remove that line"
                 )
             declared = declared._replace(undirected=konect[1].lower() == "sym")
         elif snap := _SNAP_DIRECTION.match(row.text):
@@ -71,6 +71,6 @@ def _refuse_tgf(table: Table) -> None:
     is_list = len(ids) == len(above) and (not ids & labels or ids == labels)
     if is_list and ids.issuperset(table.head[mark + 1].text.split()[:2]):
         raise InputError(
-            f"{table.origin}: a TGF file is not read; keep the lines below the # as an edge list, "
-            "and give those above it to --nodes"
+            "a TGF file is not read; keep the lines below the # as an edge list, and give those "
+            "above it to --nodes"
         )

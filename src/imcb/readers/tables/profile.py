@@ -126,14 +126,14 @@ class Profile:
     """A table with its header and columns, and the columns that the user's flags name."""
 
     def __init__(self, table: Table, request: Request, notes: list[str]) -> None:
-        self.table, self.request, self.origin = table, request, table.origin
+        self.table, self.request = table, request
         self.declared = read_comments(table)
         header = False if self.declared.has_banner else request.header
         clues = Clues(header, request.names, is_ragged=request.format == "adjacency")
         self.top = top = find_top(table, clues, notes)
         if not top.rows and not self.declared.has_banner:
             only = f", only the header {shown(top.header.text)}" if top.header else ""
-            raise InputError(f"{self.origin}: no edges{only}")
+            raise InputError(f"no edges{only}")
         # What a program numbered 0, 1, 2… has no names in the sense that matters here.
         self.has_names = len(top.names) > 1 and not counts_up(top.names)
         self.names = top.names if len(top.names) > 1 else [""] * top.width
@@ -144,13 +144,13 @@ class Profile:
         if len(self.targets) > 1:
             self.targets = tuple(at for at in self.targets if at != self.source)
         elif self.source in self.targets:
-            raise InputError(f"{self.origin}: the source and the target are the same column")
+            raise InputError("the source and the target are the same column")
 
     def find(self, asked: str | int) -> int:
-        return asked_column(asked, self._names_for(asked), self.origin)
+        return asked_column(asked, self._names_for(asked))
 
     def find_all(self, asked: str | int | None) -> tuple[int, ...]:
-        return asked_columns(asked, self._names_for(asked), self.origin)
+        return asked_columns(asked, self._names_for(asked))
 
     @cached_property
     def people(self) -> dict[Column, bool]:

@@ -45,7 +45,7 @@ def find_codes(
     twice = [label for label in twice if label.strip() and label not in nobody]
     others = [label for label in twice if label not in codes]
     if plan.layout != "edges" and (words := list(filter(is_missing_word, others))):
-        raise InputError(f"{edges.origin}: {shown(words[0])} {NODE_AND_NOBODY}")
+        raise InputError(f"{shown(words[0])} {NODE_AND_NOBODY}")
     if plan.layout == "adjacency":  # A node without a row is common here, but padding repeats.
         return {code for code in codes if not is_count(code) or code in twice}
     # If only labels that never name anybody are named twice running, they may be answers too.
@@ -116,7 +116,7 @@ def check_blanks(profile: Profile, plan: Plan, edges: EdgeList, is_nobody: np.nd
     is_blank = np.array([not label.strip() for label in labels])
     if plan.layout != "edges":
         if len(rows := np.flatnonzero(is_nobody[edges.sources] & ~is_nobody[edges.targets])):
-            raise InputError(f"{edges.origin}: line {edges.lines[rows[0]]} has no node of its own")
+            raise InputError(f"line {edges.lines[rows[0]]} has no node of its own")
         return
     if profile.table.sheet.has_header:
         return  # a data frame has no remarks
@@ -139,8 +139,8 @@ def check_people(edges: EdgeList, nobody: set[str]) -> None:
     cut = [labels[node] for node in sources if _OPEN_BRACKET.fullmatch(labels[node])]
     if 2 * len(cut) > len(sources):
         raise InputError(
-            f"{edges.origin}: line {edges.first_line(labels.index(cut[0]))}: {shown(cut[0])} is "
-            "cut from something in brackets; remove these, or put such a label in quotes"
+            f"line {edges.first_line(labels.index(cut[0]))}: {shown(cut[0])} is cut from something "
+            "in brackets; remove these, or put such a label in quotes"
         )
     joined = "\0".join(["", *labels, ""])
     may_match = any(mark in joined for mark in ".:/-")  # This spares most large files the search.
@@ -154,8 +154,8 @@ def check_people(edges: EdgeList, nobody: set[str]) -> None:
         if found.any() and not is_amount[other].any() and (are_ids or mostly(found.tolist())):
             node = end[np.argmax(is_amount[end])]
             raise InputError(
-                f"{edges.origin}: line {edges.first_line(node)}: {shown(labels[node])} looks like "
-                "a weight or a time, and not like a node"
+                f"line {edges.first_line(node)}: {shown(labels[node])} looks like a weight or a "
+                "time, and not like a node"
             )
 
 
@@ -211,9 +211,9 @@ def _check_words(edges: EdgeList, whole: np.ndarray, request: Request, notes: li
         words = [labels[node] for node in ends[0]]
         if not any(map(is_missing_word, words)):
             raise InputError(
-                f"{edges.origin}: line {edges.first_line(ends[0, 0])} is not an edge: it has "
-                f"{listed(words)} among whole numbers. If it is a remark, remove it; if it is an "
-                "edge, name the columns with --source and --target"
+                f"line {edges.first_line(ends[0, 0])} is not an edge: it has {listed(words)} among "
+                "whole numbers. If it is a remark, remove it; if it is an edge, name the columns "
+                "with --source and --target"
             )
     if words_at := [node for node in odd if not is_number(labels[node])]:
         words, line = [labels[node] for node in words_at], edges.first_line(words_at[0])

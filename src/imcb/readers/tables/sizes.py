@@ -17,6 +17,7 @@ from imcb.readers.cells.numerals import is_count
 from imcb.readers.cells.rows import Row, usual_width
 from imcb.readers.edges import Caution, EdgeList
 from imcb.readers.files import limits
+from imcb.readers.files.origins import naming
 from imcb.readers.tables.advice import Question
 from imcb.readers.tables.profile import Profile
 from imcb.readers.tables.ties import Ties
@@ -53,8 +54,8 @@ def refuse_metis(profile: Profile) -> None:
     lines = [table.data.count(b"\n", rows[0].offset, end) for end in (table.end, None)]
     if has_repeats and size.entries and lines[0] <= size.nodes <= lines[1]:
         raise InputError(
-            f"{table.origin}: {size} counts the nodes, and then each has a row of its neighbours "
-            "alone, as in METIS; begin each row with its node, or save an edge list"
+            f"{size} counts the nodes, and then each has a row of its neighbours alone, as in "
+            "METIS; begin each row with its node, or save an edge list"
         )
 
 
@@ -65,7 +66,7 @@ def read_below_size(
     of_lists: bool = False,
 ) -> tuple[Ties, Size | None]:
     """Call `read` with the first row, which comes after any size line, and check the count."""
-    top, origin = profile.top, profile.origin
+    top = profile.top
     size = _matrix_size(profile) if profile.declared.has_banner else _first_row(profile, of_lists)
     if size and not size.is_certain:
         ties = read(top.rows[1], own := list[str]())
@@ -76,13 +77,14 @@ def read_below_size(
         size = None
     if (size := size or Size.of(*filter(Size.of, top.titles))) and size.entries is not None:
         unlisted = size.nodes - 2 * size.entries
-        limits.check_size(f"{origin}: line {size.row.line}", size.nodes, size.entries, unlisted)
+        with naming(f"line {size.row.line}"):
+            limits.check_size(size.nodes, size.entries, unlisted)
     first = next((row for row in top.rows if not size or row.line > size.row.line), None)
-    ties = read(first, notes) if first else Ties.of(origin, [])
+    ties = read(first, notes) if first else Ties.of([])
     if size:
         _check_count(size, ties.edges, of_lists)
     if first is None:
-        raise InputError(f"{origin}: no edges")
+        raise InputError("no edges")
     return ties, size
 
 
@@ -94,8 +96,8 @@ def _matrix_size(profile: Profile) -> Size | None:
     if first and (bare := Size.of(first)):
         if len(first.cells) == 3 and not (bare.is_matrix or commented):
             raise InputError(
-                f"{profile.origin}: line {first.line}: the matrix is {bare.nodes} by "
-                f"{bare.entries}, but a network's is square"
+                f"line {first.line}: the matrix is {bare.nodes} by {bare.entries}, but a network's "
+                "is square"
             )
         if bare.is_matrix and bare.nodes == (commented or bare).nodes:
             return bare
@@ -198,13 +200,14 @@ def with_declared_nodes(
             text = f"{size} counts neither the {len(labels):,} nodes nor the {count:,} edges"
             notes += [Caution(text)] * (not counts_edges)
             return edges
-    limits.check_size(f"{edges.origin}: line {size.row.line}", unlisted=lacking)
+    with naming(f"line {size.row.line}"):
+        limits.check_size(unlisted=lacking)
     ids = range(low, low + size.nodes)
     strays = [x for x in labels if not (is_count(x) and int(x) in ids and x == str(int(x)))]
     if strays and (has_banner or lacking < 0):
         stray = labels.index(strays[0])
         raise InputError(
-            f"{edges.origin}: line {edges.first_line(stray)}: {shown(labels[stray])} is not one of "
+            f"line {edges.first_line(stray)}: {shown(labels[stray])} is not one of "
             f"the nodes {low} to {low + size.nodes - 1} that line {size.row.line} declares"
         )
     if size.row.marked or not has_banner:

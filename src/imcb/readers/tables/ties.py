@@ -39,7 +39,7 @@ class Ties:
     signs: dict[int, np.ndarray] = field(default_factory=dict)  # of amounts that are not read
 
     @classmethod
-    def of(cls, origin: str, rows: Iterable[tuple[int, str, Sequence[str]]]) -> "Ties":
+    def of(cls, rows: Iterable[tuple[int, str, Sequence[str]]]) -> "Ties":
         """List the pairs of rows that each give a line, a node's cell and those that it names."""
         codes: dict[str, int] = {}
         pairs = [
@@ -48,7 +48,7 @@ class Ties:
             for other in named or [""]
         ]
         lines, sources, targets = np.array(pairs, dtype=np.int32).reshape(-1, 3).T
-        return cls(EdgeList(origin, list(codes), sources, targets, lines=lines))
+        return cls(EdgeList(list(codes), sources, targets, lines=lines))
 
     def only(self, kept: np.ndarray) -> "Ties":
         columns = {at: column.take(kept) for at, column in self.columns.items()}
@@ -79,7 +79,7 @@ def resolve(profile: Profile, plan: Plan, ties: Ties, notes: list[str]) -> Ties:
 
     is_nobody = np.array([label in nobody or not label.strip() for label in edges.labels])
     if is_nobody.all():
-        raise InputError(f"{profile.origin}: no edges")
+        raise InputError("no edges")
     check_blanks(profile, plan, edges, is_nobody)
     # From here on, -1 is nobody.
     present = [label for label, gone in zip(edges.labels, is_nobody, strict=True) if not gone]
@@ -105,7 +105,7 @@ def _missing_words(raw: list[str], edges: EdgeList, plan: Plan) -> set[str]:
     if is_mixed and plan.layout == "edges" and any(re.fullmatch(r"0\d+", cell) for cell in raw):
         return set()
     if both := (words - {"."}).intersection(clean(cell) for cell in raw if '"' in cell):
-        raise InputError(f"{edges.origin}: {shown(min(both))} {NODE_AND_NOBODY}")
+        raise InputError(f"{shown(min(both))} {NODE_AND_NOBODY}")
     return words
 
 
@@ -158,11 +158,11 @@ def _meets_conditions(
     for at, condition in plan.filters:
         raw, codes = ties.columns[at]
         place = partial(_first_line, lines, codes)
-        holds = condition.holds(profile.texts(at, raw), f"{profile.origin}: --where", place)
+        holds = condition.holds(profile.texts(at, raw), "--where", place)
         meets &= np.array(holds)[codes]
     wanted = " and ".join(shown(str(condition)) for _, condition in plan.filters)
     if not meets.any():
-        raise InputError(f"{profile.origin}: --where: no row meets {wanted}")
+        raise InputError(f"--where: no row meets {wanted}")
     left_out = counted(len(np.unique(lines[~meets])), "row")
     notes.append(Caution(f"only rows with {wanted} are ties, which leaves out {left_out}"))
     return meets
@@ -192,7 +192,7 @@ def _within(profile: Profile, edges: EdgeList, column: Coded, at: int) -> EdgeLi
     sites = np.array([names[text] for text in texts])[column.codes]
     if len(blank := np.flatnonzero((sites == names.get("", -1)) & (ends.max(axis=1) >= 0))):
         raise InputError(
-            f"{edges.origin}: line {edges.lines[blank[0]]}: column {profile.columns[at]} is empty, "
+            f"line {edges.lines[blank[0]]}: column {profile.columns[at]} is empty, "
             "but --within needs it in every row"
         )
     in_sites = sites[:, None] * len(edges.labels) + ends
@@ -201,7 +201,7 @@ def _within(profile: Profile, edges: EdgeList, column: Coded, at: int) -> EdgeLi
     site_of, id_of = (part.tolist() for part in np.divmod(keys[order], len(edges.labels)))
     own_sites = list(map(list(names).__getitem__, site_of))
     labels = [f"{site}/{edges.labels[node]}" for site, node in zip(own_sites, id_of, strict=True)]
-    check_labels(labels, edges.origin)
+    check_labels(labels)
     attributes = {profile.names[at] or str(at + 1): own_sites}
     for name, cells in edges.attributes.items():
         attributes[name] = [cells[node] for node in id_of]

@@ -32,8 +32,7 @@ _FORMATS |= {"upperhalf": "uh", "lowerhalf": "lh", "edgelist": "el", "nodelist":
 class _Heading:
     """All that stands before `data:`."""
 
-    def __init__(self, origin: str, text: str) -> None:
-        self.origin = origin
+    def __init__(self, text: str) -> None:
         first, *parts = _LABELS.split(text)
         self.names: dict[str, list[str]] = {}
         self.embedded: set[str] = set()
@@ -52,19 +51,17 @@ class _Heading:
         self.has_diagonal = self.settings.get("diagonal") != "absent"
         rows, columns = (self.count(name, self.settings.get("n", "")) for name in ("nr", "nc"))
         if rows != columns:
-            raise InputError(
-                f"{origin}: the matrix is {rows} by {columns}, but a network's is square"
-            )
+            raise InputError(f"the matrix is {rows} by {columns}, but a network's is square")
         if self.layout not in _FORMATS:
             raise InputError(
-                f"{origin}: DL format {shown(layout)} is not read; these are: "
-                "fullmatrix, upperhalf, lowerhalf, edgelist1 and nodelist1"
+                f"DL format {shown(layout)} is not read; these are: fullmatrix, upperhalf, "
+                "lowerhalf, edgelist1 and nodelist1"
             )
         self.nodes, self.levels = rows, self.count("nm", "1")
 
     def count(self, name: str, default: str) -> int:
         if not (text := self.settings.get(name, default)).isdigit():
-            raise InputError(f"{self.origin}: a DL file counts its nodes, as in 'dl n=34'")
+            raise InputError("a DL file counts its nodes, as in 'dl n=34'")
         return int(text)
 
 
@@ -72,14 +69,14 @@ class _Nodes:
     """Labels in the order they are met. UCINET does not tell upper from lower case."""
 
     def __init__(self, heading: _Heading) -> None:
-        self.origin, self.count = heading.origin, heading.nodes
+        self.count = heading.nodes
         lists = [heading.names[kind] for kind in ("", "row", "col") if kind in heading.names]
         self.labels = list(lists[0]) if lists else []
         if lists and len(self.labels) != self.count:
-            raise InputError(f"{self.origin}: {self.count} nodes declared, {len(lists[0])} labels")
+            raise InputError(f"{self.count} nodes declared, {len(lists[0])} labels")
         folded = [[name.casefold() for name in names] for names in lists]
         if any(names != folded[0] and not all(map(str.isdigit, names)) for names in folded[1:]):
-            raise InputError(f"{self.origin}: the rows and the columns have different labels")
+            raise InputError("the rows and the columns have different labels")
         self._numbers = {name.casefold(): at for at, name in enumerate(self.labels)}
         self._numbers |= {name: at for at, name in enumerate(self.labels)}
 
@@ -89,8 +86,7 @@ class _Nodes:
                 return self._numbers[spelling]
         if len(self.labels) == self.count:
             raise InputError(
-                f"{self.origin}: line {line}: {shown(word)} is not one of the {self.count} nodes "
-                "that are declared"
+                f"line {line}: {shown(word)} is not one of the {self.count} nodes that are declared"
             )
         self._numbers[word.casefold()] = len(self.labels)
         self.labels.append(word)
@@ -103,19 +99,19 @@ class _Nodes:
         return [*self.labels, *islice(free, self.count - len(self.labels))]
 
 
-def read_dl(origin: str, data: bytes, request: Request, notes: list[str]) -> EdgeList:
+def read_dl(data: bytes, request: Request, notes: list[str]) -> EdgeList:
     start = MARK.search(data[: 2**14])
     if not (split := _DATA.search(data, start.start() if start else 0)):
-        raise InputError(f"{origin}: no line 'data:', so not a complete DL file")
-    heading = _Heading(origin, data[start.start() if start else 0 : split.start()].decode())
-    check_declared(heading.nodes, data, origin)
+        raise InputError("no line 'data:', so not a complete DL file")
+    heading = _Heading(data[start.start() if start else 0 : split.start()].decode())
+    check_declared(heading.nodes, data)
     nodes, text = _Nodes(heading), data[split.end() :].decode()
     lines = [line for line in lines_of(text, line_at(data, split.end())) if line.text != "```"]
     read = _read_lists if "list" in heading.layout else _read_matrices
     relations = read(heading, nodes, lines)
     if len(relations) != heading.levels:
-        raise InputError(f"{origin}: {heading.levels} networks declared, {len(relations)} found")
-    check_labels(labels := nodes.all(), origin)
+        raise InputError(f"{heading.levels} networks declared, {len(relations)} found")
+    check_labels(labels := nodes.all())
     names = heading.names.get("level", [])
     if len(names) != len(relations):
         names = [str(at + 1) for at in range(len(relations))]
@@ -128,18 +124,18 @@ def _words(text: str) -> list[str]:
 
 
 def _read_lists(heading: _Heading, nodes: _Nodes, lines: list[Line]) -> list[Relation]:
-    relations = [Relation(heading.origin, heading.nodes)]
+    relations = [Relation(heading.nodes)]
     node = nodes.number if heading.embedded else relations[0].node
     for number, text in lines:
         if text.startswith("!"):
-            relations.append(Relation(heading.origin, heading.nodes))
+            relations.append(Relation(heading.nodes))
             continue
         words, value = _words(text), NO_VALUE
         if heading.layout.startswith("edge") and len(words) > 2:
             if len(words) > 3:
                 raise InputError(
-                    f"{heading.origin}: line {number} is not an edge: {shown(text)} is more than "
-                    "two nodes and a value"
+                    f"line {number} is not an edge: {shown(text)} is more than two nodes and a "
+                    "value"
                 )
             value = relations[-1].value(words.pop(), number)
         source, *targets = (node(word, number) for word in words)
@@ -152,20 +148,20 @@ def _read_lists(heading: _Heading, nodes: _Nodes, lines: list[Line]) -> list[Rel
 
 def _read_matrices(heading: _Heading, nodes: _Nodes, lines: list[Line]) -> list[Relation]:
     """Line ends mean nothing here, so only the count of the entries can show a fault."""
-    origin, size = heading.origin, heading.nodes
+    size = heading.nodes
     words = ((word, line.number) for line in lines for word in _words(line.text) if word != "!")
 
     def take(count: int) -> list[tuple[str, int]]:
         if len(taken := list(islice(words, count))) < count:
             raise InputError(
-                f"{origin}: too few entries for a square matrix of {size:,} nodes; the file is "
+                f"too few entries for a square matrix of {size:,} nodes; the file is "
                 "cut short, or its first lines are wrong"
             )
         return taken
 
     relations = []
     for _ in range(heading.levels):
-        relations.append(ties := Relation(origin, size))
+        relations.append(ties := Relation(size))
         named = [nodes.number(*word) for word in take(size * ("col" in heading.embedded))]
         for row in range(size):
             source = nodes.number(*take(1)[0]) if "row" in heading.embedded else row
@@ -176,7 +172,7 @@ def _read_matrices(heading: _Heading, nodes: _Nodes, lines: list[Line]) -> list[
                     ties.add(source, target, value, line, "half" in heading.layout)
     if surplus := next(words, None):
         raise InputError(
-            f"{origin}: line {surplus[1]}: more entries than a square matrix of {size:,} nodes has"
+            f"line {surplus[1]}: more entries than a square matrix of {size:,} nodes has"
         )
     return relations
 

@@ -16,8 +16,8 @@ MARK = re.compile(rb"(\A|[\r\n>])\s*<(\w+:)?gexf[\s>/]")
 _UNDIRECTED = {"directed": False, "undirected": True, "mutual": True}
 
 
-def read_gexf(origin: str, data: bytes, request: Request, notes: list[str]) -> EdgeList:
-    collector = Collector(origin, request)
+def read_gexf(data: bytes, request: Request, notes: list[str]) -> EdgeList:
+    collector = Collector(request)
     collector.defaults["weight"] = 1.0  # as the schema has it; Gephi leaves out a weight of 1
     titles: dict[tuple[str, str], str] = {}
     defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
@@ -34,7 +34,7 @@ def read_gexf(origin: str, data: bytes, request: Request, notes: list[str]) -> E
                 changing[tag].add(name)
         return found
 
-    for opens, tag, element in elements(origin, data, "gexf"):
+    for opens, tag, element in elements(data, "gexf"):
         if opens and tag == "graph":
             usual = element.get("defaultedgetype", usual)
             if element.get("mode") == "dynamic":
@@ -46,20 +46,20 @@ def read_gexf(origin: str, data: bytes, request: Request, notes: list[str]) -> E
         elif opens:
             continue
         elif tag == "attribute" and owner in defaults:
-            key = required(element, "id", origin)
+            key = required(element, "id")
             titles[owner, key] = element.get("title", key)
             if (default := element.find("{*}default")) is not None:
                 defaults[owner][titles[owner, key]] = default.text or ""
         elif tag == "node":
-            collector.add_node(required(element, "id", origin), values(tag, element, "label"))
+            collector.add_node(required(element, "id"), values(tag, element, "label"))
         elif tag == "edge":
-            ends = required(element, "source", origin), required(element, "target", origin)
+            ends = required(element, "source"), required(element, "target")
             attributes = values(tag, element, "weight")
             attributes.pop("networkx_key", None)
             collector.add_edge(*ends, attributes)
             if (kind := element.get("type", usual).lower()) not in _UNDIRECTED:
                 raise InputError(
-                    f"{origin}: the edge from {shown(ends[0])} to {shown(ends[1])} is of type "
+                    f"the edge from {shown(ends[0])} to {shown(ends[1])} is of type "
                     f"{shown(kind)}, not directed, undirected or mutual"
                 )
             undirected.append(_UNDIRECTED[kind])
@@ -69,7 +69,7 @@ def read_gexf(origin: str, data: bytes, request: Request, notes: list[str]) -> E
     edges = collector.edges(labels, np.array(undirected, dtype=bool), notes)
     if collector.weight in changing["edge"]:
         raise InputError(
-            f"{origin}: attribute {shown(collector.weight)} is dynamic, so an edge has several "
+            f"attribute {shown(collector.weight)} is dynamic, so an edge has several "
             "weights; export one time or their sum, or use --weights wc or a number"
         )
     return edges

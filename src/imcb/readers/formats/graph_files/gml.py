@@ -24,8 +24,8 @@ _BARE_ID = re.compile(r'(?m)^([ \t]+(?:id|source|target) )([^"\r\n]*[^"\s])(?=[ 
 _TOKEN = re.compile(r'#[^\r\n]*|"[^"]*"|[\[\]]|[^\s\[\]"]+|"')
 
 
-def read_gml(origin: str, data: bytes, request: Request, notes: list[str]) -> EdgeList:
-    collector, text = Collector(origin, request), data.decode()
+def read_gml(data: bytes, request: Request, notes: list[str]) -> EdgeList:
+    collector, text = Collector(request), data.decode()
     if start := MARK.search(data[: 2**14]):  # titles give way to their line ends
         top = data[: start.start()].decode()
         text = re.sub(r"[^\r\n]", "", top) + text[len(top) :]
@@ -33,10 +33,10 @@ def read_gml(origin: str, data: bytes, request: Request, notes: list[str]) -> Ed
         text = _BARE_ID.sub(r'\1"\2"', text)
     graphs: list[dict[str, str]] = []
     stated: list[str] = []
-    for path, entries, offset in _lists(text, origin):
+    for path, entries, offset in _lists(text):
         needed = {"graph node": ("id",), "graph edge": ("source", "target")}.get(path, ())
         if missing := [name for name in needed if not entries.get(name)]:
-            raise _fault(origin, text, offset, f"the {path.split()[1]} has no {missing[0]}")
+            raise _fault(text, offset, f"the {path.split()[1]} has no {missing[0]}")
         if path == "graph":
             graphs.append(entries)
         elif path == "graph edge":
@@ -44,17 +44,17 @@ def read_gml(origin: str, data: bytes, request: Request, notes: list[str]) -> Ed
             collector.add_edge(entries.pop("source"), entries.pop("target"), entries)
         elif path == "graph node":
             if (node := entries.pop("id")) in collector.declared:
-                raise _fault(origin, text, offset, f"a second node has the id {shown(node)}")
+                raise _fault(text, offset, f"a second node has the id {shown(node)}")
             collector.add_node(node, entries)
     if len(graphs) > 1:
-        raise InputError(f"{origin}: holds several graphs; save one to a file")
+        raise InputError("holds several graphs; save one to a file")
     usual = graphs[0].get("directed", "0") if graphs else "0"
     undirected = np.array([(own or usual).lower() in ("0", "false") for own in stated], dtype=bool)
     labels = collector.labels(("label", "name"), notes)
     return collector.edges(labels, undirected, notes)
 
 
-def _lists(text: str, origin: str) -> Iterator[tuple[str, dict[str, str], int]]:
+def _lists(text: str) -> Iterator[tuple[str, dict[str, str], int]]:
     """Yield each [...] of the two outer levels, with its path, its plain entries and its start."""
     stack: list[tuple[str, dict[str, str], int]] = [("", {}, 0)]
     name = None
@@ -69,7 +69,7 @@ def _lists(text: str, origin: str) -> Iterator[tuple[str, dict[str, str], int]]:
         elif name is None and token[0] not in '[]"':
             name = token
         elif name is None or token in ("]", '"'):
-            raise _fault(origin, text, match.start(), f"{shown(token)} is out of place")
+            raise _fault(text, match.start(), f"{shown(token)} is out of place")
         elif token == "[":
             path = f"{stack[-1][0]} {name.lower()}".strip() if len(stack) <= 2 else ""
             stack.append((path, {}, match.start()))
@@ -79,9 +79,9 @@ def _lists(text: str, origin: str) -> Iterator[tuple[str, dict[str, str], int]]:
             stack[-1][1][name] = re.sub(r"&#?\w{1,32};", lambda m: html.unescape(m[0]), value)
             name = None
     if len(stack) > 1:
-        raise _fault(origin, text, stack[-1][2], "this [ is never closed; the file is cut short")
+        raise _fault(text, stack[-1][2], "this [ is never closed; the file is cut short")
 
 
-def _fault(origin: str, text: str, offset: int, problem: str) -> InputError:
+def _fault(text: str, offset: int, problem: str) -> InputError:
     before = text[:offset].encode()
-    return InputError(f"{origin}: line {line_at(before, len(before))}: {problem}")
+    return InputError(f"line {line_at(before, len(before))}: {problem}")

@@ -15,8 +15,8 @@ from imcb.readers.request import Request
 MARK = re.compile(rb"\A\s*<(\?xml|!--|!DOCTYPE)|(\A|[\r\n>])\s*<(\w+:)?graphml[\s>]")
 
 
-def read_graphml(origin: str, data: bytes, request: Request, notes: list[str]) -> EdgeList:
-    collector = Collector(origin, request)
+def read_graphml(data: bytes, request: Request, notes: list[str]) -> EdgeList:
+    collector = Collector(request)
     names: dict[str, str] = {}
     defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
     usual: list[bool] = []  # whether each open graph is undirected; a node may hold one
@@ -26,18 +26,18 @@ def read_graphml(origin: str, data: bytes, request: Request, notes: list[str]) -
         data = ((c.get("key", ""), c.text) for c in element if tag_of(c) == "data" and len(c) == 0)
         return defaults[tag] | {names.get(key, key): text or "" for key, text in data}
 
-    for opens, tag, element in elements(origin, data, "graphml"):
+    for opens, tag, element in elements(data, "graphml"):
         if tag == "hyperedge":
-            raise InputError(f"{origin}: has hyperedges, which a network cannot hold")
+            raise InputError("has hyperedges, which a network cannot hold")
         if opens and tag == "graph":
             usual.append(element.get("edgedefault", "").lower() == "undirected")
         elif opens:
             if tag == "node":  # it comes before the nodes that it holds
-                collector.number(required(element, "id", origin))
+                collector.number(required(element, "id"))
         elif tag == "graph":
             usual.pop()
         elif tag == "key":
-            key = required(element, "id", origin)
+            key = required(element, "id")
             names[key], default = element.get("attr.name", key), element.find("{*}default")
             for kind in defaults:
                 if default is not None and element.get("for", "all") in (kind, "all"):
@@ -47,7 +47,7 @@ def read_graphml(origin: str, data: bytes, request: Request, notes: list[str]) -
             label = {"label": next(drawn, None) or ""}
             collector.add_node(element.attrib["id"], label | values(tag, element))
         elif tag == "edge" and usual:
-            ends = required(element, "source", origin), required(element, "target", origin)
+            ends = required(element, "source"), required(element, "target")
             collector.add_edge(*ends, values(tag, element))
             stated = element.get("directed", "").lower()
             undirected.append(stated in ("false", "0") if stated else usual[-1])

@@ -11,10 +11,10 @@ from imcb.errors import InputError
 from imcb.support.messages import shown
 
 
-def elements(origin: str, data: bytes, root: str) -> Iterator[tuple[bool, str, Element]]:
+def elements(data: bytes, root: str) -> Iterator[tuple[bool, str, Element]]:
     """Yield each element as it opens (True) and as it closes (False), with its tag."""
     if not data.lstrip().startswith(b"<"):
-        raise InputError(f"{origin}: line 1 is not XML; a {root} file has nothing before its tags")
+        raise InputError(f"line 1 is not XML; a {root} file has nothing before its tags")
     # As text, so that the parser does not go by a declared encoding that no longer holds.
     text = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8")
     text.read(len(data) - len(data.lstrip()))
@@ -30,22 +30,22 @@ def elements(origin: str, data: bytes, root: str) -> Iterator[tuple[bool, str, E
                     del parents[-1][:]
                 continue
             if not parents and tag != root:
-                raise InputError(f"{origin}: XML of kind {shown(tag)}, not {root}")
+                raise InputError(f"XML of kind {shown(tag)}, not {root}")
             if (graphs := graphs + (tag == "graph" and len(parents) == 1)) > 1:
-                raise InputError(f"{origin}: holds several graphs; save one to a file")
+                raise InputError("holds several graphs; save one to a file")
             parents.append(element)
             yield True, tag, element
     except DefusedXmlException:
-        raise InputError(f"{origin}: XML that defines entities is not read") from None
+        raise InputError("XML that defines entities is not read") from None
     except ParseError as error:
-        raise InputError(f"{origin}: the XML is incomplete or damaged: {error}") from None
+        raise InputError(f"the XML is incomplete or damaged: {error}") from None
 
 
 def tag_of(element: Element) -> str:
     return element.tag.rpartition("}")[2]
 
 
-def required(element: Element, name: str, origin: str) -> str:
+def required(element: Element, name: str) -> str:
     if not (value := element.get(name)):
-        raise InputError(f"{origin}: a <{tag_of(element)}> has no {name}")
+        raise InputError(f"a <{tag_of(element)}> has no {name}")
     return value

@@ -21,15 +21,15 @@ MARK = re.compile(
 _Record = dict[str, Any]
 
 
-def read_json(origin: str, data: bytes, request: Request, notes: list[str]) -> EdgeList:
-    graph = _graph(origin, data)
+def read_json(data: bytes, request: Request, notes: list[str]) -> EdgeList:
+    graph = _graph(data)
     nodes = graph.get("nodes", graph.get("vertices", []))
     if isinstance(nodes, dict):
         nodes = [{**_flat(node), "id": name} for name, node in nodes.items()]
     links = next((graph[name] for name in ("links", "edges", "arcs") if name in graph), None)
     if not isinstance(nodes, list) or not isinstance(links, list):
         raise InputError(
-            f'{origin}: JSON needs a list of "nodes" and one of "links" or "edges", '
+            f'JSON needs a list of "nodes" and one of "links" or "edges", '
             f"but this has {listed(list(graph))}"
         )
     outer = [node if isinstance(node, dict) else {"id": node} for node in nodes]
@@ -38,7 +38,7 @@ def read_json(origin: str, data: bytes, request: Request, notes: list[str]) -> E
     ways = [*product([outer], ("id", "key")), *product([nodes], ("id", "key", "name", "label"))]
     key = next((key for records, key in ways if all(key in record for record in records)), "")
     ids = [_label(node.pop(key, at)) for at, node in enumerate(nodes)]
-    edges = [_edge(link, f"{origin}: link {at + 1}") for at, link in enumerate(links)]
+    edges = [_edge(link, f"link {at + 1}") for at, link in enumerate(links)]
 
     ends = [end for edge in edges for end in edge[:2]]
     by_id = key in ("id", "key") and set(map(_label, ends)) <= set(ids)
@@ -46,7 +46,7 @@ def read_json(origin: str, data: bytes, request: Request, notes: list[str]) -> E
     counts = all(type(end) is int and 0 <= end < len(ids) for end in ends)
     if by_place := counts and not by_id and not (key == "id" and all(map(str.isdigit, ids))):
         notes.append("links name nodes by their place in the list, from 0")
-    collector = Collector(origin, request)
+    collector = Collector(request)
     for node, attributes in zip(ids, nodes, strict=True):
         collector.add_node(node, attributes)
     usual, undirected = _undirected(graph), []
@@ -60,11 +60,11 @@ def read_json(origin: str, data: bytes, request: Request, notes: list[str]) -> E
     return collector.edges(collector.labels((), notes), declared, notes)
 
 
-def _graph(origin: str, data: bytes) -> _Record:
+def _graph(data: bytes) -> _Record:
     try:
         graph = json.loads(data)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{origin}: the JSON is incomplete or damaged: {error}") from None
+        raise InputError(f"the JSON is incomplete or damaged: {error}") from None
     if not isinstance(graph, dict):
         return {"links": graph}
     if isinstance(elements := graph.get("elements"), list) and "nodes" not in graph:

@@ -8,6 +8,7 @@ from imcb.errors import InputError
 from imcb.readers.cells.missing import is_missing_word
 from imcb.readers.cells.numerals import is_count, is_number
 from imcb.readers.edges import EdgeList, check_labels
+from imcb.readers.files.origins import naming
 from imcb.readers.formats.graph_files.relations import (
     NO_VALUE,
     Line,
@@ -40,19 +41,20 @@ class _Network:
     relations: dict[str, Relation] = field(default_factory=dict)
 
 
-def read_pajek(origin: str, data: bytes, request: Request, notes: list[str]) -> EdgeList:
+def read_pajek(data: bytes, request: Request, notes: list[str]) -> EdgeList:
     networks: list[_Network] = []
     owner, title = "network", ""
     for heading, kind, rest, lines in _sections(data):
-        where = f"{origin}: line {heading.number}"
+        where = f"line {heading.number}"
         if kind in ("network", *_COLUMNS, "permutation", "cluster", "hierarchy"):
             owner, title = kind, rest.strip('"')
         elif kind == "vertices" and owner == "network":
             if not is_count(count := next(iter(rest.split()), "")):
                 raise InputError(f"{where}: *Vertices needs their number, after a space")
-            check_declared(int(count), data, where)
+            with naming(where):
+                check_declared(int(count), data)
             networks.append(_Network(title, int(count)))
-            _read_vertices(networks[-1], lines, origin)
+            _read_vertices(networks[-1], lines)
         elif kind == "vertices":
             for network in networks:
                 if owner in _COLUMNS and len(lines) == network.nodes:
@@ -62,15 +64,15 @@ def read_pajek(origin: str, data: bytes, request: Request, notes: list[str]) -> 
             relations = networks[-1].relations
             earlier = (known for known in relations if known.partition(":")[0] == number)
             name = next(earlier, f"{number}:{name.strip()}")
-            relation = relations.setdefault(name, Relation(origin, networks[-1].nodes))
+            relation = relations.setdefault(name, Relation(networks[-1].nodes))
             if is_count(rest) and int(rest) != len(lines):
                 raise InputError(f"{where} declares {rest} {kind}, but {len(lines)} follow")
             _read_ties(relation, kind, heading, lines, request)
         else:
             raise InputError(f"{where}: {shown(heading.text)} is out of place in a Pajek file")
     if not networks:
-        raise InputError(f"{origin}: no line *Vertices, so not a Pajek network")
-    found = [pair for network in networks for pair in _edge_lists(network, origin, notes)]
+        raise InputError("no line *Vertices, so not a Pajek network")
+    found = [pair for network in networks for pair in _edge_lists(network, notes)]
     return choose_relation(found, request, notes)
 
 
@@ -88,12 +90,12 @@ def _words(text: str) -> list[str]:
     return ["".join(ways) for ways in _WORD.findall(text)] if '"' in text else text.split()
 
 
-def _read_vertices(network: _Network, lines: list[Line], origin: str) -> None:
-    numbering = Relation(origin, network.nodes)
+def _read_vertices(network: _Network, lines: list[Line]) -> None:
+    numbering = Relation(network.nodes)
     for line in lines:
         first, *words = _words(line.text)
         if (node := numbering.node(first, line.number)) in network.labels:
-            raise InputError(f"{origin}: line {line.number}: a second node has the number {first}")
+            raise InputError(f"line {line.number}: a second node has the number {first}")
         label = words.pop(0) if words else ""
         # Some programs leave out the quotes around a name with spaces.
         if '"' not in line.text and not any(is_number(w) or w in _SHAPES for w in words):
@@ -110,7 +112,7 @@ def _read_ties(
     relation: Relation, kind: str, heading: Line, lines: list[Line], request: Request
 ) -> None:
     if kind == "matrix":
-        request.allow_only(relation.origin, "a matrix", "member")
+        request.allow_only("a matrix", "member")
         _read_matrix(relation, heading, lines)
         return
     both = kind.startswith("edges")
@@ -121,7 +123,7 @@ def _read_ties(
             for word in rest:
                 relation.add(source, relation.node(word, number), NO_VALUE, number, both)
         elif not rest:
-            raise InputError(f"{relation.origin}: line {number} is not an edge: it has no target")
+            raise InputError(f"line {number} is not an edge: it has no target")
         else:
             value = _value(relation, rest[1:], number, request)
             relation.add(source, relation.node(rest[0], number), value, number, both)
@@ -145,8 +147,8 @@ def _read_matrix(relation: Relation, heading: Line, lines: list[Line]) -> None:
     nodes, at = relation.nodes, 0
     if (count := sum(len(line.text.split()) for line in lines)) != nodes**2:
         raise InputError(
-            f"{relation.origin}: line {heading.number}: the matrix has {count:,} entries, but a "
-            f"square one for {nodes:,} nodes has {nodes**2:,}"
+            f"line {heading.number}: the matrix has {count:,} entries, but a square one for "
+            f"{nodes:,} nodes has {nodes**2:,}"
         )
     for number, text in lines:
         for word in text.split():
@@ -155,16 +157,16 @@ def _read_matrix(relation: Relation, heading: Line, lines: list[Line]) -> None:
             at += 1
 
 
-def _edge_lists(network: _Network, origin: str, notes: list[str]) -> list[tuple[str, EdgeList]]:
+def _edge_lists(network: _Network, notes: list[str]) -> list[tuple[str, EdgeList]]:
     nodes = range(network.nodes)
     labels = [network.labels.get(node) or str(node + 1) for node in nodes]
     attributes = {name: [v.get(node, "") for node in nodes] for name, v in network.values.items()}
     if len(set(labels)) < len(labels):
         notes.append("nodes are called by their numbers, since not each has a label of its own")
         attributes["label"], labels = labels, [str(node + 1) for node in nodes]
-    check_labels(labels, origin)
+    check_labels(labels)
     if not network.relations:
-        raise InputError(f"{origin}: no edges: *Arcs, *Edges or *Matrix must follow the vertices")
+        raise InputError("no edges: *Arcs, *Edges or *Matrix must follow the vertices")
     filled = {name: ties for name, ties in network.relations.items() if len(ties)}
     found = []
     for title, relation in (filled or network.relations).items():

@@ -37,8 +37,8 @@ _UCINET_MISSING = 1e37  # its code for a missing value is 1e38
 class Relation:
     """The ties of one kind among `nodes` nodes."""
 
-    def __init__(self, origin: str, nodes: int) -> None:
-        self.origin, self.nodes = origin, nodes
+    def __init__(self, nodes: int) -> None:
+        self.nodes = nodes
         self._ends, self._values, self._lines = array("i"), array("d"), array("q")
         self._undirected = array("b")
 
@@ -48,8 +48,7 @@ class Relation:
     def node(self, word: str, line: int) -> int:
         if not (is_count(word) and 1 <= int(word) <= self.nodes):
             raise InputError(
-                f"{self.origin}: line {line}: {shown(word)} is not one of the nodes 1 to "
-                f"{self.nodes}"
+                f"line {line}: {shown(word)} is not one of the nodes 1 to {self.nodes}"
             )
         return int(word) - 1
 
@@ -57,7 +56,7 @@ class Relation:
         if word == "0" or is_missing_word(word):
             return 0
         if (value := parse_number(word)) is None:
-            raise InputError(f"{self.origin}: line {line}: {shown(word)} is not a number")
+            raise InputError(f"line {line}: {shown(word)} is not a number")
         return value if value < _UCINET_MISSING else 0
 
     def add(self, source: int, target: int, value: float, line: int, both: bool = False) -> None:
@@ -67,18 +66,18 @@ class Relation:
         self._undirected.append(both)
 
     def edges(self, labels: Sequence[str]) -> EdgeList:
-        limits.check_size(self.origin, arcs=len(self))
+        limits.check_size(arcs=len(self))
         sources, targets = np.array(self._ends, dtype=np.int32).reshape(-1, 2).T
-        edges = EdgeList(self.origin, labels, sources, targets, np.array(self._values))
+        edges = EdgeList(labels, sources, targets, np.array(self._values))
         both = np.array(self._undirected, dtype=bool)
         return replace(edges, undirected=both, lines=np.array(self._lines))
 
 
-def check_declared(nodes: int, data: bytes, where: str) -> None:
+def check_declared(nodes: int, data: bytes) -> None:
     """Refuse too many nodes, of which the file can name at most one for every two bytes."""
-    limits.check_size(where, nodes, unlisted=nodes - len(data) // 2)
+    limits.check_size(nodes, unlisted=nodes - len(data) // 2)
     if not nodes:
-        raise InputError(f"{where}: no edges")
+        raise InputError("no edges")
 
 
 def choose_relation(
@@ -93,10 +92,10 @@ def choose_relation(
             if spellings.count(request.member.casefold()) == 1:
                 chosen = relations[spellings.index(request.member.casefold())][1]
                 return _weighed(chosen, request, notes)
-        raise InputError(f"{first.origin}: has no member {shown(request.member)}; it holds {held}")
+        raise InputError(f"has no member {shown(request.member)}; it holds {held}")
     if len(relations) > 1:
         if any(_ties(edges, request) != _ties(first, request) for _, edges in relations[1:]):
-            raise InputError(f"{first.origin}: holds {held}; name or number one with --member")
+            raise InputError(f"holds {held}; name or number one with --member")
         notes.append(f"read the first of {held}, which have the same ties")
     return _weighed(first, request, notes)
 
@@ -108,7 +107,7 @@ def _weighed(edges: EdgeList, request: Request, notes: list[str]) -> EdgeList:
         what = (
             "probabilities" if request.weight_column is None else shown(str(request.weight_column))
         )
-        raise InputError(f"{edges.origin}: the edges carry no {what}; use --weights wc or a number")
+        raise InputError(f"the edges carry no {what}; use --weights wc or a number")
     values = np.where(lacking, np.nan if request.weights == "column" else 1, values)
     return weighed(replace(edges, weights=values), request.weights, notes)
 

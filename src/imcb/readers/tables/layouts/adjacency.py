@@ -73,7 +73,7 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
     rows = [row for row in rows if not row.marked or (tags and not is_plain_comment(row.cells))]
     rows = _led(rows) or rows
     if table.dialect.has_data or any(row.text.endswith("}") for row in rows if dated):
-        raise InputError(f"{table.origin}: a list with {{...}} is not read; save an edge list")
+        raise InputError("a list with {...} is not read; save an edge list")
     if mostly([is_count(row.cells[0]) for row in rows]) and not dated:
         for row in (row for row in rows if not any(map(is_number, row.cells))):
             raise table.refuse(row.line, "a node and its neighbours", f"it is {shown(row.text)}")
@@ -84,7 +84,7 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
 
     def read_from(first: Row, _: list[str]) -> Ties:
         below = (row for row in rows if row.line >= first.line or first is profile.top.rows[0])
-        return Ties.of(table.origin, ((row.line, row.cells[0], named(row)) for row in below))
+        return Ties.of((row.line, row.cells[0], named(row)) for row in below)
 
     ties, size = read_below_size(profile, read_from, notes, of_lists=True)
     edges = resolve(profile, plan, ties, notes).edges

@@ -67,7 +67,7 @@ def with_directions(edges: EdgeList, column: Coded, name: str) -> EdgeList:
     if not len(unknown):
         return replace(edges, undirected=np.array(kinds, dtype=bool)[column.codes])
     why = (
-        f"{edges.origin}: line {edges.lines[unknown[0]]}: the type must be Directed or Undirected, "
+        f"line {edges.lines[unknown[0]]}: the type must be Directed or Undirected, "
         f"not {shown(texts[column.codes[unknown[0]]])}"
     )
     return replace(edges, unclear_direction=why)

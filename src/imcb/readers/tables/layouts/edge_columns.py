@@ -63,7 +63,7 @@ def with_other_roles(profile: Profile, plan: Plan, notes: list[str]) -> Plan:
         return plan
     if profile.table.dialect.has_data:
         keys = re.findall(r"""[{,]\s*['"]([^'"]+)['"]\s*:""", "\n".join(columns[-1].cells))
-        attribute = choose_attribute(list(dict.fromkeys(keys)), request, profile.origin, notes)
+        attribute = choose_attribute(list(dict.fromkeys(keys)), request, notes)
         return replace(plan, weights=(2,) * bool(attribute), attribute=attribute)
     assert plan.source is not None
     source, target = columns[plan.source], columns[plan.targets[0]]
@@ -74,7 +74,7 @@ def with_other_roles(profile: Profile, plan: Plan, notes: list[str]) -> Plan:
         plan = replace(plan, weights=_weight_columns(profile, plan, source, target))
     for at in plan.weights:
         if at in (source.at, target.at):
-            raise InputError(f"{profile.origin}: column {columns[at]} holds labels")
+            raise InputError(f"column {columns[at]} holds labels")
         notes.append(f"{request.weight_name} are from column {columns[at]}")
     if ignored := plan.spare(profile):
         what = ", ".join(f"column {column}" for column in ignored[:_NAMED_COLUMNS])
@@ -233,7 +233,7 @@ def _weight_columns(
     if request.weight_column is not None:
         asked = profile.find_all(request.weight_column)
         if len(asked) not in (1, 2):
-            raise InputError(f"{profile.origin}: --weight-column takes one column, or one each way")
+            raise InputError("--weight-column takes one column, or one each way")
         return asked
     spare = replace(plan, filters=()).spare(profile)
     if not profile.has_names:
@@ -242,7 +242,7 @@ def _weight_columns(
     numbers = [c for c in spare if any(map(is_number, c.cells))]
     numbers = [c for c in numbers if request.weights == "counts" or not c.is_ticks]
     usable = [c.at for c in spare if c in numbers or c.key in (*vocabulary.PROBABILITY, "value")]
-    at = choose_weight(profile.names, usable, request, profile.origin)
+    at = choose_weight(profile.names, usable, request)
     return () if at is None else (at,)
 
 
@@ -254,13 +254,13 @@ def _third_column(profile: Profile, later: list[Column]) -> tuple[int, ...]:
         return ()
     if not later:
         raise InputError(
-            f"{profile.origin}: found no column of probabilities; name one with --weight-column, "
-            "or use --weights wc or a number"
+            "found no column of probabilities; name one with --weight-column, or use --weights wc "
+            "or a number"
         )
     if len(later) > 1 and set(first) == {"0"} and profile.table.dialect.separator == b",":
         row = profile.top.rows[0]
         raise InputError(
-            f"{profile.origin}: line {row.line}: a decimal comma between commas is read as two "
-            f"cells in {shown(row.text)}; write a decimal point, or separate cells with semicolons"
+            f"line {row.line}: a decimal comma between commas is read as two cells in "
+            f"{shown(row.text)}; write a decimal point, or separate cells with semicolons"
         )
     return (later[0].at,)

@@ -80,7 +80,7 @@ def _read_rows(profile: Profile, plan: Plan, body: Body, notes: list[str]) -> Ti
     count = 0
     for block in table.blocks(body, notes):
         count += len(block.lines)
-        limits.check_size(table.origin, nodes=len(names), arcs=count)
+        limits.check_size(nodes=len(names), arcs=count)
         found: dict[object, np.ndarray] = {
             "ends": names.add(block.cells(*ends)),
             "lines": block.lines,
@@ -90,17 +90,17 @@ def _read_rows(profile: Profile, plan: Plan, body: Body, notes: list[str]) -> Ti
         for at in plan.weights:
             found["weights", at] = read_numbers(cells := _weight_cells(block, at, plan))
             if profile.request.weights == "counts":
-                where = f"{table.origin}: column {profile.columns[at]}"
+                where = f"column {profile.columns[at]}"
                 check_thousands(cells, where, table.dialect.separator == b";")
         for name, values in found.items():
             parts.setdefault(name, []).append(values)
     if not count:
-        raise InputError(f"{table.origin}: no edges")
+        raise InputError("no edges")
     # Each list of parts is let go as soon as it is joined, which keeps the peak of memory low.
     whole = {name: np.concatenate(parts.pop(name)) for name in list(parts)}
     sources, targets = whole["ends"][0::2].copy(), whole.pop("ends")[1::2].copy()
     return Ties(
-        EdgeList(table.origin, names.texts(), sources, targets, lines=whole["lines"]),
+        EdgeList(names.texts(), sources, targets, lines=whole["lines"]),
         {at: Coded(interner.texts(), whole[at]) for at, interner in interners.items()},
         [whole["weights", at] for at in plan.weights],
         {at: whole[at] for at in amounts},
@@ -142,7 +142,7 @@ def _check_weights(profile: Profile, plan: Plan, ties: Ties) -> None:
             block = next(b for b in profile.table.blocks(body, []) if b.lines[-1] >= wrong[0])
             row = int(np.searchsorted(block.lines, wrong[0]))
             raw = _weight_cells(block, column, plan).raw(row)
-            parse_weight(clean(raw.decode()), kind, f"{profile.origin}: line {wrong[0]}")
+            parse_weight(clean(raw.decode()), kind, f"line {wrong[0]}")
 
 
 def _both_ways(edges: EdgeList, ties: Ties) -> EdgeList:

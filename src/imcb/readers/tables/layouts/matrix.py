@@ -166,7 +166,7 @@ def _entry(text: str) -> float:
 
 
 def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
-    table, origin, request = profile.table, profile.origin, profile.request
+    table, request = profile.table, profile.request
     square, width = _Square.of(profile, plan), len(profile.names)
     table.check_intact(plan.targets)
     if margins := [name for name in profile.names[plan.targets[-1] + 1 :] if name]:
@@ -174,7 +174,7 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
     _check_last_row(profile, square, width)
     codes = [_entry(code) for code in request.missing or () if code]
     if np.isnan(codes).any():
-        raise InputError(f"{origin}: in a matrix, --missing takes numbers")
+        raise InputError("in a matrix, --missing takes numbers")
     size, entries = len(plan.targets), range(plan.targets[0], plan.targets[-1] + 1)
 
     def is_row(cells: list[str]) -> bool:
@@ -188,14 +188,14 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
         if plan.source is not None:
             cells = block.cells(plan.source)
             row_names += [clean(cells.raw(at).decode()) for at in range(len(block.lines))]
-        places, values = _entries(block, entries, origin)
+        places, values = _entries(block, entries)
         is_gap = np.isnan(values) | np.isin(values, codes)
         silent += int(np.sum(np.bincount(places[is_gap] // size) >= size - 1))
         rows, columns = np.divmod(places[~is_gap].astype(np.int32), size)
         # Unless they are asked for, the values only serve for checks and notes.
         parts.append((rows + height, columns, values[~is_gap].astype(precision)))
         height, arcs, gaps = height + len(block.lines), arcs + len(rows), gaps + int(is_gap.sum())
-        limits.check_size(origin, arcs=arcs)
+        limits.check_size(arcs=arcs)
     sources, targets, values = map(np.concatenate, zip(*parts, strict=True))
     del parts
     while height > size and row_names and _is_footer(row_names[-1], height - 1 in sources[-1:]):
@@ -205,19 +205,19 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
         sources, targets, values = sources[:kept], targets[:kept], values[:kept]
     if height != size:
         raise InputError(
-            f"{origin}: a matrix of {counted(height, 'row')} and {counted(size, 'column')}, but a "
+            f"a matrix of {counted(height, 'row')} and {counted(size, 'column')}, but a "
             f"network's is square{_odd_names(row_names, square.names)}; a two-mode table of "
             "people and groups is not read"
         )
     if all(name.endswith(".0") for name in row_names):
         row_names = list(map(whole_number, row_names))
     labels, order = _labels(row_names, square.names, size, profile, notes)
-    check_labels(labels, origin)
+    check_labels(labels)
     if order is not None:
         targets = order[targets]
     if gaps:
         notes.append(f"read {counted(gaps, 'missing value')} as no tie")
-    edges = EdgeList(origin, labels, sources, targets, values, undirected=False)
+    edges = EdgeList(labels, sources, targets, values, undirected=False)
     if size >= thresholds.LEAST_ROWS and "" not in (request.missing or ()):
         _ask_about_codes(edges, request.weights)
     if len(sources) > 2 and (np.all(sources <= targets) or np.all(sources >= targets)):
@@ -256,7 +256,7 @@ def _is_footer(name: str, has_entries: bool) -> bool:
     return key(name) in _MARGINS or not has_entries
 
 
-def _entries(block: Block, columns: range, origin: str) -> tuple[np.ndarray, np.ndarray]:
+def _entries(block: Block, columns: range) -> tuple[np.ndarray, np.ndarray]:
     """Return the places and values of the entries that are not 0, with NaN for a missing one."""
     buffer, starts, ends = block.grid[:3]
     part = slice(columns.start, columns.stop)
@@ -272,7 +272,7 @@ def _entries(block: Block, columns: range, origin: str) -> tuple[np.ndarray, np.
         if len(wrong := np.flatnonzero(np.isnan(values))):
             row, column = divmod(int(places[wrong[0]]), len(columns))
             raise InputError(
-                f"{origin}: line {block.lines[row]}, column {columns[column] + 1}: "
+                f"line {block.lines[row]}, column {columns[column] + 1}: "
                 f"{shown(clean(cells.raw(wrong[0]).decode()))} in a matrix is not a number"
             )
         values[words[np.array([bool(t) and is_missing_word(t) for t in texts])[found]]] = np.nan

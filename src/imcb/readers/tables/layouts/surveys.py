@@ -45,7 +45,7 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
         (line, persons.raw[code], [name for named, codes in answers for name in named[codes[row]]])
         for row, (line, code) in enumerate(zip(lines.tolist(), persons.codes.tolist(), strict=True))
     )
-    edges = replace(Ties.of(profile.origin, rows).edges, format="nominations", undirected=False)
+    edges = replace(Ties.of(rows).edges, format="nominations", undirected=False)
     assert edges.lines is not None
     row_of = np.searchsorted(lines, edges.lines)
     filters = [at for at, _ in plan.filters]
@@ -61,7 +61,7 @@ def _named(
     profile: Profile, plan: Plan, place: int, column: Coded, people: Counter[str]
 ) -> list[list[str]]:
     """Return the cells of those whom each of a column's distinct cells names."""
-    where = f"{profile.origin}: column {profile.columns[plan.targets[place]]}"
+    where = f"column {profile.columns[plan.targets[place]]}"
     if plan.ticked:
         labels = list(map(label_of, clean_all(column.raw)))
         if odd := [label for label in labels if label and parse_tick(label) is None]:
