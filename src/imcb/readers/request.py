@@ -1,8 +1,9 @@
 """What the user said about a network file, and the columns that this picks."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from imcb.errors import InputError
 from imcb.readers import vocabulary
@@ -11,6 +12,8 @@ from imcb.readers.vocabulary import COUNT, PROBABILITY, find_column, key
 from imcb.support.messages import listed, shown
 
 ColumnName = str | int | None
+Options = Mapping[str, Any]  # fields of a Request
+Answer = tuple[str, Options]  # a condition such as "if it is a matrix", and what to give then
 _FLAGS = ("source", "target", "weight_column", "header", "member", "within", "where", "missing")
 
 

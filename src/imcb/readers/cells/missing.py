@@ -1,10 +1,10 @@
 """Cells that stand for no value. `NA` may also be a person, so the other cells decide."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from imcb.readers.cells.interning import clean
-from imcb.readers.cells.numerals import is_number
+from imcb.readers.cells.numerals import is_number, parse_number
 from imcb.readers.files.sheets import Labelled
 
 # What R, pandas, SQL, Excel and Stata write, in this order.
@@ -18,6 +18,7 @@ _ANSWERS = (
 _NUMBERS = r"0|7{2,9}|8{2,9}|9{1,8}[5-9]"
 # In the place of 0 or 1, these stand for no answer, and SIENA's 10 for a tie that cannot be.
 TIE_CODES = (9, 10, 99, 999, -9, -99)
+SURE_TIES = (1, 11)  # SIENA's 11 stands for a tie that must be.
 _WORD = re.compile(_WORDS, re.IGNORECASE)
 _ANSWER = re.compile(_ANSWERS, re.IGNORECASE)
 _CODE = re.compile(f"\0({_WORDS}|{_ANSWERS}|{_NUMBERS})(?=\0)", re.IGNORECASE)
@@ -46,6 +47,17 @@ def possible_codes(labels: Sequence[str]) -> list[str]:
     ['99', 'NA', '-8', "Don't know"]
     """
     return [found[1] for found in _CODE.finditer("\0".join(["", *labels, ""]))]
+
+
+def codes_among_ties(cells: Iterable[str]) -> list[str]:
+    """Return the codes such as 9, if all other values only say whether there is a tie.
+
+    >>> codes_among_ties(["0", "1", "9", "11"]), codes_among_ties(["1", "2", "9"])
+    (['9'], [])
+    """
+    found = {parse_number(cell) for cell in cells if not is_missing_word(cell)}
+    is_binary = 1 in found and found <= {0, *SURE_TIES, *TIE_CODES}
+    return [str(code) for code in sorted(TIE_CODES) if is_binary and code in found]
 
 
 def missing_cells(raw: Sequence[str]) -> list[int]:

@@ -1,24 +1,25 @@
 """Questions about a table. Flags are advised only after the reading that they give has passed.
 
-A check that cannot be sure raises a `Question` with the options that would settle it. Before the
-user sees it, the table is read with each of them, and those that lead to a refusal are left out.
+A check that cannot be sure raises a `Question`, or notes a `Caution`, with the options that would
+settle it. Before the user sees either, the table is read with each of them, and those that lead to
+a refusal are left out.
 """
 
 import shlex
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 from imcb.errors import InputError
-from imcb.readers.request import Request
+from imcb.readers.edges import Caution
+from imcb.readers.request import Answer, Options, Request
 
-Options = Mapping[str, Any]  # fields of a Request
+TRIED_BYTES = 2**23  # Trying more than this would keep the user waiting for mere advice.
 
 
 class Question(InputError):
-    """A doubt. Each answer is a condition, such as "if it is a matrix", with its options."""
+    """A doubt that stops the reading, with the answers that would settle it."""
 
-    def __init__(self, doubt: str, *answers: tuple[str, Options], otherwise: str = "") -> None:
+    def __init__(self, doubt: str, *answers: Answer, otherwise: str = "") -> None:
         super().__init__(doubt)
         self.answers, self.otherwise = answers, otherwise
 
@@ -31,6 +32,15 @@ class Question(InputError):
         advice = [f"{condition}, give {flags(given)}" for condition, given, why in tried if not why]
         advice = advice or [f"{condition}, {why}" for condition, _, why in tried[:1]]
         return f"{self}; {' ; '.join(filter(None, [*advice, self.otherwise]))}".removesuffix("; ")
+
+
+def with_advice(note: str, request: Request, read: Callable[[Request], object]) -> str:
+    """Add its answer to a caution, if `read` can succeed with that."""
+    if not isinstance(note, Caution) or note.answer is None:
+        return note
+    condition, options = note.answer
+    fails = _failure(_answered(request, options), read, {request})
+    return Caution(note if fails else f"{note}; {condition}, give {flags(options)}")
 
 
 def _failure(request: Request, read: Callable[[Request], object], earlier: set[Request]) -> str:

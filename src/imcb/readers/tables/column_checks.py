@@ -11,8 +11,9 @@ import numpy as np
 
 from imcb.readers import thresholds, vocabulary
 from imcb.readers.cells.interning import count_distinct
+from imcb.readers.cells.missing import codes_among_ties
 from imcb.readers.edges import Caution, EdgeList
-from imcb.readers.tables.advice import Question, flags
+from imcb.readers.tables.advice import Question
 from imcb.readers.tables.plan import Plan, spelt
 from imcb.readers.tables.profile import Column, Pair, Profile
 from imcb.readers.tables.ties import Ties
@@ -45,17 +46,13 @@ def _check_sites(profile: Profile, plan: Plan, ties: Ties, columns: list[Column]
     source = profile.columns[plan.source or 0]
     if profile.request.within == "" or not all(re.search(r"\d", label) for label in source.counts):
         return
-    for column in sorted(columns, key=lambda column: not vocabulary.SITE.fullmatch(column.key)):
+    named = [column for column in columns if column.name and not profile.is_bare(column)]
+    for column in sorted(named, key=lambda column: not column.is_called(vocabulary.SITE)):
         codes = ties.columns[column.at].codes
         comes_first = plan.layout != "edges" or column.at < source.at
-        is_called_so = bool(vocabulary.SITE.fullmatch(column.key))
-        is_other = vocabulary.is_measure(column.name) or vocabulary.RELATION.fullmatch(column.key)
-        if (
-            is_other
-            or not column.name
-            or column.kind == "times"
-            or not _ids_recur(ties.edges, codes)
-        ):
+        is_called_so = column.is_called(vocabulary.SITE)
+        is_other = vocabulary.is_measure(column.name) or column.is_called(vocabulary.RELATION)
+        if is_other or column.kind == "times" or not _ids_recur(ties.edges, codes):
             continue
         if is_called_so or _counts_anew(ties.edges, codes, comes_first and column.is_in_blocks):
             within = {**plan.options(profile), "within": spelt(profile, *plan.sites, column.at)}
@@ -96,20 +93,29 @@ def _ids_recur(edges: EdgeList, codes: np.ndarray) -> bool:
 
 def _note_pooling(profile: Profile, ties: Ties, columns: list[Column], notes: list[str]) -> None:
     """Say so if the ties are of several relations, waves or sites."""
-    sources = ties.edges.sources
+    edges, sources = ties.edges, ties.edges.sources
     for column in columns:
-        raw, codes = ties.columns[column.at]
-        values = profile.texts(column.at, [raw[c] for c in np.flatnonzero(np.bincount(codes))])
-        if not 1 < len(values) <= thresholds.MOST_RELATIONS or column.is_ticks:
+        codes = ties.columns[column.at].codes
+        values = profile.table.sheet.labelled(column.name, ties.values(column.at))
+        is_few = 1 < len(values) <= thresholds.MOST_RELATIONS
+        if not is_few or column.is_ticks or codes_among_ties(values):
             continue
-        is_called_so = vocabulary.RELATION.fullmatch(column.key) or vocabulary.is_time(column.name)
-        is_site = vocabulary.SITE.fullmatch(column.key)
+        is_called_so = column.is_called(vocabulary.RELATION) or vocabulary.is_time(column.name)
+        is_site = column.is_called(vocabulary.SITE)
         is_shared = is_site and count_distinct(sources, codes) > count_distinct(sources)
-        may_split = column.kind == "text" or column.is_in_blocks
-        if is_called_so or is_shared or (may_split and _ids_recur(ties.edges, codes)):
-            advice = flags({"where": f"{spelt(profile, column.at)}={values[0]}"})
+        may_split = column.kind == "text" or (column.is_in_blocks and profile.has_names)
+        splits = (may_split and _ids_recur(edges, codes)) or _repeats_pairs(edges, codes)
+        if is_called_so or is_shared or splits:
+            first = f"{spelt(profile, column.at)}={next(filter(None, values), '')}"
             text = f"ties of every value in column {column} are pooled: {listed(values, 6)}"
-            notes.append(Caution(f"{text} ({advice} keeps one)"))
+            notes.append(Caution(text, ("to keep one", {"where": (first,)})))
+
+
+def _repeats_pairs(edges: EdgeList, codes: np.ndarray) -> bool:
+    """Whether pairs recur, but hardly ever with the same value. A strength would stay the same."""
+    least = count_distinct(edges.sources, edges.targets) + thresholds.LEAST_ROWS
+    least = max(least, int((1 - thresholds.SLIPS) * len(codes)))
+    return least <= len(codes) and least <= count_distinct(edges.sources, edges.targets, codes)
 
 
 def _check_opposite_weights(profile: Profile, plan: Plan, edges: EdgeList) -> None:

@@ -8,8 +8,8 @@ from imcb.errors import InputError
 from imcb.readers.cells.rows import Table, UnevenRowError
 from imcb.readers.conditions import Condition
 from imcb.readers.edges import Caution, EdgeList
-from imcb.readers.request import Request
-from imcb.readers.tables.advice import Options, Question, flags
+from imcb.readers.request import Answer, Request
+from imcb.readers.tables.advice import TRIED_BYTES, Question, flags, with_advice
 from imcb.readers.tables.layouts import (
     adjacency,
     edge_columns,
@@ -50,12 +50,17 @@ def read_table(table: Table, request: Request, notes: list[str]) -> EdgeList:
     """Read the table, or else refuse it with those flags that have been tried and would help."""
     table.drop_total(notes)
     try:
-        return _read(table, request, notes)
+        edges = _read(table, request, notes)
     except Question as question:
         text = question.worded(request, lambda answered: _read(table, answered, []))
-    if others := table.sheet.others:
-        text += f"; {flags({'member': others[0]})} reads another sheet"
-    raise InputError(text)
+        if others := table.sheet.others:
+            text += f"; {flags({'member': others[0]})} reads another sheet"
+        raise InputError(text) from None
+
+    def read_opening(answered: Request) -> EdgeList:
+        return _read(table.opening(TRIED_BYTES), answered, [])
+
+    return replace(edges, notes=tuple(with_advice(note, request, read_opening) for note in notes))
 
 
 def _read(table: Table, request: Request, notes: list[str]) -> EdgeList:
@@ -90,7 +95,7 @@ def _read(table: Table, request: Request, notes: list[str]) -> EdgeList:
     facts = {**plan.described(profile), **edges.plan}
     if edges.attributes:
         facts["node_table"] = list(edges.attributes)
-    return replace(edges, notes=tuple(notes), format=name, plan=facts)
+    return replace(edges, format=name, plan=facts)
 
 
 def candidates(profile: Profile) -> list[Candidate]:
@@ -125,7 +130,7 @@ def decide(profile: Profile) -> Plan:
     raise Question(f"the layout is in doubt: {reasons}", *answers, otherwise=otherwise)
 
 
-def _answer(profile: Profile, plan: Plan) -> tuple[str, Options]:
+def _answer(profile: Profile, plan: Plan) -> Answer:
     """Offer one reading. An edge list comes with its first edges, for the user to judge by."""
     what = LAYOUTS[plan.layout].what
     if plan.layout == "edges" and plan.source is not None:

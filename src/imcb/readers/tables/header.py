@@ -67,7 +67,7 @@ def find_top(table: Table, clues: Clues, notes: list[str]) -> Top:
     if header is None:
         if judge.verdicts[start:][:1] == ["unclear"] and rows[1:] and clues.known is None:
             text = f"line {rows[start].line} ({shown(rows[start].text)}) is read as an edge"
-            notes.append(Caution(f"{text}; if it names the columns, give --header"))
+            notes.append(Caution(text, ("if it names the columns", {"header": True})))
         return Top(None, [], rows[start:], titles=titles)
     is_sure = clues.header or judge.is_named(names)
     if clues.known is None or not is_sure:

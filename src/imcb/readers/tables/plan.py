@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 from imcb.errors import InputError
 from imcb.readers.conditions import Condition
-from imcb.readers.tables.advice import Options, flags
+from imcb.readers.request import Options
+from imcb.readers.tables.advice import flags
 from imcb.readers.tables.profile import Column, Profile
 from imcb.readers.vocabulary import common_start
 

@@ -172,6 +172,10 @@ class Profile:
         best = {*fit[: thresholds.LEAST_ROWS], *sorted(fit, key=rank)[:COMPARED_COLUMNS]}
         return {c: names_each_row(c) for c in self.columns if c in best or c.at == self.source}
 
+    def is_bare(self, column: Column) -> bool:
+        """Whether a column has numbers and no heading, so that they may mean anything."""
+        return column.is_numeric and not self.has_names
+
     def texts(self, at: int, raw: list[str]) -> list[str]:
         """Return a column's cells as a person is to see them, with any value labels."""
         return self.table.sheet.labelled(self.names[at], clean_all(raw))

@@ -4,10 +4,11 @@ import numpy as np
 
 from imcb.readers import thresholds, vocabulary
 from imcb.readers.cells.interning import Coded, clean_all, count_distinct
-from imcb.readers.cells.missing import TIE_CODES
+from imcb.readers.cells.missing import SURE_TIES, codes_among_ties
 from imcb.readers.cells.numerals import parse_number, parse_tick
 from imcb.readers.edges import Caution, EdgeList, negative_ties
-from imcb.readers.tables.advice import Options, Question, flags
+from imcb.readers.request import Answer
+from imcb.readers.tables.advice import Question
 from imcb.readers.tables.plan import Plan, spelt
 from imcb.readers.tables.profile import Column, Profile
 from imcb.readers.tables.ties import Ties
@@ -32,47 +33,56 @@ def without_zeros(ties: Ties, notes: list[str]) -> Ties:
 def without_non_ties(profile: Profile, plan: Plan, ties: Ties, notes: list[str]) -> Ties:
     """Drop the rows that surely are no ties, and ask or caution where some may be none."""
     columns = [column for column in plan.spare(profile) if not vocabulary.is_key(column.name)]
+    watched = [c for c in columns if c.at in ties.columns and not profile.is_bare(c)]
     signs = {c: ties.signs[c.at] for c in columns if c.at in ties.signs}
-    signs |= {c: _signs(c, ties.columns[c.at]) for c in columns if c.at in ties.columns}
+    signs |= {c: _signs(c, ties.columns[c.at]) for c in watched}
     if not signs or (plan.weights and profile.request.weights == "counts"):
         return ties
     measures = [c for c in signs if vocabulary.is_measure(c.name) or len(signs) == 1]
     if negative := max((int(np.count_nonzero(signs[c] < 0)) for c in measures), default=0):
         notes.append(negative_ties(negative))
-    # A condition on a column such as the wave does not say which rows are ties.
-    is_told = any(not vocabulary.is_key(profile.names[at]) for at, _ in plan.filters)
+    # A condition on the wave does not say which rows are ties, and one such as `net=2` may not.
+    picks = [(at, test) for at, test in plan.filters if not vocabulary.is_key(profile.names[at])]
+    is_told = any(test.sign != "=" or profile.columns[at].is_ticks for at, test in picks)
     if is_told or "" in (profile.request.where or ()):
         return ties
 
     proper = ties.edges.sources != ties.edges.targets
     counts = {column: int(np.count_nonzero((signs[column] == 0) & proper)) for column in signs}
     noes = {column: count for column, count in counts.items() if count and signs[column].any()}
+    values = {c: ties.values(c.at) for c in signs if c.at in ties.columns}
+    codes = {c: found for c in values if (found := codes_among_ties(values[c]))}
+
+    def answer(condition: str, column: Column) -> Answer:
+        test = ">0" if column.is_numeric else f"={','.join(filter(parse_tick, column.counts))}"
+        if column in codes:
+            test = f"={','.join(sorted(x for x in values[column] if parse_number(x) in SURE_TIES))}"
+        return condition, {"where": (spelt(profile, column.at) + test,)}
+
     many = [c for c in noes if noes[c] > max(1, thresholds.ROSTER_NOES * proper.sum())]
-    scales = [c for c in signs if c.at in ties.columns and len(set(c.cells)) > 1]
-    pairs = _share_of_pairs(ties.edges.only(proper)) if (many or scales) and not plan.weights else 0
-    if (
-        pairs == 1
-        and many
-        and not any(map(_has_codes, many))
-        and all(np.array_equal(signs[c] == 0, signs[many[0]] == 0) for c in many)
-    ):
+    scales = [column for column in watched if len(set(column.cells)) > 1]
+    may_be_roster = (many or scales) and not (plan.weights or picks)
+    pairs = _share_of_pairs(ties.edges.only(proper)) if may_be_roster else 0
+    agree = all(c not in codes and np.array_equal(signs[c] == 0, signs[many[0]] == 0) for c in many)
+    if pairs == 1 and many and agree:
         rows = counted(noes[many[0]], "row")
         notes.append(Caution(f"dropped {rows} with 0 or no in column {many[0]} as no ties"))
         return ties.only(signs[many[0]] != 0)
-    called = [column for column in noes if column.is_ticks and vocabulary.TIE.fullmatch(column.key)]
+    called = [c for c in noes if c.is_ticks and c.is_called(vocabulary.TIE) and not picks]
     if doubtful := (called or (many if pairs >= thresholds.ROSTER_PAIRS else []))[:_NAMED_COLUMNS]:
-        picks = [(f"if 0 or no in column {c} says so", _where_tie(profile, c)) for c in doubtful]
-        raise Question("some rows may be no ties", *picks, _ALL_ARE_TIES)
+        answers = [answer(f"if 0 or no in column {c} says so", c) for c in doubtful]
+        raise Question("some rows may be no ties", *answers, _ALL_ARE_TIES)
     if pairs == 1 and scales and len(ties.edges.labels) >= thresholds.LEAST_ROWS:
         raise Question(
             f"every pair has a row, so all would be tied; pick the ties with --where, such as by "
             f"column {scales[0]}, which has {listed(sorted(set(scales[0].cells)))}",
             _ALL_ARE_TIES,
         )
-    for column in [c for c in noes if c in measures or c.is_ticks][:1]:
-        text = f"{counted(noes[column], 'edge')} with 0 or no in column {column} stayed"
-        advice = flags(_where_tie(profile, column))
-        notes.append(Caution(f"{text}; if that means no tie, give {advice}"))
+    for column in [*codes, *(c for c in noes if c in measures or c.is_ticks)][:1]:
+        rows = f"edges with {listed(codes[column])}" if column in codes else ""
+        rows = rows or f"{counted(noes[column], 'edge')} with 0 or no"
+        text = f"{rows} in column {column} stayed"
+        notes.append(Caution(text, answer("if that means no tie", column)))
     return ties
 
 
@@ -85,17 +95,6 @@ def _signs(column: Column, coded: Coded) -> np.ndarray:
         return int(bool(parse_tick(text))) if column.is_ticks else 1
 
     return np.array(list(map(sign, clean_all(coded.raw))), dtype=np.int8)[coded.codes]
-
-
-def _where_tie(profile: Profile, column: Column) -> Options:
-    """Return the condition that keeps the rows which do not say 0 or no."""
-    test = ">0" if column.is_numeric else f"={','.join(filter(parse_tick, column.counts))}"
-    return {"where": (spelt(profile, column.at) + ("=1" if _has_codes(column) else test),)}
-
-
-def _has_codes(column: Column) -> bool:
-    values = set(map(parse_number, column.counts))
-    return values > values.difference(TIE_CODES) == {0, 1}
 
 
 def _share_of_pairs(edges: EdgeList) -> float:

@@ -13,7 +13,7 @@ from imcb.readers.cells.numerals import is_count, is_number, parse_number
 from imcb.readers.edges import Caution, EdgeList
 from imcb.readers.files.sheets import Labelled
 from imcb.readers.request import Request
-from imcb.readers.tables.advice import Question, flags
+from imcb.readers.tables.advice import Question
 from imcb.readers.tables.header import DATE, mostly
 from imcb.readers.tables.plan import Plan
 from imcb.readers.tables.profile import Profile
@@ -58,8 +58,8 @@ def find_codes(
     likely = [code for code in codes if _is_likely_code(code, silent[code], edges)]
     _ask_about_codes(likely + (padding if padding and _is_even(edges) else []), edges)
     for code in [code for code in codes if code != "0"][:1]:
-        advice = f"if it means nobody, give {flags({'missing': code})}"
-        notes.append(Caution(f"{shown(code)} is read as a node; {advice}"))
+        answer = "if it means nobody", {"missing": (code,)}
+        notes.append(Caution(f"{shown(code)} is read as a node", answer))
     return set()
 
 

@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from imcb.errors import InputError
-from imcb.readers.cells.interning import Coded, by_first_appearance, clean
+from imcb.readers.cells.interning import Coded, by_first_appearance, clean, clean_all
 from imcb.readers.cells.labels import canonical, meaning, number_labels, whole_number
 from imcb.readers.cells.missing import is_missing_word, missing_cells
 from imcb.readers.edges import Caution, EdgeList, check_labels
@@ -49,6 +49,11 @@ class Ties:
         ]
         lines, sources, targets = np.array(pairs, dtype=np.int32).reshape(-1, 3).T
         return cls(EdgeList(list(codes), sources, targets, lines=lines))
+
+    def values(self, at: int) -> list[str]:
+        """Return what these ties have in a column, each value once."""
+        raw, codes = self.columns[at]
+        return clean_all([raw[code] for code in np.flatnonzero(np.bincount(codes))])
 
     def only(self, kept: np.ndarray) -> "Ties":
         columns = {at: column.take(kept) for at, column in self.columns.items()}

@@ -10,6 +10,7 @@ from imcb.readers.cells.labels import note_lookalikes, split_names
 from imcb.readers.cells.numerals import is_count, is_number
 from imcb.readers.cells.rows import Row, Table, is_plain_comment
 from imcb.readers.edges import Caution, EdgeList
+from imcb.readers.tables.advice import TRIED_BYTES
 from imcb.readers.tables.header import mostly
 from imcb.readers.tables.layouts.survey_columns import separator_of, unpack
 from imcb.readers.tables.plan import Candidate, Evidence, Plan
@@ -19,7 +20,6 @@ from imcb.readers.tables.ties import Ties, resolve
 from imcb.support.messages import shown
 
 _NETWORKX_DATE = re.compile(r"# GMT \w{3} \w{3} ")
-_TRIED_BYTES = 2**23  # Lists are read a row at a time, which is slow.
 _LEAD = re.compile(r'\s*("[^"]*"|[^:,;\t"]+?)\s*(?::(?=\s|[^:/]*$)|->)(.*)')
 
 
@@ -98,7 +98,7 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
 def is_worth_trying(profile: Profile) -> bool:
     """Whether an edge list with an uneven row may be an adjacency list, and is quick to try."""
     is_plain = not (profile.table.dialect.has_data or profile.declared.is_edge_list)
-    return is_plain and len(profile.table.data) < _TRIED_BYTES and _has_a_row_each(profile.top.rows)
+    return is_plain and len(profile.table.data) < TRIED_BYTES and _has_a_row_each(profile.top.rows)
 
 
 def _has_a_row_each(rows: Sequence[Row]) -> bool:

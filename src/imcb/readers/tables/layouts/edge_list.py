@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from imcb.errors import InputError
-from imcb.readers import vocabulary
+from imcb.readers import thresholds, vocabulary
 from imcb.readers.cells.interning import Cells, Coded, Interner, clean
 from imcb.readers.cells.numerals import HIGHEST, parse_weight
 from imcb.readers.cells.rows import Block, Body, Row
@@ -86,7 +86,7 @@ def _read_rows(profile: Profile, plan: Plan, body: Body, notes: list[str]) -> Ti
             "lines": block.lines,
         }
         found |= {at: interner.add(block.cells(at)) for at, interner in interners.items()}
-        found |= {at: signs(block.cells(at)) for at in amounts}
+        found |= {("signs", at): signs(block.cells(at)) for at in amounts}
         for at in plan.weights:
             found["weights", at] = read_numbers(cells := _weight_cells(block, at, plan))
             if profile.request.weights == "counts":
@@ -103,7 +103,7 @@ def _read_rows(profile: Profile, plan: Plan, body: Body, notes: list[str]) -> Ti
         EdgeList(names.texts(), sources, targets, lines=whole["lines"]),
         {at: Coded(interner.texts(), whole[at]) for at, interner in interners.items()},
         [whole["weights", at] for at in plan.weights],
-        {at: whole[at] for at in amounts},
+        {at: whole["signs", at] for at in amounts},
     )
 
 
@@ -113,16 +113,18 @@ def _watched_columns(profile: Profile, plan: Plan) -> tuple[list[int], list[int]
         return [], []
     watched, amounts = [], []
     for column in plan.spare(profile):
-        is_third = not profile.has_names and column.at == plan.targets[0] + 1
         is_amount = column.is_numeric and not vocabulary.is_key(column.name)
         # Each value of a column that sorts the rows into groups has two rows or more, on average.
         is_grouping = 2 * len(column.counts) <= len(column.cells) or column.is_ticks
-        is_grouping = is_grouping or bool(vocabulary.RELATION.fullmatch(column.key))
-        if is_amount and (is_third or vocabulary.is_measure(column.name)):
+        is_grouping = is_grouping or column.is_called(vocabulary.RELATION)
+        if profile.is_bare(column):  # The third is usually a strength, but any may be a wave.
+            is_few = len(column.counts) <= thresholds.MOST_RELATIONS
+            watched += [column.at] * (is_few and column.kind == "whole numbers")
+            amounts += [column.at] * (column.at == plan.targets[0] + 1)
+        elif is_grouping and not (is_amount and vocabulary.is_measure(column.name)):
+            watched.append(column.at)
+        elif is_amount:
             amounts.append(column.at)
-        elif profile.has_names or not column.is_numeric:
-            watched += [column.at] * is_grouping
-            amounts += [column.at] * (is_amount and not is_grouping)
     return watched, amounts
 
 

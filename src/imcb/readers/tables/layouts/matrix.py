@@ -12,7 +12,7 @@ from imcb.errors import InputError
 from imcb.readers import thresholds, vocabulary
 from imcb.readers.cells.interning import Cells, Interner, clean
 from imcb.readers.cells.labels import whole_number
-from imcb.readers.cells.missing import TIE_CODES, is_missing_word
+from imcb.readers.cells.missing import TIE_CODES, codes_among_ties, is_missing_word
 from imcb.readers.cells.numerals import is_count, is_number, parse_number, parse_tick
 from imcb.readers.cells.rows import Block, Body, Row, is_plain_comment
 from imcb.readers.cells.weights import read_numbers
@@ -234,7 +234,7 @@ def _ask_about_codes(edges: EdgeList, weights: str) -> None:
     if not is_code.any() or 8 in values:  # A scale that has 8 may well go on to 9 and 10.
         return
     fills_row = np.bincount(edges.sources[is_code]).max() >= len(edges.labels) - 1
-    if fills_row or (not weights and set(np.unique(values[~is_code])) == {1}):
+    if fills_row or (not weights and codes_among_ties(map(str, np.unique(values)))):
         codes = tuple(f"{code:g}" for code in np.unique(values[is_code]))
         raise Question(
             f"{listed(codes)} in the matrix may be a code for no answer, or for no possible tie",
