@@ -13,17 +13,23 @@ from imcb.readers.tables.decision import read_table
 def advice_is_followed():
     """Follow all advice on every table in these tests. It must end in a network or a question."""
 
+    def follow(message, table, request):
+        for options in advised(message, vars(request)):
+            try:
+                read_table(table, replace(request, **options), [])
+            except InputError as error:
+                assert advised(error, {}), f"{message}, and then {error}"
+                assert str(error) != str(message)
+
     def following(table, request, notes):
         try:
-            return read_table(table, request, notes)
+            edges = read_table(table, request, notes)
         except InputError as refusal:
-            for options in advised(refusal, vars(request)):
-                try:
-                    read_table(table, replace(request, **options), [])
-                except InputError as error:
-                    assert advised(error, {}), f"{refusal}, and then {error}"
-                    assert str(error) != str(refusal)
+            follow(refusal, table, request)
             raise
+        for note in edges.notes:
+            follow(note, table, request)
+        return edges
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(detection, "read_table", following)

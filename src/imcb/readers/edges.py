@@ -16,26 +16,12 @@ from imcb.readers.cells.missing import text_of
 from imcb.readers.cells.numerals import HIGHEST, NUMBER, parse_number, parse_weight
 from imcb.readers.files import limits
 from imcb.readers.files.origins import naming
-from imcb.readers.request import Answer, ignored_weights
+from imcb.readers.request import Caution, ignored_weights
 from imcb.support.messages import counted, shown
 
 DIRECTIONS = ("as-listed", "undirected", "reversed", "lower-triangle")
 _TRIVALENCY = np.array([0.1, 0.01, 0.001])
 _SHOWN, _SEARCHED = 3, 1_000  # edges, to let the user check the reading
-
-
-class Caution(str):
-    """A note that matters enough to be repeated with every result, in its "Read" lines.
-
-    It may have an answer, as a `tables.advice.Question` has, which is tried before it is shown.
-    """
-
-    answer: Answer | None
-
-    def __new__(cls, text: str, answer: Answer | None = None) -> "Caution":
-        caution = super().__new__(cls, text)
-        caution.answer = answer
-        return caution
 
 
 @dataclass(frozen=True, eq=False)

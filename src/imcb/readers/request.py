@@ -1,4 +1,4 @@
-"""What the user said about a network file, and the columns that this picks."""
+"""What the user said about a network file, the columns that this picks, and cautions in reply."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -15,6 +15,20 @@ ColumnName = str | int | None
 Options = Mapping[str, Any]  # fields of a Request
 Answer = tuple[str, Options]  # a condition such as "if it is a matrix", and what to give then
 _FLAGS = ("source", "target", "weight_column", "header", "member", "within", "where", "missing")
+
+
+class Caution(str):
+    """A note that matters enough to be repeated with every result, in its "Read" lines.
+
+    It may have an answer, as a `tables.advice.Question` has, which is tried before it is shown.
+    """
+
+    answer: Answer | None
+
+    def __new__(cls, text: str, answer: Answer | None = None) -> "Caution":
+        caution = super().__new__(cls, text)
+        caution.answer = answer
+        return caution
 
 
 @dataclass(frozen=True)
@@ -98,13 +112,13 @@ def choose_weight(names: Sequence[str], spare: Sequence[int], request: Request) 
         return named
     others = [at for at in spare if not vocabulary.is_key(names[at])]
     # Probabilities show what they are by their range, but any code or id would pass for a count.
-    if len(others) == 1 and (not are_counts or vocabulary.is_strength(names[others[0]])):
+    if len(others) == 1 and not (are_counts and vocabulary.is_no_strength(names[others[0]])):
         return others[0]
     if are_counts and not others:
         return None
     held = f" among {listed(names, 12)}" if any(names) else ""
     raise InputError(
-        f"found no column of {request.weight_name} by a known name{held}; name one with "
+        f"found no column of {request.weight_name}{held}; name one with "
         "--weight-column, or use --weights wc or a number"
     )
 
@@ -124,8 +138,16 @@ def choose_attribute(names: Sequence[str], request: Request, notes: list[str]) -
         return ""
     else:
         found = chosen
-    notes.append(f"{request.weight_name} are from attribute {shown(names[found])}")
+    notes.append(weights_note(f"attribute {shown(names[found])}", names[found], request))
     return names[found]
+
+
+def weights_note(what: str, name: str, request: Request) -> str:
+    """Say where the weights are from, as a caution if neither the user nor the `name` said so."""
+    note = f"{request.weight_name} are from {what}"
+    if request.weight_column is not None or not name or vocabulary.is_strength(name):
+        return note
+    return Caution(f"{note}, the only one that could hold them (--weight-column names another)")
 
 
 def ignored_weights(what: str) -> str:

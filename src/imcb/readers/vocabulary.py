@@ -72,10 +72,7 @@ COUNT = (
     *("count", "counts", "weight", "weights", "w", "strength", "n", "freq", "frequency", "value"),
     *("gewicht", "anzahl", "poids", "peso"),
 )
-_STRENGTH = re.compile(
-    r"score|rating|duration|minutes|amount|times|(n|num|numberof|total)?"
-    r"(call|message|e?mail|contact|meeting|interaction|visit)s|\w*(weight|strength|(?<!ac|is)count)"
-)
+_STRENGTH = ("score", "rating", "calls", "messages", "duration", "minutes", "amount")
 INDEX = ("", "id", "index", "unnamed0", "edge", "edgeid", "no", "row")
 TOTAL = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "gesamtergebnis", "subtotal")
 NODE = ("node", "nodes", "nodeid", "vertex", "id", "name", "label", "user", "userid", "person")
@@ -179,12 +176,18 @@ def is_time(name: str) -> bool:
 
 def is_strength(name: str) -> bool:
     """Whether a column of this name is higher for stronger ties."""
-    return key(name) in (*PROBABILITY, *COUNT) or bool(_STRENGTH.fullmatch(key(name)))
+    return key(name) in (*PROBABILITY, *COUNT, *_STRENGTH)
 
 
 def is_measure(name: str) -> bool:
     """Whether a column of this name holds amounts or times, and so no labels."""
     return is_strength(name) or is_time(name) or key(name) in ("age", "distance", "cost", "sign")
+
+
+def is_no_strength(name: str) -> bool:
+    """Whether a column of this name is known to hold something else, such as a kind or an age."""
+    others = (*TRAIT, "female", "male", "distance", "cost", "sign")
+    return key(name) in others or bool(RELATION.fullmatch(key(name)))
 
 
 def is_key(name: str) -> bool:

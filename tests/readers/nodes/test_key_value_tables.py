@@ -136,6 +136,27 @@ def test_bad_budget_files(save, text, message):
         read_budgets(save(text), REGIONS, [])
 
 
+@pytest.mark.parametrize("header", ["village,count", "Gebiet,Anzahl", ",0", "V1,V2", "group,max"])
+@pytest.mark.parametrize("communities", [("East", "West"), ("1", "2")])
+def test_the_only_column_of_numbers_holds_the_budgets(save, header, communities):
+    path = save("{}\n{},2\n{},1\n".format(header, *communities))
+    assert read_budgets(path, partition_from_names(communities * 2), notes := []).tolist() == [2, 1]
+    assert f"column {header.split(',')[1]!r} is taken for" in notes[-1]
+
+
+@pytest.mark.parametrize("text", ["Süd,0,few\nFar North,2,more\n", "Süd,x,0\nFar North,y,2\n"])
+def test_a_column_of_words_holds_no_budgets(save, text):
+    assert read_budgets(save(text), REGIONS, []).tolist() == [2, 0]
+
+
+@pytest.mark.parametrize("name", ["dollars", "Cost (EUR)", "budget_usd", "$", "size", "households"])
+def test_money_and_people_are_no_budgets(save, name):
+    text = "community,{}\nFar North,2\nSüd,1\n"
+    with pytest.raises(InputError, match="should be called budget"):
+        read_budgets(save(text.format(name)), REGIONS, [])
+    assert read_budgets(save(text.format("budget")), REGIONS, []).tolist() == [2, 1]
+
+
 def test_budgets_of_numbered_communities_are_not_swapped(save):
     partition = partition_from_names("111222")
     assert read_budgets(save("1,2\n2,1\n"), partition, []).tolist() == [2, 1]

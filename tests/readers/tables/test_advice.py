@@ -1,5 +1,7 @@
 """Files as programs in the field write them. No advice on them may lead to another network."""
 
+from itertools import permutations
+
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -8,6 +10,9 @@ from readers.advice import advised
 
 import imcb
 from imcb.errors import InputError
+from imcb.readers.cells.rows import Table
+from imcb.readers.request import Request
+from imcb.readers.tables import decision
 from imcb.readers.tables.layouts import survey_columns
 
 # The advice that a user takes only to say that the doubt is unfounded.
@@ -102,6 +107,99 @@ def test_a_flag_that_would_fail_is_not_advised(save):
     assert "give --" not in str(refusal.value)
 
 
+def test_a_caution_advises_only_flags_that_work(save):
+    rows = "from,to,n\na,b,0\nb,c,2\nc,d,1\nd,e,1\ne,f,{}\n"
+    (caution,) = imcb.read_network(path := save(rows.format(3))).read["cautions"]
+    (options,) = advised(caution, {})
+    assert imcb.read_network(path, **options).arcs == 4
+    (caution,) = imcb.read_network(save(rows.format("many"))).read["cautions"]
+    assert "0 or no" in caution and "--where" not in caution
+
+
+def test_a_large_table_is_not_read_twice_for_a_caution(monkeypatch):
+    monkeypatch.setattr(decision, "TRIED_BYTES", 100)
+    text = "from,to,n\n" + "".join(f"{u},{u + 1},{u % 20}\n" for u in range(1, 300))
+    sizes, read = [], decision._read
+    monkeypatch.setattr(decision, "_read", lambda *a: sizes.append(len(a[0].data)) or read(*a))
+    edges = decision.read_table(Table(text.encode()), Request(), [])
+    assert len(edges.sources) == 299 and "give --where 'n>0'" in edges.notes[-1]
+    assert sizes[0] == len(text) and sum(sizes[1:]) <= 100
+
+
+def waves():
+    """Three networks among the same people, each with most of the ties of the one before."""
+    edges = list(nx.gnm_random_graph(20, 60, seed=1, directed=True).edges)
+    shuffled = [edges[at] for at in np.random.default_rng(0).permutation(60)]
+    return {wave: sorted(shuffled[5 * wave :][:40]) for wave in (1, 2, 3)}
+
+
+@pytest.mark.parametrize("row", ["{} {} 1 {}", "{} {} {}", "{},{},0.5,{}"])
+@pytest.mark.parametrize("by_pair", [False, True])
+def test_waves_without_a_heading_are_not_pooled_silently(save, arcs, row, by_pair):
+    rows = [(*edge, wave) for wave, edges in waves().items() for edge in edges]
+    rows = sorted(rows) if by_pair else rows
+    path = save("".join(row.format(*cells) + "\n" for cells in rows))
+    (caution,) = imcb.read_network(path).read["cautions"]
+    (options,) = advised(caution, {})
+    first = {(str(u), str(v)) for u, v in waves()[rows[0][2]]}
+    assert "pooled" in caution and set(arcs(imcb.read_network(path, **options))) == first
+
+
+def advice_in_cautions(path, options):
+    cautions = imcb.read_network(path, **options).read["cautions"]
+    return [more for caution in cautions for more in advised(caution, options)]
+
+
+@pytest.mark.parametrize("header", ["", "from,to,met,obs\n", "from,to,met,layer\n"])
+def test_picking_one_wave_does_not_make_ties_of_its_zeros(save, header):
+    pairs = list(permutations(range(1, 21), 2))
+    rows = (f"{u},{v},{int((u, v) in ties)},{w}\n" for w, ties in waves().items() for u, v in pairs)
+    path, options = save(header + "".join(rows)), {}
+    while more := advice_in_cautions(path, options):
+        options |= more[0]
+    assert imcb.read_network(path, **options).arcs == len(set(waves()[1]) & set(pairs))
+
+
+def test_a_few_strengths_are_no_waves(save):
+    rows = [(*edge, 1 + at % 3) for at, edge in enumerate(waves()[1])]
+    for ordered in (rows, sorted(rows, key=lambda row: row[2])):
+        path = save("".join("{} {} {}\n".format(*row) for row in ordered))
+        assert not imcb.read_network(path).read["cautions"]
+
+
+@pytest.mark.parametrize("header", ["", "from to tie\n"])
+def test_codes_among_the_ones_of_an_edge_list_get_a_caution(save, header):
+    """For SIENA, 9 is no answer, 10 a tie that cannot be, and 11 one that must be."""
+    values = [9, 10, 11, *[1] * 37]
+    rows = (f"{u} {v} {value}\n" for (u, v), value in zip(waves()[1], values, strict=True))
+    (caution,) = imcb.read_network(path := save(header + "".join(rows))).read["cautions"]
+    (options,) = advised(caution, {})
+    assert imcb.read_network(path, **options).arcs == 38
+
+
+def test_a_tie_that_must_be_does_not_hide_the_codes_in_a_matrix(save):
+    path = save("0 9 1 0 0\n1 0 10 0 11\n0 1 0 0 0\n0 0 1 0 1\n1 0 0 0 0\n")
+    assert [network.arcs for network in readings(path, {})] == [7]
+
+
+@pytest.mark.parametrize("name", ["gifts", "Anrufe", "social_tie"])
+def test_the_only_column_of_numbers_holds_the_counts_that_are_asked_for(save, arcs, name):
+    text = f"from,to,{name}\na,c,3\nb,c,1\nc,a,0\n"
+    graph = nx.from_pandas_edgelist(pd.read_csv(save(text)), "from", "to", name, nx.DiGraph)
+    for given in (save(text), graph):
+        network = imcb.read_network(given, weights="counts")
+        assert arcs(network) == {("a", "c"): 0.75, ("b", "c"): 0.25}
+        assert name in network.read["cautions"][0]
+
+
+def test_the_only_column_may_hold_probabilities_of_0_and_1(save, arcs):
+    network = imcb.read_network(save("from,to,open\na,b,1\nb,c,0\n"), weights="column")
+    assert arcs(network) == {("a", "b"): 1, ("b", "c"): 0}
+    assert "'open'" in network.read["cautions"][0]
+    network = imcb.read_network(save("from,to,open,q\na,b,1,0.5\nb,c,0,1\n"), weights="column")
+    assert arcs(network)["a", "b"] == 0.5
+
+
 def test_questions_head_a_form(save):
     text = (
         'Who are you?,"At lunch, who sits with you? (Tick all)"\nAl,"Bo, Cy"\nBo,Cy\nCy,"Al, Bo"\n'
@@ -113,6 +211,13 @@ def survey(people, answering, names=("friend1", "friend2")):
     steps = enumerate(names, 1)
     named = {name: (np.arange(answering) + step) % people + 1 for step, name in steps}
     return pd.DataFrame({"id": range(1, answering + 1), **named})
+
+
+@pytest.mark.parametrize("name", ["contacts", "emails"])
+def test_a_heading_that_may_count_people_may_also_name_them(save, name):
+    frame = "p" + survey(10, 10, [f"{name}_1", f"{name}_2"]).astype(str)
+    assert imcb.read_network(frame).arcs == 20
+    assert imcb.read_network(save(f"id,{name}\nAl,Bo; Cy\nBo,Cy\nCy,Al; Bo\n")).arcs == 5
 
 
 def test_names_cut_to_eight_letters_are_one_question():

@@ -1,7 +1,9 @@
 """A file that gives each community's budget, or its limits under a total."""
 
 import os
+import re
 from collections.abc import Mapping, Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -11,27 +13,35 @@ from imcb.network.communities import Partition
 from imcb.readers.cells.interning import clean
 from imcb.readers.cells.labels import Lookup
 from imcb.readers.cells.missing import is_missing_word
-from imcb.readers.cells.numerals import ambiguous_number, parse_number
+from imcb.readers.cells.numerals import ambiguous_number, is_number, parse_number
 from imcb.readers.nodes.key_value_tables import (
     FileKind,
     as_table,
     count_known,
+    filled_columns,
+    find_rows,
+    key_column,
     opened,
     read_columns,
 )
-from imcb.readers.tables.header import Clues, Top, column_of, find_top
+from imcb.readers.tables.header import Top, column_of
 from imcb.readers.vocabulary import COMMUNITY, TOTAL, find_column, key
 from imcb.support.files import PathLike
 from imcb.support.messages import listed, listing, shown
 
 _KIND = FileKind("budget file", ["budget|quota|limit"])
 _COMMUNITY = (*COMMUNITY, "id", "name")
-# Only these names are known to mean a number of seeds. Other numbers may be money, or people.
 _MEANINGS = {
     "budget": ("budget", "budgets", "k", "seeds", "nseeds", "numseeds", "numberofseeds", "quota"),
     "min": ("min", "minimum", "atleast", "minseeds"),
     "max": ("max", "maximum", "atmost", "maxseeds"),
 }
+_NAMES = (*_COMMUNITY, *chain(*_MEANINGS.values()))
+# Headings of money, people and shares, whose numbers could pass for those of seeds.
+_NO_SEEDS = re.compile(
+    r"(?i)[$€£¥₹%]|(?<![a-z])(usd|eur|gbp|inr|pop|pct|rate)(?![a-z])|dollar|euro|pound|rupee|money|"
+    "cost|price|fund|spend|cash|size|popul|household|resident|member|percent|share"
+)
 
 
 def read_budgets(
@@ -62,13 +72,7 @@ def _read(
     what = f"a community and its {listing(wanted, 'or')}"
     with opened(path, _KIND, known, encoding, notes) as (content, own):
         table = as_table(content, _KIND)
-        names = (*_COMMUNITY, *(name for names in _MEANINGS.values() for name in names))
-        top = find_top(table, Clues(names=names, known=known, header_is_usual=True), own)
-        if not top.rows:
-            raise InputError(f"no rows; each should be {what}")
-        if top.width < 2:
-            row = next((row for row in top.rows if row.cells[0] in known), top.rows[0])
-            raise table.refuse(row.line, what, f"{shown(row.text)} is a single cell")
+        top = find_rows(table, _NAMES, what, known, own)
         community, columns = _choose_columns(top, wanted, known, own)
         table.check_ids(*top.names[community:][:1])
         found, lines = read_columns(table, top, [community, *columns.values()], what, known, own)
@@ -99,39 +103,32 @@ def _choose_columns(
     top: Top, wanted: Sequence[str], known: Lookup, notes: list[str]
 ) -> tuple[int, dict[str, int]]:
     """Return the column of communities, and those with the `wanted` meanings."""
-    names = top.names if len(top.names) > 1 else []
-    meant = {
-        meaning: at
-        for meaning, spellings in _MEANINGS.items()
-        if (at := find_column(names, spellings)) is not None
-    }
-    others = [at for at in range(top.width) if at not in meant.values()]
-    filled = [at for at in others if any(column_of(top.rows, at))]
-    hits = [count_known(column_of(top.rows, at), known) for at in range(top.width)]
-    if not names and len(filled) == 2 and "budget" in wanted:
-        # Budgets look too like numbered communities for a second column of numbers to name them.
-        is_swapped = hits[filled[1]] and None in map(parse_number, column_of(top.rows, filled[1]))
-        community, budget = filled[::-1] if is_swapped else filled
-        return community, {"budget": budget}
+    names, cells = top.headings, [column_of(top.rows, at) for at in range(top.width)]
+    meant = {m: at for m in _MEANINGS if (at := find_column(names, _MEANINGS[m])) is not None}
+    if not (free := [at for at in range(top.width) if at not in meant.values()]):
+        raise InputError(_missing_column(names, wanted, meant))
+    community, filled = key_column(top, free, _COMMUNITY, known), filled_columns(top, free)
+    if not any(names) and all(map(is_number, cells[community])):
+        community = filled[0]  # Budgets look too like numbered communities to be taken for them.
 
-    columns = {meaning: at for meaning, at in meant.items() if meaning in wanted}
-    if not columns or not others:
-        raise InputError(f"{_missing_column(names, wanted, meant)}")
-    # Of Gephi's Id and Label, the community is the one with the known names. A column with no name
-    # is a library's index, which looks like numbered communities.
-    named = [at for at in others if key(names[at]) in _COMMUNITY and hits[at]]
-    named.sort(key=lambda at: _COMMUNITY.index(key(names[at])))
-    headed = [at for at in others if key(names[at]) not in ("", "unnamed0") and hits[at]]
-    likely = [at for at in headed if 2 * hits[at] > len(top.rows)]
-    if not named and len({tuple(column_of(top.rows, at)) for at in likely}) > 1:
-        raise InputError(
-            f"cannot tell which of {listed([names[at] for at in likely])} holds the "
-            "community; call that column community"
-        )
-    community = max(named or headed or others, key=hits.__getitem__)
-    if ignored := [
-        names[at] for at in range(top.width) if at not in (community, *columns.values())
-    ]:
+    if columns := {meaning: at for meaning, at in meant.items() if meaning in wanted}:
+        likely = [at for at in filled if 2 * count_known(cells[at], known) > len(top.rows)]
+        if key(names[community]) not in _COMMUNITY and len({tuple(cells[at]) for at in likely}) > 1:
+            raise InputError(
+                f"cannot tell which of {listed([names[at] for at in likely])} holds the community; "
+                "call that column community"
+            )
+    else:
+        spare = filled_columns(top, (at for at in range(top.width) if at != community))
+        spare = [at for at in spare if any(map(is_number, cells[at]))] or spare
+        is_sole = len(spare) == 1 and not _NO_SEEDS.search(names[spare[0]])
+        if "budget" not in wanted or "min" in meant or not is_sole:
+            raise InputError(_missing_column(names, wanted, meant))
+        columns = {"budget": spare[0]}
+        if name := names[spare[0]]:
+            notes.append(f"column {shown(name)} is taken for numbers of seeds")
+    used = (community, *columns.values())
+    if ignored := [name for at, name in enumerate(names) if name and at not in used]:
         notes.append(
             f"column {shown(names[community])} is the community; ignored {listed(ignored)}"
         )
@@ -144,7 +141,7 @@ def _missing_column(names: list[str], wanted: Sequence[str], meant: Mapping[str,
         return "min and max are limits on a total, so give --total as well"
     if "budget" not in wanted and list(meant) == ["budget"]:
         return "it has fixed budgets, so leave out --total, or call that column min or max"
-    found = f"the columns are {listed(names, 8)}" if names else "there is no header"
+    found = f"the columns are {listed(names, 8)}" if any(names) else "there is no header"
     return (
         f"{found}; one should hold the community, and one that counts seeds should be called "
         f"{listing(wanted, 'or')}"

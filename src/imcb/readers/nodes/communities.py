@@ -22,13 +22,15 @@ from imcb.readers.nodes.key_value_tables import (
     FileKind,
     Pairs,
     as_table,
-    count_known,
+    filled_columns,
+    find_rows,
+    key_column,
     opened,
     read_columns,
     with_sites,
 )
 from imcb.readers.nodes.member_lists import read_lists
-from imcb.readers.tables.header import Clues, Top, column_of, find_top
+from imcb.readers.tables.header import Top
 from imcb.readers.vocabulary import COMMUNITY, NODE, find_column, key
 from imcb.support.files import PathLike
 from imcb.support.messages import counted, listed, shown
@@ -84,14 +86,9 @@ def read_communities(
 
 def _read_pairs(table: Table, known: Lookup, notes: list[str]) -> Pairs:
     _refuse_overlap(table, known)
-    top = find_top(table, Clues(names=NODE + COMMUNITY, known=known, header_is_usual=True), notes)
-    if not top.rows:
-        raise InputError(f"no rows; each should be {_ROW}")
-    if top.width < 2:
-        row = next((row for row in top.rows if row.cells[0] in known), top.rows[0])
-        raise table.refuse(row.line, _ROW, f"{shown(row.text)} is a single cell")
-    names = top.names if len(top.names) > 1 else [""] * top.width
-    wanted = node, group = _choose_columns(table, top, names, known)
+    top = find_rows(table, NODE + COMMUNITY, _ROW, known, notes)
+    names = top.headings
+    wanted = node, group = _choose_columns(top, known)
     is_plain = key(names[group]) in COMMUNITY or (not any(names) and wanted == (0, 1))
     if key(names[group]) != "community" and (top.width > 2 or not is_plain):
         one, other = (shown(names[at]) if any(names) else at + 1 for at in wanted)
@@ -103,31 +100,19 @@ def _read_pairs(table: Table, known: Lookup, notes: list[str]) -> Pairs:
     return Pairs(keys, values, lines, names[group])
 
 
-def _choose_columns(table: Table, top: Top, names: list[str], known: Lookup) -> tuple[int, int]:
+def _choose_columns(top: Top, known: Lookup) -> tuple[int, int]:
     """Return the column of nodes and that of communities."""
-    sample, keys = [column_of(top.rows, at) for at in range(top.width)], list(map(key, names))
-    group = find_column(names, COMMUNITY)
-    others = [at for at in range(top.width) if at != group]
-    named = [at for name in NODE for at in others if keys[at] == name]
-    if any(names) and not keys[0] and top.width > 2 and not named:
-        others = [*others[1:], 0]  # pandas' index
-
-    hits = [count_known(cells, known) for cells in sample].__getitem__
-    # Of Gephi's Id and Label, or of a headerless pair, the key is the one with the known labels.
-    named = named if any(map(hits, named)) or not any(map(hits, others)) else []
-    best = max(named or others, key=hits)
-    first = next((at for at in others if any(sample[at])), best)
-    node = first if not named and hits(first) > thresholds.MATCHED_NODES * hits(best) else best
+    names, group = top.headings, find_column(top.headings, COMMUNITY)
+    node = key_column(top, [at for at in range(top.width) if at != group], NODE, known)
     if group is not None:
         return node, group
-    spare = [at for at in others if at != node and any(sample[at])]
-    spare = [at for at in spare if keys[at] not in ("", "unnamed0")] or spare
-    if any(names) and len(spare) > 1:
+    others = [at for at in range(top.width) if at != node]
+    if len(spare := filled_columns(top, others)) > 1 and any(names):
         raise InputError(
-            f"cannot tell which of {listed([names[at] for at in spare])} holds the community; call "
-            "that column community"
+            f"cannot tell which of {listed([names[at] for at in spare])} holds the community; "
+            "call that column community"
         )
-    return node, (spare or [at for at in others if at != node])[0]
+    return node, (spare or others)[0]
 
 
 def _refuse_overlap(table: Table, known: Lookup) -> None:

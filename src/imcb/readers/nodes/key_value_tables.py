@@ -1,14 +1,14 @@
 """What the files about nodes share: each row names something that is already known."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from imcb.errors import InputError
-from imcb.readers import vocabulary
+from imcb.readers import thresholds, vocabulary
 from imcb.readers.cells.interning import Coded
 from imcb.readers.cells.labels import Lookup, whole_number
 from imcb.readers.cells.rows import Body, Table, is_plain_comment, usual_width
@@ -20,9 +20,10 @@ from imcb.readers.files.sheets import Sheet, csv_cell
 from imcb.readers.files.workbooks import read_workbook
 from imcb.readers.formats.statistics import read_statistics_file
 from imcb.readers.request import ColumnName
-from imcb.readers.tables.header import Top, column_of
+from imcb.readers.tables.header import Clues, Top, column_of, find_top
 from imcb.readers.vocabulary import key
 from imcb.support.checks import is_path
+from imcb.support.messages import shown
 
 
 class FileKind(NamedTuple):
@@ -119,6 +120,39 @@ def with_sites(
 
 def count_known(cells: Sequence[str], known: Lookup) -> int:
     return sum(cell in known for cell in set(cells))
+
+
+def find_rows(
+    table: Table, names: Sequence[str], what: str, known: Lookup, notes: list[str]
+) -> Top:
+    """Find the rows of a table that needs two columns or more, which may have these `names`."""
+    top = find_top(table, Clues(names=names, known=known, header_is_usual=True), notes)
+    if not top.rows:
+        raise InputError(f"no rows; each should be {what}")
+    if top.width < 2:
+        row = next((row for row in top.rows if row.cells[0] in known), top.rows[0])
+        raise table.refuse(row.line, what, f"{shown(row.text)} is a single cell")
+    return top
+
+
+def key_column(top: Top, free: list[int], names: Sequence[str], known: Lookup) -> int:
+    """Return which of the `free` columns has the known labels, preferring these `names`."""
+    keys = list(map(key, top.headings))
+    named = [at for name in names for at in free if keys[at] == name]
+    if any(keys) and not keys[0] and top.width > 2 and not named:
+        free = [*free[1:], 0]  # pandas' index
+    hits = [count_known(column_of(top.rows, at), known) for at in range(top.width)].__getitem__
+    # Of Gephi's Id and Label, or of a headerless pair, the key is the one with the known labels.
+    named = named if any(map(hits, named)) or not any(map(hits, free)) else []
+    best = max(named or free, key=hits)
+    first = next((at for at in free if any(column_of(top.rows, at))), best)
+    return first if not named and hits(first) > thresholds.MATCHED_NODES * hits(best) else best
+
+
+def filled_columns(top: Top, free: Iterable[int]) -> list[int]:
+    """Leave out the empty columns, and a library's nameless index unless no other is left."""
+    filled = [at for at in free if any(column_of(top.rows, at))]
+    return [at for at in filled if key(top.headings[at]) not in ("", "unnamed0")] or filled
 
 
 def read_columns(

@@ -10,8 +10,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from imcb.errors import InputError
-from imcb.readers.edges import Caution
-from imcb.readers.request import Answer, Options, Request
+from imcb.readers.request import Answer, Caution, Options, Request
 
 TRIED_BYTES = 2**23  # Trying more than this would keep the user waiting for mere advice.
 

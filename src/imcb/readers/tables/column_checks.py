@@ -12,7 +12,8 @@ import numpy as np
 from imcb.readers import thresholds, vocabulary
 from imcb.readers.cells.interning import count_distinct
 from imcb.readers.cells.missing import codes_among_ties
-from imcb.readers.edges import Caution, EdgeList
+from imcb.readers.edges import EdgeList
+from imcb.readers.request import Caution
 from imcb.readers.tables.advice import Question
 from imcb.readers.tables.plan import Plan, spelt
 from imcb.readers.tables.profile import Column, Pair, Profile

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from imcb.errors import InputError
 from imcb.readers.cells.rows import Table, UnevenRowError
 from imcb.readers.conditions import Condition
-from imcb.readers.edges import Caution, EdgeList
-from imcb.readers.request import Answer, Request
+from imcb.readers.edges import EdgeList
+from imcb.readers.request import Answer, Caution, Request
 from imcb.readers.tables.advice import TRIED_BYTES, Question, flags, with_advice
 from imcb.readers.tables.layouts import (
     adjacency,

@@ -17,7 +17,7 @@ from imcb.readers.cells.labels import Lookup
 from imcb.readers.cells.missing import is_missing_word
 from imcb.readers.cells.numerals import is_count, is_number, parse_tick
 from imcb.readers.cells.rows import Row, Table, is_plain_comment, usual_width
-from imcb.readers.edges import Caution
+from imcb.readers.request import Caution
 from imcb.readers.vocabulary import key, matrix_key
 from imcb.support.messages import counted, shown
 
@@ -36,6 +36,11 @@ class Top(NamedTuple):
     rows: list[Row]  # the first rows of data
     captions: Sequence[str] = ()  # a second name for each column, such as Qualtrics' questions
     titles: Sequence[Row] = ()  # the lines above the table
+
+    @property
+    def headings(self) -> list[str]:
+        """A name for each column, which is "" if there is no header."""
+        return self.names if len(self.names) > 1 else [""] * self.width
 
     @property
     def width(self) -> int:

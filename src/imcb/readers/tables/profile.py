@@ -136,7 +136,7 @@ class Profile:
             raise InputError(f"no edges{only}")
         # What a program numbered 0, 1, 2… has no names in the sense that matters here.
         self.has_names = len(top.names) > 1 and not counts_up(top.names)
-        self.names = top.names if len(top.names) > 1 else [""] * top.width
+        self.names = top.headings
         self.columns = [Column(top, at, name) for at, name in enumerate(self.names)]
         self.source = None if request.source is None else self.find(request.source)
         self.targets = self.find_all(request.target)

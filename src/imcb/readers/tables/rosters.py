@@ -6,8 +6,8 @@ from imcb.readers import thresholds, vocabulary
 from imcb.readers.cells.interning import Coded, clean_all, count_distinct
 from imcb.readers.cells.missing import SURE_TIES, codes_among_ties
 from imcb.readers.cells.numerals import parse_number, parse_tick
-from imcb.readers.edges import Caution, EdgeList, negative_ties
-from imcb.readers.request import Answer
+from imcb.readers.edges import EdgeList, negative_ties
+from imcb.readers.request import Answer, Caution
 from imcb.readers.tables.advice import Question
 from imcb.readers.tables.plan import Plan, spelt
 from imcb.readers.tables.profile import Column, Profile

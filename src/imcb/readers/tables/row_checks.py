@@ -10,9 +10,9 @@ from imcb.readers import thresholds
 from imcb.readers.cells.labels import note_lookalikes
 from imcb.readers.cells.missing import is_missing_word, is_non_answer, possible_codes
 from imcb.readers.cells.numerals import is_count, is_number, parse_number
-from imcb.readers.edges import Caution, EdgeList
+from imcb.readers.edges import EdgeList
 from imcb.readers.files.sheets import Labelled
-from imcb.readers.request import Request
+from imcb.readers.request import Caution, Request
 from imcb.readers.tables.advice import Question
 from imcb.readers.tables.header import DATE, mostly
 from imcb.readers.tables.plan import Plan

@@ -15,9 +15,10 @@ from imcb.errors import InputError
 from imcb.readers import thresholds
 from imcb.readers.cells.numerals import is_count
 from imcb.readers.cells.rows import Row, usual_width
-from imcb.readers.edges import Caution, EdgeList
+from imcb.readers.edges import EdgeList
 from imcb.readers.files import limits
 from imcb.readers.files.origins import naming
+from imcb.readers.request import Caution
 from imcb.readers.tables.advice import Question
 from imcb.readers.tables.profile import Profile
 from imcb.readers.tables.ties import Ties

@@ -15,8 +15,9 @@ from imcb.errors import InputError
 from imcb.readers.cells.interning import Coded, by_first_appearance, clean, clean_all
 from imcb.readers.cells.labels import canonical, meaning, number_labels, whole_number
 from imcb.readers.cells.missing import is_missing_word, missing_cells
-from imcb.readers.edges import Caution, EdgeList, check_labels
+from imcb.readers.edges import EdgeList, check_labels
 from imcb.readers.files.sheets import Labelled
+from imcb.readers.request import Caution
 from imcb.readers.tables.plan import Plan
 from imcb.readers.tables.profile import Profile
 from imcb.readers.tables.row_checks import (

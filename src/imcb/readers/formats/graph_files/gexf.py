@@ -6,10 +6,10 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from imcb.errors import InputError
-from imcb.readers.edges import Caution, EdgeList
+from imcb.readers.edges import EdgeList
 from imcb.readers.formats.collector import Collector
 from imcb.readers.formats.graph_files.markup import elements, required
-from imcb.readers.request import Request
+from imcb.readers.request import Caution, Request
 from imcb.support.messages import listed, shown
 
 MARK = re.compile(rb"(\A|[\r\n>])\s*<(\w+:)?gexf[\s>/]")

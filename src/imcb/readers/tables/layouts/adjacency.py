@@ -9,7 +9,8 @@ from imcb.readers import thresholds
 from imcb.readers.cells.labels import note_lookalikes, split_names
 from imcb.readers.cells.numerals import is_count, is_number
 from imcb.readers.cells.rows import Row, Table, is_plain_comment
-from imcb.readers.edges import Caution, EdgeList
+from imcb.readers.edges import EdgeList
+from imcb.readers.request import Caution
 from imcb.readers.tables.advice import TRIED_BYTES
 from imcb.readers.tables.header import mostly
 from imcb.readers.tables.layouts.survey_columns import separator_of, unpack

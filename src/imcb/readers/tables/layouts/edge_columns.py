@@ -9,10 +9,11 @@ from imcb.errors import InputError
 from imcb.readers import thresholds, vocabulary
 from imcb.readers.cells.numerals import is_count, is_number
 from imcb.readers.conditions import Condition
-from imcb.readers.request import choose_attribute, choose_weight, ignored_weights
+from imcb.readers.request import choose_attribute, choose_weight, ignored_weights, weights_note
+from imcb.readers.tables.advice import Question
 from imcb.readers.tables.header import counts_up
 from imcb.readers.tables.layouts.directions import direction_column
-from imcb.readers.tables.plan import Candidate, Evidence, Plan
+from imcb.readers.tables.plan import Candidate, Evidence, Plan, spelt
 from imcb.readers.tables.profile import COMPARED_COLUMNS, Column, Pair, Profile
 from imcb.support.messages import counted, shown
 
@@ -75,7 +76,8 @@ def with_other_roles(profile: Profile, plan: Plan, notes: list[str]) -> Plan:
     for at in plan.weights:
         if at in (source.at, target.at):
             raise InputError(f"column {columns[at]} holds labels")
-        notes.append(f"{request.weight_name} are from column {columns[at]}")
+        name = columns[at].name if profile.has_names else ""
+        notes.append(weights_note(f"column {columns[at]}", name, request))
     if ignored := plan.spare(profile):
         what = ", ".join(f"column {column}" for column in ignored[:_NAMED_COLUMNS])
         what += " and more" * (len(ignored) > _NAMED_COLUMNS)
@@ -240,10 +242,30 @@ def _weight_columns(
         return _third_column(profile, [c for c in spare if c.at > max(source.at, target.at)])
     # A column of 0 and 1 lies in the range of probabilities, but more likely says yes and no.
     numbers = [c for c in spare if any(map(is_number, c.cells))]
-    numbers = [c for c in numbers if request.weights == "counts" or not c.is_ticks]
+    if request.weights == "column":
+        varied = [c for c in numbers if not c.is_ticks]
+        numbers = varied or [c for c in numbers if not vocabulary.is_no_strength(c.name)]
     usable = [c.at for c in spare if c in numbers or c.key in (*vocabulary.PROBABILITY, "value")]
     at = choose_weight(profile.names, usable, request)
-    return () if at is None else (at,)
+    if at is None:
+        return ()
+    if request.weights == "counts" and _is_numbering(column := profile.columns[at], source):
+        raise Question(
+            f"column {column} seems to number groups or rows, and not to count anything",
+            ("if it does hold counts", {"weight_column": spelt(profile, at)}),
+            otherwise="if not, leave out --weights counts",
+        )
+    return (at,)
+
+
+def _is_numbering(column: Column, source: Column) -> bool:
+    """Whether a column only ever rises, or is the same in all rows of a source, as a village is."""
+    is_by_source = len(set(zip(source.labels, column.labels, strict=True))) == len(source.counts)
+    repeats = len(source.cells) - len(source.counts)
+    is_group = is_by_source and len(column.counts) > 1 and repeats >= thresholds.LEAST_ROWS
+    ids = [int(cell) for cell in column.counts if is_count(cell)]
+    is_serial = len(ids) == len(column.cells) >= thresholds.LEAST_ROWS and ids == sorted(ids)
+    return (is_group or is_serial) and not vocabulary.is_strength(column.name)
 
 
 def _third_column(profile: Profile, later: list[Column]) -> tuple[int, ...]:

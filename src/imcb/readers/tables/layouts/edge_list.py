@@ -11,8 +11,9 @@ from imcb.readers.cells.interning import Cells, Coded, Interner, clean
 from imcb.readers.cells.numerals import HIGHEST, parse_weight
 from imcb.readers.cells.rows import Block, Body, Row
 from imcb.readers.cells.weights import check_thousands, read_numbers, signs, values_of
-from imcb.readers.edges import Caution, EdgeList, negative_ties
+from imcb.readers.edges import EdgeList, negative_ties
 from imcb.readers.files import limits
+from imcb.readers.request import Caution
 from imcb.readers.tables.column_checks import check_columns
 from imcb.readers.tables.layouts.directions import with_directions
 from imcb.readers.tables.plan import Plan

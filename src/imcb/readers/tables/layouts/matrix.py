@@ -16,8 +16,9 @@ from imcb.readers.cells.missing import TIE_CODES, codes_among_ties, is_missing_w
 from imcb.readers.cells.numerals import is_count, is_number, parse_number, parse_tick
 from imcb.readers.cells.rows import Block, Body, Row, is_plain_comment
 from imcb.readers.cells.weights import read_numbers
-from imcb.readers.edges import Caution, EdgeList, check_labels, weighed
+from imcb.readers.edges import EdgeList, check_labels, weighed
 from imcb.readers.files import limits
+from imcb.readers.request import Caution
 from imcb.readers.tables.advice import Question
 from imcb.readers.tables.header import counts_up, mostly
 from imcb.readers.tables.plan import Candidate, Evidence, Plan

@@ -10,7 +10,8 @@ from imcb.readers import vocabulary
 from imcb.readers.cells.interning import Coded, clean, clean_all
 from imcb.readers.cells.labels import note_lookalikes
 from imcb.readers.cells.numerals import parse_tick
-from imcb.readers.edges import Caution, EdgeList
+from imcb.readers.edges import EdgeList
+from imcb.readers.request import Caution
 from imcb.readers.tables.column_checks import check_columns
 from imcb.readers.tables.layouts.survey_columns import unpack
 from imcb.readers.tables.plan import Plan
