@@ -21,6 +21,7 @@ from imcb.support.messages import counted, shown
 
 DIRECTIONS = ("as-listed", "undirected", "reversed", "lower-triangle")
 _TRIVALENCY = np.array([0.1, 0.01, 0.001])
+NO_LINES = np.zeros(0, np.uint32)
 _SHOWN, _SEARCHED = 3, 1_000  # edges, to let the user check the reading
 
 
@@ -35,7 +36,7 @@ class EdgeList:
     notes: tuple[str, ...] = ()
     # What the file declares, for all edges or for each; None if it does not say.
     undirected: bool | np.ndarray | None = None
-    lines: np.ndarray | None = None  # each edge's line, kept along with weights
+    lines: np.ndarray = field(default_factory=NO_LINES.copy)  # each edge's, if it is known
     attributes: Mapping[str, Sequence[str]] = field(default_factory=dict, repr=False)  # of nodes
     format: str = "edges"
     unclear_direction: str = ""  # why the user must say it
@@ -53,14 +54,14 @@ class EdgeList:
     def place(self, edge: int) -> str:
         """Return how a message about this edge opens."""
         source, target = (shown(self.labels[ends[edge]]) for ends in (self.sources, self.targets))
-        line = "" if self.lines is None else f"line {self.lines[edge]}: "
+        line = f"line {self.lines[edge]}: " if len(self.lines) else ""
         return f"{line}the edge from {source} to {target}"
 
     def only(self, kept: np.ndarray) -> "EdgeList":
         """Return the same nodes, with the edges that a mask keeps."""
         names = ("sources", "targets", "weights", "undirected", "lines")
         arrays = {name: getattr(self, name) for name in names}
-        return replace(self, **{n: a[kept] for n, a in arrays.items() if isinstance(a, np.ndarray)})
+        return replace(self, **{n: a[kept] for n, a in arrays.items() if np.ndim(a) and len(a)})
 
     def renumbered(self, labels: Sequence[str], numbers: np.ndarray) -> "EdgeList":
         """Return the same edges, in which node i is node `numbers[i]` of the new `labels`."""
@@ -68,7 +69,6 @@ class EdgeList:
         return replace(self, labels=labels, sources=sources, targets=targets)
 
     def first_line(self, node: int) -> int:
-        assert self.lines is not None
         return int(self.lines[np.argmax((self.sources == node) | (self.targets == node))])
 
 
@@ -80,16 +80,16 @@ def weighed(edges: EdgeList, kind: str, notes: list[str]) -> EdgeList:
         parse_weight(text_of(float(values[wrong[0]])), kind, edges.place(wrong[0]))
     if not kind and np.any(values != 1):
         notes.append(ignored_weights("the values of the entries"))
-        if negative := int(np.count_nonzero(values < 0)):
-            notes.append(negative_ties(negative))
+        note_negative(np.count_nonzero(values < 0), notes)
     return replace(edges, weights=values if kind else None, notes=tuple(notes))
 
 
-def negative_ties(count: int) -> Caution:
-    return Caution(
-        f"{counted(count, 'edge')} of negative weight will spread influence like any other, even "
-        "if that stands for distrust or dislike; in a table, --where leaves rows out"
+def note_negative(count: int | np.integer, notes: list[str]) -> None:
+    text = (
+        f"{counted(int(count), 'edge')} of negative weight will spread influence like any other, "
+        "even if that stands for distrust or dislike; in a table, --where leaves rows out"
     )
+    notes += [Caution(text)] if count else []
 
 
 def with_response_caution(network: Network) -> Network:
@@ -295,7 +295,7 @@ def _agreed_probabilities(edges: EdgeList, rows: np.ndarray, first: np.ndarray) 
     if len(clashes) == 0:
         return values[first]
     one, other = sorted(rows[clashes[0] : clashes[0] + 2])
-    where = "" if edges.lines is None else f"lines {edges.lines[one]} and {edges.lines[other]}: "
+    where = f"lines {edges.lines[one]} and {edges.lines[other]}: " if len(edges.lines) else ""
     source, target = edges.labels[edges.sources[one]], edges.labels[edges.targets[one]]
     advice = "keep one"
     if edges.sources[one] != edges.sources[other]:

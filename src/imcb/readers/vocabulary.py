@@ -56,16 +56,8 @@ TIE = re.compile(
     r"(is|has)?(tie|link|edge|knows?|talks?|advice|friend(s|ship)?|nominated|connected|present|exists)"
 )
 DIRECTION = (
-    "type",
-    "direction",
-    "edgetype",
-    "typ",
-    "tipo",
-    "тип",
-    "类型",
-    "類型",
-    "タイプ",
-    "유형",
+    *("type", "direction", "edgetype"),
+    *("typ", "tipo", "тип", "类型", "類型", "タイプ", "유형"),  # as Gephi translates `Type`
 )
 PROBABILITY = ("probability", "prob", "p", "activationprob", "influence", "weight", "weights", "w")
 COUNT = (

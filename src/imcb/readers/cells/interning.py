@@ -1,6 +1,6 @@
 """Many cells at once, as positions in a buffer, numbered without a Python object for each."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -71,6 +71,10 @@ class Coded(NamedTuple):
 
     raw: list[str]
     codes: np.ndarray
+
+    def texts(self) -> list[str]:
+        """Return each row's text."""
+        return np.array(clean_all(self.raw), dtype=object)[self.codes].tolist()
 
     def take(self, rows: np.ndarray) -> "Coded":
         return Coded(self.raw, self.codes[rows])
@@ -161,6 +165,13 @@ class Interner:
             self._slots[slots[free]] = codes[free]
             lost = self._slots[slots] != codes
             codes, slots = codes[lost], (slots[lost] + 1) & (len(self._slots) - 1)
+
+
+def numbered(texts: Iterable[str]) -> tuple[list[str], np.ndarray]:
+    """Return the distinct texts by first appearance, and each text's number among them."""
+    numbers: dict[str, int] = {}
+    codes = np.array([numbers.setdefault(text, len(numbers)) for text in texts], dtype=np.int32)
+    return list(numbers), codes
 
 
 def by_first_appearance(codes: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:

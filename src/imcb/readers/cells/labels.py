@@ -8,7 +8,7 @@ from itertools import repeat
 
 import numpy as np
 
-from imcb.readers.cells.interning import clean_all
+from imcb.readers.cells.interning import clean_all, numbered
 from imcb.readers.cells.numerals import parse_number
 from imcb.support.messages import counted, shown
 from imcb.support.safe_csv import unguard_cell
@@ -65,30 +65,21 @@ def resemblances(labels: Sequence[str]) -> list[str]:
     return text.split("\0")[1:-1]
 
 
-def number_labels(
-    raw: list[str], codes: np.ndarray, notes: list[str]
-) -> tuple[list[str], np.ndarray]:
-    """Return the distinct labels in the distinct cells `raw`, and `codes` as their numbers."""
+def number_labels(raw: list[str], notes: list[str]) -> tuple[list[str], np.ndarray]:
+    """Return the distinct labels in the distinct cells `raw`, and each cell's number among them."""
     texts = clean_all(raw)
     joined = "\0".join(texts)
     if canonical(joined) == joined and (texts == raw or len(set(texts)) == len(texts)):
-        return texts, codes
-    labels: list[str] = []
-    numbers: dict[str, int] = {}
-    merged, respelt = [], []
-    for label in texts:
-        number = numbers.setdefault(canonical(label), len(labels))
-        if number == len(labels):
-            labels.append(label)
-        elif label != labels[number]:
-            respelt.append(label)
-        merged.append(number)
+        return texts, np.arange(len(texts), dtype=np.int32)
+    _, merged = numbered(map(canonical, texts))
+    labels = [texts[at] for at in np.unique(merged, return_index=True)[1]]
+    respelt = [text for text, number in zip(texts, merged, strict=True) if text != labels[number]]
     if respelt:
         notes.append(
             f"merged {counted(len(respelt), 'spelling')} differing only in how an accent or a "
             f"space is stored, such as {shown(respelt[0])}"
         )
-    return labels, np.array(merged, dtype=np.int32)[codes]
+    return labels, merged
 
 
 def note_lookalikes(labels: list[str], what: str, notes: list[str]) -> None:
@@ -128,19 +119,20 @@ class Lookup:
                 return self.numbers[spelling]
         return self._loosely.get(self._loose(plain), -1)
 
-    def find_all(self, raw: Sequence[str]) -> np.ndarray:
-        """Do what `find` does for many cells, as the file has them."""
-        texts = clean_all(raw)
-        found = np.fromiter(map(self.numbers.get, texts, repeat(-1)), np.int32, len(texts))
-        doubtful = found < 0
-        if "'" in "".join(texts):
-            doubtful |= np.array([text.startswith("'") for text in texts])
-        for index in np.flatnonzero(doubtful).tolist():
-            found[index] = self.find(texts[index])
-        return found
+    def numbers_of(self, texts: Sequence[str]) -> list[int]:
+        """Do what `find` does for many cells. Most are labels as they stand, which is quicker."""
+        found = list(map(self.numbers.get, texts, repeat(-1)))
+        if -1 not in found and "'" not in "".join(texts):
+            return found
+        number = {text: self.find(text) for text in set(texts)}
+        return [number[text] for text in texts]
 
     def __contains__(self, text: str) -> bool:
         return self.find(text) >= 0
+
+    def count(self, cells: Iterable[str]) -> int:
+        """Return how many different labels are among the cells."""
+        return sum(cell in self for cell in set(cells))
 
     def hint(self, text: str) -> str:
         twin = dict(zip(resemblances(list(self.numbers)), self.numbers, strict=True)).get(

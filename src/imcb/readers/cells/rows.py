@@ -14,7 +14,15 @@ from imcb.readers import thresholds
 from imcb.readers.cells.interning import Cells, Coded, Interner, clean
 from imcb.readers.cells.numerals import is_number
 from imcb.readers.cells.separators import guess_dialect
-from imcb.readers.cells.splitting import CSV, LINE, MARKED, Dialect, Grid, is_blank, split_block
+from imcb.readers.cells.splitting import (
+    CSV,
+    MARKED,
+    Dialect,
+    Grid,
+    is_blank,
+    line_from,
+    split_block,
+)
 from imcb.readers.files.decoding import line_at
 from imcb.readers.files.sheets import Sheet
 from imcb.readers.vocabulary import TOTAL, key
@@ -134,7 +142,7 @@ class Table:
         """Return the last line that is not blank, which a quoted cell may have begun earlier."""
         start = self.data.rfind(b"\n", 0, self.end) + 1
         start = max(start, self.data.rfind(b"\r", start, self.end) + 1)
-        text = _line_from(self.data, start)[1]
+        text = line_from(self.data, start)[1]
         cells = [clean(cell.decode()) for cell in self.dialect.split_row(text, 0)[0] or [text]]
         return Row(line_at(self.data, start), start, text.decode(), cells, bool(MARKED.match(text)))
 
@@ -161,7 +169,7 @@ class Table:
         header = re.compile(re.escape(body.header) + rb"(?!\S)")
         with progress("Reading", len(data) - start, "bytes") as advance:
             while start < len(data):
-                end = _line_from(data, min(start + BLOCK_BYTES, len(data))).end()
+                end = line_from(data, min(start + BLOCK_BYTES, len(data))).end()
                 block, grid = data[start:end], None
                 if not (body.header and header.search(block)):
                     grid = split_block(block, self.dialect, body.width)
@@ -223,11 +231,8 @@ class Table:
         rows = cells = 0
         for row in self.rows():
             are_pairs = rows == _HEAD_PAIRS and all(len(r.cells) == 2 for r in head[-rows // 2 :])
-            if (
-                are_pairs
-                or rows == _HEAD_ROWS
-                or (cells >= _HEAD_CELLS and rows > thresholds.TITLE_LINES)
-            ):
+            is_wide = cells >= _HEAD_CELLS and rows > thresholds.TITLE_LINES
+            if are_pairs or is_wide or rows == _HEAD_ROWS:
                 return head, False
             is_comment = row.marked and is_plain_comment(row.cells)
             if not is_comment or len(head) < _HEAD_COMMENTS:
@@ -244,7 +249,7 @@ class Table:
         while start < stop:
             if marked := bool(MARKED.match(data, start)):
                 # A quote in a comment must not swallow the next lines.
-                alone = _line_from(data, start)
+                alone = line_from(data, start)
                 cells, end = split_row(alone[1], 0)[0] or [alone[1]], alone.end()
             else:
                 found, end = split_row(data, start)
@@ -305,9 +310,3 @@ class Table:
 def _end_of(pattern: re.Pattern[bytes], data: bytes, start: int, stop: int) -> int:
     match = pattern.match(data, start, stop)
     return match.end() if match else start
-
-
-def _line_from(data: bytes, start: int) -> re.Match[bytes]:
-    line = LINE.match(data, start)
-    assert line is not None
-    return line

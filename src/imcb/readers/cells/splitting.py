@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-LINE = re.compile(rb"([^\r\n]*)(?:\r\n?|\n|\Z)")
+_LINE = re.compile(rb"([^\r\n]*)(?:\r\n?|\n|\Z)")
 MARKED = re.compile(rb"[ \t]*([#%]|```)")
 _NEWLINE, _QUOTE = b'\n"'
 
@@ -31,8 +31,7 @@ class Dialect:
 
     def split_row(self, data: bytes, start: int) -> tuple[list[bytes] | None, int]:
         """Return the row at `start`, or None if its quotes are broken, and where it ends."""
-        line = LINE.match(data, start)
-        assert line is not None
+        line = line_from(data, start)
         text, end = line[1], line.end()
         if self.has_data:
             if self.separator is None:
@@ -44,9 +43,7 @@ class Dialect:
             cells = []
             while cell := self._cell.match(data, start):
                 if self.separator is None and len(cells) > 1 and cell[1].startswith(b"#"):
-                    rest = LINE.match(data, start)
-                    assert rest is not None
-                    return cells, rest.end()
+                    return cells, line_from(data, start).end()
                 if cell[1] or self.separator:
                     cells.append(cell[1])
                 start = cell.end()
@@ -60,6 +57,13 @@ class Dialect:
 
 
 CSV = Dialect(b",")
+
+
+def line_from(data: bytes, start: int) -> re.Match[bytes]:
+    """Match the rest of a line. Group 1 is its text."""
+    line = _LINE.match(data, start)
+    assert line is not None
+    return line
 
 
 def is_blank(cells: list[bytes]) -> bool:

@@ -68,8 +68,8 @@ class Chooser:
 
     def check_used(self, names: Sequence[str]) -> None:
         if self.member is not None and not self.used:
-            held = f"; it holds {listed(names, 10)}" if names else ""
-            raise InputError(f"has no member or sheet {shown(self.member)}{held}")
+            held = listed(names, 10)
+            raise InputError(f"has no member or sheet {shown(self.member)}; it holds {held}")
 
 
 def unpack(path: PathLike, chooser: Chooser) -> Document:
@@ -104,12 +104,9 @@ def _read(path: str) -> bytes:
             limits.check_unpacked(size, size)
             # A pipe has no size to check beforehand.
             return file.read() if size else _drain(file, limits.UNPACKED_BYTES)
-    except FileNotFoundError:
-        raise InputError("no such file") from None
-    except IsADirectoryError:
-        raise InputError("a folder, not a file") from None
     except OSError as error:
-        raise InputError(f"{error.strerror or error}") from None
+        usual = {FileNotFoundError: "no such file", IsADirectoryError: "a folder, not a file"}
+        raise InputError(usual.get(type(error), error.strerror or str(error))) from None
 
 
 def _inflate(opener: Callable[[io.BytesIO], Any], data: bytes, packed: int) -> bytes:

@@ -11,7 +11,7 @@ import numpy as np
 from imcb.errors import InputError
 from imcb.readers.cells.missing import text_of
 from imcb.readers.cells.numerals import parse_number, parse_weight
-from imcb.readers.edges import EdgeList, check_labels, negative_ties
+from imcb.readers.edges import EdgeList, check_labels, note_negative
 from imcb.readers.files import limits
 from imcb.readers.request import Request, choose_attribute
 from imcb.support.messages import shown
@@ -94,8 +94,7 @@ class Collector:
             return np.empty(0) if kind else None
         keys = {str(name): name for name in self._names}
         name = self.weight = choose_attribute(list(keys), self.request, notes)
-        if self._negative:
-            notes.append(negative_ties(self._negative))
+        note_negative(self._negative, notes)
         if not name:
             return None
         weights = np.empty(len(edges.sources))

@@ -37,11 +37,11 @@ def edges_of(thing: Any, request: Request) -> EdgeList:
     if hasattr(thing, "get_edgelist"):
         return _read("the igraph graph", _from_igraph, thing, request)
     if is_sparse:
-        return _read("the matrix", _from_sparse, thing, request)
+        return _read("the matrix", _from_matrix, thing, request)
     if isinstance(thing, Iterable) and not isinstance(thing, bytes | Mapping):
         rows = np.asarray(thing) if isinstance(thing, np.ndarray) else list(thing)
         if (matrix := _as_matrix(rows, request)) is not None:
-            return _read("the matrix", _from_dense, matrix, request)
+            return _read("the matrix", _from_matrix, matrix, request)
         return _read("the list of edges", _from_pairs, rows, request)
     raise InputError(
         "a network must be a path, a Network, a NetworkX or igraph graph, a pandas data frame, a "
@@ -89,37 +89,26 @@ def _from_igraph(graph: Any, request: Request) -> EdgeList:
     return replace(collector.edges(labels, not graph.is_directed(), notes), format="igraph")
 
 
-def _from_sparse(matrix: Any, request: Request) -> EdgeList:
-    _check_shape(matrix.shape, matrix.nnz)
-    # In scipy, repeated entries stand for their sum and a stored zero for no entry.
-    rows = matrix.tocsr(copy=True)
-    rows.sum_duplicates()
-    rows.eliminate_zeros()
-    entries = rows.tocoo()
-    return _from_entries(matrix.shape[0], entries.row, entries.col, entries.data, request)
-
-
-def _from_dense(matrix: np.ndarray, request: Request) -> EdgeList:
-    _check_shape(matrix.shape, matrix.size // 2)
-    rows, columns = np.nonzero((matrix != 0) & (matrix == matrix))  # NaN is no tie
-    return _from_entries(len(matrix), rows, columns, matrix[rows, columns], request)
-
-
-def _check_shape(shape: Sequence[int], entries: int) -> None:
-    if len(shape) != 2 or shape[0] != shape[1] or not shape[0]:
-        raise InputError(f"its shape is {shape}, but a network's is square")
-    limits.check_size(shape[0], entries, shape[0] - 2 * entries)
-
-
-def _from_entries(
-    nodes: int, rows: np.ndarray, columns: np.ndarray, values: np.ndarray, request: Request
-) -> EdgeList:
+def _from_matrix(matrix: Any, request: Request) -> EdgeList:
     """Entry (i, j) is the arc from node "i" to node "j"."""
+    if len(shape := matrix.shape) != 2 or shape[0] != shape[1] or not shape[0]:
+        raise InputError(f"its shape is {shape}, but a network's is square")
     request.allow_only("a matrix")
-    if values.dtype.kind not in "biuf":
-        raise InputError(f"its entries are {values.dtype}, not real numbers")
-    labels, ends = list(map(str, range(nodes))), (rows.astype(np.int32), columns.astype(np.int32))
-    edges = EdgeList(labels, *ends, values.astype(float), (), False, format="matrix")
+    if matrix.dtype.kind not in "biuf":
+        raise InputError(f"its entries are {matrix.dtype}, not real numbers")
+    count = matrix.nnz if hasattr(matrix, "tocoo") else matrix.size // 2
+    limits.check_size(shape[0], count, shape[0] - 2 * count)
+    if hasattr(matrix, "tocoo"):
+        # In scipy, repeated entries stand for their sum and a stored zero for no entry.
+        matrix = matrix.tocsr(copy=True)
+        matrix.sum_duplicates()
+        matrix.eliminate_zeros()
+        ends, values = matrix.nonzero(), matrix.data
+    else:
+        ends = np.nonzero((matrix != 0) & (matrix == matrix))  # NaN is no tie
+        values = matrix[ends]
+    labels, (sources, targets) = list(map(str, range(shape[0]))), np.array(ends, dtype=np.int32)
+    edges = EdgeList(labels, sources, targets, values.astype(float), (), False, format="matrix")
     return weighed(edges, request.weights, [])
 
 

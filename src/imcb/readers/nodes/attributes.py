@@ -14,21 +14,20 @@ from imcb.readers.cells.missing import missing_cells
 from imcb.readers.cells.rows import Table
 from imcb.readers.edges import with_response_caution
 from imcb.readers.files import limits
-from imcb.readers.nodes.key_value_tables import FileKind, as_table, opened, read_columns, with_sites
+from imcb.readers.nodes.key_value_tables import KeyedTable, as_table, opened, with_sites
 from imcb.readers.request import ColumnName, asked_column
-from imcb.readers.tables.header import Clues, find_top
+from imcb.readers.tables.header import Clues
 from imcb.readers.vocabulary import NODE, TOTAL, key
 from imcb.support.messages import counted, listed, shown
 from imcb.support.safe_csv import unguard_cell
 
 _LIKELY_NAMES = (r"node|^vert(ex|ices)\b", "attr|meta|people|person|member|target|feature")
-_KIND = FileKind("node table", _LIKELY_NAMES)
 
 
 class _NodeTable(NamedTuple):
     names: list[str]
     columns: list[list[str]]
-    rows: list[str]  # each row's place, for messages
+    lines: list[int]  # of each row
 
 
 def attach_nodes(
@@ -38,48 +37,39 @@ def attach_nodes(
 
     `column` holds the nodes' labels; by default it is the one that matches the network.
     """
-    known, notes = Lookup(network.numbers), list[str]()
-    with opened(source, _KIND, known, encoding, notes) as (content, own):
-        attached = _attached(network, as_table(content, _KIND), column, known, own)
-    return with_response_caution(replace(attached, notes=(*network.notes, *notes)))
-
-
-def _attached(
-    network: Network, cells: Table, column: ColumnName, known: Lookup, notes: list[str]
-) -> Network:
-    sites = network.read.get("within", ())
-    cells = with_sites(cells, sites, known, column)
-    table = _read_table(cells, known, column, notes)
-    if column is not None:
-        ids = asked_column(column, table.names)
-    elif (ids := _matching_column(table, known)) > 0 or key(table.names[ids]) not in NODE:
-        notes.append(f"column {shown(table.names[ids])} names the nodes (--node-column)")
-    cells.check_ids(table.names[ids])
-    row_of, added = _rows_of_nodes(table, ids, network, known, notes)
-    own = {
-        name: cells.sheet.labelled(name, [texts[row] if row >= 0 else "" for row in row_of])
-        for name, texts in zip(table.names, table.columns, strict=True)
-        if texts is not table.columns[ids]
-        and not (name == "index" and all(map(str.isdigit, texts)))
-    }
-    attributes = {name: [*old, *[""] * len(added)] for name, old in network.attributes.items()}
-    rowless = {name: nodes for name, nodes in network.rowless.items() if name not in own}
-    absent = [node for node, row in enumerate(row_of) if row < 0]
-    for name in own:
-        if name in sites:  # a node without a row keeps its site
-            own[name] = [old or new for old, new in zip(attributes[name], own[name], strict=True)]
-            continue
-        if name in attributes:
+    known, sites = Lookup(network.numbers), network.read.get("within", ())
+    with opened(source, "node table", _LIKELY_NAMES, known, encoding) as (content, notes):
+        cells = with_sites(as_table(content), sites, known, column)
+        table = _read_table(cells, known, column, notes)
+        if column is not None:
+            ids = asked_column(column, table.names)
+        elif (ids := _matching_column(table, known)) > 0 or key(table.names[ids]) not in NODE:
+            notes.append(f"column {shown(table.names[ids])} names the nodes (--node-column)")
+        cells.check_ids(table.names[ids])
+        row_of, added = _rows_of_nodes(table, ids, network, known, notes)
+        own = {
+            name: cells.sheet.labelled(name, [texts[row] if row >= 0 else "" for row in row_of])
+            for name, texts in zip(table.names, table.columns, strict=True)
+            if texts is not table.columns[ids]
+            and not (name == "index" and all(map(str.isdigit, texts)))
+        }
+        for name in (name for name in own if name in network.attributes and name not in sites):
             notes.append(f"column {shown(name)} replaces the network's attribute of that name")
-        rowless |= {name: absent} if absent else {}
+    attributes = {name: [*old, *[""] * len(added)] for name, old in network.attributes.items()}
+    for name in own.keys() & sites:  # a node without a row keeps its site
+        own[name] = [old or new for old, new in zip(attributes[name], own[name], strict=True)]
+    rowless = {name: nodes for name, nodes in network.rowless.items() if name not in own}
+    if absent := [node for node, row in enumerate(row_of) if row < 0]:
+        rowless |= {name: absent for name in own if name not in sites}
     arcs = network.graph.incoming
     carried = list(dict.fromkeys([*network.read.get("node_table", ()), *own]))
     read = {**network.read, "node_table": carried}
     if added and (read.get("format") == "nominations" or "response_rate" in read):
         # The people whom only the table has did not answer either.
         read["response_rate"] = read.get("response_rate", 1) * network.nodes / len(row_of)
-    return replace(
+    attached = replace(
         network,
+        notes=(*network.notes, *notes),
         graph=Graph(arcs._replace(start=np.pad(arcs.start, (0, len(added)), "edge"))),
         labels=[*network.labels, *added],
         attributes=attributes | own,
@@ -87,14 +77,15 @@ def _attached(
         read=read,
         table_rows=row_of,
     )
+    return with_response_caution(attached)
 
 
 def _read_table(table: Table, known: Lookup, column: ColumnName, notes: list[str]) -> _NodeTable:
     names = [*NODE, *([column] if isinstance(column, str) else [])]
-    top = find_top(table, Clues(names=names, known=known, header_is_usual=True), notes)
-    if not top.rows:
-        raise InputError("no rows; each should be a node and its attributes")
-    found, lines = read_columns(table, top, range(top.width), "a node", known, notes)
+    clues = Clues(names=names, known=known, header_is_usual=True)
+    keyed = KeyedTable(table, clues, "a node and its attributes", notes)
+    keyed.require(width=1)
+    top, (found, lines) = keyed.top, keyed.read(keyed.columns)
     columns = []
     for raw, codes in found:
         texts = [canonical(unguard_cell(text)) for text in clean_all(raw)]
@@ -108,10 +99,10 @@ def _read_table(table: Table, known: Lookup, column: ColumnName, notes: list[str
     for at, caption in enumerate(top.captions):
         if key(caption) != key(names[at]):
             names, columns = [*names, caption], [*columns, columns[at]]
-    return _tidied(names, columns, [f"line {line}" for line in lines.tolist()])
+    return _tidied(names, columns, lines.tolist())
 
 
-def _tidied(names: list[str], columns: list[list[str]], rows: list[str]) -> _NodeTable:
+def _tidied(names: list[str], columns: list[list[str]], lines: list[int]) -> _NodeTable:
     """Give each column a name of its own. A nameless one is a library's index, or else padding."""
     kept: dict[str, list[str]] = {}
     for at, (name, cells) in enumerate(zip(names, columns, strict=True)):
@@ -119,15 +110,15 @@ def _tidied(names: list[str], columns: list[list[str]], rows: list[str]) -> _Nod
             name = f"{name} ({at + 1})"
         if name or any(cells):
             kept[name or ("index" if "index" not in (*names, *kept) else str(at + 1))] = cells
-    return _NodeTable(list(kept), list(kept.values()), rows)
+    return _NodeTable(list(kept), list(kept.values()), lines)
 
 
 def _matching_column(table: _NodeTable, known: Lookup) -> int:
     """Return the column with most of the labels, fewest repeats and the likeliest name."""
-    nodes = [_numbers(cells, known) for cells in table.columns]
+    nodes = [known.numbers_of(cells) for cells in table.columns]
     hits = [len(set(found) - {-1}) for found in nodes]
     best = max(hits, default=0)
-    if not best or best < thresholds.MATCHED_NODES * min(len(table.rows), len(known.numbers)):
+    if not best or best < thresholds.MATCHED_NODES * min(len(table.lines), len(known.numbers)):
         raise InputError(
             f"none of the columns {listed(table.names, 12)} holds the network's labels, such as "
             f"{listed(list(known.numbers), 3)}; name it with --node-column"
@@ -150,11 +141,6 @@ def _matching_column(table: _NodeTable, known: Lookup) -> int:
     return close[0]
 
 
-def _numbers(cells: list[str], known: Lookup) -> list[int]:
-    number = {cell: known.find(cell) for cell in set(cells)}
-    return [number[cell] for cell in cells]
-
-
 def _rows_of_nodes(
     table: _NodeTable, ids: int, network: Network, known: Lookup, notes: list[str]
 ) -> tuple[list[int], list[str]]:
@@ -164,17 +150,17 @@ def _rows_of_nodes(
     row_of, repeats = [-1] * network.nodes, 0
     numeric = all(map(str.isdigit, network.labels))
     others = [c for name, c in zip(table.names, table.columns, strict=True) if name != "index"]
-    for row, (label, node) in enumerate(zip(cells, _numbers(cells, known), strict=True)):
+    for row, (label, node) in enumerate(zip(cells, known.numbers_of(cells), strict=True)):
         word = label or next(filter(None, (column[row] for column in table.columns)), "")
         if node < 0 and (label == table.names[ids] or key(word) in TOTAL):
-            notes.append(f"skipped {table.rows[row]}, which has {shown(word)} for a node")
+            notes.append(f"skipped line {table.lines[row]}, which has {shown(word)} for a node")
             continue
         if not label:
-            raise InputError(f"{table.rows[row]}: {shown(table.names[ids])} is empty")
+            raise InputError(f"line {table.lines[row]}: {shown(table.names[ids])} is empty")
         if node < 0:
             if numeric and not any(map(str.isdigit, label)):
                 raise InputError(
-                    f"{table.rows[row]} is not a node: it has {shown(label)} where the "
+                    f"line {table.lines[row]} is not a node: it has {shown(label)} where the "
                     "network has whole numbers; remove it if it is a remark, or else give it an id"
                 )
             node = added.setdefault(label.removesuffix(".0") if numeric else label, len(row_of))
@@ -185,9 +171,9 @@ def _rows_of_nodes(
             repeats += 1
         else:
             raise InputError(
-                f"node {shown(label)} has two different rows, {table.rows[earlier]} and "
-                f"{table.rows[row]}; if ids restart in each village or class, name that column "
-                "with --within, and otherwise merge the rows"
+                f"node {shown(label)} has two different rows, line {table.lines[earlier]} and "
+                f"line {table.lines[row]}; if ids restart in each village or class, name that "
+                "column with --within, and otherwise merge the rows"
             )
     limits.check_size(len(row_of))
     absent = [label for label, row in zip(network.labels, row_of, strict=False) if row < 0]

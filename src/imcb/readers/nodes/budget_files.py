@@ -10,26 +10,16 @@ import numpy as np
 from imcb.errors import InputError
 from imcb.network.budgets import budgets_from_mapping
 from imcb.network.communities import Partition
-from imcb.readers.cells.interning import clean
+from imcb.readers.cells.interning import Coded
 from imcb.readers.cells.labels import Lookup
 from imcb.readers.cells.missing import is_missing_word
 from imcb.readers.cells.numerals import ambiguous_number, is_number, parse_number
-from imcb.readers.nodes.key_value_tables import (
-    FileKind,
-    as_table,
-    count_known,
-    filled_columns,
-    find_rows,
-    key_column,
-    opened,
-    read_columns,
-)
-from imcb.readers.tables.header import Top, column_of
+from imcb.readers.nodes.key_value_tables import KeyedTable, as_table, opened
+from imcb.readers.tables.header import Clues
 from imcb.readers.vocabulary import COMMUNITY, TOTAL, find_column, key
 from imcb.support.files import PathLike
 from imcb.support.messages import listed, listing, shown
 
-_KIND = FileKind("budget file", ["budget|quota|limit"])
 _COMMUNITY = (*COMMUNITY, "id", "name")
 _MEANINGS = {
     "budget": ("budget", "budgets", "k", "seeds", "nseeds", "numseeds", "numberofseeds", "quota"),
@@ -48,38 +38,32 @@ def read_budgets(
     path: PathLike, partition: Partition, notes: list[str], *, encoding: str | None = None
 ) -> np.ndarray:
     """Read `community,budget` rows into one budget per community of `partition`."""
-    rows = _read(path, ["budget"], partition, notes, encoding)
+    rows = read_limits(path, partition, notes, encoding=encoding, wanted=["budget"])
     budgets = {name: row["budget"] for name, row in rows.items()}
     return budgets_from_mapping(partition, budgets, os.fspath(path))
 
 
 def read_limits(
-    path: PathLike, partition: Partition, notes: list[str], *, encoding: str | None = None
-) -> dict[str, dict[str, int]]:
-    """Read the `min` and `max` of each community that is listed. A blank cell sets no limit."""
-    return _read(path, ["min", "max"], partition, notes, encoding)
-
-
-def _read(
     path: PathLike,
-    wanted: Sequence[str],
     partition: Partition,
     notes: list[str],
-    encoding: str | None,
+    *,
+    encoding: str | None = None,
+    wanted: Sequence[str] = ("min", "max"),
 ) -> dict[str, dict[str, int]]:
-    """Return each community's numbers by their meaning."""
+    """Read the `wanted` numbers of each community that is listed. A blank cell sets no limit."""
     known = Lookup({name: number for number, name in enumerate(partition.names)})
-    what = f"a community and its {listing(wanted, 'or')}"
-    with opened(path, _KIND, known, encoding, notes) as (content, own):
-        table = as_table(content, _KIND)
-        top = find_rows(table, _NAMES, what, known, own)
-        community, columns = _choose_columns(top, wanted, known, own)
-        table.check_ids(*top.names[community:][:1])
-        found, lines = read_columns(table, top, [community, *columns.values()], what, known, own)
-        cells = [[clean(column.raw[code]) for code in column.codes.tolist()] for column in found]
+    clues = Clues(names=_NAMES, known=known, header_is_usual=True)
+    with opened(path, "budget file", ["budget|quota|limit"], known, encoding) as (content, own):
+        what = f"a community and its {listing(wanted, 'or')}"
+        keyed = KeyedTable(as_table(content), clues, what, own)
+        keyed.require(width=2)
+        community, columns = _choose_columns(keyed, wanted)
+        keyed.table.check_ids(keyed.names[community])
+        found, lines = keyed.read([community, *columns.values()])
 
         rows: dict[str, dict[str, int]] = {}
-        for line, text, *values in zip(lines.tolist(), *cells, strict=True):
+        for line, text, *values in zip(lines.tolist(), *map(Coded.texts, found), strict=True):
             where, numbers = f"line {line}", dict(zip(columns, values, strict=True))
             if text not in known:
                 if line == lines[-1] and key(text) in (*TOTAL, "") and _are_sums(numbers, rows):
@@ -96,42 +80,35 @@ def _read(
                 for meaning, cell in numbers.items()
                 if meaning == "budget" or not is_missing_word(cell)
             }
+    notes += own
     return rows
 
 
-def _choose_columns(
-    top: Top, wanted: Sequence[str], known: Lookup, notes: list[str]
-) -> tuple[int, dict[str, int]]:
+def _choose_columns(keyed: KeyedTable, wanted: Sequence[str]) -> tuple[int, dict[str, int]]:
     """Return the column of communities, and those with the `wanted` meanings."""
-    names, cells = top.headings, [column_of(top.rows, at) for at in range(top.width)]
+    names, cells = keyed.names, keyed.cells
     meant = {m: at for m in _MEANINGS if (at := find_column(names, _MEANINGS[m])) is not None}
-    if not (free := [at for at in range(top.width) if at not in meant.values()]):
+    if not (free := keyed.others(*meant.values())):
         raise InputError(_missing_column(names, wanted, meant))
-    community, filled = key_column(top, free, _COMMUNITY, known), filled_columns(top, free)
+    community = keyed.key_column(_COMMUNITY, meant.values())
     if not any(names) and all(map(is_number, cells[community])):
-        community = filled[0]  # Budgets look too like numbered communities to be taken for them.
+        community = free[0]  # Budgets look too like numbered communities to be taken for them.
 
     if columns := {meaning: at for meaning, at in meant.items() if meaning in wanted}:
-        likely = [at for at in filled if 2 * count_known(cells[at], known) > len(top.rows)]
+        likely = [at for at in free if 2 * keyed.hits(at) > len(cells[at])]
         if key(names[community]) not in _COMMUNITY and len({tuple(cells[at]) for at in likely}) > 1:
-            raise InputError(
-                f"cannot tell which of {listed([names[at] for at in likely])} holds the community; "
-                "call that column community"
-            )
+            raise keyed.ask_for_community(likely)
     else:
-        spare = filled_columns(top, (at for at in range(top.width) if at != community))
-        spare = [at for at in spare if any(map(is_number, cells[at]))] or spare
-        is_sole = len(spare) == 1 and not _NO_SEEDS.search(names[spare[0]])
-        if "budget" not in wanted or "min" in meant or not is_sole:
+        spare = keyed.others(community)
+        budget, *rivals = [at for at in spare if any(map(is_number, cells[at]))] or spare
+        if "budget" not in wanted or "min" in meant or rivals or _NO_SEEDS.search(names[budget]):
             raise InputError(_missing_column(names, wanted, meant))
-        columns = {"budget": spare[0]}
-        if name := names[spare[0]]:
-            notes.append(f"column {shown(name)} is taken for numbers of seeds")
-    used = (community, *columns.values())
+        columns = {"budget": budget}
+        if names[budget]:
+            keyed.notes.append(f"column {shown(names[budget])} is taken for numbers of seeds")
+    used, called = (community, *columns.values()), shown(names[community])
     if ignored := [name for at, name in enumerate(names) if name and at not in used]:
-        notes.append(
-            f"column {shown(names[community])} is the community; ignored {listed(ignored)}"
-        )
+        keyed.notes.append(f"column {called} is the community; ignored {listed(ignored)}")
     return community, columns
 
 

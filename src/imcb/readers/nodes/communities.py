@@ -8,7 +8,7 @@ from imcb.errors import InputError
 from imcb.network.communities import Partition, partition_from_names
 from imcb.network.graph import Network
 from imcb.readers import thresholds
-from imcb.readers.cells.interning import by_first_appearance, clean, clean_all
+from imcb.readers.cells.interning import by_first_appearance, clean_all
 from imcb.readers.cells.labels import (
     Lookup,
     note_lookalikes,
@@ -18,26 +18,15 @@ from imcb.readers.cells.labels import (
 )
 from imcb.readers.cells.numerals import is_number
 from imcb.readers.cells.rows import Table
-from imcb.readers.nodes.key_value_tables import (
-    FileKind,
-    Pairs,
-    as_table,
-    filled_columns,
-    find_rows,
-    key_column,
-    opened,
-    read_columns,
-    with_sites,
-)
-from imcb.readers.nodes.member_lists import read_lists
-from imcb.readers.tables.header import Top
+from imcb.readers.nodes.key_value_tables import KeyedTable, as_table, opened, with_sites
+from imcb.readers.nodes.member_lists import Pairs, read_lists
+from imcb.readers.tables.header import Clues
 from imcb.readers.vocabulary import COMMUNITY, NODE, find_column, key
 from imcb.support.files import PathLike
 from imcb.support.messages import counted, listed, shown
 from imcb.support.safe_csv import unguard_cell
 
-_KIND = FileKind("community file", ("communit", "group|member|department|region|label", "node"))
-_ROW = "a node and its community"
+_LIKELY_NAMES = ("communit", "group|member|department|region|label", "node")
 
 
 def read_communities(
@@ -45,16 +34,15 @@ def read_communities(
 ) -> Partition:
     """Read `node,community` rows, or a community from each line. Each node needs exactly one."""
     known = Lookup(network.numbers)
-    with opened(path, _KIND, known, encoding, notes) as (content, own):
-        table = with_sites(as_table(content, _KIND), network.read.get("within", ()), known)
+    with opened(path, "community file", _LIKELY_NAMES, known, encoding) as (content, own):
+        table = with_sites(as_table(content), network.read.get("within", ()), known)
         keys, values, lines, name = read_lists(table, known, own) or _read_pairs(table, known, own)
-        nodes = known.find_all(keys.raw)[keys.codes]
-        strangers = [
-            clean(keys.raw[code]) for code in dict.fromkeys(keys.codes[nodes < 0].tolist())
-        ]
+        labels = keys.texts()
+        nodes = np.array(known.numbers_of(labels), dtype=np.int32)
+        strangers = list(dict.fromkeys(labels[row] for row in np.flatnonzero(nodes < 0)))
         groups, used = by_first_appearance(values.codes[nodes >= 0], len(values.raw))
-        names, groups = number_labels([values.raw[code] for code in used.tolist()], groups, own)
-        names = [unguard_cell(text) for text in names]
+        names, merged = number_labels([values.raw[code] for code in used.tolist()], own)
+        names, groups = [unguard_cell(text) for text in names], merged[groups]
         nodes, lines = nodes[nodes >= 0], lines[nodes >= 0]
 
         if (blank := np.array([not text for text in names], dtype=bool)[groups]).any():
@@ -81,38 +69,30 @@ def read_communities(
             own.append(f"dropped {counted(repeats, 'repeated row')}")
         _check_names(names, name, network.nodes)
         note_lookalikes(names, "communities", own)
+    notes += own
     return partition_from_names(map(names.__getitem__, community.tolist()))
 
 
 def _read_pairs(table: Table, known: Lookup, notes: list[str]) -> Pairs:
     _refuse_overlap(table, known)
-    top = find_rows(table, NODE + COMMUNITY, _ROW, known, notes)
-    names = top.headings
-    wanted = node, group = _choose_columns(top, known)
-    is_plain = key(names[group]) in COMMUNITY or (not any(names) and wanted == (0, 1))
-    if key(names[group]) != "community" and (top.width > 2 or not is_plain):
-        one, other = (shown(names[at]) if any(names) else at + 1 for at in wanted)
+    clues = Clues(names=NODE + COMMUNITY, known=known, header_is_usual=True)
+    keyed = KeyedTable(table, clues, "a node and its community", notes)
+    keyed.require(width=2)
+    names, group = keyed.names, find_column(keyed.names, COMMUNITY)
+    node = keyed.key_column(NODE, [group])
+    if group is None:
+        group, *rivals = keyed.others(node)
+        if rivals and any(names) and any(keyed.cells[group]):
+            raise keyed.ask_for_community([group, *rivals])
+    is_plain = key(names[group]) in COMMUNITY or (not any(names) and (node, group) == (0, 1))
+    if key(names[group]) != "community" and (len(names) > 2 or not is_plain):
+        one, other = (shown(names[at]) if any(names) else at + 1 for at in (node, group))
         notes.append(f"column {one} is the node and column {other} its community")
     table.check_ids(names[node], names[group])
-    (keys, values), lines = read_columns(table, top, wanted, _ROW, known, notes)
+    (keys, values), lines = keyed.read([node, group])
     if table.sheet.labels:
         values = values._replace(raw=table.sheet.labelled(names[group], clean_all(values.raw)))
     return Pairs(keys, values, lines, names[group])
-
-
-def _choose_columns(top: Top, known: Lookup) -> tuple[int, int]:
-    """Return the column of nodes and that of communities."""
-    names, group = top.headings, find_column(top.headings, COMMUNITY)
-    node = key_column(top, [at for at in range(top.width) if at != group], NODE, known)
-    if group is not None:
-        return node, group
-    others = [at for at in range(top.width) if at != node]
-    if len(spare := filled_columns(top, others)) > 1 and any(names):
-        raise InputError(
-            f"cannot tell which of {listed([names[at] for at in spare])} holds the community; "
-            "call that column community"
-        )
-    return node, (spare or others)[0]
 
 
 def _refuse_overlap(table: Table, known: Lookup) -> None:

@@ -1,9 +1,9 @@
 """What the files about nodes share: each row names something that is already known."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from imcb.readers import thresholds, vocabulary
 from imcb.readers.cells.interning import Coded
 from imcb.readers.cells.labels import Lookup, whole_number
 from imcb.readers.cells.rows import Body, Table, is_plain_comment, usual_width
-from imcb.readers.files.archives import Chooser, Document, unpack
+from imcb.readers.files.archives import Chooser, unpack
 from imcb.readers.files.data_frames import sheet_of
 from imcb.readers.files.decoding import decode, is_utf8
 from imcb.readers.files.origins import naming
@@ -20,68 +20,51 @@ from imcb.readers.files.sheets import Sheet, csv_cell
 from imcb.readers.files.workbooks import read_workbook
 from imcb.readers.formats.statistics import read_statistics_file
 from imcb.readers.request import ColumnName
-from imcb.readers.tables.header import Clues, Top, column_of, find_top
+from imcb.readers.tables.header import Clues, column_of, find_top
 from imcb.readers.vocabulary import key
 from imcb.support.checks import is_path
-from imcb.support.messages import shown
-
-
-class FileKind(NamedTuple):
-    name: str  # for messages
-    likely: Sequence[str]  # patterns for its name among the members of an archive or a workbook
-
-
-class Pairs(NamedTuple):
-    keys: Coded
-    values: Coded
-    lines: np.ndarray
-    value_name: str = ""
+from imcb.support.messages import listed, shown
 
 
 @contextmanager
 def opened(
-    source: Any, kind: FileKind, known: Lookup, encoding: str | None, notes: list[str]
+    source: Any, what: str, likely: Sequence[str], known: Lookup, encoding: str | None
 ) -> Iterator[tuple[bytes | Sheet, list[str]]]:
     """Yield the content of a file or a data frame, and a list for notes on it.
 
-    Refusals get the file's name. So do the notes, which join `notes`, but not its local folder.
+    `likely` are patterns for its name in an archive or a workbook. Refusals get the file's name.
+    So do the notes in the end, but not its local folder.
     """
-    own: list[str] = []
+    notes: list[str] = []
     if is_path(source):
-        chooser = Chooser(kind.likely, None, own)
-        document, called = unpack(source, chooser), os.path.basename(source)
-        with naming(document.origin):
-            yield _content(document, kind, chooser, known, encoding), own
+        chooser, called = Chooser(likely, None, notes), os.path.basename(source)
+        origin, data, _, is_workbook = unpack(source, chooser)
+        with naming(origin):
+            sheet = read_statistics_file(data, encoding, notes, known.numbers)
+            if is_workbook:
+                sheet = read_workbook(data, chooser, lambda sheet: _count_labels(sheet, known))
+            # One encoding is given for all files, but seeds that we wrote are always UTF-8.
+            encoding = None if is_utf8(data) else encoding
+            yield sheet or decode(data, encoding, notes, f"a {what}"), notes
     else:
-        with naming(called := f"the {kind.name}"):
-            yield sheet_of(source, with_index=True, index_last=True), own
-    notes += [f"{called}: {note}" for note in own]
+        with naming(called := f"the {what}"):
+            yield sheet_of(source, with_index=True, index_last=True), notes
+    notes[:] = [f"{called}: {note}" for note in notes]
 
 
-def _content(
-    document: Document, kind: FileKind, chooser: Chooser, known: Lookup, encoding: str | None
-) -> bytes | Sheet:
-    def merit(sheet: Sheet) -> int:
-        """Count the labels in the best column. A list of ties has them too, but more than once."""
-        rows = Table.of(sheet).head
-        columns = (column_of(rows, at) for at in range(usual_width(rows)))
-        found = [[cell for cell in cells if cell in known] for cells in columns]
-        return max(2 * len(set(labels)) - len(labels) for labels in found)
-
-    data, notes = document.data, chooser.notes
-    if document.is_workbook:
-        return read_workbook(data, chooser, merit)
-    if (sheet := read_statistics_file(data, encoding, notes, known.numbers)) is not None:
-        return sheet
-    # One encoding is given for all files, but seeds that we wrote ourselves are always UTF-8.
-    return decode(data, None if is_utf8(data) else encoding, notes, f"a {kind.name}")
+def _count_labels(sheet: Sheet, known: Lookup) -> int:
+    """Count the labels in the best column. A list of ties has them too, but more than once."""
+    rows = Table.of(sheet).head
+    columns = (column_of(rows, at) for at in range(usual_width(rows)))
+    found = [[cell for cell in cells if cell in known] for cells in columns]
+    return max(2 * len(set(labels)) - len(labels) for labels in found)
 
 
-def as_table(content: bytes | Sheet, kind: FileKind) -> Table:
+def as_table(content: bytes | Sheet) -> Table:
     if isinstance(content, Sheet):
         return Table.of(content)
     if content.lstrip()[:2] in (b'{"', b"{\n", b"{\r", b"[{", b"<?"):
-        raise InputError(f"JSON or XML, but a {kind.name} is a table; save it as CSV")
+        raise InputError("JSON or XML, where a table is needed; save it as CSV")
     return Table(content)
 
 
@@ -106,10 +89,10 @@ def with_sites(
     def merit(at: int) -> tuple[bool, int, bool]:
         name = header.cells[at]
         is_asked = asked is not None and key(str(asked)) in (key(name), str(at + 1))
-        return is_asked, count_known(labels(at), known), vocabulary.is_key(name)
+        return is_asked, known.count(labels(at)), vocabulary.is_key(name)
 
     ids = max((at for at in range(len(columns)) if at not in places), key=merit, default=None)
-    if ids is None or merit(ids)[1] <= max(count_known(cells, known) for cells in columns):
+    if ids is None or merit(ids)[1] <= max(map(known.count, columns)):
         return table
     columns[ids] = labels(ids)
     lines = [""] * rows[-1].line  # each row keeps its line, for messages
@@ -118,50 +101,60 @@ def with_sites(
     return Table.of(table.sheet._replace(text="\n".join(lines).encode()))
 
 
-def count_known(cells: Sequence[str], known: Lookup) -> int:
-    return sum(cell in known for cell in set(cells))
+class KeyedTable:
+    """A table whose rows have the `known` labels in one column. `what` is a row, for messages."""
 
+    def __init__(self, table: Table, clues: Clues, what: str, notes: list[str]) -> None:
+        assert clues.known is not None
+        self.table, self.known, self.what, self.notes = table, clues.known, what, notes
+        self.top = top = find_top(table, clues, notes)
+        self.names, self.columns = top.headings, range(top.width)
+        self.cells = [column_of(top.rows, at) for at in self.columns]  # of the first rows
 
-def find_rows(
-    table: Table, names: Sequence[str], what: str, known: Lookup, notes: list[str]
-) -> Top:
-    """Find the rows of a table that needs two columns or more, which may have these `names`."""
-    top = find_top(table, Clues(names=names, known=known, header_is_usual=True), notes)
-    if not top.rows:
-        raise InputError(f"no rows; each should be {what}")
-    if top.width < 2:
-        row = next((row for row in top.rows if row.cells[0] in known), top.rows[0])
-        raise table.refuse(row.line, what, f"{shown(row.text)} is a single cell")
-    return top
+    def hits(self, at: int) -> int:
+        """Count the known labels in a column."""
+        return self.known.count(self.cells[at])
 
+    def require(self, width: int) -> None:
+        """Refuse a table without rows, or with one column where it needs a `width` of two."""
+        if not (rows := self.top.rows):
+            raise InputError(f"no rows; each should be {self.what}")
+        if len(self.columns) < width:
+            row = next((row for row in rows if row.cells[0] in self.known), rows[0])
+            raise self.table.refuse(row.line, self.what, f"{shown(row.text)} is a single cell")
 
-def key_column(top: Top, free: list[int], names: Sequence[str], known: Lookup) -> int:
-    """Return which of the `free` columns has the known labels, preferring these `names`."""
-    keys = list(map(key, top.headings))
-    named = [at for name in names for at in free if keys[at] == name]
-    if any(keys) and not keys[0] and top.width > 2 and not named:
-        free = [*free[1:], 0]  # pandas' index
-    hits = [count_known(column_of(top.rows, at), known) for at in range(top.width)].__getitem__
-    # Of Gephi's Id and Label, or of a headerless pair, the key is the one with the known labels.
-    named = named if any(map(hits, named)) or not any(map(hits, free)) else []
-    best = max(named or free, key=hits)
-    first = next((at for at in free if any(column_of(top.rows, at))), best)
-    return first if not named and hits(first) > thresholds.MATCHED_NODES * hits(best) else best
+    def key_column(self, names: Sequence[str], taken: Collection[int | None]) -> int:
+        """Return the column with the known labels, preferring these `names`."""
+        keys, hits = list(map(key, self.names)), self.hits
+        free = [at for at in self.columns if at not in taken]
+        named = [at for name in names for at in free if keys[at] == name]
+        if any(keys) and not keys[0] and len(keys) > 2 and not named:
+            free = [*free[1:], 0]  # pandas' index
+        # Of Gephi's Id and Label, or of a headerless pair, the key is the one with known labels.
+        named = named if any(map(hits, named)) or not any(map(hits, free)) else []
+        best = max(named or free, key=hits)
+        first = next((at for at in free if any(self.cells[at])), best)
+        return first if not named and hits(first) > thresholds.MATCHED_NODES * hits(best) else best
 
+    def others(self, *taken: int) -> list[int]:
+        """Return the other columns, but empty ones or a library's index only as a last resort."""
+        free = [at for at in self.columns if at not in taken]
+        filled = [at for at in free if any(self.cells[at])]
+        headed = [at for at in filled if key(self.names[at]) not in ("", "unnamed0")]
+        return headed or filled or free
 
-def filled_columns(top: Top, free: Iterable[int]) -> list[int]:
-    """Leave out the empty columns, and a library's nameless index unless no other is left."""
-    filled = [at for at in free if any(column_of(top.rows, at))]
-    return [at for at in filled if key(top.headings[at]) not in ("", "unnamed0")] or filled
+    def ask_for_community(self, columns: Sequence[int]) -> InputError:
+        names = listed([self.names[at] for at in columns])
+        return InputError(
+            f"cannot tell which of {names} holds the community; call that column community"
+        )
 
+    def read(self, wanted: Sequence[int]) -> tuple[list[Coded], np.ndarray]:
+        """Read the `wanted` columns, of which the first has the keys, and each row's line."""
 
-def read_columns(
-    table: Table, top: Top, wanted: Sequence[int], what: str, known: Lookup, notes: list[str]
-) -> tuple[list[Coded], np.ndarray]:
-    """Read the `wanted` columns, of which the first has the keys, and each row's line."""
+        def is_row(cells: list[str]) -> bool:
+            is_remark = wanted[0] > 0 and is_plain_comment(cells)
+            return len(cells) > max(wanted) and cells[wanted[0]] in self.known and not is_remark
 
-    def is_row(cells: list[str]) -> bool:
-        is_remark = wanted[0] > 0 and is_plain_comment(cells)
-        return len(cells) > max(wanted) and cells[wanted[0]] in known and not is_remark
-
-    return table.columns(Body(top.rows[0], top.width, what, is_row), wanted, notes)
+        body = Body(self.top.rows[0], len(self.columns), self.what, is_row)
+        return self.table.columns(body, wanted, self.notes)

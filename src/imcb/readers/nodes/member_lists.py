@@ -1,6 +1,7 @@
 """Communities given one to a line, with or without a name in front."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,9 +10,15 @@ from imcb.readers import thresholds
 from imcb.readers.cells.interning import Coded
 from imcb.readers.cells.labels import Lookup, split_names
 from imcb.readers.cells.rows import Row, Table, is_plain_comment
-from imcb.readers.nodes.key_value_tables import Pairs
 from imcb.readers.tables.header import note_titles
 from imcb.support.messages import shown
+
+
+class Pairs(NamedTuple):
+    nodes: Coded
+    communities: Coded
+    lines: np.ndarray
+    heading: str = "community"  # of the communities' column
 
 
 def read_lists(table: Table, known: Lookup, notes: list[str]) -> Pairs | None:
@@ -50,7 +57,6 @@ def read_lists(table: Table, known: Lookup, notes: list[str]) -> Pairs | None:
         Coded(members, np.arange(len(members))),
         Coded(names, np.repeat(np.arange(len(lists)), sizes)),
         np.repeat([row.line for row, *_ in lists], sizes),
-        "community",
     )
 
 

@@ -7,28 +7,19 @@ import numpy as np
 
 from imcb.errors import InputError
 from imcb.network.graph import Network
-from imcb.readers.cells.interning import clean
 from imcb.readers.cells.labels import Lookup
 from imcb.readers.cells.numerals import is_number
 from imcb.readers.cells.rows import Row, Table
 from imcb.readers.cells.splitting import Dialect
 from imcb.readers.files.sheets import Sheet
-from imcb.readers.nodes.key_value_tables import (
-    FileKind,
-    count_known,
-    opened,
-    read_columns,
-    with_sites,
-)
-from imcb.readers.tables.header import Clues, Top, column_of, find_top
+from imcb.readers.nodes.key_value_tables import KeyedTable, opened, with_sites
+from imcb.readers.tables.header import Clues
 from imcb.readers.vocabulary import NODE, find_column
 from imcb.support.files import PathLike
 from imcb.support.messages import counted, shown
 
 _NAMES = ("seed", "seeds", "seedid", "seednode", *NODE)
-_KIND = FileKind("seeds file", ["seed"])
-# Each seed's node number or -1, its text, and where it stands.
-_Found = list[tuple[int, str, str]]
+_Found = list[tuple[int, str, str]]  # each seed's node number or -1, its text, and where it stands
 
 
 def read_seeds(
@@ -36,7 +27,7 @@ def read_seeds(
 ) -> np.ndarray:
     """Return the seeds' node numbers, in the file's order and without repeats."""
     known = Lookup(network.numbers)
-    with opened(path, _KIND, known, encoding, notes) as (content, own):
+    with opened(path, "seeds file", ["seed"], known, encoding) as (content, own):
         found = _from_json(content, known) if isinstance(content, bytes) else None
         if found is None:
             table = with_sites(_table(content, known), network.read.get("within", ()), known)
@@ -49,6 +40,7 @@ def read_seeds(
         seeds = list(dict.fromkeys(node for node, _, _ in found))
         if repeats := len(found) - len(seeds):
             own.append(f"dropped {counted(repeats, 'repeated seed')}")
+    notes += own
     return np.array(seeds, dtype=np.int32)
 
 
@@ -96,8 +88,9 @@ def _from_table(table: Table, known: Lookup, notes: list[str]) -> _Found:
     # An unknown first label is a mistyped seed, unless it shows itself to be a header.
     are_numbers = all(map(is_number, known.numbers))
     clues = Clues(names=(*_NAMES, "community"), known=known, header_is_usual=are_numbers)
-    top = find_top(table, clues, notes)
-    if not (rows := top.rows):
+    keyed = KeyedTable(table, clues, "a seed", notes)
+    top, rows = keyed.top, keyed.top.rows
+    if not rows:
         return []
     if top.header and all(name in known for name in top.names):
         notes.append(
@@ -111,17 +104,14 @@ def _from_table(table: Table, known: Lookup, notes: list[str]) -> _Found:
             for cell in row.cells
             if cell
         ]
-    column = _choose_column(top, known)
+    column = _choose_column(keyed)
     is_named = find_column(top.names[column:][:1], _NAMES) is not None
     if not is_named and any(row.filled > 1 for row in rows):
         notes.append(f"the seeds are column {column + 1}; the others are ignored")
     table.check_ids(*top.names[column:][:1])
-    (cells,), lines = read_columns(table, top, [column], "a seed", known, notes)
-    nodes = known.find_all(cells.raw)
-    return [
-        (int(nodes[code]), clean(cells.raw[code]), f"line {line}: ")
-        for code, line in zip(cells.codes.tolist(), lines.tolist(), strict=True)
-    ]
+    (cells,), lines = keyed.read([column])
+    found = zip(cells.texts(), lines, strict=True)
+    return [(known.find(text), text, f"line {line}: ") for text, line in found]
 
 
 def _is_list(rows: list[Row], known: Lookup) -> bool:
@@ -132,13 +122,14 @@ def _is_list(rows: list[Row], known: Lookup) -> bool:
     return ragged and all(cell in known for row in rows for cell in row.cells if cell)
 
 
-def _choose_column(top: Top, known: Lookup) -> int:
+def _choose_column(keyed: KeyedTable) -> int:
     """Take the first column that has nodes, preferring those with a fitting name."""
-    if top.names[:2] == ["node", "community"]:  # as imcb writes it, with any attributes after that
+    names = keyed.names
+    if names[:2] == ["node", "community"]:  # as imcb writes it, with any attributes after that
         return 0
-    named = [at for name in _NAMES if (at := find_column(top.names, [name])) is not None]
-    columns = named or [at for at in range(top.width) if top.names[at:][:1] != [""]] or [0]
-    return next((at for at in columns if count_known(column_of(top.rows, at), known)), columns[0])
+    named = [at for name in _NAMES if (at := find_column(names, [name])) is not None]
+    columns = named or [at for at in keyed.columns if names[at]] or keyed.columns
+    return next((at for at in columns if keyed.hits(at)), columns[0])
 
 
 def _data_rows(table: Table, known: Lookup) -> list[Row]:

@@ -21,6 +21,7 @@ from imcb.readers.tables.ties import Ties
 from imcb.support.messages import listed
 
 _PARTS = 100
+_SAMPLED_NODES = 10_000  # Their ties are enough to judge by, which spares sorting them all.
 
 
 def check_columns(profile: Profile, plan: Plan, ties: Ties, notes: list[str]) -> None:
@@ -32,7 +33,7 @@ def check_columns(profile: Profile, plan: Plan, ties: Ties, notes: list[str]) ->
         _check_opposite_weights(profile, plan, edges)
         _check_sites(profile, plan, ties, columns)
         _note_pooling(profile, ties, columns, notes)
-    elif count_distinct(edges.sources, np.asarray(edges.lines)) > count_distinct(edges.sources):
+    elif count_distinct(edges.sources, edges.lines) > count_distinct(edges.sources):
         _check_sites(profile, plan, ties, columns)
         twice = f"column {profile.columns[plan.source or 0]} has some people twice"
         if not profile.request.format:
@@ -114,9 +115,10 @@ def _note_pooling(profile: Profile, ties: Ties, columns: list[Column], notes: li
 
 def _repeats_pairs(edges: EdgeList, codes: np.ndarray) -> bool:
     """Whether pairs recur, but hardly ever with the same value. A strength would stay the same."""
-    least = count_distinct(edges.sources, edges.targets) + thresholds.LEAST_ROWS
-    least = max(least, int((1 - thresholds.SLIPS) * len(codes)))
-    return least <= len(codes) and least <= count_distinct(edges.sources, edges.targets, codes)
+    some = edges.sources < edges.sources.min() + _SAMPLED_NODES
+    pairs, rows = (edges.sources[some], edges.targets[some]), int(some.sum())
+    least = max(count_distinct(*pairs) + thresholds.LEAST_ROWS, (1 - thresholds.SLIPS) * rows)
+    return count_distinct(*pairs, codes[some]) >= least
 
 
 def _check_opposite_weights(profile: Profile, plan: Plan, edges: EdgeList) -> None:

@@ -104,7 +104,7 @@ class _Judge:
         self.width = usual_width(rows[1:] or rows)
         self.key_column = 0
         if (known := clues.known) is not None:
-            hits = [sum(c in known for c in set(column_of(rows, at))) for at in range(self.width)]
+            hits = [known.count(column_of(rows, at)) for at in range(self.width)]
             self.key_column = hits.index(max(hits))
         verdicts = map(self._verdict, range(min(len(rows), thresholds.TITLE_LINES)))
         self.verdicts = list(takewhile("data".__ne__, verdicts))

@@ -6,7 +6,7 @@ from imcb.readers import thresholds, vocabulary
 from imcb.readers.cells.interning import Coded, clean_all, count_distinct
 from imcb.readers.cells.missing import SURE_TIES, codes_among_ties
 from imcb.readers.cells.numerals import parse_number, parse_tick
-from imcb.readers.edges import EdgeList, negative_ties
+from imcb.readers.edges import EdgeList, note_negative
 from imcb.readers.request import Answer, Caution
 from imcb.readers.tables.advice import Question
 from imcb.readers.tables.plan import Plan, spelt
@@ -22,8 +22,7 @@ _ALL_ARE_TIES = "if every row is a tie", {"where": ("",)}
 def without_zeros(ties: Ties, notes: list[str]) -> Ties:
     """Drop the entries of a Matrix Market file that are 0."""
     values = next(iter([*ties.weights, *ties.signs.values()]), np.ones(0))
-    if negative := int(np.count_nonzero(values < 0)):
-        notes.append(negative_ties(negative))
+    note_negative(np.count_nonzero(values < 0), notes)
     if not (zeros := int(np.count_nonzero(values == 0))):
         return ties
     notes.append(f"dropped {counted(zeros, 'row')} with the value 0, which means no tie")
@@ -39,8 +38,7 @@ def without_non_ties(profile: Profile, plan: Plan, ties: Ties, notes: list[str])
     if not signs or (plan.weights and profile.request.weights == "counts"):
         return ties
     measures = [c for c in signs if vocabulary.is_measure(c.name) or len(signs) == 1]
-    if negative := max((int(np.count_nonzero(signs[c] < 0)) for c in measures), default=0):
-        notes.append(negative_ties(negative))
+    note_negative(max((int(np.count_nonzero(signs[c] < 0)) for c in measures), default=0), notes)
     # A condition on the wave does not say which rows are ties, and one such as `net=2` may not.
     picks = [(at, test) for at, test in plan.filters if not vocabulary.is_key(profile.names[at])]
     is_told = any(test.sign != "=" or profile.columns[at].is_ticks for at, test in picks)

@@ -111,7 +111,6 @@ def _is_likely_code(label: str, node: int, edges: EdgeList) -> bool:
 
 def check_blanks(profile: Profile, plan: Plan, edges: EdgeList, is_nobody: np.ndarray) -> None:
     """Refuse a row with one end that may be a remark, a subtotal or a continued row."""
-    assert edges.lines is not None
     labels = edges.labels
     is_blank = np.array([not label.strip() for label in labels])
     if plan.layout != "edges":
@@ -192,7 +191,7 @@ def _is_even(edges: EdgeList) -> bool:
 
 def _named_twice(edges: EdgeList, by_row: bool) -> list[str]:
     """Return the labels that one row, or else one source, names twice running, as padding does."""
-    namers = np.asarray(edges.lines) if by_row else edges.sources
+    namers = edges.lines if by_row else edges.sources
     again = np.flatnonzero(edges.targets[1:] == edges.targets[:-1])
     nodes = np.unique(edges.targets[again[namers[again] == namers[again + 1]]]).tolist()
     return [edges.labels[node] for node in nodes]

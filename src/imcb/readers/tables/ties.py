@@ -12,21 +12,15 @@ from functools import partial
 import numpy as np
 
 from imcb.errors import InputError
-from imcb.readers.cells.interning import Coded, by_first_appearance, clean, clean_all
+from imcb.readers.cells.interning import Coded, by_first_appearance, clean, clean_all, numbered
 from imcb.readers.cells.labels import canonical, meaning, number_labels, whole_number
 from imcb.readers.cells.missing import is_missing_word, missing_cells
 from imcb.readers.edges import EdgeList, check_labels
 from imcb.readers.files.sheets import Labelled
 from imcb.readers.request import Caution
+from imcb.readers.tables import row_checks
 from imcb.readers.tables.plan import Plan
 from imcb.readers.tables.profile import Profile
-from imcb.readers.tables.row_checks import (
-    NODE_AND_NOBODY,
-    check_blanks,
-    check_labelled,
-    check_people,
-    find_codes,
-)
 from imcb.support.messages import counted, listed, shown
 
 
@@ -42,14 +36,10 @@ class Ties:
     @classmethod
     def of(cls, rows: Iterable[tuple[int, str, Sequence[str]]]) -> "Ties":
         """List the pairs of rows that each give a line, a node's cell and those that it names."""
-        codes: dict[str, int] = {}
-        pairs = [
-            (line, codes.setdefault(node, len(codes)), codes.setdefault(other, len(codes)))
-            for line, node, named in rows
-            for other in named or [""]
-        ]
-        lines, sources, targets = np.array(pairs, dtype=np.int32).reshape(-1, 3).T
-        return cls(EdgeList(list(codes), sources, targets, lines=lines))
+        pairs = [(line, node, other) for line, node, named in rows for other in named or [""]]
+        labels, ends = numbered(end for pair in pairs for end in pair[1:])
+        lines = np.array([pair[0] for pair in pairs], dtype=np.int32)
+        return cls(EdgeList(labels, ends[0::2], ends[1::2], lines=lines))
 
     def values(self, at: int) -> list[str]:
         """Return what these ties have in a column, each value once."""
@@ -67,17 +57,17 @@ def resolve(profile: Profile, plan: Plan, ties: Ties, notes: list[str]) -> Ties:
     """Return the ties among nodes. On arrival, the labels are the cells as the file has them."""
     edges, raw = ties.edges, list(ties.edges.labels)
     nobody = _missing_words(raw, edges, plan)
-    labels, numbers = number_labels(raw, np.arange(len(raw), dtype=np.int32), notes)
+    labels, numbers = number_labels(raw, notes)
     is_merged = len(labels) < len(raw)
     edges = edges.renumbered(labels, numbers) if is_merged else replace(edges, labels=labels)
     books = (profile.table.sheet.labels.get(name, {}) for name in plan.people(profile))
     codebook = {cell: label for book in books for cell, label in book.items()}
     nobody |= _given_codes(profile, labels, codebook, notes)
     edges = _with_whole_numbers(edges, nobody, plan, notes)
-    nobody |= find_codes(profile, plan, edges, nobody, notes)
+    nobody |= row_checks.find_codes(profile, plan, edges, nobody, notes)
     if codebook and "" not in (profile.request.missing or ()):
-        check_labelled(edges, codebook, nobody)
-    check_people(edges, nobody)
+        row_checks.check_labelled(edges, codebook, nobody)
+    row_checks.check_people(edges, nobody)
     meets = _meets_conditions(profile, plan, ties, notes)
     if not (nobody or plan.sites or plan.layout != "edges") and all(map(str.strip, edges.labels)):
         ties = replace(ties, edges=edges)
@@ -86,7 +76,7 @@ def resolve(profile: Profile, plan: Plan, ties: Ties, notes: list[str]) -> Ties:
     is_nobody = np.array([label in nobody or not label.strip() for label in edges.labels])
     if is_nobody.all():
         raise InputError("no edges")
-    check_blanks(profile, plan, edges, is_nobody)
+    row_checks.check_blanks(profile, plan, edges, is_nobody)
     # From here on, -1 is nobody.
     present = [label for label, gone in zip(edges.labels, is_nobody, strict=True) if not gone]
     numbers = np.where(is_nobody, -1, np.cumsum(~is_nobody) - 1).astype(np.int32)
@@ -111,7 +101,7 @@ def _missing_words(raw: list[str], edges: EdgeList, plan: Plan) -> set[str]:
     if is_mixed and plan.layout == "edges" and any(re.fullmatch(r"0\d+", cell) for cell in raw):
         return set()
     if both := (words - {"."}).intersection(clean(cell) for cell in raw if '"' in cell):
-        raise InputError(f"{shown(min(both))} {NODE_AND_NOBODY}")
+        raise InputError(f"{shown(min(both))} {row_checks.NODE_AND_NOBODY}")
     return words
 
 
@@ -149,9 +139,7 @@ def _with_whole_numbers(
         return edges
     label, whole = next(iter(odd.items()))
     notes.append(f"{shown(label)} and {shown(whole)} look alike as numbers, so they are one node")
-    numbers: dict[str, int] = {}
-    merged = [numbers.setdefault(odd.get(label, label), len(numbers)) for label in labels]
-    return edges.renumbered(list(numbers), np.array(merged, dtype=np.int32))
+    return edges.renumbered(*numbered(odd.get(label, label) for label in labels))
 
 
 def _meets_conditions(
@@ -159,7 +147,7 @@ def _meets_conditions(
 ) -> np.ndarray | None:
     if not plan.filters:
         return None
-    lines = np.asarray(ties.edges.lines)
+    lines = ties.edges.lines
     meets = np.ones(len(lines), dtype=bool)
     for at, condition in plan.filters:
         raw, codes = ties.columns[at]
@@ -181,7 +169,6 @@ def _first_line(lines: np.ndarray, codes: np.ndarray, code: int) -> str:
 def _note_nobody(
     edges: EdgeList, is_tie: np.ndarray, words: list[str], plan: Plan, notes: list[str]
 ) -> None:
-    assert edges.lines is not None
     note = f"read {listed(words) or 'an empty cell'} as nobody"
     if plan.layout == "edges":
         rows, line = counted(int((~is_tie).sum()), "row"), edges.lines[np.argmin(is_tie)]
@@ -191,12 +178,10 @@ def _note_nobody(
 
 def _within(profile: Profile, edges: EdgeList, column: Coded, at: int) -> EdgeList:
     """Make a node of each id in each site, called `SITE/ID`, with the site as an attribute."""
-    assert edges.lines is not None
     ends = np.column_stack([edges.sources, edges.targets])
-    texts = [whole_number(canonical(text)) for text in profile.texts(at, column.raw)]
-    names = {name: number for number, name in enumerate(dict.fromkeys(texts))}
-    sites = np.array([names[text] for text in texts])[column.codes]
-    if len(blank := np.flatnonzero((sites == names.get("", -1)) & (ends.max(axis=1) >= 0))):
+    names, sites = numbered(whole_number(canonical(text)) for text in profile.texts(at, column.raw))
+    sites, is_blank = sites[column.codes].astype(np.int64), np.array([not name for name in names])
+    if len(blank := np.flatnonzero(is_blank[sites] & (ends.max(axis=1) >= 0))):
         raise InputError(
             f"line {edges.lines[blank[0]]}: column {profile.columns[at]} is empty, "
             "but --within needs it in every row"
@@ -205,7 +190,7 @@ def _within(profile: Profile, edges: EdgeList, column: Coded, at: int) -> EdgeLi
     keys, codes = np.unique(in_sites[ends >= 0], return_inverse=True)
     ends[ends >= 0], order = by_first_appearance(codes, len(keys))
     site_of, id_of = (part.tolist() for part in np.divmod(keys[order], len(edges.labels)))
-    own_sites = list(map(list(names).__getitem__, site_of))
+    own_sites = [names[site] for site in site_of]
     labels = [f"{site}/{edges.labels[node]}" for site, node in zip(own_sites, id_of, strict=True)]
     check_labels(labels)
     attributes = {profile.names[at] or str(at + 1): own_sites}

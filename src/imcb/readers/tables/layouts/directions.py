@@ -60,7 +60,6 @@ def direction_column(profile: Profile, plan: Plan, notes: list[str]) -> int | No
 
 def with_directions(edges: EdgeList, column: Coded, name: str) -> EdgeList:
     """Mark the edges that the column calls undirected, or record why it cannot be followed."""
-    assert edges.lines is not None
     texts = clean_all(column.raw)
     kinds = [is_undirected(text, name) for text in texts]
     unknown = np.flatnonzero(np.array([kind is None for kind in kinds])[column.codes])

@@ -11,7 +11,7 @@ from imcb.readers.cells.interning import Cells, Coded, Interner, clean
 from imcb.readers.cells.numerals import HIGHEST, parse_weight
 from imcb.readers.cells.rows import Block, Body, Row
 from imcb.readers.cells.weights import check_thousands, read_numbers, signs, values_of
-from imcb.readers.edges import EdgeList, negative_ties
+from imcb.readers.edges import NO_LINES, EdgeList, note_negative
 from imcb.readers.files import limits
 from imcb.readers.request import Caution
 from imcb.readers.tables.column_checks import check_columns
@@ -38,9 +38,8 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
     if not size and declared.edges not in (None, count, count / 2):
         text = f"a comment declares {declared.edges:,} edges, but the file has {count:,}"
         notes.append(Caution(text))
-    is_unread = table.dialect.has_data and not plan.weights
-    if negative := is_unread and len(_NEGATIVE_ATTRIBUTE.findall(table.data)):
-        notes.append(negative_ties(negative))
+    if table.dialect.has_data and not plan.weights:
+        note_negative(len(_NEGATIVE_ATTRIBUTE.findall(table.data)), notes)
     ties = resolve(profile, plan, ties, notes)
     _check_weights(profile, plan, ties)
     check_rows(ties.edges, profile.request, notes)
@@ -57,7 +56,7 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
         return _both_ways(edges, ties)
     if plan.weights:
         return replace(edges, weights=ties.weights[0])
-    return replace(edges, lines=None)
+    return replace(edges, lines=NO_LINES)
 
 
 def _body(profile: Profile, plan: Plan, first: Row) -> Body:
@@ -137,7 +136,6 @@ def _weight_cells(block: Block, column: int, plan: Plan) -> Cells:
 def _check_weights(profile: Profile, plan: Plan, ties: Ties) -> None:
     """Refuse a bad weight. Rows that are no ties have gone by now, and need none."""
     kind, lines = profile.request.weights, ties.edges.lines
-    assert lines is not None
     for column, values in zip(plan.weights, ties.weights, strict=True):
         if len(wrong := lines[~((values >= 0) & (values <= HIGHEST[kind]))]):
             first = next((r for r in profile.top.rows if r.line >= lines[0]), profile.top.rows[-1])
@@ -150,7 +148,6 @@ def _check_weights(profile: Profile, plan: Plan, ties: Ties) -> None:
 
 def _both_ways(edges: EdgeList, ties: Ties) -> EdgeList:
     """Follow each row's arc with the opposite one, which has the second column's weight."""
-    assert edges.lines is not None
     ends = np.column_stack([edges.sources, edges.targets])
     sources, targets, lines = ends.ravel(), ends[:, ::-1].ravel(), np.repeat(edges.lines, 2)
     edges = replace(edges, sources=sources, targets=targets, lines=lines, undirected=False)

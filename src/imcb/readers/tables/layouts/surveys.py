@@ -47,7 +47,6 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
         for row, (line, code) in enumerate(zip(lines.tolist(), persons.codes.tolist(), strict=True))
     )
     edges = replace(Ties.of(rows).edges, format="nominations", undirected=False)
-    assert edges.lines is not None
     row_of = np.searchsorted(lines, edges.lines)
     filters = [at for at, _ in plan.filters]
     others = [at for at in everything if at in filters or at not in (plan.source, *plan.targets)]
