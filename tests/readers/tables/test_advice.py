@@ -177,6 +177,18 @@ def test_codes_among_the_ones_of_an_edge_list_get_a_caution(save, header):
     assert imcb.read_network(path, **options).arcs == 38
 
 
+def test_codes_on_the_diagonal_need_no_question(save):
+    rows = [[9 if u == v else int(v == (u + 1) % 9) for v in range(9)] for u in range(9)]
+    assert imcb.read_network(save("\n".join(" ".join(map(str, row)) for row in rows))).arcs == 9
+
+
+def test_no_advice_leaves_a_network_without_ties(save):
+    pairs = [(u, v) for u in range(1, 7) for v in range(1, 7)]
+    rows = "".join(f"{u},{v},{int(u == v)},{int(v == u + 1)}\n" for u, v in pairs)
+    found = readings(save("from,to,same,met\n" + rows), {})
+    assert [network.arcs for network in found] == [5, 30]
+
+
 def test_a_tie_that_must_be_does_not_hide_the_codes_in_a_matrix(save):
     path = save("0 9 1 0 0\n1 0 10 0 11\n0 1 0 0 0\n0 0 1 0 1\n1 0 0 0 0\n")
     assert [network.arcs for network in readings(path, {})] == [7]

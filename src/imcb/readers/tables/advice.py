@@ -10,9 +10,11 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from imcb.errors import InputError
+from imcb.readers.edges import EdgeList
 from imcb.readers.request import Answer, Caution, Options, Request
 
 TRIED_BYTES = 2**23  # Trying more than this would keep the user waiting for mere advice.
+_Read = Callable[[Request], EdgeList]
 
 
 class Question(InputError):
@@ -22,7 +24,7 @@ class Question(InputError):
         super().__init__(doubt)
         self.answers, self.otherwise = answers, otherwise
 
-    def worded(self, request: Request, read: Callable[[Request], object]) -> str:
+    def worded(self, request: Request, read: _Read) -> str:
         """Offer the answers with which `read` can succeed. If there is none, say why."""
         tried = [
             (condition, options, _failure(_answered(request, options), read, {request}))
@@ -33,7 +35,7 @@ class Question(InputError):
         return f"{self}; {' ; '.join(filter(None, [*advice, self.otherwise]))}".removesuffix("; ")
 
 
-def with_advice(note: str, request: Request, read: Callable[[Request], object]) -> str:
+def with_advice(note: str, request: Request, read: _Read) -> str:
     """Add its answer to a caution, if `read` can succeed with that."""
     if not isinstance(note, Caution) or note.answer is None:
         return note
@@ -42,16 +44,16 @@ def with_advice(note: str, request: Request, read: Callable[[Request], object]) 
     return Caution(note if fails else f"{note}; {condition}, give {flags(options)}")
 
 
-def _failure(request: Request, read: Callable[[Request], object], earlier: set[Request]) -> str:
+def _failure(request: Request, read: _Read, earlier: set[Request]) -> str:
     """Say why a reading fails however further questions are answered, or return ""."""
     try:
-        read(request)
+        edges = read(request)
     except InputError as error:
         answers = error.answers if isinstance(error, Question) else ()
         further = {_answered(request, options) for _, options in answers} - earlier - {request}
-        if all(_failure(other, read, earlier | {request}) for other in further):
-            return str(error)
-    return ""
+        all_fail = all(_failure(other, read, earlier | {request}) for other in further)
+        return str(error) if all_fail else ""
+    return "" if (edges.sources != edges.targets).any() else "no tie is left"
 
 
 def _answered(request: Request, options: Options) -> Request:

@@ -230,6 +230,7 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
 
 def _ask_about_codes(edges: EdgeList, weights: str) -> None:
     """Ask about values such as 9 if they fill a row, or stand among nothing but 0 and 1."""
+    edges = edges.only(edges.sources != edges.targets)  # A code on the diagonal does no harm.
     values = np.asarray(edges.weights)
     is_code = np.isin(values, TIE_CODES)
     if not is_code.any() or 8 in values:  # A scale that has 8 may well go on to 9 and 10.
