@@ -99,6 +99,21 @@ def test_ids_may_have_points_and_colons(save, text):
     assert imcb.read_network(save(text)).read["format"] == "edges"
 
 
+@pytest.mark.parametrize("top", ["", "Source: a survey\n", "node: neighbours\n"])
+@pytest.mark.parametrize(("lead", "between"), [(": ", " "), (": ", ", "), (" -> ", " ")])
+@pytest.mark.parametrize("name", ["{}", "p{}"])
+def test_the_first_lists_are_no_titles(save, arcs, top, lead, between, name):
+    for seed in range(12):
+        graph = nx.relabel_nodes(nx.gnm_random_graph(12, 30, seed, True), name.format)
+        rows = (f"{u}{lead}{between.join(graph[u])}\n" for u in graph)
+        assert set(arcs(imcb.read_network(save(top + "".join(rows))))) == set(graph.edges)
+
+
+def test_lone_nodes_above_lists_are_no_size_line(save):
+    text = "1\n2\n3 6 10\n4 10 11\n5\n6\n7 12 8\n8 1\n9\n10 11 7\n11 7\n12 11 2\n"
+    assert imcb.read_network(save(text)).arcs == 12
+
+
 def test_a_flag_that_would_fail_is_not_advised(save):
     with pytest.raises(InputError, match="give --format adjacency"):
         imcb.read_network(save("1 2\n2 3\n3 4\n4 1 2\n"))

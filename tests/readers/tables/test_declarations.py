@@ -54,6 +54,10 @@ def test_an_edge_that_resembles_a_size_line_stays(pairs, text):
     assert len(pairs(text)) == text.count("\n")
 
 
+def test_a_weighted_edge_that_matches_the_counts_by_chance_stays(pairs):
+    assert len(pairs("9 4 7\n1 2 3\n2 3 3\n3 5 3\n2 1 6\n")) == 5
+
+
 def test_a_count_line_is_noted_and_can_be_overruled(save):
     path = save("4 5\n" + RING)
     assert "line 1 is a size line" in read_edges(path).notes[0]

@@ -22,6 +22,8 @@ from imcb.readers.vocabulary import key, matrix_key
 from imcb.support.messages import counted, shown
 
 DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}(?:[ T]\d[^\0]*)?|\d\d?:\d\d(?::\d\d)?")
+# A node and its neighbours, as in `Ann: Bob, Cy` or `1 -> 2 3`.
+LEAD = re.compile(r'\s*("[^"]*"|[^:,;\t"]+?)\s*(?::(?=\s|[^:/]*$)|->)(.*)')
 _COMPARED_ROWS = 200
 _IMPORT_IDS = '{"ImportId"'  # begins the last of the rows that Qualtrics puts above the answers
 _QUESTION = re.compile(r"\w ?[?？](?!\S)")
@@ -154,6 +156,8 @@ class _Judge:
             or self._heads_matrix(row.cells, below)
         ):
             return "header"
+        if known is None and _is_first_list(row, below):
+            return "data"
         labels = [row.cells[column] for column in self._label_columns(row)]
         if known is None:
             later = {
@@ -242,7 +246,7 @@ class _Judge:
 
     def _heads_matrix(self, cells: list[str], below: list[Row]) -> bool:
         """Whether the cells name the columns as the first cells of the rows below name those."""
-        if len(cells) == self.width and not is_number(cells[0]):
+        if len(cells) == self.width and not is_number(cells[0].removesuffix(":")):
             cells = cells[1:]
         elif any(len(row.cells) != len(cells) + 1 for row in below):  # R leaves out the corner
             return False
@@ -333,6 +337,15 @@ def _explanations(rows: list[Row], known: Lookup | None) -> list[Row]:
         if len(rows) >= 2 * count and all(explains(row, rows[count:]) for row in rows[:count]):
             return rows[:count]
     return []
+
+
+def _is_first_list(row: Row, below: list[Row]) -> bool:
+    """Whether a row such as `Ann: Bob` is one of the lists below it, and not a title."""
+    if not below or not all(LEAD.fullmatch(other.text) for other in (row, *below)):
+        return False
+    words, *later = (re.findall(r"[^\s,;:]+", r.text.replace("->", " ")) for r in (row, *below))
+    named = set().union(*later)
+    return all(word in named or is_number(word) for word in words[1:] or words)
 
 
 def _is_units(row: Row) -> bool:

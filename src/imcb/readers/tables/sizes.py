@@ -76,7 +76,10 @@ def read_below_size(
             notes += own
             return ties, size
         size = None
-    if (size := size or Size.of(*filter(Size.of, top.titles))) and size.entries is not None:
+    above = Size.of(*filter(Size.of, top.titles))
+    if above and of_lists and 2 * above.nodes < len(top.rows):
+        above = None  # These are the first nodes, which have no neighbours.
+    if (size := size or above) and size.entries is not None:
         unlisted = size.nodes - 2 * size.entries
         with naming(f"line {size.row.line}"):
             limits.check_size(size.nodes, size.entries, unlisted)
@@ -146,7 +149,7 @@ def _is_borne_out(size: Size, edges: EdgeList, notes: list[str], of_lists: bool)
         # In a short file, a real edge matches the counts by chance.
         is_new = str(entries) not in labels and count > 2
         is_new = is_new or (is_exact and str(nodes) not in labels)
-        is_telling = is_long or (count > 1 if size.is_matrix else is_new)
+        is_telling = is_long or (count > 1 if size.is_matrix else is_new and size.row.filled < 3)
         if highest <= nodes and is_telling:
             return True
         notes.append(f"{size} is read as an edge; if it counts the nodes and edges, give --header")

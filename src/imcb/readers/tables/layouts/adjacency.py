@@ -12,7 +12,7 @@ from imcb.readers.cells.rows import Row, Table, is_plain_comment
 from imcb.readers.edges import EdgeList
 from imcb.readers.request import Caution
 from imcb.readers.tables.advice import TRIED_BYTES
-from imcb.readers.tables.header import mostly
+from imcb.readers.tables.header import LEAD, mostly
 from imcb.readers.tables.layouts.survey_columns import separator_of, unpack
 from imcb.readers.tables.plan import Candidate, Evidence, Plan
 from imcb.readers.tables.profile import Profile, label_of
@@ -21,7 +21,6 @@ from imcb.readers.tables.ties import Ties, resolve
 from imcb.support.messages import shown
 
 _NETWORKX_DATE = re.compile(r"# GMT \w{3} \w{3} ")
-_LEAD = re.compile(r'\s*("[^"]*"|[^:,;\t"]+?)\s*(?::(?=\s|[^:/]*$)|->)(.*)')
 
 
 def candidates(profile: Profile) -> Iterator[Candidate]:
@@ -131,7 +130,7 @@ def _date_line(table: Table) -> int:
 
 def _led(rows: Sequence[Row]) -> list[Row]:
     """Split rows written as `Ann: Bob, Cy` or `1 -> 2 3` anew, if all but a title are so."""
-    leads = [_LEAD.fullmatch(row.text) for row in rows]
+    leads = [LEAD.fullmatch(row.text) for row in rows]
     if len(rows) < 2 or not all(leads[1:]) or (len(rows) == 2 and not leads[0]):
         return []
     found = [(row, lead) for row, lead in zip(rows, leads, strict=True) if lead]
