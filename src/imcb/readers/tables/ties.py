@@ -56,7 +56,7 @@ class Ties:
 def resolve(profile: Profile, plan: Plan, ties: Ties, notes: list[str]) -> Ties:
     """Return the ties among nodes. On arrival, the labels are the cells as the file has them."""
     edges, raw = ties.edges, list(ties.edges.labels)
-    nobody = _missing_words(raw, edges, plan)
+    nobody = _missing_words(raw, plan)
     labels, numbers = number_labels(raw, notes)
     is_merged = len(labels) < len(raw)
     edges = edges.renumbered(labels, numbers) if is_merged else replace(edges, labels=labels)
@@ -91,7 +91,7 @@ def resolve(profile: Profile, plan: Plan, ties: Ties, notes: list[str]) -> Ties:
     return replace(ties, edges=edges).only(is_tie if meets is None else is_tie & meets)
 
 
-def _missing_words(raw: list[str], edges: EdgeList, plan: Plan) -> set[str]:
+def _missing_words(raw: list[str], plan: Plan) -> set[str]:
     """Return the words such as NA that surely stand for nobody."""
     words = {clean(raw[code]) for code in missing_cells(raw)}
     if not words:
