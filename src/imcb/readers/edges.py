@@ -15,23 +15,20 @@ from imcb.network.graph import Adjacency, Graph, Network, even_weights
 from imcb.readers.cells.missing import text_of
 from imcb.readers.cells.numerals import HIGHEST, NUMBER, parse_number, parse_weight
 from imcb.readers.files import limits
-from imcb.readers.request import ignored_weights
+from imcb.readers.files.origins import naming
+from imcb.readers.request import Caution, ignored_weights
 from imcb.support.messages import counted, shown
 
 DIRECTIONS = ("as-listed", "undirected", "reversed", "lower-triangle")
 _TRIVALENCY = np.array([0.1, 0.01, 0.001])
+NO_LINES = np.zeros(0, np.uint32)
 _SHOWN, _SEARCHED = 3, 1_000  # edges, to let the user check the reading
-
-
-class Caution(str):
-    """A note that matters enough to be repeated with every result, in its "Read" lines."""
 
 
 @dataclass(frozen=True, eq=False)
 class EdgeList:
     """Edges in file order, with self-loops and repeats. Node i is called `labels[i]`."""
 
-    origin: str
     labels: Sequence[str] = field(repr=False)
     sources: np.ndarray  # int32
     targets: np.ndarray  # int32
@@ -39,11 +36,12 @@ class EdgeList:
     notes: tuple[str, ...] = ()
     # What the file declares, for all edges or for each; None if it does not say.
     undirected: bool | np.ndarray | None = None
-    lines: np.ndarray | None = None  # each edge's line, kept along with weights
+    lines: np.ndarray = field(default_factory=NO_LINES.copy)  # each edge's, if it is known
     attributes: Mapping[str, Sequence[str]] = field(default_factory=dict, repr=False)  # of nodes
     format: str = "edges"
     unclear_direction: str = ""  # why the user must say it
     rowless: Mapping[str, Sequence[int]] = field(default_factory=dict, repr=False)  # as in Network
+    origin: str = ""  # how messages name the file or the object
     plan: Mapping[str, Any] = field(default_factory=dict)  # a table's part of `Network.read`
 
     @cached_property
@@ -56,14 +54,14 @@ class EdgeList:
     def place(self, edge: int) -> str:
         """Return how a message about this edge opens."""
         source, target = (shown(self.labels[ends[edge]]) for ends in (self.sources, self.targets))
-        line = "" if self.lines is None else f" line {self.lines[edge]}:"
-        return f"{self.origin}:{line} the edge from {source} to {target}"
+        line = f"line {self.lines[edge]}: " if len(self.lines) else ""
+        return f"{line}the edge from {source} to {target}"
 
     def only(self, kept: np.ndarray) -> "EdgeList":
         """Return the same nodes, with the edges that a mask keeps."""
         names = ("sources", "targets", "weights", "undirected", "lines")
         arrays = {name: getattr(self, name) for name in names}
-        return replace(self, **{n: a[kept] for n, a in arrays.items() if isinstance(a, np.ndarray)})
+        return replace(self, **{n: a[kept] for n, a in arrays.items() if np.ndim(a) and len(a)})
 
     def renumbered(self, labels: Sequence[str], numbers: np.ndarray) -> "EdgeList":
         """Return the same edges, in which node i is node `numbers[i]` of the new `labels`."""
@@ -71,7 +69,6 @@ class EdgeList:
         return replace(self, labels=labels, sources=sources, targets=targets)
 
     def first_line(self, node: int) -> int:
-        assert self.lines is not None
         return int(self.lines[np.argmax((self.sources == node) | (self.targets == node))])
 
 
@@ -83,16 +80,16 @@ def weighed(edges: EdgeList, kind: str, notes: list[str]) -> EdgeList:
         parse_weight(text_of(float(values[wrong[0]])), kind, edges.place(wrong[0]))
     if not kind and np.any(values != 1):
         notes.append(ignored_weights("the values of the entries"))
-        if negative := int(np.count_nonzero(values < 0)):
-            notes.append(negative_ties(negative))
+        note_negative(np.count_nonzero(values < 0), notes)
     return replace(edges, weights=values if kind else None, notes=tuple(notes))
 
 
-def negative_ties(count: int) -> Caution:
-    return Caution(
-        f"{counted(count, 'edge')} of negative weight will spread influence like any other, even "
-        "if that stands for distrust or dislike; in a table, --where leaves rows out"
+def note_negative(count: int | np.integer, notes: list[str]) -> None:
+    text = (
+        f"{counted(int(count), 'edge')} of negative weight will spread influence like any other, "
+        "even if that stands for distrust or dislike; in a table, --where leaves rows out"
     )
+    notes += [Caution(text)] if count else []
 
 
 def with_response_caution(network: Network) -> Network:
@@ -116,14 +113,14 @@ def with_response_caution(network: Network) -> Network:
     return replace(network, notes=tuple(notes), read={**read, "cautions": cautions})
 
 
-def check_labels(labels: Sequence[str], origin: str) -> None:
+def check_labels(labels: Sequence[str]) -> None:
     """Refuse labels that are not distinct, or not text that a file can hold."""
     seen = set()
     for label in labels:
         if not label or re.search("[\0\ud800-\udfff]", label):
-            raise InputError(f"{origin}: {shown(label)} cannot be a node's label")
+            raise InputError(f"{shown(label)} cannot be a node's label")
         if label in seen:
-            raise InputError(f"{origin}: two different nodes are both called {shown(label)}")
+            raise InputError(f"two different nodes are both called {shown(label)}")
         seen.add(label)
 
 
@@ -152,8 +149,13 @@ def build_network(
     """Orient the edges, drop self-loops, merge repeats and give each arc its probability."""
     check_direction(direction)
     weights = parse_weights(weights)
+    with naming(edges.origin):
+        return with_response_caution(_network(edges, direction, weights))
+
+
+def _network(edges: EdgeList, direction: str | None, weights: str | float) -> Network:
     if weights == "column" and edges.weights is None:
-        raise InputError(f"{edges.origin}: no column of probabilities was read")
+        raise InputError("no column of probabilities was read")
     # Notes that point to --direction have had their answer if it is given.
     notes = [note for note in edges.notes if direction is None or "--direction" not in note]
     if weights == "counts" and edges.weights is None:
@@ -167,9 +169,7 @@ def build_network(
     if loops := len(proper) - np.count_nonzero(proper):
         notes.append(f"dropped {counted(int(loops), 'self-loop')}")
     mirrored = proper & both_ways
-    limits.check_size(
-        edges.origin, len(edges.labels), int(np.count_nonzero(proper) + np.count_nonzero(mirrored))
-    )
+    limits.check_size(len(edges.labels), int(np.count_nonzero(proper) + np.count_nonzero(mirrored)))
     keys = _keys(sources, targets)[proper]
     if mirrored.any():
         keys = np.concatenate([keys, _keys(targets[mirrored], sources[mirrored])])
@@ -206,10 +206,9 @@ def build_network(
         "cautions": [str(note) for note in notes if isinstance(note, Caution)],
         **edges.plan,
     }
-    network = Network(
+    return Network(
         graph, edges.labels, tuple(map(str, notes)), edges.attributes, read, edges.rowless
     )
-    return with_response_caution(network)
 
 
 def _shares(keys: np.ndarray, first: np.ndarray, counts: np.ndarray | None) -> np.ndarray:
@@ -277,7 +276,7 @@ def _orient(
 
 
 def _numeric_ranks(edges: EdgeList) -> np.ndarray:
-    problem = f"{edges.origin}: direction lower-triangle compares node ids as numbers, but"
+    problem = "direction lower-triangle compares node ids as numbers, but"
     labels: dict[Decimal, str] = {}
     for label in edges.labels:
         if not NUMBER.fullmatch(label):
@@ -296,12 +295,12 @@ def _agreed_probabilities(edges: EdgeList, rows: np.ndarray, first: np.ndarray) 
     if len(clashes) == 0:
         return values[first]
     one, other = sorted(rows[clashes[0] : clashes[0] + 2])
-    where = "" if edges.lines is None else f" lines {edges.lines[one]} and {edges.lines[other]}:"
+    where = f"lines {edges.lines[one]} and {edges.lines[other]}: " if len(edges.lines) else ""
     source, target = edges.labels[edges.sources[one]], edges.labels[edges.targets[one]]
     advice = "keep one"
     if edges.sources[one] != edges.sources[other]:
         advice += ", or keep the two directions apart with --direction as-listed"
     raise InputError(
-        f"{edges.origin}:{where} the edge from {shown(source)} to {shown(target)} has two "
-        f"probabilities, {edges.weights[one]} and {edges.weights[other]}; {advice}"
+        f"{where}the edge from {shown(source)} to {shown(target)} has two probabilities, "
+        f"{edges.weights[one]} and {edges.weights[other]}; {advice}"
     )

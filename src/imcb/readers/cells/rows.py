@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from copy import copy
 from itertools import islice
 from typing import NamedTuple
 
@@ -13,7 +14,15 @@ from imcb.readers import thresholds
 from imcb.readers.cells.interning import Cells, Coded, Interner, clean
 from imcb.readers.cells.numerals import is_number
 from imcb.readers.cells.separators import guess_dialect
-from imcb.readers.cells.splitting import CSV, LINE, MARKED, Dialect, Grid, is_blank, split_block
+from imcb.readers.cells.splitting import (
+    CSV,
+    MARKED,
+    Dialect,
+    Grid,
+    is_blank,
+    line_from,
+    split_block,
+)
 from imcb.readers.files.decoding import line_at
 from imcb.readers.files.sheets import Sheet
 from imcb.readers.vocabulary import TOTAL, key
@@ -88,9 +97,9 @@ class Table:
     """UTF-8 text with the dialect that splits it. `head` has the first rows and comments."""
 
     def __init__(
-        self, origin: str, data: bytes, dialect: Dialect | None = None, *, of_edges: bool = False
+        self, data: bytes, dialect: Dialect | None = None, *, of_edges: bool = False
     ) -> None:
-        self.origin, self.data, self._start = origin, data, 0
+        self.data, self._start = data, 0
         self.sheet = Sheet(b"")
         if dialect is None and (declared := _SEPARATOR_LINE.match(data)):
             dialect, self._start = Dialect(declared[1].strip(b" ") or None), declared.end()
@@ -104,11 +113,17 @@ class Table:
         self.head, self.is_all_in_head = self._head()
 
     @classmethod
-    def of(cls, origin: str, sheet: Sheet) -> "Table":
+    def of(cls, sheet: Sheet) -> "Table":
         """Make the table of a workbook's sheet or a data frame."""
-        table = cls(origin, sheet.text, CSV)
+        table = cls(sheet.text, CSV)
         table.sheet = sheet
         return table
+
+    def opening(self, size: int) -> "Table":
+        """Return the table with only the lines that end within `size` bytes."""
+        table = copy(self)
+        table.data = self.data[: self.data.rfind(b"\n", 0, size) + 1 or None]
+        return table if len(self.data) > size else self
 
     def rows(self) -> Iterator[Row]:
         """Yield every line that is not blank, even comments. Large tables are read by `blocks`."""
@@ -127,7 +142,7 @@ class Table:
         """Return the last line that is not blank, which a quoted cell may have begun earlier."""
         start = self.data.rfind(b"\n", 0, self.end) + 1
         start = max(start, self.data.rfind(b"\r", start, self.end) + 1)
-        text = _line_from(self.data, start)[1]
+        text = line_from(self.data, start)[1]
         cells = [clean(cell.decode()) for cell in self.dialect.split_row(text, 0)[0] or [text]]
         return Row(line_at(self.data, start), start, text.decode(), cells, bool(MARKED.match(text)))
 
@@ -154,7 +169,7 @@ class Table:
         header = re.compile(re.escape(body.header) + rb"(?!\S)")
         with progress("Reading", len(data) - start, "bytes") as advance:
             while start < len(data):
-                end = _line_from(data, min(start + BLOCK_BYTES, len(data))).end()
+                end = line_from(data, min(start + BLOCK_BYTES, len(data))).end()
                 block, grid = data[start:end], None
                 if not (body.header and header.search(block)):
                     grid = split_block(block, self.dialect, body.width)
@@ -190,17 +205,17 @@ class Table:
     def check_intact(self, columns: Iterable[int]) -> None:
         """Refuse to use a column whose values the spreadsheet has lost."""
         if fault := next(filter(None, map(self.sheet.faults.get, columns)), None):
-            raise InputError(f"{self.origin}: {fault}")
+            raise InputError(f"{fault}")
 
     def check_ids(self, *names: str) -> None:
         if rounded := [name for name in names if name in self.sheet.rounded]:
             raise InputError(
-                f"{self.origin}: column {shown(rounded[0])} has lost digits as a float, which "
-                "merges ids; keep long ids as text or as integers"
+                f"column {shown(rounded[0])} has lost digits as a float, which merges ids; keep "
+                "long ids as text or as integers"
             )
 
     def refuse(self, line: int, what: str, reason: str) -> InputError:
-        return InputError(f"{self.origin}: line {line} is not {what}: {reason}")
+        return InputError(f"line {line} is not {what}: {reason}")
 
     def _sample(self) -> list[bytes]:
         """Return the first lines that may be rows, with whatever is in quotes blanked out."""
@@ -216,11 +231,8 @@ class Table:
         rows = cells = 0
         for row in self.rows():
             are_pairs = rows == _HEAD_PAIRS and all(len(r.cells) == 2 for r in head[-rows // 2 :])
-            if (
-                are_pairs
-                or rows == _HEAD_ROWS
-                or (cells >= _HEAD_CELLS and rows > thresholds.TITLE_LINES)
-            ):
+            is_wide = cells >= _HEAD_CELLS and rows > thresholds.TITLE_LINES
+            if are_pairs or is_wide or rows == _HEAD_ROWS:
                 return head, False
             is_comment = row.marked and is_plain_comment(row.cells)
             if not is_comment or len(head) < _HEAD_COMMENTS:
@@ -237,13 +249,13 @@ class Table:
         while start < stop:
             if marked := bool(MARKED.match(data, start)):
                 # A quote in a comment must not swallow the next lines.
-                alone = _line_from(data, start)
+                alone = line_from(data, start)
                 cells, end = split_row(alone[1], 0)[0] or [alone[1]], alone.end()
             else:
                 found, end = split_row(data, start)
                 if found is None:
                     raise InputError(
-                        f"{self.origin}: line {line}: a quote is not closed, or text follows it; "
+                        f"line {line}: a quote is not closed, or text follows it; "
                         'inside a quoted cell, write a quote as ""'
                     )
                 cells = found
@@ -298,9 +310,3 @@ class Table:
 def _end_of(pattern: re.Pattern[bytes], data: bytes, start: int, stop: int) -> int:
     match = pattern.match(data, start, stop)
     return match.end() if match else start
-
-
-def _line_from(data: bytes, start: int) -> re.Match[bytes]:
-    line = LINE.match(data, start)
-    assert line is not None
-    return line

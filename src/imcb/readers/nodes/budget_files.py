@@ -1,82 +1,70 @@
 """A file that gives each community's budget, or its limits under a total."""
 
+import os
+import re
 from collections.abc import Mapping, Sequence
+from itertools import chain
 
 import numpy as np
 
 from imcb.errors import InputError
 from imcb.network.budgets import budgets_from_mapping
 from imcb.network.communities import Partition
-from imcb.readers.cells.interning import clean
+from imcb.readers.cells.interning import Coded
 from imcb.readers.cells.labels import Lookup
 from imcb.readers.cells.missing import is_missing_word
-from imcb.readers.cells.numerals import ambiguous_number, parse_number
-from imcb.readers.nodes.key_value_tables import (
-    as_table,
-    count_known,
-    notes_on,
-    open_file,
-    read_columns,
-)
-from imcb.readers.tables.header import Clues, Top, column_of, find_top
+from imcb.readers.cells.numerals import ambiguous_number, is_number, parse_number
+from imcb.readers.nodes.key_value_tables import KeyedTable, as_table, opened
+from imcb.readers.tables.header import Clues
 from imcb.readers.vocabulary import COMMUNITY, TOTAL, find_column, key
 from imcb.support.files import PathLike
 from imcb.support.messages import listed, listing, shown
 
-_WANTED = "a budget file"
 _COMMUNITY = (*COMMUNITY, "id", "name")
-# Only these names are known to mean a number of seeds. Other numbers may be money, or people.
 _MEANINGS = {
     "budget": ("budget", "budgets", "k", "seeds", "nseeds", "numseeds", "numberofseeds", "quota"),
     "min": ("min", "minimum", "atleast", "minseeds"),
     "max": ("max", "maximum", "atmost", "maxseeds"),
 }
+_NAMES = (*_COMMUNITY, *chain(*_MEANINGS.values()))
+# Headings of money, people and shares, whose numbers could pass for those of seeds.
+_NO_SEEDS = re.compile(
+    r"(?i)[$€£¥₹%]|(?<![a-z])(usd|eur|gbp|inr|pop|pct|rate)(?![a-z])|dollar|euro|pound|rupee|money|"
+    "cost|price|fund|spend|cash|size|popul|household|resident|member|percent|share"
+)
 
 
 def read_budgets(
     path: PathLike, partition: Partition, notes: list[str], *, encoding: str | None = None
 ) -> np.ndarray:
     """Read `community,budget` rows into one budget per community of `partition`."""
-    origin, rows = _read(path, ["budget"], partition, notes, encoding)
+    rows = read_limits(path, partition, notes, encoding=encoding, wanted=["budget"])
     budgets = {name: row["budget"] for name, row in rows.items()}
-    return budgets_from_mapping(partition, budgets, origin)
+    return budgets_from_mapping(partition, budgets, os.fspath(path))
 
 
 def read_limits(
-    path: PathLike, partition: Partition, notes: list[str], *, encoding: str | None = None
-) -> dict[str, dict[str, int]]:
-    """Read the `min` and `max` of each community that is listed. A blank cell sets no limit."""
-    return _read(path, ["min", "max"], partition, notes, encoding)[1]
-
-
-def _read(
     path: PathLike,
-    wanted: Sequence[str],
     partition: Partition,
     notes: list[str],
-    encoding: str | None,
-) -> tuple[str, dict[str, dict[str, int]]]:
-    """Return the file's name for messages, and each community's numbers by their meaning."""
+    *,
+    encoding: str | None = None,
+    wanted: Sequence[str] = ("min", "max"),
+) -> dict[str, dict[str, int]]:
+    """Read the `wanted` numbers of each community that is listed. A blank cell sets no limit."""
     known = Lookup({name: number for number, name in enumerate(partition.names)})
-    what = f"a community and its {listing(wanted, 'or')}"
-    with notes_on(path, notes) as own:
-        origin, content = open_file(path, _WANTED, ["budget|quota|limit"], known, encoding, own)
-        table = as_table(origin, content, _WANTED)
-        names = (*_COMMUNITY, *(name for names in _MEANINGS.values() for name in names))
-        top = find_top(table, Clues(names=names, known=known, header_is_usual=True), own)
-        if not top.rows:
-            raise InputError(f"{origin}: no rows; each should be {what}")
-        if top.width < 2:
-            row = next((row for row in top.rows if row.cells[0] in known), top.rows[0])
-            raise table.refuse(row.line, what, f"{shown(row.text)} is a single cell")
-        community, columns = _choose_columns(origin, top, wanted, known, own)
-        table.check_ids(*top.names[community:][:1])
-        found, lines = read_columns(table, top, [community, *columns.values()], what, known, own)
-        cells = [[clean(column.raw[code]) for code in column.codes.tolist()] for column in found]
+    clues = Clues(names=_NAMES, known=known, header_is_usual=True)
+    with opened(path, "budget file", ["budget|quota|limit"], known, encoding) as (content, own):
+        what = f"a community and its {listing(wanted, 'or')}"
+        keyed = KeyedTable(as_table(content), clues, what, own)
+        keyed.require(width=2)
+        community, columns = _choose_columns(keyed, wanted)
+        keyed.table.check_ids(keyed.names[community])
+        found, lines = keyed.read([community, *columns.values()])
 
         rows: dict[str, dict[str, int]] = {}
-        for line, text, *values in zip(lines.tolist(), *cells, strict=True):
-            where, numbers = f"{origin}: line {line}", dict(zip(columns, values, strict=True))
+        for line, text, *values in zip(lines.tolist(), *map(Coded.texts, found), strict=True):
+            where, numbers = f"line {line}", dict(zip(columns, values, strict=True))
             if text not in known:
                 if line == lines[-1] and key(text) in (*TOTAL, "") and _are_sums(numbers, rows):
                     own.append(f"skipped the total in line {line}")
@@ -92,49 +80,35 @@ def _read(
                 for meaning, cell in numbers.items()
                 if meaning == "budget" or not is_missing_word(cell)
             }
-    return origin, rows
+    notes += own
+    return rows
 
 
-def _choose_columns(
-    origin: str, top: Top, wanted: Sequence[str], known: Lookup, notes: list[str]
-) -> tuple[int, dict[str, int]]:
+def _choose_columns(keyed: KeyedTable, wanted: Sequence[str]) -> tuple[int, dict[str, int]]:
     """Return the column of communities, and those with the `wanted` meanings."""
-    names = top.names if len(top.names) > 1 else []
-    meant = {
-        meaning: at
-        for meaning, spellings in _MEANINGS.items()
-        if (at := find_column(names, spellings)) is not None
-    }
-    others = [at for at in range(top.width) if at not in meant.values()]
-    filled = [at for at in others if any(column_of(top.rows, at))]
-    hits = [count_known(column_of(top.rows, at), known) for at in range(top.width)]
-    if not names and len(filled) == 2 and "budget" in wanted:
-        # Budgets look too like numbered communities for a second column of numbers to name them.
-        is_swapped = hits[filled[1]] and None in map(parse_number, column_of(top.rows, filled[1]))
-        community, budget = filled[::-1] if is_swapped else filled
-        return community, {"budget": budget}
+    names, cells = keyed.names, keyed.cells
+    meant = {m: at for m in _MEANINGS if (at := find_column(names, _MEANINGS[m])) is not None}
+    if not (free := keyed.others(*meant.values())):
+        raise InputError(_missing_column(names, wanted, meant))
+    community = keyed.key_column(_COMMUNITY, meant.values())
+    if not any(names) and all(map(is_number, cells[community])):
+        community = free[0]  # Budgets look too like numbered communities to be taken for them.
 
-    columns = {meaning: at for meaning, at in meant.items() if meaning in wanted}
-    if not columns or not others:
-        raise InputError(f"{origin}: {_missing_column(names, wanted, meant)}")
-    # Of Gephi's Id and Label, the community is the one with the known names. A column with no name
-    # is a library's index, which looks like numbered communities.
-    named = [at for at in others if key(names[at]) in _COMMUNITY and hits[at]]
-    named.sort(key=lambda at: _COMMUNITY.index(key(names[at])))
-    headed = [at for at in others if key(names[at]) not in ("", "unnamed0") and hits[at]]
-    likely = [at for at in headed if 2 * hits[at] > len(top.rows)]
-    if not named and len({tuple(column_of(top.rows, at)) for at in likely}) > 1:
-        raise InputError(
-            f"{origin}: cannot tell which of {listed([names[at] for at in likely])} holds the "
-            "community; call that column community"
-        )
-    community = max(named or headed or others, key=hits.__getitem__)
-    if ignored := [
-        names[at] for at in range(top.width) if at not in (community, *columns.values())
-    ]:
-        notes.append(
-            f"column {shown(names[community])} is the community; ignored {listed(ignored)}"
-        )
+    if columns := {meaning: at for meaning, at in meant.items() if meaning in wanted}:
+        likely = [at for at in free if 2 * keyed.hits(at) > len(cells[at])]
+        if key(names[community]) not in _COMMUNITY and len({tuple(cells[at]) for at in likely}) > 1:
+            raise keyed.ask_for_community(likely)
+    else:
+        spare = keyed.others(community)
+        budget, *rivals = [at for at in spare if any(map(is_number, cells[at]))] or spare
+        if "budget" not in wanted or "min" in meant or rivals or _NO_SEEDS.search(names[budget]):
+            raise InputError(_missing_column(names, wanted, meant))
+        columns = {"budget": budget}
+        if names[budget]:
+            keyed.notes.append(f"column {shown(names[budget])} is taken for numbers of seeds")
+    used, called = (community, *columns.values()), shown(names[community])
+    if ignored := [name for at, name in enumerate(names) if name and at not in used]:
+        keyed.notes.append(f"column {called} is the community; ignored {listed(ignored)}")
     return community, columns
 
 
@@ -144,7 +118,7 @@ def _missing_column(names: list[str], wanted: Sequence[str], meant: Mapping[str,
         return "min and max are limits on a total, so give --total as well"
     if "budget" not in wanted and list(meant) == ["budget"]:
         return "it has fixed budgets, so leave out --total, or call that column min or max"
-    found = f"the columns are {listed(names, 8)}" if names else "there is no header"
+    found = f"the columns are {listed(names, 8)}" if any(names) else "there is no header"
     return (
         f"{found}; one should hold the community, and one that counts seeds should be called "
         f"{listing(wanted, 'or')}"

@@ -8,7 +8,7 @@ from imcb.errors import InputError
 from imcb.network.communities import Partition, partition_from_names
 from imcb.network.graph import Network
 from imcb.readers import thresholds
-from imcb.readers.cells.interning import by_first_appearance, clean, clean_all
+from imcb.readers.cells.interning import by_first_appearance, clean_all
 from imcb.readers.cells.labels import (
     Lookup,
     note_lookalikes,
@@ -18,118 +18,81 @@ from imcb.readers.cells.labels import (
 )
 from imcb.readers.cells.numerals import is_number
 from imcb.readers.cells.rows import Table
-from imcb.readers.nodes.key_value_tables import (
-    Pairs,
-    as_table,
-    count_known,
-    notes_on,
-    open_file,
-    read_columns,
-    with_sites,
-)
-from imcb.readers.nodes.member_lists import read_lists
-from imcb.readers.tables.header import Clues, Top, column_of, find_top
+from imcb.readers.nodes.key_value_tables import KeyedTable, as_table, opened, with_sites
+from imcb.readers.nodes.member_lists import Pairs, read_lists
+from imcb.readers.tables.header import Clues
 from imcb.readers.vocabulary import COMMUNITY, NODE, find_column, key
 from imcb.support.files import PathLike
 from imcb.support.messages import counted, listed, shown
 from imcb.support.safe_csv import unguard_cell
 
 _LIKELY_NAMES = ("communit", "group|member|department|region|label", "node")
-_ROW = "a node and its community"
 
 
 def read_communities(
     path: PathLike, network: Network, notes: list[str], *, encoding: str | None = None
 ) -> Partition:
     """Read `node,community` rows, or a community from each line. Each node needs exactly one."""
-    with notes_on(path, notes) as own:
-        wanted = "a community file"
-        known = Lookup(network.numbers)
-        origin, content = open_file(path, wanted, _LIKELY_NAMES, known, encoding, own)
-        table = with_sites(as_table(origin, content, wanted), network.read.get("within", ()), known)
+    known = Lookup(network.numbers)
+    with opened(path, "community file", _LIKELY_NAMES, known, encoding) as (content, own):
+        table = with_sites(as_table(content), network.read.get("within", ()), known)
         keys, values, lines, name = read_lists(table, known, own) or _read_pairs(table, known, own)
-        nodes = known.find_all(keys.raw)[keys.codes]
-        strangers = [
-            clean(keys.raw[code]) for code in dict.fromkeys(keys.codes[nodes < 0].tolist())
-        ]
+        labels = keys.texts()
+        nodes = np.array(known.numbers_of(labels), dtype=np.int32)
+        strangers = list(dict.fromkeys(labels[row] for row in np.flatnonzero(nodes < 0)))
         groups, used = by_first_appearance(values.codes[nodes >= 0], len(values.raw))
-        names, groups = number_labels([values.raw[code] for code in used.tolist()], groups, own)
-        names = [unguard_cell(text) for text in names]
+        names, merged = number_labels([values.raw[code] for code in used.tolist()], own)
+        names, groups = [unguard_cell(text) for text in names], merged[groups]
         nodes, lines = nodes[nodes >= 0], lines[nodes >= 0]
 
         if (blank := np.array([not text for text in names], dtype=bool)[groups]).any():
             row = np.argmax(blank)
             label = shown(network.labels[nodes[row]])
-            raise InputError(f"{origin}: line {lines[row]}: node {label} has no community")
+            raise InputError(f"line {lines[row]}: node {label} has no community")
         community = np.full(network.nodes, -1, dtype=np.int32)
         community[nodes] = groups
         if (clashes := community[nodes] != groups).any():
             rows = np.flatnonzero(nodes == nodes[np.argmax(clashes)])
             one, other = rows[0], rows[np.argmax(groups[rows] != groups[rows[0]])]
             raise InputError(
-                f"{origin}: node {shown(network.labels[nodes[one]])} is in two communities, "
+                f"node {shown(network.labels[nodes[one]])} is in two communities, "
                 f"{shown(names[groups[one]])} (line {lines[one]}) and "
                 f"{shown(names[groups[other]])} (line {lines[other]})"
             )
         if missing := [network.labels[node] for node in np.flatnonzero(community < 0).tolist()]:
-            raise InputError(f"{origin}: no community for node {_against(missing, strangers)}")
+            raise InputError(f"no community for node {_against(missing, strangers)}")
 
         if strangers:
             count = counted(len(strangers), "node")
             own.append(f"ignored {count} that the network does not have: {listed(strangers)}")
         if repeats := len(nodes) - network.nodes:
             own.append(f"dropped {counted(repeats, 'repeated row')}")
-        _check_names(names, name, network.nodes, origin)
+        _check_names(names, name, network.nodes)
         note_lookalikes(names, "communities", own)
+    notes += own
     return partition_from_names(map(names.__getitem__, community.tolist()))
 
 
 def _read_pairs(table: Table, known: Lookup, notes: list[str]) -> Pairs:
     _refuse_overlap(table, known)
-    top = find_top(table, Clues(names=NODE + COMMUNITY, known=known, header_is_usual=True), notes)
-    if not top.rows:
-        raise InputError(f"{table.origin}: no rows; each should be {_ROW}")
-    if top.width < 2:
-        row = next((row for row in top.rows if row.cells[0] in known), top.rows[0])
-        raise table.refuse(row.line, _ROW, f"{shown(row.text)} is a single cell")
-    names = top.names if len(top.names) > 1 else [""] * top.width
-    wanted = node, group = _choose_columns(table, top, names, known)
-    is_plain = key(names[group]) in COMMUNITY or (not any(names) and wanted == (0, 1))
-    if key(names[group]) != "community" and (top.width > 2 or not is_plain):
-        one, other = (shown(names[at]) if any(names) else at + 1 for at in wanted)
+    clues = Clues(names=NODE + COMMUNITY, known=known, header_is_usual=True)
+    keyed = KeyedTable(table, clues, "a node and its community", notes)
+    keyed.require(width=2)
+    names, group = keyed.names, find_column(keyed.names, COMMUNITY)
+    node = keyed.key_column(NODE, [group])
+    if group is None:
+        group, *rivals = keyed.others(node)
+        if rivals and any(names) and any(keyed.cells[group]):
+            raise keyed.ask_for_community([group, *rivals])
+    is_plain = key(names[group]) in COMMUNITY or (not any(names) and (node, group) == (0, 1))
+    if key(names[group]) != "community" and (len(names) > 2 or not is_plain):
+        one, other = (shown(names[at]) if any(names) else at + 1 for at in (node, group))
         notes.append(f"column {one} is the node and column {other} its community")
     table.check_ids(names[node], names[group])
-    (keys, values), lines = read_columns(table, top, wanted, _ROW, known, notes)
+    (keys, values), lines = keyed.read([node, group])
     if table.sheet.labels:
         values = values._replace(raw=table.sheet.labelled(names[group], clean_all(values.raw)))
     return Pairs(keys, values, lines, names[group])
-
-
-def _choose_columns(table: Table, top: Top, names: list[str], known: Lookup) -> tuple[int, int]:
-    """Return the column of nodes and that of communities."""
-    sample, keys = [column_of(top.rows, at) for at in range(top.width)], list(map(key, names))
-    group = find_column(names, COMMUNITY)
-    others = [at for at in range(top.width) if at != group]
-    named = [at for name in NODE for at in others if keys[at] == name]
-    if any(names) and not keys[0] and top.width > 2 and not named:
-        others = [*others[1:], 0]  # pandas' index
-
-    hits = [count_known(cells, known) for cells in sample].__getitem__
-    # Of Gephi's Id and Label, or of a headerless pair, the key is the one with the known labels.
-    named = named if any(map(hits, named)) or not any(map(hits, others)) else []
-    best = max(named or others, key=hits)
-    first = next((at for at in others if any(sample[at])), best)
-    node = first if not named and hits(first) > thresholds.MATCHED_NODES * hits(best) else best
-    if group is not None:
-        return node, group
-    spare = [at for at in others if at != node and any(sample[at])]
-    spare = [at for at in spare if keys[at] not in ("", "unnamed0")] or spare
-    if any(names) and len(spare) > 1:
-        raise InputError(
-            f"{table.origin}: cannot tell which of {listed([names[at] for at in spare])} holds "
-            "the community; call that column community"
-        )
-    return node, (spare or [at for at in others if at != node])[0]
 
 
 def _refuse_overlap(table: Table, known: Lookup) -> None:
@@ -145,12 +108,12 @@ def _refuse_overlap(table: Table, known: Lookup) -> None:
             )
         if row.cells[0] in known and len(set(cells)) > 1 and names.issuperset(cells):
             raise InputError(
-                f"{table.origin}: line {row.line}: node {shown(row.cells[0])} is in two "
-                f"communities, {shown(cells[0])} and {shown(cells[1])}"
+                f"line {row.line}: node {shown(row.cells[0])} is in two communities, "
+                f"{shown(cells[0])} and {shown(cells[1])}"
             )
 
 
-def _check_names(names: list[str], column: str, nodes: int, origin: str) -> None:
+def _check_names(names: list[str], column: str, nodes: int) -> None:
     """Refuse a column of the nodes' own names, which would make each node a community."""
     if key(column) in COMMUNITY or nodes < thresholds.TINY_GROUP:
         return
@@ -158,7 +121,7 @@ def _check_names(names: list[str], column: str, nodes: int, origin: str) -> None
     most = thresholds.OWN_NAMES if is_name else thresholds.OWN_VALUES
     if len(names) > most * nodes and (column or nodes >= thresholds.LEAST_ROWS):
         raise InputError(
-            f"{origin}: {f'column {shown(column)}' if column else 'the second column'} has "
+            f"{f'column {shown(column)}' if column else 'the second column'} has "
             f"{len(names):,} values for {nodes:,} nodes, so it holds names and not communities; "
             "if it does hold them, call it community"
         )

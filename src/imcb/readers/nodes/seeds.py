@@ -7,57 +7,44 @@ import numpy as np
 
 from imcb.errors import InputError
 from imcb.network.graph import Network
-from imcb.readers.cells.interning import clean
 from imcb.readers.cells.labels import Lookup
 from imcb.readers.cells.numerals import is_number
 from imcb.readers.cells.rows import Row, Table
 from imcb.readers.cells.splitting import Dialect
 from imcb.readers.files.sheets import Sheet
-from imcb.readers.nodes.key_value_tables import (
-    count_known,
-    notes_on,
-    open_file,
-    read_columns,
-    with_sites,
-)
-from imcb.readers.tables.header import Clues, Top, column_of, find_top
+from imcb.readers.nodes.key_value_tables import KeyedTable, opened, with_sites
+from imcb.readers.tables.header import Clues
 from imcb.readers.vocabulary import NODE, find_column
 from imcb.support.files import PathLike
 from imcb.support.messages import counted, shown
 
 _NAMES = ("seed", "seeds", "seedid", "seednode", *NODE)
-_WANTED = "a seeds file"
-# Each seed's node number or -1, its text, and where it stands.
-_Found = list[tuple[int, str, str]]
+_Found = list[tuple[int, str, str]]  # each seed's node number or -1, its text, and where it stands
 
 
 def read_seeds(
     path: PathLike, network: Network, notes: list[str], *, encoding: str | None = None
 ) -> np.ndarray:
     """Return the seeds' node numbers, in the file's order and without repeats."""
-    with notes_on(path, notes) as own:
-        known = Lookup(network.numbers)
-        origin, content = open_file(path, _WANTED, ["seed"], known, encoding, own)
-        found = _from_json(content, origin, known) if isinstance(content, bytes) else None
+    known = Lookup(network.numbers)
+    with opened(path, "seeds file", ["seed"], known, encoding) as (content, own):
+        found = _from_json(content, known) if isinstance(content, bytes) else None
         if found is None:
-            table = with_sites(
-                _table(origin, content, known), network.read.get("within", ()), known
-            )
+            table = with_sites(_table(content, known), network.read.get("within", ()), known)
             found = _from_table(table, known, own)
         for node, text, where in found:
             if node < 0:
-                raise InputError(
-                    f"{origin}: {where}the network has no node {shown(text)}{known.hint(text)}"
-                )
+                raise InputError(f"{where}the network has no node {shown(text)}{known.hint(text)}")
         if not found:
-            raise InputError(f"{origin}: no seeds")
+            raise InputError("no seeds")
         seeds = list(dict.fromkeys(node for node, _, _ in found))
         if repeats := len(found) - len(seeds):
             own.append(f"dropped {counted(repeats, 'repeated seed')}")
+    notes += own
     return np.array(seeds, dtype=np.int32)
 
 
-def _from_json(data: bytes, origin: str, known: Lookup) -> _Found | None:
+def _from_json(data: bytes, known: Lookup) -> _Found | None:
     data = re.sub(rb"\A\s*```\w*\s|```\s*\Z", b"", data)
     if not re.match(rb"\s*[\[{]", data) or data.strip().splitlines()[0].decode() in known:
         return None
@@ -67,29 +54,29 @@ def _from_json(data: bytes, origin: str, known: Lookup) -> _Found | None:
     except (json.JSONDecodeError, RecursionError) as error:
         if not re.match(rb'\s*(\{\s*"|\[\s*["\d\[])', data):
             return None
-        raise InputError(f"{origin}: the JSON is incomplete or damaged: {error}") from None
+        raise InputError(f"the JSON is incomplete or damaged: {error}") from None
     if isinstance(parsed, dict):
         parsed = next((value for name, value in parsed.items() if name.lower() == "seeds"), None)
     if not isinstance(parsed, list) or not all(isinstance(seed, str) for seed in parsed):
-        raise InputError(f'{origin}: JSON must be a list of labels, or have one under "seeds"')
+        raise InputError('JSON must be a list of labels, or have one under "seeds"')
     return [(known.numbers.get(seed, known.find(seed)), seed, "") for seed in parsed]
 
 
-def _table(origin: str, content: bytes | Sheet, known: Lookup) -> Table:
+def _table(content: bytes | Sheet, known: Lookup) -> Table:
     """Labels that stand one a line may hold spaces and commas without quotes."""
     if isinstance(content, Sheet):
-        return Table.of(origin, content)
+        return Table.of(content)
     try:
-        lines = Table(origin, content, Dialect(b"\0"))
+        lines = Table(content, Dialect(b"\0"))
     except InputError:
-        return Table(origin, content)
+        return Table(content)
     rows = _data_rows(lines, known)
     has_columns = rows and re.match(rf"(?i)({'|'.join(_NAMES)})[,;\t]\w", rows[0].text)
     if not has_columns and any(
         row.cells[0] in known and re.search(r"[\s,;|]", row.cells[0]) for row in rows
     ):
         return lines
-    table = Table(origin, content)
+    table = Table(content)
     if table.dialect.separator is None and rows and find_column(rows[0].cells, _NAMES) == 0:
         # Under a one-word header, only a row of known labels is worth splitting.
         split = _data_rows(table, known)[1:]
@@ -101,8 +88,9 @@ def _from_table(table: Table, known: Lookup, notes: list[str]) -> _Found:
     # An unknown first label is a mistyped seed, unless it shows itself to be a header.
     are_numbers = all(map(is_number, known.numbers))
     clues = Clues(names=(*_NAMES, "community"), known=known, header_is_usual=are_numbers)
-    top = find_top(table, clues, notes)
-    if not (rows := top.rows):
+    keyed = KeyedTable(table, clues, "a seed", notes)
+    top, rows = keyed.top, keyed.top.rows
+    if not rows:
         return []
     if top.header and all(name in known for name in top.names):
         notes.append(
@@ -116,17 +104,14 @@ def _from_table(table: Table, known: Lookup, notes: list[str]) -> _Found:
             for cell in row.cells
             if cell
         ]
-    column = _choose_column(top, known)
+    column = _choose_column(keyed)
     is_named = find_column(top.names[column:][:1], _NAMES) is not None
     if not is_named and any(row.filled > 1 for row in rows):
         notes.append(f"the seeds are column {column + 1}; the others are ignored")
     table.check_ids(*top.names[column:][:1])
-    (cells,), lines = read_columns(table, top, [column], "a seed", known, notes)
-    nodes = known.find_all(cells.raw)
-    return [
-        (int(nodes[code]), clean(cells.raw[code]), f"line {line}: ")
-        for code, line in zip(cells.codes.tolist(), lines.tolist(), strict=True)
-    ]
+    (cells,), lines = keyed.read([column])
+    found = zip(cells.texts(), lines, strict=True)
+    return [(known.find(text), text, f"line {line}: ") for text, line in found]
 
 
 def _is_list(rows: list[Row], known: Lookup) -> bool:
@@ -137,13 +122,14 @@ def _is_list(rows: list[Row], known: Lookup) -> bool:
     return ragged and all(cell in known for row in rows for cell in row.cells if cell)
 
 
-def _choose_column(top: Top, known: Lookup) -> int:
+def _choose_column(keyed: KeyedTable) -> int:
     """Take the first column that has nodes, preferring those with a fitting name."""
-    if top.names[:2] == ["node", "community"]:  # as imcb writes it, with any attributes after that
+    names = keyed.names
+    if names[:2] == ["node", "community"]:  # as imcb writes it, with any attributes after that
         return 0
-    named = [at for name in _NAMES if (at := find_column(top.names, [name])) is not None]
-    columns = named or [at for at in range(top.width) if top.names[at:][:1] != [""]] or [0]
-    return next((at for at in columns if count_known(column_of(top.rows, at), known)), columns[0])
+    named = [at for name in _NAMES if (at := find_column(names, [name])) is not None]
+    columns = named or [at for at in keyed.columns if names[at]] or keyed.columns
+    return next((at for at in columns if keyed.hits(at)), columns[0])
 
 
 def _data_rows(table: Table, known: Lookup) -> list[Row]:

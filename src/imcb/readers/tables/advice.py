@@ -1,28 +1,30 @@
 """Questions about a table. Flags are advised only after the reading that they give has passed.
 
-A check that cannot be sure raises a `Question` with the options that would settle it. Before the
-user sees it, the table is read with each of them, and those that lead to a refusal are left out.
+A check that cannot be sure raises a `Question`, or notes a `Caution`, with the options that would
+settle it. Before the user sees either, the table is read with each of them, and those that lead to
+a refusal are left out.
 """
 
 import shlex
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 from imcb.errors import InputError
-from imcb.readers.request import Request
+from imcb.readers.edges import EdgeList
+from imcb.readers.request import Answer, Caution, Options, Request
 
-Options = Mapping[str, Any]  # fields of a Request
+TRIED_BYTES = 2**23  # Trying more than this would keep the user waiting for mere advice.
+_Read = Callable[[Request], EdgeList]
 
 
 class Question(InputError):
-    """A doubt. Each answer is a condition, such as "if it is a matrix", with its options."""
+    """A doubt that stops the reading, with the answers that would settle it."""
 
-    def __init__(self, doubt: str, *answers: tuple[str, Options], otherwise: str = "") -> None:
+    def __init__(self, doubt: str, *answers: Answer, otherwise: str = "") -> None:
         super().__init__(doubt)
         self.answers, self.otherwise = answers, otherwise
 
-    def worded(self, request: Request, read: Callable[[Request], object]) -> str:
+    def worded(self, request: Request, read: _Read) -> str:
         """Offer the answers with which `read` can succeed. If there is none, say why."""
         tried = [
             (condition, options, _failure(_answered(request, options), read, {request}))
@@ -33,16 +35,25 @@ class Question(InputError):
         return f"{self}; {' ; '.join(filter(None, [*advice, self.otherwise]))}".removesuffix("; ")
 
 
-def _failure(request: Request, read: Callable[[Request], object], earlier: set[Request]) -> str:
+def with_advice(note: str, request: Request, read: _Read) -> str:
+    """Add its answer to a caution, if `read` can succeed with that."""
+    if not isinstance(note, Caution) or note.answer is None:
+        return note
+    condition, options = note.answer
+    fails = _failure(_answered(request, options), read, {request})
+    return Caution(note if fails else f"{note}; {condition}, give {flags(options)}")
+
+
+def _failure(request: Request, read: _Read, earlier: set[Request]) -> str:
     """Say why a reading fails however further questions are answered, or return ""."""
     try:
-        read(request)
+        edges = read(request)
     except InputError as error:
         answers = error.answers if isinstance(error, Question) else ()
         further = {_answered(request, options) for _, options in answers} - earlier - {request}
-        if all(_failure(other, read, earlier | {request}) for other in further):
-            return str(error)
-    return ""
+        all_fail = all(_failure(other, read, earlier | {request}) for other in further)
+        return str(error) if all_fail else ""
+    return "" if (edges.sources != edges.targets).any() else "no tie is left"
 
 
 def _answered(request: Request, options: Options) -> Request:

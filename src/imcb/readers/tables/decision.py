@@ -7,9 +7,9 @@ from typing import NamedTuple
 from imcb.errors import InputError
 from imcb.readers.cells.rows import Table, UnevenRowError
 from imcb.readers.conditions import Condition
-from imcb.readers.edges import Caution, EdgeList
-from imcb.readers.request import Request
-from imcb.readers.tables.advice import Options, Question, flags
+from imcb.readers.edges import EdgeList
+from imcb.readers.request import Answer, Caution, Request
+from imcb.readers.tables.advice import TRIED_BYTES, Question, flags, with_advice
 from imcb.readers.tables.layouts import (
     adjacency,
     edge_columns,
@@ -50,12 +50,17 @@ def read_table(table: Table, request: Request, notes: list[str]) -> EdgeList:
     """Read the table, or else refuse it with those flags that have been tried and would help."""
     table.drop_total(notes)
     try:
-        return _read(table, request, notes)
+        edges = _read(table, request, notes)
     except Question as question:
         text = question.worded(request, lambda answered: _read(table, answered, []))
-    if others := table.sheet.others:
-        text += f"; {flags({'member': others[0]})} reads another sheet"
-    raise InputError(f"{table.origin}: {text.replace(f'{table.origin}: ', '')}")
+        if others := table.sheet.others:
+            text += f"; {flags({'member': others[0]})} reads another sheet"
+        raise InputError(text) from None
+
+    def read_opening(answered: Request) -> EdgeList:
+        return _read(table.opening(TRIED_BYTES), answered, [])
+
+    return replace(edges, notes=tuple(with_advice(note, request, read_opening) for note in notes))
 
 
 def _read(table: Table, request: Request, notes: list[str]) -> EdgeList:
@@ -66,11 +71,11 @@ def _read(table: Table, request: Request, notes: list[str]) -> EdgeList:
     people = plan.people(profile)
     table.check_ids(*people, *(profile.names[at] for at in profile.sites))
     if table.sheet.naming and (named := table.sheet.naming(people)):
-        profile = Profile(Table.of(table.origin, named), request, [])
+        profile = Profile(Table.of(named), request, [])
     layout = LAYOUTS[plan.layout]
-    request.allow_only(table.origin, layout.what, *layout.options)
+    request.allow_only(layout.what, *layout.options)
     if request.weights == "column" and plan.layout in ("nominations", "adjacency"):
-        raise InputError(f"{table.origin}: the rows list nodes, so there is no column of weights")
+        raise InputError("the rows list nodes, so there is no column of weights")
     conditions = [Condition.parse(text, profile.names) for text in request.where or () if text]
     filters = tuple((profile.find(condition.column), condition) for condition in conditions)
     plan = replace(plan, sites=profile.sites, filters=tuple(dict.fromkeys(plan.filters + filters)))
@@ -90,7 +95,7 @@ def _read(table: Table, request: Request, notes: list[str]) -> EdgeList:
     facts = {**plan.described(profile), **edges.plan}
     if edges.attributes:
         facts["node_table"] = list(edges.attributes)
-    return replace(edges, notes=tuple(notes), format=name, plan=facts)
+    return replace(edges, format=name, plan=facts)
 
 
 def candidates(profile: Profile) -> list[Candidate]:
@@ -125,7 +130,7 @@ def decide(profile: Profile) -> Plan:
     raise Question(f"the layout is in doubt: {reasons}", *answers, otherwise=otherwise)
 
 
-def _answer(profile: Profile, plan: Plan) -> tuple[str, Options]:
+def _answer(profile: Profile, plan: Plan) -> Answer:
     """Offer one reading. An edge list comes with its first edges, for the user to judge by."""
     what = LAYOUTS[plan.layout].what
     if plan.layout == "edges" and plan.source is not None:

@@ -17,11 +17,13 @@ from imcb.readers.cells.labels import Lookup
 from imcb.readers.cells.missing import is_missing_word
 from imcb.readers.cells.numerals import is_count, is_number, parse_tick
 from imcb.readers.cells.rows import Row, Table, is_plain_comment, usual_width
-from imcb.readers.edges import Caution
+from imcb.readers.request import Caution
 from imcb.readers.vocabulary import key, matrix_key
 from imcb.support.messages import counted, shown
 
 DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}(?:[ T]\d[^\0]*)?|\d\d?:\d\d(?::\d\d)?")
+# A node and its neighbours, as in `Ann: Bob, Cy` or `1 -> 2 3`.
+LEAD = re.compile(r'\s*("[^"]*"|[^:,;\t"]+?)\s*(?::(?=\s|[^:/]*$)|->)(.*)')
 _COMPARED_ROWS = 200
 _IMPORT_IDS = '{"ImportId"'  # begins the last of the rows that Qualtrics puts above the answers
 _QUESTION = re.compile(r"\w ?[?？](?!\S)")
@@ -36,6 +38,11 @@ class Top(NamedTuple):
     rows: list[Row]  # the first rows of data
     captions: Sequence[str] = ()  # a second name for each column, such as Qualtrics' questions
     titles: Sequence[Row] = ()  # the lines above the table
+
+    @property
+    def headings(self) -> list[str]:
+        """A name for each column, which is "" if there is no header."""
+        return self.names if len(self.names) > 1 else [""] * self.width
 
     @property
     def width(self) -> int:
@@ -67,7 +74,7 @@ def find_top(table: Table, clues: Clues, notes: list[str]) -> Top:
     if header is None:
         if judge.verdicts[start:][:1] == ["unclear"] and rows[1:] and clues.known is None:
             text = f"line {rows[start].line} ({shown(rows[start].text)}) is read as an edge"
-            notes.append(Caution(f"{text}; if it names the columns, give --header"))
+            notes.append(Caution(text, ("if it names the columns", {"header": True})))
         return Top(None, [], rows[start:], titles=titles)
     is_sure = clues.header or judge.is_named(names)
     if clues.known is None or not is_sure:
@@ -99,7 +106,7 @@ class _Judge:
         self.width = usual_width(rows[1:] or rows)
         self.key_column = 0
         if (known := clues.known) is not None:
-            hits = [sum(c in known for c in set(column_of(rows, at))) for at in range(self.width)]
+            hits = [known.count(column_of(rows, at)) for at in range(self.width)]
             self.key_column = hits.index(max(hits))
         verdicts = map(self._verdict, range(min(len(rows), thresholds.TITLE_LINES)))
         self.verdicts = list(takewhile("data".__ne__, verdicts))
@@ -149,6 +156,8 @@ class _Judge:
             or self._heads_matrix(row.cells, below)
         ):
             return "header"
+        if known is None and _is_first_list(row, below):
+            return "data"
         labels = [row.cells[column] for column in self._label_columns(row)]
         if known is None:
             later = {
@@ -237,7 +246,7 @@ class _Judge:
 
     def _heads_matrix(self, cells: list[str], below: list[Row]) -> bool:
         """Whether the cells name the columns as the first cells of the rows below name those."""
-        if len(cells) == self.width and not is_number(cells[0]):
+        if len(cells) == self.width and not is_number(cells[0].removesuffix(":")):
             cells = cells[1:]
         elif any(len(row.cells) != len(cells) + 1 for row in below):  # R leaves out the corner
             return False
@@ -328,6 +337,15 @@ def _explanations(rows: list[Row], known: Lookup | None) -> list[Row]:
         if len(rows) >= 2 * count and all(explains(row, rows[count:]) for row in rows[:count]):
             return rows[:count]
     return []
+
+
+def _is_first_list(row: Row, below: list[Row]) -> bool:
+    """Whether a row such as `Ann: Bob` is one of the lists below it, and not a title."""
+    if not below or not all(LEAD.fullmatch(other.text) for other in (row, *below)):
+        return False
+    words, *later = (re.findall(r"[^\s,;:]+", r.text.replace("->", " ")) for r in (row, *below))
+    named = set().union(*later)
+    return all(word in named or is_number(word) for word in words[1:] or words)
 
 
 def _is_units(row: Row) -> bool:

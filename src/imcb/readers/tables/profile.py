@@ -126,17 +126,17 @@ class Profile:
     """A table with its header and columns, and the columns that the user's flags name."""
 
     def __init__(self, table: Table, request: Request, notes: list[str]) -> None:
-        self.table, self.request, self.origin = table, request, table.origin
+        self.table, self.request = table, request
         self.declared = read_comments(table)
         header = False if self.declared.has_banner else request.header
         clues = Clues(header, request.names, is_ragged=request.format == "adjacency")
         self.top = top = find_top(table, clues, notes)
         if not top.rows and not self.declared.has_banner:
             only = f", only the header {shown(top.header.text)}" if top.header else ""
-            raise InputError(f"{self.origin}: no edges{only}")
+            raise InputError(f"no edges{only}")
         # What a program numbered 0, 1, 2… has no names in the sense that matters here.
         self.has_names = len(top.names) > 1 and not counts_up(top.names)
-        self.names = top.names if len(top.names) > 1 else [""] * top.width
+        self.names = top.headings
         self.columns = [Column(top, at, name) for at, name in enumerate(self.names)]
         self.source = None if request.source is None else self.find(request.source)
         self.targets = self.find_all(request.target)
@@ -144,13 +144,13 @@ class Profile:
         if len(self.targets) > 1:
             self.targets = tuple(at for at in self.targets if at != self.source)
         elif self.source in self.targets:
-            raise InputError(f"{self.origin}: the source and the target are the same column")
+            raise InputError("the source and the target are the same column")
 
     def find(self, asked: str | int) -> int:
-        return asked_column(asked, self._names_for(asked), self.origin)
+        return asked_column(asked, self._names_for(asked))
 
     def find_all(self, asked: str | int | None) -> tuple[int, ...]:
-        return asked_columns(asked, self._names_for(asked), self.origin)
+        return asked_columns(asked, self._names_for(asked))
 
     @cached_property
     def people(self) -> dict[Column, bool]:
@@ -171,6 +171,10 @@ class Profile:
         fit = [c for c in self.columns if c.kind in ("text", "whole numbers") or not rank(c)[0]]
         best = {*fit[: thresholds.LEAST_ROWS], *sorted(fit, key=rank)[:COMPARED_COLUMNS]}
         return {c: names_each_row(c) for c in self.columns if c in best or c.at == self.source}
+
+    def is_bare(self, column: Column) -> bool:
+        """Whether a column has numbers and no heading, so that they may mean anything."""
+        return column.is_numeric and not self.has_names
 
     def texts(self, at: int, raw: list[str]) -> list[str]:
         """Return a column's cells as a person is to see them, with any value labels."""

@@ -9,8 +9,10 @@ from imcb.readers import thresholds
 from imcb.readers.cells.labels import note_lookalikes, split_names
 from imcb.readers.cells.numerals import is_count, is_number
 from imcb.readers.cells.rows import Row, Table, is_plain_comment
-from imcb.readers.edges import Caution, EdgeList
-from imcb.readers.tables.header import mostly
+from imcb.readers.edges import EdgeList
+from imcb.readers.request import Caution
+from imcb.readers.tables.advice import TRIED_BYTES
+from imcb.readers.tables.header import LEAD, mostly
 from imcb.readers.tables.layouts.survey_columns import separator_of, unpack
 from imcb.readers.tables.plan import Candidate, Evidence, Plan
 from imcb.readers.tables.profile import Profile, label_of
@@ -19,8 +21,6 @@ from imcb.readers.tables.ties import Ties, resolve
 from imcb.support.messages import shown
 
 _NETWORKX_DATE = re.compile(r"# GMT \w{3} \w{3} ")
-_TRIED_BYTES = 2**23  # Lists are read a row at a time, which is slow.
-_LEAD = re.compile(r'\s*("[^"]*"|[^:,;\t"]+?)\s*(?::(?=\s|[^:/]*$)|->)(.*)')
 
 
 def candidates(profile: Profile) -> Iterator[Candidate]:
@@ -73,7 +73,7 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
     rows = [row for row in rows if not row.marked or (tags and not is_plain_comment(row.cells))]
     rows = _led(rows) or rows
     if table.dialect.has_data or any(row.text.endswith("}") for row in rows if dated):
-        raise InputError(f"{table.origin}: a list with {{...}} is not read; save an edge list")
+        raise InputError("a list with {...} is not read; save an edge list")
     if mostly([is_count(row.cells[0]) for row in rows]) and not dated:
         for row in (row for row in rows if not any(map(is_number, row.cells))):
             raise table.refuse(row.line, "a node and its neighbours", f"it is {shown(row.text)}")
@@ -84,7 +84,7 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
 
     def read_from(first: Row, _: list[str]) -> Ties:
         below = (row for row in rows if row.line >= first.line or first is profile.top.rows[0])
-        return Ties.of(table.origin, ((row.line, row.cells[0], named(row)) for row in below))
+        return Ties.of((row.line, row.cells[0], named(row)) for row in below)
 
     ties, size = read_below_size(profile, read_from, notes, of_lists=True)
     edges = resolve(profile, plan, ties, notes).edges
@@ -98,7 +98,7 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
 def is_worth_trying(profile: Profile) -> bool:
     """Whether an edge list with an uneven row may be an adjacency list, and is quick to try."""
     is_plain = not (profile.table.dialect.has_data or profile.declared.is_edge_list)
-    return is_plain and len(profile.table.data) < _TRIED_BYTES and _has_a_row_each(profile.top.rows)
+    return is_plain and len(profile.table.data) < TRIED_BYTES and _has_a_row_each(profile.top.rows)
 
 
 def _has_a_row_each(rows: Sequence[Row]) -> bool:
@@ -130,7 +130,7 @@ def _date_line(table: Table) -> int:
 
 def _led(rows: Sequence[Row]) -> list[Row]:
     """Split rows written as `Ann: Bob, Cy` or `1 -> 2 3` anew, if all but a title are so."""
-    leads = [_LEAD.fullmatch(row.text) for row in rows]
+    leads = [LEAD.fullmatch(row.text) for row in rows]
     if len(rows) < 2 or not all(leads[1:]) or (len(rows) == 2 and not leads[0]):
         return []
     found = [(row, lead) for row, lead in zip(rows, leads, strict=True) if lead]

@@ -60,14 +60,13 @@ def direction_column(profile: Profile, plan: Plan, notes: list[str]) -> int | No
 
 def with_directions(edges: EdgeList, column: Coded, name: str) -> EdgeList:
     """Mark the edges that the column calls undirected, or record why it cannot be followed."""
-    assert edges.lines is not None
     texts = clean_all(column.raw)
     kinds = [is_undirected(text, name) for text in texts]
     unknown = np.flatnonzero(np.array([kind is None for kind in kinds])[column.codes])
     if not len(unknown):
         return replace(edges, undirected=np.array(kinds, dtype=bool)[column.codes])
     why = (
-        f"{edges.origin}: line {edges.lines[unknown[0]]}: the type must be Directed or Undirected, "
+        f"line {edges.lines[unknown[0]]}: the type must be Directed or Undirected, "
         f"not {shown(texts[column.codes[unknown[0]]])}"
     )
     return replace(edges, unclear_direction=why)

@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from imcb.errors import InputError
-from imcb.readers import vocabulary
+from imcb.readers import thresholds, vocabulary
 from imcb.readers.cells.interning import Cells, Coded, Interner, clean
 from imcb.readers.cells.numerals import HIGHEST, parse_weight
 from imcb.readers.cells.rows import Block, Body, Row
 from imcb.readers.cells.weights import check_thousands, read_numbers, signs, values_of
-from imcb.readers.edges import Caution, EdgeList, negative_ties
+from imcb.readers.edges import NO_LINES, EdgeList, note_negative
 from imcb.readers.files import limits
+from imcb.readers.request import Caution
 from imcb.readers.tables.column_checks import check_columns
 from imcb.readers.tables.layouts.directions import with_directions
 from imcb.readers.tables.plan import Plan
@@ -37,9 +38,8 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
     if not size and declared.edges not in (None, count, count / 2):
         text = f"a comment declares {declared.edges:,} edges, but the file has {count:,}"
         notes.append(Caution(text))
-    is_unread = table.dialect.has_data and not plan.weights
-    if negative := is_unread and len(_NEGATIVE_ATTRIBUTE.findall(table.data)):
-        notes.append(negative_ties(negative))
+    if table.dialect.has_data and not plan.weights:
+        note_negative(len(_NEGATIVE_ATTRIBUTE.findall(table.data)), notes)
     ties = resolve(profile, plan, ties, notes)
     _check_weights(profile, plan, ties)
     check_rows(ties.edges, profile.request, notes)
@@ -56,7 +56,7 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
         return _both_ways(edges, ties)
     if plan.weights:
         return replace(edges, weights=ties.weights[0])
-    return replace(edges, lines=None)
+    return replace(edges, lines=NO_LINES)
 
 
 def _body(profile: Profile, plan: Plan, first: Row) -> Body:
@@ -80,30 +80,30 @@ def _read_rows(profile: Profile, plan: Plan, body: Body, notes: list[str]) -> Ti
     count = 0
     for block in table.blocks(body, notes):
         count += len(block.lines)
-        limits.check_size(table.origin, nodes=len(names), arcs=count)
+        limits.check_size(nodes=len(names), arcs=count)
         found: dict[object, np.ndarray] = {
             "ends": names.add(block.cells(*ends)),
             "lines": block.lines,
         }
         found |= {at: interner.add(block.cells(at)) for at, interner in interners.items()}
-        found |= {at: signs(block.cells(at)) for at in amounts}
+        found |= {("signs", at): signs(block.cells(at)) for at in amounts}
         for at in plan.weights:
             found["weights", at] = read_numbers(cells := _weight_cells(block, at, plan))
             if profile.request.weights == "counts":
-                where = f"{table.origin}: column {profile.columns[at]}"
+                where = f"column {profile.columns[at]}"
                 check_thousands(cells, where, table.dialect.separator == b";")
         for name, values in found.items():
             parts.setdefault(name, []).append(values)
     if not count:
-        raise InputError(f"{table.origin}: no edges")
+        raise InputError("no edges")
     # Each list of parts is let go as soon as it is joined, which keeps the peak of memory low.
     whole = {name: np.concatenate(parts.pop(name)) for name in list(parts)}
     sources, targets = whole["ends"][0::2].copy(), whole.pop("ends")[1::2].copy()
     return Ties(
-        EdgeList(table.origin, names.texts(), sources, targets, lines=whole["lines"]),
+        EdgeList(names.texts(), sources, targets, lines=whole["lines"]),
         {at: Coded(interner.texts(), whole[at]) for at, interner in interners.items()},
         [whole["weights", at] for at in plan.weights],
-        {at: whole[at] for at in amounts},
+        {at: whole["signs", at] for at in amounts},
     )
 
 
@@ -113,16 +113,18 @@ def _watched_columns(profile: Profile, plan: Plan) -> tuple[list[int], list[int]
         return [], []
     watched, amounts = [], []
     for column in plan.spare(profile):
-        is_third = not profile.has_names and column.at == plan.targets[0] + 1
         is_amount = column.is_numeric and not vocabulary.is_key(column.name)
         # Each value of a column that sorts the rows into groups has two rows or more, on average.
         is_grouping = 2 * len(column.counts) <= len(column.cells) or column.is_ticks
-        is_grouping = is_grouping or bool(vocabulary.RELATION.fullmatch(column.key))
-        if is_amount and (is_third or vocabulary.is_measure(column.name)):
+        is_grouping = is_grouping or column.is_called(vocabulary.RELATION)
+        if profile.is_bare(column):  # The third is usually a strength, but any may be a wave.
+            is_few = len(column.counts) <= thresholds.MOST_RELATIONS
+            watched += [column.at] * (is_few and column.kind == "whole numbers")
+            amounts += [column.at] * (column.at == plan.targets[0] + 1)
+        elif is_grouping and not (is_amount and vocabulary.is_measure(column.name)):
+            watched.append(column.at)
+        elif is_amount:
             amounts.append(column.at)
-        elif profile.has_names or not column.is_numeric:
-            watched += [column.at] * is_grouping
-            amounts += [column.at] * (is_amount and not is_grouping)
     return watched, amounts
 
 
@@ -134,7 +136,6 @@ def _weight_cells(block: Block, column: int, plan: Plan) -> Cells:
 def _check_weights(profile: Profile, plan: Plan, ties: Ties) -> None:
     """Refuse a bad weight. Rows that are no ties have gone by now, and need none."""
     kind, lines = profile.request.weights, ties.edges.lines
-    assert lines is not None
     for column, values in zip(plan.weights, ties.weights, strict=True):
         if len(wrong := lines[~((values >= 0) & (values <= HIGHEST[kind]))]):
             first = next((r for r in profile.top.rows if r.line >= lines[0]), profile.top.rows[-1])
@@ -142,12 +143,11 @@ def _check_weights(profile: Profile, plan: Plan, ties: Ties) -> None:
             block = next(b for b in profile.table.blocks(body, []) if b.lines[-1] >= wrong[0])
             row = int(np.searchsorted(block.lines, wrong[0]))
             raw = _weight_cells(block, column, plan).raw(row)
-            parse_weight(clean(raw.decode()), kind, f"{profile.origin}: line {wrong[0]}")
+            parse_weight(clean(raw.decode()), kind, f"line {wrong[0]}")
 
 
 def _both_ways(edges: EdgeList, ties: Ties) -> EdgeList:
     """Follow each row's arc with the opposite one, which has the second column's weight."""
-    assert edges.lines is not None
     ends = np.column_stack([edges.sources, edges.targets])
     sources, targets, lines = ends.ravel(), ends[:, ::-1].ravel(), np.repeat(edges.lines, 2)
     edges = replace(edges, sources=sources, targets=targets, lines=lines, undirected=False)

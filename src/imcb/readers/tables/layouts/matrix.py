@@ -12,12 +12,13 @@ from imcb.errors import InputError
 from imcb.readers import thresholds, vocabulary
 from imcb.readers.cells.interning import Cells, Interner, clean
 from imcb.readers.cells.labels import whole_number
-from imcb.readers.cells.missing import TIE_CODES, is_missing_word
+from imcb.readers.cells.missing import TIE_CODES, codes_among_ties, is_missing_word
 from imcb.readers.cells.numerals import is_count, is_number, parse_number, parse_tick
 from imcb.readers.cells.rows import Block, Body, Row, is_plain_comment
 from imcb.readers.cells.weights import read_numbers
-from imcb.readers.edges import Caution, EdgeList, check_labels, weighed
+from imcb.readers.edges import EdgeList, check_labels, weighed
 from imcb.readers.files import limits
+from imcb.readers.request import Caution
 from imcb.readers.tables.advice import Question
 from imcb.readers.tables.header import counts_up, mostly
 from imcb.readers.tables.plan import Candidate, Evidence, Plan
@@ -166,7 +167,7 @@ def _entry(text: str) -> float:
 
 
 def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
-    table, origin, request = profile.table, profile.origin, profile.request
+    table, request = profile.table, profile.request
     square, width = _Square.of(profile, plan), len(profile.names)
     table.check_intact(plan.targets)
     if margins := [name for name in profile.names[plan.targets[-1] + 1 :] if name]:
@@ -174,7 +175,7 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
     _check_last_row(profile, square, width)
     codes = [_entry(code) for code in request.missing or () if code]
     if np.isnan(codes).any():
-        raise InputError(f"{origin}: in a matrix, --missing takes numbers")
+        raise InputError("in a matrix, --missing takes numbers")
     size, entries = len(plan.targets), range(plan.targets[0], plan.targets[-1] + 1)
 
     def is_row(cells: list[str]) -> bool:
@@ -188,14 +189,14 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
         if plan.source is not None:
             cells = block.cells(plan.source)
             row_names += [clean(cells.raw(at).decode()) for at in range(len(block.lines))]
-        places, values = _entries(block, entries, origin)
+        places, values = _entries(block, entries)
         is_gap = np.isnan(values) | np.isin(values, codes)
         silent += int(np.sum(np.bincount(places[is_gap] // size) >= size - 1))
         rows, columns = np.divmod(places[~is_gap].astype(np.int32), size)
         # Unless they are asked for, the values only serve for checks and notes.
         parts.append((rows + height, columns, values[~is_gap].astype(precision)))
         height, arcs, gaps = height + len(block.lines), arcs + len(rows), gaps + int(is_gap.sum())
-        limits.check_size(origin, arcs=arcs)
+        limits.check_size(arcs=arcs)
     sources, targets, values = map(np.concatenate, zip(*parts, strict=True))
     del parts
     while height > size and row_names and _is_footer(row_names[-1], height - 1 in sources[-1:]):
@@ -205,19 +206,19 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
         sources, targets, values = sources[:kept], targets[:kept], values[:kept]
     if height != size:
         raise InputError(
-            f"{origin}: a matrix of {counted(height, 'row')} and {counted(size, 'column')}, but a "
+            f"a matrix of {counted(height, 'row')} and {counted(size, 'column')}, but a "
             f"network's is square{_odd_names(row_names, square.names)}; a two-mode table of "
             "people and groups is not read"
         )
     if all(name.endswith(".0") for name in row_names):
         row_names = list(map(whole_number, row_names))
     labels, order = _labels(row_names, square.names, size, profile, notes)
-    check_labels(labels, origin)
+    check_labels(labels)
     if order is not None:
         targets = order[targets]
     if gaps:
         notes.append(f"read {counted(gaps, 'missing value')} as no tie")
-    edges = EdgeList(origin, labels, sources, targets, values, undirected=False)
+    edges = EdgeList(labels, sources, targets, values, undirected=False)
     if size >= thresholds.LEAST_ROWS and "" not in (request.missing or ()):
         _ask_about_codes(edges, request.weights)
     if len(sources) > 2 and (np.all(sources <= targets) or np.all(sources >= targets)):
@@ -229,12 +230,13 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
 
 def _ask_about_codes(edges: EdgeList, weights: str) -> None:
     """Ask about values such as 9 if they fill a row, or stand among nothing but 0 and 1."""
+    edges = edges.only(edges.sources != edges.targets)  # A code on the diagonal does no harm.
     values = np.asarray(edges.weights)
     is_code = np.isin(values, TIE_CODES)
     if not is_code.any() or 8 in values:  # A scale that has 8 may well go on to 9 and 10.
         return
     fills_row = np.bincount(edges.sources[is_code]).max() >= len(edges.labels) - 1
-    if fills_row or (not weights and set(np.unique(values[~is_code])) == {1}):
+    if fills_row or (not weights and codes_among_ties(map(str, np.unique(values)))):
         codes = tuple(f"{code:g}" for code in np.unique(values[is_code]))
         raise Question(
             f"{listed(codes)} in the matrix may be a code for no answer, or for no possible tie",
@@ -256,7 +258,7 @@ def _is_footer(name: str, has_entries: bool) -> bool:
     return key(name) in _MARGINS or not has_entries
 
 
-def _entries(block: Block, columns: range, origin: str) -> tuple[np.ndarray, np.ndarray]:
+def _entries(block: Block, columns: range) -> tuple[np.ndarray, np.ndarray]:
     """Return the places and values of the entries that are not 0, with NaN for a missing one."""
     buffer, starts, ends = block.grid[:3]
     part = slice(columns.start, columns.stop)
@@ -272,7 +274,7 @@ def _entries(block: Block, columns: range, origin: str) -> tuple[np.ndarray, np.
         if len(wrong := np.flatnonzero(np.isnan(values))):
             row, column = divmod(int(places[wrong[0]]), len(columns))
             raise InputError(
-                f"{origin}: line {block.lines[row]}, column {columns[column] + 1}: "
+                f"line {block.lines[row]}, column {columns[column] + 1}: "
                 f"{shown(clean(cells.raw(wrong[0]).decode()))} in a matrix is not a number"
             )
         values[words[np.array([bool(t) and is_missing_word(t) for t in texts])[found]]] = np.nan
