@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from enumeration import graph_of
 
+import imcb
 from imcb.diffusion.base import Diffusion
 from imcb.diffusion.models import prepare
 from imcb.solvers.certified import proof
@@ -55,8 +56,25 @@ def test_a_run_stops_for_time_only_if_its_limit_is_too_short(clock, goal, monkey
     monkeypatch.setattr("imcb.solvers.balance.optima._OPTIMA_TIME", 0.01)
     stop, unlimited = stop_and_time(GOALS[goal], None)
     assert stop == "reached" == stop_and_time(GOALS[goal], 2 * unlimited)[0]
-    stop, taken = stop_and_time(GOALS[goal], unlimited / 5)
-    assert stop == "time" and taken > 0.4 * unlimited / 5
+    assert stop_and_time(GOALS[goal], unlimited / 5)[0] == "time"
+    for limit in unlimited * np.array([0.3, 0.5, 0.8, 1.05]):
+        stop, taken = stop_and_time(GOALS[goal], limit)
+        assert stop == "reached" or limit <= taken < 2 * limit
+
+
+def test_a_round_that_just_fits_is_not_made_smaller(clock):
+    unlimited = stop_and_time(MOST_SPREAD, None)[1]
+    assert stop_and_time(MOST_SPREAD, 1.05 * unlimited) == ("reached", unlimited)
+
+
+@pytest.mark.parametrize("goal", [{"floor": 0.7}, {"reach": 0.99}], ids=str)
+def test_a_target_that_time_left_undecided_names_the_limit(clock, goal):
+    ties, homes = [("a", "b"), ("a", "c")], {"x": ["a"], "y": ["b", "c"]}
+    rules = {"eligible": ["a"], "total": 1 if "floor" in goal else None, "max_seconds": 1}
+    with pytest.raises(imcb.InputError, match="time limit ran out"):
+        imcb.select(
+            ties, weights=0.7 if "floor" in goal else 0.99, communities=homes, **rules, **goal
+        )
 
 
 def test_a_slow_start_does_not_pass_for_slow_sampling(clock, monkeypatch):

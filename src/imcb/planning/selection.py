@@ -146,7 +146,10 @@ def _explain_balance(instance: Instance, solution: "BalancedSolution", floor: fl
     proof = solution.certificate
     assert proof is not None
     if not solution.floor_met:
-        verdict = "is proved impossible" if proof.upper < floor else "was not found, nor ruled out"
+        hurried = ", before the time limit ran out" * (proof.stop == "time")
+        verdict = f"was not found, nor ruled out{hurried}"
+        if proof.upper < floor:
+            verdict = "is proved impossible"
         low, high = np.floor(1000 * proof.lower) / 1000, np.ceil(1000 * proof.upper) / 1000
         raise InputError(
             f"floor {floor:g} {verdict}: the best floor found is {low:g}, and no seeds exceed "

@@ -80,7 +80,7 @@ def fewest_seeds(
     most = max(least, most)
     while probe(enough).lower < target:
         if enough == most:
-            raise _out_of_reach(probe(most), total, share, most, floor)
+            raise _out_of_reach(probe(most), total, share, most, floor, ledger)
         enough = min(2 * enough, most)
     _, enough = _bisect(enough // 2, enough, least, lambda count: probe(count).lower >= target)
 
@@ -151,8 +151,12 @@ def _bisect(no: int, yes: int, least: int, holds: Callable[[int], bool]) -> tupl
     return no, yes
 
 
-def _out_of_reach(probe: _Probe, total: float, share: float, most: int, floor: float) -> InputError:
-    verdict = "is out of reach" if probe.upper < share * total else "could not be proved"
+def _out_of_reach(
+    probe: _Probe, total: float, share: float, most: int, floor: float, ledger: Ledger
+) -> InputError:
+    verdict = "could not be proved" + " before the time limit ran out" * ledger.out_of_time()
+    if probe.upper < share * total:
+        verdict = "is out of reach"
     everyone = f"all {counted(most, 'node')} that can take part"
     if floor and not probe.lower:
         return InputError(f"floor {floor:g} {verdict}, even with {everyone}")

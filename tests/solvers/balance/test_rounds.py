@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from imcb.solvers.balance.rounds import Proved, run_rounds
+from imcb.solvers.certified.proof import Ledger
 from imcb.solvers.settings import Settings
 
 
@@ -19,7 +20,7 @@ def test_an_unusually_large_sample_is_drawn_only_with_room_to_spare(usual_room, 
     search = SimpleNamespace(
         problem=SimpleNamespace(settings=Settings(ratio=0.95)),
         sample=SimpleNamespace(drawn=np.array([1000])),
-        out_of_time=lambda: False,
+        ledger=Ledger(Settings()),
         usual_room=lambda counts: usual_room,
         room=lambda counts: {"memory": memory_room},
         growth_in_time=lambda: np.inf,

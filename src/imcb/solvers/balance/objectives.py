@@ -142,7 +142,7 @@ def _meet_floor(search: Search, floor: float) -> _Checked:
     """Check the search's seeds, and while they fail, aim higher. Last, aim as high as possible."""
     level, checked = search.with_margin(floor), _check_floor(search, search.seeds, floor)
     for attempts_left in reversed(range(_FLOOR_ATTEMPTS)):
-        if checked.met or level == math.inf or search.out_of_time():
+        if checked.met or level == math.inf or search.ledger.out_of_time():
             break
         if attempts_left and (shown := _lowest_shown(search)) >= level:
             level = shown + (floor - checked.lowest) + (level - floor) / 2
@@ -172,7 +172,7 @@ def _round_for_spread(search: Search, floor: float, lower: float, risk: float) -
     least, wanted = proof.least_shown(search, floor, risk), lower / search.problem.settings.ratio
     upper = proof.bound_spread(search, least, risk, wanted)
     rival = seeds
-    if upper.value > wanted and not search.out_of_time():
+    if upper.value > wanted and not search.ledger.out_of_time():
         # The seeds clear the floor by a margin, while the bound allows for missing it by one. A
         # larger sample narrows both, so the gap is measured on seeds that get the same allowance.
         # Those may even prove to meet the floor.

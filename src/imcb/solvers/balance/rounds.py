@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from imcb.solvers.balance.search import POLISHING, Search
-from imcb.solvers.certified.rounds import certify
+from imcb.solvers.certified.rounds import certify, timely
+from imcb.solvers.certified.sample import OverLimit
 from imcb.solvers.problem import Certificate
 
 _HOPELESS_GAP = 0.9  # A gap of this part of the allowed shortfall leaves no room for any error.
@@ -34,17 +35,21 @@ def run_rounds(
     Return the seeds with the highest lower bound, and their certificate with the lowest upper one.
     """
     settings, best = search.problem.settings, play()
-    last, upper = best, best.upper
+    last, upper, sets = best, best.upper, int(search.sample.drawn.sum())
     while best.lower < settings.ratio * upper:
         growth, stop = _next_step(search, last)
         if stop or once:
             break
-        search.advance(growth * search.sample.drawn, floor, POLISHING)
-        last = play()
+        try:
+            search.advance(growth * search.sample.drawn, floor, POLISHING, search.ledger.deadline)
+        except OverLimit:
+            stop = "time"
+            break
+        last, sets = play(), int(search.sample.drawn.sum())
         best, upper = last if last.lower >= best.lower else best, min(upper, last.upper)
     else:
         stop = "reached"
-    sets, gap = int(search.sample.drawn.sum()), last.gap / last.upper if last.upper else 0
+    gap = last.gap / last.upper if last.upper else 0
     return best.seeds, certify(best.lower, upper, stop or "sampling", settings, sets, gap)
 
 
@@ -52,7 +57,7 @@ def _next_step(search: Search, last: Proved) -> tuple[float, str | None]:
     """Return the factor by which the sample should grow, or else the obstacle to the ratio."""
     allowed, gap = 1 - search.problem.settings.ratio, max(last.gap, 0) / last.upper
     error = 1 - last.lower / last.upper - gap
-    if search.out_of_time():
+    if search.ledger.out_of_time():
         return 1, "time"
     if gap > _HOPELESS_GAP * allowed:
         if gap > error / 2:
@@ -71,8 +76,6 @@ def _next_step(search: Search, last: Proved) -> tuple[float, str | None]:
     for limit, factor in room.items():
         if factor < required:
             return 1, limit
-    # Time is only forecast, so a sample that may be too small is still tried if it fits.
-    room["time"] = search.growth_in_time()
-    if (growth := min(growth, room["time"])) < min(_LEAST_GROWTH, padded):
+    if growth < min(_LEAST_GROWTH, padded):
         return 1, min(room, key=room.__getitem__)
-    return growth, None
+    return timely(growth, search.growth_in_time(), 1), None

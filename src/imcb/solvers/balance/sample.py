@@ -13,7 +13,7 @@ import numpy as np
 from imcb.diffusion.base import Cut
 from imcb.diffusion.rr_sets import RRSets
 from imcb.solvers.balance.groups import Group
-from imcb.solvers.certified.sample import draw_sets
+from imcb.solvers.certified.sample import Stored, draw_sets
 from imcb.solvers.coverage import Cover
 from imcb.solvers.problem import Problem
 from imcb.support.progress import progress, showing_progress
@@ -69,13 +69,20 @@ class _Part(NamedTuple):
 
 
 def draw_groups(
-    problem: Problem, groups: list[Group], counts: np.ndarray, cuts: list[Cut], seed: int
+    problem: Problem,
+    groups: list[Group],
+    counts: np.ndarray,
+    cuts: list[Cut],
+    seed: int,
+    deadline: float = math.inf,
 ) -> GroupSample:
-    """Draw `counts[g]` sets for each group g. They stop growing at `cuts[g]`."""
+    """Draw `counts[g]` sets for each group g, or raise OverLimit. They stop at `cuts[g]`."""
     parts, nodes = [], problem.graph.nodes
     with progress("Sampling", len(groups), "groups") as advance, showing_progress(False):
         for g, group in enumerate(groups):
-            parts.append(_draw(problem, group, int(counts[g]), cuts[g], derive_seed(seed, g)))
+            own, count = replace(problem, diffusion=group.model), int(counts[g])
+            drawn = draw_sets(own, count, derive_seed(seed, g), cuts[g], deadline, math.inf)
+            parts.append(_part(group, drawn, count))
             advance(1)
 
     # Number the pairs by node, and put their numbers in the place of the sets' members.
@@ -90,7 +97,7 @@ def draw_groups(
     set_start = np.cumsum([0, *map(len, sets)])
     joined = RRSets.concatenate(list(sets))
     joined.nodes = len(order)
-    del parts, part, sets  # The index needs their memory.
+    del parts, part, sets, drawn  # The index needs their memory.
     return GroupSample(
         cover=Cover.of(joined, problem.threads),
         worth=np.concatenate(worth),
@@ -104,9 +111,8 @@ def draw_groups(
     )
 
 
-def _draw(problem: Problem, group: Group, count: int, cut: Cut, stream: int) -> _Part:
-    own, nodes = replace(problem, diffusion=group.model), problem.graph.nodes
-    drawn = draw_sets(own, count, stream, cut, math.inf, math.inf)
+def _part(group: Group, drawn: Stored, count: int) -> _Part:
+    nodes = drawn.sets.nodes
     sets, worth = drawn.sets, drawn.weight * (group.mass / count)
     stopped = np.arange(len(sets)) >= drawn.whole
     if len(lone := np.flatnonzero(group.lone)):

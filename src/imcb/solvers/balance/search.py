@@ -136,9 +136,6 @@ class Search:
         groups = network_and_communities(problem)
         return cls(problem, groups, np.arange(len(groups)) > 0, ledger, effort, may_cut=may_cut)
 
-    def out_of_time(self) -> bool:
-        return time.monotonic() > self.ledger.deadline
-
     def new_stream(self, purpose: str) -> int:
         """Return a random stream that no other draw on this ledger has."""
         self._streams += 1
@@ -158,8 +155,6 @@ class Search:
 
     def left_out(self, seeds: np.ndarray) -> np.ndarray:
         """Return the numbers of the balanced groups that the seeds have no chance of reaching."""
-        if self.sample.coverage(seeds)[self.balanced].all():
-            return np.empty(0, np.int64)
         possible = coverage_by_paths(self.groups, seeds, surely=False)
         return np.flatnonzero(self.balanced & (possible == 0))
 
@@ -172,17 +167,22 @@ class Search:
             first = np.full(len(self.groups), _FIRST_SETS)
             self.advance(first * min(1, self.early_room(first)), floor, _EXPLORING)
             advance(1)
-            if not self.out_of_time():
+            if not self.ledger.out_of_time():
                 self.advance(self._planned(floor, _MIDDLE_SHARE), floor, _REFINING)
             advance(1)
             self.advance(self._planned(floor, 1), floor, POLISHING)
             advance(1)
 
-    def advance(self, counts: np.ndarray, floor: float, annealing: Annealing) -> None:
-        """Replace the sample by a fresh one of about `counts` sets, and improve the seeds on it."""
+    def advance(
+        self, counts: np.ndarray, floor: float, annealing: Annealing, deadline: float = math.inf
+    ) -> None:
+        """Replace the sample by a fresh one of about `counts` sets, and improve the seeds on it.
+
+        If the `deadline` passes while it is drawn, this raises OverLimit and leaves no sample.
+        """
         vars(self).pop("sample", None)  # Two samples must not be in memory at once.
         self._began = time.monotonic()
-        self.sample = sample = self.draw(counts)
+        self.sample = sample = self.draw(counts, deadline)
         self._sizes = sample.mean_size.copy()
         self.sampling_seconds = time.monotonic() - self._began
         self._seconds_per_entry = self.sampling_seconds / self._entries(sample.drawn)
@@ -195,11 +195,12 @@ class Search:
                 self._sizes[g] = size
                 self._stored_bytes[g] = _bytes_per_set(self._sizes)[g]
 
-    def draw(self, counts: np.ndarray) -> GroupSample:
+    def draw(self, counts: np.ndarray, deadline: float = math.inf) -> GroupSample:
         counts = BATCH * np.maximum(counts // BATCH, 1).astype(np.int64)
         cut = self._cut()
         cuts = [cut if large else UNCUT for large in self._large]
-        return draw_groups(self.problem, self.groups, counts, cuts, self.new_stream("groups"))
+        stream = self.new_stream("groups")
+        return draw_groups(self.problem, self.groups, counts, cuts, stream, deadline)
 
     def improve(
         self,
@@ -219,7 +220,7 @@ class Search:
             work=annealing.work * self.effort * max(1, self.matroid.rank / _SEEDS_PER_WORK),
             seed=self.new_stream("anneal"),
             threads=self.problem.threads,
-            out_of_time=self.out_of_time,
+            out_of_time=self.ledger.out_of_time,
         )
 
     def raise_lowest(self, floor: float, annealing: Annealing) -> None:
@@ -277,14 +278,12 @@ class Search:
     def early_room(self, counts: np.ndarray) -> float:
         """Return `usual_room`, or less if that would leave too little time for what follows."""
         seconds = max(self._seconds_per_entry * self._entries(counts), 1e-9)
-        left = max(self.ledger.deadline - time.monotonic(), 0)
-        return min(self.usual_room(counts), _TIME_SHARE * left / seconds)
+        return min(self.usual_room(counts), _TIME_SHARE * self.ledger.seconds_left / seconds)
 
     def growth_in_time(self) -> float:
         """Return the factor by which the sample can grow if a further round is to end in time."""
-        now = time.monotonic()
-        searching = now - self._began - self.sampling_seconds
-        return (self.ledger.deadline - now - searching) / max(self.sampling_seconds, 1e-9)
+        searching = time.monotonic() - self._began - self.sampling_seconds
+        return (self.ledger.seconds_left - searching) / max(self.sampling_seconds, 1e-9)
 
     def _planned(self, floor: float, share: float) -> np.ndarray:
         """Return `share` of the sets for each group that the ratio calls for, within the limits."""

@@ -13,7 +13,7 @@ import numpy as np
 
 from imcb.diffusion.base import Cut
 from imcb.solvers.certified.checking import CascadeCost, Need, check
-from imcb.solvers.certified.sample import draw_sample
+from imcb.solvers.certified.sample import OverLimit, draw_sample
 from imcb.solvers.certified.search import search
 from imcb.solvers.certified.strata import Strata
 from imcb.solvers.paper.matroid import Matroid
@@ -64,6 +64,13 @@ class Ledger:
         self.deadline = time.monotonic() + (settings.max_seconds or math.inf)
         self._risk = 1 - settings.confidence
         self.number = self._scouted = 0
+
+    @property
+    def seconds_left(self) -> float:
+        return max(self.deadline - time.monotonic(), 0)
+
+    def out_of_time(self) -> bool:
+        return not self.seconds_left
 
     @property
     def next_risk(self) -> float:
@@ -137,8 +144,10 @@ class Proof:
             earlier=self.best.seeds if self.best else None,
             priced=sample.whole,
             rounding_failed=self._rounding_failed,
-            out_of_time=lambda: time.monotonic() > ledger.deadline,
+            out_of_time=ledger.out_of_time,
         )
+        if self.best and ledger.out_of_time() and sets < 2 * self.best.sets:
+            raise OverLimit("time", sets)  # Its check would run late, and could add little.
         self._rounding_failed = found.rounding_failed
         upper = strata.upper_bound(found.bound, sets, risk)
         superseded = scouting and ledger.deadline == math.inf

@@ -6,11 +6,12 @@ square root of the number of sets. Overfitting, by which the sample overrates th
 chosen on it, falls faster. The last two make up the round's error. From them each round predicts
 how many sets the requested ratio takes, and whether those fit within the limits.
 
+Only the deadline ends a run for time, never a forecast. A forecast decides how large a round is.
+
 Nothing here bears on whether the certificate holds. That rests on `proof` alone.
 """
 
 import math
-import time
 from bisect import bisect_left
 from collections.abc import Callable
 from typing import NamedTuple
@@ -36,6 +37,9 @@ _LEAST_GROWTH, _MOST_GROWTH = 1.5, 16  # from one round to the next
 _SCOUTING_SHARE = 1 / 8  # a round on the way has at most this share of the sets that are predicted
 _MEMORY_SHARE = 0.9  # plan to use this share of the memory limit
 _SAFE_SHARE = 0.7  # plan for this share of the time left, or of the sets that fitted in memory
+_TIME_DOUBT = (
+    1.5  # a round is tried in full if it is forecast to take up to this times the time left
+)
 _HOPELESS_SETS = 4  # give up early on a ratio that is predicted to take this many times the memory
 
 # How the error falls. These numbers were fitted on real networks, under IC and LT.
@@ -156,7 +160,7 @@ def play_rounds(
 
             was_uncut = not shortcuts.cut.limit
             shortcuts.learn_from(last)
-            capacity = _capacity(proof, last, fitted, plan.scouting)
+            capacity = _capacity(proof, last, fitted)
             if was_uncut and shortcuts.cut.limit:  # the sets are about to shrink, so more will fit
                 capacity |= {limit: max(capacity[limit], 2 * last.sets) for limit in _SIZE_LIMITS}
                 fitted = dict.fromkeys(_SIZE_LIMITS, math.inf)
@@ -168,12 +172,26 @@ def play_rounds(
                     return Ending(aim.obstacle, last.gap)
                 shortcuts.retreat()
                 plan = plan._replace(sets=last.sets)
+            elif proof.ledger.out_of_time():
+                return Ending("time", last.gap)
             elif capacity[limit] < _LEAST_GROWTH * last.sets:
                 # More memory is no remedy if something else would stop the run after it.
                 beyond = aim.obstacle if limit in _SIZE_LIMITS and not last.was_cut else None
                 return Ending(beyond or limit, last.gap)
             else:
-                plan = _next_plan(forecast, aim, shortcuts, fewest_sets, capacity[limit])
+                in_time = last.sets * proof.ledger.seconds_left / max(last.seconds, 1e-6)
+                plan = _next_plan(forecast, aim, shortcuts, fewest_sets, capacity[limit], in_time)
+
+
+def timely(wanted: float, in_time: float, last: float) -> float:
+    """Return the `wanted` size of a sample, or less if that clearly exceeds what fits `in_time`.
+
+    A smaller one would waste the time that the wanted one may just fit in. But if that is hopeless,
+    a smaller one, which still exceeds the `last`, may prove something before the deadline.
+    """
+    if wanted <= _TIME_DOUBT * in_time:
+        return wanted
+    return min(wanted, max(_SAFE_SHARE * in_time, _LEAST_GROWTH * last))
 
 
 def _play(proof: Proof, plan: _Plan, shortcuts: Shortcuts, ratio: float) -> Round:
@@ -199,7 +217,12 @@ def _first_plan(proof: Proof, shortcuts: Shortcuts) -> _Plan:
 
 
 def _next_plan(
-    forecast: _Forecast, aim: _Aim, shortcuts: Shortcuts, fewest_sets: int, most_sets: float
+    forecast: _Forecast,
+    aim: _Aim,
+    shortcuts: Shortcuts,
+    fewest_sets: int,
+    most_sets: float,
+    in_time: float,
 ) -> _Plan:
     """Plan a round that meets the aim, or one on the way, with between fewest and most sets."""
     last, sets = forecast.last, forecast.sets_for(aim.error)
@@ -209,13 +232,15 @@ def _next_plan(
     # A prediction from a far smaller sample is unreliable, so play a cheap round between.
     if scouting := sets > max(_MOST_GROWTH * last.sets, 4 * fewest_sets):
         sets = min(_MOST_GROWTH * last.sets, _SCOUTING_SHARE * sets)
-        scouting = sets < _SCOUTING_SHARE * most_sets  # or else a limit may make it the last
+        # Near a limit, this round may turn out to be the last.
+        scouting = sets < _SCOUTING_SHARE * min(most_sets, in_time)
     elif last.cascade_cost and shortcuts.largest:
         # Sets that stop at a size limit are cheap, and more of them spare expensive cascades.
         check = last.cascade_cost.visits(max(shortcuts.allowed / 2, _FINE_ENOUGH), forecast.risk)
         as_costly = check / (_VISITS_PER_LIMIT * shortcuts.largest)
         sets = max(sets, min(as_costly, _MOST_GROWTH * sets))
     sets = min(max(sets, _LEAST_GROWTH * last.sets, fewest_sets), most_sets)
+    sets = timely(sets, in_time, last.sets)
     error = forecast.error(sets)
     tolerance = _GAP_SHARE * max(shortcuts.allowed, min(error, _COARSEST_SEARCH))
     # A scouting round is there to measure the gap, so it must not settle for what would do.
@@ -223,19 +248,12 @@ def _next_plan(
     return _Plan(sets, tolerance, enough, scouting)
 
 
-def _capacity(
-    proof: Proof, last: Round, fitted: dict[str, float], scouted: bool
-) -> dict[str, float]:
+def _capacity(proof: Proof, last: Round, fitted: dict[str, float]) -> dict[str, float]:
     """Return how many sets the next round can afford under each limit, with some to spare."""
     memory = _MEMORY_SHARE * proof.problem.settings.max_memory * 2**30
-    growth = (proof.ledger.deadline - time.monotonic()) / max(last.seconds, 1e-6)
-    # Time ends the run only if no larger round can fit. A scouting round does not show that, since
-    # its time may have gone into loading or compiling kernels.
-    goes_on = growth >= _LEAST_GROWTH or (scouted and growth > 0)
     return {
         "memory": min(memory / bytes_per_set(last.mean_size), fitted["memory"]),
         "work": fitted["work"],
-        "time": last.sets * max(_SAFE_SHARE * growth, _LEAST_GROWTH * goes_on),
         "sampling": proof.strata.most_sets - BATCH,
     }
 
@@ -269,7 +287,7 @@ def certify(
         "dual-gap": f"is out of reach: the dual bound stays {gap:.1%} above the best seeds found, "
         f"which {effect}",
         "memory": f"needs more RR sets than fit in the limit of {settings.max_memory:g} GiB",
-        "time": f"needs more than the time limit of {settings.max_seconds or 0:g} s",
+        "time": f"was not proved within the time limit of {settings.max_seconds or 0:g} s",
         "sampling": "is finer than any sample can resolve",
         "work": "needs a finer bound on some scenario's own optimum than the work allowed for it "
         "gives; a higher memory limit allows more",
