@@ -109,7 +109,12 @@ def test_select_and_evaluate_agree_with_the_obvious(flags, seeds, spread, value)
         ("select --total 1 --eligible side=z", "", "", "'side' is never 'z'"),
         ("select --total 1 --eligible leaders.txt", "", "", "no file 'leaders.txt'"),
         ("select --total 1 --fixed ab.txt", "", "", "2 fixed seeds ('a', 'b'), but the total"),
-        ("select --beta 0.1 --group-by side --fixed ab.txt", "", "", "community 'x' is 1"),
+        (
+            "select --beta 0.1 --group-by side --fixed ab.txt",
+            "",
+            "",
+            "community 'x' may get at most 1",
+        ),
         ("select --total 1 --steps -1", "", "", "steps must be"),
         ("select --reach 30", "", "", "reach must be a share"),
         ("select --reach 0.9 --eligible leader", "", "", "out of reach: all 2 nodes that can"),

@@ -114,14 +114,32 @@ def test_every_plan_of_a_tradeoff_keeps_the_limits():
     assert curve["proportional"] is None and "they break the limits" in curve["notes"][-1]
 
 
+def four_hubs(problem):
+    return np.argsort(-problem.graph.out_degree)[:4]
+
+
 def ignoring_limits(problem):
     assert problem.limits.least.tolist() == [1, 1, 1]
-    return np.argsort(-problem.graph.out_degree)[:4]
+    return four_hubs(problem)
 
 
 def test_a_plug_in_reads_the_limits_and_is_held_to_them():
     with pytest.raises(imcb.InputError, match="0 seeds in community 'south', whose minimum is 1"):
         imcb.select(TIES, communities=HOMES, total=4, at_least=1, algorithm=ignoring_limits)
+
+
+def test_a_plug_in_that_overspends_is_told_the_communitys_name_and_not_its_number():
+    villages = {node: {"north": "2", "south": "3", "west": "1"}[c] for node, c in HOMES.items()}
+    with pytest.raises(imcb.InputError, match="4 seeds in community '2', whose budget is 1"):
+        imcb.select(TIES, communities=villages, beta=0.01, algorithm=four_hubs)
+    with pytest.raises(imcb.InputError, match="4 seeds, but the budget is 3"):
+        imcb.select(TIES, communities=villages, total=3, algorithm=four_hubs)
+
+
+def test_a_minimum_that_goes_to_detected_nodes_with_no_tie_is_pointed_out():
+    ties = nx.union(TIES, nx.empty_graph(3, nx.DiGraph))
+    chosen = imcb.select(ties, total=10, at_least=1, algorithm="degree", runs=8)
+    assert "the minimums spend 3 seeds on nodes with no tie" in chosen.notes[-1]
 
 
 def test_too_few_eligible_nodes_leave_places_empty_with_a_note():

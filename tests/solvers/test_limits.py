@@ -18,7 +18,7 @@ from imcb.solvers.balance.highs import Program
 from imcb.solvers.paper.general_pipage import general_pipage_round
 from imcb.solvers.paper.matroid import Matroid
 from imcb.solvers.paper.pipage import every_outcome, pipage_round, pipage_round_better
-from imcb.solvers.problem import Limits, OutsideLimits, Problem
+from imcb.solvers.problem import Limits, Problem
 from imcb.solvers.registry import ALGORITHMS, solve
 from imcb.solvers.settings import Settings
 from imcb.support.primitives import has_room, take_place
@@ -120,11 +120,6 @@ def test_the_worst_off_and_every_point_of_the_frontier_keep_the_limits():
         assert all(sorted(seeds) in plans for seeds in found)
 
 
-def with_limits(least, most, total=3, **rules):
-    limits = Limits(COMMUNITY, np.array(least), np.array(most))
-    return Problem(Case(0, "ic", rules).diffusion, EVERYONE, np.array([total]), limits=limits)
-
-
 @pytest.mark.parametrize(
     ("body", "message"),
     [
@@ -133,26 +128,8 @@ def with_limits(least, most, total=3, **rules):
         ("problem.limits.least[:] = 0; return [3]", "0 seeds in community 1, whose minimum is 1"),
     ],
 )
-def test_a_plugin_is_held_to_the_limits(tmp_path, monkeypatch, body, message):
-    (tmp_path / f"{tmp_path.name}.py").write_text(f"def choose(problem):\n    {body}\n")
-    monkeypatch.syspath_prepend(tmp_path)
-    with pytest.raises(OutsideLimits, match=message):
-        solve(f"{tmp_path.name}:choose", with_limits([1, 1, 0], [2, 1, 1]))
-
-
-@pytest.mark.parametrize(
-    ("least", "rules", "message"),
-    [
-        ([2, 1, 1], {}, "the limits take 4 seeds, but the total is 3"),
-        ([0, 1, 1], {"fixed": np.array([0, 1])}, "the limits take 4 seeds"),
-        (
-            [0, 0, 0],
-            {"fixed": np.array([3, 4])},
-            "2 must get 2 seeds, but can get only 1",
-        ),
-        ([0, 0, 1], {"eligible": COMMUNITY < 2}, "community 3 must get 1 seed, but can get only 0"),
-    ],
-)
-def test_limits_that_cannot_be_met_are_refused(least, rules, message):
+def test_a_plugin_is_held_to_the_limits(plug_in, body, message):
+    limits = Limits(COMMUNITY, np.array([1, 1, 0]), np.array([2, 1, 1]))
+    problem = Problem(Case(0, "ic", {}).diffusion, EVERYONE, np.array([3]), limits=limits)
     with pytest.raises(InputError, match=message):
-        solve("degree", with_limits(least, [2, 1, 1], **rules))
+        solve(plug_in(body), problem)

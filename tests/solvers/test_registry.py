@@ -1,5 +1,6 @@
 from collections import Counter
 from dataclasses import replace
+from importlib import import_module
 
 import numpy as np
 import pytest
@@ -94,11 +95,9 @@ def test_random_is_uniform_over_full_seed_sets():
         ("pass", "NoneType, not a list"),
     ],
 )
-def test_a_plugin_that_breaks_the_rules_is_refused(tmp_path, monkeypatch, body, message):
-    (tmp_path / f"{tmp_path.name}.py").write_text(f"def choose(problem):\n    {body}\n")
-    monkeypatch.syspath_prepend(tmp_path)
+def test_a_plugin_that_breaks_the_rules_is_refused(plug_in, body, message):
     with pytest.raises(InputError, match=message):
-        solve(f"{tmp_path.name}:choose", problem_for())
+        solve(plug_in(body), problem_for())
 
 
 def test_theta_follows_equation_17():
@@ -135,6 +134,7 @@ def test_bad_settings_are_named(key, value):
     ],
 )
 def test_every_goal_is_checked_against_the_budgets(monkeypatch, solver, goal):
+    import_module("imcb.solvers.fewest")  # If it were imported later, it would keep the fake.
     monkeypatch.setattr(f"imcb.solvers.{solver}", lambda *given, **more: Solution(np.array([3, 4])))
     with pytest.raises(InputError, match="2 seeds in community 2, whose budget is 1"):
         solve("certified", problem_for(), goal)

@@ -1,5 +1,7 @@
 """The budgets that a call asks for, and the `Problem` that they pose to a solver."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from imcb.errors import InputError
@@ -55,24 +57,14 @@ def pose_problem(instance: Instance, algorithm: str, settings: Settings) -> Prob
         )
     if len(budgets) == 1:
         community = np.zeros_like(community)
-    if instance.arguments.get("reach") is None:
-        _check_fixed_seeds(instance, community, budgets)
-    limits = asked_limits(instance)
-    if instance.arguments.get("reach") is None and limits is None:
-        _note_unspent_budgets(instance, community, budgets)
     diffusion, stream = instance.maximised(instance.diffusion), derive_seed(instance.seed, "solve")
+    problem = Problem(diffusion, community, budgets, settings, stream, instance.threads)
     groups = instance.partition.community
     groups = np.where(instance.set_aside[groups], _NO_GROUP, groups).astype(np.int32)
-    return Problem(
-        diffusion,
-        community,
-        budgets,
-        settings,
-        stream,
-        instance.threads,
-        groups=groups,
-        limits=limits,
-    )
+    problem = replace(problem, groups=groups, limits=asked_limits(instance))
+    if instance.arguments.get("reach") is None:
+        _check_against_campaign(instance, problem)
+    return problem
 
 
 def _budgets(instance: Instance) -> np.ndarray:
@@ -106,32 +98,29 @@ def _from_beta(instance: Instance, beta: float, rounding: str) -> np.ndarray:
     return budgets
 
 
-def _check_fixed_seeds(instance: Instance, community: np.ndarray, budgets: np.ndarray) -> None:
-    """Refuse more fixed seeds than their budget allows."""
-    fixed = instance.diffusion.campaign.fixed
-    overspent = np.flatnonzero(np.bincount(community[fixed], minlength=len(budgets)) > budgets)
-    if not len(overspent):
-        return
-    c = overspent[0]
-    name = shown(instance.partition.names[c])
-    whose = "the total budget" if len(budgets) == 1 else f"the budget of community {name}"
-    own = instance.labels(fixed[community[fixed] == c])
-    raise InputError(
-        f"--fixed: {counted(len(own), 'fixed seed')} ({listed(own)}), but {whose} is {budgets[c]:,}"
-    )
-
-
-def _note_unspent_budgets(instance: Instance, community: np.ndarray, budgets: np.ndarray) -> None:
-    """Say where too few nodes are eligible to spend a budget."""
-    campaign = instance.diffusion.campaign
-    if campaign.eligible is None:
-        return
-    available = np.union1d(np.flatnonzero(campaign.eligible), campaign.fixed)
-    room = np.bincount(community[available], minlength=len(budgets))
-    if short := [instance.partition.names[c] for c in np.flatnonzero(room < budgets)]:
-        where = "there are" if len(budgets) == 1 else f"community {listed(short)} has"
-        unspent = int(np.maximum(budgets - room, 0).sum())
-        instance.note(
-            f"{where} fewer eligible nodes than the budget, so all of them are chosen and "
-            f"{counted(unspent, 'place')} {'is' if unspent == 1 else 'are'} left empty"
+def _check_against_campaign(instance: Instance, problem: Problem) -> None:
+    """Refuse budgets or limits that the fixed or eligible nodes rule out, and note empty places."""
+    limits, fixed, total = problem.community_limits(), problem.campaign.fixed, problem.budgets.sum()
+    (least, most), names = limits.under(problem.campaign), instance.partition.names
+    for c in np.flatnonzero(least > most):
+        community = f"community {shown(names[c])}"
+        if least[c] > limits.most[c]:
+            own = instance.labels(fixed[limits.community[fixed] == c])
+            cap = f"{community} may get at most" if len(most) > 1 else "the total budget is"
+            raise InputError(
+                f"--fixed: {counted(len(own), 'fixed seed')} ({listed(own)}), "
+                f"but {cap} {limits.most[c]:,}"
+            )
+        raise InputError(
+            f"{community} must get at least {counted(least[c], 'seed')}, "
+            f"but has {counted(most[c], 'eligible node')}"
         )
+    if least.sum() > total:
+        raise InputError(
+            f"the fixed seeds and the communities' minimums take {least.sum():,} seeds, "
+            f"but total is {total:,}"
+        )
+    if most.sum() < total:
+        short = listed([names[c] for c in np.flatnonzero(most < limits.most)])
+        where = f"; community {short} has fewer eligible nodes than it may get" * (len(most) > 1)
+        instance.note(f"the eligible nodes fill only {most.sum():,} of the {total:,} places{where}")

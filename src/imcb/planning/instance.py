@@ -154,21 +154,22 @@ class Instance:
         return prepare_once(self.network, model).under(Campaign(self.network.nodes, **rules))
 
     @cached_property
-    def set_aside(self) -> np.ndarray:
-        """A mask of the communities that are only a node with no tie, which detection made one.
-
-        Nothing but seeding it reaches such a node, so each would claim a seed of a balanced plan.
-        """
+    def untied(self) -> np.ndarray:
+        """A mask of the communities that are only a node with no tie, which detection made one."""
         partition, graph = self.partition, self.network.graph
-        if not (self._balances and self.record.get("communities") in METHODS and graph.arcs):
+        if not (self.record.get("communities") in METHODS and graph.arcs):
             return np.zeros(len(partition.names), bool)
-        ties = np.bincount(partition.community, graph.incoming.degree + graph.out_degree)
-        if untied := int(np.count_nonzero(ties == 0)):
+        return np.bincount(partition.community, graph.incoming.degree + graph.out_degree) == 0
+
+    @cached_property
+    def set_aside(self) -> np.ndarray:
+        """The `untied` communities if the call balances, since each would claim a seed."""
+        if count := int(self.untied.sum()) * self._balances:
             self.note(
-                f"balance leaves out {counted(untied, 'node')} with no tie, which detection made "
+                f"balance leaves out {counted(count, 'node')} with no tie, which detection made "
                 "communities of one; give your own --communities to count them"
             )
-        return ties == 0
+        return self.untied & self._balances
 
     @cached_property
     def community_worth(self) -> np.ndarray:

@@ -42,14 +42,17 @@ def asked_limits(instance: Instance) -> Limits | None:
             raise InputError(f"{must}, but has only {counted(size, 'node')}")
         least.append(low)
         most.append(size if high is None else min(high, size))
+    if untied := int(np.dot(least, instance.untied)):
+        instance.note(
+            f"the minimums spend {counted(untied, 'seed')} on nodes with no tie, which detection "
+            "made communities of one; give your own --communities to avoid that"
+        )
     whose = f"of the {len(least):,} communities" if least[1:] else "of the only community"
     if sum(least) > total:
         raise InputError(f"the minimums {whose} add up to {sum(least):,}, but total is {total:,}")
     if sum(most) < total:
         raise InputError(f"the maximums {whose} add up to {sum(most):,}, but total is {total:,}")
-    limits = Limits(partition.community, np.array(least, np.int64), np.array(most, np.int64))
-    _check_against_campaign(instance, limits, total)
-    return limits
+    return Limits(partition.community, np.array(least, np.int64), np.array(most, np.int64))
 
 
 def _own_limits(instance: Instance) -> dict[str, dict[str, int]]:
@@ -85,30 +88,3 @@ def _checked_entry(name: str, entry: Any) -> dict[str, int]:
         for end, count in entry.items()
         if count is not None
     }
-
-
-def _check_against_campaign(instance: Instance, limits: Limits, total: int) -> None:
-    """Refuse limits that the fixed or the eligible nodes rule out, and note empty places."""
-    campaign = instance.diffusion.campaign
-    least, most = limits.under(campaign)
-    for c in np.flatnonzero(least > most)[:1]:
-        community = f"community {shown(instance.partition.names[c])}"
-        if least[c] > limits.most[c]:
-            own = instance.labels(campaign.fixed[limits.community[campaign.fixed] == c])
-            raise InputError(
-                f"--fixed: {counted(len(own), 'fixed seed')} ({listed(own)}), "
-                f"but {community} may get at most {limits.most[c]:,}"
-            )
-        raise InputError(
-            f"{community} must get at least {counted(least[c], 'seed')}, "
-            f"but has {counted(most[c], 'eligible node')}"
-        )
-    if least.sum() > total:
-        raise InputError(
-            f"the fixed seeds and the communities' minimums take {least.sum():,} seeds, "
-            f"but total is {total:,}"
-        )
-    if most.sum() < total:
-        instance.note(
-            f"the eligible nodes fill only {most.sum():,} of the {total:,} places within the limits"
-        )

@@ -19,10 +19,10 @@ from imcb.planning.instance import Instance, announcing_compilation
 from imcb.planning.measuring import evaluation_fields
 from imcb.readers.inputs import log
 from imcb.results import Selection
-from imcb.solvers.problem import NotEligible, OutsideLimits, Problem, Solution
+from imcb.solvers.problem import Names, Problem, Solution
 from imcb.solvers.registry import Goal, find_algorithm, solve
 from imcb.solvers.settings import Settings
-from imcb.support.messages import listed, listing, shown
+from imcb.support.messages import listed, listing
 from imcb.support.option import flag_of
 
 if TYPE_CHECKING:
@@ -49,7 +49,10 @@ def select(arguments: Arguments) -> Selection:
         if arguments["robust"]:
             models = tuple(instance.maximised(scenario.diffusion) for scenario in scenarios)
             goal = replace(goal, scenarios=models)
-        solution = _solved(instance, algorithm, problem, goal)
+        names = Names(instance.network.labels, instance.partition.names)
+        solution = solve(algorithm, problem, goal, names)
+        if goal.reach is None and (goal.worst or goal.floor):
+            _explain_balance(instance, solution, goal.floor)  # type: ignore[arg-type]
         further = _under_scenarios(instance, scenarios, problem, solution)
         judged = list(zip(scenarios, further["scenarios"], strict=True)) if goal.scenarios else []
         posed = problem if goal.reach is None else None
@@ -111,20 +114,6 @@ def _record_what_the_algorithm_uses(instance: Instance, name: str) -> None:
         instance.note(
             f"{name} chooses without looking at cascades; its score honours {listing(unseen)}"
         )
-
-
-def _solved(instance: Instance, algorithm: str, problem: Problem, goal: Goal) -> Solution:
-    """Run the solver, and put what it reports by number into the user's own names."""
-    try:
-        solution = solve(algorithm, problem, goal)
-    except NotEligible as error:
-        label = shown(instance.network.labels[error.node])
-        raise InputError(f"{error.fault} node {label}, which is not eligible") from None
-    except OutsideLimits as error:
-        raise InputError(error.named(shown(instance.partition.names[error.community]))) from None
-    if goal.reach is None and (goal.worst or goal.floor):
-        _explain_balance(instance, solution, goal.floor)  # type: ignore[arg-type]
-    return solution
 
 
 def _under_scenarios(

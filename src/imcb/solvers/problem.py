@@ -1,5 +1,6 @@
 """What every algorithm is given, and what it returns."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
@@ -9,7 +10,7 @@ import numpy as np
 from imcb.errors import InputError
 from imcb.network.graph import Graph
 from imcb.solvers.settings import Settings
-from imcb.support.messages import counted
+from imcb.support.messages import counted, shown
 from imcb.support.streams import derive_seed
 
 if TYPE_CHECKING:
@@ -18,24 +19,14 @@ if TYPE_CHECKING:
     from imcb.diffusion.rr_sets import RRSets
 
 
-class NotEligible(InputError):
-    """An algorithm chose a node that is not eligible. A caller can look up `node`'s label."""
+class Names(NamedTuple):
+    """What a refusal calls the nodes and the communities. Without names, it gives their numbers."""
 
-    def __init__(self, fault: str, node: int) -> None:
-        super().__init__(f"{fault} node {node}, which is not eligible")
-        self.fault, self.node = fault, node
+    nodes: Sequence[str] = ()
+    communities: Sequence[str] = ()
 
 
-class OutsideLimits(InputError):
-    """An algorithm gave a community too few or too many seeds. A caller can name `community`."""
-
-    def __init__(self, fault: str, community: int, limit: str) -> None:
-        self.fault, self.community, self.limit = fault, community, limit
-        super().__init__(self.named(str(community + 1)))
-
-    def named(self, name: str) -> str:
-        """Return the message with this name for the community."""
-        return f"{self.fault} in community {name}, {self.limit}"
+BY_NUMBER = Names()
 
 
 class Limits(NamedTuple):
@@ -144,6 +135,10 @@ class Problem:
         """Return a random generator that depends only on `seed` and on `purpose`."""
         return np.random.default_rng(derive_seed(self.seed, *purpose))
 
+    def community_limits(self) -> Limits:
+        """Return `limits`, or without any the budgets as limits whose minimums are 0."""
+        return self.limits or Limits(self.community, 0 * self.budgets, self.budgets)
+
     def pooled(self) -> "Problem":
         """Return the same problem with its budgets added up into one. Any `limits` stay."""
         return self.with_total(int(self.budgets.sum()))
@@ -171,19 +166,7 @@ class Problem:
         budgets = np.minimum(np.append(budgets, [len(fixed), 0]), sizes)
         return replace(self, community=community, budgets=budgets)
 
-    def check_limits(self) -> None:
-        """Refuse limits that no seeds can meet."""
-        if self.limits is None:
-            return
-        (least, most), total = self.limits.under(self.campaign), self.budgets.sum()
-        if (least > most).any():
-            c = int(np.argmax(least > most))
-            needed = counted(least[c], "seed")
-            raise InputError(f"community {c + 1} must get {needed}, but can get only {most[c]:,}")
-        if least.sum() > total:
-            raise InputError(f"the limits take {least.sum():,} seeds, but the total is {total:,}")
-
-    def check(self, seeds: object, algorithm: str) -> np.ndarray:
+    def check(self, seeds: object, algorithm: str, names: Names = BY_NUMBER) -> np.ndarray:
         """Return `seeds` as an array of node numbers, with the fixed ones, or refuse them."""
         fault = f"algorithm {algorithm!r} returned"
         try:
@@ -202,21 +185,20 @@ class Problem:
         fixed, eligible = self.campaign.fixed, self.campaign.eligible
         nodes = nodes[~np.isin(nodes, fixed)]
         if eligible is not None and not eligible[nodes].all():
-            raise NotEligible(fault, int(nodes[~eligible[nodes]][0]))
+            node = nodes[~eligible[nodes]][0]
+            label = shown(names.nodes[node]) if names.nodes else node
+            raise InputError(f"{fault} node {label}, which is not eligible")
         nodes = np.concatenate([fixed.astype(np.int32), nodes])
-        used = np.bincount(self.community[nodes], minlength=len(self.budgets))
-        if (used > self.budgets).any():
-            over = int(np.argmax(used > self.budgets))
+        if len(nodes) > (total := self.budgets.sum()) and (self.limits or len(self.budgets) == 1):
+            raise InputError(f"{fault} {counted(len(nodes), 'seed')}, but the budget is {total:,}")
+        limits, cap = self.community_limits(), "maximum" if self.limits else "budget"
+        used, (_, least, most) = limits.counts(nodes), limits
+        for c in np.flatnonzero((used < least) | (used > most)):
+            name = shown(names.communities[c]) if names.communities else c + 1
+            rule = f"minimum is {least[c]}" if used[c] < least[c] else f"{cap} is {most[c]}"
             raise InputError(
-                f"{fault} {used[over]} seeds in community {over + 1}, "
-                f"whose budget is {self.budgets[over]}"
+                f"{fault} {counted(used[c], 'seed')} in community {name}, whose {rule}"
             )
-        if self.limits is not None:
-            used, (_, least, most) = self.limits.counts(nodes), self.limits
-            if len(outside := np.flatnonzero((used < least) | (used > most))):
-                c = int(outside[0])
-                limit = f"minimum is {least[c]}" if used[c] < least[c] else f"maximum is {most[c]}"
-                raise OutsideLimits(f"{fault} {counted(used[c], 'seed')}", c, f"whose {limit}")
         return nodes
 
 

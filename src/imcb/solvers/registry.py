@@ -12,7 +12,7 @@ from imcb.support.plugins import load_function
 
 if TYPE_CHECKING:
     from imcb.diffusion.models import Diffusion
-    from imcb.solvers.problem import Problem, Solution
+    from imcb.solvers.problem import Names, Problem, Solution
 
 
 @dataclass(frozen=True)
@@ -110,17 +110,18 @@ def find_algorithm(name: str) -> Algorithm:
     )
 
 
-def solve(name: str, problem: "Problem", goal: Goal = MOST_SPREAD) -> "Solution":
+def solve(
+    name: str, problem: "Problem", goal: Goal = MOST_SPREAD, names: "Names | None" = None
+) -> "Solution":
     """Run an algorithm, and refuse a seed set that breaks its budgets, limits or campaign rules.
 
     Every algorithm and every goal goes through here, so that none escapes that check.
     """
     import numpy as np
 
-    from imcb.solvers.problem import Limits, Solution
+    from imcb.solvers.problem import BY_NUMBER, Limits, Solution
 
     algorithm = find_algorithm(name)
-    problem.check_limits()
     if problem.groups is None:
         problem = replace(problem, groups=problem.community)
     if algorithm.pooled:
@@ -132,7 +133,7 @@ def solve(name: str, problem: "Problem", goal: Goal = MOST_SPREAD) -> "Solution"
         lent = replace(lent, limits=Limits(*map(np.copy, problem.limits)))
     answer = _pursue(algorithm, lent.narrowed(), goal)
     solution = answer if isinstance(answer, Solution) else Solution(answer)
-    return replace(solution, seeds=problem.check(solution.seeds, name))
+    return replace(solution, seeds=problem.check(solution.seeds, name, names or BY_NUMBER))
 
 
 def _pursue(algorithm: Algorithm, problem: "Problem", goal: Goal) -> Any:
