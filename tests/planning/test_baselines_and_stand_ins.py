@@ -32,6 +32,10 @@ def planned(against=("x0",), **rules):
     return imcb.select(TIES, communities=HOMES, weights=1, runs=320, against=against, **rules)
 
 
+def told(result):
+    return " ".join(str(result).split())
+
+
 def spread_of(*seeds):
     return len({*seeds, *(node for seed in seeds for node in TIES[seed])})
 
@@ -61,9 +65,9 @@ def test_the_random_rules_are_averaged_and_their_error_covers_the_draw():
 
 
 def test_the_headline_takes_the_best_rule_and_not_the_weakest():
-    told = " ".join(str(planned(total=3)).split())
-    assert 'rule is "most ties in each community, split evenly". It gets a spread of 20.0.' in told
-    assert "It is about as good as these seeds." in told
+    text = told(planned(total=3))
+    assert 'rule is "most ties in each community, split evenly". It gets a spread of 20.0.' in text
+    assert "It is about as good as these seeds." in text
 
 
 def test_own_lists_are_scored_and_one_outside_the_limits_is_no_rival(tmp_path):
@@ -75,8 +79,51 @@ def test_own_lists_are_scored_and_one_outside_the_limits_is_no_rival(tmp_path):
         "list 2": (19, False),
         "list 3": (23, False),
     }
-    assert " ".join(str(chosen).split()).count("no fair comparison") == 2
+    assert told(chosen).count("no fair comparison") == 2
     assert planned([], total=1).analysis is None
+
+
+def test_beating_a_shorter_list_is_no_gain_but_losing_to_one_is_told():
+    assert "with 1 seed. That is fewer than the plan's 3, so it is no fair" in told(
+        planned(total=3)
+    )
+    weak = imcb.evaluate(TIES, ["x4", "z1"], weights=1, runs=8, against=["x0"])
+    assert "with 1 seed. It does better: these seeds get 50.0% less." in told(weak)
+
+
+def test_a_longer_list_breaks_no_budget_where_there_is_none():
+    for result in (
+        imcb.evaluate(TIES, ["x0"], runs=8, against=["x1", "y0"]),
+        planned(["x1", "y0"], reach=0.1),
+    ):
+        assert "That is more than the plan's 1" in told(result) and "breaks" not in told(result)
+
+
+def test_no_list_or_rule_is_said_to_keep_a_floor():
+    assert told(planned(["x0", "x1", "x2"], total=3, floor=0.1)).count("ignores the floor") == 2
+
+
+def test_a_rule_passes_over_those_who_are_known_to_decline():
+    accept = {node: float(node not in ("x0", "y0")) for node in TIES}
+    found = planned(total=3, accept=accept).analysis["baselines"]
+    assert found["degree"]["value"] == spread_of("x1", "x2", "x3")
+    assert found["degree_even"]["value"] == spread_of("x1", "y1", "z0")
+
+
+def test_an_even_split_gives_nothing_to_a_community_that_does_not_count():
+    values = {node: float(node[0] != "z") for node in TIES}
+    found = planned(total=4, values=values).analysis["baselines"]
+    assert found["degree_even"]["value"] == spread_of("x0", "x1", "y0", "y1")
+
+
+def test_the_lowest_coverage_of_a_plan_is_no_gain_on_the_same_plan():
+    stars = nx.DiGraph((f"{site}", f"{site}.{i}") for site in range(150) for i in range(3))
+    sites = {node: node.partition(".")[0] for node in stars}
+    rules = {"weights": 0.3, "communities": sites, "objective": "worst", "runs": 2000}
+    hubs = sorted(set(sites.values()))
+    found = imcb.evaluate(stars, hubs, against=hubs, **rules).analysis["baselines"]
+    # The lowest of many estimates falls with their noise, by 0.02 here at an eighth of the runs.
+    assert abs(found["degree"]["gain"]) < 0.015
 
 
 def test_a_mistake_in_a_list_or_a_column_is_found_before_the_search(monkeypatch):
@@ -152,7 +199,7 @@ def test_two_in_each_village_is_about_as_good_on_the_microfinance_network(data_d
     network = imcb.read_network(folder / "edges.csv", "undirected", nodes=folder / "nodes.csv")
     limits = {"total": 86, "at_least": 1, "at_most": 3}
     chosen = imcb.select(network, group_by="village", against=folder / "seeds.csv", **limits)
-    assert chosen.certificate.ratio >= 0.95 and "about as good" in " ".join(str(chosen).split())
+    assert chosen.certificate.ratio >= 0.95 and "about as good" in told(chosen)
     pairs = [(row["id"], row["stand_in"]) for row in chosen.analysis["seeds"]]
     assert len({node for pair in pairs for node in pair}) == 172
     assert all(chosen.membership[seed] == chosen.membership[node] for seed, node in pairs)

@@ -10,8 +10,8 @@ from imcb.support.messages import counted
 
 Fields = Mapping[str, Any]  # a result or a part of one, as `--json` has it
 
+ROUNDING_ERROR = 1e-9  # Estimates that differ by no more than this count as equal.
 _ERRORS_TO_CALL_A_TARGET = 3
-_ROUNDING_ERROR = 1e-9
 
 # Persian and emoji need the joiners. Other format characters hide text or reorder the line.
 _JOINERS = "\u200c\u200d"
@@ -203,7 +203,7 @@ def targets(result: Fields) -> Iterator[str]:
     elif abs(surplus) < _ERRORS_TO_CALL_A_TARGET * result["objective_se"]:
         yield f"too close to {goal} to call; raise --runs"
     else:
-        yield f"these seeds {'fall short of' if surplus < -_ROUNDING_ERROR else 'reach'} {goal}"
+        yield f"these seeds {'fall short of' if surplus < -ROUNDING_ERROR else 'reach'} {goal}"
 
 
 def incomplete_survey(result: Fields) -> str | None:

@@ -25,6 +25,7 @@ from imcb.support.streams import derive_seed
 
 _CURVE_THRIFT = 5  # A point of the curve gets this many times fewer cascades than the seeds.
 _FEWEST_RUNS = 8
+_FULLY_SCORED = 4  # How many plans of a rule are scored where each needs all the cascades.
 
 Judged = Sequence[tuple[Modelled, Scenario]]
 
@@ -105,10 +106,14 @@ def _baselines(
     instance: Instance, problem: Problem, estimate: Callable[..., Estimate]
 ) -> dict[str, dict[str, Any]]:
     """Score the simple rules and the user's own lists, each on as many cascades as the seeds."""
-    found = {}
-    for key, name, plans in simple_rules(problem, instance.partition.community):
+    found, counts = {}, np.isfinite(instance.community_worth)
+    for key, name, plans in simple_rules(problem, instance.partition.community, counts):
+        thrift = len(plans)
+        if instance.objective == "worst":
+            # The lowest of many estimates falls with their noise, which would flatter the seeds.
+            plans, thrift = plans[:_FULLY_SCORED], 1
         values, errors = np.transpose(
-            [estimate(plan, len(plans), key, at) for at, plan in enumerate(plans)]
+            [estimate(plan, thrift, key, at) for at, plan in enumerate(plans)]
         )
         # The values vary with the plan and with its cascades. A few can be close by chance, but the
         # cascades' share of the variance is known well.

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from imcb.output.phrases import ROUNDING_ERROR
 from imcb.planning.instance import Instance
 from imcb.planning.objective import coverage_by_nodes, coverage_by_value, estimate_objective
 from imcb.results import Community
@@ -13,8 +14,6 @@ from imcb.support.messages import listed
 if TYPE_CHECKING:
     from imcb.diffusion.scoring import Score
     from imcb.planning.analysis import Judged
-
-_ROUNDING_ERROR = 1e-12
 
 
 def evaluation_fields(
@@ -71,7 +70,7 @@ def _seed_columns(instance: Instance, seeds: np.ndarray) -> dict[str, list[str]]
 def _note_communities_below_floor(instance: Instance, scored: "Score") -> None:
     if (floor := instance.arguments["floor"]) is None:
         return
-    below = np.flatnonzero(coverage_by_value(instance, scored) < float(floor) - _ROUNDING_ERROR)
+    below = np.flatnonzero(coverage_by_value(instance, scored) < float(floor) - ROUNDING_ERROR)
     if names := [instance.partition.names[c] for c in below]:
         instance.note(f"community {listed(names)} scored below the floor of {floor:g}")
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,14 +16,6 @@ _CURVE_POINTS = 16
 _FEWEST_ADDED = 4  # Even the curve of a plan with one seed should show a bend.
 # How many plans of a rule are drawn. Those by degree differ only in how equal degrees are ordered.
 _RANDOM_DRAWS, _DEGREE_DRAWS = 40, 8
-
-
-class SimpleRule(NamedTuple):
-    """A way to choose seeds that a team could follow without us, and plans drawn by it."""
-
-    key: str
-    name: str
-    plans: list[np.ndarray]
 
 
 def plans_by_size(problem: Problem, seeds: np.ndarray, part: Part) -> list[np.ndarray]:
@@ -43,47 +34,58 @@ def plans_by_size(problem: Problem, seeds: np.ndarray, part: Part) -> list[np.nd
     return [order[:count] for count in np.unique(counts)]
 
 
-def simple_rules(problem: Problem, homes: np.ndarray) -> Iterator[SimpleRule]:
-    """Follow each simple rule within the problem's budgets, limits and campaign rules.
+def simple_rules(
+    problem: Problem, homes: np.ndarray, counts: np.ndarray
+) -> Iterator[tuple[str, str, list[np.ndarray]]]:
+    """Yield the key, the name and some plans of each rule that a team could follow without us.
 
-    `homes` has each node's community. Where the split between them is free, a team might ignore
-    them, give all as many seeds, or go by their sizes, and any of these can be far the best.
+    The plans keep the problem's budgets, limits and campaign rules. `homes` has each node's
+    community, and `counts` is a mask of the communities that matter. Where the split between them
+    is free, a team might ignore them, give all as many seeds, or go by their sizes, and any of
+    these can be far the best.
     """
-    is_split = len(problem.budgets) > 1
-    name = "most ties" + (" in each community" if is_split else " overall" if homes.any() else "")
-    yield SimpleRule("degree", name, _drawn("degree", problem, _DEGREE_DRAWS))
+    # Nobody would ask those who are known to decline.
+    ties = np.where(problem.campaign.chance > 0, problem.graph.out_degree, -1)
+    matroid, is_split = Matroid.for_problem(problem), len(problem.budgets) > 1
+
+    def most_ties(within: Matroid) -> list[np.ndarray]:
+        rng = problem.rng("ties")
+        return [within.heaviest(ties + rng.random(len(ties))) for _ in range(_DEGREE_DRAWS)]
+
+    where = " in each community" if is_split else " overall" if homes.any() else ""
+    yield "degree", f"most ties{where}", most_ties(matroid)
     if homes.any() and not is_split:
-        sizes = np.bincount(homes)
-        for key, name, shares in (
-            ("degree_even", "most ties in each community, split evenly", np.ones(len(sizes))),
-            ("degree_by_size", "most ties in each community, split by size", sizes),
+        for key, how, shares in (
+            ("degree_even", "evenly", counts),
+            ("degree_by_size", "by size", counts * np.bincount(homes)),
         ):
-            budgets = _split(problem, homes, shares)
-            split = replace(problem, community=homes, budgets=budgets, limits=None)
-            yield SimpleRule(key, name, _drawn("degree", split, _DEGREE_DRAWS))
-    yield SimpleRule("friend", "friends of random people", _drawn("friend", problem, _RANDOM_DRAWS))
-    yield SimpleRule("random", "random people", _drawn("random", problem, _RANDOM_DRAWS))
+            seeds = matroid.heaviest(_in_turns(problem, ties, homes, shares))
+            budgets = np.bincount(homes[seeds], minlength=len(shares))
+            split = Matroid.for_problem(
+                replace(problem, community=homes, budgets=budgets, limits=None)
+            )
+            yield key, f"most ties in each community, split {how}", most_ties(split)
+    draws = problem.rng("plans").integers(2**62, size=_RANDOM_DRAWS).tolist()
+    for key, name in (("friend", "friends of random people"), ("random", "random people")):
+        yield key, name, [solve(key, replace(problem, seed=draw)).seeds for draw in draws]
 
 
-def _split(problem: Problem, homes: np.ndarray, shares: np.ndarray) -> np.ndarray:
-    """Split a total between communities as nearly in these shares as the problem allows.
+def _in_turns(
+    problem: Problem, ties: np.ndarray, homes: np.ndarray, shares: np.ndarray
+) -> np.ndarray:
+    """Weigh the nodes so that the heaviest come from the communities in these shares.
 
     A community's n-th seed has its turn at (n − ½) / share, as seats have by Webster's method.
     Within a turn, the nodes with more ties come first.
     """
-    campaign, degree, nodes = problem.campaign, problem.graph.out_degree, np.arange(len(homes))
-    order = np.lexsort((-degree, ~campaign.choosable, ~np.isin(nodes, campaign.fixed), homes))
+    nodes = np.arange(len(homes))
+    order = np.lexsort((-ties, ~np.isin(nodes, problem.campaign.fixed), homes))
     home = homes[order]
-    turn = (nodes - np.searchsorted(home, home) + 0.5) / shares[home]
-    priority = np.empty(len(homes))
-    priority[order[np.lexsort((-degree[order], turn))]] = -nodes
-    seeds = Matroid.for_problem(problem).heaviest(priority)
-    return np.bincount(homes[seeds], minlength=len(shares))
-
-
-def _drawn(algorithm: str, problem: Problem, count: int) -> list[np.ndarray]:
-    draws = problem.rng("plans").integers(2**62, size=count).tolist()
-    return [solve(algorithm, replace(problem, seed=draw)).seeds for draw in draws]
+    with np.errstate(divide="ignore"):  # A community with no share comes last.
+        turn = (nodes - np.searchsorted(home, home) + 0.5) / shares[home]
+    weight = np.empty(len(homes))
+    weight[order[np.lexsort((-ties[order], turn))]] = -nodes
+    return weight
 
 
 def _greedy(cover: Cover, given: np.ndarray, among: np.ndarray, count: int) -> np.ndarray:
