@@ -263,8 +263,19 @@ def test_a_village_that_had_the_seeds_and_adopted_more_is_no_contagion(few_place
         graph.nodes[node].update(village=node // 100, joined=node < 100)
     rules = {"weights": 0.8, "scenarios": [{"steps": 3}], "observed": "joined", "runs": 500}
     seeds = np.random.default_rng(0).choice(100, 20, replace=False).tolist()
-    assert imcb.evaluate(graph, seeds, **rules).observed["best"] is not None
-    assert imcb.evaluate(graph, seeds, group_by="village", **rules).observed["best"] is None
+    by_village = imcb.evaluate(graph, seeds, group_by="village", **rules).observed
+    assert by_village["best"] is None and not by_village["crowded"]
+
+
+def test_seeds_from_one_neighbourhood_get_no_credit_for_its_adopting_more(few_placebos):
+    graph, rng = nx.planted_partition_graph(8, 50, 0.15, 0.002, seed=0), np.random.default_rng(0)
+    nx.set_node_attributes(graph, {node: node < 50 for node in graph}, "joined")
+    rules = {"scenarios": [{"steps": 2}], "observed": "joined", "runs": 500}
+    together, anywhere = (rng.choice(among, 20, replace=False).tolist() for among in (50, 400))
+    blind = imcb.evaluate(graph, together, **rules).observed
+    assert blind["best"] is None and blind["crowded"] and not blind["withheld"]
+    for seeds, more in ((together, {"group_by": "block"}), (anywhere, {})):
+        assert not imcb.evaluate(graph, seeds, **rules, **more).observed["crowded"]
 
 
 @pytest.mark.parametrize(

@@ -96,6 +96,8 @@ def pilot_findings(result: Fields) -> Iterator[str]:
         )
         return
     where = "the same communities" if result["communities"][1:] else "the whole network"
+    if observed.get("crowded"):
+        where = "the neighbourhoods in which these seeds are crowded"
     level = observed["level"]
     test = (
         f"better than equally central seeds placed at random in {where}, and better than degree "

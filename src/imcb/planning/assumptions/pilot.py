@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from imcb.diffusion.scoring import Score
+from imcb.network.communities import detect_communities
 from imcb.planning.assumptions.scenarios import Modelled
 from imcb.planning.instance import Instance
 from imcb.solvers.analysis.adoption import DRAWS, fit_curve, placements, randomization_tests
@@ -15,6 +16,7 @@ from imcb.support.streams import derive_seed
 
 LEVEL = 0.05
 _LEAST_FREEDOM = 0.5  # Below this, a placebo is mostly the real seeds again.
+_CROWDING_DRAWS = 99
 _GROUPS, _FEWEST_PER_GROUP = 10, 15  # for the chart of adoption against predicted reach
 _LEVELS = 25  # Chances that are closer than one part in this many of the highest count as equal.
 
@@ -31,11 +33,12 @@ def check_pilot(
     `outcome` is 1 or 0 for each node that counts, and NaN for the seeds and for the unknown.
     """
     community, known = instance.partition.community, np.isfinite(outcome)
-    budgets = np.bincount(community[seeds], minlength=len(instance.partition.names))
-    stream = derive_seed(instance.seed, "observed")
-    problem = Problem(instance.diffusion, community, budgets, seed=stream, threads=instance.threads)
-    ranks = centrality_ranks(problem.graph, community)
-    placebos = Placebos.like(seeds, problem, ranks)
+    problem, ranks, placebos = _placebos_within(community, instance, seeds)
+    # Seeds from one neighbourhood would get the credit if it adopted more for reasons of its own.
+    cluster = detect_communities(instance.network, "leiden", instance.seed).community
+    if crowded := _are_crowded(seeds, cluster, placebos, problem.rng("crowding")):
+        _, finer = np.unique(cluster * np.int64(len(cluster)) + community, return_inverse=True)
+        problem, ranks, placebos = _placebos_within(finer, instance, seeds)
     withheld = why_withheld(placebos)
     draws = 0 if withheld else DRAWS  # With no draws to beat, every p-value is 1.
     placed = placements(problem, [each.diffusion for each in scenarios], placebos, draws)
@@ -54,6 +57,7 @@ def check_pilot(
     observed = {
         "best": max(shown, key=lambda at: fits[at]["gain"], default=None),
         "withheld": withheld,
+        "crowded": crowded,
         "nodes": int(known.sum()),
         "adopted": int(outcome[known].sum()),
         "level": LEVEL,
@@ -72,6 +76,26 @@ def why_withheld(placebos: Placebos) -> str | None:
             "from central people adopting more anyway"
         )
     return None
+
+
+def _placebos_within(
+    community: np.ndarray, instance: Instance, seeds: np.ndarray
+) -> tuple[Problem, np.ndarray, Placebos]:
+    """Fit placebos that have as many seeds in each of these communities as the real ones."""
+    budgets = np.bincount(community[seeds], minlength=community.max() + 1)
+    stream = derive_seed(instance.seed, "observed")
+    problem = Problem(instance.diffusion, community, budgets, seed=stream, threads=instance.threads)
+    ranks = centrality_ranks(problem.graph, community)
+    return problem, ranks, Placebos.like(seeds, problem, ranks)
+
+
+def _are_crowded(
+    seeds: np.ndarray, cluster: np.ndarray, placebos: Placebos, rng: np.random.Generator
+) -> bool:
+    """Tell whether significantly more pairs of the seeds share a cluster than of a placebo."""
+    plans = [seeds, *(placebos.draw(rng) for _ in range(_CROWDING_DRAWS))]
+    pairs = np.array([(np.bincount(cluster[plan]) ** 2).sum() for plan in plans])
+    return bool(np.mean(pairs >= pairs[0]) <= LEVEL)
 
 
 def _groups(chances: np.ndarray, adopted: np.ndarray) -> list[dict[str, float]]:
