@@ -38,7 +38,11 @@ def made(tmp_path_factory):
         patch.setattr("imcb.planning.assumptions.reporting._UNASKED_ARCS", 0)
         chosen = imcb.select(network, report=folder / "plan.html", algorithm="degree", **PLAN)
         patch.setattr("imcb.solvers.balance.frontier.frontier", quick_frontier)
-        return chosen, imcb.tradeoff(network, report=folder / "curve.html", **PLAN), folder
+        return (
+            chosen,
+            imcb.tradeoff(network, report=folder / "curve.html", output=folder, **PLAN),
+            folder,
+        )
 
 
 @pytest.fixture(scope="module")
@@ -74,7 +78,7 @@ def test_the_printout_holds_every_seed_and_stand_in_by_community(made, opened):
     stand_ins = [row["stand_in"] for row in chosen.analysis["seeds"]]
     people = {node: chosen.membership[node] for node in chosen.seeds + stand_ins}
     assert len(people) == 140 and by_village(text) == people
-    assert re.search(r"objective\s+spread", text)
+    assert re.search(r"objective\s+spread", text) and "After each id: name, street." in text
 
 
 def test_the_printout_of_a_tradeoff_holds_the_seeds_of_every_plan(made, opened):
@@ -100,6 +104,12 @@ def test_the_shown_columns_reach_the_text_the_json_and_a_notebook(made):
     assert f"{seed} (<b>{seed.upper()}, long" in str(chosen) and "<b>" not in chosen._repr_html_()
     assert chosen.to_dict()["shown"][stand_in]["name"] == f"<b>{stand_in.upper()}"
     assert curve.shown.keys() >= set(curve.points[-1].seeds)
+
+
+def test_the_shown_columns_reach_a_tradeoffs_files_which_evaluate_still_reads(made):
+    point, path = made[1].points[0], made[2] / "seeds-1.csv"
+    assert pd.read_csv(path)["name"].tolist() == [f"<b>{seed.upper()}" for seed in point.seeds]
+    assert imcb.evaluate(TIES, path, runs=8).seeds == point.seeds
 
 
 def test_a_points_errors_are_those_of_scoring_its_seeds(made):

@@ -4,7 +4,6 @@ import os
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +12,7 @@ import numpy as np
 from imcb.errors import InputError
 from imcb.network.communities import Partition
 from imcb.network.graph import Network
+from imcb.output.phrases import shown_columns, shown_row
 from imcb.output.points import named_points
 from imcb.support.checks import is_path, refusal
 from imcb.support.files import PathLike, write_text
@@ -25,73 +25,66 @@ class NotSaved(InputError):
     result: Any = None
 
 
-@dataclass(frozen=True)
-class PlanFiles:
-    """The seeds' CSV file and the page of `select` or `evaluate`. Either may be None."""
+class Files:
+    """The `output` and the `report` of a call, either of which may be None.
 
-    seeds: Path | None
-    report: Path | None
+    Making one checks that both can be written, and that neither is among the `inputs`. With
+    `in_folder`, the output is a folder of files.
+    """
 
-    @classmethod
-    def checked(cls, output: object, report: object, inputs: Iterable[PathLike]) -> "PlanFiles":
-        read = list(inputs)
-        seeds_path = None if output is None else writable("output", output, read)
-        report_path = None if report is None else writable("report", report, read)
-        if seeds_path is not None and seeds_path == report_path:
-            raise InputError(f"output and report are the same file, {output}")
-        return cls(seeds_path, report_path)
-
-    def write(
-        self, result: Any, network: Network, community: np.ndarray, seeds: np.ndarray
+    def __init__(
+        self, output: Any, report: Any, inputs: list[PathLike], *, in_folder: bool = False
     ) -> None:
-        """Write an `Evaluation`. `community` and `seeds` give its nodes by number."""
-        if self.seeds is not None:
-            with saving(self.seeds, result):
-                write_rows(self.seeds, *result._seed_table())
-        if self.report is not None:
-            from imcb.output.pages.result import report_page
-
-            page = report_page(result.to_dict(), network.graph, community, seeds.tolist())
-            with saving(self.report, result):
-                write_text(self.report, page)
-
-
-@dataclass(frozen=True)
-class TradeoffFiles:
-    """The folder and the page of `tradeoff`. Each point gets a budgets file and a seeds file."""
-
-    folder: Path | None
-    report: Path | None
-    inputs: list[PathLike]
-
-    @classmethod
-    def checked(cls, output: object, report: object, inputs: Iterable[PathLike]) -> "TradeoffFiles":
-        read, folder = list(inputs), None
-        if output is not None:
+        self._inputs, self._output = inputs, None
+        if output is not None and in_folder:
             if not is_path(output) or str(output) in ("", "-"):
                 raise refusal("output", "a folder's name", output)
-            if (folder := Path(output)).is_file():
+            if Path(output).is_file():
                 raise InputError(f"output {output} is a file; name a folder")
-            writable("output", folder / "budgets-1.csv", read)
-        return cls(folder, None if report is None else writable("report", report, read), read)
+            writable("output", Path(output, "budgets-1.csv"), inputs)
+            self._output = Path(os.path.realpath(output))
+        elif output is not None:
+            self._output = writable("output", output, inputs)
+        self._report = None if report is None else writable("report", report, inputs)
+        if self._output is not None and self._output == self._report:
+            raise InputError(f"output and report are the same file, {output}")
 
-    def write(self, result: Any, network: Network, partition: Partition) -> None:
-        """Write a `Tradeoff`, whose seeds are in this network and these communities."""
+    def write_plan(
+        self, result: Any, network: Network, partition: Partition, seeds: np.ndarray
+    ) -> None:
+        """Write an `Evaluation`, whose `seeds` are given here by number."""
+        if self._output is not None:
+            with saving(self._output, result):
+                write_rows(self._output, *result._seed_table())
+        if self._report is not None:
+            from imcb.output.pages.result import report_page
+
+            page = report_page(result.to_dict(), network.graph, partition.community, seeds.tolist())
+            with saving(self._report, result):
+                write_text(self._report, page)
+
+    def write_tradeoff(self, result: Any, network: Network, partition: Partition) -> None:
+        """Write a `Tradeoff`. Each point gets a file of its budgets and one of its seeds."""
         fields = result.to_dict()
-        for name, point in named_points(fields).items() if self.folder else ():
+
+        def home(seed: str) -> str:
+            return partition.names[partition.community[network.numbers[seed]]]
+
+        # Without further columns, a file of seeds is a plain list.
+        columns = ["node", "community", *shown_columns(fields)] if fields["shown"] else ["node"]
+        for name, point in named_points(fields).items() if self._output else ():
+            seeds = [(s, home(s), *shown_row(fields, s).values()) for s in point["seeds"]]
             for kind, header, rows in (
                 ("budgets", ["community", "budget"], point["budgets"].items()),
-                ("seeds", ["node"], zip(point["seeds"])),
+                ("seeds", columns, [row[: len(columns)] for row in seeds]),
             ):
-                with saving(path := Path(self.folder or "", f"{kind}-{name}.csv"), result):
-                    write_rows(writable("output", path, self.inputs), header, rows)
-        if self.report is not None:
+                with saving(path := Path(self._output or "", f"{kind}-{name}.csv"), result):
+                    write_rows(writable("output", path, self._inputs), header, rows)
+        if self._report is not None:
             from imcb.output.pages.tradeoff import tradeoff_page
 
-            seeds = {seed for point in named_points(fields).values() for seed in point["seeds"]}
-            home = {s: partition.names[partition.community[network.numbers[s]]] for s in seeds}
-            with saving(self.report, result):
-                write_text(self.report, tradeoff_page(fields, home))
+            with saving(self._report, result):
+                write_text(self._report, tradeoff_page(fields, home))
 
 
 def write_communities(path: Path, network: Network, partition: Partition) -> None:

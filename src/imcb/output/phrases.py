@@ -234,9 +234,14 @@ def allowed(communities: Sequence[Fields]) -> str:
     return f"{least:,}" if least == most else f"{least:,}-{most:,}"
 
 
-def shown_cells(result: Fields, label: str) -> list[str]:
-    """Return a node's cells in the columns of `--show`, but for blanks."""
-    return list(filter(None, (result.get("shown") or {}).get(label, {}).values()))
+def shown_columns(result: Fields) -> list[str]:
+    """Return the names of the columns of `--show`."""
+    return list(next(iter((result.get("shown") or {}).values()), ()))
+
+
+def shown_row(result: Fields, label: str) -> Mapping[str, str]:
+    """Return a node's cells in those columns, by name."""
+    return (result.get("shown") or {}).get(label, {})
 
 
 def proved_percent(share: float) -> str:

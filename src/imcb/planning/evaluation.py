@@ -4,7 +4,7 @@ import numpy as np
 
 from imcb.errors import InputError
 from imcb.options.arguments import Arguments
-from imcb.output.destinations import PlanFiles
+from imcb.output.destinations import Files
 from imcb.planning.assumptions.reporting import scenario_fields, unasked_scenarios
 from imcb.planning.assumptions.scenarios import asked_scenarios
 from imcb.planning.instance import Instance, announcing_compilation
@@ -17,7 +17,7 @@ from imcb.support.messages import shown
 def evaluate(arguments: Arguments) -> Evaluation:
     """Score the seeds, and write the page if one was asked for."""
     instance = Instance(arguments, arguments["objective"] or "spread")
-    files = PlanFiles.checked(None, arguments["report"], arguments.input_files())
+    files = Files(None, arguments["report"], arguments.input_files())
     with announcing_compilation():
         seeds = instance.read_seeds(arguments["seeds"], "seeds")
         instance.check_output_options()
@@ -27,7 +27,7 @@ def evaluate(arguments: Arguments) -> Evaluation:
             **evaluation_fields(instance, seeds),
             **scenario_fields(instance, scenarios, seeds, asked=bool(asked), outcome=outcome),
         )
-    files.write(evaluation, instance.network, instance.partition.community, seeds)
+    files.write_plan(evaluation, instance.network, instance.partition, seeds)
     return evaluation
 
 

@@ -9,7 +9,7 @@ from imcb.errors import InputError
 from imcb.options.arguments import Arguments
 from imcb.options.campaign import WHAT_FOLLOWS
 from imcb.options.solver import TUNING
-from imcb.output.destinations import PlanFiles
+from imcb.output.destinations import Files
 from imcb.output.phrases import exact_percent, shortfall
 from imcb.planning.assumptions.reporting import UNASKED_RATIO, scenario_fields, unasked_scenarios
 from imcb.planning.assumptions.scenarios import Modelled, asked_scenarios
@@ -28,9 +28,6 @@ from imcb.support.option import flag_of
 if TYPE_CHECKING:
     from imcb.solvers.balance.objectives import BalancedSolution
 
-# These choose without looking at any cascade.
-_BLIND_ALGORITHMS = ("degree", "degree-discount", "pagerank", "friend", "random")
-
 
 def select(arguments: Arguments) -> Selection:
     """Choose seeds, score them, and write the files that were asked for."""
@@ -39,7 +36,7 @@ def select(arguments: Arguments) -> Selection:
     instance = Instance(arguments, objective, needs_communities=needs_communities(arguments))
     goal = _goal(arguments, objective)
     settings = Settings(**arguments.given(TUNING))
-    files = PlanFiles.checked(arguments["output"], arguments["report"], arguments.input_files())
+    files = Files(arguments["output"], arguments["report"], arguments.input_files())
 
     with announcing_compilation():
         problem = pose_problem(instance, algorithm, settings)
@@ -66,7 +63,7 @@ def select(arguments: Arguments) -> Selection:
         )
     if why := shortfall(selection.to_dict().get("certificate")):
         log.warning("%s", why)
-    files.write(selection, instance.network, instance.partition.community, solution.seeds)
+    files.write_plan(selection, instance.network, instance.partition, solution.seeds)
     return selection
 
 
@@ -110,7 +107,7 @@ def _record_what_the_algorithm_uses(instance: Instance, name: str) -> None:
     unseen = [flag_of(key) for key in arguments.given(WHAT_FOLLOWS)]
     if instance.objective != "spread":
         unseen.append("--objective")
-    if unseen and name in _BLIND_ALGORITHMS:
+    if unseen and not (algorithm.settings or algorithm.rr_sets):
         instance.note(
             f"{name} chooses without looking at cascades; its score honours {listing(unseen)}"
         )

@@ -7,7 +7,7 @@ import numpy as np
 from imcb.network.budgets import proportional_budgets
 from imcb.options.arguments import Arguments
 from imcb.options.solver import LIMITS
-from imcb.output.destinations import TradeoffFiles
+from imcb.output.destinations import Files
 from imcb.planning.budget_rules import check_one_budget, pose_problem
 from imcb.planning.instance import Instance, announcing_compilation
 from imcb.planning.objective import coverage_by_nodes, coverage_by_value
@@ -25,7 +25,7 @@ def tradeoff(arguments: Arguments) -> Tradeoff:
     check_one_budget(arguments)
     instance = Instance(arguments, balances=True)
     settings = Settings(**arguments.given(LIMITS))
-    files = TradeoffFiles.checked(arguments["output"], arguments["report"], arguments.input_files())
+    files = Files(arguments["output"], arguments["report"], arguments.input_files(), in_folder=True)
     with announcing_compilation():
         problem = pose_problem(instance, "certified", settings)
         instance.check_output_options()
@@ -40,7 +40,7 @@ def tradeoff(arguments: Arguments) -> Tradeoff:
             shown=instance.shown(seed for plan in plans for seed in plan.seeds),
             **instance.common_fields(),
         )
-    files.write(curve, instance.network, instance.partition)
+    files.write_tradeoff(curve, instance.network, instance.partition)
     return curve
 
 
@@ -69,28 +69,19 @@ def _points(instance: Instance, problem: Problem, proportional: Point | None) ->
 
 def _proportional(instance: Instance, problem: Problem) -> Point | None:
     """Find the most spread under the paper's budgets, at the β that gives as many seeds."""
-    partition, total = instance.partition, int(problem.budgets.sum())
+    partition, total, limits = instance.partition, int(problem.budgets.sum()), problem.limits
     sizes = np.where(instance.set_aside, 0, partition.sizes)
+    budgets = proportional_budgets(sizes, total)
+    split = replace(problem, community=partition.community, budgets=budgets, limits=None)
     if total < np.count_nonzero(sizes):
         why = f"they need a seed for each of the {np.count_nonzero(sizes):,} communities"
+    elif limits and ((budgets < limits.least) | (budgets > limits.most)).any():
+        why = "they break the limits"
+    elif (split.community_limits().counts(problem.campaign.fixed) > budgets).any():
+        why = "the fixed seeds do not fit them"
     else:
-        budgets = proportional_budgets(sizes, total)
-        fixed = np.bincount(partition.community[problem.campaign.fixed], minlength=len(budgets))
-        limits = problem.limits
-        if limits and ((budgets < limits.least) | (budgets > limits.most)).any():
-            why = "they break the limits"
-        elif (fixed > budgets).any():
-            why = "the fixed seeds do not fit them"
-        else:
-            settings = replace(problem.settings, ratio=_PROPORTIONAL_RATIO)
-            split = replace(
-                problem,
-                community=partition.community,
-                budgets=budgets,
-                settings=settings,
-                limits=None,
-            )
-            return _point(instance, solve("certified", split).seeds)
+        settings = replace(problem.settings, ratio=_PROPORTIONAL_RATIO)
+        return _point(instance, solve("certified", replace(split, settings=settings)).seeds)
     instance.note(f"proportional budgets are not shown, since {why}")
     return None
 

@@ -117,7 +117,7 @@ def _seed_lines(result: Fields, width: int) -> list[str]:
 
 def seed_item(result: Fields, label: str) -> str:
     """Write a seed for a list, with its cells from the columns of `--show` in brackets."""
-    cells = ", ".join(map(list_item, phrases.shown_cells(result, label)))
+    cells = ", ".join(list_item(cell) for cell in phrases.shown_row(result, label).values() if cell)
     return f"{list_item(label)} ({cells})" if cells else list_item(label)
 
 
