@@ -1,4 +1,8 @@
-"""Rounds on ever larger samples, until the ratio is proved or something is shown to prevent it."""
+"""Rounds on ever larger samples, until the ratio is proved or something is shown to prevent it.
+
+Each sample is as large as the last bounds show to be needed. The run ends instead if that would
+pass a limit, or if the gap on the sample leaves too little of the allowed shortfall for any error.
+"""
 
 import math
 from collections.abc import Callable
