@@ -13,16 +13,9 @@ from imcb.support.option import Option, is_number
 
 
 class Arguments:
-    """The network and the options of one call. Making one checks them, and reads no file.
+    """The network and the option `values` that a caller gave to a `command`.
 
-    Parameters
-    ----------
-    command : Command
-        The options that the call takes.
-    network : object
-        The network, as the caller gave it.
-    values : mapping
-        The options that the caller gave, by name.
+    Making one checks them, and reads no file.
     """
 
     def __init__(self, command: Command, network: Any, values: Mapping[str, Any]) -> None:

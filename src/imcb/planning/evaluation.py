@@ -5,8 +5,7 @@ import numpy as np
 from imcb.errors import InputError
 from imcb.options.arguments import Arguments
 from imcb.output.destinations import Files
-from imcb.planning.assumptions.reporting import scenario_fields, unasked_scenarios
-from imcb.planning.assumptions.scenarios import asked_scenarios
+from imcb.planning.assumptions.reporting import scenario_fields, scenarios_of
 from imcb.planning.instance import Instance, announcing_compilation
 from imcb.planning.measuring import evaluation_fields
 from imcb.readers.outcomes import read_outcomes
@@ -21,11 +20,10 @@ def evaluate(arguments: Arguments) -> Evaluation:
     with announcing_compilation():
         seeds = instance.read_seeds(arguments["seeds"], "seeds")
         instance.check_output_options()
-        outcome, asked = _outcome(instance, seeds), asked_scenarios(instance)
-        scenarios = asked or unasked_scenarios(instance)
+        outcome, scenarios = _outcome(instance, seeds), scenarios_of(instance)
         evaluation = Evaluation(
             **evaluation_fields(instance, seeds),
-            **scenario_fields(instance, scenarios, seeds, asked=bool(asked), outcome=outcome),
+            **scenario_fields(instance, scenarios, seeds, outcome=outcome),
         )
     files.write_plan(evaluation, instance.network, instance.partition, seeds)
     return evaluation

@@ -33,21 +33,10 @@ Simulation = Callable[["Diffusion", np.ndarray], "Score"]
 class Instance:
     """Making one reads nothing. Each part is read or computed when it is first needed.
 
-    Parameters
-    ----------
-    arguments : Arguments
-        Those of the call.
-    objective : {"spread", "mean", "worst"}
-        What the call maximises or measures.
-    needs_communities : bool
-        Whether to detect communities if none are given. Balancing them always needs them.
-    balances : bool
-        Whether the call balances the communities even without an objective or a floor that does.
-
-    Attributes
-    ----------
-    record : dict
-        What becomes the result's `settings`. Steps that settle a default add it here.
+    The `objective` is "spread", "mean" or "worst". A call `balances` if it is to do so even without
+    an objective or a floor that does. If it balances or `needs_communities`, they are detected
+    unless given. `record` becomes the result's `settings`, and a step that settles a default adds
+    it there.
     """
 
     def __init__(

@@ -1,7 +1,7 @@
 """The work of `select`: pose the problem, run the algorithm, and score its seeds."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,15 +11,14 @@ from imcb.options.campaign import WHAT_FOLLOWS
 from imcb.options.solver import TUNING
 from imcb.output.destinations import Files
 from imcb.output.phrases import exact_percent, shortfall
-from imcb.planning.assumptions.reporting import UNASKED_RATIO, scenario_fields, unasked_scenarios
-from imcb.planning.assumptions.scenarios import Modelled, asked_scenarios
+from imcb.planning.assumptions.reporting import scenario_fields, scenarios_of
 from imcb.planning.assumptions.shares import prove_shares
 from imcb.planning.budget_rules import check_one_budget, needs_communities, pose_problem
 from imcb.planning.instance import Instance, announcing_compilation
 from imcb.planning.measuring import evaluation_fields
 from imcb.readers.inputs import log
 from imcb.results import Selection
-from imcb.solvers.problem import Names, Problem, Solution
+from imcb.solvers.problem import Names
 from imcb.solvers.registry import Goal, find_algorithm, solve
 from imcb.solvers.settings import Settings
 from imcb.support.messages import listed, listing
@@ -42,7 +41,7 @@ def select(arguments: Arguments) -> Selection:
         problem = pose_problem(instance, algorithm, settings)
         instance.check_output_options()
         _record_what_the_algorithm_uses(instance, algorithm)
-        scenarios = asked_scenarios(instance)
+        scenarios = scenarios_of(instance)
         if arguments["robust"]:
             models = tuple(instance.maximised(scenario.diffusion) for scenario in scenarios)
             goal = replace(goal, scenarios=models)
@@ -50,7 +49,8 @@ def select(arguments: Arguments) -> Selection:
         solution = solve(algorithm, problem, goal, names)
         if goal.reach is None and (goal.worst or goal.floor):
             _explain_balance(instance, solution, goal.floor)  # type: ignore[arg-type]
-        further = _under_scenarios(instance, scenarios, problem, solution)
+        shares = prove_shares(instance, scenarios, problem, solution)
+        further = scenario_fields(instance, scenarios, solution.seeds, shares=shares)
         judged = list(zip(scenarios, further["scenarios"], strict=True)) if goal.scenarios else []
         posed = problem if goal.reach is None else None
         selection = Selection(
@@ -111,20 +111,6 @@ def _record_what_the_algorithm_uses(instance: Instance, name: str) -> None:
         instance.note(
             f"{name} chooses without looking at cascades; its score honours {listing(unseen)}"
         )
-
-
-def _under_scenarios(
-    instance: Instance, asked: list[Modelled], problem: Problem, solution: Solution
-) -> dict[str, Any]:
-    """Return the field `scenarios`, for those that were `asked` for or else those of a page."""
-    scenarios, shares = asked or unasked_scenarios(instance), getattr(solution, "shares", None)
-    if not asked:
-        problem = replace(problem, settings=replace(problem.settings, ratio=UNASKED_RATIO))
-    # Shares of the lowest coverage take two balanced searches each, which nobody gets unasked.
-    if shares is None and (asked or (scenarios and instance.objective != "worst")):
-        shares = prove_shares(instance, scenarios, problem, solution)
-        instance.record["confidence"] = float(problem.settings.confidence)
-    return scenario_fields(instance, scenarios, solution.seeds, asked=bool(asked), shares=shares)
 
 
 def _explain_balance(instance: Instance, solution: "BalancedSolution", floor: float) -> None:

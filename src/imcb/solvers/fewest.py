@@ -39,28 +39,11 @@ class _Probe(NamedTuple):
 def fewest_seeds(
     problem: Problem, share: float, *, worst: bool = False, floor: float = 0
 ) -> Solution:
-    """Find as few seeds as possible that are proved to reach `share`.
+    """Find as few seeds as possible that are proved to reach `share` of the network's value.
 
-    Parameters
-    ----------
-    problem : Problem
-        Its budgets are ignored, but not its limits.
-    share : float
-        The share of the network's total value that must be reached in expectation.
-    worst : bool, default False
-        Whether `share` must instead be reached in every community.
-    floor : float, default 0
-        A share that must also be reached in every community.
-
-    Returns
-    -------
-    Solution
-        No fewer seeds than its `fewest_possible` reach the target.
-
-    Raises
-    ------
-    InputError
-        If even all the nodes that can take part are not proved to reach it.
+    With `worst`, that share must be reached in every community instead. A `floor` is a share that
+    must be reached in every community as well. The problem's budgets are ignored, but not its
+    limits. If even all the nodes that can take part are not proved to be enough, it is refused.
     """
     campaign, ledger = problem.campaign, Ledger(problem.settings)
     total = 1.0 if worst else float(campaign.worth.sum())

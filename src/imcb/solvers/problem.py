@@ -185,7 +185,7 @@ class Problem:
         fixed, eligible = self.campaign.fixed, self.campaign.eligible
         nodes = nodes[~np.isin(nodes, fixed)]
         if eligible is not None and not eligible[nodes].all():
-            node = nodes[~eligible[nodes]][0]
+            node = int(nodes[~eligible[nodes]][0])
             label = shown(names.nodes[node]) if names.nodes else node
             raise InputError(f"{fault} node {label}, which is not eligible")
         nodes = np.concatenate([fixed.astype(np.int32), nodes])
@@ -193,7 +193,7 @@ class Problem:
             raise InputError(f"{fault} {counted(len(nodes), 'seed')}, but the budget is {total:,}")
         limits, cap = self.community_limits(), "maximum" if self.limits else "budget"
         used, (_, least, most) = limits.counts(nodes), limits
-        for c in np.flatnonzero((used < least) | (used > most)):
+        for c in np.flatnonzero((used < least) | (used > most)).tolist():
             name = shown(names.communities[c]) if names.communities else c + 1
             rule = f"minimum is {least[c]}" if used[c] < least[c] else f"{cap} is {most[c]}"
             raise InputError(

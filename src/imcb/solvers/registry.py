@@ -17,56 +17,27 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Algorithm:
-    """What is known about an algorithm without importing it.
+    """What is known about an algorithm without importing it."""
 
-    Attributes
-    ----------
-    function : str
-        The `module:function` that takes a `Problem` and returns node numbers or a `Solution`.
-    title : str
-        Its name in figures and tables.
-    settings : tuple of str
-        The fields of `Settings` that it reads, besides those that set θ.
-    rr_sets : bool
-        Whether it reads `Problem.rr_sets`.
-    pooled : bool
-        Whether it spends the budgets' sum anywhere in the network. It still keeps any limits.
-    proves : bool
-        Whether it gives a certificate. Only such an algorithm can pursue another `Goal`.
-    """
-
-    function: str
-    title: str
-    settings: tuple[str, ...] = ()
-    rr_sets: bool = False
-    pooled: bool = False
-    proves: bool = False
+    function: str  # the `module:function` from a `Problem` to node numbers or a `Solution`
+    title: str  # its name in figures and tables
+    settings: tuple[str, ...] = ()  # the fields of `Settings` that it reads, but those that set θ
+    rr_sets: bool = False  # whether it reads `Problem.rr_sets`
+    pooled: bool = False  # whether it spends the budgets' sum anywhere, within any limits
+    proves: bool = False  # whether it gives a certificate, and so can pursue another `Goal`
 
 
 @dataclass(frozen=True)
 class Goal:
-    """What seeds are chosen for, if not simply the most spread within the budgets.
+    """What seeds are chosen for, if not simply the most spread within the budgets."""
 
-    Attributes
-    ----------
-    worst : bool
-        Raise the coverage of the worst-off community.
-    floor : float
-        Keep every community's coverage at this share or more.
-    reach : float or None
-        Find the fewest seeds that reach this share, of the whole or of the worst-off.
-    scenarios : tuple of Diffusion
-        Raise the lowest share of the optimum under each of these models.
-    """
-
-    worst: bool = False
-    floor: float = 0
-    reach: float | None = None
-    scenarios: tuple["Diffusion", ...] = ()
+    worst: bool = False  # Raise the coverage of the worst-off community.
+    floor: float = 0  # Keep every community's coverage at this share or more.
+    reach: float | None = None  # Find the fewest seeds that give the objective this share.
+    scenarios: tuple["Diffusion", ...] = ()  # Raise the lowest share of these models' optima.
 
 
 MOST_SPREAD = Goal()
-
 
 _IMCB = "imcb.solvers.paper.framework:imcb_framework"
 _SIMULATED = "imcb.solvers.paper.simulated:imcb_simulated"

@@ -16,15 +16,21 @@ from imcb.results import Scenario
 # same on every machine.
 _UNASKED_ARCS = 200_000
 _UNASKED_RUNS = 1_000
-UNASKED_RATIO = 0.93
 
 
-def unasked_scenarios(instance: Instance) -> list[Modelled]:
-    """Return the usual scenarios if the call writes a page and they are cheap, and else none."""
+def scenarios_of(instance: Instance) -> list[Modelled]:
+    """Return the scenarios that the call asks for, or else the usual ones for a cheap page."""
     arguments = instance.arguments
     is_cheap = instance.network.arcs <= _UNASKED_ARCS and arguments["model"] in ("ic", "lt")
-    wanted = is_cheap and arguments["report"] is not None
-    return prepare_scenarios(instance, [USUAL]) if wanted else []
+    if are_asked(instance) or (is_cheap and arguments["report"] is not None):
+        return prepare_scenarios(instance, arguments["scenarios"] or [USUAL])
+    return []
+
+
+def are_asked(instance: Instance) -> bool:
+    """Tell whether the call names scenarios, or has an option that implies the usual ones."""
+    options = map(instance.arguments.get, ("scenarios", "robust"))
+    return any(options) or instance.arguments.get("observed") is not None
 
 
 def scenario_fields(
@@ -32,7 +38,6 @@ def scenario_fields(
     scenarios: Sequence[Modelled],
     seeds: np.ndarray,
     *,
-    asked: bool,
     shares: Sequence[float] | None = None,
     outcome: np.ndarray | None = None,
 ) -> dict[str, Any]:
@@ -41,7 +46,7 @@ def scenario_fields(
         return {}
     main = instance.simulation()
     fewer = min(instance.arguments["runs"] or _UNASKED_RUNS, _UNASKED_RUNS)
-    further = main if asked else instance.simulation(fewer)
+    further = main if are_asked(instance) else instance.simulation(fewer)
     estimates = [
         estimate_objective(instance, scenario.diffusion, seeds, further if at else main)
         for at, scenario in enumerate(scenarios)

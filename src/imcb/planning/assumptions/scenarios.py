@@ -56,14 +56,6 @@ class Modelled(NamedTuple):
     diffusion: "Diffusion"
 
 
-def asked_scenarios(instance: Instance) -> list[Modelled]:
-    """Return the scenarios that the call names or implies, or an empty list if there are none."""
-    arguments = instance.arguments
-    implied = arguments.get("robust") or arguments.get("observed") is not None
-    asked = arguments["scenarios"] or ([USUAL] if implied else [])
-    return prepare_scenarios(instance, asked) if asked else []
-
-
 def prepare_scenarios(instance: Instance, asked: list[Any]) -> list[Modelled]:
     """Return the main assumption, and then these changes to it, with `USUAL` spelled out."""
     weights, steps = instance.network.read.get("weights"), instance.diffusion.campaign.steps

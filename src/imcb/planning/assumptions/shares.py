@@ -5,24 +5,35 @@ from dataclasses import replace
 
 import numpy as np
 
+from imcb.planning.assumptions.reporting import are_asked
 from imcb.planning.assumptions.scenarios import Modelled
 from imcb.planning.instance import Instance
 from imcb.solvers.problem import Problem, Solution
 from imcb.solvers.registry import Goal, solve
 from imcb.support.streams import derive_seed
 
+_UNASKED_RATIO = 0.93  # A page's own scenarios get a coarser proof.
+
 
 def prove_shares(
     instance: Instance, scenarios: Sequence[Modelled], problem: Problem, solution: Solution
-) -> list[float]:
+) -> Sequence[float] | None:
     """Return a lower bound on the share for each scenario, the main one first.
 
     The main one is the solution's own certificate, if it has one. All the others hold together, at
     the problem's confidence. Under a floor they compare with the optimum that ignores it, which is
     no lower than the one that keeps it.
     """
+    if instance.arguments["robust"]:
+        return solution.shares  # type: ignore[attr-defined]
+    if not are_asked(instance):
+        # Shares of the lowest coverage take two balanced searches each, which nobody gets unasked.
+        if not scenarios or instance.objective == "worst":
+            return None
+        problem = replace(problem, settings=replace(problem.settings, ratio=_UNASKED_RATIO))
     from imcb.solvers.balance.robust import proved_shares
 
+    instance.record["confidence"] = float(problem.settings.confidence)
     if instance.arguments["reach"] is not None:
         problem = replace(problem, budgets=np.array([len(solution.seeds)]))
     known = [] if solution.certificate is None else [solution.certificate.ratio]

@@ -74,23 +74,12 @@ def drop_outs(
 ) -> list[DropOut]:
     """Work out each seed's loss, and give it a stand-in of its own.
 
-    The seeds choose in order of falling loss, each the best node that is left in its community.
-    Those that find none then choose from any community that the budgets or limits allow.
+    The seeds choose in order of falling loss, each the best eligible node that is left in its
+    community by `homes`. Those that find none then choose from any community that the problem's
+    budgets or limits allow.
 
-    Parameters
-    ----------
-    problem : Problem
-        Its budgets, limits and campaign say who may stand in.
-    seeds : ndarray
-        The plan.
-    homes : ndarray
-        Each node's community, whatever the budgets apply to.
-    maximised : sequence of Part
-        The objective is the lowest of these.
-    floored : sequence of Part
-        A stand-in must keep each of these at `floor` or more.
-    floor : float
-        Seeds that are already below it need only be matched.
+    The objective is the lowest of the `maximised` parts. A stand-in must keep each of the `floored`
+    parts at `floor` or more, or match the seeds if they are below it already.
     """
     parts, count = [*maximised, *floored], len(maximised)
     sampler = Sampler(problem, seeds, len(parts))
@@ -140,9 +129,7 @@ class _Reserve:
         self._members = dict(zip(communities.tolist(), np.split(spare, first)[1:], strict=True))
         self._one_of_each = spare[first]
         # This matroid does not know the fixed seeds, which can drop out like any other.
-        self._matroid = Matroid.of(problem.community, problem.budgets)
-        if problem.limits is not None:
-            self._matroid = Matroid.limited(*problem.limits, int(problem.budgets.sum()))
+        self._matroid = Matroid.limited(*problem.community_limits(), int(problem.budgets.sum()))
         self._rankings: dict[tuple[int, tuple[int, ...]], np.ndarray] = {}
 
     def communities_open_to(self, place: int) -> tuple[int, ...]:

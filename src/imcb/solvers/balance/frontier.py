@@ -23,16 +23,7 @@ _TRACING_ENTRIES, _MOST_COARSENING = 2_000_000, 10
 def frontier(problem: Problem) -> list[np.ndarray]:
     """Find seed sets from the one with the most spread to the best for the worst-off community.
 
-    Parameters
-    ----------
-    problem : Problem
-        Its `groups` are the communities.
-
-    Returns
-    -------
-    list of ndarray
-        Seed sets by falling spread. On the search's sample, none is beaten in both respects by
-        another. They come with no certificate.
+    On the search's sample, none is beaten in both respects by another. They have no certificate.
     """
     search = Search.for_communities(problem, Ledger(problem.settings), may_cut=False)
     search.run_stages(math.inf)

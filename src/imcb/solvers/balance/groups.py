@@ -49,10 +49,8 @@ class Group(NamedTuple):
     ) -> tuple[float, float]:
         """Draw fresh sets. Return an estimate of the seeds' coverage, and a lower bound on it."""
         batches = math.ceil(sets / BATCH)
-        hits, sets = (
-            self.model.count_covered(seeds, range(batches), stream, threads),
-            BATCH * batches,
-        )
+        sets = BATCH * batches
+        hits = self.model.count_covered(seeds, range(batches), stream, threads)
         known = float(self.lone[np.isin(self.nodes, seeds)].sum()) if len(self.lone) else 0.0
         bound = binomial.lower_bound(hits, sets, risk)
         return known + self.mass * hits / sets, known + self.mass * bound

@@ -18,7 +18,7 @@ _CLOSE_CALL_GROWTH = 16  # A floor that is narrowly missed is tried on a sample 
 _ROUNDING = 1e-12  # A floor that is missed by no more than this share of it is met.
 
 
-class _Checked(NamedTuple):
+class _FloorCheck(NamedTuple):
     """What a check has proved of some seeds."""
 
     met: bool  # Whether they meet the floor.
@@ -47,22 +47,11 @@ class BalancedSolution(Solution):
 def worst_off(
     problem: Problem, *, ledger: Ledger | None = None, effort: float = 1
 ) -> BalancedSolution:
-    """Choose the seeds that maximise the lowest coverage of any community.
+    """Choose the seeds that maximise the lowest coverage of `problem.groups`, and bound it.
 
-    Parameters
-    ----------
-    problem : Problem
-        Its `groups` are the communities. A node with −1 there counts for the spread alone.
-    ledger : Ledger, optional
-        Shares the risk and the time limit among several calls. By default the call has its own.
-    effort : float, default 1
-        Scales the sizes of the samples and the work spent on them. Below 1, the call ends after
-        one round of bounds, whatever ratio they prove.
-
-    Returns
-    -------
-    BalancedSolution
-        Its certificate bounds the lowest coverage.
+    Several calls may share their risk and their time limit through one `ledger`. The `effort`
+    scales the samples and the work spent on them. Below 1, the call ends after one round of bounds,
+    whatever ratio they prove.
     """
     search = Search.for_communities(problem, ledger or Ledger(problem.settings), effort)
     search.run_stages(math.inf)
@@ -84,17 +73,7 @@ def above_floor(
 ) -> BalancedSolution:
     """Choose the seeds that maximise the spread while every coverage is `floor` or more.
 
-    Parameters
-    ----------
-    problem, ledger, effort
-        As for `worst_off`.
-    floor : float
-        The share of each community that must be reached in expectation.
-
-    Returns
-    -------
-    BalancedSolution
-        If `floor_met`, its certificate bounds the spread, and otherwise the lowest coverage.
+    The certificate bounds the spread if the floor is met. The rest is as for `worst_off`.
     """
     search = Search.for_communities(problem, ledger or Ledger(problem.settings), effort)
     search.run_stages(floor)
@@ -130,15 +109,15 @@ def _reserve_risk(search: Search) -> float:
     return 2 * search.ledger.next_round() / 3
 
 
-def _check_floor(search: Search, seeds: np.ndarray, floor: float) -> _Checked:
+def _check_floor(search: Search, seeds: np.ndarray, floor: float) -> _FloorCheck:
     """One of the round's two risks goes to the floor, and the other to the spread."""
     aims = np.where(search.balanced, floor, 1)
     lower = proof.lower_bounds(search, seeds, search.ledger.next_round(), aims)
     lowest = float(lower[search.balanced].min())
-    return _Checked(lowest >= floor * (1 - _ROUNDING), lowest, float(lower[0]))
+    return _FloorCheck(lowest >= floor * (1 - _ROUNDING), lowest, float(lower[0]))
 
 
-def _meet_floor(search: Search, floor: float) -> _Checked:
+def _meet_floor(search: Search, floor: float) -> _FloorCheck:
     """Check the search's seeds, and while they fail, aim higher. Last, aim as high as possible."""
     level, checked = search.with_margin(floor), _check_floor(search, search.seeds, floor)
     for attempts_left in reversed(range(_FLOOR_ATTEMPTS)):

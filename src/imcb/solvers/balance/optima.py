@@ -38,15 +38,11 @@ class Measured(NamedTuple):
     lower: float
 
 
-class Scenario(Proof):
+class Optimum(Proof):
     """The proof of one scenario's optimum, within a limit on its work.
 
-    Attributes
-    ----------
-    group : Group
-        The whole network under this scenario.
-    stop : str
-        Why the last call of `narrow` ended, as in a `Certificate`.
+    `group` is the whole network under this scenario. `stop` says why the last call of `narrow`
+    ended, as in a `Certificate`.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -114,21 +110,21 @@ class Scenario(Proof):
         return self.lower >= ratio * self.upper
 
 
-def bound_optima(problems: Sequence[Problem], ratio: float) -> tuple[list[Scenario], Ledger]:
+def bound_optima(problems: Sequence[Problem], ratio: float) -> tuple[list[Optimum], Ledger]:
     """Bound each optimum to within `ratio`. Return the scenarios, and a ledger of the risk left."""
     settings = problems[0].settings
     risk = 1 - settings.confidence
     ledger = Ledger(replace(settings, confidence=1 - risk * (1 - _OPTIMA_RISK)))
     each = replace(settings, confidence=1 - risk * _OPTIMA_RISK / len(problems))
     scenarios = [
-        Scenario(replace(problem, settings=each, seed=derive_seed(problem.seed, "optimum", number)))
+        Optimum(replace(problem, settings=each, seed=derive_seed(problem.seed, "optimum", number)))
         for number, problem in enumerate(problems)
     ]
     _narrow_each([scenario for scenario in scenarios if scenario.upper], ratio, ledger.deadline)
     return scenarios, ledger
 
 
-def _narrow_each(scenarios: list[Scenario], ratio: float, deadline: float) -> None:
+def _narrow_each(scenarios: list[Optimum], ratio: float, deadline: float) -> None:
     """Narrow each scenario's bounds to within `ratio`, giving each an equal part of the time."""
     began = time.monotonic()
     seconds = _OPTIMA_TIME * (deadline - began)

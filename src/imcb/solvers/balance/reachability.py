@@ -17,9 +17,7 @@ _ROUNDING = 1e-9  # Outweighs the rounding errors of a sum of floats.
 class Reaching(NamedTuple):
     """Whether feasible seeds can give every group a chance. The answer may remain open."""
 
-    seeds: np.ndarray | None = (
-        None  # Such seeds, if any were found. They need not fill the budgets.
-    )
+    seeds: np.ndarray | None = None  # Such seeds, if found. They need not fill the budgets.
     impossible: bool = False
 
 

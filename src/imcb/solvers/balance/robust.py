@@ -3,6 +3,8 @@
 A scenario is a group whose coverage is the seeds' spread as a share of that scenario's own
 optimum, so the robust seeds are those for the worst-off group. The optima are known only between
 bounds. A proved share divides by the upper one, and a bound on the best share by the lower one.
+Any seeds have the share 1 of an optimum of 0.
+
 The objective is that of He and Kempe, "Robust Influence Maximization" (arXiv 1602.05240).
 """
 
@@ -14,7 +16,7 @@ import numpy as np
 
 from imcb.solvers.balance import proof
 from imcb.solvers.balance.cutting_planes import Demand
-from imcb.solvers.balance.optima import Scenario, bound_optima
+from imcb.solvers.balance.optima import Optimum, bound_optima
 from imcb.solvers.balance.rounds import Proved, run_rounds
 from imcb.solvers.balance.search import Search
 from imcb.solvers.certified.proof import Ledger
@@ -31,31 +33,19 @@ _LEAST_SHORTFALL = 0.01  # Asking for a ratio nearer to 1 makes the first bounds
 class RobustSolution(Solution):
     """A `Solution` whose certificate bounds the lowest share of a scenario's own optimum.
 
-    Attributes
-    ----------
-    shares : tuple of float
-        For each scenario, a lower bound on the seeds' share of its optimum. They hold together
-        with the certificate, whose `lower` is the least of them.
+    `shares` has a lower bound for each scenario. They hold together with the certificate, whose
+    `lower` is the least of them.
     """
 
     shares: tuple[float, ...] = ()
 
 
 def proved_shares(scenarios: Sequence[Problem], seeds: np.ndarray) -> tuple[float, ...]:
-    """Prove, for given seeds, a lower bound on their share of each scenario's optimum.
+    """Prove a lower bound on the share of each scenario's optimum that given seeds reach.
 
-    Parameters
-    ----------
-    scenarios : sequence of Problem
-        They differ only in `diffusion`. Each optimum is bounded to within the settings' `ratio`.
-    seeds : ndarray
-        Node numbers. The campaign's fixed seeds are added.
-
-    Returns
-    -------
-    tuple of float
-        A share for each scenario, or 1 if its optimum is 0. They hold together at the settings'
-        `confidence`.
+    The `scenarios` differ only in `diffusion`, and the campaign's fixed seeds are added. Each
+    optimum is bounded to within the settings' `ratio`, and all shares hold together at their
+    `confidence`.
     """
     seeds = np.union1d(seeds, scenarios[0].campaign.fixed).astype(np.int64)
     every, ledger = bound_optima(scenarios, scenarios[0].settings.ratio)
@@ -67,18 +57,9 @@ def proved_shares(scenarios: Sequence[Problem], seeds: np.ndarray) -> tuple[floa
 
 
 def robust_seeds(scenarios: Sequence[Problem]) -> RobustSolution:
-    """Choose the seeds whose lowest share of a scenario's own optimum is highest.
+    """Choose the seeds whose lowest share of a scenario's own optimum is highest, and bound it.
 
-    Parameters
-    ----------
-    scenarios : sequence of Problem
-        They differ only in `diffusion`. The first one's spread decides between equal seeds.
-
-    Returns
-    -------
-    RobustSolution
-        Its certificate's `lower` bounds these seeds' lowest share, and its `upper` that of any
-        feasible seeds. Every seed set has the share 1 of an optimum of 0.
+    The `scenarios` differ only in `diffusion`. The first one's spread decides between equal seeds.
     """
     settings = scenarios[0].settings
     shortfall = max(1 - settings.ratio, _LEAST_SHORTFALL)
@@ -101,7 +82,7 @@ class _RobustSearch(Search):
 
     most_surplus = 4  # Good seed sets differ by less in their shares than the ratio resolves.
 
-    def __init__(self, problem: Problem, scenarios: list[Scenario], ledger: Ledger) -> None:
+    def __init__(self, problem: Problem, scenarios: list[Optimum], ledger: Ledger) -> None:
         self._scenarios = scenarios
         risk = 2 * ledger.next_round() / len(scenarios)  # Both risks go to lower bounds.
         estimates, lower = np.array([own.measure(own.seeds, risk) for own in scenarios]).T

@@ -58,7 +58,7 @@ class GroupSample(NamedTuple):
         return np.add.reduceat(self.worth * chosen, self.set_start[:-1])
 
 
-class _Part(NamedTuple):
+class _GroupSets(NamedTuple):
     """One group's share of a sample."""
 
     sets: RRSets
@@ -82,7 +82,7 @@ def draw_groups(
         for g, group in enumerate(groups):
             own, count = replace(problem, diffusion=group.model), int(counts[g])
             drawn = draw_sets(own, count, derive_seed(seed, g), cuts[g], deadline, math.inf)
-            parts.append(_part(group, drawn, count))
+            parts.append(_weighted(group, drawn, count))
             advance(1)
 
     # Number the pairs by node, and put their numbers in the place of the sets' members.
@@ -111,7 +111,7 @@ def draw_groups(
     )
 
 
-def _part(group: Group, drawn: Stored, count: int) -> _Part:
+def _weighted(group: Group, drawn: Stored, count: int) -> _GroupSets:
     nodes = drawn.sets.nodes
     sets, worth = drawn.sets, drawn.weight * (group.mass / count)
     stopped = np.arange(len(sets)) >= drawn.whole
@@ -122,4 +122,6 @@ def _part(group: Group, drawn: Stored, count: int) -> _Part:
     met = np.zeros(nodes, bool)
     met[sets.members] = True
     worth = np.ceil(worth / GRAIN) * GRAIN
-    return _Part(sets, worth, stopped, np.flatnonzero(met).astype(np.int32), drawn.entries / count)
+    return _GroupSets(
+        sets, worth, stopped, np.flatnonzero(met).astype(np.int32), drawn.entries / count
+    )
