@@ -57,7 +57,7 @@ def scenario_cells(result: Fields) -> list[list[str]]:
     if "observed" in result:
         fits = [scenario["fit"] for scenario in scenarios]
         columns |= {
-            "Correlation": [f"{fit['correlation']:.2f}" for fit in fits],
+            "Correlation": [f"{fit['correlation']:z.2f}" for fit in fits],
             "Gain": [f"{fit['gain']:,.1f}" for fit in fits],
         }
         if not result["observed"].get("withheld"):

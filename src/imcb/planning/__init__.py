@@ -3,7 +3,7 @@
 - `selection`, `evaluation`, `tradeoff` and `inspection`: one module for each command.
 - `instance`: the network, communities, model and campaign of a call, read when first needed.
 - `grouping`: which communities a call gets.
-- `budget_rules`: the budgets that a call asks for, as a `Problem` for a solver.
+- `budget_rules`: the budgets that a call asks for, checked against its campaign, as a `Problem`.
 - `limits`: the fewest and the most seeds in each community, under a total.
 - `objective`: estimates of what a call maximises.
 - `measuring`: a seed set's spread, coverage and objective, as the fields of a result.
