@@ -47,10 +47,12 @@ def simple_rules(
     # Nobody would ask those who are known to decline.
     ties = np.where(problem.campaign.chance > 0, problem.graph.out_degree, -1)
     matroid, is_split = Matroid.for_problem(problem), len(problem.budgets) > 1
+    streams = problem.rng("plans").integers(2**62, size=_RANDOM_DRAWS).tolist()
+    draws = [replace(problem, seed=stream) for stream in streams]
 
     def most_ties(within: Matroid) -> list[np.ndarray]:
-        rng = problem.rng("ties")
-        return [within.heaviest(ties + rng.random(len(ties))) for _ in range(_DEGREE_DRAWS)]
+        noises = (draw.rng("ties").random(len(ties)) for draw in draws[:_DEGREE_DRAWS])
+        return [within.heaviest(ties + noise) for noise in noises]
 
     where = " in each community" if is_split else " overall" if homes.any() else ""
     yield "degree", f"most ties{where}", most_ties(matroid)
@@ -65,9 +67,8 @@ def simple_rules(
                 replace(problem, community=homes, budgets=budgets, limits=None)
             )
             yield key, f"most ties in each community, split {how}", most_ties(split)
-    draws = problem.rng("plans").integers(2**62, size=_RANDOM_DRAWS).tolist()
     for key, name in (("friend", "friends of random people"), ("random", "random people")):
-        yield key, name, [solve(key, replace(problem, seed=draw)).seeds for draw in draws]
+        yield key, name, [solve(key, draw).seeds for draw in draws]
 
 
 def _in_turns(
