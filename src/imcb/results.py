@@ -176,7 +176,7 @@ class Evaluation:
         best, or None if none is shown to do better than equally central seeds placed at random.
         `nodes` counts the known outcomes of nodes that were not seeds, and `adopted` the yeses
         among them. The test used `placements` random placements, at the significance `level`.
-        `crowded` says that the seeds lie so close together that those kept to their neighbourhoods.
+        `crowded` is True if the seeds lie so close that the placements kept to their clusters.
         `withheld` says why no test was possible, or is None. Every `p_value` is then 1.
     shown : dict or None
         With `show`: the text of those columns for each seed and stand-in, by its label.

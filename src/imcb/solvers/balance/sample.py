@@ -13,7 +13,7 @@ import numpy as np
 from imcb.diffusion.base import Cut
 from imcb.diffusion.rr_sets import RRSets
 from imcb.solvers.balance.groups import Group
-from imcb.solvers.certified.sample import Stored, draw_sets
+from imcb.solvers.certified.sample import draw_sets
 from imcb.solvers.coverage import Cover
 from imcb.solvers.problem import Problem
 from imcb.support.progress import progress, showing_progress
@@ -80,9 +80,8 @@ def draw_groups(
     parts, nodes = [], problem.graph.nodes
     with progress("Sampling", len(groups), "groups") as advance, showing_progress(False):
         for g, group in enumerate(groups):
-            own, count = replace(problem, diffusion=group.model), int(counts[g])
-            drawn = draw_sets(own, count, derive_seed(seed, g), cuts[g], deadline, math.inf)
-            parts.append(_weighted(group, drawn, count))
+            stream = derive_seed(seed, g)
+            parts.append(_draw(problem, group, int(counts[g]), cuts[g], stream, deadline))
             advance(1)
 
     # Number the pairs by node, and put their numbers in the place of the sets' members.
@@ -97,7 +96,7 @@ def draw_groups(
     set_start = np.cumsum([0, *map(len, sets)])
     joined = RRSets.concatenate(list(sets))
     joined.nodes = len(order)
-    del parts, part, sets, drawn  # The index needs their memory.
+    del parts, part, sets  # The index needs their memory.
     return GroupSample(
         cover=Cover.of(joined, problem.threads),
         worth=np.concatenate(worth),
@@ -111,8 +110,11 @@ def draw_groups(
     )
 
 
-def _weighted(group: Group, drawn: Stored, count: int) -> _GroupSets:
-    nodes = drawn.sets.nodes
+def _draw(
+    problem: Problem, group: Group, count: int, cut: Cut, stream: int, deadline: float
+) -> _GroupSets:
+    own, nodes = replace(problem, diffusion=group.model), problem.graph.nodes
+    drawn = draw_sets(own, count, stream, cut, deadline, math.inf)
     sets, worth = drawn.sets, drawn.weight * (group.mass / count)
     stopped = np.arange(len(sets)) >= drawn.whole
     if len(lone := np.flatnonzero(group.lone)):

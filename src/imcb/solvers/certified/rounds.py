@@ -37,9 +37,7 @@ _LEAST_GROWTH, _MOST_GROWTH = 1.5, 16  # from one round to the next
 _SCOUTING_SHARE = 1 / 8  # a round on the way has at most this share of the sets that are predicted
 _MEMORY_SHARE = 0.9  # plan to use this share of the memory limit
 _SAFE_SHARE = 0.7  # plan for this share of the time left, or of the sets that fitted in memory
-_TIME_DOUBT = (
-    1.5  # a round is tried in full if it is forecast to take up to this times the time left
-)
+_TIME_DOUBT = 1.5  # a round is tried in full unless forecast to take this times the time left
 _HOPELESS_SETS = 4  # give up early on a ratio that is predicted to take this many times the memory
 
 # How the error falls. These numbers were fitted on real networks, under IC and LT.
