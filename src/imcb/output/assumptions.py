@@ -57,7 +57,7 @@ def scenario_cells(result: Fields) -> list[list[str]]:
     if "observed" in result:
         fits = [scenario["fit"] for scenario in scenarios]
         columns |= {
-            "Correlation": [f"{fit['correlation']:.2f}" for fit in fits],
+            "Correlation": [f"{fit['correlation']:z.2f}" for fit in fits],
             "Gain": [f"{fit['gain']:,.1f}" for fit in fits],
         }
         if not result["observed"].get("withheld"):
@@ -96,6 +96,8 @@ def pilot_findings(result: Fields) -> Iterator[str]:
         )
         return
     where = "the same communities" if result["communities"][1:] else "the whole network"
+    if observed.get("crowded"):
+        where = "the neighbourhoods in which these seeds are crowded"
     level = observed["level"]
     test = (
         f"better than equally central seeds placed at random in {where}, and better than degree "

@@ -10,8 +10,8 @@ from imcb.support.messages import counted
 
 Fields = Mapping[str, Any]  # a result or a part of one, as `--json` has it
 
+ROUNDING_ERROR = 1e-9  # Estimates that differ by no more than this count as equal.
 _ERRORS_TO_CALL_A_TARGET = 3
-_ROUNDING_ERROR = 1e-9
 
 # Persian and emoji need the joiners. Other format characters hide text or reorder the line.
 _JOINERS = "\u200c\u200d"
@@ -203,7 +203,7 @@ def targets(result: Fields) -> Iterator[str]:
     elif abs(surplus) < _ERRORS_TO_CALL_A_TARGET * result["objective_se"]:
         yield f"too close to {goal} to call; raise --runs"
     else:
-        yield f"these seeds {'fall short of' if surplus < -_ROUNDING_ERROR else 'reach'} {goal}"
+        yield f"these seeds {'fall short of' if surplus < -ROUNDING_ERROR else 'reach'} {goal}"
 
 
 def incomplete_survey(result: Fields) -> str | None:
@@ -234,9 +234,14 @@ def allowed(communities: Sequence[Fields]) -> str:
     return f"{least:,}" if least == most else f"{least:,}-{most:,}"
 
 
-def shown_cells(result: Fields, label: str) -> list[str]:
-    """Return a node's cells in the columns of `--show`, but for blanks."""
-    return list(filter(None, (result.get("shown") or {}).get(label, {}).values()))
+def shown_columns(result: Fields) -> list[str]:
+    """Return the names of the columns of `--show`."""
+    return list(next(iter((result.get("shown") or {}).values()), ()))
+
+
+def shown_row(result: Fields, label: str) -> Mapping[str, str]:
+    """Return a node's cells in those columns, by name."""
+    return (result.get("shown") or {}).get(label, {})
 
 
 def proved_percent(share: float) -> str:

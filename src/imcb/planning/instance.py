@@ -33,21 +33,10 @@ Simulation = Callable[["Diffusion", np.ndarray], "Score"]
 class Instance:
     """Making one reads nothing. Each part is read or computed when it is first needed.
 
-    Parameters
-    ----------
-    arguments : Arguments
-        Those of the call.
-    objective : {"spread", "mean", "worst"}
-        What the call maximises or measures.
-    needs_communities : bool
-        Whether to detect communities if none are given. Balancing them always needs them.
-    balances : bool
-        Whether the call balances the communities even without an objective or a floor that does.
-
-    Attributes
-    ----------
-    record : dict
-        What becomes the result's `settings`. Steps that settle a default add it here.
+    The `objective` is "spread", "mean" or "worst". A call `balances` if it is to do so even without
+    an objective or a floor that does. If it balances or `needs_communities`, they are detected
+    unless given. `record` becomes the result's `settings`, and a step that settles a default adds
+    it there.
     """
 
     def __init__(
@@ -154,21 +143,22 @@ class Instance:
         return prepare_once(self.network, model).under(Campaign(self.network.nodes, **rules))
 
     @cached_property
-    def set_aside(self) -> np.ndarray:
-        """A mask of the communities that are only a node with no tie, which detection made one.
-
-        Nothing but seeding it reaches such a node, so each would claim a seed of a balanced plan.
-        """
+    def untied(self) -> np.ndarray:
+        """A mask of the communities that are only a node with no tie, which detection made one."""
         partition, graph = self.partition, self.network.graph
-        if not (self._balances and self.record.get("communities") in METHODS and graph.arcs):
+        if not (self.record.get("communities") in METHODS and graph.arcs):
             return np.zeros(len(partition.names), bool)
-        ties = np.bincount(partition.community, graph.incoming.degree + graph.out_degree)
-        if untied := int(np.count_nonzero(ties == 0)):
+        return np.bincount(partition.community, graph.incoming.degree + graph.out_degree) == 0
+
+    @cached_property
+    def set_aside(self) -> np.ndarray:
+        """The `untied` communities if the call balances, since each would claim a seed."""
+        if count := int(self.untied.sum()) * self._balances:
             self.note(
-                f"balance leaves out {counted(untied, 'node')} with no tie, which detection made "
+                f"balance leaves out {counted(count, 'node')} with no tie, which detection made "
                 "communities of one; give your own --communities to count them"
             )
-        return ties == 0
+        return self.untied & self._balances
 
     @cached_property
     def community_worth(self) -> np.ndarray:

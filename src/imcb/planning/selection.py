@@ -1,7 +1,7 @@
 """The work of `select`: pose the problem, run the algorithm, and score its seeds."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,27 +9,23 @@ from imcb.errors import InputError
 from imcb.options.arguments import Arguments
 from imcb.options.campaign import WHAT_FOLLOWS
 from imcb.options.solver import TUNING
-from imcb.output.destinations import PlanFiles
+from imcb.output.destinations import Files
 from imcb.output.phrases import exact_percent, shortfall
-from imcb.planning.assumptions.reporting import UNASKED_RATIO, scenario_fields, unasked_scenarios
-from imcb.planning.assumptions.scenarios import Modelled, asked_scenarios
+from imcb.planning.assumptions.reporting import scenario_fields, scenarios_of
 from imcb.planning.assumptions.shares import prove_shares
 from imcb.planning.budget_rules import check_one_budget, needs_communities, pose_problem
 from imcb.planning.instance import Instance, announcing_compilation
 from imcb.planning.measuring import evaluation_fields
 from imcb.readers.inputs import log
 from imcb.results import Selection
-from imcb.solvers.problem import NotEligible, OutsideLimits, Problem, Solution
+from imcb.solvers.problem import Names
 from imcb.solvers.registry import Goal, find_algorithm, solve
 from imcb.solvers.settings import Settings
-from imcb.support.messages import listed, listing, shown
+from imcb.support.messages import listed, listing
 from imcb.support.option import flag_of
 
 if TYPE_CHECKING:
     from imcb.solvers.balance.objectives import BalancedSolution
-
-# These choose without looking at any cascade.
-_BLIND_ALGORITHMS = ("degree", "degree-discount", "pagerank", "friend", "random")
 
 
 def select(arguments: Arguments) -> Selection:
@@ -39,18 +35,22 @@ def select(arguments: Arguments) -> Selection:
     instance = Instance(arguments, objective, needs_communities=needs_communities(arguments))
     goal = _goal(arguments, objective)
     settings = Settings(**arguments.given(TUNING))
-    files = PlanFiles.checked(arguments["output"], arguments["report"], arguments.input_files())
+    files = Files(arguments["output"], arguments["report"], arguments.input_files())
 
     with announcing_compilation():
         problem = pose_problem(instance, algorithm, settings)
         instance.check_output_options()
         _record_what_the_algorithm_uses(instance, algorithm)
-        scenarios = asked_scenarios(instance)
+        scenarios = scenarios_of(instance)
         if arguments["robust"]:
             models = tuple(instance.maximised(scenario.diffusion) for scenario in scenarios)
             goal = replace(goal, scenarios=models)
-        solution = _solved(instance, algorithm, problem, goal)
-        further = _under_scenarios(instance, scenarios, problem, solution)
+        names = Names(instance.network.labels, instance.partition.names)
+        solution = solve(algorithm, problem, goal, names)
+        if goal.reach is None and (goal.worst or goal.floor):
+            _explain_balance(instance, solution, goal.floor)  # type: ignore[arg-type]
+        shares = prove_shares(instance, scenarios, problem, solution)
+        further = scenario_fields(instance, scenarios, solution.seeds, shares=shares)
         judged = list(zip(scenarios, further["scenarios"], strict=True)) if goal.scenarios else []
         posed = problem if goal.reach is None else None
         selection = Selection(
@@ -63,7 +63,7 @@ def select(arguments: Arguments) -> Selection:
         )
     if why := shortfall(selection.to_dict().get("certificate")):
         log.warning("%s", why)
-    files.write(selection, instance.network, instance.partition.community, solution.seeds)
+    files.write_plan(selection, instance.network, instance.partition, solution.seeds)
     return selection
 
 
@@ -107,38 +107,10 @@ def _record_what_the_algorithm_uses(instance: Instance, name: str) -> None:
     unseen = [flag_of(key) for key in arguments.given(WHAT_FOLLOWS)]
     if instance.objective != "spread":
         unseen.append("--objective")
-    if unseen and name in _BLIND_ALGORITHMS:
+    if unseen and not (algorithm.settings or algorithm.rr_sets):
         instance.note(
             f"{name} chooses without looking at cascades; its score honours {listing(unseen)}"
         )
-
-
-def _solved(instance: Instance, algorithm: str, problem: Problem, goal: Goal) -> Solution:
-    """Run the solver, and put what it reports by number into the user's own names."""
-    try:
-        solution = solve(algorithm, problem, goal)
-    except NotEligible as error:
-        label = shown(instance.network.labels[error.node])
-        raise InputError(f"{error.fault} node {label}, which is not eligible") from None
-    except OutsideLimits as error:
-        raise InputError(error.named(shown(instance.partition.names[error.community]))) from None
-    if goal.reach is None and (goal.worst or goal.floor):
-        _explain_balance(instance, solution, goal.floor)  # type: ignore[arg-type]
-    return solution
-
-
-def _under_scenarios(
-    instance: Instance, asked: list[Modelled], problem: Problem, solution: Solution
-) -> dict[str, Any]:
-    """Return the field `scenarios`, for those that were `asked` for or else those of a page."""
-    scenarios, shares = asked or unasked_scenarios(instance), getattr(solution, "shares", None)
-    if not asked:
-        problem = replace(problem, settings=replace(problem.settings, ratio=UNASKED_RATIO))
-    # Shares of the lowest coverage take two balanced searches each, which nobody gets unasked.
-    if shares is None and (asked or (scenarios and instance.objective != "worst")):
-        shares = prove_shares(instance, scenarios, problem, solution)
-        instance.record["confidence"] = float(problem.settings.confidence)
-    return scenario_fields(instance, scenarios, solution.seeds, asked=bool(asked), shares=shares)
 
 
 def _explain_balance(instance: Instance, solution: "BalancedSolution", floor: float) -> None:
@@ -146,7 +118,10 @@ def _explain_balance(instance: Instance, solution: "BalancedSolution", floor: fl
     proof = solution.certificate
     assert proof is not None
     if not solution.floor_met:
-        verdict = "is proved impossible" if proof.upper < floor else "was not found, nor ruled out"
+        hurried = ", before the time limit ran out" * (proof.stop == "time")
+        verdict = f"was not found, nor ruled out{hurried}"
+        if proof.upper < floor:
+            verdict = "is proved impossible"
         low, high = np.floor(1000 * proof.lower) / 1000, np.ceil(1000 * proof.upper) / 1000
         raise InputError(
             f"floor {floor:g} {verdict}: the best floor found is {low:g}, and no seeds exceed "

@@ -58,7 +58,7 @@ class GroupSample(NamedTuple):
         return np.add.reduceat(self.worth * chosen, self.set_start[:-1])
 
 
-class _Part(NamedTuple):
+class _GroupSets(NamedTuple):
     """One group's share of a sample."""
 
     sets: RRSets
@@ -69,13 +69,19 @@ class _Part(NamedTuple):
 
 
 def draw_groups(
-    problem: Problem, groups: list[Group], counts: np.ndarray, cuts: list[Cut], seed: int
+    problem: Problem,
+    groups: list[Group],
+    counts: np.ndarray,
+    cuts: list[Cut],
+    seed: int,
+    deadline: float = math.inf,
 ) -> GroupSample:
-    """Draw `counts[g]` sets for each group g. They stop growing at `cuts[g]`."""
+    """Draw `counts[g]` sets for each group g, or raise OverLimit. They stop at `cuts[g]`."""
     parts, nodes = [], problem.graph.nodes
     with progress("Sampling", len(groups), "groups") as advance, showing_progress(False):
         for g, group in enumerate(groups):
-            parts.append(_draw(problem, group, int(counts[g]), cuts[g], derive_seed(seed, g)))
+            stream = derive_seed(seed, g)
+            parts.append(_draw(problem, group, int(counts[g]), cuts[g], stream, deadline))
             advance(1)
 
     # Number the pairs by node, and put their numbers in the place of the sets' members.
@@ -104,9 +110,11 @@ def draw_groups(
     )
 
 
-def _draw(problem: Problem, group: Group, count: int, cut: Cut, stream: int) -> _Part:
+def _draw(
+    problem: Problem, group: Group, count: int, cut: Cut, stream: int, deadline: float
+) -> _GroupSets:
     own, nodes = replace(problem, diffusion=group.model), problem.graph.nodes
-    drawn = draw_sets(own, count, stream, cut, math.inf, math.inf)
+    drawn = draw_sets(own, count, stream, cut, deadline, math.inf)
     sets, worth = drawn.sets, drawn.weight * (group.mass / count)
     stopped = np.arange(len(sets)) >= drawn.whole
     if len(lone := np.flatnonzero(group.lone)):
@@ -116,4 +124,6 @@ def _draw(problem: Problem, group: Group, count: int, cut: Cut, stream: int) -> 
     met = np.zeros(nodes, bool)
     met[sets.members] = True
     worth = np.ceil(worth / GRAIN) * GRAIN
-    return _Part(sets, worth, stopped, np.flatnonzero(met).astype(np.int32), drawn.entries / count)
+    return _GroupSets(
+        sets, worth, stopped, np.flatnonzero(met).astype(np.int32), drawn.entries / count
+    )
