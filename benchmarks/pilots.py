@@ -17,16 +17,19 @@ from scipy.stats import rankdata
 import imcb
 from benchmarks import graphs
 from imcb.diffusion.models import Diffusion, prepare
+from imcb.network.communities import detect_communities
 from imcb.network.graph import Graph
-from imcb.planning.assumptions.pilot import LEVEL, why_withheld
+from imcb.planning.assumptions.pilot import LEVEL, fit_placebos, why_withheld
 from imcb.solvers.analysis.adoption import fit_curve, placements, randomization_tests
-from imcb.solvers.analysis.placebos import Placebos, centrality_ranks
+from imcb.solvers.analysis.placebos import Placebos
 from imcb.solvers.problem import Problem
 from imcb.study.datasets.download import data_folder
 
-_DRAWS, _OUTCOMES, _RANDOM_SETS, _RUNS = 99, 30, 12, 2000
+_DRAWS, _OUTCOMES, _RANDOM_SETS, _CROWDED_SETS, _RUNS = 99, 30, 12, 4, 2000
 _PROBABILITIES = (0.01, 0.05, 0.1, 0.2)
 _PLANTED = (0, 3, 4, 5)  # IC with 1/in-degree, 0.05, 0.1 and 0.2, among the usual scenarios
+# This cause depends on where the seeds fell, so it is the hardest to tell from contagion.
+_OWN_CLUSTER = "the cluster with most seeds"
 
 # Each has a file, a direction and a number of seeds. The method was designed on the first four.
 NETWORKS = {
@@ -63,7 +66,11 @@ def centralities(graph: Graph) -> dict[str, np.ndarray]:
 
 
 def seed_sets(
-    network: imcb.Network, central: dict[str, np.ndarray], count: int, rng: np.random.Generator
+    network: imcb.Network,
+    central: dict[str, np.ndarray],
+    cluster: np.ndarray,
+    count: int,
+    rng: np.random.Generator,
 ) -> Iterator[tuple[str, str, np.ndarray]]:
     """Yield the way in which seeds are chosen, the centrality if there is one, and the seeds."""
     for _ in range(_RANDOM_SETS):
@@ -76,6 +83,8 @@ def seed_sets(
     for algorithm in ("certified", "degree-discount"):
         chosen = imcb.select(network, total=count, algorithm=algorithm, threads=1).seeds
         yield "by select", algorithm, np.array([network.numbers[label] for label in chosen])
+    for number in np.flatnonzero(np.bincount(cluster) >= 2 * count)[:_CROWDED_SETS]:
+        yield "from one cluster", "", rng.choice(np.flatnonzero(cluster == number), count, False)
 
 
 def made_up_outcomes(
@@ -88,6 +97,8 @@ def made_up_outcomes(
     """Return the cause of each outcome, and a row for each with who adopted."""
     chances = {name: np.tile(0.1 + 0.5 * rank, (_OUTCOMES, 1)) for name, rank in central.items()}
     chances["cluster"] = rng.uniform(0.1, 0.6, (_OUTCOMES, cluster.max() + 1))[:, cluster]
+    favoured = cluster == np.bincount(cluster[seeds]).argmax()
+    chances[_OWN_CLUSTER] = np.tile(np.where(favoured, 0.6, 0.1), (_OUTCOMES, 1))
     streams = rng.integers(2**62, size=_OUTCOMES).tolist()
     reached = [models[at].cascades(seeds, 1, each, 1)[1] for at in _PLANTED for each in streams]
     chances["contagion"] = np.where(reached, 0.8, 0.1)
@@ -110,20 +121,22 @@ def trials(network: imcb.Network, count: int) -> Iterator[pd.DataFrame]:
     ]
     models = [prepare(graph, "ic"), prepare(graph, "lt"), *(prepare(g, "ic") for g in constant)]
     problem = Problem(models[0], np.zeros(graph.nodes, np.int32), np.array([count]))
-    central, ranks = centralities(graph), centrality_ranks(graph, problem.community)
-    cluster, no_ranks = central.pop("cluster"), ranks[:, :0]
+    central, detected = centralities(graph), detect_communities(network, "leiden", 0).community
+    # The outcomes follow a peer's clusters, and not those that the test detects.
+    cluster, no_ranks = central.pop("cluster"), np.empty((graph.nodes, 0))
     anywhere = Placebos.like(np.arange(count), problem, no_ranks)
     uniform = list(placements(problem, models, anywhere, _DRAWS))
-    for number, (way, by, seeds) in enumerate(seed_sets(network, central, count, rng)):
+    for number, (way, by, seeds) in enumerate(seed_sets(network, central, cluster, count, rng)):
         problem = replace(problem, seed=number + 1)
         chances = np.array([model.cascades(seeds, _RUNS, number, 1)[1] / _RUNS for model in models])
         causes, outcomes = made_up_outcomes(models, seeds, central, cluster, rng)
-        placebos = Placebos.like(seeds, problem, ranks)
+        posed, ranks, placebos, _ = fit_placebos(problem, seeds, detected)
         withheld = bool(why_withheld(placebos))
-        matched = placements(problem, models, placebos, 0 if withheld else _DRAWS)
+        matched = placements(posed, models, placebos, 0 if withheld else _DRAWS)
         rows = {"seeds": way, "by": by, "cause": causes, "withheld": withheld}
-        for test, placed, given in (("uniform", uniform, no_ranks), ("ours", matched, ranks)):
-            _, p_values = randomization_tests(problem, placed, given, chances, outcomes)
+        tests = {"uniform": (problem, uniform, no_ranks), "ours": (posed, matched, ranks)}
+        for test, given in tests.items():
+            _, p_values = randomization_tests(*given, chances, outcomes)
             rows[test] = [named(p, chances, y) for p, y in zip(p_values.T, outcomes, strict=True)]
         yield pd.DataFrame(rows)
 
@@ -131,11 +144,14 @@ def trials(network: imcb.Network, count: int) -> Iterator[pd.DataFrame]:
 def summary(table: pd.DataFrame) -> pd.DataFrame:
     """Give percentages. A case is one rule for the seeds with one cause, over all the networks."""
     planted, tests = table["cause"] == "contagion", ["uniform", "ours"]
-    cases = table[~planted].groupby(["seeds", "by", "cause"])[tests].mean()
+    own = table["cause"] == _OWN_CLUSTER
+    unrelated = table[~planted & ~own]
+    cases = unrelated.groupby(["seeds", "by", "cause"])[tests].mean()
     parts = {
         "no verdict": table.groupby("seeds")[["withheld"]].mean(),
-        "false alarms": table[~planted].groupby("seeds")[tests].mean(),
+        "false alarms": unrelated.groupby("seeds")[tests].mean(),
         "in the worst case": cases.groupby("seeds").max(),
+        "in their own cluster": table[own].groupby("seeds")[tests].mean(),
         "contagion found": table[planted].groupby("seeds")[tests].mean(),
     }
     return (100 * pd.concat(parts, axis=1)).round(1)

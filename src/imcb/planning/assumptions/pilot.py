@@ -1,6 +1,7 @@
 """How well each scenario explains who really adopted, as the fields of a result."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -33,12 +34,10 @@ def check_pilot(
     `outcome` is 1 or 0 for each node that counts, and NaN for the seeds and for the unknown.
     """
     community, known = instance.partition.community, np.isfinite(outcome)
-    problem, ranks, placebos = _placebos_within(community, instance, seeds)
-    # Seeds from one neighbourhood would get the credit if it adopted more for reasons of its own.
     cluster = detect_communities(instance.network, "leiden", instance.seed).community
-    if crowded := _are_crowded(seeds, cluster, placebos, problem.rng("crowding")):
-        _, finer = np.unique(cluster * np.int64(len(cluster)) + community, return_inverse=True)
-        problem, ranks, placebos = _placebos_within(finer, instance, seeds)
+    stream, sizes = derive_seed(instance.seed, "observed"), instance.partition.sizes
+    problem = Problem(instance.diffusion, community, sizes, seed=stream, threads=instance.threads)
+    problem, ranks, placebos, crowded = fit_placebos(problem, seeds, cluster)
     withheld = why_withheld(placebos)
     draws = 0 if withheld else DRAWS  # With no draws to beat, every p-value is 1.
     placed = placements(problem, [each.diffusion for each in scenarios], placebos, draws)
@@ -78,15 +77,27 @@ def why_withheld(placebos: Placebos) -> str | None:
     return None
 
 
-def _placebos_within(
-    community: np.ndarray, instance: Instance, seeds: np.ndarray
-) -> tuple[Problem, np.ndarray, Placebos]:
-    """Fit placebos that have as many seeds in each of these communities as the real ones."""
-    budgets = np.bincount(community[seeds], minlength=community.max() + 1)
-    stream = derive_seed(instance.seed, "observed")
-    problem = Problem(instance.diffusion, community, budgets, seed=stream, threads=instance.threads)
-    ranks = centrality_ranks(problem.graph, community)
-    return problem, ranks, Placebos.like(seeds, problem, ranks)
+def fit_placebos(
+    problem: Problem, seeds: np.ndarray, cluster: np.ndarray
+) -> tuple[Problem, np.ndarray, Placebos, bool]:
+    """Fit placebos that have as many seeds in each community as the real ones.
+
+    Seeds that crowd into a `cluster` would get the credit if it adopted more for reasons of its
+    own, so their placebos keep to the clusters too. Return the problem that the placebos solve, the
+    nodes' ranks by centrality, the placebos, and whether the seeds are crowded.
+    """
+
+    def within(community: np.ndarray) -> tuple[Problem, np.ndarray, Placebos]:
+        budgets = np.bincount(community[seeds], minlength=community.max() + 1)
+        posed = replace(problem, community=community, budgets=budgets)
+        ranks = centrality_ranks(problem.graph, community)
+        return posed, ranks, Placebos.like(seeds, posed, ranks)
+
+    posed, ranks, placebos = within(problem.community)
+    if not _are_crowded(seeds, cluster, placebos, problem.rng("crowding")):
+        return posed, ranks, placebos, False
+    _, finer = np.unique(cluster * np.int64(len(cluster)) + problem.community, return_inverse=True)
+    return *within(finer), True
 
 
 def _are_crowded(
