@@ -12,7 +12,7 @@ from dataclasses import replace
 from imcb.study.entries import slug
 from imcb.study.jobs.runs import NESTED, Budget, Series, Variant
 
-JOB_SECONDS = 25  # the estimated work to aim for: far more than a job's start
+JOB_SECONDS = 60  # the estimated work to aim for: far more than a job's start
 # Snakemake is slow to plan thousands of jobs. So beyond this many for one kind of work in one cell,
 # jobs grow longer instead, up to the second limit.
 _MANY_JOBS, _LONGEST_SECONDS = 12, 900
