@@ -101,8 +101,10 @@ def python_key(command: Sequence[str], files: Iterable[str]) -> Key:
 
 
 def _is_python(path: str) -> bool:
+    if path.endswith(".py"):
+        return True
     with open(path, "rb") as file:
-        return path.endswith(".py") or bool(re.match(rb"#!.*python", file.readline(200)))
+        return bool(re.match(rb"#!.*python", file.readline(200)))
 
 
 @cache

@@ -36,7 +36,7 @@ def did_you_mean(word: object, choices: Iterable[str | None]) -> str:
     ("; did you mean 'greedy'?", '')
     """
     given = str(word).lower()
-    opposites = {f"un{given}"} | {given.removeprefix("un")} - {given}
+    opposites = {f"un{given}", given.removeprefix("un")} - {given}
     spellings = {choice.lower(): choice for choice in choices if choice}
     close = difflib.get_close_matches(given, spellings.keys() - opposites, n=1)
     return f"; did you mean {spellings[close[0]]!r}?" if close else ""
