@@ -9,7 +9,7 @@ import numpy as np
 
 from imcb.network.graph import Graph, Network
 from imcb.network.storage import save_network
-from imcb.study.report import published
+from imcb.study.report.results import published
 from imcb.study.report.claims.catalogue import judge
 from imcb.study.report.results import Results
 from imcb.support.safe_csv import write_rows

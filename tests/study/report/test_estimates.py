@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from imcb.study.report.estimates import Estimate, Sample, average, jointly
+from imcb.study.report.results.estimates import Estimate, Sample, average, jointly
 
 
 def estimate(values, algorithm="a", scoring_variance=0.0):

@@ -1,7 +1,7 @@
 import pytest
 from made_up_study import paper_data, scale, write_study
 
-from imcb.study.report import gap_to_tables
+from imcb.study.report.analysis import gap_to_tables
 from imcb.study.report.results import Results
 
 

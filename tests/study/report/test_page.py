@@ -14,7 +14,7 @@ from imcb import InputError
 from imcb.study.report.claims.catalogue import write_claims
 from imcb.study.report.figures.files import write_figures
 from imcb.study.report.page import attachments
-from imcb.study.report.page.notebook import execute_notebook, render_report
+from imcb.study.report.sections.notebooks import execute_notebook, render_report
 from imcb.study.report.sections import Report
 from imcb.study.report.tables.files import write_tables
 

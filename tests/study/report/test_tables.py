@@ -7,7 +7,7 @@ import pytest
 from made_up_study import HOSTILE, own_data, paper_data, write_comparison, write_study
 
 from imcb.errors import InputError
-from imcb.study.report import published
+from imcb.study.report.results import published
 from imcb.study.report.tables.files import write_tables
 
 NAMES = [HOSTILE, "=1+1", "NA", "007", "[x]", "*", "\\input{missing}", "a\nb", 'Łódź--"ß"`!']

@@ -1,7 +1,7 @@
 import pytest
 from made_up_study import own_data, write_study
 
-from imcb.study.report import worst_off
+from imcb.study.report.analysis import worst_off
 from imcb.study.report.results import Results
 from imcb.study.report.sections import Report
 

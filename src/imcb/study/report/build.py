@@ -5,7 +5,7 @@ from pathlib import Path
 from imcb.study.locations import NOTEBOOK
 from imcb.study.report.claims.catalogue import write_claims
 from imcb.study.report.figures.files import write_figures
-from imcb.study.report.page.notebook import render_report
+from imcb.study.report.sections.notebooks import render_report
 from imcb.study.report.ranking.files import write_ranking
 from imcb.study.report.tables.files import write_tables
 from imcb.support.files import PathLike

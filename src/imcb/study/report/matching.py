@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from imcb.study.report import published
+from imcb.study.report.results import published
 from imcb.study.report.results import Dataset, Results
 
 
@@ -40,7 +40,7 @@ def other_parameters(results: Results) -> list[str]:
     return better + [
         f"{name} is {results.provenance[key]:g}, not {value:g}"
         for key, (name, value) in published.PARAMETERS.items()
-        if results.provenance[key] != value
+        if results.provenance[key] not in (value, None)  # null leaves the paper's value in force
     ]
 
 
@@ -51,8 +51,8 @@ def has_published_sizes(results: Results, dataset: Dataset) -> bool:
 
 
 def mean_coverage(results: Results, dataset: Dataset, model: str, algorithm: str) -> pd.DataFrame:
-    """Average coverage over replicates: a row per community, largest first, and a column per β."""
-    return results.mean_coverage(dataset, model, algorithm).copy()
+    """Average coverage over replicates: a row per community, largest first, a column per budget."""
+    return results.mean_coverage(dataset, model, algorithm)
 
 
 def published_coverage(results: Results, dataset: Dataset) -> dict[str, pd.DataFrame]:

@@ -14,6 +14,7 @@ from imcb.support.safe_csv import write_rows
 GREEDIES = ("greedy", "rr-greedy")
 # The claims about Greedy whose verdict depends on the seeds of IMCB-Framework.
 _ABOUT_IMCB = ("beats", "dataset3", "gap", "balance", "balance-small-beta", "beats-total")
+_BASELINES = {"degree": "seeding the best-connected nodes", "random": "seeding at random"}
 
 
 def judge(results: Results) -> list[Claim]:
@@ -40,7 +41,7 @@ def about_algorithms(results: Results) -> list[Claim]:
         on_steps.coarse_steps_hurt(results),
         on_steps.settles(results),
         on_spread.meets_guarantee(results),
-        *(_beats_baseline(results, baseline) for baseline in ("degree", "random")),
+        *(_beats_baseline(results, baseline) for baseline in _BASELINES),
     ]
     as_run = _against_both(results)
     better = [
@@ -66,17 +67,17 @@ def _against_both(results: Results) -> list[Claim]:
 
 
 def _beats_baseline(results: Results, name: str) -> Claim:
-    statement = f"IMCB-Framework beats {algorithm_title(name)}"
+    statement = f"The paper's method spreads further than {_BASELINES[name]}"
     return on_spread.beats(results, f"beats-{name}", statement, "Figures 2 and 3", ("imcb", name))
 
 
 def _about_greedy(results: Results, greedy: str) -> list[Claim]:
     total, pair, beats = f"{greedy}-total", ("imcb", greedy), on_spread.beats
-    wins = "IMCB-Framework beats Greedy"
-    pooling = "Greedy spreads further with a total budget"
+    wins = "The paper's method spreads further than Greedy"
+    pooling = "Greedy spreads further with one total budget than with community budgets"
     return [
         beats(results, "beats", wins, "Figures 2 and 3", pair),
-        beats(results, "dataset3", f"{wins} on Dataset-3", "Figure 4", pair, papers=(3,)),
+        beats(results, "dataset3", f"{wins} on the largest network", "Figure 4", pair, papers=(3,)),
         on_spread.gap_grows(results, greedy),
         on_budgets.balances(results, total),
         on_budgets.balances_most_when_scarce(results, total),
@@ -86,7 +87,7 @@ def _about_greedy(results: Results, greedy: str) -> list[Claim]:
         beats(
             results,
             "beats-total",
-            f"{wins} with a total budget",
+            f"{wins}, even if Greedy may ignore the community budgets",
             "Figure 5",
             ("imcb", total),
             models=("ic",),
@@ -94,14 +95,8 @@ def _about_greedy(results: Results, greedy: str) -> list[Claim]:
     ]
 
 
-def write_claims(results_folder: PathLike, path: PathLike | None = None) -> None:
-    """Write a study's verdicts to `path`, which by default is claims.csv in its results folder."""
-    rows = [_row(claim) for claim in judge(Results(results_folder))]
-    path = Path(results_folder, "claims.csv") if path is None else path
-    write_rows(path, list(rows[0]), [list(row.values()) for row in rows])
-
-
-def _row(claim: Claim) -> dict[str, object]:
+def claim_record(claim: Claim) -> dict[str, object]:
+    """Return a row of claims.csv."""
     found = Counter(case.outcome for case in claim.counted)
     return {
         "claim": claim.title,

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from imcb.study.report.claims.verdicts import Outcome
-from imcb.study.report.estimates import Estimate, average, jointly
+from imcb.study.report.results.estimates import NEGLIGIBLE, Estimate, average, jointly
 from imcb.study.report.results import Curve
 
 
@@ -26,8 +26,7 @@ class Margin(NamedTuple):
         return difference.text(self.style, self.unit)
 
 
-# About the standard error of an estimate from θ RR sets, so the least that the paper could see.
-SPREAD = Margin(0.5, "+.1f", "%")
+SPREAD = Margin(NEGLIGIBLE, "+.1f", "%")
 COVERAGE = Margin(0.005, "+.3f", "")
 
 

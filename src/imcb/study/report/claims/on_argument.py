@@ -14,12 +14,12 @@ import pandas as pd
 from scipy.special import betaincinv
 
 from imcb.study.argument.rows import Row
-from imcb.study.report import published
+from imcb.study.report.results import published
 from imcb.study.report.claims.margins import SPREAD, all_of, below, decided
 from imcb.study.report.claims.on_spread import GUARANTEE
 from imcb.study.report.claims.scope import all_series
 from imcb.study.report.claims.verdicts import Case, Claim, Outcome, Verdict
-from imcb.study.report.estimates import RISK, Estimate, Sample, jointly
+from imcb.study.report.results.estimates import RISK, Estimate, Sample, jointly
 from imcb.study.report.results import Curve, Dataset, Results, model_title
 from imcb.support.messages import listing, span
 
@@ -102,10 +102,11 @@ def worst_case(results: Results) -> Claim:
         notes.append(f"At Δt = 1, which the paper did not run, the method gets {span(one_step)}.")
     return Claim(
         "worst-case",
-        "Greedy can fall toward half of the optimum, where IMCB-Framework stays above 1 − 1/e",
+        "Greedy can fall to half of the best possible spread, where the method stays above 63%",
         "Section 4.2",
-        "In greedy-trap a bait reaches a little further than a rival, which is the better seed. "
-        "The tightness is the rival's reach over the bait's. Every arc is sure, so Greedy has no "
+        "We built networks on which Greedy picks a node that reaches slightly more people than the "
+        "one that it should pick. The tightness of such a trap is the reach of the skipped node "
+        "divided by that of the picked one. Every tie passes the message on, so Greedy has no "
         f"noise and the optimum is known. A trap of tightness {TIGHT:.0%} or more holds, at a Δt "
         f"of the paper, if Greedy's share of the optimum is below {GUARANTEE:.1f}% and the "
         "interval of IMCB-Framework's mean share is above that. In the tightest trap, Greedy's "
@@ -165,12 +166,13 @@ def sampling_saves(results: Results) -> Claim:
     )
     return Claim(
         "sampling-saves",
-        "S-Discretized-CG matches Discretized-CG at a small part of the work",
+        "One stored sample does as well as simulating cascades at every step, with far less work",
         "Section 4.3",
-        "Both run with the same Δt and λ, and F(x(1)) is measured on fresh RR sets. Work is the "
-        "number of nodes visited: those that a cascade reaches, and the members of an RR set each "
-        "time it is drawn, indexed or read. A case holds if the intervals show S-Discretized-CG "
-        f"to be at most {SPREAD} behind, with less than {SMALL_PART}% of the work.",
+        "The paper's method on RR sets (its S-Discretized-CG) is set against the same method on "
+        "simulated cascades (its Discretized-CG). Both take the same steps and the same number λ "
+        "of samples for each step, and are scored before rounding, on fresh RR sets. Work is the "
+        "number of nodes visited. A case holds if the intervals show the first to be at most "
+        f"{SPREAD} behind, with less than {SMALL_PART}% of the work.",
         _NEEDS,
         cases,
         [caveat] if cases else [],
@@ -201,7 +203,7 @@ def simplified_rounding(results: Results) -> Claim:
     )
     return Claim(
         "simplified-rounding",
-        "The simplified rounding is as exact as the general one, with less work",
+        "The paper's shortcut from fractions to seeds is as exact as the general way, and cheaper",
         "Section 5",
         "On a few small sets of communities we round every point that continuous greedy could "
         "return, and follow both sides of every coin. A point is kept if each node is chosen with "
@@ -239,8 +241,9 @@ def sample_size(results: Results) -> Claim:
         )
     return Claim(
         "sample-size",
-        "θ RR sets estimate a spread to within ε as often as Lemma 3 says",
+        "The paper's sample is large enough to estimate a spread as precisely as it promises",
         "Lemma 3",
+        "The paper promises that its θ RR sets miss a spread by ε or more in at most 1 case of N. "
         "We fix seeds that reach about half of the network, where the estimate varies most, and "
         "estimate their spread from many samples of θ sets. Forward cascades give the true value. "
         "A case holds if the share of errors of ε or more has an interval below 1/N, which is "

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from imcb.study.report import optimum, published
+from imcb.study.report.analysis import optimum
+from imcb.study.report.results import published
 from imcb.study.report.claims.margins import (
     COVERAGE,
     ahead,
@@ -13,7 +14,7 @@ from imcb.study.report.claims.margins import (
 )
 from imcb.study.report.claims.scope import OTHER_BETAS, SMALL, Series, all_series, with_scope
 from imcb.study.report.claims.verdicts import Claim
-from imcb.study.report.estimates import jointly
+from imcb.study.report.results.estimates import jointly
 from imcb.study.report.results import Curve, Dataset, Results, algorithm_title
 from imcb.support.messages import listing, span
 
@@ -32,7 +33,7 @@ def _balance(results: Results, total: str) -> Iterator[tuple[Series, Curve]]:
 def balances(results: Results, total: str) -> Claim:
     claim = Claim(
         "balance",
-        "Community budgets balance coverage better than a total budget",
+        "Community budgets reach the average community better than one total budget does",
         "Figure 5",
         "The lead is the coverage ratio γ (the mean over communities of the share reached) of "
         f"IMCB-Framework minus that of {algorithm_title(total)}. {lead_rule(COVERAGE)}",
@@ -56,7 +57,7 @@ def balances_most_when_scarce(results: Results, total: str) -> Claim:
             cases.append(series.case(outcome, numbers, scarce))
     claim = Claim(
         "balance-small-beta",
-        "The gain in balance is largest at small β",
+        "Community budgets help the average community most when seeds are few",
         "Figure 5",
         f"A case holds if the lead in coverage ratio over {algorithm_title(total)} at the smallest "
         f"β, and its excess over the lead at the largest β, have intervals above {COVERAGE}.",
@@ -80,7 +81,7 @@ def starves(results: Results, total: str) -> Claim:
             cases.append(series.case(below(theirs[beta], STARVED), numbers, theirs[beta]))
     claim = Claim(
         "starved",
-        "A small total budget all but misses some communities",
+        "With few seeds, one total budget all but misses some communities",
         "Section 6.3",
         f"A case holds if, at the smallest β, the coverage that {algorithm_title(total)} gives its "
         f"worst-off community has an interval below {STARVED}.",

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from imcb.study.report import optimum
+from imcb.study.report.analysis import optimum
 from imcb.study.report.claims.margins import (
     SPREAD,
     ahead,
@@ -14,7 +14,7 @@ from imcb.study.report.claims.margins import (
 )
 from imcb.study.report.claims.scope import BOTH_MODELS, all_series, with_scope
 from imcb.study.report.claims.verdicts import Case, Claim, Verdict, count_up, tally
-from imcb.study.report.estimates import average, jointly
+from imcb.study.report.results.estimates import average, jointly
 from imcb.study.report.results import Curve, Results, algorithm_title, model_title
 from imcb.support.messages import listing
 
@@ -70,7 +70,7 @@ def gap_grows(results: Results, greedy: str) -> Claim:
             cases.append(second._replace(label=label).case(outcome, numbers, growth))
     claim = Claim(
         "gap",
-        "The lead over Greedy is larger on Dataset-2",
+        "The method's lead over Greedy is larger on the middle-sized network than on the smallest",
         "Figure 4",
         f"The lead over {algorithm_title(greedy)} is averaged over β. A model holds if the "
         "intervals of the lead on Dataset-2, and of its excess over the lead on Dataset-1, are "
@@ -105,12 +105,12 @@ def meets_guarantee(results: Results) -> Claim:
     if cases and (control := [case for case in _guarantee_cases(results, "degree") if case.counts]):
         notes.append(f"For Max-Degree, which has no guarantee, the same rule {count_up(control)}.")
         if tally(control) == Verdict.REPRODUCED:
-            notes.append("So these networks are easy, and it takes greedy-trap to test the claim.")
+            notes.append("So these networks are easy, and pass the test with simple seeds too.")
     claim = Claim(
         "guarantee",
-        "IMCB-Framework reaches 1 − 1/e of the optimum",
+        "The paper's method reaches at least 63% (1 − 1/e) of the best possible spread",
         "Section 7",
-        "The share is its spread over the certified upper bound on the optimum. A case holds if "
+        "The share is its spread divided by a proved bound on the best possible. A case holds if "
         f"the share's interval lies above {GUARANTEE:.1f}% at every β. One certified run will do, "
         "since its bound is proved whichever seeds it finds.",
         "imcb and certified on a dataset of the paper",

@@ -8,19 +8,20 @@ fresh cascades, can only overrule it.
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
-from imcb.study.report import published
+from imcb.study.report.results import published
 from imcb.study.report.claims.margins import SPREAD, ahead, within
 from imcb.study.report.claims.scope import SMALL, Series, all_series, with_scope
 from imcb.study.report.claims.verdicts import Case, Claim, Outcome, count_up
-from imcb.study.report.estimates import Estimate
+from imcb.study.report.results.estimates import Estimate
 from imcb.study.report.results import Results
 
 SETTLED_DT = 0.1
 _OVERRULING_RISK = 0.01  # overruling the more precise number takes stronger evidence
 _CONTROL = "To check that this rule can fail, we also apply it to Δt = 0.2, where it"
 _WHY_F = (
-    "The gain is in F(x(1)), the spread before rounding, since rounding scatters more than a small "
-    "Δt gains. A case also fails if the rounded seeds contradict it."
+    "The step Δt is one divided by the number of steps. The gain is measured before the fractions "
+    "are rounded to seeds, because rounding adds more scatter than a small Δt gains. A case also "
+    "fails if the rounded seeds contradict it."
 )
 
 
@@ -89,9 +90,9 @@ def coarse_steps_hurt(results: Results) -> Claim:
     steps = [step for step in _refinements(results) if (step.coarse, step.fine) == (0.5, 0.2)]
     claim = Claim(
         "coarse-dt",
-        "Δt = 0.2 does better than Δt = 0.5",
+        "The paper's method spreads further with five steps than with two",
         "Figures 2 and 3",
-        f"A case holds if the interval of the gain is above {SPREAD}. {_WHY_F}",
+        f"A case holds if going from Δt = 0.5 to 0.2 is shown to gain more than {SPREAD}. {_WHY_F}",
         f"imcb at both Δt on {SMALL}",
         _cases(steps, lambda gain: ahead(gain, SPREAD)),
     )
@@ -107,7 +108,7 @@ def settles(results: Results) -> Claim:
     control = [c for c in cases([step for step in steps if step.coarse == 0.2]) if c.counts]
     claim = Claim(
         "settles",
-        f"Results settle for Δt ≤ {SETTLED_DT}",
+        "More than ten steps change the method's spread very little",
         "Figures 2 and 3",
         f"Each Δt of {SETTLED_DT} or less holds if the next one that is at most half of it gains "
         f"next to nothing: the interval lies within ±{SPREAD}. {_WHY_F}",

@@ -8,12 +8,14 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from imcb.study.report import gap_to_tables, matching, published
+from imcb.study.report.claims.shortfall import shortfall
+from imcb.study.report import matching
+from imcb.study.report.results import published
 from imcb.study.report.claims.margins import COVERAGE, SPREAD, all_of, decided, within
 from imcb.study.report.claims.scope import with_failures
 from imcb.study.report.claims.verdicts import Case, Claim, Outcome, exactly
-from imcb.study.report.estimates import Estimate, average, jointly
-from imcb.study.report.optimum import published_columns
+from imcb.study.report.results.estimates import Estimate, average, jointly
+from imcb.study.report.analysis.optimum import published_columns
 from imcb.study.report.results import Dataset, Results, algorithm_title
 from imcb.support.messages import listing, number
 
@@ -58,7 +60,7 @@ def dataset_sizes(results: Results) -> Claim:
         for what, count in (("nodes", dataset.nodes), ("edges", dataset.edges))
     ]
     rule = "A count of nodes or edges holds if it rounds to the printed figure."
-    statement = "The datasets have the sizes of Table 2"
+    statement = "The networks have as many nodes and edges as published"
     return Claim("table2", statement, "Table 2", rule, "a dataset of the paper", cases)
 
 
@@ -79,7 +81,7 @@ def communities(results: Results) -> Claim:
         )
     return Claim(
         "communities",
-        "CNM finds the paper's communities",
+        "The networks split into communities of the published sizes",
         "Tables 4 and 5",
         "A dataset holds if detection gives exactly the published list of community sizes.",
         "Dataset-1 or Dataset-2",
@@ -102,7 +104,7 @@ def budgets(results: Results) -> Claim:
             cases.append(Case(dataset, dataset.title, matches, numbers, obstacle=obstacle))
     return Claim(
         "table3",
-        "The budgets add up to those of Table 3",
+        "The community budgets add up to the published numbers of seeds",
         "Table 3",
         "A dataset holds if its community budgets sum to exactly the published total at every β.",
         "Dataset-1 or Dataset-2 at one of the paper's β",
@@ -120,7 +122,7 @@ def community_columns(results: Results) -> Claim:
         f"{SPREAD_TOLERANCE}% of what the column sums to, and if a community's mean coverage "
         f"differs from its entry by at most {COVERAGE_TOLERANCE}, averaged by community size.",
         _each_column,
-        gap_to_tables.finding(results),
+        shortfall(results),
     )
 
 
@@ -128,7 +130,7 @@ def total_columns(results: Results) -> Claim:
     return _columns(
         results,
         "total",
-        "a total budget",
+        "one total budget",
         "A table's columns are taken together, as one run of Greedy (total budget). They hold if "
         f"their spread and their coverage ratio γ, averaged over β, are within {SCATTER} standard "
         f"deviations of our runs. The distance allowed is at least {SPREAD} and {COVERAGE}, and "
@@ -149,7 +151,7 @@ def _columns(
     if cases and (differences := matching.other_parameters(results)):
         notes.append(f"Unlike in the paper, {listing(differences)}.")
     needs = f"{algorithm} under IC on Dataset-1 or Dataset-2, at one of the paper's β"
-    statement = f"Tables 4 and 5 hold: {title}"
+    statement = f"With {title}, each community is reached as much as published"
     claim = Claim(f"tables4and5-{kind}", statement, "Tables 4 and 5", rule, needs, cases, notes)
     return with_failures(results, claim, [algorithm])
 

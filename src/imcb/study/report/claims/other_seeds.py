@@ -8,14 +8,15 @@ from itertools import product
 from pathlib import Path
 
 from imcb.errors import InputError
-from imcb.study.report import published
+from imcb.study.report.results import published
 from imcb.study.report.claims.scope import BOTH_MODELS
 from imcb.study.report.claims.verdicts import Claim
 from imcb.study.report.results import Results
 from imcb.support.files import write_text
 
-RECORD = Path(__file__).parents[1] / "data" / "seeds.json"
+RECORD = Path(published.__file__).parent / "data" / "seeds.json"
 _SETTINGS = (*published.PARAMETERS, "rounding", "gradient_samples", "pipage", "score_runs")
+_PAPERS = {key: value for key, (_, value) in published.PARAMETERS.items()}
 _JUDGED = (  # the algorithms whose runs decide a verdict
     *("imcb", "greedy", "greedy-total", "rr-greedy", "rr-greedy-total"),
     *("degree", "random", "certified"),
@@ -43,7 +44,8 @@ def _design(results: Results, claims: Sequence[Claim]) -> str:
     parts = (
         [(d.checksum, d.direction, d.weights, d.detection) for d in datasets],
         replicates,
-        [results.provenance[key] for key in _SETTINGS],
+        [results.provenance[key] or _PAPERS.get(key) for key in _SETTINGS],
+        results.provenance["common_cascades"],
         [(claim.key, claim.rule) for claim in claims],
         [len(claim.cases) for claim in claims if claim.of_argument],
     )

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from imcb.study.report import matching, published
+from imcb.study.report import matching
+from imcb.study.report.results import published
 from imcb.study.report.claims.verdicts import Case, Claim, Outcome
-from imcb.study.report.estimates import Estimate
+from imcb.study.report.results.estimates import Estimate
 from imcb.study.report.results import Curve, Dataset, Results, algorithm_title, model_title
 from imcb.support.messages import counted, listing
 
@@ -51,7 +52,7 @@ def all_series(
     results: Results, papers: Sequence[int] = (1, 2), models: Sequence[str] = BOTH_MODELS
 ) -> Iterator[Series]:
     """Yield what the paper made a claim about, and what the study ran beside that."""
-    for dataset in results.datasets:
+    for dataset in filter(results.betas, results.datasets):
         for model in results.models:
             label = f"{dataset.title}, {model_title(model)}"
             # Other networks stand in for Datasets 1 and 2, but not in a claim on Dataset-3 alone.

@@ -1,6 +1,8 @@
 """The tables about the replication that the paper does not have."""
 
-from imcb.study.report import gap_to_tables, sweeps, worst_off
+from imcb.study.report.analysis import gap_to_tables
+from imcb.study.report.analysis import sweeps
+from imcb.study.report.analysis import worst_off
 from imcb.study.report.page import findings
 from imcb.study.report.results import Results
 from imcb.study.report.tables.blocks import Block, Table
