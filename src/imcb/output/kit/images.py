@@ -8,15 +8,14 @@ from contextlib import contextmanager
 from typing import Any
 
 import matplotlib.style
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from PIL import Image
+from matplotlib.transforms import Bbox
 
 from imcb.output.kit.colours import INK, MUTED
 from imcb.output.kit.embedding import data_url
 
 _SANS = b"font-family: system-ui, 'Segoe UI', Helvetica, Arial, 'DejaVu Sans', sans-serif"
-_STYLE = {
+STYLE = {
     "font.size": 9,
     "text.parse_math": False,
     "text.color": INK,
@@ -46,41 +45,34 @@ _UNDATED: dict[str, dict[str, Any]] = {
     "pdf": {"CreationDate": None},
 }
 # A third of an SVG file: indentation, the ids of groups, and what lies within a tag of the digits
-# from the third decimal on and of fonts' names.
+# from the third decimal on and of the names of our own fonts, for which the reader's stand in.
 _NEEDLESS = re.compile(
-    rb"(?<=>\n) +|(?<=<g) id=\"\w+\"|(?:(?<=\.\d\d)\d+|font-family: [^;<>]*; )(?=[^<>]*>)"
+    rb"(?<=>\n) +|(?<=<g) id=\"\w+\"|"
+    rb"(?:(?<=\.\d\d)\d+|font-family: '(?:Figure|DejaVu) Sans'[^;<>]*; )(?=[^<>]*>)"
 )
 
 
 @contextmanager
-def styled(**more: object) -> Iterator[None]:
-    """Our style, whatever the user's matplotlibrc says."""
-    with matplotlib.style.context(["default", _STYLE, more]), warnings.catch_warnings():
+def without_glyph_warnings() -> Iterator[None]:
+    """A name may be in a script that the font lacks. An SVG file shows it all the same."""
+    with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
         yield
 
 
-def encode(figure: Figure, kind: str) -> bytes:
-    """Return a figure as a file. An SVG file's text stays text, so any script finds its glyphs."""
+def encode(figure: Figure, kind: str, box: Bbox | None = None) -> bytes:
+    """Return a figure as a file, or the part of it that is within a `box` in inches."""
     buffer = io.BytesIO()
-    if kind == "png":  # with a palette, which takes a third of the room
-        figure.set_dpi(min(200, 30_000 / figure.get_figheight()))  # a figure can be very tall
-        pixels, size = FigureCanvasAgg(figure).print_to_buffer()
-        image = Image.frombytes("RGBA", size, pixels).convert("RGB")
-        image = image.quantize(method=Image.Quantize.FASTOCTREE)
-        # A palette's colours are averages, which leaves the background just short of white.
-        image.putpalette([255 if level > 252 else level for level in image.getpalette() or ()])
-        image.save(buffer, kind, dpi=[figure.dpi] * 2)
+    dpi = min(200, 30_000 / figure.get_figheight())  # a figure can be very tall
+    figure.savefig(buffer, format=kind, metadata=_UNDATED.get(kind), bbox_inches=box, dpi=dpi)
+    if kind != "svg":
         return buffer.getvalue()
-    figure.savefig(buffer, format=kind, metadata=_UNDATED[kind])
-    if kind == "pdf":
-        return buffer.getvalue()
-    fonts = b"<defs><style>text{" + _SANS + b" !important}</style>"
+    fonts = b"<defs><style>text{" + _SANS + b"}</style>"
     return _NEEDLESS.sub(b"", buffer.getvalue()).replace(b"<defs>", fonts, 1)
 
 
 def inline_image(draw: Callable[[Figure], object], width: float, height: float) -> str:
-    """The `src` of an <img>."""
-    with styled():
+    """The `src` of an <img>, in our style whatever the user's matplotlibrc says."""
+    with matplotlib.style.context(["default", STYLE]), without_glyph_warnings():
         draw(figure := Figure(figsize=(width, height)))
         return data_url(encode(figure, "svg"), "svg")

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from imcb.errors import InputError
-from imcb.study.report.results.estimates import Estimate, Sample, jointly
 from imcb.study.report.results import Results
+from imcb.study.report.results.estimates import Estimate, Sample, jointly
 from imcb.support.messages import counted, listing, number
 
 RISK = 0.01  # that two studies which differ only by chance are said to differ

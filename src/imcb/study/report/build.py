@@ -2,21 +2,39 @@
 
 from pathlib import Path
 
-from imcb.study.locations import NOTEBOOK
-from imcb.study.report.claims.catalogue import write_claims
-from imcb.study.report.figures.files import write_figures
-from imcb.study.report.sections.notebooks import render_report
-from imcb.study.report.ranking.files import write_ranking
-from imcb.study.report.tables.files import write_tables
-from imcb.support.files import PathLike
+import pandas as pd
+
+from imcb.study.report.loading import Study
+from imcb.study.report.sections.notebooks import render_page
+from imcb.study.report.tables import all_tables
+from imcb.study.report.tables.blocks import records_of
+from imcb.study.report.tables.latex import to_latex
+from imcb.support.files import PathLike, write_text
+from imcb.support.safe_csv import write_rows
 
 
 def write_report(
     folder: PathLike, notebook: PathLike | None, page: PathLike, threads: int = 1
 ) -> None:
-    """Add tables/, figures/ and the three CSV files of findings to `folder`, and write the page."""
-    write_claims(folder)
-    write_tables(folder)
-    write_ranking(folder, Path(folder, "ranking.csv"), Path(folder, "comparisons.csv"))
-    write_figures(folder, threads=threads)
-    render_report(notebook or NOTEBOOK, folder, page)
+    """Add tables/, figures/ and the three CSV files of findings to `folder`, and write the page.
+
+    `folder` must be a scratch copy of a study's summary files, since nothing in it is spared.
+    """
+    study = Study(folder)
+    write_findings(study)
+    write_text(page, render_page(study, notebook, threads))
+
+
+def write_findings(study: Study) -> None:
+    """Write all that needs no notebook."""
+    findings: dict[str, pd.DataFrame] = {
+        "claims": study.claims,
+        "ranking": study.ranking,
+        "comparisons": study.comparisons,
+    }
+    for name, frame in findings.items():
+        write_rows(study.folder / f"{name}.csv", *records_of(frame))
+    for table in all_tables(study).values():
+        stem = Path(study.folder, "tables", table.name)
+        write_rows(f"{stem}.csv", *table.csv())
+        write_text(f"{stem}.tex", to_latex(table))

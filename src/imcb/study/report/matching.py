@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from imcb.study.report.results import published
-from imcb.study.report.results import Dataset, Results
+from imcb.study.report.results import Dataset, Results, published
 
 
 def other_detection(dataset: Dataset) -> list[str]:

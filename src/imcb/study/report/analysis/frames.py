@@ -7,19 +7,20 @@ A row names its `dataset`, `model` and `algorithm`, and has a `title` for the pa
 import json
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import product
 from statistics import geometric_mean
 from typing import Any
 
 import pandas as pd
 
+from imcb.output.kit.placement import MOST_EDGES, MOST_NODES
 from imcb.study.report.analysis import optimum, sweeps
 from imcb.study.report.analysis.costs import Cost
+from imcb.study.report.analysis.leads import Lead
 from imcb.study.report.analysis.ranking import Ranking, Standings
-from imcb.study.report.results import AXES, Curve, Dataset, Results, cell_title, model_title
+from imcb.study.report.results import AXES, BETTER, Curve, Dataset, Results, cell_title
 from imcb.study.report.results.estimates import Estimate, average
-from imcb.support.messages import shortened
 
 NAMES = ("dataset", "model", "title", "algorithm")
 INTERVAL = ("mean", "low", "high")
@@ -29,12 +30,14 @@ def interval(estimate: Estimate) -> tuple[float, float, float]:
     return estimate.value, estimate.low, estimate.high
 
 
-def _by_budget(results: Results, curve: Callable[[Dataset, str, str], Curve]) -> pd.DataFrame:
+def _by_budget(
+    results: Results, curve: Callable[[Dataset, str, str], Curve], only: Sequence[str] = ()
+) -> pd.DataFrame:
     """Lay out one curve for each dataset, model and algorithm. `budget` counts the seeds."""
     rows = []
     for dataset in results.datasets:
         seeds = results.total_budgets(dataset)
-        for model, name in product(results.models, results.algorithms):
+        for model, name in product(results.models, only or results.algorithms):
             names = dataset.name, model, cell_title(dataset, model), name
             for x, estimate in curve(dataset, model, name).items():
                 budget = (x, math.nan, seeds[x]) if seeds else (math.nan, x, int(x))
@@ -42,9 +45,19 @@ def _by_budget(results: Results, curve: Callable[[Dataset, str, str], Curve]) ->
     return pd.DataFrame(rows, columns=[*NAMES, *AXES, "budget", *INTERVAL])
 
 
-def means(results: Results, measure: str = "spread") -> pd.DataFrame:
-    """Average a column of `runs`, such as `spread`, `coverage_ratio` or `seconds`, by budget."""
-    return _by_budget(results, lambda *series: results.curve(*series, measure))
+def together(*parts: pd.DataFrame, by: str | None = None) -> pd.DataFrame:
+    """Stack frames for one figure. Rows that agree in the column `by` are put side by side."""
+    data = pd.concat([part for part in parts if len(part)] or parts, ignore_index=True)
+    data = data.reindex(columns=list(dict.fromkeys(name for part in parts for name in part)))
+    return data.iloc[pd.factorize(data[by])[0].argsort(kind="stable")] if by else data
+
+
+def means(results: Results, measure: str = "spread", only: Sequence[str] = ()) -> pd.DataFrame:
+    """Average a column of `runs`, such as `spread`, `coverage_ratio` or `seconds`, by budget.
+
+    `only` names the algorithms that are wanted, if not all.
+    """
+    return _by_budget(results, lambda *series: results.curve(*series, measure), only)
 
 
 def leads(results: Results, over: str) -> pd.DataFrame:
@@ -55,7 +68,11 @@ def leads(results: Results, over: str) -> pd.DataFrame:
 
 def optimum_shares(results: Results) -> pd.DataFrame:
     """Give each algorithm's spread in percent of the proved bound on the optimum."""
-    return _by_budget(results, lambda *series: optimum.shares(results, *series))
+    found = _by_budget(results, lambda *series: optimum.shares(results, *series))
+    if (better := results.with_better_rounding()) is results:
+        return found
+    rounded = _by_budget(better, lambda *series: optimum.shares(better, *series), ["imcb"])
+    return together(found, rounded.assign(algorithm=BETTER))
 
 
 def steps(results: Results) -> pd.DataFrame:
@@ -70,32 +87,105 @@ def steps(results: Results) -> pd.DataFrame:
 
 
 def swept(results: Results) -> pd.DataFrame:
-    """Give the spread for each swept `key` and `value`. `x` is the β or the total, as `axis` says."""
+    """Give the spread for each swept `key` and `value`. `x` is a β or a total, as `axis` says.
+
+    `framework` is IMCB-Framework's spread at the same budget, unless that is being swept itself.
+    """
     rows = [
-        (key, cell.label, name, sweeps.shown(key, value), cell.axis, x, *interval(spread))
+        (key, cell.label, name, sweeps.shown(key, value), cell.axis, x, *interval(spread), level)
         for key in sweeps.keys(results)
         for cell in sweeps.cells(results, key)
         for name, curves in cell.curves.items()
         for value, curve in curves.items()
         for x, spread in curve.items()
+        for level in [cell.framework["imcb"][x].value if "imcb" in cell.framework else math.nan]
     ]
-    return pd.DataFrame(rows, columns=["key", *NAMES[2:], "value", "axis", "x", *INTERVAL])
+    columns = ["key", *NAMES[2:], "value", "axis", "x", *INTERVAL, "framework"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def seeded(results: Results) -> pd.DataFrame:
+    """Give each community's `seeds` and `coverage` in one run under each kind of budget.
+
+    The runs are the first of the smallest budget, on the first network that is small enough to draw.
+    """
+    rows, budgeted = [], {name for name, _, _ in results.binding}
+    small = (d for d in results.datasets if d.nodes <= MOST_NODES and d.edges <= MOST_EDGES)
+    for dataset in [d for d in small if d.name in budgeted][:1]:
+        model = next((m for m in results.models if results.contrast(dataset, m)), "")
+        axis, names = results.axis(dataset), results.sizes(dataset).index
+        network, community = results.network(dataset)
+        for name in results.contrast(dataset, model):
+            run = results.rows(dataset, model, name).iloc[0]
+            own = results.compared(results.coverage)
+            for column in ("dataset", "model", "algorithm", axis, "replicate"):
+                own = own[own[column] == run[column]]
+            seeds = defaultdict(list)
+            for label in json.loads(run.seeds):
+                seeds[names[community[network.numbers[label]]]].append(label)
+            kind = "One total budget" if results.variants[name].pooled else "Community budgets"
+            title = f"{kind}: {len(seeds)} of {len(names)} seeded"
+            coverage = own.set_index("community").coverage
+            facts = dataset.name, model, title, name, run[axis]
+            rows += [(*facts, c, json.dumps(seeds.get(c, [])), coverage[c]) for c in names]
+    return pd.DataFrame(rows, columns=[*NAMES, "x", "community", "seeds", "coverage"])
+
+
+def ranking(standings: Standings) -> pd.DataFrame:
+    """Give the rows of ranking.csv, in which a share is a fraction. None depends on a timing."""
+    rows = [
+        (
+            found.model,
+            s.algorithm,
+            share,
+            s.rank,
+            s.instances,
+            s.failures,
+            share,
+            found.basis,
+            found.pooled,
+        )
+        for found in standings.rankings
+        for s in found.standings
+        for share in [round(s.share / 100, 6)]
+    ]
+    columns = ["model", "algorithm", "share", "rank", "instances", "failures"]
+    columns += ["share_with_failures", "share_of", "pooled"]
+    return pd.DataFrame(rows, columns=columns).astype({"rank": "Int64"})
+
+
+def lead_columns(lead: Lead) -> list[object]:
+    """Give the `difference`, `low`, `high` and `outcome` of a lead."""
+    numbers = (lead.value, lead.low, lead.high)
+    return [*(round(x, 4) + 0.0 if math.isfinite(x) else math.nan for x in numbers), lead.outcome]
+
+
+def comparisons(standings: Standings) -> pd.DataFrame:
+    """Give the rows of comparisons.csv. Those across networks have a blank `dataset`."""
+    across = {("", *key): lead for key, lead in standings.across_networks.items()}
+    rows = [
+        (*key, standings.reference, *lead_columns(d), d.instances, d.failures, d.other_budgets)
+        for key, d in (across | standings.by_dataset).items()
+    ]
+    columns = ["dataset", "model", "algorithm", "reference", "difference", "low", "high", "outcome"]
+    return pd.DataFrame(rows, columns=[*columns, "instances", "failures", "other_budgets"])
 
 
 def instances(standings: Standings) -> pd.DataFrame:
-    """Give the `spread` and the costs of the algorithms that a comparison shows, by instance.
+    """Give the `mean` spread and the costs of the algorithms that a comparison shows, by instance.
 
     A failed run counts as no spread, and leaves its instance without `seconds` and `peak_mib`.
     `lead` is over the reference, in points of share. Times from several machines are left out.
     """
     results, scores, rows = standings.results, standings.scores, []
+    datasets = {dataset.name: dataset for dataset in results.datasets}
     seeds = {dataset.name: results.total_budgets(dataset) for dataset in results.datasets}
     for instance, name in product(scores.on, standings.shown):
         score, pooled = scores.on[instance].get(name), results.variants[name].pooled
         if score is None or not score.finished.any():
             continue
         dataset, model, axis, x = instance
-        title = f"{shortened(dataset, 60)}, {shortened(model_title(model), 16)}"
+        title = cell_title(datasets[dataset], model)
         budget = (x, math.nan, seeds[dataset][x]) if axis == "beta" else (math.nan, x, int(x))
         share = scores.shares(name, pooled, by_instance=True)[instance,].mean
         spread = interval(share.scaled(scores.bound(instance, pooled).spread / 100))
@@ -103,9 +193,16 @@ def instances(standings: Standings) -> pd.DataFrame:
         cost = standings.costs.on.get((instance, name), Cost())
         cost = cost if standings.costs.machines == 1 else cost._replace(seconds=math.nan)
         rows.append((dataset, model, title, name, *budget, *spread, lead, *cost, score.failures))
-    columns = [*NAMES, *AXES, "budget", "spread", "low", "high", "lead", *Cost._fields, "failures"]
+    columns = [*NAMES, *AXES, "budget", *INTERVAL, "lead", *Cost._fields, "failures"]
     facts = results.read("datasets.csv")[["dataset", "nodes", "arcs", "weights"]]
-    return pd.DataFrame(rows, columns=columns).merge(facts, on="dataset")
+    return pd.DataFrame(rows, columns=columns).join(facts.set_index("dataset"), on="dataset")
+
+
+def timed_spreads(standings: Standings) -> pd.DataFrame:
+    """Give the rows of `instances` at each dataset's largest budget, under the first model."""
+    data = instances(standings).dropna(subset="seconds")
+    data = data[data.model.isin(standings.results.models[:1])]
+    return data[data.budget == data.groupby("dataset").budget.transform("max")]
 
 
 def ranked(standings: Standings) -> pd.DataFrame:

@@ -8,13 +8,8 @@ from dataclasses import dataclass
 
 from imcb.study.report import matching
 from imcb.study.report.analysis import optimum
-from imcb.study.report.results import published
-from imcb.study.report.claims.margins import SPREAD, within
-from imcb.study.report.claims.verdicts import Outcome
-from imcb.study.report.results.estimates import Estimate, average
-from imcb.study.report.results import Dataset, Results
-from imcb.study.report.tables.blocks import Block, Cell
-from imcb.support.messages import counted, number, span
+from imcb.study.report.results import Dataset, Results, published
+from imcb.study.report.results.estimates import Estimate
 
 
 @dataclass(frozen=True)

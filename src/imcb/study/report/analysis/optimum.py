@@ -3,10 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from imcb.study.report.results import published
-from imcb.study.report.results.estimates import Estimate
 from imcb.study.report.matching import has_published_sizes, other_problem
-from imcb.study.report.results import Curve, Dataset, Results, is_pooled
+from imcb.study.report.results import Curve, Dataset, Results, is_pooled, published
+from imcb.study.report.results.estimates import Estimate
 
 # What the paper's own error may add to a column: by scoring, and by rounding to three decimals.
 _STANDARD_ERRORS, _ROUNDING = 3, 0.0005

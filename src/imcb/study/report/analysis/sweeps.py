@@ -4,17 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
 
-from imcb.study.report.claims.margins import SPREAD
-from imcb.study.report.results.estimates import NEGLIGIBLE, Estimate
 from imcb.study.report.results import (
     AXES,
-    BETTER_TITLE,
+    BETTER,
     Curve,
     Results,
-    algorithm_title,
     cell_title,
 )
-from imcb.study.report.tables.blocks import Block, Cell
+from imcb.study.report.results.estimates import NEGLIGIBLE, Estimate
 
 _TITLES = {
     "dt": "the step Δt",
@@ -34,7 +31,7 @@ class SweptCell:
     key: str
     label: str
     curves: dict[str, dict[str, Curve]]  # the spread by algorithm, value and β
-    # IMCB-Framework's spread under each rounding that ran, unless it is being swept itself.
+    # IMCB-Framework's spread as "imcb" and as BETTER, unless it is being swept itself.
     framework: dict[str, Curve]
     axis: str  # one of AXES
 
@@ -66,9 +63,9 @@ def shown(key: str, value: str) -> str:
 
 
 def cells(results: Results, key: str) -> Iterator[SweptCell]:
-    roundings = {algorithm_title("imcb"): results}
+    roundings = {"imcb": results}
     if (better := results.with_better_rounding()) is not results:
-        roundings[BETTER_TITLE] = better
+        roundings[BETTER] = better
     for dataset, model, axis in product(results.datasets, results.models, AXES):
         if curves := results.swept_curves(key, dataset, model, axis):
             cell = SweptCell(key, cell_title(dataset, model), curves, {}, axis)
@@ -83,7 +80,7 @@ def leads_by_cascades(results: Results) -> list[tuple[SweptCell, float, dict[int
     """Give IMCB-Framework's lead over Greedy by Greedy's cascades, at each sweep's first β."""
     found = []
     for cell in cells(results, "greedy_runs"):
-        beta, ours = cell.betas[0], cell.framework.get(algorithm_title("imcb"))
+        beta, ours = cell.betas[0], cell.framework.get("imcb")
         greedy = {n: c[beta] for n, c in cell.curves.get("greedy", {}).items() if beta in c}
         if ours and len(greedy) > 1:
             found.append((cell, beta, {int(n): ours[beta].lead_over(greedy[n]) for n in greedy}))

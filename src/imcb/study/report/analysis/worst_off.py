@@ -1,11 +1,8 @@
 """How well community budgets serve the worst-off community, against aiming at it directly."""
 
-import math
 from dataclasses import dataclass
 
-from imcb.study.report.results import Dataset, Results, algorithm_title, model_title
-from imcb.study.report.tables.blocks import Block, Cell
-from imcb.support.messages import counted, number, span
+from imcb.study.report.results import Dataset, Results
 
 DIRECT = "certified-worst"
 

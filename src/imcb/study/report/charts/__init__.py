@@ -1,316 +1,239 @@
-"""What each figure shows, for whatever grid was run."""
+"""Helpers for drawing a study's data frames with matplotlib. The notebooks do the drawing.
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
-from functools import partial
+- `styles`: a colour and a marker for each algorithm
+- `fonts`: a small copy of the font, which makes PDF files quick to write
+- `files`: a figure and each of its panels as PDF, SVG and PNG
+"""
 
-from imcb.output.kit.colours import Look
-from imcb.solvers.registry import ALGORITHMS
-from imcb.study.report.analysis import optimum
-from imcb.study.report.analysis import worst_off
-from imcb.study.report.claims.catalogue import GREEDIES
-from imcb.study.report.results.estimates import Estimate, Sample
-from imcb.study.report.figures.panels import (
-    AXIS_LABEL_ROOM,
-    BETA,
-    DODGE,
-    HEIGHT,
-    SPREAD,
-    STRIP,
-    Chart,
-    Panel,
-    Plot,
-    Series,
-)
-from imcb.study.report.figures.styles import BETTER_ROUNDING, results_styles
-from imcb.study.report.figures.sweep_charts import ordered_colour
-from imcb.study.report.results import (
-    BETTER_TITLE,
-    Curve,
-    Dataset,
-    Results,
-    algorithm_title,
-    cell_title,
-    model_title,
-)
-from imcb.support.messages import shortened
+import json
+import math
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
-_BASELINES = ("degree", "random")
-_FAR_BEHIND = 10  # percent; a baseline that trails by more is left out of a close-up
-_NETWORK_COLOURS = ("#332288", "#997700", "#882255", "#6699CC", "#555555")
+import matplotlib.style
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.cbook import normalize_kwargs
+from matplotlib.lines import Line2D
+from matplotlib.figure import Figure, SubFigure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+from imcb.output.kit.colours import FAINT, Look
+from imcb.output.kit.drawing import Drawing
+from imcb.output.kit.images import STYLE
+from imcb.output.kit.placement import place
+from imcb.output.kit.wrapping import wrapped
+from imcb.study.report.charts.fonts import font_families
+from imcb.study.report.charts.styles import algorithm_styles, line_style, ordered_looks
+from imcb.study.report.loading import as_study
+from imcb.study.report.results import Results
+from imcb.support.messages import number
+
+WIDTH = 3.33  # inches: a column of a two-column paper, so that text is printed at its given size
+_TITLE_LETTERS, _LEGEND_LETTERS, _KEY_LETTERS = 42, 52, 5  # across a panel, and of a marker
+_MOST_MARKERS = 10  # on one line
+_STYLE = {"font.size": 8, "xtick.labelsize": "medium", "ytick.labelsize": "medium"}
+_STYLE |= {"legend.fontsize": 7.5, "legend.handlelength": 1.8, "legend.columnspacing": 0.8}
+_STYLE |= {"axes.grid": True, "axes.grid.axis": "y", "grid.color": FAINT, "grid.linewidth": 0.6}
+_STYLE |= {"axes.titley": 1.0}  # or every drawing measures the axes to place an empty title
+
+
+def use_style() -> None:
+    """Set matplotlib's `rcParams` to the report's style. Change any of them afterwards."""
+    matplotlib.style.use(["default", STYLE, _STYLE, {"font.family": list(font_families())}])
+
+
+class Chart(NamedTuple):
+    """Stands for the figures that our notebooks draw in the cells with the tag `draws-SECTION`."""
+
+    results: Results
+    section: str
 
 
 class Charts:
-    """The charts of one study.
+    """Plotting helpers that know the names and looks of one study's algorithms.
 
     Parameters
     ----------
     results : Results
-        The study. Each public method returns a chart of it, which `sections.show` displays.
+        The study.
+
+    Attributes
+    ----------
+    titles : dict
+        Each algorithm's name in a legend.
+    looks : dict
+        Each algorithm's `Look(colour, marker, hollow)`. Change either to restyle every figure.
     """
 
     def __init__(self, results: Results) -> None:
-        self.results = results
-        self.looks = results_styles(results)
-        self.budgeted = [name for name in results.algorithms if not results.variants[name].pooled]
-        self.model = next(iter(results.models), "ic")  # for charts that show one
-        # A dataset run at a single point has its place in Figure 4, as Dataset-3 does.
-        self.curved = [
-            dataset
-            for dataset in results.datasets
-            if len(results.betas(dataset)) > 1 or results.sweeps(dataset, self.model)
-        ] or results.datasets
+        self.results = study = as_study(results)
+        self.looks = algorithm_styles([*study.standings.shown, *study.variants])
+        self.titles = {name: study.title(name) for name in self.looks}
 
-    def _series(self, algorithms: Iterable[str], points: Callable[[str], Curve]) -> list[Series]:
-        found = ((name, points(name)) for name in algorithms)
-        return [Series(algorithm_title(name), self.looks[name], c) for name, c in found if c]
+    def figure(
+        self, titles: Iterable[str], height: float = 2.3
+    ) -> tuple[Figure, dict[str, SubFigure]]:
+        """Make a figure with an empty panel for each distinct title, in rows of two.
 
-    def _chart(self, name: str, title: str, caption: str, panels: list[Panel], needs: str) -> Chart:
-        """Drop what is empty, and name in the legend the algorithms that are left."""
-        kept, drawn = [], set()
-        for panel in panels:
-            if plots := [plot for plot in panel.plots if isinstance(plot, Plot) and plot.series]:
-                plots[-1] = replace(plots[-1], xlabel=plots[-1].xlabel or BETA)
-                kept.append(Panel(panel.title, plots))
-                drawn |= {(s.label, s.look) for plot in plots for s in plot.series}
-        if not kept:
-            return Chart(name, title, f"Not drawn: it needs {needs}.")
-        known = ((algorithm_title(name), self.looks[name]) for name in self.results.algorithms)
-        return Chart(name, title, caption, kept, dict(pair for pair in known if pair in drawn))
+        `height` is that of one panel, in inches.
+        """
+        distinct = list(dict.fromkeys(titles))
+        columns, rows = 1 + (len(distinct) > 1), max(1, math.ceil(len(distinct) / 2))
+        figure = Figure(figsize=(columns * WIDTH, rows * height))
+        grid, panels = figure.add_gridspec(rows, columns), {}
+        for position, title in enumerate(distinct):
+            panels[title] = panel = figure.add_subfigure(grid[position], label=title)
+            panel.suptitle("\n".join(wrapped(title, _TITLE_LETTERS)), x=0.02, ha="left", size=9)
+        return figure, panels
 
-    def _measure(
-        self, dataset: Dataset, model: str, algorithms: Iterable[str], measure: str, label: str
-    ) -> Plot:
-        series = self._series(algorithms, lambda a: self.results.curve(dataset, model, a, measure))
-        return Plot(BETA, label, series)
+    def style(self, algorithm: str) -> dict[str, Any]:
+        """Return the keywords with which `ax.plot` draws and labels an algorithm."""
+        return line_style(self.looks[algorithm], self.titles[algorithm])
 
-    def _near(
-        self, level: float, algorithms: Iterable[str], percents: Callable[[str], Curve]
-    ) -> list[Series]:
-        """Leave out a baseline that falls far below `level`: it would swamp the scale."""
+    def lines(
+        self,
+        data: pd.DataFrame,
+        x: str,
+        y: str = "mean",
+        *,
+        ax: Axes,
+        by: str = "algorithm",
+        dodge: float = 0,
+        **keywords: Any,
+    ) -> None:
+        """Draw a line of column `y` against column `x` for each value of the column `by`.
 
-        def is_near(name: str) -> bool:
-            return all(mean.value > level - _FAR_BEHIND for mean in percents(name).values())
+        The column `mean` gets the interval from `low` to `high`. If `x` holds text, its values are
+        evenly spaced. `dodge` shifts the lines apart by that share of the width, so that none
+        hides another. Further keywords go to `ax.plot`.
+        """
+        data = data.dropna(subset=[x, y])
+        if data.empty:
+            return
+        if is_text := not pd.api.types.is_numeric_dtype(data[x]):
+            places, names = pd.factorize(data[x])
+            data = data.assign(**{x: places})
+            ax.set_xticks(range(len(names)), ["\n".join(wrapped(n, 14, 28)) for n in names])
+            ax.set_xlim(-0.5, len(names) - 0.5)
+        xs, groups = np.unique(data[x]), list(data.groupby(by, sort=False))
+        others = ordered_looks(len(groups))
+        for rank, (name, rows) in enumerate(groups):
+            style = self.style(name) if by == "algorithm" else line_style(others[rank], str(name))
+            rows = rows.sort_values(x)
+            at = rows[x].to_numpy() + (rank - (len(groups) - 1) / 2) * dodge * (
+                np.ptp(xs) or xs[0] or 1
+            )
+            # On a long curve, each line has its few markers at other places than its neighbours.
+            every = math.ceil(len(rows) / _MOST_MARKERS)
+            style |= {"markevery": (rank % every, every), "zorder": 3 - rank / 100}
+            style |= normalize_kwargs(keywords, Line2D)
+            ax.plot(at, rows[y].to_numpy(), **style)
+            if y == "mean" and "low" in rows:
+                _add_intervals(ax, at, rows, style["color"], as_band=every > 1)
+        if not is_text:
+            _mark_points(ax, xs)
 
-        return self._series((a for a in algorithms if a not in _BASELINES or is_near(a)), percents)
-
-    def _close_up(self, algorithms: Sequence[str], leads: Callable[[str], Curve]) -> Plot:
-        series = self._near(0, (name for name in algorithms if name != "imcb"), leads)
-        return Plot(BETA, "vs IMCB (%)", series, dodge=DODGE, level=0, height=STRIP)
-
-    def _spread_panel(self, dataset: Dataset, model: str, algorithms: Sequence[str]) -> Panel:
-        spread = self._measure(dataset, model, algorithms, "spread", SPREAD)
-        close = self._close_up(algorithms, lambda a: self.results.leads(dataset, model, a, "imcb"))
-        return Panel(f"{cell_title(dataset, model)}: spread", [spread, close])
-
-    def _step_panel(self, dataset: Dataset, model: str, beta: float, spreads: Curve) -> Panel:
-        paths = self.results.paths
-        paths = paths[(paths.dataset == dataset.name) & (paths.model == model)]
-        paths = paths[(paths.algorithm == "imcb") & (paths.beta == beta)]
-        steps = sorted(spreads, reverse=True)
-        curves, ends = [], []
-        for place, dt in enumerate(steps):
-            colour = ordered_colour(place, len(steps))
-            at_times = paths[paths.dt == dt].groupby("t").value
-            points = {t: Estimate.of(Sample("imcb", (), v.to_numpy(), 0)) for t, v in at_times}
-            if points:
-                label = f"{dt:.3g} → {points[max(points)].value:,.1f}"
-                curves.append(Series(label, Look(colour, ""), points))
-            ends.append((place, spreads[dt]))
-        times = {t / 5: f"{t / 5:g}" for t in range(6)}
-        path = Plot(
-            "time t", "F(x(t)) (nodes)", curves, times, from_zero=True, legend="Δt → F(x(1))"
-        )
-        rounded = Series(algorithm_title("imcb"), self.looks["imcb"], dict(ends))
-        ticks: dict[float, str] = {place: f"{dt:.3g}" for place, dt in enumerate(steps)}
-        final = Plot("step Δt", "seeds' spread", [rounded], ticks, height=STRIP)
-        return Panel(f"{cell_title(dataset, model)}: step size at β = {beta:g}", [path, final])
-
-    def spread(self, name: str, title: str, model: str) -> Chart:
-        """Chart the spread under one model, as Figures 2 and 3 do."""
-        panels = []
-        for dataset in self.curved:
-            for beta, spreads in self.results.sweeps(dataset, model).items():
-                panels.append(self._step_panel(dataset, model, beta, spreads))
-            panels.append(self._spread_panel(dataset, model, self.budgeted))
-        caption = (
-            f"Spread under {model_title(model)}. Step-size panels follow IMCB-Framework's "
-            "fractional solution F(x(t)) as it grows, and give the spread of the rounded seeds "
-            "beneath. Spread panels compare the algorithms within the same community budgets; "
-            "beneath, a close-up gives each in percent above IMCB-Framework, and leaves out a "
-            "baseline that is far behind."
-        )
-        return self._chart(name, title, caption, panels, f"runs under {model_title(model)}")
-
-    def _point_panel(self, dataset: Dataset) -> Panel:
-        """Show every algorithm at the dataset's smallest β, with the models along x."""
-        results, beta = self.results, min(self.results.betas(dataset), default=0)
-        ticks: dict[float, str] = dict(enumerate(map(model_title, results.models)))
-
-        def by_model(curve: Callable[[str], Curve]) -> Curve:
-            return {
-                n: c[beta] for n, model in enumerate(results.models) if beta in (c := curve(model))
-            }
-
-        spread = self._series(
-            self.budgeted, lambda a: by_model(lambda m: results.curve(dataset, m, a))
-        )
-        close = self._close_up(
-            self.budgeted, lambda a: by_model(lambda m: results.leads(dataset, m, a, "imcb"))
-        )
-        plots = [
-            replace(plot, xlabel="model", ticks=ticks, joined=False, bars=True, dodge=dodge)
-            for plot in (Plot("", SPREAD, spread, from_zero=True), close)
-            for dodge in [0.75 / max(len(plot.series), 1) / max(len(ticks) - 1, 1)]
-        ]
-        return Panel(f"{shortened(dataset.title, 24)}: spread at β = {beta:g}", plots)
-
-    def _gap_plot(self, greedy: str, halved: Dataset | None) -> Plot:
-        series = []
-        for place, dataset in enumerate(self.curved):
-            colour = _NETWORK_COLOURS[place % len(_NETWORK_COLOURS)]
-            for model in self.results.models[:2]:
-                if leads := self.results.leads(dataset, model, "imcb", greedy):
-                    scale = 0.5 if dataset == halved else 1
-                    look = Look(colour, self.looks[greedy].marker, hollow=model != self.model)
-                    points = {beta * scale: lead for beta, lead in leads.items()}
-                    series.append(Series(cell_title(dataset, model), look, points))
-        xlabel = f"{BETA} (β/2 for {halved.title})" if halved else BETA
-        label = f"vs {algorithm_title(greedy)} (%)"
-        return Plot(xlabel, label, series, dodge=DODGE, level=0, height=STRIP)
-
-    def gap(self) -> Chart:
-        """Chart the lead of IMCB-Framework over Greedy, as Figure 4 does."""
-        results = self.results
-        alone = [dataset for dataset in results.datasets if dataset not in self.curved]
-        by_size = sorted(results.datasets, key=lambda dataset: (dataset.paper == 3, dataset.nodes))
-        halved = results.paper_dataset(1) if results.paper_dataset(2) else None
-        gaps = [plot for greedy in GREEDIES if (plot := self._gap_plot(greedy, halved)).series]
-        gaps[:1] = [replace(plot, legend="", height=HEIGHT) for plot in gaps[:1]]
-        panels = [
-            *map(self._point_panel, alone or by_size[-1:]),
-            Panel("Lead of IMCB-Framework", gaps),
-        ]
-        caption = (
-            "The bars compare the algorithms at a single β, with a close-up in percent above "
-            "IMCB-Framework. The last panel shows by how much IMCB-Framework leads each kind of "
-            "greedy that ran; below zero, it is behind."
-        )
-        return self._chart("figure4", "Figure 4", caption, panels, "runs with community budgets")
-
-    def _contrasted(self, dataset: Dataset) -> list[str]:
-        wanted = {*self.results.contrast(dataset, self.model), "rr-greedy-total"}
-        return [name for name in self.results.algorithms if name in wanted]
-
-    def balance(self) -> Chart:
-        """Chart community budgets against a total budget, as Figure 5 does."""
-        panels = []
-        for dataset in self.curved:
-            contrasted = self._contrasted(dataset)
-            label = "coverage ratio γ"
-            ratio = self._measure(dataset, self.model, contrasted, "coverage_ratio", label)
-            tall = replace(ratio, height=ratio.height + STRIP + AXIS_LABEL_ROOM)
-            rivals = [a for a in self.results.algorithms if a in (*contrasted, *GREEDIES)]
-            panels.append(Panel(f"{cell_title(dataset, self.model)}: balance", [tall]))
-            panels.append(self._spread_panel(dataset, self.model, rivals))
-        caption = (
-            f"Community budgets (filled) against one total budget of the same size (hollow), under "
-            f"{model_title(self.model)}. The coverage ratio γ is the mean, over communities, of "
-            "the share of a community that is reached."
-        )
-        return self._chart("figure5", "Figure 5", caption, panels, "runs of some algorithm")
-
-    def worst_off(self) -> Chart:
-        """Chart the coverage of the community that each algorithm reaches least."""
-        panels = []
-        for dataset in self.curved:
-            wanted = {*self._contrasted(dataset), "certified", "certified-total"}
-            algorithms = [a for a in self.results.algorithms if a in wanted or a not in ALGORITHMS]
-            label = "share of it reached"
-            plot = self._measure(dataset, self.model, algorithms, "min_coverage", label)
-            plots = [replace(plot, from_zero=True, dodge=DODGE)]
-            panels.append(Panel(f"{cell_title(dataset, self.model)}: worst-off community", plots))
-        caption = "The coverage of whichever community a seed set reaches least."
-        return self._chart("worst-off", "The worst-off community", caption, panels, "some runs")
-
-    def balancing(self) -> Chart:
-        """Chart community budgets against aiming at the worst-off community directly."""
-        results, panels = self.results, []
-        for model in results.models:
-            for dataset in self.curved:
-                if len(results.rows(dataset, model, worst_off.DIRECT)):
-                    rivals = [*results.contrast(dataset, model), worst_off.DIRECT]
-                    place = dataset, model, list(dict.fromkeys(rivals))
-                    worst = self._measure(*place, "min_coverage", "worst-off coverage")
-                    plots = [replace(worst, xlabel="", from_zero=True)]
-                    plots.append(self._measure(*place, "spread", SPREAD))
-                    panels.append(Panel(cell_title(dataset, model), plots))
-        caption = (
-            "The same number of seeds, spent within community budgets, for the most spread, or for "
-            "the worst-off community. The upper plot shows the share of that community that is "
-            "reached, and the lower one the spread."
-        )
-        title = "Three ways to spend the seeds"
-        return self._chart("balancing", title, caption, panels, f"runs of {worst_off.DIRECT}")
-
-    def running_time(self) -> Chart:
-        """Chart spread against the time taken to choose the seeds."""
-        panels = []
-        for dataset in self.results.datasets:
-            beta = max(self.results.betas(dataset), default=0)
-
-            def point(algorithm: str, dataset: Dataset = dataset, beta: float = beta) -> Curve:
-                seconds, spread = (
-                    self.results.curve(dataset, self.model, algorithm, measure).get(beta)
-                    for measure in ("seconds", "spread")
+    def legends(self, figure: Figure) -> None:
+        """Put a legend beneath each panel, and make the figure taller by the room that they take."""
+        heights = [0.0]
+        for panel in figure.subfigs:
+            entries: dict[str, Any] = {}
+            for handles, labels in (ax.get_legend_handles_labels() for ax in panel.axes):
+                entries = dict(zip(labels, handles, strict=True)) | entries
+            if entries:
+                lines = [
+                    wrapped(label.strip(), _LEGEND_LETTERS - _KEY_LETTERS) for label in entries
+                ]
+                longest = max(len(line) for label in lines for line in label)
+                columns = _LEGEND_LETTERS // (longest + _KEY_LETTERS)
+                texts = [" " + "\n".join(label) for label in lines]
+                legend = panel.legend(
+                    entries.values(), texts, loc="outside lower center", ncols=columns
                 )
-                return {max(seconds.value, 1e-5): spread} if seconds and spread else {}
+                heights.append(legend.get_window_extent().height / figure.dpi)
+        rows = math.ceil(len(figure.subfigs) / 2)
+        figure.set_figheight(figure.get_figheight() + rows * max(heights))
 
-            series = self._series(self.results.algorithms, point)
-            plot = Plot("seconds to choose the seeds", SPREAD, series, joined=False, log_x=True)
-            panels.append(Panel(f"{cell_title(dataset, self.model)}, β = {beta:g}", [plot]))
-        caption = (
-            "Mean time per seed set at each dataset's largest β, on a logarithmic axis: up and to "
-            "the left is better. It includes drawing RR sets, but neither start-up nor compiling."
-        )
-        return self._chart("time", "Time against spread", caption, panels, "timed runs")
-
-    def share_of_optimum(self, models: Sequence[str] | None = None) -> Chart:
-        """Chart each algorithm's spread against the proved bound on the optimum."""
-        panels, legend, better = [], {}, self.results.with_better_rounding()
-        for model in models or self.results.models:
-            for dataset in self.curved:
-                shares = partial(optimum.shares, self.results, dataset, model)
-                series = self._near(100, self.budgeted, shares)
-                rounded = optimum.shares(better, dataset, model, "imcb")
-                if rounded and better is not self.results:
-                    series.insert(1, Series(BETTER_TITLE, BETTER_ROUNDING, rounded))
-                    legend[BETTER_TITLE] = BETTER_ROUNDING
-                plot = Plot(
-                    BETA, "share of the optimum (%)", series, dodge=DODGE, level=100, capped=True
-                )
-                panels.append(Panel(cell_title(dataset, model), [plot]))
-        caption = (
-            "Spread in percent of the certified upper bound on the optimum; the true share of the "
-            "optimum is at least this. Baselines that fall far behind are left out."
-        )
-        chart = self._chart("optimum", "Share of the optimum", caption, panels, "runs of certified")
-        return replace(chart, legend={**chart.legend, **legend})
-
-    def headline(self) -> Chart:
-        """Chart the share of the optimum under the first model, which sums the study up."""
-        return replace(self.share_of_optimum([self.model]), name="headline")
+    def network(self, rows: pd.DataFrame, *, ax: Axes) -> None:
+        """Draw a network with the seeds of one run, from that run's rows of `frames.seeded`."""
+        dataset = next(d for d in self.results.datasets if d.name == rows.dataset.iat[0])
+        network, community = self.results.network(dataset)
+        seeds = [network.numbers[label] for labels in rows.seeds for label in json.loads(labels)]
+        look, placement = self.looks[rows.algorithm.iat[0]], place(network.graph, community)
+        Drawing(placement, list(rows.community), list(rows.coverage), seeds, look).draw(ax)
 
     def of_the_paper(self) -> list[Chart]:
-        """Return Figures 2 to 5, then a figure like Figure 2 for each model of the user's own."""
-        own = [model for model in self.results.models if model not in ("ic", "lt")]
-        return [
-            self.spread("figure2", "Figure 2", "ic"),
-            self.spread("figure3", "Figure 3", "lt"),
-            self.gap(),
-            self.balance(),
-            *(
-                self.spread(f"own-model{n}", "Your own model", m)
-                for n, m in enumerate(own, start=1)
-            ),
-        ]
+        """Return Figures 2 to 5, for `sections.show`."""
+        return [Chart(self.results, "spread-by-beta"), self.gap(), self.balance()]
+
+    def gap(self) -> Chart:
+        """Return Figure 4, for `sections.show`."""
+        return Chart(self.results, "gap")
+
+    def balance(self) -> Chart:
+        """Return Figure 5, for `sections.show`."""
+        return Chart(self.results, "balance")
+
+    def worst_off(self) -> Chart:
+        """Return the figure of the community that is reached least, for `sections.show`."""
+        return Chart(self.results, "worst-off")
+
+    def running_time(self) -> Chart:
+        """Return the figure of spread against time, for `sections.show`."""
+        return Chart(self.results, "time")
+
+    def share_of_optimum(self) -> Chart:
+        """Return the figure of each algorithm's share of the optimum, for `sections.show`."""
+        return Chart(self.results, "optimum")
+
+    balancing, headline = worst_off, share_of_optimum
+
+
+def logarithmic(axis: Axis) -> None:
+    """Make `ax.xaxis` or `ax.yaxis` logarithmic, with plain numbers. Call it after plotting."""
+    low, high = axis.get_data_interval()
+    if 0 < low <= high:
+        name = "x" if axis is axis.axes.xaxis else "y"
+        axis.axes.set(**{f"{name}scale": "log", f"{name}lim": (low / 1.6, high * 1.6)})
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 20 * low else (1,), numticks=7))
+        axis.set_major_formatter(FuncFormatter(_tick))
+        axis.set_minor_locator(NullLocator())
+
+
+def _add_intervals(
+    ax: Axes, at: np.ndarray, rows: pd.DataFrame, colour: str, as_band: bool
+) -> None:
+    """Let a few very long intervals run off the edge, or they would flatten all the rest."""
+    before = ax.dataLim.frozen()
+    low, mean, high = (rows[column].to_numpy() for column in ("low", "mean", "high"))
+    if as_band:
+        ax.fill_between(at, low, high, color=colour, alpha=0.15, lw=0)
+    else:
+        ax.vlines(at, low, high, colour, lw=0.9, alpha=0.55)
+    room = np.minimum(high - mean, 2 * np.median(high - mean))
+    ax.dataLim.set(before)
+    ax.update_datalim([(at[0], min(mean - room)), (at[0], max(mean + room))])
+
+
+def _mark_points(ax: Axes, xs: np.ndarray) -> None:
+    """Put the ticks at the points if they are few and far enough apart, and keep counts whole."""
+    if len(xs) == 1 or min(np.diff(xs)) > np.ptp(xs) / 9:
+        ax.set_xticks(xs)
+    else:
+        ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=all(xs % 1 == 0)))
+    ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_formatter(FuncFormatter(_tick))
+
+
+def _tick(value: float, _: object = None) -> str:
+    for size, suffix in ((1e6, "M"), (1e3, "k")):
+        if abs(value) >= max(size, 1e4):
+            return number(value / size, "g") + suffix
+    return number(round(value, 9) + 0.0, "g")
+
+
+__all__ = ["Chart", "Charts", "Look", "logarithmic", "use_style"]

@@ -2,14 +2,11 @@
 
 from collections import Counter
 from dataclasses import replace
-from pathlib import Path
 
 from imcb.study.report.claims import on_argument, on_budgets, on_spread, on_steps, on_tables
 from imcb.study.report.claims.other_seeds import with_other_seeds
 from imcb.study.report.claims.verdicts import Claim, Outcome
-from imcb.study.report.results import Results, algorithm_title
-from imcb.support.files import PathLike
-from imcb.support.safe_csv import write_rows
+from imcb.study.report.results import Results
 
 GREEDIES = ("greedy", "rr-greedy")
 # The claims about Greedy whose verdict depends on the seeds of IMCB-Framework.

@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from imcb.study.report.claims.verdicts import Outcome
-from imcb.study.report.results.estimates import NEGLIGIBLE, Estimate, average, jointly
 from imcb.study.report.results import Curve
+from imcb.study.report.results.estimates import NEGLIGIBLE, Estimate, average, jointly
 
 
 class Margin(NamedTuple):

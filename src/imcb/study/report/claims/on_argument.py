@@ -14,13 +14,12 @@ import pandas as pd
 from scipy.special import betaincinv
 
 from imcb.study.argument.rows import Row
-from imcb.study.report.results import published
 from imcb.study.report.claims.margins import SPREAD, all_of, below, decided
 from imcb.study.report.claims.on_spread import GUARANTEE
 from imcb.study.report.claims.scope import all_series
 from imcb.study.report.claims.verdicts import Case, Claim, Outcome, Verdict
+from imcb.study.report.results import Curve, Dataset, Results, model_title, published
 from imcb.study.report.results.estimates import RISK, Estimate, Sample, jointly
-from imcb.study.report.results import Curve, Dataset, Results, model_title
 from imcb.support.messages import listing, span
 
 FILE = "argument.csv"
@@ -71,6 +70,21 @@ def trap_shares(results: Results) -> tuple[Curve, dict[float, Curve]]:
             for dt in rows.dt.dropna().unique().tolist()
         }
     return greedy, framework
+
+
+def trap_frame(results: Results) -> pd.DataFrame:
+    """Give the shares of the optimum as a data frame, by `tightness` in percent and by `dt`.
+
+    Greedy takes no steps, so its share is repeated for each Δt.
+    """
+    greedy, framework = trap_shares(results)
+    rows = [
+        (name, round(100 * tightness, 6), dt, share.value, share.low, share.high)
+        for tightness, by_dt in framework.items()
+        for dt in sorted(by_dt, reverse=True)
+        for name, share in (("imcb", by_dt[dt]), ("greedy", greedy[tightness]))
+    ]
+    return pd.DataFrame(rows, columns=["algorithm", "tightness", "dt", "mean", "low", "high"])
 
 
 def swept_trap(framework: dict[float, Curve]) -> float:

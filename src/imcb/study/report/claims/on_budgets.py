@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from imcb.study.report.analysis import optimum
-from imcb.study.report.results import published
 from imcb.study.report.claims.margins import (
     COVERAGE,
     ahead,
@@ -14,8 +13,8 @@ from imcb.study.report.claims.margins import (
 )
 from imcb.study.report.claims.scope import OTHER_BETAS, SMALL, Series, all_series, with_scope
 from imcb.study.report.claims.verdicts import Claim
+from imcb.study.report.results import Curve, Dataset, Results, algorithm_title, published
 from imcb.study.report.results.estimates import jointly
-from imcb.study.report.results import Curve, Dataset, Results, algorithm_title
 from imcb.support.messages import listing, span
 
 # The paper speaks of very low coverage and of no significant loss, but gives no number for either.

@@ -14,8 +14,8 @@ from imcb.study.report.claims.margins import (
 )
 from imcb.study.report.claims.scope import BOTH_MODELS, all_series, with_scope
 from imcb.study.report.claims.verdicts import Case, Claim, Verdict, count_up, tally
-from imcb.study.report.results.estimates import average, jointly
 from imcb.study.report.results import Curve, Results, algorithm_title, model_title
+from imcb.study.report.results.estimates import average, jointly
 from imcb.support.messages import listing
 
 GUARANTEE = 100 * (1 - 1 / math.e)

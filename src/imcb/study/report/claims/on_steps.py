@@ -8,12 +8,11 @@ fresh cascades, can only overrule it.
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
-from imcb.study.report.results import published
 from imcb.study.report.claims.margins import SPREAD, ahead, within
 from imcb.study.report.claims.scope import SMALL, Series, all_series, with_scope
 from imcb.study.report.claims.verdicts import Case, Claim, Outcome, count_up
+from imcb.study.report.results import Results, published
 from imcb.study.report.results.estimates import Estimate
-from imcb.study.report.results import Results
 
 SETTLED_DT = 0.1
 _OVERRULING_RISK = 0.01  # overruling the more precise number takes stronger evidence

@@ -8,15 +8,14 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from imcb.study.report.claims.shortfall import shortfall
 from imcb.study.report import matching
-from imcb.study.report.results import published
+from imcb.study.report.analysis.optimum import published_columns
 from imcb.study.report.claims.margins import COVERAGE, SPREAD, all_of, decided, within
 from imcb.study.report.claims.scope import with_failures
+from imcb.study.report.claims.shortfall import shortfall
 from imcb.study.report.claims.verdicts import Case, Claim, Outcome, exactly
+from imcb.study.report.results import Dataset, Results, algorithm_title, published
 from imcb.study.report.results.estimates import Estimate, average, jointly
-from imcb.study.report.analysis.optimum import published_columns
-from imcb.study.report.results import Dataset, Results, algorithm_title
 from imcb.support.messages import listing, number
 
 # Each published column is one run of a randomised algorithm.

@@ -8,10 +8,9 @@ from itertools import product
 from pathlib import Path
 
 from imcb.errors import InputError
-from imcb.study.report.results import published
 from imcb.study.report.claims.scope import BOTH_MODELS
 from imcb.study.report.claims.verdicts import Claim
-from imcb.study.report.results import Results
+from imcb.study.report.results import Results, published
 from imcb.support.files import write_text
 
 RECORD = Path(published.__file__).parent / "data" / "seeds.json"

@@ -6,10 +6,16 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from imcb.study.report import matching
-from imcb.study.report.results import published
 from imcb.study.report.claims.verdicts import Case, Claim, Outcome
+from imcb.study.report.results import (
+    Curve,
+    Dataset,
+    Results,
+    algorithm_title,
+    model_title,
+    published,
+)
 from imcb.study.report.results.estimates import Estimate
-from imcb.study.report.results import Curve, Dataset, Results, algorithm_title, model_title
 from imcb.support.messages import counted, listing
 
 BOTH_MODELS = ("ic", "lt")

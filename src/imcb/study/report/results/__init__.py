@@ -8,7 +8,7 @@
 
 from imcb.study.report.results.study import (
     AXES,
-    BETTER_TITLE,
+    BETTER,
     Curve,
     Dataset,
     Results,
@@ -20,7 +20,7 @@ from imcb.study.report.results.study import (
 
 __all__ = [
     "AXES",
-    "BETTER_TITLE",
+    "BETTER",
     "Curve",
     "Dataset",
     "Results",

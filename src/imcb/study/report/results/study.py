@@ -17,11 +17,10 @@ from imcb.study.report.results import published
 from imcb.study.report.results.estimates import Estimate, Sample
 from imcb.study.report.results.files import KEY, SummaryFiles
 from imcb.support.files import PathLike
-from imcb.support.messages import shortened
 
 _DEFAULT_SCORE_RUNS = 10_000
 _LARGEST_VARIANCE = 0.25  # of a share between 0 and 1
-BETTER_TITLE = "IMCB, better rounding"  # for IMCB-Framework under `pipage: better`
+BETTER = "IMCB, better rounding"  # stands for IMCB-Framework under `pipage: better`
 # The columns that can hold an instance's budget, and their symbols.
 AXES = {"beta": "β", "total": "k"}
 _REPLICATED = {  # the algorithms that the replication runs
@@ -96,8 +95,7 @@ def model_title(model: str) -> str:
 
 
 def cell_title(dataset: Dataset, model: str) -> str:
-    """Name a dataset and model briefly enough for the title of a panel."""
-    return f"{shortened(dataset.title, 50)}, {shortened(model_title(model), 16)}"
+    return f"{dataset.title}, {model_title(model)}"
 
 
 class Results(SummaryFiles):
@@ -208,7 +206,7 @@ class Results(SummaryFiles):
 
     @property
     def has_community_budgets(self) -> bool:
-        return any(dataset.communities > 1 and self.betas(dataset) for dataset in self.datasets)
+        return bool(self.binding) and len(self.runs) > 0
 
     def paper_dataset(self, number: int) -> Dataset | None:
         return next((dataset for dataset in self.datasets if dataset.paper == number), None)

@@ -1,101 +1,46 @@
-"""The report's sections as HTML, for a notebook to display.
+"""The parts of the page as HTML, for a notebook to display.
 
-A section with nothing to show is empty, and the page then leaves out its heading too. Nothing here
-imports the charts before it must, since the workflow has already drawn them.
+- `opening`, `findings`, `comparison`: the computed sentences
+- `departures`, `provenance`: where a study departs from the paper, and how it was made
+- `exhibits`: saved figures, and the files within a page
+- `notebooks`: runs the notebooks and renders the page
+
+A part with nothing to show is empty, and the page then leaves out its heading too.
 """
 
-from collections.abc import Sequence
 from functools import cached_property
 from itertools import groupby
-from typing import TYPE_CHECKING
 
+import pandas as pd
 from IPython.display import HTML
+from matplotlib.figure import Figure
 
-from imcb.output.kit.html import templates
-from imcb.study.report.analysis import gap_to_tables
-from imcb.study.report.results import published
 from imcb.study.report.analysis import sweeps
-from imcb.study.report.analysis import worst_off
+from imcb.study.report.charts import Chart
 from imcb.study.report.claims import margins
-from imcb.study.report.claims.catalogue import judge
 from imcb.study.report.claims.verdicts import Claim
-from imcb.study.report.page import findings, opening, provenance
-from imcb.study.report.page.attachments import Attachments, drawn
-from imcb.study.report.page.departures import departures
-from imcb.study.report.ranking import summary
-from imcb.study.report.ranking.standings import Standings
-from imcb.study.report.ranking.tables import comparison_tables
-from imcb.study.report.results import Results
-from imcb.study.report.tables import further
-from imcb.study.report.tables.paper import paper_tables
+from imcb.study.report.loading import as_study
+from imcb.study.report.results import Results, published
+from imcb.study.report.sections import comparison, findings, opening, provenance
+from imcb.study.report.sections.departures import departures
+from imcb.study.report.sections.exhibits import Saved, html
+from imcb.study.report.sections.notebooks import draw_section, exhibits_of
+from imcb.study.report.tables import all_tables
 from imcb.support.files import PathLike
-
-if TYPE_CHECKING:
-    from imcb.study.report.charts import Charts
-    from imcb.study.report.figures.panels import Chart
 
 _MOST_UNFOLDED = 6  # datasets, counted once for each model
 
 
-def _html(template: str, macro: str, *arguments: object) -> HTML:
-    module = templates("imcb.study.report.page").get_template(f"{template}.html.j2").module
-    return HTML(str(getattr(module, macro)(*arguments)).strip())
-
-
-def _by_statement(claims: Sequence[Claim]) -> list[list[Claim]]:
-    """Group each claim with its variants, which follow it."""
-    return [list(group) for _, group in groupby(claims, lambda claim: claim.statement)]
-
-
-def show(*charts: "Chart") -> HTML:
-    """Return charts as HTML, for a notebook to display."""
-    return _html("parts", "figures", list(map(drawn, charts)))
-
-
-class Comparison:
-    """The parts of a report that say which algorithm is best. `Report.comparison` makes it."""
-
-    def __init__(self, results: Results, files: Attachments) -> None:
-        self._files, self._standings = files, Standings(results)
-        self._tables = comparison_tables(self._standings)
-
-    def summary(self) -> HTML:
-        """Say which algorithm is best, by how much, at what cost in time, and what failed."""
-        standings, results = self._standings, self._standings.results
-        winners = [summary.winner(standings, r) for r in standings.rankings if not r.pooled]
-        winners = winners or [summary.winner(standings, r) for r in standings.rankings]
-        more = list(filter(None, [summary.about_reference(standings), summary.unranked(standings)]))
-        return _html("comparison", "summary", winners, summary.failed(results), more, results)
-
-    def ranking(self) -> HTML:
-        """Show the ranking, and each algorithm's share on each dataset."""
-        bases = {ranking.basis for ranking in self._standings.rankings}
-        return _html("comparison", "ranking", self._tables, bases, self._files)
-
-    def differences(self) -> HTML:
-        """Show each algorithm against the reference."""
-        choice = summary.reference_choice(self._standings)
-        many = len(self._standings.scores.cells()) > _MOST_UNFOLDED
-        return _html("comparison", "differences", self._tables, choice, many, self._files)
-
-    def failures(self) -> HTML:
-        """List the runs that failed, by algorithm and cause."""
-        causes = provenance.causes(self._standings.results)
-        return _html("comparison", "failures", causes, self._files)
-
-    def costs(self) -> HTML:
-        """Show the share against time and memory."""
-        return _html("comparison", "costs", self._tables, self._files)
-
-    def parameters(self) -> HTML:
-        """Show the effect of each parameter that an entry varies."""
-        return _html("parts", "figures", self._files.figures("parameters"))
-
-    def spread(self) -> HTML:
-        """Show spread against the budget, on each dataset."""
-        figures = self._files.figures("spread")
-        many = any(len(figure.panels) > _MOST_UNFOLDED for figure in figures)
-        return _html("parts", "figures", figures, many)
+def show(*parts: Saved | Chart | HTML | str) -> HTML:
+    """Display several things as one: saved figures, parts of a `Report`, and sentences."""
+    pieces = []
+    for part in parts:
+        if isinstance(part, Chart):
+            part = show(*draw_section(as_study(part.results), part.section))
+        elif isinstance(part, str):
+            part = html("parts", "sentence", part)
+        pieces.append(part._repr_html_())
+    return HTML("".join(pieces))
 
 
 class Report:
@@ -103,8 +48,8 @@ class Report:
 
     Parameters
     ----------
-    folder : path
-        The study's results folder.
+    folder : path or Results
+        The study's results folder, or what `imcb.load_study` made of it.
 
     Attributes
     ----------
@@ -112,23 +57,41 @@ class Report:
         The parts that rank the algorithms, if the study goes beyond the paper.
     """
 
-    def __init__(self, folder: PathLike) -> None:
-        self.results = Results(folder)
-        self._files = Attachments(self.results)
+    def __init__(self, folder: PathLike | Results) -> None:
+        self.results = as_study(folder)
+        self._files = exhibits_of(self.results)
+
+    def save(
+        self,
+        figure: Figure,
+        name: str,
+        data: pd.DataFrame,
+        title: str = "",
+        caption: str = "",
+        folded: bool = False,
+    ) -> Saved:
+        """Write a figure to figures/NAME.pdf, .svg and .png, and return it for display.
+
+        `data`, the plotted numbers, goes to NAME.csv. If it has no rows, nothing is saved or shown.
+        Each subfigure also goes to figures/panels/. A `folded` figure shows only its title until
+        the reader opens it. A file that imcb did not write is never replaced.
+        """
+        saved = Saved(self._files, name, title or name, caption, {}, folded)
+        return self._files.save(figure, data, saved)
+
+    def table(self, *names: str, folded: bool = False) -> HTML:
+        """Show those of these tables that the study has. They are named as in tables/."""
+        tables = all_tables(self.results)
+        wanted = [tables[name] for name in names if name in tables]
+        return html("parts", "tables", wanted, self._files, folded)
 
     @cached_property
-    def comparison(self) -> Comparison | None:
-        return Comparison(self.results, self._files) if self.results.goes_beyond_paper else None
+    def comparison(self) -> "Comparison | None":
+        return Comparison(self) if self.results.goes_beyond_paper else None
 
-    @cached_property
-    def charts(self) -> "Charts":
-        from imcb.study.report.charts import Charts
-
-        return Charts(self.results)
-
-    @cached_property
+    @property
     def claims(self) -> list[Claim]:
-        return judge(self.results)
+        return self.results.judged
 
     @cached_property
     def _shown(self) -> list[Claim]:
@@ -143,88 +106,133 @@ class Report:
 
     def title(self) -> HTML:
         """Show the title, and any doubt about how a network was read."""
-        return _html("parts", "title", self.results, published.CITATION)
+        return html("parts", "title", self.results, published.CITATION)
 
     def verdicts(self, title: bool = True) -> HTML:
-        """Show the main finding and the verdict on each claim, by default under the title."""
-        results = self.results
-        experiments = [claim for claim in self._shown if not claim.of_argument]
-        statements = {claim.statement for claim in self.claims if not claim.of_argument}
+        """Show the problem, the main findings and each claim's verdict, by default with the title."""
+        every = {claim.statement for claim in self.claims}
         facts = {
-            "title": self.title().data if title else "",
-            "caution": opening.caution(results),
-            "findings": opening.main_findings(results, experiments),
-            "highlights": opening.highlights(results),
-            "untested": len(statements - {claim.statement for claim in experiments}),
-            "as_run": _by_statement([c for c in experiments if not c.better_rounding]),
-            "better": _by_statement([c for c in experiments if c.better_rounding]),
-            "argument": _by_statement([c for c in self._shown if c.of_argument]),
+            "caution": opening.caution(self.results),
+            "statements": opening.statements(self.results, self._shown),
+            "untested": len(every - {claim.statement for claim in self._shown}),
         }
-        return _html("verdicts", "front", facts)
-
-    def headline(self) -> HTML:
-        """Show the figure that sums the replication up, and that of Greedy's worst case."""
-        figures = self._files.figures("headline") + self._files.figures("argument")
-        return _html("parts", "figures", figures)
+        front = html("verdicts", "front", facts, self._shown, opening.count_verdicts)
+        return show(self.title() if title else "", front)
 
     def evidence(self) -> HTML:
         """Show each claim's rule and cases."""
-        return _html("verdicts", "evidence", _by_statement(self._shown), self._files)
+        groups = [list(twins) for _, twins in groupby(self._shown, lambda claim: claim.statement)]
+        return html("verdicts", "evidence", groups, self._files)
 
     def method(self) -> HTML:
         """Explain how verdicts are reached."""
         checked = opening.seeds_checked(self._shown or self.claims)
-        return _html("verdicts", "method", margins.SPREAD, margins.COVERAGE, checked)
-
-    def figures(self) -> HTML:
-        """Show Figures 2 to 5."""
-        return _html("parts", "figures", self._files.figures("paper"))
-
-    def sweeps(self) -> HTML:
-        """Show a chart and a table for each swept key."""
-        results = self.results
-        tables = {f"sweep-{key}": further.swept(results, key) for key in sweeps.keys(results)}
-        return _html("parts", "sweeps", tables, sweeps.noise_finding(results), self._files)
+        return html("verdicts", "method", margins.SPREAD, margins.COVERAGE, checked)
 
     def tables(self) -> HTML:
         """Show Tables 2 to 5, and the gap to the published columns."""
-        tables = [table for table in paper_tables(self.results) if table.blocks]
-        gap = further.shortfall(self.results), gap_to_tables.finding(self.results)
-        return _html("parts", "paper_tables", tables, *gap, self._files)
-
-    def seeds(self) -> HTML:
-        """Show where the seeds go, and the worst-off community."""
-        return _html("parts", "figures", self._files.figures("seeds"), True)
-
-    def balancing(self) -> HTML:
-        """Show community budgets against aiming at the worst-off community directly."""
-        facts = worst_off.finding(self.results), further.contrasts(self.results)
-        return _html("parts", "balancing", *facts, self._files)
+        numbered = self.table(*(f"table{number}" for number in range(2, 6)), folded=True)
+        return show(
+            numbered, findings.shortfall(self.results), self.table("shortfall", folded=True)
+        )
 
     def price(self) -> HTML:
-        """Show what community budgets cost in spread. `optimum` includes this."""
-        return _html("parts", "tables", further.price(self.results), self._files, True)
-
-    def running_time(self) -> HTML:
-        """Show spread against running time."""
-        return _html("parts", "figures", self._files.figures("time"))
-
-    def optimum(self) -> HTML:
-        """Show what the certificates prove about the optimum."""
-        results = self.results
-        facts = {
-            "certificates": findings.certificates(results),
-            "shares": further.optimum_shares(results),
-            "price": further.price(results),
-            "published": findings.published_against_bounds(results),
-        }
-        return _html("parts", "optimum", facts, self._files)
+        """Show what community budgets cost in spread."""
+        return self.table("price", folded=True)
 
     def departures(self) -> HTML:
         """List where the study departs from the paper's text."""
-        return _html("parts", "departures", list(departures(self.results)))
+        return html("parts", "departures", list(departures(self.results)))
 
     def provenance(self) -> HTML:
         """Show how the study was made."""
         facts = provenance.facts(self.results), provenance.config(self.results)
-        return _html("parts", "provenance", *facts, self.results.datasets)
+        return html("parts", "provenance", *facts, self.results.datasets)
+
+    # The parts below come with their figures as our notebooks draw them, for one that draws none.
+
+    def _drawn(self, *sections: str) -> HTML:
+        return show(*(Chart(self.results, section) for section in sections))
+
+    def headline(self) -> HTML:
+        """Show the figure of Greedy's worst case."""
+        return self._drawn("trap")
+
+    def figures(self) -> HTML:
+        """Show Figures 2 to 5."""
+        return self._drawn("spread-by-beta", "gap", "balance")
+
+    def sweeps(self) -> HTML:
+        """Show a chart and a table for each swept key."""
+        tables = self.table(*(f"spread-by-{key}" for key in sweeps.keys(self.results)), folded=True)
+        return show(findings.noise(self.results), self._drawn("sweeps"), tables)
+
+    def seeds(self) -> HTML:
+        """Show where the seeds go, and the worst-off community."""
+        return self._drawn("seeds", "worst-off")
+
+    def balancing(self) -> HTML:
+        """Show community budgets against aiming at the worst-off community directly."""
+        table = self.table("worst-off-directly", folded=True)
+        return show(findings.worst_off_gain(self.results), table)
+
+    def running_time(self) -> HTML:
+        """Show spread against running time."""
+        return self._drawn("time")
+
+    def optimum(self) -> HTML:
+        """Show what the certificates prove about the optimum."""
+        shares = findings.optimum_shares(self.results), self.table("optimum-shares")
+        published_columns = findings.published_against_bounds(self.results)
+        return show(*shares, self._drawn("optimum"), self.price(), published_columns)
+
+
+class Comparison:
+    """The parts of a report that say which algorithm is best."""
+
+    def __init__(self, report: Report) -> None:
+        self._report, self._standings = report, report.results.standings
+
+    def summary(self) -> HTML:
+        """Say what was compared, which algorithm is best, by how much, and what went wrong."""
+        standings, results = self._standings, self._report.results
+        rankings = [r for r in standings.rankings if not r.pooled] or standings.rankings
+        more = (comparison.in_general, comparison.unranked, comparison.about_times)
+        facts = {
+            "scope": comparison.scope(standings),
+            "winners": [comparison.winner(standings, ranking) for ranking in rankings],
+            "failed": comparison.failed(results),
+            "short": comparison.too_few_seeds(results),
+            "more": [sentence(standings) for sentence in more],
+            "bases": {ranking.basis for ranking in standings.rankings},
+        }
+        return html("comparison", "summary", facts, self._report.table("ranking"), results)
+
+    def differences(self) -> HTML:
+        """Show each algorithm against the reference."""
+        many, table = len(self._standings.scores.cells) > _MOST_UNFOLDED, self._report.table
+        choice = comparison.reference_choice(self._standings) * bool(self._standings.by_dataset)
+        return show(choice, table("comparisons"), table("differences", folded=many))
+
+    def failures(self) -> HTML:
+        """List the runs that failed, by algorithm and cause."""
+        causes = provenance.causes(self._report.results)
+        return html("comparison", "failures", causes, self._report._files)
+
+    # As in `Report`, the parts below come with their figures.
+
+    def ranking(self) -> HTML:
+        """Show each algorithm's share, overall and on each dataset."""
+        return show(self._report._drawn("ranking"), self._report.table("shares", folded=True))
+
+    def costs(self) -> HTML:
+        """Show time and memory."""
+        return show(self._report._drawn("costs"), self._report.table("costs", folded=True))
+
+    def parameters(self) -> HTML:
+        """Show the effect of each parameter that an entry varies."""
+        return self._report._drawn("parameters")
+
+    def spread(self) -> HTML:
+        """Show spread against the budget, on each dataset."""
+        return self._report._drawn("spread")

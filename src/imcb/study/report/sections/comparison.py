@@ -1,79 +1,75 @@
-"""The opening sentences of a comparison: who is best, by how much, at what cost, what failed."""
+"""The sentences of a comparison: who is best, by how much, at what cost, and what failed."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 
-from imcb.study.report.claims.margins import SPREAD
-from imcb.study.report.results.estimates import RISK
-from imcb.study.report.ranking.differences import difference, fewest_networks
-from imcb.study.report.ranking.standings import Ranking, Standing, Standings
-from imcb.study.report.results import Results, algorithm_title, model_title
-from imcb.support.messages import counted, listing
+import pandas as pd
+
+from imcb.study.report.analysis.leads import TOO_FEW, fewest_networks
+from imcb.study.report.analysis.ranking import Ranking, Standings
+from imcb.study.report.results import Results, model_title
+from imcb.study.report.results.estimates import NEGLIGIBLE
+from imcb.study.report.tables.comparison import READINGS, duration
+from imcb.support.messages import counted, listing, span
 
 _MOST_NAMES = 4  # in one sentence
+_MOST_NETWORKS = 13
 # How the reference stands to some algorithms, by their outcome against it.
 _STANDS = {
     "worse": "ahead of {}",
     "negligible": "level with {}",
     "better": "behind {}",
     "unclear": "not told apart from {}",
+    TOO_FEW: "compared on too few networks with {}",
 }
 
 
-def duration(seconds: float) -> str:
-    """Write a time with two or three digits.
-
-    >>> duration(0.00421), duration(0.25), duration(1234.5)
-    ('4.2 ms', '0.25 s', '1,234 s')
-    """
-    return f"{_rounded(1000 * seconds)} ms" if seconds < 0.1 else f"{_rounded(seconds)} s"
-
-
-def _rounded(value: float) -> str:
-    return f"{value:,.0f}" if value >= 10 else f"{value:.2g}"
-
-
-def _some(texts: list[str]) -> str:
-    if len(texts) > _MOST_NAMES:
-        return listing([*texts[: _MOST_NAMES - 1], f"{len(texts) - _MOST_NAMES + 1} more"])
+def _some(texts: list[str], most: int = _MOST_NAMES) -> str:
+    if len(texts) > most:
+        return listing([*texts[: most - 1], f"{len(texts) - most + 1} more"])
     return listing(texts)
 
 
+def scope(standings: Standings) -> str:
+    """Name the networks, how each was read, and the budgets."""
+    results, readings = standings.results, defaultdict(list)
+    for row in results.read("datasets.csv").to_dict("records"):
+        readings[row.get("network", row["dataset"])].append(READINGS[row["direction"]])
+    networks = [f"{name} ({listing(dict.fromkeys(ways))})" for name, ways in readings.items()]
+    seeds = results.runs.budget.astype(int)
+    budgets = f", with {span(seeds, ',', '')} seed{'s' * (max(seeds) > 1)}" if len(seeds) else ""
+    return (
+        f"This study ran {counted(len(results.variants), 'algorithm')} on "
+        f"{_some(networks, _MOST_NETWORKS)}{budgets}."
+    )
+
+
 def winner(standings: Standings, ranking: Ranking) -> str:
-    """Name the first of a ranking. It is called best only if its lead over the next is shown."""
-    ranked = [standing for standing in ranking.standings if standing.rank]
+    """Name the first of a ranking. It is called best only if it is shown to beat every rival."""
+    ranked, title = [s for s in ranking.standings if s.rank], standings.results.title
     under = f"Under {ranking.title},"
     if not ranked:
         return f"{under} no algorithm was tried on every instance and finished, so none is ranked."
-    first, name = ranked[0], algorithm_title(ranked[0].algorithm)
-    reach = (
-        f"It reaches {first.share:.1f}% of the {_basis(ranking)}, averaged over "
-        f"{counted(first.instances, 'instance')}"
-    )
+    first, name = ranked[0], title(ranked[0].algorithm)
+    reach = f"It reaches {first.share:.1f}% of the {_basis(ranking)}"
     if ranking.proved == len(ranking.instances) and not first.failures:
         left = math.ceil(10 * max(0, 100 - first.share)) / 10
         reach += f", so at most {left}% of that bound is left to gain"
     if len(ranked) == 1:
-        cost = f"A run takes {duration(first.seconds)}."
-        return f"{under} only {name} is ranked. {reach}. {cost}"
-    second, rival = ranked[1], algorithm_title(ranked[1].algorithm)
-    # Any pair could have come out on top, so the risk is shared among them all.
-    risk = RISK / math.comb(len(ranked), 2)
-    lead = difference(standings.scores, ranking.instances, first.algorithm, second.algorithm, risk)
-    verdict = {
-        "better": f"{name} is best, with a lead of {lead.text('%')} over {rival}",
-        "negligible": f"{name} and {rival} are level at the top, at {lead.text('%')}",
-        "unclear": f"{name} ranks first, but its lead of {lead.text('%')} over {rival} is "
-        + (
-            f"not shown to exceed the margin of {SPREAD}"
-            if lead.bounded
-            else "not shown without more replicates"
-        ),
-    }.get(lead.outcome, "")
-    if second.failures and not lead.value > 0:
-        verdict = f"{name} ranks first only because {rival} failed in some runs"
-    verdict = verdict or f"{name} ranks first, though its mean lead is {lead.text('%')}"
-    return f"{under} {verdict}. {reach.replace('It', name, 1)}. {_cost(first, second)}"
+        return f"{under} only {name} is ranked. {reach}."
+    leads = {
+        s.algorithm: standings.lead(ranking.model, first.algorithm, s.algorithm) for s in ranked[1:]
+    }
+    second, lead = title(ranked[1].algorithm), leads[ranked[1].algorithm]
+    margin = f"Its lead over {second}, the next, is {lead.text()} points"
+    margin += f", with the failed runs of {second} counted as no spread" * bool(ranked[1].failures)
+    if not (open_to := [rival for rival in leads if leads[rival].outcome != "better"]):
+        return f"{under} {name} is best on the networks of this study. {reach}. {margin}."
+    more = " That takes more replicates." * any(not leads[rival].bounded for rival in open_to)
+    return (
+        f"{under} {name} ranks first, but is not shown to beat {_some(list(map(title, open_to)))} "
+        f"by more than {NEGLIGIBLE} points.{more} {name}{reach.removeprefix('It')}. {margin}."
+    )
 
 
 def _basis(ranking: Ranking) -> str:
@@ -84,16 +80,9 @@ def _basis(ranking: Ranking) -> str:
     return "best spread found (no bound is proved)"
 
 
-def _cost(first: Standing, second: Standing) -> str:
-    return (
-        f"It takes {duration(first.seconds)} a run, against {duration(second.seconds)} for "
-        f"{algorithm_title(second.algorithm)}."
-    )
-
-
 def reference_choice(standings: Standings) -> str:
     asked = standings.results.provenance["config"].get("reference")
-    name = algorithm_title(standings.reference)
+    name = standings.results.title(standings.reference)
     if not asked:
         return f"The config names no reference, so it is {name}, its first algorithm that ran."
     siblings = [v for v in standings.results.variants.values() if v.method == asked]
@@ -102,59 +91,120 @@ def reference_choice(standings: Standings) -> str:
     return f"The reference is {name}."
 
 
-def about_reference(standings: Standings) -> str:
-    """Say where the reference stands, and what follows in general if the networks are enough."""
-    name, over_networks = algorithm_title(standings.reference), standings.over_networks
-    if not over_networks:
-        return ""
+def in_general(standings: Standings) -> str:
+    """Say what follows for other networks, if the study has enough."""
+    name, sentences = standings.results.title(standings.reference), []
     if standings.reference not in standings.results.algorithms:
-        return f"No run of the reference, {name}, finished, so nothing is compared with it."
-    places = [
-        f"{standing.rank} of {len(ranking.standings)} under {ranking.title} ({standing.share:.1f}%)"
-        for ranking in standings.rankings
-        for standing in ranking.standings
-        if standing.algorithm == standings.reference and standing.rank
-    ]
-    sentences = [f"The reference is {name}{', with rank ' * bool(places)}{listing(places)}."]
-    needed = fewest_networks(len(over_networks))
-    counts = {model: standings.networks(model) for model, _ in over_networks}
+        return f"No run of the reference, {name}, finished."
+    counts = {model: len(standings.scores.by_network(c)) for model, c in standings.cells.items()}
     for model, networks in counts.items():
-        found = Counter(d.outcome for (of, _), d in over_networks.items() if of == model)
-        if networks < needed:
+        found = Counter(d.outcome for (m, _), d in standings.across_networks.items() if m == model)
+        if found.keys() == {TOO_FEW}:
             under = f" under {model_title(model)}" if len(set(counts.values())) > 1 else ""
             sentences.append(
                 f"With {counted(networks, 'network')}{under}, nothing general follows about other "
-                f"networks: that would take at least {needed}."
+                f"networks: that would take at least {fewest_networks(standings.risk_across_networks)}."
             )
-        else:
+        elif found:
             parts = [text.format(found[key]) for key, text in _STANDS.items() if found[key]]
             sentences.append(
-                f"Across {networks} networks under {model_title(model)}, and against "
-                f"{counted(found.total(), 'other')}, it is {listing(parts)}."
+                f"Across {networks} networks under {model_title(model)}, the reference {name} is "
+                f"{listing(parts)} of its {counted(found.total(), 'rival')}."
             )
     return " ".join(dict.fromkeys(sentences))
 
 
 def failed(results: Results) -> str:
-    failures = results.failures
-    if failures.empty:
-        return "No run failed."
-    parts = []
+    failures, parts = results.failures, []
     for name, rows in failures.groupby("algorithm", sort=False):
         every = "all " * (name not in results.algorithms)
-        causes = listing(Counter(rows.status))
-        parts.append(f"{every}{len(rows):,} of {algorithm_title(name)} ({causes})")
+        parts.append(
+            f"{every}{len(rows):,} of {results.title(name)} ({listing(Counter(rows.status))})"
+        )
     swept = len(failures) - (results.compared(failures).key == "").sum()
     aside = f" Of these, {swept:,} belong to a sweep and not to the ranking." * bool(swept)
-    return f"{counted(len(failures), 'run')} failed: {_some(parts)}.{aside}"
+    return f"{counted(len(failures), 'run')} failed: {_some(parts)}.{aside}" if parts else ""
+
+
+def too_few_seeds(results: Results) -> str:
+    runs = results.runs[results.runs.chosen < results.runs.budget]
+    parts = [
+        f"{results.title(name)} in {counted(len(rows), 'run')} (as few as {worst.chosen} of {worst.budget})"
+        for name, rows in runs.groupby("algorithm", sort=False)
+        for worst in [rows.loc[(rows.chosen / rows.budget).idxmin()]]
+    ]
+    return f"Some runs chose fewer seeds than they were allowed: {_some(parts)}." if parts else ""
 
 
 def unranked(standings: Standings) -> str:
     names = [
-        algorithm_title(standing.algorithm)
+        standings.results.title(standing.algorithm)
         for ranking in standings.rankings
         for standing in ranking.standings
         if standing.instances and not standing.rank
     ]
     listed = _some(list(dict.fromkeys(names)))
     return f"Not tried on every instance, and so not ranked: {listed}." if names else ""
+
+
+def about_times(standings: Standings) -> str:
+    """Say what limits the comparison of times, if anything does."""
+    if (machines := standings.costs.machines) > 1:
+        return (
+            f"The times come from {machines} kinds of machine, so they are neither shown nor "
+            "ranked. They are in timings.csv."
+        )
+    if standings.results.provenance["shared_cores"]:
+        return (
+            "The runs shared the cores with other jobs, so small differences in time mean little."
+        )
+    return ""
+
+
+def selection(standings: Standings) -> str:
+    shown, tried = len(standings.shown), len(standings.results.variants)
+    return (
+        f"The figures and the tables by budget show {shown} of the {tried:,} algorithms: the "
+        "reference, the best variant of each entry, and then the best of the rest."
+    ) * (0 < shown < tried)
+
+
+def by_budget(results: Results, instances: pd.DataFrame) -> str:
+    """Say who has the highest mean on how many rows of `frames.instances`."""
+    kinds = instances.assign(
+        pooled=[results.variants[a].pooled and bool(results.binding) for a in instances.algorithm]
+    )
+    kinds = kinds[kinds.pooled == kinds.pooled.all()]
+    groups = kinds.groupby(["dataset", "model", "beta", "total"], dropna=False)["mean"]
+    wins = kinds.algorithm[kinds["mean"] == groups.transform("max")].value_counts()
+    parts = [f"{results.title(name)} on {count}" for name, count in wins.items()]
+    return (
+        f"Of {counted(groups.ngroups, 'instance')}, the highest mean spread is that of "
+        f"{_some(parts)}. Ties count for each, and chance is not allowed for."
+    ) * bool(parts)
+
+
+def time_span(instances: pd.DataFrame) -> str:
+    if (seconds := instances.seconds.dropna()).empty:
+        return ""
+    return f"A run takes from {duration(seconds.min())} to {duration(seconds.max())}."
+
+
+def with_start(results: Results, instances: pd.DataFrame) -> str:
+    """Name the programs among these rows whose time is that of their whole process."""
+    names = [
+        results.title(name)
+        for name in instances.algorithm[instances.whole_process.astype(bool)].unique()
+    ]
+    text = f"The times of {_some(names)} include starting and loading, unlike the others'."
+    return text if names else ""
+
+
+def best_values(parameters: pd.DataFrame) -> str:
+    """Name the value with the highest share in each panel of `frames.parameters`."""
+    parts = [
+        f"at {best.value} for {title} ({best['mean']:.1f}%, against {rows['mean'].min():.1f}% at worst)"
+        for title, rows in parameters.groupby("title", sort=False)
+        for best in [rows.loc[rows["mean"].idxmax()]]
+    ]
+    return f"The mean share is highest {_some(parts)}." if parts else ""

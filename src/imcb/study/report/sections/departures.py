@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 
 from imcb.study.report import matching
-from imcb.study.report.results import published
-from imcb.study.report.results import Results
+from imcb.study.report.results import Results, published
 from imcb.support.messages import listing
 
 _THEOREM_2_FACTOR = 40  # in Δt = 1/(40d²n)

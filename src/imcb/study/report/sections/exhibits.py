@@ -1,28 +1,35 @@
-"""A study's figures and other files, as images and downloads within the page.
-
-The workflow has drawn the figures by the time that the page is made, so the page takes them from
-their files. It draws only what it does not find, as in the folder of an earlier release.
-"""
+"""The figures that a notebook saves: as files among the results, and as parts of the page."""
 
 import hashlib
 import json
-from collections.abc import Iterable
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Literal, NamedTuple
 
+import pandas as pd
+from IPython.display import HTML
+from matplotlib.figure import Figure
+
+from imcb.errors import InputError
 from imcb.output.kit.embedding import data_url
-from imcb.study.report.results import Results
-from imcb.support.files import PathLike
+from imcb.output.kit.html import templates
+from imcb.study.report.charts.files import PANEL_KINDS, WHOLE_KINDS, figure_files, panel_titles
+from imcb.study.store import file_digest
+from imcb.support.files import replacing, write_text
+from imcb.support.messages import shown
+from imcb.support.safe_csv import guard_cell
 
-if TYPE_CHECKING:
-    from imcb.study.report.figures.panels import Chart
-
-INDEX = "index.json"
-WHOLE_KINDS, PANEL_KINDS = ("pdf", "svg", "png"), ("pdf", "svg")
 # For all the files in a page, in characters. The page stays small enough to be sent by mail.
 ROOM = 8_500_000
+# These list the files that imcb wrote: the workflow's, and those of notebooks run in Jupyter.
+_PUBLISHED, _SAVED = "published.json", "saved.json"
+
+
+def html(template: str, macro: str, *arguments: object) -> HTML:
+    module = templates(__package__).get_template(f"{template}.html.j2").module
+    return HTML(str(getattr(module, macro)(*arguments)).strip())
 
 
 class Download(NamedTuple):
@@ -30,88 +37,122 @@ class Download(NamedTuple):
     url: str  # empty if the page has no room for the file
 
 
-class Picture(NamedTuple):
-    title: str
-    url: str
-    downloads: list[Download]
-
-
 @dataclass
-class PageFigure:
+class Saved:
+    """A saved figure. It displays as its panels, with its caption and its downloads."""
+
+    exhibits: "Exhibits" = field(repr=False)
     name: str
     title: str
     caption: str
-    panels: list[Picture] = field(default_factory=list)
-    downloads: list[Download] = field(default_factory=list)
-    left_out: int = 0  # the panels for which the page has no room
+    panels: dict[str, str]  # their titles, by the stem of their files; none if it had no data
+    folded: bool = False
+    spared: list[str] = field(default_factory=list)  # the user's files that stood in its way
+
+    def _repr_html_(self) -> str:
+        return html("parts", "figure", self, self.exhibits).data
 
 
-def study_digest(folder: PathLike) -> str:
-    """Tell one state of a study from another. Its provenance holds the digests of its summaries."""
-    return hashlib.sha256(Path(folder, "provenance.json").read_bytes()).hexdigest()
+class Exhibits:
+    """The files of one study, and the room that one page has left for them.
 
+    Attributes
+    ----------
+    writes : str
+        What saving a figure may replace: `ours` spares every file that imcb did not write.
+    saved : dict
+        The figures so far, by name.
+    """
 
-def drawn(chart: "Chart") -> PageFigure:
-    from imcb.study.report.figures.panels import chart_files
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.writes: Literal["nothing", "ours", "anything"] = "ours"
+        self.saved: dict[str, Saved] = {}
+        self._contents: dict[str, bytes] = {}
+        self._embedded: dict[str, int] = {}  # so that a cell that is run again takes no more room
 
-    images = (chart_files(chart.only(panel), ["svg"])["svg"] for panel in chart.panels)
-    panels = [
-        Picture(panel.title, data_url(image, "svg"), [])
-        for panel, image in zip(chart.panels, images, strict=True)
-    ]
-    return PageFigure(chart.name, chart.title, chart.caption, panels)
+    def save(self, figure: Figure, data: pd.DataFrame, saved: Saved) -> Saved:
+        if not re.fullmatch(r"\w[\w.-]*", saved.name):
+            raise InputError(f"{shown(saved.name)} cannot name a figure; use letters, digits and -")
+        self.saved.pop(saved.name, None)
+        self.saved[saved.name] = saved
+        if len(data):
+            saved.panels = panel_titles(figure, saved.name)
+            files = figure_files(figure, saved.name) | {f"{saved.name}.csv": _csv(data)}
+            saved.spared = self._keep({f"figures/{name}": files[name] for name in files})
+        return saved
 
+    def _keep(self, files: Mapping[str, bytes]) -> list[str]:
+        """Write these files, and return those that would have replaced a file of the user's."""
+        self._contents |= files
+        if self.writes == "nothing":
+            return []
+        spared = []
+        if self.writes == "ours":
+            record = self._record(_SAVED)
+            ours = {*record.values(), *self._record(_PUBLISHED).values()}
+            there = (path for path in files if (self.folder / path).exists())
+            spared = [path for path in there if file_digest(self.folder / path) not in ours]
+        written = {path: content for path, content in files.items() if path not in spared}
+        for path, content in written.items():
+            with replacing(self.folder / path) as scratch:
+                scratch.write_bytes(content)
+        if self.writes == "ours" and (record or not (self.folder / _SAVED).exists()):
+            record |= {path: hashlib.sha256(written[path]).hexdigest() for path in written}
+            listing = {"format": "imcb saved", "version": 1, "files": record}
+            write_text(self.folder / _SAVED, json.dumps(listing, indent=1) + "\n")
+        return spared
 
-class Attachments:
-    """The files of one study, and the room that one page has left for them."""
-
-    def __init__(self, results: Results) -> None:
-        self.results = results
-        self._room = ROOM
-        self._urls: dict[str, str] = {}  # so that a cell that is run again takes no more room
+    def _record(self, name: str) -> dict[str, str]:
+        """Read a list of digests. One that is missing or damaged vouches for no file."""
+        try:
+            listing = json.loads((self.folder / name).read_bytes())
+            return dict(listing["files"]) if listing["format"].startswith("imcb ") else {}
+        except (OSError, ValueError, KeyError, TypeError, AttributeError):
+            return {}
 
     def downloads(self, *paths: str) -> list[Download]:
-        """Embed those of these files that exist."""
-        found = [path for path in paths if (self.results.folder / path).is_file()]
-        return [Download(path, self._embed(path, self._room // 2)) for path in found]
+        """Embed files that were written for this page. In Jupyter they may be an older study's."""
+        found = [p for p in paths if self.writes == "anything" and (self.folder / p).is_file()]
+        self._contents |= {path: (self.folder / path).read_bytes() for path in found}
+        return self._downloads(found, self._room() // 6)
 
-    def _embed(self, path: str, room: int) -> str:
-        if path not in self._urls and self._size([path]) <= room:
-            file = self.results.folder / path
-            self._urls[path] = data_url(file.read_bytes(), file.suffix.removeprefix("."))
-            self._room -= len(self._urls[path])
-        return self._urls.get(path, "")
+    def pictures(self, saved: Saved) -> list[tuple[str, str, list[Download]]]:
+        """Return the title, image and download of each panel that the page has room for."""
+        found, reserve = [], self._room() // 2  # for the figures that follow
+        for stem, title in saved.panels.items():
+            paths = [f"figures/{stem}.{kind}" for kind in PANEL_KINDS]
+            if self._size(paths) <= self._room() - reserve:
+                pdf, svg = self._downloads(paths, ROOM)
+                found.append((title, svg.url, [pdf] * (stem != saved.name)))
+        return found
 
-    def _size(self, paths: Iterable[str]) -> int:
-        files = (self.results.folder / path for path in paths if path not in self._urls)
-        return sum(file.stat().st_size * 4 // 3 for file in files)
+    def whole(self, saved: Saved) -> list[Download]:
+        paths = [f"figures/{saved.name}.{kind}" for kind in (*WHOLE_KINDS, "csv")]
+        return self._downloads([p for p in paths if p in self._contents], self._room() // 6)
 
-    @cached_property
-    def _index(self) -> dict[str, list[Any]]:
-        file = self.results.folder / "figures" / INDEX
-        index = json.loads(file.read_text(encoding="utf-8")) if file.is_file() else {}
-        return index["groups"] if index.get("study") == study_digest(self.results.folder) else {}
+    def _downloads(self, paths: list[str], most: int) -> list[Download]:
+        found = []
+        for path in paths:
+            fits = self._size([path]) <= most
+            url = data_url(self._contents[path], path.rpartition(".")[2]) if fits else ""
+            self._embedded |= {path: len(url)} if fits else {}
+            found.append(Download(path, url))
+        return found
 
-    def figures(self, group: str) -> list[PageFigure]:
-        """Return those figures of a group that have something to show."""
-        if group in self._index:
-            figures = [self._stored(*entry) for entry in self._index[group]]
-        else:
-            from imcb.study.report.figures.groups import chart_groups
+    def _room(self) -> int:
+        return ROOM - sum(self._embedded.values())
 
-            groups, _ = chart_groups(self.results)
-            figures = list(map(drawn, groups[group]()))
-        return [figure for figure in figures if figure.panels or figure.left_out]
+    def _size(self, paths: list[str]) -> int:
+        return sum(len(self._contents[p]) * 4 // 3 for p in paths if p not in self._embedded)
 
-    def _stored(self, name: str, title: str, caption: str, panels: dict[str, str]) -> PageFigure:
-        figure = PageFigure(name, title, caption)
-        reserve = self._room // 2  # for the figures that follow
-        for stem, panel_title in panels.items():
-            pdf, svg = (f"figures/{stem}.{kind}" for kind in PANEL_KINDS)
-            if self._size([pdf, svg]) > self._room - reserve:
-                figure.left_out += 1
-                continue
-            image, download = self._embed(svg, self._room), self._embed(pdf, self._room)
-            figure.panels.append(Picture(panel_title, image, [Download(pdf, download)]))
-        figure.downloads = self.downloads(*(f"figures/{name}.{kind}" for kind in WHOLE_KINDS))
-        return figure
+
+def _csv(data: pd.DataFrame) -> bytes:
+    """Write the plotted numbers so that a spreadsheet takes no name for a formula."""
+
+    def guarded(value: object) -> object:
+        return guard_cell(value) if isinstance(value, str) else value
+
+    frame = pd.DataFrame(data)
+    frame = frame.reset_index(drop=not any(frame.index.names)).map(guarded).rename(columns=guarded)
+    return frame.to_csv(index=False, float_format="%.8g", lineterminator="\n").encode()

@@ -1,13 +1,18 @@
-"""The report's tables and sentences about the optimum."""
+"""The computed sentences of the replication. Each is empty if the study has nothing to say."""
 
-import math
+from collections.abc import Sequence
 
-from imcb.study.report.analysis import optimum
-from imcb.study.report.results import published
-from imcb.study.report.results import Results, algorithm_title, model_title
-from imcb.study.report.tables.blocks import Block, Cell
-from imcb.support.messages import counted, listing, number, span
+from imcb.study.report.analysis import optimum, sweeps, worst_off
+from imcb.study.report.claims.margins import SPREAD
+from imcb.study.report.claims.on_argument import advantage
+from imcb.study.report.claims.on_budgets import why_apart
+from imcb.study.report.claims.shortfall import shortfall
+from imcb.study.report.results import AXES, BETTER, Results, algorithm_title, published
+from imcb.study.report.results.estimates import average
+from imcb.study.report.tables.comparison import duration
+from imcb.support.messages import counted, listing, span
 
+__all__ = ["advantage", "shortfall"]  # The claims' notes serve as findings too.
 _STOPS = {
     "dual-gap": "the bound could go no lower",
     "memory": "out of memory",
@@ -15,35 +20,90 @@ _STOPS = {
 }
 
 
-def share_table(results: Results) -> Block | None:
-    """Tabulate each algorithm's lowest and highest share over β, per dataset and model."""
-    places = [
-        (dataset, model)
-        for dataset in results.datasets
-        for model in results.models
-        if any(optimum.bounds(results, dataset, model, pooled) for pooled in (False, True))
-    ]
-    rows = []
-    for name in sorted(results.algorithms, key=lambda name: results.variants[name].pooled):
-        shares = [optimum.shares(results, dataset, model, name) for dataset, model in places]
-        texts = [span((s.value for s in c.values()), unit="") if c else "–" for c in shares]
-        if any(shares):
-            rows.append([Cell(text.replace(" to ", "–")) for text in texts])
-            rows[-1].insert(0, Cell(algorithm_title(name)))
-    datasets = [dataset for dataset, _ in places]
-    groups = [("", 1), *((d.title, datasets.count(d)) for d in dict.fromkeys(datasets))]
-    headings = ["algorithm", *(model_title(model) for _, model in places)]
-    return Block("", groups, headings, rows, most=6) if rows else None
+def mean_leads(results: Results, rival: str, papers: Sequence[int] = (1, 2, 3)) -> list[float]:
+    """Average IMCB-Framework's lead over β, on each dataset of the paper under each model."""
+    datasets = [dataset for dataset in results.datasets if dataset.paper in papers]
+    curves = (results.leads(d, m, "imcb", rival) for d in datasets for m in results.models)
+    return [average(list(leads.values())).value for leads in curves if leads]
 
 
-def certificates(results: Results) -> str:
-    runs = results.runs
-    runs = runs[runs.algorithm.isin(["certified", "certified-total"])]
-    if runs.empty:
+def leads(results: Results, rivals: Sequence[str], papers: Sequence[int]) -> str:
+    """Say how far IMCB-Framework is ahead of some rivals, on some of the paper's datasets."""
+
+    def over_rivals(study: Results) -> str:
+        return listing(
+            f"{span(means, '+.1f')} over {algorithm_title(rival)}"
+            for rival in rivals
+            if (means := mean_leads(study, rival, papers))
+        )
+
+    if not (text := over_rivals(results)):
         return ""
-    text = (
-        f"In {counted(len(runs), 'run')}, the certified solver proved its seeds to reach "
-        f"{span(100 * runs.certified_ratio)} of the optimum, each with "
+    where = listing(dataset.title for dataset in results.datasets if dataset.paper in papers)
+    text = f"On {where}, IMCB-Framework's mean lead in spread is {text}."
+    better = results.with_better_rounding()
+    if better is not results and (improved := over_rivals(better)):
+        text += f" With better rounding it is {improved}."
+    return text
+
+
+def noise(results: Results) -> str:
+    """Say how IMCB-Framework's lead over Greedy changes as Greedy simulates more cascades."""
+    sentences, caught_up = [], []
+    for cell, beta, by_cascades in sweeps.leads_by_cascades(results):
+        fewest, most = min(by_cascades), max(by_cascades)
+        better = cell.framework.get(BETTER)
+        lead = better[beta].lead_over(cell.curves["greedy"][str(most)][beta]) if better else None
+        sentences.append(
+            f"On {cell.label} at {AXES[cell.axis]} = {beta:g}, IMCB-Framework's lead over Greedy "
+            f"is {SPREAD.text(by_cascades[fewest])} with {fewest:,} cascades per candidate, and "
+            f"{SPREAD.text(by_cascades[most])} with {most:,}"
+            f"{f' (with better rounding, {SPREAD.text(lead)})' if lead else ''}."
+        )
+        caught_up.append(sweeps.is_caught_up(by_cascades[most]))
+    opening = ["Given more cascades, Greedy is not behind."] if caught_up and all(caught_up) else []
+    return " ".join(opening + sentences)
+
+
+def price(results: Results) -> str:
+    prices = optimum.prices(results)
+    datasets = list(dict.fromkeys(found.dataset for found in prices))
+    costs = listing(
+        f"{span(p.measured.value for p in prices if p.dataset == dataset)} on {dataset.title}"
+        for dataset in datasets
+    )
+    text = f"Against one total budget, community budgets give up {costs} of the spread."
+    return " ".join(filter(None, [text, *(why_apart(results, d) for d in datasets)])) * bool(prices)
+
+
+def worst_off_gain(results: Results) -> str:
+    if not (found := worst_off.contrasts(results)):
+        return ""
+    further = sum(contrast.spread_change > 0 for contrast in found)
+    return (
+        "With as many seeds as IMCB-Framework, aiming at the worst-off community changes its "
+        f"coverage by {span((c.lift for c in found), '+.0f')}, and the spread by "
+        f"{span((c.spread_change for c in found), '+.0f')}: it spreads further in {further} of "
+        f"{counted(len(found), 'case')}. Those seeds are proved to give the worst-off at least "
+        f"{span((int(100 * c.ratio) for c in found), '.0f')} of the most that any seeds could."
+    )
+
+
+def optimum_shares(results: Results) -> str:
+    runs = results.runs[results.runs.algorithm.isin(["certified", "certified-total"])]
+    if runs.empty:
+        return "This study has no bound on the optimum. Add “certified” to its algorithms for one."
+    reached = "; ".join(
+        f"{algorithm_title(name)} {span(share.value for share in shares)}"
+        for name in ("imcb", "greedy", "rr-greedy", "degree")
+        if (shares := optimum.all_shares(results, name))
+    )
+    text = f"Of the best possible spread, the algorithms reach at least: {reached}. " * bool(
+        reached
+    )
+    text += (
+        f"In {counted(len(runs), 'run')}, the certified solver proved its own seeds to reach "
+        f"{span(100 * runs.certified_ratio)}, each with "
         f"{span(100 * runs.certified_confidence, 'g')} confidence."
     )
     stops = runs.certified_stop[runs.certified_stop != "reached"].value_counts()
@@ -53,43 +113,24 @@ def certificates(results: Results) -> str:
     return text
 
 
-def price_tables(results: Results) -> list[Block]:
-    """Tabulate for each model what community budgets cost in spread and gain for the worst-off."""
-    prices = optimum.prices(results)
-    groups = [("", 2), ("spread given up (%)", 2), ("worst-off coverage", 2)]
-    headings = ["dataset", "β", "by the seeds found", "by the optimum", "community", "total"]
-    blocks = []
-    for model in results.models:
-        rows = []
-        for price in (price for price in prices if price.model == model):
-            worst = [
-                results.curve(price.dataset, model, name, "min_coverage")[price.beta].value
-                for name in ("certified", "certified-total")
-            ]
-            # Rounded outwards, so that the printed bounds still hold.
-            least, most = math.floor(10 * price.at_least) / 10, math.ceil(10 * price.at_most) / 10
-            title = price.dataset.title
-            texts = (title, f"{price.beta:g}", price.measured.text(), f"{least} to {most}")
-            rows.append([*map(Cell, texts), *(Cell(f"{x:.3f}", x) for x in worst)])
-        if rows:
-            blocks.append(Block(f"Under {model_title(model)}", groups, headings, rows))
-    return blocks
-
-
-def price_confidence(results: Results) -> str:
-    return number(100 * min((p.confidence for p in optimum.prices(results)), default=0), "g")
-
-
-def published_against_bounds(results: Results) -> list[str]:
+def published_against_bounds(results: Results) -> str:
     columns = optimum.published_columns(results)
     above = sorted((c for c in columns if c.above_bound), key=lambda c: not c.impossible)
-    impossible = sum(column.impossible for column in above)
-    if not columns:
-        return []
-    return [
+    impossible = [column.finding for column in above if column.impossible]
+    text = (
         f"We checked {counted(len(columns), 'published column')} of Tables 4 and 5 against the "
         f"proved bound on the optimum. The bound is exceeded by {len(above)} of them, and by "
-        f"{impossible} further than the paper's own error could explain (three standard errors of "
-        f"{published.CASCADES} cascades, and rounding).",
-        *(column.finding for column in above),
+        f"{len(impossible)} further than the paper's own error could explain (three standard "
+        f"errors of {published.CASCADES} cascades, and rounding)."
+    )
+    return " ".join([text, *impossible]) * bool(columns)
+
+
+def times(results: Results) -> str:
+    runs = results.compared(results.runs).dropna(subset="seconds")
+    parts = [
+        f"{duration(seconds.max())} for {algorithm_title(name)}"
+        for name in ("imcb", "greedy", "rr-greedy", "certified")
+        if len(seconds := runs.seconds[runs.algorithm == name])
     ]
+    return f"The longest run took {listing(parts)}." if parts else ""

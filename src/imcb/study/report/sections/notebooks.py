@@ -1,79 +1,189 @@
-"""Executing a notebook on a study's results, and rendering it as one self-contained page."""
+"""Running notebooks on a study, and rendering their text and outputs as one self-contained page.
+
+Cells run in this process, in an IPython shell, which spares the start of a kernel. Tags say what
+becomes of a cell on the page. Jupyter ignores them, and runs every cell.
+
+- `if-paper`, `if-communities`, `if-comparison`: only for a study that has that part
+- `if-output`: a text that is left out unless the code after it shows something
+- `remove-cell`: for the notebook's reader alone, so neither run nor shown
+- `remove-output`: run, but not shown
+- `draws-SECTION`: draws the figures that `Report` shows for a notebook that draws none itself
+"""
 
 import json
-import os
 import re
-import subprocess
+import sys
 import tempfile
-from importlib import import_module
-from importlib.resources import files
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from html import escape
 from itertools import takewhile
 from pathlib import Path
+from typing import Any
+from weakref import WeakKeyDictionary
 
-import nbformat
-from jupyter_client.kernelspec import NATIVE_KERNEL_NAME, KernelSpecManager
-from jupyter_client.manager import AsyncKernelManager
-from nbclient import NotebookClient
-from nbclient.exceptions import CellExecutionError
+import matplotlib
+import mistune
+from IPython.core.interactiveshell import InteractiveShell
+from IPython.utils.capture import capture_output
+from traitlets.config import Config
 
 from imcb.errors import InputError
 from imcb.output.kit.html import framed
-from imcb.support.files import PathLike, write_text
+from imcb.study.locations import NOTEBOOK
+from imcb.study.report.loading import Study, shared_with_notebooks
+from imcb.study.report.sections.exhibits import Exhibits, Saved
+from imcb.support.files import PathLike
 from imcb.support.messages import shortened
 
-_COLOUR_CODES = re.compile(r"\x1b\[[\d;]*m")
+# Our notebooks, in the page's order. A copy names its part in its metadata, and replaces that.
+PARTS = {"comparison": NOTEBOOK.with_name("comparison.ipynb"), "replication": NOTEBOOK}
+_exhibits: WeakKeyDictionary[Study, Exhibits] = WeakKeyDictionary()
+_markdown = mistune.create_markdown(escape=False, plugins=["table", "strikethrough"])
 
 
-def execute_notebook(notebook: PathLike, folder: PathLike) -> nbformat.NotebookNode:
-    """Run a notebook in this very interpreter, with IMCB_RESULTS naming the results folder."""
+@dataclass
+class Cell:
+    kind: str
+    source: str
+    tags: frozenset[str]
+    place: str  # for a message
+    outputs: list[str] = field(default_factory=list)  # as HTML
+
+
+def exhibits_of(study: Study) -> Exhibits:
+    return _exhibits.setdefault(study, Exhibits(study.folder))
+
+
+def read_notebook(path: PathLike) -> tuple[str | None, list[Cell]]:
+    """Return the part of the page that a notebook is for, if not the whole, and its cells."""
     try:
-        document = nbformat.read(notebook, as_version=4)
-    except (ValueError, TypeError, AttributeError, nbformat.ValidationError) as error:
-        raise InputError(f"{notebook}: not a notebook as Jupyter saves one") from error
-    # With no folders to search, only ipykernel's own kernel is found, and it is sys.executable.
-    kernels = KernelSpecManager(kernel_dirs=[])
-    manager = AsyncKernelManager(kernel_name=NATIVE_KERNEL_NAME, kernel_spec_manager=kernels)
-    with tempfile.TemporaryDirectory() as profile:  # so that no IPython start-up file runs
-        environment = {"IMCB_RESULTS": str(Path(folder).resolve()), "IPYTHONDIR": profile}
-        client = NotebookClient(document, km=manager, timeout=None, startup_timeout=600)
-        # This is called once a cell has been sent. So the exporter loads while the kernel works.
-        client.on_cell_complete = lambda **_: import_module("nbconvert")
-        failed: list[int] = []
-        client.on_cell_error = lambda cell_index, **_: failed.append(cell_index + 1)
-        try:  # A cell's error comes back as an exception; the kernel's own chatter is not wanted.
-            client.execute(env=os.environ | environment, stderr=subprocess.DEVNULL, cleanup_kc=True)
-        except CellExecutionError as error:
-            print(_COLOUR_CODES.sub("", error.traceback))  # into the job's log
-            reason = f"{error.ename}: {shortened(' '.join(error.evalue.split()), 200)}"
-            raise InputError(f"{notebook}: cell {failed[-1]} raised {reason}") from error
-    return document
+        document = json.loads(Path(path).read_bytes())
+        part = document["metadata"].get("imcb", {}).get("part")
+        return part if part in PARTS else None, [
+            Cell(
+                cell["cell_type"],
+                "".join(cell["source"]),
+                frozenset(cell["metadata"].get("tags", ())),
+                f"{path}: cell {number}",
+            )
+            for number, cell in enumerate(document["cells"], start=1)
+        ]
+    except (ValueError, TypeError, KeyError, AttributeError) as error:
+        raise InputError(f"{path}: not a notebook as Jupyter saves one") from error
 
 
-def render_report(notebook: PathLike, folder: PathLike, output_html: PathLike) -> None:
-    """Write the executed notebook's text and outputs, without its code, to `output_html`."""
-    executed = execute_notebook(notebook, folder)
-    from nbconvert import TemplateExporter
-
-    executed.cells = _without_empty_sections(executed.cells)
-    name = json.loads(Path(folder, "provenance.json").read_text(encoding="utf-8"))["name"]
-    template = files(__package__) / "templates" / "notebook.html.j2"
-    exporter = TemplateExporter(raw_template=template.read_text("utf-8"))
-    html, _ = exporter.from_notebook_node(executed)
-    write_text(output_html, framed(f"The {name} study", _navigation(html) + html))
+def _fitting(cells: Sequence[Cell], study: Study) -> list[Cell]:
+    has = {
+        "if-paper": study.has_paper_data,
+        "if-communities": study.has_paper_data or study.has_community_budgets,
+        "if-comparison": study.goes_beyond_paper,
+        "remove-cell": False,
+    }
+    return [cell for cell in cells if all(has.get(tag, True) for tag in cell.tags)]
 
 
-def _without_empty_sections(cells: list[nbformat.NotebookNode]) -> list[nbformat.NotebookNode]:
-    """Drop each text with the tag `if-output`, unless the code right after it shows something."""
+def draw_section(study: Study, section: str) -> list[Saved]:
+    """Run those cells of our notebooks that draw a section's figures, and return the figures."""
+    exhibits, tags = exhibits_of(study), {"setup", f"draws-{section}"}
+    before, writes = list(exhibits.saved.values()), exhibits.writes
+    # Whoever asks only to see a figure in Jupyter has not asked for its files to be replaced.
+    exhibits.writes = "nothing" if writes == "ours" else writes
+    try:
+        with shared_with_notebooks(study), matplotlib.rc_context():
+            for _, cells in map(read_notebook, PARTS.values()):
+                if any(f"draws-{section}" in cell.tags for cell in cells):
+                    exec("\n".join(cell.source for cell in cells if cell.tags & tags), {})
+    finally:
+        exhibits.writes = writes
+    return [saved for saved in exhibits.saved.values() if all(saved is not s for s in before)]
 
-    def shows(cell: nbformat.NotebookNode) -> bool:
-        return any(output.get("data", {}).get("text/html") != "" for output in cell.outputs)
 
-    return [
-        cell
-        for place, cell in enumerate(cells)
-        if "if-output" not in cell.metadata.get("tags", ())
-        or any(map(shows, takewhile(lambda after: after.cell_type == "code", cells[place + 1 :])))
-    ]
+class _Shell(InteractiveShell):
+    def enable_gui(self, gui: str | None = None) -> None:
+        """There are no windows to serve, but `%matplotlib inline` asks."""
+
+
+@contextmanager
+def _shell() -> Iterator[InteractiveShell]:
+    """Start a shell like Jupyter's, which reads none of the user's settings and keeps no history."""
+    config = Config(
+        {"HistoryManager": {"enabled": False}, "InteractiveShell": {"colors": "nocolor"}}
+    )
+    main, path = sys.modules["__main__"], list(sys.path)
+    with tempfile.TemporaryDirectory() as profile, matplotlib.rc_context():
+        shell = _Shell.instance(config=config, ipython_dir=profile)
+        shell.display_formatter.active_types = shell.display_formatter.format_types
+        matplotlib.rcParams["backend"] = "module://matplotlib_inline.backend_inline"
+        sys.path.insert(0, "")
+        try:
+            yield shell
+        finally:
+            _Shell.clear_instance()
+            sys.modules["__main__"], sys.path[:] = main, path
+
+
+def run_cells(cells: Sequence[Cell], study: Study) -> list[Cell]:
+    """Run those of a notebook's cells that fit the study, and return them with their outputs."""
+    cells = _fitting(cells, study)
+    with shared_with_notebooks(study), _shell() as shell:
+        for cell in (cell for cell in cells if cell.kind == "code"):
+            with capture_output() as captured:
+                result = shell.run_cell(cell.source, store_history=True)
+            error = result.error_before_exec or result.error_in_exec
+            if isinstance(error, KeyboardInterrupt):
+                raise error
+            if error and "raises-exception" not in cell.tags:
+                print(captured.stdout)  # the traceback, into the job's log
+                reason = shortened(" ".join(str(error).split()), 200)
+                raise InputError(f"{cell.place} raised {type(error).__name__}: {reason}") from error
+            if "remove-output" not in cell.tags and not error:
+                shown = [{"text/plain": captured.stdout}, *(o.data for o in captured.outputs)]
+                cell.outputs = list(filter(None, map(_as_html, shown)))
+    return cells
+
+
+def _as_html(data: Mapping[str, Any]) -> str:
+    if (markup := data.get("text/html", data.get("image/svg+xml"))) is not None:
+        return markup
+    if image := data.get("image/png"):
+        return f'<img src="data:image/png;base64,{image}" alt="A plot made by the notebook">'
+    if text := data.get("text/markdown"):
+        return _prose(text)
+    return f"<pre>{escape(text)}</pre>" if (text := data.get("text/plain")) else ""
+
+
+def _prose(text: str) -> str:
+    def anchored(heading: re.Match[str]) -> str:
+        target = "-".join(re.findall(r"\w+", re.sub("<.*?>", "", heading[1])))
+        return f'<h2 id="{target}">{heading[1]}</h2>'
+
+    return f'<div class="prose">{re.sub("<h2>(.*?)</h2>", anchored, str(_markdown(text)))}</div>'
+
+
+def render_page(study: Study, notebook: PathLike | None = None, threads: int = 1) -> str:
+    """Run our notebooks, or the user's, which save the figures, and return the page."""
+    exhibits_of(study).writes = "anything"
+    notebooks = {part: read_notebook(path)[1] for part, path in PARTS.items()}
+    if not study.goes_beyond_paper:
+        del notebooks["comparison"]
+    if notebook:
+        part, own = read_notebook(notebook)
+        notebooks = notebooks | {part: own} if part else {"": own}
+    pieces: list[str] = []
+    for part in sorted(notebooks, key=lambda part: part != "comparison"):
+        # Each notebook opens with the title, which the page needs once.
+        pieces += [p for p in _pieces(run_cells(notebooks[part], study)) if p not in pieces[:1]]
+    html = "\n".join(pieces)
+    return framed(f"The {study.provenance['name']} study", _navigation(html) + html)
+
+
+def _pieces(cells: Sequence[Cell]) -> Iterator[str]:
+    for place, cell in enumerate(cells):
+        following = takewhile(lambda after: after.kind == "code", cells[place + 1 :])
+        wanted = "if-output" not in cell.tags or any(after.outputs for after in following)
+        yield from [_prose(cell.source)] if cell.kind == "markdown" and wanted else cell.outputs
 
 
 def _navigation(html: str) -> str:

@@ -3,7 +3,7 @@
 import yaml
 
 from imcb.study.jobs.provenance import without_local_paths
-from imcb.study.report.results import Results, algorithm_title
+from imcb.study.report.results import Results
 from imcb.support.messages import counted, listing, shortened, span
 
 _MOST_REASONS = 3  # for one algorithm and status
@@ -16,17 +16,17 @@ def facts(results: Results) -> dict[str, str]:
     machines = filter(None, [recorded.get("machine"), *recorded.get("other_machines", ())])
     found = {
         "Date": recorded.get("date"),
-        "Command": recorded.get("command"),
+        "Command": without_local_paths(recorded.get("command")),
         "Commit of imcb": _commit(recorded.get("commit"), recorded.get("changed")),
         "Commit of the study": _commit(recorded.get("study_commit"), recorded.get("study_changed")),
         "Machine": "; ".join(
             f"{m['cpu']}, {counted(m['cores'], 'core')}, {m['memory_gib']:g} GiB" for m in machines
         ),
-        "Seed": str(recorded["seed"]),
+        "Random seed": str(recorded["seed"]),
         "Seed sets": f"{len(results.runs):,} in runs.csv, each scored on "
         f"{'up to ' * (not recorded['score_runs'])}{results.score_runs:,} fresh cascades",
         "Replicates": "; ".join(
-            f"{algorithm_title(name)}: {span(runs[name], 'd', '')}" for name in results.algorithms
+            f"{results.title(name)}: {span(runs[name], 'd', '')}" for name in results.algorithms
         ),
         "Versions": ", ".join(
             f"{name} {version}" for name, version in recorded["versions"].items()
@@ -52,7 +52,7 @@ def causes(results: Results) -> list[tuple[str, str, list[str]]]:
         datasets = rows.dataset.unique().tolist()
         where = listing(datasets) if len(datasets) < 4 else f"{len(datasets)} datasets"
         reasons = rows.reason.value_counts().index[:_MOST_REASONS]
-        heading = f"{algorithm_title(name)}: {status} in {counted(len(rows), 'run')}"
+        heading = f"{results.title(name)}: {status} in {counted(len(rows), 'run')}"
         found.append(
             (heading, where, [shortened(without_local_paths(text), 300) for text in reasons])
         )

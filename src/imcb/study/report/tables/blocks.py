@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+import pandas as pd
+
 from imcb.output.kit.colours import shade
 
 _PHONE_LETTERS = 28  # that fit beside the first column
@@ -53,7 +55,7 @@ class Block:
         if self.most is None or len(others) <= self.most:
             return [self]
         firsts = range(0, len(others), self.most)
-        return [self._only([*range(self.keys), *others[n : n + self.most]]) for n in firsts]
+        return [self.only([*range(self.keys), *others[n : n + self.most]]) for n in firsts]
 
     def without_empty(self, absent: str) -> "Block":
         """Drop the columns that hold nothing but `absent`."""
@@ -62,16 +64,24 @@ class Block:
             for column in range(len(self.headings))
             if any(row[column].text not in ("", absent) for row in self.rows)
         ]
-        return self._only(kept)
+        return self.only(kept)
 
-    def _only(self, kept: Sequence[int]) -> "Block":
+    def only(self, kept: Sequence[int]) -> "Block":
         groups, first = [], 0
         for title, width in self.groups:
             if left := sum(first <= column < first + width for column in kept):
                 groups.append((title, left))
             first += width
         rows = [[row[column] for column in kept] for row in self.rows]
-        return replace(self, groups=groups, headings=[self.headings[c] for c in kept], rows=rows)
+        headings, footer = (
+            [line[c] for c in kept if line] for line in (self.headings, self.footer)
+        )
+        return replace(self, groups=groups, headings=headings, rows=rows, footer=footer)
+
+
+def records_of(frame: pd.DataFrame) -> tuple[list[str], list[list[object]]]:
+    """Return a frame's header and rows as plain values, with None for what is missing."""
+    return list(frame), frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
 
 
 @dataclass(frozen=True)
@@ -88,11 +98,12 @@ class Table:
 
     @property
     def parts(self) -> list[Block]:
-        return [part for block in self.blocks for part in block.parts()]
+        return [part for block in self.blocks if block.rows for part in block.parts()]
 
     def csv(self) -> tuple[Sequence[str], Sequence[Sequence[object]]]:
         if self.header:
-            return self.header, self.records
+            blanked = [[None if pd.isna(x) else x for x in record] for record in self.records]
+            return self.header, blanked
         titled = any(block.title for block in self.blocks)
         rows = [
             [block.title] * titled + [cell.text for cell in row]

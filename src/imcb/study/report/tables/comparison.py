@@ -2,46 +2,102 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import product
 
-from imcb.study.report.claims.margins import SPREAD
-from imcb.study.report.results.estimates import RISK
-from imcb.study.report.ranking.differences import OUTCOMES, Difference, difference
-from imcb.study.report.ranking.standings import Ranking, Standing, Standings
-from imcb.study.report.ranking.summary import duration
-from imcb.study.report.results import AXES, algorithm_title, model_title
-from imcb.study.report.tables.blocks import Block, Cell, Table
+from imcb.study.report.analysis import frames
+from imcb.study.report.analysis.costs import Cost
+from imcb.study.report.analysis.leads import OUTCOMES, Lead
+from imcb.study.report.analysis.ranking import Ranking, Standings
+from imcb.study.report.analysis.scores import Instance, Part
+from imcb.study.report.results import AXES, Results, model_title
+from imcb.study.report.results.estimates import NEGLIGIBLE
+from imcb.study.report.tables.blocks import Block, Cell, Table, records_of
 
+_MOST_BUDGETS = 6  # of one dataset in a printed table; the CSV file has them all
 _MARKS = dict(zip(OUTCOMES, "↑↓≈?", strict=True))
-_FAILED = "† Some runs failed, and the number is of those that finished."
-_OTHER_BUDGETS = "‡ One of the two has a total budget, where the other has community budgets."
+_FOOTNOTES = (
+    "† Some runs failed. Each counts as no spread, and no time is given.",
+    "‡ One of the two has a total budget, where the other has community budgets.",
+    "§ This program does not report its own time, so its start and its loading are included. "
+    "That is no evidence that it solves more slowly than the others.",
+)
+READINGS = {
+    "undirected": "undirected",
+    "as-listed": "directed, as listed",
+    "reversed": "directed, reversed",
+    "lower-triangle": "directed, from the larger id",
+}
 
 
-def comparison_tables(standings: Standings) -> dict[str, Table]:
-    makers = (ranking, shares, comparisons, differences, costs)
-    return {table.name: table for table in (make(standings) for make in makers)}
+def comparison_tables(standings: Standings) -> list[Table]:
+    makers = (ranking, shares, comparisons, differences, costs, spread_by_budget, time_by_budget)
+    return [datasets(standings.results), *(make(standings) for make in makers)]
 
 
-def _known(value: float, digits: int) -> float | None:
-    return round(value, digits) + 0.0 if math.isfinite(value) else None
+def duration(seconds: float) -> str:
+    """Write a time with two or three digits.
+
+    >>> duration(0.00421), duration(0.25), duration(1234.5)
+    ('4.2 ms', '0.25 s', '1,234 s')
+    """
+    value, unit = (1000 * seconds, "ms") if seconds < 0.1 else (seconds, "s")
+    return f"{_rounded(value)} {unit}"
 
 
-def _notes(blocks: Sequence[Block], *always: str) -> list[str]:
-    """Explain those marks that occur."""
-    text = "".join(cell.text for block in blocks for row in block.rows for cell in row)
-    return [*always, *(note for note in (_FAILED, _OTHER_BUDGETS) if note[0] in text)]
+def _rounded(value: float) -> str:
+    return "–" if math.isnan(value) else f"{value:,.0f}" if value >= 10 else f"{value:.2g}"
+
+
+def _table(name: str, title: str, caption: str, blocks: list[Block], csv: tuple = ()) -> Table:
+    """Make a table whose notes explain those marks that occur in it."""
+    text = "".join(cell.text for block in blocks for row in block.rows for cell in row[1:])
+    notes = [note for note in _FOOTNOTES if note[0] in text]
+    return Table(name, title, caption, blocks, notes, *csv)
 
 
 def _block(
-    title: str, headings: list[str], rows: list[list[Cell]], most: int | None = None
+    title: str, headings: list[str], rows: list[list[Cell]], most: int | None = None, keys: int = 1
 ) -> Block:
-    return Block(title, [("", len(headings))], headings, rows, most=most)
+    return Block(title, [("", len(headings))], headings, rows, keys=keys, most=most)
 
 
-def _share_cell(standing: Standing, best: bool) -> Cell:
-    if not standing.instances:
-        return Cell("failed")
-    return Cell(f"{standing.share:.1f}{'†' * bool(standing.failures)}", best=best)
+def _share_cells(found: Sequence[tuple[float, int]]) -> list[Cell]:
+    """Write values, each with its count of failed runs, and the highest in bold."""
+    top = max((round(value, 1) for value, _ in found if value > 0), default=None)
+    return [
+        Cell("–" if math.isnan(x) else f"{x:,.1f}{'†' * bool(failures)}", best=round(x, 1) == top)
+        for x, failures in found
+    ]
+
+
+def _time_cells(found: Sequence[Cost]) -> list[Cell]:
+    """Write times, with the shortest in bold unless one that includes loading might be shorter."""
+    known = sorted((c for c in found if c.seconds > 0), key=lambda cost: cost.seconds)
+    fastest = known[0] if known[1:] and not any(c.whole_process for c in known[1:]) else None
+    return [
+        Cell(duration(c.seconds) + "§" * c.whole_process, best=c is fastest)
+        if c.seconds > 0
+        else Cell("–")
+        for c in found
+    ]
+
+
+def datasets(results: Results) -> Table:
+    rows = [
+        [
+            Cell(d["dataset"]),
+            *(Cell(f"{d[count]:,}") for count in ("nodes", "edges", "arcs", "communities")),
+            Cell(READINGS.get(d["direction"], d["direction"])),
+            Cell("1/in-degree" if d["weights"] == "wc" else d["weights"]),
+        ]
+        for d in results.read("datasets.csv").to_dict("records")
+    ]
+    headings = ["dataset", "nodes", "edges", "arcs", "communities", "read as", "probabilities"]
+    caption = (
+        "Influence passes along arcs, each with a probability. An undirected edge is two arcs."
+    )
+    return _table("datasets", "The datasets", caption, [_block("", headings, rows)])
 
 
 def _ranking_title(found: Ranking) -> str:
@@ -49,90 +105,67 @@ def _ranking_title(found: Ranking) -> str:
 
 
 def ranking(standings: Standings) -> Table:
-    records, blocks = [], []
+    blocks = []
     for found in standings.rankings:
-        rows, any_failed = [], any(standing.failures for standing in found.standings)
-        for s in found.standings:
-            share, counted = (_known(x / 100, 6) for x in (s.share, s.share_with_failures))
-            known = (found.model, s.algorithm, share, s.rank, s.instances, s.failures)
-            records.append((*known, counted, found.basis, found.pooled))
-            row = [Cell(algorithm_title(s.algorithm), best=s.rank == 1), Cell(str(s.rank or "–"))]
-            row += [_share_cell(s, s.rank == 1), Cell(f"{s.instances:,}")]
-            rows.append(
-                row + [Cell(f"{s.failures:,}"), Cell(f"{s.share_with_failures:.1f}")] * any_failed
-            )
-        headings = ["algorithm", "rank", "share", "instances"]
-        headings += ["failed runs", "share with failures as 0"] * any_failed
-        blocks.append(_block(_ranking_title(found), headings, rows))
+        times, rows = _time_cells([s.cost for s in found.standings]), []
+        for s, time in zip(found.standings, times, strict=True):
+            share = f"{s.share:.1f}{'†' * bool(s.failures)}" if s.instances else "failed"
+            first = [
+                Cell(text, best=s.rank == 1)
+                for text in (standings.results.title(s.algorithm), str(s.rank or "–"), share)
+            ]
+            rows.append([*first, time, Cell(f"{s.failures:,}" if s.failures else "–")])
+        headings = ["algorithm", "rank", "share", "time", "failed runs"]
+        blocks.append(_block(_ranking_title(found), headings, rows).without_empty("–"))
     caption = (
-        "Mean spread as a share, averaged over instances, with the first in bold. A failed run "
-        "counts as no spread in the rank. Close shares may be in either order by chance."
+        "The share is a mean in which each network counts once. The time is that of one run. "
+        "Close shares may be in either order by chance."
     )
-    header = ("model", "algorithm", "share", "rank", "instances", "failures")
-    further = ("share_with_failures", "share_of", "pooled")
-    return Table(
-        "ranking", "The ranking", caption, blocks, _notes(blocks), header + further, records
-    )
+    return _table("ranking", "The ranking", caption, blocks, records_of(frames.ranking(standings)))
 
 
 def shares(standings: Standings) -> Table:
     """Tabulate the share on each dataset. The CSV file has each instance, with its intervals."""
     scores, blocks = standings.scores, []
-    cells = scores.cells()
+
+    def share(name: str, cell: Part, pooled: bool) -> tuple[float, int]:
+        if found := scores.shares(name, pooled).get(cell):
+            return found.mean.value, sum(scores.on[i][name].failures for i in cell)
+        return math.nan, 0
+
     for found in standings.rankings:
         names = [standing.algorithm for standing in found.standings]
-        datasets = list(dict.fromkeys(instance.dataset for instance in found.instances))
-        rows = [[Cell(algorithm_title(name))] for name in names]
-        for dataset in datasets:
-            here = cells[dataset, found.model]
-            tried = {name: [i for i in here if name in scores.on[i]] for name in names}
-            column = {name: standings.standing(name, tried[name]) for name in names if tried[name]}
-            top = max(round(standing.share_with_failures, 1) for standing in column.values())
-            for row, s in zip(rows, map(column.get, names), strict=True):
-                row.append(
-                    _share_cell(s, round(s.share_with_failures, 1) == top) if s else Cell("–")
-                )
-        blocks.append(_block(_ranking_title(found), ["algorithm", *datasets], rows, most=5))
+        columns = [[Cell(standings.results.title(name)) for name in names]]
+        columns += [_share_cells([share(a, c, found.pooled) for a in names]) for c in found.cells]
+        headings = ["algorithm", *(cell[0].dataset for cell in found.cells)]
+        rows = list(map(list, zip(*columns, strict=True)))
+        blocks.append(_block(_ranking_title(found), headings, rows, most=5))
     caption = "Averaged over budgets, with the highest in bold."
-    return Table(
-        "shares", "Each dataset's shares", caption, blocks, _notes(blocks), *_instances(standings)
-    )
+    return _table("shares", "Each dataset's shares", caption, blocks, _instances(standings))
+
+
+def _naming(instance: Instance) -> list[object]:
+    budgets = [f"{instance.budget:.12g}" if axis == instance.axis else None for axis in AXES]
+    return [instance.dataset, instance.model, *budgets]
 
 
 def _instances(standings: Standings) -> tuple[list[str], list[list[object]]]:
-    scores, reference, records = standings.scores, standings.reference, []
-    risk = RISK / max(1, sum(len(tried.keys() - {reference}) for tried in scores.on.values()))
+    scores, variants, records = standings.scores, standings.results.variants, []
     for instance, tried in scores.on.items():
-        budgets = [f"{instance.budget:.12g}" if axis == instance.axis else None for axis in AXES]
-        for name in filter(tried.__contains__, standings.results.variants):
-            score, bound = tried[name], scores.bound(instance, name)
-            record: list[object] = [instance.dataset, instance.model, *budgets, name]
-            record += [score.runs, score.failures, score.spread and round(score.spread.value, 4)]
-            record += [round(bound.spread, 4), bound.proved]
-            lead = difference(scores, [instance], name, reference, risk)
-            records.append(record + ([None] * 4 if name == reference else _numbers(lead)))
+        for name in filter(tried.__contains__, variants):
+            score, bound = tried[name], scores.bound(instance, variants[name].pooled)
+            finished = score.spreads[score.finished]
+            spread = round(float(finished.mean()), 4) if len(finished) else None
+            record = [*_naming(instance), name, len(finished), score.failures, spread]
+            lead = standings.by_instance.get((instance, name))
+            numbers = frames.lead_columns(lead) if lead else [None] * 4
+            records.append([*record, round(bound.spread, 4), bound.proved, *numbers])
     header = ["dataset", "model", *AXES, "algorithm", "runs", "failures", "spread", "bound"]
     return [*header, "proved", "difference", "low", "high", "outcome"], records
 
 
-def _numbers(found: Difference) -> list[object]:
-    return [*(_known(x, 4) for x in (found.value, found.low, found.high)), found.outcome]
-
-
-def _comparison_rows(standings: Standings) -> tuple[list[str], list[list[object]]]:
-    together = {("", *key): found for key, found in standings.over_networks.items()}
-    records = [
-        [*key, standings.reference, *_numbers(d), d.instances, d.failures, d.other_budgets]
-        for key, d in (together | standings.by_dataset).items()
-    ]
-    header = ["dataset", "model", "algorithm", "reference", "difference", "low", "high", "outcome"]
-    return [*header, "instances", "failures", "other_budgets"], records
-
-
-def _difference_text(found: Difference) -> str:
-    if found.failures and not found.instances:
-        return "failed"
-    return found.text() + "†" * bool(found.failures) + "‡" * found.other_budgets
+def _lead_text(lead: Lead) -> str:
+    return lead.text() + "†" * bool(lead.failures) + "‡" * lead.other_budgets
 
 
 def _rivals(standings: Standings) -> dict[str, list[str]]:
@@ -147,73 +180,109 @@ def _rivals(standings: Standings) -> dict[str, list[str]]:
 
 def comparisons(standings: Standings) -> Table:
     counts = Counter((*key[1:], found.outcome) for key, found in standings.by_dataset.items())
-    groups = [("", 1), ("all networks", 2), ("datasets", len(OUTCOMES))]
-    blocks = []
+    groups = [("", 1), ("networks in general", 2), ("these datasets", len(OUTCOMES))]
+    blocks, title = [], standings.results.title
     for model, names in _rivals(standings).items():
         rows = []
         for name in names:
-            found = standings.over_networks[model, name]
-            texts = [algorithm_title(name), _difference_text(found), found.outcome]
+            lead = standings.across_networks[model, name]
+            texts = [title(name), _lead_text(lead), lead.outcome]
             rows.append([*map(Cell, texts), *(Cell(str(counts[model, name, o])) for o in OUTCOMES)])
-        headings = ["algorithm", "lead (%)", "outcome", *OUTCOMES]
+        headings = ["algorithm", "lead (points)", "outcome", *OUTCOMES]
         blocks.append(Block(f"Under {model_title(model)}", groups, headings, rows))
-    title = f"Against {algorithm_title(standings.reference)}"
     caption = (
-        "The lead in percent of the reference's spread. It is better or worse if its whole "
-        f"interval is beyond {SPREAD}, and negligible if that is within {SPREAD}. Over all "
-        "networks, each network counts once (Wilcoxon's signed-rank interval), and too few give "
-        "no interval. The intervals hold together with 95% confidence. The last columns count the "
-        "datasets with each outcome."
+        "The lead is an algorithm's share minus the reference's. It is better or worse if its "
+        f"whole interval is beyond {NEGLIGIBLE} points, and negligible if the interval is within "
+        "that. The first outcome speaks of other networks like these, so it needs several. The "
+        "last columns count the datasets with each outcome."
     )
-    return Table(
-        "comparisons", title, caption, blocks, _notes(blocks), *_comparison_rows(standings)
-    )
+    csv = records_of(frames.comparisons(standings))
+    return _table("comparisons", f"Against {title(standings.reference)}", caption, blocks, csv)
 
 
 def differences(standings: Standings) -> Table:
-    blocks = []
+    blocks, title = [], standings.results.title
     for model, names in _rivals(standings).items():
-        datasets = [dataset for dataset, of in standings.scores.cells() if of == model]
-        rows = [[Cell(algorithm_title(name))] for name in names]
-        for row, name in zip(rows, names, strict=True):
-            for dataset in datasets:
-                d = standings.by_dataset.get((dataset, model, name))
-                row.append(Cell(f"{_difference_text(d)} {_MARKS[d.outcome]}" if d else "–"))
-        blocks.append(_block(f"Under {model_title(model)}", ["algorithm", *datasets], rows, most=3))
-    title = f"Each dataset, against {algorithm_title(standings.reference)}"
+        tried = [cell[0].dataset for cell in standings.cells[model]]
+        rows = [[Cell(title(name))] for name in names]
+        for (row, name), dataset in product(zip(rows, names, strict=True), tried):
+            lead = standings.by_dataset.get((dataset, model, name))
+            row.append(Cell(f"{_lead_text(lead)} {_MARKS[lead.outcome]}" if lead else "–"))
+        blocks.append(_block(f"Under {model_title(model)}", ["algorithm", *tried], rows, most=3))
     caption = (
-        "The lead in percent, averaged over budgets. The intervals cover replicates and scoring, "
-        f"and all {len(standings.by_dataset):,} hold together with 95% confidence."
+        "The lead in points of share, averaged over budgets: "
+        f"{', '.join(f'{mark} {outcome}' for outcome, mark in _MARKS.items())}. The intervals "
+        "cover replicates and scoring, and all hold together with 95% confidence. A single "
+        "replicate gives no interval, unless a certificate limits how far another could lie."
     )
-    key = (
-        f"{', '.join(f'{mark} {outcome}' for outcome, mark in _MARKS.items())}. One replicate "
-        "gives no interval, since only a second shows whether an algorithm is random. A single "
-        "certified run has one, which is widened by the gap that its proof leaves."
-    )
-    return Table(
-        "differences", title, caption, blocks, _notes(blocks, key), *_comparison_rows(standings)
+    heading = f"Each dataset, against {title(standings.reference)}"
+    return _table(
+        "differences", heading, caption, blocks, records_of(frames.comparisons(standings))
     )
 
 
 def costs(standings: Standings) -> Table:
     records, blocks = [], []
     for found in standings.rankings:
-        finished, rows = [s for s in found.standings if s.instances], []
-        for s in finished:
-            records.append((found.model, s.algorithm, f"{s.seconds:.4g}", _known(s.peak_mib, 1)))
-            fastest = s.seconds == min(other.seconds for other in finished)
-            time = Cell(duration(s.seconds) + "†" * bool(s.failures), best=fastest)
-            memory = Cell("–" if math.isnan(s.peak_mib) else f"{s.peak_mib:,.0f}")
-            rows.append(
-                [Cell(algorithm_title(s.algorithm)), _share_cell(s, s.rank == 1), time, memory]
-            )
-        if rows:
-            block = _block(_ranking_title(found), ["algorithm", "share", "time", "peak MiB"], rows)
-            blocks.append(block.without_empty("–"))
+        ranked, rows = [s for s in found.standings if s.instances], []
+        for s, time in zip(ranked, _time_cells([s.cost for s in ranked]), strict=True):
+            seconds, peak, whole = s.cost
+            numbers = float(f"{seconds:.4g}"), round(peak, 1)
+            records.append((found.model, s.algorithm, *numbers, "process" if whole else "solving"))
+            ratio = standings.costs.ratio((s.algorithm, standings.reference), found.instances)
+            name = standings.results.title(s.algorithm)
+            rows.append([Cell(name), time, Cell(_rounded(ratio)), Cell(_rounded(peak))])
+        headings = ["algorithm", "time", "times the reference's", "peak MiB"]
+        blocks.append(_block(f"Under {found.title}", headings, rows).without_empty("–"))
     caption = (
-        "The time of one run, as the geometric mean over instances, and the highest peak of "
-        "memory, which for a program is that of its whole process. The first in rank and the "
-        "fastest are in bold."
+        "The time of one run is a geometric mean, over the instances on which all were timed. An "
+        "algorithm that failed somewhere has none, since only its cheap runs would count. Its "
+        "ratio to the reference is over the instances on which both always finished."
     )
-    header = ("model", "algorithm", "seconds", "peak_mib")
-    return Table("costs", "Time and memory", caption, blocks, _notes(blocks), header, records)
+    header = ("model", "algorithm", "seconds", "peak_mib", "timed")
+    return _table("costs", "Time and memory", caption, blocks, (header, records))
+
+
+def _by_budget(
+    standings: Standings, cells: Callable[[Instance, list[str]], list[Cell]]
+) -> list[Block]:
+    """Lay out a row for each dataset and some of its budgets, and a column for each algorithm."""
+    blocks = []
+    for found in standings.rankings:
+        names = [s.algorithm for s in found.standings if s.algorithm in standings.shown]
+        rows = []
+        for cell in found.cells:
+            step = math.ceil(len(cell) / (_MOST_BUDGETS - 1)) if len(cell) > _MOST_BUDGETS else 1
+            for instance in dict.fromkeys([cell[0], *cell[::-step][::-1]]):
+                name = instance.dataset * (instance == cell[0])
+                budget = f"{AXES[instance.axis]} = {instance.budget:g}"
+                rows.append([Cell(name), Cell(budget), *cells(instance, names)])
+        headings = ["dataset", "budget", *map(standings.results.title, names)]
+        blocks.append(_block(f"Under {found.title}", headings, rows, most=6, keys=2))
+    return blocks
+
+
+def spread_by_budget(standings: Standings) -> Table:
+    def cells(instance: Instance, names: list[str]) -> list[Cell]:
+        found = map(standings.scores.on[instance].get, names)
+        return _share_cells([(s.spreads.mean(), s.failures) if s else (math.nan, 0) for s in found])
+
+    caption = "The mean number of nodes reached, with the highest in bold."
+    blocks = _by_budget(standings, cells)
+    return _table("spread", "Spread by dataset and budget", caption, blocks, _instances(standings))
+
+
+def time_by_budget(standings: Standings) -> Table:
+    timed = standings.costs.on if standings.costs.machines == 1 else {}
+
+    def cells(instance: Instance, names: list[str]) -> list[Cell]:
+        return _time_cells([timed.get((instance, name), Cost()) for name in names])
+
+    caption = (
+        "The mean time of a run, with the shortest in bold. There is none where a run failed, or "
+        "where the seeds are the first of those chosen for a larger budget."
+    )
+    header = ["dataset", "model", *AXES, "algorithm", *Cost._fields]
+    records = [[*_naming(instance), name, *cost] for (instance, name), cost in timed.items()]
+    blocks = _by_budget(standings, cells) if timed else []
+    return _table("time", "Time by dataset and budget", caption, blocks, (header, records))

@@ -7,6 +7,8 @@ from imcb.output.kit.wrapping import wrapped
 from imcb.study.report.tables.blocks import Block, Cell, Table
 
 _MOST_ROWS = 36  # that fit a page
+# In points: the text of LaTeX's `article`, a letter or digit, and the gap between two columns.
+_TEXT_WIDTH, _LETTER, _GAP = 345, 4.4, 6
 # A longer text is wrapped, in letters: in the first column, and in a heading.
 _NAME_LETTERS, _HEADING_LETTERS = 28, 14
 _OPENING = r"""% Compile this file by itself, or \input it. In your own document,
@@ -28,6 +30,11 @@ _OPENING = r"""% Compile this file by itself, or \input it. In your own document
 \providecommand{\midrule}{\hline}
 \providecommand{\bottomrule}{\hline}
 \providecommand{\cellcolor}[2][]{}"""
+# Each symbol is followed by its name in LaTeX.
+_MATH = """αalpha βbeta γgamma δdelta εvarepsilon ϵepsilon ζzeta ηeta θtheta ιiota κkappa λlambda
+μmu νnu ξxi πpi ρrho σsigma τtau υupsilon φvarphi χchi ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΞXi
+ΠPi ΣSigma ΦPhi ΨPsi ΩOmega ±pm ×times ÷div ·cdot ≈approx ≤leq ≥geq ≠neq ∞infty √surd ℓell ↑uparrow
+↓downarrow →rightarrow ←leftarrow †dagger ‡ddagger §mathsection"""
 _SYMBOLS = {
     **{letter: f"\\{letter}" for letter in "&%#_{}"},
     **{letter: f"{{{letter}}}" for letter in "[]*-"},  # else an argument of \\, or a ligature
@@ -40,17 +47,16 @@ _SYMBOLS = {
     '"': r"\texttt{\char34}",
     "`": r"\`{}",
     "$": r"\char36{}",  # \$ would need a font that a small TeX installation has to make first
-    "β": r"$\beta$",
-    "Δ": r"$\Delta$",
-    "λ": r"$\lambda$",
-    "ε": r"$\varepsilon$",
-    "−": "$-$",
-    "↑": r"$\uparrow$",
-    "↓": r"$\downarrow$",
-    "≈": r"$\approx$",
-    "‡": r"$\ddagger$",
-    "†": r"$\dagger$",
-    "–": "--",
+    **{pair[0]: f"$\\{pair[1:]}$" for pair in _MATH.split()},
+    **dict(
+        zip(
+            "−–—“”‘\u00b5°",
+            ["$-$", "--", "---", "{``}", "{''}", "{`}", r"$\mu$", r"$^\circ$"],
+            strict=True,
+        )
+    ),
+    **{letter: f"$^{digit}$" for digit, letter in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
+    **{letter: f"$_{digit}$" for digit, letter in enumerate("₀₁₂₃₄₅₆₇₈₉")},
     "…": r"\dots{}",
     "’": "'",
     "ß": r"\ss{}",
@@ -107,15 +113,38 @@ def _line(cells: Sequence[str]) -> str:
     return " & ".join(cells) + r" \\"
 
 
+def _letters(block: Block) -> list[int]:
+    """Return the length of each column's longest line, once its texts are wrapped."""
+    lengths = []
+    for heading, *cells in zip(block.headings, *block.rows, strict=True):
+        lines = [line for cell in cells for line in wrapped(cell.text, _NAME_LETTERS)]
+        lengths.append(max(map(len, [*lines, *wrapped(heading, _HEADING_LETTERS)])))
+    return lengths
+
+
+def _fitting(block: Block) -> Iterator[Block]:
+    """Cut a block into some that fit the width of the text, each with the block's `keys`."""
+    widths = [_LETTER * letters + _GAP for letters in _letters(block)]
+    keys, taken = list(range(block.keys)), list[int]()
+    for column in range(block.keys, len(widths)):
+        # Our number stays beside the paper's.
+        pair = [column + 1] * (block.headings[column + 1 : column + 2] == ["paper"])
+        if taken and sum(widths[c] for c in (*keys, *taken, column, *pair)) > _TEXT_WIDTH:
+            yield block.only(keys + taken)
+            taken = []
+        taken.append(column)
+    yield block.only(keys + taken)
+
+
 def _tabular(block: Block, rows: Sequence[Sequence[Cell]]) -> Iterator[str]:
     yield rf"\begin{{tabular}}{{l{'r' * (len(block.headings) - 1)}}}"
     yield r"\toprule"
     if any(title for title, _ in block.groups):
         titles = [(_wrapped(title, n * _HEADING_LETTERS, "c"), n) for title, n in block.groups]
         yield _line([rf"\multicolumn{{{n}}}{{c}}{{{title}}}" for title, n in titles])
-    widths = [max(len(cell.text) for cell in column) for column in zip(*rows, strict=True)]
-    letters = [min(max(width, _HEADING_LETTERS), _NAME_LETTERS) for width in widths]
-    yield _line([_wrapped(*pair, "r") for pair in zip(block.headings, letters, strict=True)])
+    yield _line(
+        [_wrapped(*pair, "r") for pair in zip(block.headings, _letters(block), strict=True)]
+    )
     yield r"\midrule"
     yield from (_line([_cell(cell) for cell in row]) for row in rows)
     if block.footer:
@@ -138,13 +167,15 @@ def to_latex(table: Table) -> str:
     caption = table.caption if number.isdigit() else f"{table.title}. {table.caption}"
     floats = [
         (f"{caption} {block.title}." if block.title else caption, _tabular(block, rows))
-        for block in table.parts
+        for whole in table.parts
+        for block in _fitting(whole)
         for rows in _pages(block.rows)
     ] or [(caption, iter(()))]
     lines = [_OPENING.replace("NUMBER", number if number.isdigit() else r"\arabic{table}")]
     for place, (title, tabular) in enumerate(floats, start=1):
-        lines += [r"\begin{table}[htbp]", r"\centering\footnotesize\setlength{\tabcolsep}{3.5pt}"]
-        lines += [rf"\caption{{{escape(title)}}}\smallskip", *tabular]
+        lines += [r"\begin{table}[htbp]", r"\centering\footnotesize\setlength{\tabcolsep}{3pt}"]
+        label = rf"\label{{tab:{table.name}}}" * (place == 1)
+        lines += [rf"\caption{{{escape(title)}}}{label}\smallskip", *tabular]
         if place == len(floats):
             lines += [
                 rf"\par\smallskip\parbox{{0.9\linewidth}}{{{escape(n)}}}" for n in table.notes

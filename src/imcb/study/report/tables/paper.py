@@ -1,11 +1,12 @@
 """Tables 2 to 5, ours beside the paper's: whole as CSV, and laid out for LaTeX and the page."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from imcb.study.report import matching
-from imcb.study.report.results import published
 from imcb.study.report.analysis.optimum import published_columns
-from imcb.study.report.results import Dataset, Results, algorithm_title, model_title
+from imcb.study.report.results import Dataset, Results, model_title, published
 from imcb.study.report.tables.blocks import Block, Cell, Table
 from imcb.support.messages import counted, listing
 
@@ -20,6 +21,14 @@ _COVERAGE_HEADER = (
 
 def _shown(value: object, style: str = "") -> Cell:
     return Cell(_ABSENT if value is None else format(value, style))
+
+
+def _ours_alone(block: Block) -> Block:
+    """Drop the word "ours" where there are no numbers of the paper to tell them from."""
+    if "paper" in block.headings:
+        return block
+    headings = [label.removesuffix(", ours") for label in block.labels]
+    return replace(block, groups=[("", len(headings))], headings=headings)
 
 
 def table2(results: Results) -> Table:
@@ -39,7 +48,7 @@ def table2(results: Results) -> Table:
         *("average_degree", "paper_average_degree", "arcs"),
     )
     note = "Edges are distinct pairs of different nodes; arcs are what influence travels along."
-    blocks = [block.without_empty(_ABSENT)] if rows else []
+    blocks = [_ours_alone(block.without_empty(_ABSENT))] if rows else []
     return Table("table2", "Table 2", "The datasets.", blocks, [note], header, records)
 
 
@@ -56,7 +65,7 @@ def table3(results: Results) -> Table:
     spans = [("", 1), ("communities", 2), ("", 1), ("total budget", 2)]
     block = Block("", spans, ["dataset", "ours", "paper", "β", "ours", "paper"], rows)
     header = ("dataset", "communities", "paper_communities", "beta", "budget", "paper_budget")
-    blocks = [block.without_empty(_ABSENT)] if rows else []
+    blocks = [_ours_alone(block.without_empty(_ABSENT))] if rows else []
     return Table("table3", "Table 3", "Communities and budgets.", blocks, [], header, records)
 
 
@@ -91,7 +100,7 @@ def _coverage_table(results: Results, dataset: Dataset, number: int) -> Table:
         runs = results.rows(dataset, model, algorithm).replicate.nunique()
         kind = "Total budget" if results.variants[algorithm].pooled else "Community budgets"
         title = (
-            f"{kind}: {algorithm_title(algorithm)}, {'mean of ' * (runs > 1)}{counted(runs, 'run')}"
+            f"{kind}: {results.title(algorithm)}, {'mean of ' * (runs > 1)}{counted(runs, 'run')}"
         )
         marked = {column.beta for column in flagged if column.algorithm == algorithm}
         for first in range(0, len(ours.columns), MOST_BETAS):
@@ -135,7 +144,7 @@ def _coverage_block(
             headings.append(side)
             columns.append([*(Cell(f"{x:.3f}", x) for x in shares.head(len(shown))), total])
     *rows, footer = zip(*columns, strict=True)
-    return Block(title, groups, headings, rows, footer)
+    return _ours_alone(Block(title, groups, headings, rows, footer, keys=2))
 
 
 def paper_tables(results: Results) -> list[Table]:
