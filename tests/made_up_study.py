@@ -9,9 +9,8 @@ import numpy as np
 
 from imcb.network.graph import Graph, Network
 from imcb.network.storage import save_network
-from imcb.study.report.results import published
 from imcb.study.report.claims.catalogue import judge
-from imcb.study.report.results import Results
+from imcb.study.report.results import Results, published
 from imcb.support.safe_csv import write_rows
 
 KEY = ["dataset", "model", "algorithm", "beta", "dt", "replicate"]
@@ -221,19 +220,26 @@ def write_comparison(
     reference=None,
     uses=None,
     seed=0,
+    entries=None,
+    **provenance,
 ):
     """Write a study in today's formats, whose algorithms reach these shares of the optimum.
 
     A dataset is named like `wiki[weights=0.1]`. `change` may edit each run: its mean `spread`, its
-    `scatter` (0 for the same seeds each time), or its `status`, which makes it a failure.
+    `scatter` (0 for the same seeds each time), or its `status`, which makes it a failure. It may
+    set any other column too. `luck` is the error of scoring in standard errors, and `entries` has
+    further facts about algorithms, such as a `label`.
     """
     rng, algorithms = np.random.default_rng(seed), {name: variant(name) for name in strengths}
     for name, use in (uses or {}).items():
         algorithms[name]["use"] = use
+    for name, facts in (entries or {}).items():
+        algorithms[name] |= facts
     files = {name: [] for name in _COMPARISON_COLUMNS}
     for place, dataset in enumerate(datasets):
         network = dataset.partition("[")[0]
-        facts = {"dataset": dataset, "network": network, "nodes": 5000, "edges": 9000, "arcs": 9000}
+        facts = {"dataset": dataset, "network": network, "nodes": 5000}
+        facts |= dict.fromkeys(("edges", "arcs"), 9000 * (place + 1))
         facts |= {"communities": 2, "detection": "cnm", "direction": "as-listed", "weights": "wc"}
         files["datasets"].append(facts | {"checksum": network.encode().hex()})
         for axis, budget in budgets:
@@ -246,6 +252,7 @@ def write_comparison(
                 run = {"dataset": dataset, "network": network, "model": model, "algorithm": name}
                 run |= {"method": algorithms[name]["method"], "replicate": replicate + 1}
                 run |= {axis: budget, "spread": optimum * strengths[name], "scatter": scatter}
+                run["budget"] = run["chosen"] = budget if axis == "total" else 4
                 change(run)
                 _add_compared_run(files, run, algorithms[name]["use"], rng)
     for name, rows in files.items():
@@ -257,7 +264,7 @@ def write_comparison(
     facts |= {"commit": "0123abc", "changed": True, "date": "2026-01-02", "command": "imcb"}
     facts |= {"machine": {"cpu": "Z80", "cores": 2, "memory_gib": 7.5}, "key": "feed"}
     (folder / "provenance.json").write_text(
-        json.dumps(facts | {"config": {"reference": reference}})
+        json.dumps(facts | {"config": {"reference": reference}} | provenance)
     )
     return folder
 
@@ -266,10 +273,10 @@ _NAMING = [*KEY, "total"]
 _PROOF = [f"certified_{name}" for name in ("ratio", "lower", "upper", "confidence", "stop")]
 _COMPARISON_COLUMNS = {
     "runs": [
-        *(*_NAMING, "network", "method", "spread", "spread_se", "seeds"),
+        *(*_NAMING, "network", "method", "spread", "spread_se", "seeds", "budget", "chosen"),
         *("coverage_ratio", "min_coverage", *_PROOF),
     ],
-    "timings": [*_NAMING, "seconds", "peak_mib"],
+    "timings": [*_NAMING, "seconds", "peak_mib", "timed", "machine"],
     "failures": [*_NAMING, "network", "method", "key", "value", "status", "reason"],
     "coverage": [*_NAMING, "community", "seeds", "coverage"],
     "paths": [*_NAMING, "t", "value"],
@@ -289,10 +296,14 @@ def _add_compared_run(files, run, use, rng):
     if str(use).startswith("certified"):
         proof = 0.99, mean * 0.995, run.get("upper", mean * 1.005), 0.99, "reached"
         run |= dict(zip(_PROOF, proof, strict=True))
-    run["spread"] = mean * (1 + run["scatter"] * rng.normal()) + error * rng.normal()
-    run |= {"spread_se": error, "seeds": json.dumps([str(rng.random() * run["scatter"])])}
+    run["spread"] = mean * (1 + run["scatter"] * rng.normal()) + error * run.get(
+        "luck", rng.normal()
+    )
+    run |= {"spread_se": error, "seeds": json.dumps([str(mean + rng.random() * run["scatter"])])}
     run |= {"coverage_ratio": 0.2, "min_coverage": 0.1}
     files["runs"].append(run)
     cost = len(run["algorithm"])
-    files["timings"].append(run | {"seconds": 0.001 * cost**2, "peak_mib": 100 + 10 * cost})
+    files["timings"].append(
+        {"seconds": 0.001 * cost**2, "peak_mib": 100 + 10 * cost, "timed": "solving"} | run
+    )
     files["coverage"] += [run | {"community": name, "seeds": 2, "coverage": 0.2} for name in "ab"]

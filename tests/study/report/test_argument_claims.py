@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
+from imcb.study.report.claims.trap_chart import trap_chart
 from made_up_study import paper_data, scale, write_study
 
 from imcb.study.argument.rows import Row
 from imcb.study.report.claims import other_seeds
 from imcb.study.report.claims.catalogue import judge
 from imcb.study.report.claims.on_argument import about_argument, advantage
-from imcb.study.report.claims.trap_chart import trap_chart
 from imcb.study.report.results import Results
 from imcb.support.safe_csv import write_rows
 

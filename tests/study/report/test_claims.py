@@ -12,8 +12,8 @@ from made_up_study import (
 )
 
 from imcb.study.report.claims.catalogue import about_algorithms, judge, write_claims
-from imcb.study.report.results.estimates import average
 from imcb.study.report.results import Results
+from imcb.study.report.results.estimates import average
 from imcb.support.safe_csv import write_rows
 
 

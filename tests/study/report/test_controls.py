@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from made_up_study import as_published, claims_of, paper_data, scale
 
-from imcb.study.report.results import published
 from imcb.study.report.claims.margins import SPREAD, lead_over_beta
 from imcb.study.report.claims.verdicts import Case, Outcome, tally
+from imcb.study.report.results import published
 from imcb.study.report.results.estimates import Estimate, Sample
 
 GREEDIES = ("greedy", "rr-greedy")

@@ -6,16 +6,16 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from imcb.study.report.figures.files import write_figures
+from imcb.study.report.figures.panels import chart_files
+from imcb.study.report.figures.seed_map import seed_chart
+from imcb.study.report.figures.styles import algorithm_styles
 from made_up_study import HOSTILE, STRENGTH, own_data, paper_data, write_comparison, write_study
 
 from imcb.network.graph import Graph
 from imcb.output.kit.placement import place
 from imcb.solvers.registry import ALGORITHMS
 from imcb.study.report.charts import Charts
-from imcb.study.report.figures.files import write_figures
-from imcb.study.report.figures.panels import chart_files
-from imcb.study.report.figures.seed_map import seed_chart
-from imcb.study.report.figures.styles import algorithm_styles
 from imcb.study.report.results import Results
 
 pytestmark = pytest.mark.filterwarnings("error")

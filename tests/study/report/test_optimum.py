@@ -1,10 +1,9 @@
 import pytest
+from imcb.study.report.page import findings, opening
 from made_up_study import own_data, paper_data, write_study
 
 from imcb.study.report.analysis import optimum
-from imcb.study.report.results import published
-from imcb.study.report.page import findings, opening
-from imcb.study.report.results import Results
+from imcb.study.report.results import Results, published
 from imcb.study.report.tables.paper import coverage_tables
 
 # Made-up certificates run from 0.99 to 1.01 times the certified spread.

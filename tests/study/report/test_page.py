@@ -8,15 +8,15 @@ from pathlib import Path
 
 import nbformat
 import pytest
+from imcb.study.report.figures.files import write_figures
+from imcb.study.report.page import attachments
+from imcb.study.report.tables.files import write_tables
 from made_up_study import HOSTILE, STRENGTH, paper_data, write_comparison, write_study
 
 from imcb import InputError
 from imcb.study.report.claims.catalogue import write_claims
-from imcb.study.report.figures.files import write_figures
-from imcb.study.report.page import attachments
-from imcb.study.report.sections.notebooks import execute_notebook, render_report
 from imcb.study.report.sections import Report
-from imcb.study.report.tables.files import write_tables
+from imcb.study.report.sections.notebooks import execute_notebook, render_report
 
 NOTEBOOKS = Path(__file__).parents[3] / "reports"
 OF_THE_PAPER = {"Verdicts", "Figures", "Evidence", "Tables"}

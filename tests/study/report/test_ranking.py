@@ -3,9 +3,6 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from made_up_study import own_data, write_comparison, write_study
-from scipy import stats
-
 from imcb.study.report.ranking import summary
 from imcb.study.report.ranking.charts import ComparisonCharts
 from imcb.study.report.ranking.differences import (
@@ -17,6 +14,9 @@ from imcb.study.report.ranking.differences import (
 )
 from imcb.study.report.ranking.files import write_ranking
 from imcb.study.report.ranking.standings import Standings
+from made_up_study import own_data, write_comparison, write_study
+from scipy import stats
+
 from imcb.study.report.results import Results
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -3,10 +3,10 @@ import re
 from xml.etree import ElementTree
 
 import pytest
+from imcb.study.report.tables.files import write_tables
 from made_up_study import own_data, paper_data, scale, write_comparison, write_study
 
 from imcb.study.report.sections import Report
-from imcb.study.report.tables.files import write_tables
 
 pytestmark = pytest.mark.filterwarnings("error")
 

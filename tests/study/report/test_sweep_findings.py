@@ -1,13 +1,12 @@
 """What the report makes of sweeps.csv."""
 
 import pytest
-from made_up_study import claims_of, own_data, paper_data, scale, write_study
-
-from imcb.study.report.analysis import gap_to_tables
-from imcb.study.report.analysis import sweeps
-from imcb.study.report.claims.catalogue import about_algorithms
 from imcb.study.report.figures.panels import chart_files
 from imcb.study.report.figures.sweep_charts import sweep_chart
+from made_up_study import claims_of, own_data, paper_data, scale, write_study
+
+from imcb.study.report.analysis import gap_to_tables, sweeps
+from imcb.study.report.claims.catalogue import about_algorithms
 from imcb.study.report.results import Results
 from imcb.study.report.sections import Report
 

@@ -4,11 +4,11 @@ import subprocess
 import numpy as np
 import pandas as pd
 import pytest
+from imcb.study.report.tables.files import write_tables
 from made_up_study import HOSTILE, own_data, paper_data, write_comparison, write_study
 
 from imcb.errors import InputError
 from imcb.study.report.results import published
-from imcb.study.report.tables.files import write_tables
 
 NAMES = [HOSTILE, "=1+1", "NA", "007", "[x]", "*", "\\input{missing}", "a\nb", 'Łódź--"ß"`!']
 

@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 
 from imcb.readers.edges import EdgeList
 from imcb.study.compare.studies import Planned, present
-from imcb.study.compare.table import Comparison
+from imcb.study.compare.table import Comparison, check_replaceable
 from imcb.study.datasets.download import obtain
 from imcb.study.datasets.sources import PUBLISHED, labelled
 from imcb.study.locations import PAPER_CONFIG, ROOT
@@ -25,6 +25,7 @@ READINGS = {
     "rounding to the better end": "better.yaml",
     "largest component": "component.yaml",
 }
+PAGE = Path("reports", "robustness.html")
 COMPONENT = Path("resources", "datasets", "ca-GrQc-component.csv")  # which component.yaml reads
 
 
@@ -50,6 +51,7 @@ def planned() -> dict[str, Planned]:
 
 
 def compare_readings(cores: int | None = None) -> None:
+    check_replaceable(PAGE)
     found = {heading: study.run(cores) for heading, study in planned().items()}
     judged = {heading: (results, about_algorithms(results)) for heading, results in found.items()}
-    present(Comparison(judged), Path("reports", "robustness.html"))
+    present(Comparison(judged), PAGE)

@@ -10,7 +10,7 @@ from imcb.errors import InputError
 from imcb.output.phrases import printable
 from imcb.output.terminal import show, tell
 from imcb.study.compare.numbers import AsFound, Likeness, compare_numbers
-from imcb.study.compare.table import Comparison
+from imcb.study.compare.table import Comparison, check_replaceable
 from imcb.study.config import load_config
 from imcb.study.locations import PAPER_CONFIG
 from imcb.study.report.claims import other_seeds
@@ -64,6 +64,7 @@ def compare(
     page = Path(output)
     if page.suffix != ".html":
         raise InputError(f"--output must end in .html, not {shown(output)}")
+    check_replaceable(page)
     wanted = _wanted([Path(study) for study in studies] or [PAPER_CONFIG], _parse_seeds(seeds))
     found = [study.run(cores) if isinstance(study, Planned) else study for study in wanted]
     names = [results.folder.resolve().name for results in found]

@@ -4,14 +4,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from imcb.errors import InputError
 from imcb.output.kit.html import templates
 from imcb.study.report import matching
 from imcb.study.report.claims.verdicts import Case, Claim, Verdict, count_up, tally
 from imcb.study.report.results import Results
+from imcb.study.store import file_digest
 from imcb.support.files import write_text
 from imcb.support.messages import counted, listing
 from imcb.support.safe_csv import write_rows
 
+_TITLE = b"<title>Seeding by community: studies side by side</title>"
+_STAMP = b"Checksum of the CSV file"
 Study = tuple[Results, Sequence[Claim]]
 
 
@@ -66,6 +70,21 @@ def _setting(results: Results) -> str:
     return "; ".join([names, f"seed {results.provenance['seed']}", *dict.fromkeys(differences)])
 
 
+def check_replaceable(page: Path) -> None:
+    """Refuse to write a page and its CSV file over anything but an earlier comparison."""
+    table = page.with_suffix(".csv")
+    html = page.read_bytes() if page.is_file() else b""
+    ours = {page: _TITLE in html, table: False}
+    if ours[page] and table.is_file():  # The page vouches for the table, if it is recent enough.
+        older = _STAMP not in html and table.read_bytes().startswith(b"id,claim,agree,")
+        ours[table] = older or file_digest(table).encode() in html
+    for path in (page, table):
+        if path.exists() and not ours[path]:
+            raise InputError(
+                f"{path} is not as imcb wrote it; move it away, or give another --output"
+            )
+
+
 class Comparison:
     """The verdicts of several studies. Each is compared with the first that tests the claim.
 
@@ -103,6 +122,7 @@ class Comparison:
 
     def write(self, page: Path) -> None:
         """Write the page, and the CSV file beside it."""
+        check_replaceable(page)
         rows = [
             [claim.key, claim.title, "no" if any(e.differs for e in row) else "yes"]
             + [entry.text for entry in row]
@@ -111,4 +131,5 @@ class Comparison:
         write_rows(page.with_suffix(".csv"), ["id", "claim", "agree", *self.studies], rows)
         settings = {name: _setting(results) for name, (results, _) in self.studies.items()}
         template = templates(__package__).get_template("comparison.html.j2")
-        write_text(page, template.render(comparison=self, settings=settings))
+        digest = file_digest(page.with_suffix(".csv"))
+        write_text(page, template.render(comparison=self, settings=settings, digest=digest))

@@ -16,8 +16,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.cbook import normalize_kwargs
-from matplotlib.lines import Line2D
 from matplotlib.figure import Figure, SubFigure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from imcb.output.kit.colours import FAINT, Look
@@ -32,7 +32,7 @@ from imcb.study.report.results import Results
 from imcb.support.messages import number
 
 WIDTH = 3.33  # inches: a column of a two-column paper, so that text is printed at its given size
-_TITLE_LETTERS, _LEGEND_LETTERS, _KEY_LETTERS = 42, 52, 5  # across a panel, and of a marker
+_TITLE_LETTERS, _LEGEND_LETTERS, _KEY_LETTERS = 42, 58, 5  # across a panel, and of a marker
 _MOST_MARKERS = 10  # on one line
 _STYLE = {"font.size": 8, "xtick.labelsize": "medium", "ytick.labelsize": "medium"}
 _STYLE |= {"legend.fontsize": 7.5, "legend.handlelength": 1.8, "legend.columnspacing": 0.8}
@@ -142,11 +142,9 @@ class Charts:
         for panel in figure.subfigs:
             entries: dict[str, Any] = {}
             for handles, labels in (ax.get_legend_handles_labels() for ax in panel.axes):
-                entries = dict(zip(labels, handles, strict=True)) | entries
+                entries |= dict(zip(labels, handles, strict=True))
             if entries:
-                lines = [
-                    wrapped(label.strip(), _LEGEND_LETTERS - _KEY_LETTERS) for label in entries
-                ]
+                lines = [wrapped(label.strip(), _TITLE_LETTERS) for label in entries]
                 longest = max(len(line) for label in lines for line in label)
                 columns = _LEGEND_LETTERS // (longest + _KEY_LETTERS)
                 texts = [" " + "\n".join(label) for label in lines]
@@ -213,7 +211,7 @@ def _add_intervals(
         ax.fill_between(at, low, high, color=colour, alpha=0.15, lw=0)
     else:
         ax.vlines(at, low, high, colour, lw=0.9, alpha=0.55)
-    room = np.minimum(high - mean, 2 * np.median(high - mean))
+    room = np.minimum(high - mean, 3 * np.median(high - mean))
     ax.dataLim.set(before)
     ax.update_datalim([(at[0], min(mean - room)), (at[0], max(mean + room))])
 

@@ -3,8 +3,12 @@
 import hashlib
 import json
 import re
-from collections.abc import Mapping
+import sys
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from multiprocessing import get_context
+from multiprocessing.connection import wait
+from multiprocessing.process import BaseProcess
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -50,7 +54,7 @@ class Saved:
     spared: list[str] = field(default_factory=list)  # the user's files that stood in its way
 
     def _repr_html_(self) -> str:
-        return html("parts", "figure", self, self.exhibits).data
+        return self.exhibits.markup(self) if self.panels else ""
 
 
 class Exhibits:
@@ -59,7 +63,10 @@ class Exhibits:
     Attributes
     ----------
     writes : str
-        What saving a figure may replace: `ours` spares every file that imcb did not write.
+        What saving a figure may replace. In Jupyter that is `ours`, which spares every file that
+        imcb did not write. It is `anything` in the scratch folder in which a page is made.
+    threads : int
+        How many figures of a page may be written at once.
     saved : dict
         The figures so far, by name.
     """
@@ -67,24 +74,61 @@ class Exhibits:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.writes: Literal["nothing", "ours", "anything"] = "ours"
+        self.threads = 1
         self.saved: dict[str, Saved] = {}
-        self._contents: dict[str, bytes] = {}
+        self._contents: dict[str, bytes] = {}  # of files that may differ from those in the folder
         self._embedded: dict[str, int] = {}  # so that a cell that is run again takes no more room
+        self._writers: dict[str, tuple[BaseProcess, Callable[[], None]]] = {}
 
     def save(self, figure: Figure, data: pd.DataFrame, saved: Saved) -> Saved:
         if not re.fullmatch(r"\w[\w.-]*", saved.name):
             raise InputError(f"{shown(saved.name)} cannot name a figure; use letters, digits and -")
-        self.saved.pop(saved.name, None)
         self.saved[saved.name] = saved
-        if len(data):
-            saved.panels = panel_titles(figure, saved.name)
+        if not len(data):
+            return saved
+        saved.panels = panel_titles(figure, saved.name)
+
+        def write() -> None:
             files = figure_files(figure, saved.name) | {f"{saved.name}.csv": _csv(data)}
             saved.spared = self._keep({f"figures/{name}": files[name] for name in files})
+
+        # A forked process has the figure as it is now, and writes it while the notebook goes on.
+        if self.threads > 1 and sys.platform == "linux":
+            self._wait(0 if saved.name in self._writers else self.threads - 1)
+            (writer := get_context("fork").Process(target=write, daemon=True)).start()
+            self._writers[saved.name] = writer, write
+        else:
+            write()
         return saved
+
+    def _wait(self, most: int) -> None:
+        while len(self._writers) > most:
+            ended = wait([writer.sentinel for writer, _ in self._writers.values()])
+            for name in [name for name, (w, _) in self._writers.items() if w.sentinel in ended]:
+                writer, write = self._writers.pop(name)
+                writer.join()
+                if writer.exitcode:
+                    write()  # once more, here, to raise its error
+
+    def markup(self, saved: Saved) -> str:
+        """Return a figure as HTML or, while a page is being made, a mark for `filled`."""
+        if self.writes == "anything":
+            return f"<!--figure {saved.name}-->"
+        return html("parts", "figure", saved, self).data
+
+    def filled(self, page: str) -> str:
+        """Wait until the figures are written, and put them in place of their marks."""
+        self._wait(0)
+        return re.sub(
+            r"<!--figure (\S+)-->",
+            lambda mark: html("parts", "figure", self.saved[mark[1]], self).data,
+            page,
+        )
 
     def _keep(self, files: Mapping[str, bytes]) -> list[str]:
         """Write these files, and return those that would have replaced a file of the user's."""
-        self._contents |= files
+        if self.writes != "anything":
+            self._contents |= files
         if self.writes == "nothing":
             return []
         spared = []
@@ -111,11 +155,15 @@ class Exhibits:
         except (OSError, ValueError, KeyError, TypeError, AttributeError):
             return {}
 
+    def _content(self, path: str) -> bytes:
+        """Read a file for the page. In Jupyter, one that was not just made may be out of date."""
+        if self.writes == "anything" and (self.folder / path).is_file():
+            return (self.folder / path).read_bytes()
+        return self._contents.get(path, b"")
+
     def downloads(self, *paths: str) -> list[Download]:
-        """Embed files that were written for this page. In Jupyter they may be an older study's."""
-        found = [p for p in paths if self.writes == "anything" and (self.folder / p).is_file()]
-        self._contents |= {path: (self.folder / path).read_bytes() for path in found}
-        return self._downloads(found, self._room() // 6)
+        """Embed those of these files that exist."""
+        return self._downloads(list(filter(self._content, paths)), self._room() // 6)
 
     def pictures(self, saved: Saved) -> list[tuple[str, str, list[Download]]]:
         """Return the title, image and download of each panel that the page has room for."""
@@ -128,14 +176,13 @@ class Exhibits:
         return found
 
     def whole(self, saved: Saved) -> list[Download]:
-        paths = [f"figures/{saved.name}.{kind}" for kind in (*WHOLE_KINDS, "csv")]
-        return self._downloads([p for p in paths if p in self._contents], self._room() // 6)
+        return self.downloads(*(f"figures/{saved.name}.{kind}" for kind in (*WHOLE_KINDS, "csv")))
 
     def _downloads(self, paths: list[str], most: int) -> list[Download]:
         found = []
         for path in paths:
             fits = self._size([path]) <= most
-            url = data_url(self._contents[path], path.rpartition(".")[2]) if fits else ""
+            url = data_url(self._content(path), path.rpartition(".")[2]) if fits else ""
             self._embedded |= {path: len(url)} if fits else {}
             found.append(Download(path, url))
         return found
@@ -144,7 +191,7 @@ class Exhibits:
         return ROOM - sum(self._embedded.values())
 
     def _size(self, paths: list[str]) -> int:
-        return sum(len(self._contents[p]) * 4 // 3 for p in paths if p not in self._embedded)
+        return sum(len(self._content(p)) * 4 // 3 for p in paths if p not in self._embedded)
 
 
 def _csv(data: pd.DataFrame) -> bytes:

@@ -25,7 +25,9 @@ from weakref import WeakKeyDictionary
 
 import matplotlib
 import mistune
+from IPython.core.displayhook import DisplayHook
 from IPython.core.interactiveshell import InteractiveShell
+from IPython.display import publish_display_data
 from IPython.utils.capture import capture_output
 from traitlets.config import Config
 
@@ -100,6 +102,16 @@ def draw_section(study: Study, section: str) -> list[Saved]:
     return [saved for saved in exhibits.saved.values() if all(saved is not s for s in before)]
 
 
+class _Hook(DisplayHook):
+    """Passes a cell's last value on like anything else that it displays, in place of printing it."""
+
+    def write_output_prompt(self) -> None:
+        pass
+
+    def write_format_data(self, format_dict: dict[str, Any], md_dict: object = None) -> None:
+        publish_display_data(format_dict)
+
+
 class _Shell(InteractiveShell):
     def enable_gui(self, gui: str | None = None) -> None:
         """There are no windows to serve, but `%matplotlib inline` asks."""
@@ -113,7 +125,7 @@ def _shell() -> Iterator[InteractiveShell]:
     )
     main, path = sys.modules["__main__"], list(sys.path)
     with tempfile.TemporaryDirectory() as profile, matplotlib.rc_context():
-        shell = _Shell.instance(config=config, ipython_dir=profile)
+        shell = _Shell.instance(config=config, displayhook_class=_Hook, ipython_dir=profile)
         shell.display_formatter.active_types = shell.display_formatter.format_types
         matplotlib.rcParams["backend"] = "module://matplotlib_inline.backend_inline"
         sys.path.insert(0, "")
@@ -164,7 +176,8 @@ def _prose(text: str) -> str:
 
 def render_page(study: Study, notebook: PathLike | None = None, threads: int = 1) -> str:
     """Run our notebooks, or the user's, which save the figures, and return the page."""
-    exhibits_of(study).writes = "anything"
+    exhibits = exhibits_of(study)
+    exhibits.writes, exhibits.threads = "anything", threads
     notebooks = {part: read_notebook(path)[1] for part, path in PARTS.items()}
     if not study.goes_beyond_paper:
         del notebooks["comparison"]
@@ -175,7 +188,7 @@ def render_page(study: Study, notebook: PathLike | None = None, threads: int = 1
     for part in sorted(notebooks, key=lambda part: part != "comparison"):
         # Each notebook opens with the title, which the page needs once.
         pieces += [p for p in _pieces(run_cells(notebooks[part], study)) if p not in pieces[:1]]
-    html = "\n".join(pieces)
+    html = exhibits.filled("\n".join(pieces))
     return framed(f"The {study.provenance['name']} study", _navigation(html) + html)
 
 

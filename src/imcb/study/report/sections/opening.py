@@ -13,20 +13,19 @@ from imcb.study.report.claims.verdicts import Claim, Verdict
 from imcb.study.report.results import Results
 from imcb.support.messages import counted, listing
 
-_MOST_TOPICS = 5  # in one statement
 # What each claim is about, in a few words. The most telling come first.
 _TOPICS = {
     "beats": "the method's lead over Greedy",
     "guarantee": "the method's guaranteed share of the best possible spread",
     "beats-degree": "its lead over simply seeding the best-connected nodes",
     "balance": "the more even reach that community budgets give",
-    "dataset3": "the lead over Greedy on the largest network",
-    "beats-total": "the lead over a Greedy that ignores the communities",
+    "dataset3": "its lead over Greedy on the largest network",
+    "tables4and5-community": "the published results under community budgets",
     "gap": "the growth of the lead with the network",
     "small-loss": "the low cost of community budgets",
+    "beats-total": "the lead over a Greedy that ignores the communities",
     "communities": "the published communities",
     "table2": "the published sizes of the networks",
-    "tables4and5-community": "the published results under community budgets",
     "tables4and5-total": "the published results under one total budget",
 }
 
@@ -61,16 +60,12 @@ def count_verdicts(claims: Sequence[Claim]) -> str:
     return listing(f"{found[verdict]} {verdict}" for verdict in Verdict if found[verdict])
 
 
-def _topics(claims: Sequence[Claim]) -> str:
-    """End a sentence by naming the most telling of these claims."""
+def _topics(claims: Sequence[Claim], most: int) -> str:
+    """End a sentence by naming all of these claims, or else the most telling."""
     keys = {claim.key.removesuffix(f"-{claim.greedy}") for claim in claims}
-    topics = [topic for key, topic in _TOPICS.items() if key in keys]
-    topics = topics if len(claims) <= _MOST_TOPICS else topics[:3]
-    return (
-        f"{': ' if len(topics) == len(claims) else ', among them '}{listing(topics)}."
-        if topics
-        else "."
-    )
+    if not (topics := [topic for key, topic in _TOPICS.items() if key in keys][:most]):
+        return "."
+    return f"{': ' if len(topics) == len(claims) else ', among them '}{listing(topics)}."
 
 
 def statements(results: Results, claims: Sequence[Claim]) -> list[Statement]:
@@ -84,13 +79,13 @@ def statements(results: Results, claims: Sequence[Claim]) -> list[Statement]:
     ):
         if some := [claim for claim in as_made if claim.verdict == verdict]:
             count = f"{len(some)} of the {counted(len(as_made), 'claim')}"
-            found.append(Statement(verdict, heading, f"{count} {text}{_topics(some)}"))
+            found.append(Statement(verdict, heading, f"{count} {text}{_topics(some, 3)}"))
     stricter = [c for c in claims if c.greedy == "rr-greedy" and not c.better_rounding]
     if failing := [claim for claim in stricter if claim.verdict == Verdict.NOT_REPRODUCED]:
         text = (
             "The paper's Greedy judges each node by a few simulations, so luck often misleads it. "
             f"We took that luck away, and {len(failing)} of the {counted(len(stricter), 'claim')} "
-            f"about Greedy then failed{_topics(failing)} {_more_cascades(results)}"
+            f"about Greedy then failed{_topics(failing, 1)} {_more_cascades(results)}"
         )
         found.append(Statement(Verdict.NOT_REPRODUCED, "What fails our stricter test", text))
     return found
@@ -103,8 +98,8 @@ def _more_cascades(results: Results) -> str:
     if not swept or 0 in enough or max(enough) == (fewest := min(map(min, swept))):
         return ""
     return (
-        f"Given {max(enough):,} simulations in place of {fewest:,}, the paper's own Greedy also "
-        f"catches up, in the {counted(len(swept), 'case')} that we tried."
+        f"With {max(enough):,} simulations in place of {fewest:,}, Greedy itself catches up, in "
+        f"the {counted(len(swept), 'case')} that we tried."
     )
 
 
