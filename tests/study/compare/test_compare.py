@@ -10,11 +10,12 @@ import pytest
 from made_up_study import HOSTILE, own_data, paper_data, scale, small_paper, write_study
 from study_runner import rows, write_config
 
+from imcb import load_study
 from imcb.errors import InputError
 from imcb.study.compare.numbers import AsFound, Likeness, compare_numbers
 from imcb.study.compare.studies import compare
+from imcb.study.report.build import write_findings
 from imcb.study.report.claims import other_seeds
-from imcb.study.report.claims.catalogue import write_claims
 from imcb.study.report.sections import Report
 from imcb.study.store import file_digest
 
@@ -41,7 +42,7 @@ def test_a_difference_is_found_and_told(capsys):
     compare([study("a"), study("b", change=BEHIND)])
     assert [*table()["beats-degree"].values()][2:] == ["no", "reproduced", "partly"]
     assert [key for key, row in table().items() if row["agree"] == "no"] == ["beats-degree"]
-    assert "beats Max-Degree: partly in b" in capsys.readouterr().out
+    assert "best-connected nodes: partly in b" in capsys.readouterr().out
     assert Path("reports/comparison.html").read_text("utf-8").count('class="differs"') == 1
 
 
@@ -158,7 +159,7 @@ def test_a_seed_that_disagrees_stays_on_record_and_is_shown_beside_the_verdict()
     report = Report("a")
     assert report.verdicts().data.count("but partly with seed 2") == 1
     assert "seeds 2 and 3. 1 of the" in report.method().data
-    write_claims("b")
+    write_findings(load_study("b"))
     told = {row["id"]: row["other_seeds"] for row in rows("b/claims.csv") if row["other_seeds"]}
     assert told == {"beats-degree": "reproduced with seeds 1 and 3"}
 
@@ -169,3 +170,15 @@ def test_a_record_speaks_for_no_other_design(other):
     assert "No other seed" in Report(study("c", **other)).method().data
     with pytest.raises(InputError, match="nothing but their seed"):
         compare(["a", "c"], record=True)
+
+
+@pytest.mark.parametrize("name", ["comparison.html", "comparison.csv"])
+def test_only_an_earlier_comparison_is_replaced(name):
+    studies, mine = [study("a"), study("b")], Path("reports", name)
+    compare(studies)
+    compare(studies)
+    edited = mine.read_bytes() + b"my note" if name.endswith("csv") else b"my page"
+    mine.write_bytes(edited)
+    with pytest.raises(InputError, match=f"{name} is not as imcb wrote it"):
+        compare(studies)
+    assert mine.read_bytes() == edited

@@ -11,7 +11,9 @@ from made_up_study import (
     write_study,
 )
 
-from imcb.study.report.claims.catalogue import about_algorithms, judge, write_claims
+from imcb import load_study
+from imcb.study.report.build import write_findings
+from imcb.study.report.claims.catalogue import about_algorithms, judge
 from imcb.study.report.results import Results
 from imcb.study.report.results.estimates import average
 from imcb.support.safe_csv import write_rows
@@ -197,8 +199,8 @@ def test_a_narrower_grid_says_what_it_leaves_out(tmp_path):
 
 
 def test_the_claims_file(tmp_path):
-    write_claims(write_study(tmp_path, small_paper()), tmp_path / "verdicts.csv")
-    with open(tmp_path / "verdicts.csv", encoding="utf-8", newline="") as file:
+    write_findings(load_study(write_study(tmp_path, small_paper())))
+    with open(tmp_path / "claims.csv", encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(file))
     assert list(rows[0])[:7] == ["claim", "verdict", "evidence", "rule", "source", "run_once", "id"]
     assert len({row["claim"] for row in rows}) == len(rows)

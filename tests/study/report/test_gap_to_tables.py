@@ -2,6 +2,7 @@ import pytest
 from made_up_study import paper_data, scale, write_study
 
 from imcb.study.report.analysis import gap_to_tables
+from imcb.study.report.claims.shortfall import shortfall
 from imcb.study.report.results import Results
 
 
@@ -24,12 +25,12 @@ def results(folder, spread=0.98, data=None, **scores):
     ],
 )
 def test_the_explanation_follows_the_scores(scores, words, tmp_path):
-    text = gap_to_tables.finding(results(tmp_path, **scores))
+    text = shortfall(results(tmp_path, **scores))
     assert "below the paper's in 4 of 4 possible columns of Tables 4 and 5, by 2.0%." in text
     assert words in text
 
 
 def test_no_shortfall_is_told_of_a_lead_or_of_another_problem(tmp_path):
-    assert gap_to_tables.finding(results(tmp_path, spread=1.01)) == ""
+    assert shortfall(results(tmp_path, spread=1.01)) == ""
     other = paper_data(2, settings={"direction": "undirected"})
-    assert gap_to_tables.table(results(tmp_path, data=other)) is None
+    assert gap_to_tables.gaps(results(tmp_path, data=other)) == []

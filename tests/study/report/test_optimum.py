@@ -1,9 +1,9 @@
 import pytest
-from imcb.study.report.page import findings, opening
 from made_up_study import own_data, paper_data, write_study
 
 from imcb.study.report.analysis import optimum
 from imcb.study.report.results import Results, published
+from imcb.study.report.sections import findings
 from imcb.study.report.tables.paper import coverage_tables
 
 # Made-up certificates run from 0.99 to 1.01 times the certified spread.
@@ -46,7 +46,7 @@ def test_a_published_column_is_flagged_by_the_bound_alone(room, above, impossibl
     (column,) = optimum.published_columns(results)
     assert (column.above_bound, column.impossible) == (above, impossible)
     assert coverage_tables(results)[0].blocks[0].footer[-1].flagged == above
-    assert any("cannot be right" in text for text in opening.highlights(results)) == impossible
+    assert ("cannot be right" in findings.published_against_bounds(results)) == impossible
 
 
 def test_a_bound_for_another_problem_flags_nothing(tmp_path):
@@ -56,4 +56,4 @@ def test_a_bound_for_another_problem_flags_nothing(tmp_path):
 
 def test_runs_that_stopped_short_are_owned_up_to(tmp_path):
     write_study(tmp_path, [own_data()], change=lambda run: run.update(stop="memory"), replicates=1)
-    assert "8 runs stopped short" in findings.certificates(Results(tmp_path))
+    assert "8 runs stopped short" in findings.optimum_shares(Results(tmp_path))

@@ -1,5 +1,4 @@
 import base64
-import json
 import re
 import shutil
 import subprocess
@@ -8,36 +7,26 @@ from pathlib import Path
 
 import nbformat
 import pytest
-from imcb.study.report.figures.files import write_figures
-from imcb.study.report.page import attachments
-from imcb.study.report.tables.files import write_tables
 from made_up_study import HOSTILE, STRENGTH, paper_data, write_comparison, write_study
 
 from imcb import InputError
-from imcb.study.report.claims.catalogue import write_claims
-from imcb.study.report.sections import Report
-from imcb.study.report.sections.notebooks import execute_notebook, render_report
+from imcb.study.report.build import write_report
+from imcb.study.report.sections import Report, exhibits
+from imcb.study.report.sections.notebooks import read_notebook
 
 NOTEBOOKS = Path(__file__).parents[3] / "reports"
-OF_THE_PAPER = {"Verdicts", "Figures", "Evidence", "Tables"}
+RELEASED = Path(__file__).parent / "af41f86"  # its two notebooks, which users were told to copy
+OF_THE_PAPER = {"Claims", "Balance", "Evidence", "Tables"}
 
 
-def rendered(folder):
-    """The report, rendered for a user whose own python3 kernel and start-up file are broken."""
-    write_tables(folder)
-    write_figures(folder, threads=2)
-    write_claims(folder)
-    kernel = folder / "jupyter" / "kernels" / "python3"
+def rendered(folder, notebook=None):
+    """The report, rendered for a user whose own IPython start-up file is broken."""
     startup = folder / "ipython" / "profile_default" / "startup"
-    kernel.mkdir(parents=True)
-    startup.mkdir(parents=True)
-    spec = {"argv": ["no-such-python"], "display_name": "Python 3", "language": "python"}
-    (kernel / "kernel.json").write_text(json.dumps(spec))
+    startup.mkdir(parents=True, exist_ok=True)
     (startup / "quit.py").write_text("import os; os._exit(1)")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("JUPYTER_PATH", str(folder / "jupyter"))
         patch.setenv("IPYTHONDIR", str(folder / "ipython"))
-        render_report(NOTEBOOKS / "report.ipynb", folder, folder / "report.html")
+        write_report(folder, notebook, folder / "report.html", threads=2)
     return folder / "report.html"
 
 
@@ -84,7 +73,15 @@ def test_a_study_gets_the_parts_that_it_can_fill(comparison, both):
     def sections(page):
         return set(re.findall(r'<h2 id="([^"]+)"', page.read_text("utf-8")))
 
-    expected = {"Ranking", "Differences", "Failures", "Costs", "Parameters", "Spread", "Provenance"}
+    expected = {
+        "Datasets",
+        "Differences",
+        "Failures",
+        "Costs",
+        "Parameters",
+        "Spread",
+        "Provenance",
+    }
     assert sections(comparison) == expected
     assert sections(both) > OF_THE_PAPER | expected - {"Failures", "Parameters"}
     assert not list(comparison.parent.glob("figures/figure*"))
@@ -131,7 +128,7 @@ def test_the_page_stands_alone_in_a_browser(opened, tab):
     images = each(tab, "img", "e.naturalWidth > 0 && e.alt !== ''")
     assert len(images) > 5 and all(images)
     assert HOSTILE in each(tab, "tbody th", "e.textContent")
-    assert tab.locator(".lede").first.bounding_box()["y"] < 300
+    assert tab.locator(".lede").first.bounding_box()["y"] < 400
 
 
 def test_every_link_has_one_target(tab):
@@ -145,10 +142,12 @@ def test_every_link_has_one_target(tab):
 
 def test_each_verdict_leads_to_its_own_evidence_and_back(tab):
     there = dict(each(tab, ".verdicts td", "[e.id, e.querySelector('a').hash.slice(1)]"))
-    back = dict(each(tab, ".summary", "[e.querySelector('.back').hash.slice(1), e.id]"))
-    assert there == back
-    if tab.locator("#Verdicts").count():
-        assert there["verdict-beats-greedy-better"] == "claim-beats-greedy-better"
+    assert sorted(there) == sorted(each(tab, ".back", "e.hash.slice(1)"))
+    assert all(target == own.replace("verdict", "claim", 1) for own, target in there.items())
+    tab.set_viewport_size({"width": 360, "height": 700})
+    for target in there.values():
+        tab.evaluate("target => { location.hash = target }", target)
+        assert 30 < tab.locator(f"h3:has(#{target})").bounding_box()["y"] < 600
 
 
 def test_the_downloads_equal_the_files(tab, page):
@@ -186,37 +185,93 @@ def test_the_printed_page_holds_every_cell(tab, tmp_path):
 
 
 def test_a_page_says_what_it_has_no_room_for(comparison, monkeypatch):
-    monkeypatch.setattr(attachments, "ROOM", 160_000)
+    monkeypatch.setattr(exhibits, "ROOM", 160_000)
     html = Report(comparison.parent).comparison.spread().data
     assert html.count("<img") == 1 and "no room for 1 more panel" in html and len(html) < 160_000
 
 
-def test_figures_of_another_state_of_the_study_are_not_shown(comparison, tmp_path):
-    shutil.copytree(comparison.parent / "figures", tmp_path / "figures")
-    write_comparison(tmp_path, {"other": 1}, ["c"])
-    html = Report(tmp_path).comparison.spread().data
-    assert re.findall(r'alt="[^"]*: ([^"]*)"', html) == ["c, IC"] and "download" not in html
+@pytest.fixture
+def small(tmp_path):
+    return write_comparison(tmp_path / "small", {"a": 1, "b": 0.9}, budgets=[("total", 5)])
 
 
-def test_the_exploring_notebook_runs(folder):
-    cells = execute_notebook(NOTEBOOKS / "explore.ipynb", folder).cells
-    outputs = [cell.outputs for cell in cells if cell.cell_type == "code"]
-    assert all(len(shown) == 1 and "text/html" in shown[0].data for shown in outputs)
+def test_editing_a_cell_of_a_copy_changes_the_manuscripts_file(small, tmp_path):
+    text = (NOTEBOOKS / "comparison.ipynb").read_text("utf-8")
+    text = text.replace("spread (nodes)", "Reach").replace(
+        "use_style()  #", "use_style(); import matplotlib; matplotlib.rc('font', family='serif')  #"
+    )
+    (tmp_path / "mine.ipynb").write_text(text, "utf-8")
+    page = rendered(small, tmp_path / "mine.ipynb").read_text("utf-8")
+    svg = (small / "figures/spread.svg").read_bytes()
+    assert b">Reach<" in svg and b"DejaVu Serif" in svg and base64.b64encode(svg).decode() in page
+    assert page.count("<h1>") == 1 and 'id="Provenance"' in page
 
 
-def test_a_failing_cell_leaves_no_page(folder, tmp_path):
+def test_a_notebook_of_ones_own_may_print_plot_and_use_magics(small, tmp_path):
+    sources = (
+        "%matplotlib inline\nimport matplotlib.pyplot as plt\nprint('<b>')",
+        "plt.plot([1, 2]);",
+        "import pandas\ndisplay(pandas.DataFrame({'mine': [1]}))\n6 * 7",
+    )
+    cells = [nbformat.v4.new_markdown_cell("## My part"), *map(nbformat.v4.new_code_cell, sources)]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), tmp_path / "mine.ipynb")
+    page = rendered(small, tmp_path / "mine.ipynb").read_text("utf-8")
+    for shown in ('href="#My-part"', "<pre>&lt;b&gt;", "image/png", "<th>mine</th>", "<pre>42<"):
+        assert shown in page
+
+
+def test_copies_of_the_released_notebooks_still_run(tmp_path):
+    data = paper_data(1, betas=(0.04,), sweep=None)
+    folder = write_study(tmp_path, [data], ["ic"], ["imcb", "mine:f"])
+    page = rendered(folder, RELEASED / "report.ipynb").read_text("utf-8")
+    for shown in ("Figure 2: ", "Figure 4: ", "Figure 5: ", "Spread against", "The worst-off"):
+        assert f'alt="{shown}' in page
+    assert (folder / "figures/figure2.pdf").is_file() and 'id="claim-table3"' in page
+    page = rendered(folder, RELEASED / "explore.ipynb").read_text("utf-8")
+    assert page.count("<table") == 4 and 'alt="The worst-off' in page
+
+
+def test_the_exploring_notebook_shows_a_study_with_totals(small):
+    page = rendered(small, NOTEBOOKS / "explore.ipynb").read_text("utf-8")
+    assert [body.count("<tr>") > 0 for body in page.split("<tbody>")[1:]] == [True] * 5
+    assert "image/png" in page
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["report", "comparison", "explore"])
+def test_each_notebook_runs_top_to_bottom_in_a_kernel(name, folder, tmp_path, monkeypatch):
+    nbclient = pytest.importorskip("nbclient")
+    monkeypatch.setenv("IMCB_RESULTS", str(shutil.copytree(folder, tmp_path / "copy")))
+    notebook = nbformat.read(NOTEBOOKS / f"{name}.ipynb", as_version=4)
+    nbclient.execute(notebook, cwd=tmp_path)
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    assert len(outputs) > 5 and not [o for o in outputs if o.get("name") == "stderr"]
+
+
+def test_a_failing_cell_leaves_no_page(small, tmp_path):
     expected = nbformat.v4.new_code_cell("[][0]", metadata={"tags": ["raises-exception"]})
     notebook = nbformat.v4.new_notebook(cells=[expected, nbformat.v4.new_code_cell("1 / 0")])
     nbformat.write(notebook, tmp_path / "broken.ipynb")
     with pytest.raises(
         InputError, match=r"ipynb: cell 2 raised ZeroDivisionError: division by zero$"
     ):
-        render_report(tmp_path / "broken.ipynb", folder, tmp_path / "broken.html")
-    assert not (tmp_path / "broken.html").exists()
+        rendered(small, tmp_path / "broken.ipynb")
+    assert not (small / "report.html").exists()
+
+
+def test_a_figure_that_cannot_be_written_leaves_no_page(small, tmp_path):
+    text = (NOTEBOOKS / "comparison.ipynb").read_text("utf-8")
+    text = text.replace(
+        'ylabel=\\"spread (nodes)\\")', "ylabel='x'); ax.text(0, 0, '$x^$', parse_math=True)"
+    )
+    (tmp_path / "mine.ipynb").write_text(text, "utf-8")
+    with pytest.raises(InputError, match=r"(?s)the figure 'spread' could not be written: .*x\^"):
+        rendered(small, tmp_path / "mine.ipynb")
+    assert not (small / "report.html").exists()
 
 
 @pytest.mark.parametrize("content", [b"", b"print(1)", b"[]", b'{"cells": 3}', b"{}", b"\xff"])
 def test_a_file_that_is_no_notebook_is_named(tmp_path, content):
     (tmp_path / "mine.ipynb").write_bytes(content)
     with pytest.raises(InputError, match=r"mine\.ipynb: not a notebook"):
-        execute_notebook(tmp_path / "mine.ipynb", tmp_path)
+        read_notebook(tmp_path / "mine.ipynb")

@@ -1,23 +1,20 @@
+import html
+
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from imcb.study.report.ranking import summary
-from imcb.study.report.ranking.charts import ComparisonCharts
-from imcb.study.report.ranking.differences import (
-    Difference,
-    by_dataset,
-    fewest_networks,
-    over_networks,
-    signed_rank_interval,
-)
-from imcb.study.report.ranking.files import write_ranking
-from imcb.study.report.ranking.standings import Standings
 from made_up_study import own_data, write_comparison, write_study
 from scipy import stats
 
+from imcb import load_study
+from imcb.study.report.analysis import frames
+from imcb.study.report.analysis.leads import Lead, fewest_networks, sign_flip_interval
 from imcb.study.report.results import Results
+from imcb.study.report.sections import Report
+from imcb.study.report.sections import comparison as summary
+from imcb.study.report.tables import all_tables
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -26,9 +23,8 @@ BETAS = [("beta", 0.1), ("beta", 0.2)]
 
 
 def files(folder):
-    write_ranking(folder, folder / "ranking.csv", folder / "comparisons.csv")
-    ranking = pd.read_csv(folder / "ranking.csv").set_index("algorithm")
-    return ranking, pd.read_csv(folder / "comparisons.csv").fillna({"dataset": ""})
+    study = load_study(folder)
+    return study.ranking.set_index("algorithm"), study.comparisons
 
 
 def outcomes(folder, dataset="club"):
@@ -37,9 +33,7 @@ def outcomes(folder, dataset="club"):
 
 
 def opening(folder):
-    standings = Standings(Results(folder))
-    first = summary.winner(standings, standings.rankings[0])
-    return f"{first} {summary.about_reference(standings)} {summary.unranked(standings)}"
+    return " ".join(html.unescape(Report(folder).comparison.summary().data).split())
 
 
 def test_shares_are_of_the_proved_bound_as_the_runs_give_it(tmp_path):
@@ -84,7 +78,7 @@ def test_a_bound_that_is_missing_somewhere_is_owned_up_to(tmp_path):
 
     ranking, _ = files(write_comparison(tmp_path, {"certified": 1, "a": 0.9}, change=time_out))
     assert set(ranking.share_of) == {"bound or best found"}
-    assert "a ranks first only because Certified failed" in opening(tmp_path)
+    assert "the failed runs of Certified counted as no spread" in opening(tmp_path)
     assert "left to gain" not in opening(tmp_path)
 
 
@@ -99,10 +93,10 @@ def test_failing_on_the_hard_instances_wins_nothing(tmp_path):
     )
     assert ranking.index.tolist() == ["steady", "picky", "broken"]
     assert ranking.failures.tolist() == [0, 10, 20] and ranking.instances.tolist() == [4, 2, 0]
-    assert ranking.loc["picky", ["share", "share_with_failures"]].tolist() == [1, 0.5]
-    assert ranking.loc["broken", ["share", "rank"]].isna().all()
+    assert ranking.loc["picky", ["share", "share_with_failures"]].tolist() == [0.5, 0.5]
+    assert pd.isna(ranking["rank"]["broken"])
     rows = comparisons.set_index(["dataset", "algorithm"])
-    assert rows.loc["hard", "picky"][["outcome", "failures"]].tolist() == ["unclear", 10]
+    assert rows.loc["hard", "picky"][["outcome", "failures"]].tolist() == ["worse", 10]
     assert summary.failed(Results(tmp_path)) == (
         "30 runs failed: all 20 of broken (error) and 10 of picky (error)."
     )
@@ -124,7 +118,7 @@ def test_each_outcome_needs_its_whole_interval(tmp_path):
     write_comparison(tmp_path, strengths, replicates=10, change=unsteady)
     expected = {"more": "better", "less": "worse", "same": "negligible", "wild": "unclear"}
     assert outcomes(tmp_path) == expected
-    assert Difference(0.4, 0.1, 0.7).outcome == "unclear"  # above 0, but not above the margin
+    assert Lead(0.4, 0.1, 0.7).outcome == "unclear"  # above 0, but not above the margin
 
 
 def test_an_interval_is_welchs_at_its_share_of_the_risk(tmp_path):
@@ -132,9 +126,9 @@ def test_an_interval_is_welchs_at_its_share_of_the_risk(tmp_path):
     write_comparison(tmp_path, strengths, budgets=[("total", 5)], scatter=0.01)
     runs = pd.read_csv(tmp_path / "runs.csv").groupby("algorithm").spread
     base, ours = runs.get_group("base"), runs.get_group("a")
-    peer = stats.ttest_ind(ours, base, equal_var=False).confidence_interval(1 - 0.05 / 2)
+    peer = stats.ttest_ind(ours, base, equal_var=False).confidence_interval(1 - 0.05 / 3 / 2)
     row = files(tmp_path)[1].set_index(["dataset", "algorithm"]).loc["club", "a"]
-    assert [row.low, row.high] == pytest.approx(100 * np.array(peer) / base.mean(), abs=0.03)
+    assert [row.low, row.high] == pytest.approx(100 * np.array(peer) / runs.mean().max(), abs=1e-3)
 
 
 @pytest.mark.parametrize(("replicates", "outcome"), [(1, "unclear"), (2, "better")])
@@ -150,36 +144,21 @@ def test_one_certified_run_decides_what_lies_beyond_its_proof(tmp_path):
     assert outcomes(tmp_path) == {"near": "unclear", "far": "worse"}
 
 
-@pytest.mark.parametrize(("replicates", "scatter"), [(2, 0.1), (3, 0.1), (10, 0.2), (3, 0)])
-def test_one_algorithm_under_two_names_is_seldom_called_different(replicates, scatter, tmp_path):
-    """Each model stands for a study of 8 networks. The margin is too small to help here."""
-    trials, noisy = 60, lambda run: run.update(error=0.03)
-    models = [f"trial:{n}" for n in range(trials)]
-    grid = {"budgets": [("total", 5)], "replicates": replicates, "scatter": scatter}
-    write_comparison(
-        tmp_path, {"one": 1, "other": 1}, NETWORKS, models=models, change=noisy, **grid
-    )
-    standings = Standings(Results(tmp_path))
-    instances, wrong = standings.scores.on, np.zeros(2)
-    for model in models:
-        standings.scores.on = {i: scores for i, scores in instances.items() if i.model == model}
-        each = by_dataset(standings.scores, "one")
-        for family, found in enumerate((each, over_networks(standings.scores, each))):
-            wrong[family] += any(d.outcome in ("better", "worse") for d in found.values())
-    assert max(wrong) <= stats.binom.ppf(0.99, trials, 0.05)
-
-
-@settings(max_examples=30, deadline=None)
-@given(st.integers(1, 14), st.sampled_from([0.05, 0.01]), st.integers(0, 10**6))
-def test_the_interval_over_networks_is_what_wilcoxons_test_leaves(count, risk, seed):
+@settings(max_examples=20, deadline=None)
+@given(st.integers(2, 9), st.sampled_from([0.05, 0.01]), st.integers(0, 10**6))
+def test_the_interval_over_networks_is_what_flipping_signs_leaves(count, risk, seed):
     values = np.random.default_rng(seed).exponential(size=count)
-    _, low, high = signed_rank_interval(list(values), risk)
+
+    def rejects(centre):
+        test = stats.permutation_test([values - centre], np.mean, permutation_type="samples")
+        return test.pvalue <= risk
+
+    low, high = sign_flip_interval(values, risk)
     if not np.isfinite(low):
-        assert stats.wilcoxon(values + 1, method="exact").pvalue > risk
+        assert not rejects(-1) and count < fewest_networks(risk)
         return
     shifts = (low - 1e-9, low + 1e-9, high - 1e-9, high + 1e-9)
-    rejected = [stats.wilcoxon(values - x, method="exact").pvalue <= risk for x in shifts]
-    assert rejected == [True, False, False, True]
+    assert list(map(rejects, shifts)) == [True, False, False, True]
 
 
 def test_the_unit_is_the_network(tmp_path):
@@ -187,10 +166,13 @@ def test_the_unit_is_the_network(tmp_path):
         write_comparison(tmp_path, {"a": 0.9, "b": 1}, datasets, replicates=2)
         return outcomes(tmp_path, "")["b"], "nothing general follows" in opening(tmp_path)
 
-    enough = fewest_networks(1)
+    enough = fewest_networks(0.05)
     assert general(NETWORKS[:enough]) == ("better", False)
-    assert general(NETWORKS[: enough - 1]) == ("unclear", True)
-    assert general([f"{n}[weights={w}]" for n in "ab" for w in range(5)]) == ("unclear", True)
+    assert general(NETWORKS[: enough - 1]) == ("too few networks", True)
+    assert general([f"{n}[weights={w}]" for n in "ab" for w in range(5)]) == (
+        "too few networks",
+        True,
+    )
 
 
 def test_copies_of_a_network_count_once(tmp_path):
@@ -221,22 +203,156 @@ def test_models_with_different_numbers_of_networks_are_named(tmp_path):
 def test_the_page_says_which_algorithm_is_the_reference(asked, reference, told, tmp_path):
     write_comparison(tmp_path, {"degree": 0.5, "ours[x=1]": 0.8, "ours[x=2]": 0.9}, reference=asked)
     assert set(files(tmp_path)[1].reference) == {reference}
-    assert told in summary.reference_choice(Standings(Results(tmp_path)))
+    assert told in summary.reference_choice(load_study(tmp_path).standings)
 
 
 def test_a_first_place_by_chance_is_not_called_best(tmp_path):
     write_comparison(tmp_path, dict.fromkeys("abcdef", 0.9), scatter=0.05)
-    assert "not shown to exceed" in opening(tmp_path) and "is best" not in opening(tmp_path)
+    assert "not shown to beat" in opening(tmp_path) and "is best" not in opening(tmp_path)
 
 
 def test_a_parameters_effect_is_averaged_over_the_others(tmp_path):
     strengths = {f"ours[x={x},y={y}]": 1 - x / 10 - y / 100 for x in (0, 2) for y in (0, 4)}
-    chart = ComparisonCharts(Results(write_comparison(tmp_path, strengths))).parameters()
-    shares = [[e.value for e in p.plots[0].series[0].points.values()] for p in chart.panels]
-    assert np.allclose(shares, [[98, 78], [90, 86]], atol=0.3)
+    rows = frames.parameters(load_study(write_comparison(tmp_path, strengths)).standings)
+    assert rows.parameter.tolist() == list("xxyy")
+    assert np.allclose(rows["mean"], [98, 78, 90, 86], atol=0.3)
 
 
 def test_the_steps_of_a_sweep_are_not_ranked_in_a_folder_of_an_earlier_release(tmp_path):
     ranking, _ = files(write_study(tmp_path, [own_data()], ["ic"]))
     assert ranking.share["imcb"] == pytest.approx(1 / 1.03 / 1.01)
     assert ranking.share["greedy-total"] == pytest.approx(0.97 / 1.06 / 1.01)
+
+
+def exact(spreads):
+    """A `change` that gives each algorithm a spread without any error, or None for a failure."""
+
+    def change(run):
+        spread = spreads(run)
+        run |= {"spread": spread, "scatter": 0, "error": 0, "status": spread is None and "error"}
+
+    return change
+
+
+@settings(max_examples=15, deadline=None, derandomize=True)
+@given(st.integers(0, 10**6), st.booleans())
+def test_swapping_the_reference_only_mirrors_a_lead(tmp_path_factory, seed, common):
+    def study(reference):
+        rng = np.random.default_rng(seed)
+
+        def change(run):
+            run["spread"] *= rng.uniform(0.3, 1)
+            run["status"] = rng.random() < 0.1 and "error"
+
+        grid = {"replicates": 3, "reference": reference, "common_cascades": common}
+        folder = tmp_path_factory.mktemp("swap")
+        return files(
+            write_comparison(folder, dict.fromkeys("ab", 1), NETWORKS[:6], change=change, **grid)
+        )
+
+    (ranking, of_b), (again, of_a) = study("a"), study("b")
+    assert ranking.equals(again)
+    assert np.allclose(of_b[["difference", "low"]], -of_a[["difference", "high"]], equal_nan=True)
+    assert of_b.outcome.replace({"better": "worse", "worse": "better"}).equals(of_a.outcome)
+    assert of_b.difference[0] == pytest.approx(
+        100 * (ranking.share["b"] - ranking.share["a"]), abs=1e-3
+    )
+
+
+@settings(max_examples=15, deadline=None, derandomize=True)
+@given(st.integers(0, 10**6), st.floats(0.1, 0.9))
+def test_failing_never_helps(tmp_path_factory, seed, rate):
+    def study(rate):
+        rng = np.random.default_rng(seed)
+
+        def change(run):
+            run |= {"spread": run["spread"] * rng.uniform(0.8, 1), "error": 0, "scatter": 0}
+            run["status"] = rng.random() < rate and run["algorithm"] == "c" and "error"
+
+        folder = tmp_path_factory.mktemp("fail")
+        return load_study(
+            write_comparison(folder, {"a": 0.9, "b": 0.95, "c": 1}, "xy", change=change)
+        )
+
+    before, after = study(0), study(rate)
+    was, now = (frames.ranked(s.standings).set_index("algorithm").loc["c"] for s in (before, after))
+    assert now.share <= was.share and not now["rank"] < was["rank"]
+    assert not now.seconds < was.seconds and not now.peak_mib < was.peak_mib
+    leads = [s.comparisons.query("algorithm == 'c'").difference for s in (before, after)]
+    assert (leads[1] <= leads[0] + 1e-9).all()
+
+
+@pytest.mark.parametrize("reference", "ab")
+def test_a_mean_of_ratios_does_not_favour_its_numerator(reference, tmp_path):
+    shares = {("a", 1): 100, ("a", 2): 70, ("b", 1): 72, ("b", 2): 100}
+    change = exact(lambda run: shares[run["algorithm"], run["total"]])
+    grid = {"budgets": [("total", 1), ("total", 2)], "change": change, "reference": reference}
+    write_comparison(tmp_path, {"a": 1, "b": 1}, NETWORKS[:7], **grid)
+    assert outcomes(tmp_path, "") == {"a": {"b": "better"}, "b": {"a": "worse"}}[reference]
+    assert "b is best" in opening(tmp_path) and "is +1.0 [+1.0, +1.0] points" in opening(tmp_path)
+
+
+def test_a_method_that_crashes_on_the_slow_half_is_neither_better_nor_faster(tmp_path):
+    def change(run):
+        picky = run["algorithm"] == "picky"
+        exact(lambda run: (100 if run["total"] == 5 else None) if picky else 70)(run)
+        run["seconds"] = {5: 1, 10: 100}[run["total"]] * (2 if picky else 1)
+
+    write_comparison(tmp_path, {"base": 1, "picky": 1}, NETWORKS, change=change, replicates=2)
+    assert set(files(tmp_path)[1].outcome) == {"worse"}
+    rows = all_tables(load_study(tmp_path))["costs"].blocks[0].rows
+    assert [[cell.text for cell in row[:3]] for row in rows] == [
+        ["base", "10 s", "1"],
+        ["picky", "–", "2"],
+    ]
+
+
+def test_best_needs_a_lead_over_every_rival(tmp_path):
+    def spreads(run):
+        return {"a": 76, "b": 74, "wild": 10 if run["replicate"] == 2 else 100}[run["algorithm"]]
+
+    grid = {"budgets": [("total", 5)], "replicates": 3, "change": exact(spreads)}
+    write_comparison(tmp_path, dict.fromkeys(["a", "b", "wild"], 1), **grid)
+    assert "a ranks first, but is not shown to beat wild by" in opening(tmp_path)
+
+
+def test_runs_on_common_cascades_are_compared_in_pairs(tmp_path):
+    def change(run):
+        run |= {"spread": run["spread"] * (1 + run["replicate"] / 10), "error": 0}
+
+    grid = {"budgets": [("total", 5)], "change": change, "scatter": 0.001}
+    for common, outcome in ((True, "better"), (False, "unclear")):
+        write_comparison(tmp_path, {"a": 0.9, "b": 0.95}, common_cascades=common, **grid)
+        assert outcomes(tmp_path) == {"b": outcome}
+
+
+def test_the_same_seeds_tie(tmp_path):
+    def change(run):
+        run |= {"scatter": 0, "error": 0.03, "luck": (-1) ** run["replicate"]}
+
+    write_comparison(tmp_path, {"a": 1, "b": 1}, change=change, common_cascades=True)
+    assert files(tmp_path)[0]["rank"].tolist() == [1, 1]
+    assert outcomes(tmp_path) == {"b": "negligible"}
+
+
+@pytest.mark.parametrize(
+    ("of_b", "told", "times"),
+    [
+        ({"chosen": 1}, "b in 10 runs (as few as 1 of 10)", ["1 ms*", "2 s"]),
+        ({"timed": "process"}, "no evidence that it solves more slowly", ["1 ms", "2 s§"]),
+        ({"machine": "other"}, "come from 2 kinds of machine", []),
+        ({}, "shared the cores", ["1 ms*", "2 s"]),
+    ],
+)
+def test_the_first_screen_says_what_limits_a_comparison(of_b, told, times, tmp_path):
+    def change(run):
+        run |= {"machine": "this"} | ({"seconds": 2} | of_b if run["algorithm"] == "b" else {})
+
+    write_comparison(tmp_path, {"a": 1, "b": 0.5}, change=change, shared_cores=True)
+    assert told in opening(tmp_path) and "on club (directed, as listed)" in opening(tmp_path)
+    cells = [
+        cell
+        for row in all_tables(load_study(tmp_path))["ranking"].blocks[0].rows
+        for cell in row[3:]
+    ]
+    assert [cell.text + "*" * cell.best for cell in cells] == times

@@ -1,18 +1,17 @@
 import base64
 import re
+from collections import Counter
 from xml.etree import ElementTree
 
+import pandas as pd
 import pytest
-from imcb.study.report.tables.files import write_tables
-from made_up_study import own_data, paper_data, scale, write_comparison, write_study
+from made_up_study import own_data, paper_data, scale, small_paper, write_comparison, write_study
 
+from imcb.study.report.build import write_report
 from imcb.study.report.sections import Report
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-PARTS = ("verdicts", "method", "evidence", "figures", "tables", "seeds", "running_time", "optimum")
-PARTS += ("balancing", "departures", "provenance", "sweeps")
-COMPARING = ("summary", "ranking", "differences", "failures", "costs", "parameters", "spread")
 GRIDS = {
     "one run of one algorithm": {
         "datasets": [own_data(betas=(1.0,), sizes=[2])],
@@ -45,18 +44,26 @@ GRIDS = {
 }
 
 
+def page_of(folder):
+    """Make the report, check its images, and return its text."""
+    write_report(folder, None, folder / "page.html")
+    page = (folder / "page.html").read_text("utf-8")
+    for image in re.findall(r'<img src="[^"]*base64,([^"]+)', page):
+        ElementTree.fromstring(base64.b64decode(image))
+    text = re.sub(r'base64,[^"]+', "", page)
+    assert not re.search(r"\b(nan|inf|None)\b", text) and len(text) < 200_000
+    return text
+
+
+@pytest.fixture(autouse=True)
+def _draw_each_panel_once(monkeypatch):
+    monkeypatch.setattr("imcb.study.report.charts.files.PANEL_KINDS", ["svg"])
+    monkeypatch.setattr("imcb.study.report.charts.files.WHOLE_KINDS", [])
+
+
 @pytest.mark.parametrize("grid", GRIDS)
 def test_any_grid_gives_a_whole_page(grid, tmp_path):
-    report = Report(write_study(tmp_path, **GRIDS[grid]))
-    page = "".join(getattr(report, part)().data for part in PARTS)
-    if report.comparison:
-        page += "".join(getattr(report.comparison, part)().data for part in COMPARING[:4])
-    images = re.findall(r'base64,([^"]+)', page)
-    assert images
-    for image in images:
-        ElementTree.fromstring(base64.b64decode(image))
-    assert not re.search(r"\b(nan|inf|None)\b", re.sub(r'base64,[^"]+', "", page))
-    assert len(page) < 1_000_000
+    assert "<img" in page_of(write_study(tmp_path, **GRIDS[grid]))
 
 
 @pytest.mark.parametrize("failing", ["a", "ab"])
@@ -66,13 +73,40 @@ def test_a_study_with_nothing_but_failures_has_a_page_that_says_so(failing, budg
         run["status"] = run["algorithm"] in failing and "timeout"
 
     write_comparison(tmp_path, {"a": 1, "b": 1}, budgets=budgets, change=fail, reference="a")
-    write_tables(tmp_path)
-    report = Report(tmp_path)
-    page = "".join(getattr(report.comparison, part)().data for part in COMPARING)
+    page = page_of(tmp_path)
     assert f"all {5 * len(budgets)} of a (timeout)" in page and "No run of the reference" in page
-    page += "".join(getattr(report, part)().data for part in PARTS)
     assert "0123abc, with uncommitted changes" in page and "Z80, 2 cores, 7.5 GiB" in page
-    assert not re.search(r"\b(nan|inf|None)\b", re.sub(r'base64,[^"]+', "", page))
+
+
+def test_labels_prefixes_and_budgets_from_a_file_are_understood(tmp_path):
+    def prefix(run):
+        if run["algorithm"] == "ours" and run["total"] < 10:
+            run |= {"seconds": None, "peak_mib": None}
+
+    entries = {"ours": {"label": "TwoHop (ours)", "nested": True}, "free": {"pooled": True}}
+    strengths, nulls = {"base": 0.9, "ours": 0.95, "free": 1}, {"epsilon": None}
+    write_comparison(tmp_path, strengths, ["ba[n=1000]"], change=prefix, entries=entries, **nulls)
+    budgets = pd.read_csv(tmp_path / "budgets.csv")
+    budgets.assign(budget=budgets.total // 2).to_csv(tmp_path / "budgets.csv", index=False)
+    datasets = pd.read_csv(tmp_path / "datasets.csv")
+    datasets.assign(nodes=10**6).to_csv(tmp_path / "datasets.csv", index=False)
+    page = page_of(tmp_path)
+    assert "TwoHop (ours) is best" in page and "Under IC, with a total budget" in page
+    times = pd.read_csv(tmp_path / "figures/time-by-seeds.csv").groupby("algorithm").total.min()
+    assert times.to_dict() == {"base": 5, "free": 5, "ours": 10}
+
+
+def test_the_openings_counts_are_those_of_the_badges(tmp_path):
+    sweeps = [("imcb", "pipage", {"random": 1, "better": 1.02})]
+    write_study(tmp_path, small_paper(), change=scale("rr-greedy", 1.12), sweeps=sweeps)
+    opening, *parts = Report(tmp_path).verdicts().data.split("<h3>")
+    badges = [Counter(re.findall(r'class="verdict [^"]*">([^<]*)', part)) for part in parts]
+    for part, found in zip(parts, badges, strict=True):
+        said = re.findall(r"(\d+) ([a-z ]+?)(?:,| and|</h3>)", part.split("\n")[0])
+        assert {verdict: int(count) for count, verdict in said} == found
+    made, stricter, _ = badges
+    assert f"{made['reproduced']} of the {made.total()} claims held in every case" in opening
+    assert f"{stricter['not reproduced']} of the {stricter.total()} claims about Greedy" in opening
 
 
 def test_the_opening_blames_noise_only_if_the_study_shows_it(tmp_path):
@@ -83,9 +117,9 @@ def test_the_opening_blames_noise_only_if_the_study_shows_it(tmp_path):
         return Report(write_study(tmp_path, datasets, ["ic"], **grid)).verdicts().data
 
     steady = scale("rr-greedy", 1.12)
-    assert "comes from the noise" in opening(steady, 1.12)
-    assert "comes from the noise" not in opening(steady, 1.01)
-    assert "comes from the noise" not in opening(lambda run: None, 1.12)
+    assert "With 400 simulations in place of 100, Greedy itself catches" in opening(steady, 1.12)
+    assert "stricter test</b>" in opening(steady, 1.01) and "catches" not in opening(steady, 1.01)
+    assert "stricter test</b>" not in opening(lambda run: None, 1.12)
 
 
 def test_the_first_lines_own_up_to_other_datasets_and_settings(tmp_path):

@@ -1,14 +1,17 @@
 """What the report makes of sweeps.csv."""
 
+import base64
+import re
+
 import pytest
-from imcb.study.report.figures.panels import chart_files
-from imcb.study.report.figures.sweep_charts import sweep_chart
 from made_up_study import claims_of, own_data, paper_data, scale, write_study
 
-from imcb.study.report.analysis import gap_to_tables, sweeps
+from imcb.study.report.analysis import frames
 from imcb.study.report.claims.catalogue import about_algorithms
+from imcb.study.report.claims.shortfall import shortfall
 from imcb.study.report.results import Results
-from imcb.study.report.sections import Report
+from imcb.study.report.sections import Report, findings
+from imcb.study.report.tables import further
 
 GRID = {"models": ["ic"], "algorithms": ["imcb", "greedy"]}
 
@@ -35,7 +38,7 @@ def test_without_the_sweep_those_claims_say_what_they_need_and_stay_off_the_page
     report = Report(write_study(tmp_path, [paper_data(2)], **GRID))
     claim = next(claim for claim in report.claims if claim.key == "beats-greedy-better")
     assert claim.verdict == "not tested" and "`pipage` swept to `better`" in claim.summary
-    assert "better end" not in report.verdicts().data + report.evidence().data
+    assert "better rounding" not in report.verdicts().data + report.evidence().data
 
 
 @pytest.mark.parametrize(
@@ -49,33 +52,34 @@ def test_without_the_sweep_those_claims_say_what_they_need_and_stay_off_the_page
 def test_the_rounding_explains_the_gap_only_if_it_closes_it(factor, words, tmp_path):
     grid = {**GRID, "change": scale("imcb", 0.98), "sweeps": rounding(factor)}
     results = Results(write_study(tmp_path, [paper_data(2)], **grid))
-    assert words in gap_to_tables.finding(results)
-    assert gap_to_tables.table(results).rows[0][-1].text[1:4] == f"{abs(98 * factor - 100):.1f}"
+    assert words in shortfall(results)
+    assert (
+        further.shortfall(results).blocks[0].rows[0][-1].text[1:4]
+        == f"{abs(98 * factor - 100):.1f}"
+    )
 
 
 @pytest.mark.parametrize(("factor", "caught_up"), [(1.1, True), (1.02, False)])
 def test_the_lead_is_put_down_to_noise_only_if_more_cascades_end_it(factor, caught_up, tmp_path):
     folder = write_study(tmp_path, [own_data(betas=(0.1,))], **GRID, sweeps=cascades(factor))
-    text = sweeps.noise_finding(Results(folder))
+    text = findings.noise(Results(folder))
     assert "is +6.4% [" in text and "with 100 cascades" in text and "with 1,600." in text
     assert ("Greedy is not behind" in text) == caught_up
 
 
-def test_greedy_is_drawn_against_its_cascades_with_the_framework_as_a_line(tmp_path):
+def test_a_sweep_has_its_numbers_in_order_and_the_framework_beside_them(tmp_path):
     folder = write_study(tmp_path, [own_data(betas=(0.1,))], **GRID, sweeps=cascades(1.1))
-    results = Results(folder)
-    chart = sweep_chart(results, "greedy_runs")
-    (plot,) = chart.panels[0].plots
-    line = plot.marks["IMCB-Framework"]
-    drawn = {plot.ticks[x]: mean.value / line for x, mean in plot.series[0].points.items()}
-    assert drawn == pytest.approx({"100": 0.94, "400": 0.94 * 1.05, "1600": 0.94 * 1.1})
-    assert list(drawn) == ["100", "400", "1600"]
-    assert b"IMCB-Framework" in chart_files(chart, ["svg"])["svg"]
+    rows = frames.swept(Results(folder))
+    assert rows.value.tolist() == ["100", "400", "1600"]
+    assert (rows["mean"] / rows.framework).tolist() == pytest.approx(
+        [0.94, 0.94 * 1.05, 0.94 * 1.1]
+    )
 
 
 def test_a_sweep_at_several_betas_is_drawn_against_beta(tmp_path):
     lambdas = [("imcb", "gradient_samples", {"null": 1, 1: 0.9})]
-    results = Results(write_study(tmp_path, [own_data()], **GRID, sweeps=lambdas))
-    (plot,) = sweep_chart(results, "gradient_samples").panels[0].plots
-    drawn = {s.label: [mean.value for mean in s.points.values()] for s in plot.series}
-    assert drawn == {"1": [0, 0], "exact": pytest.approx([100 / 9] * 2)}
+    page = (
+        Report(write_study(tmp_path, [own_data()], ["ic"], ["imcb"], sweeps=lambdas)).sweeps().data
+    )
+    (image,) = re.findall(r'<img src="[^"]*base64,([^"]+)', page)
+    assert b"spread vs 1 (%)" in base64.b64decode(image) and b"exact" in base64.b64decode(image)

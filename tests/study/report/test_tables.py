@@ -1,16 +1,24 @@
+import re
 import shutil
 import subprocess
 
 import numpy as np
 import pandas as pd
 import pytest
-from imcb.study.report.tables.files import write_tables
 from made_up_study import HOSTILE, own_data, paper_data, write_comparison, write_study
 
+from imcb import load_study
 from imcb.errors import InputError
+from imcb.study.report.build import write_findings
 from imcb.study.report.results import published
+from imcb.study.report.tables.latex import escape
 
 NAMES = [HOSTILE, "=1+1", "NA", "007", "[x]", "*", "\\input{missing}", "a\nb", 'Łódź--"ß"`!']
+SYMBOLS = "± × α Ω µ “ ” ‘ — ≤ ² ₁ § °"
+
+
+def write_tables(folder):
+    write_findings(load_study(folder))
 
 
 def table(folder, number):
@@ -84,7 +92,7 @@ def compile_latex(folder, name):
 
 @pytest.fixture(scope="module")
 def awkward_tables(tmp_path_factory):
-    names = [*NAMES, *map(str, range(100, 200))]
+    names = [*NAMES, SYMBOLS, *map(str, range(100, 200))]
     betas = tuple(n / 10 for n in range(1, 8))
     datasets = [paper_data(1), own_data("a_b", sizes=[3] * len(names), names=names, betas=betas)]
     folder = write_study(tmp_path_factory.mktemp("latex"), datasets, ["ic"], replicates=1)
@@ -105,7 +113,21 @@ def test_the_tables_compile_inside_a_document(packages, awkward_tables):
         rf"\documentclass{{article}}{packages}\begin{{document}}{inputs}\typeout{{THE END}}"
         r"\end{document}"
     )
-    assert "THE END" in compile_latex(awkward_tables, "mine.tex")
+    log = compile_latex(awkward_tables, "mine.tex")
+    assert "THE END" in log and "Overfull" not in log
+    assert re.findall(r"newlabel{(.*?)}", (awkward_tables / "mine.aux").read_text()) == [
+        f"tab:table{number}" for number in (2, 3, 4, 5)
+    ]
+
+
+def test_common_symbols_are_printed_as_themselves():
+    assert "U+" not in escape(SYMBOLS)
+
+
+def test_without_the_papers_numbers_no_column_is_headed_ours(tmp_path):
+    write_tables(write_study(tmp_path, [own_data()], ["ic"], ["imcb"]))
+    assert "dataset & nodes & edges" in (tmp_path / "tables/table2.tex").read_text()
+    assert not any("ours" in path.read_text() for path in tmp_path.glob("tables/table?.tex"))
 
 
 def test_a_comparisons_tables_compile_with_the_best_marked(tmp_path):
@@ -116,9 +138,31 @@ def test_a_comparisons_tables_compile_with_the_best_marked(tmp_path):
     strengths = {"degree": 0.4, "ours": 0.9, HOSTILE: 0.1} | long
     datasets = [f"network{n}[weights=trivalency,direction=undirected]" for n in range(6)]
     write_tables(write_comparison(tmp_path, strengths, datasets, replicates=2, change=fail))
-    names = ("ranking", "shares", "comparisons", "differences", "costs")
-    for name in names:
-        log = compile_latex(tmp_path / "tables", f"{name}.tex")
-        assert "Overfull" not in log and "too large" not in log, name
+    names = [
+        "ranking",
+        "shares",
+        "comparisons",
+        "differences",
+        "costs",
+        "datasets",
+        "spread",
+        "time",
+    ]
+    inputs = "".join(rf"\input{{{name}}}\clearpage" for name in names)
+    (tmp_path / "tables/mine.tex").write_text(
+        rf"\documentclass{{article}}\begin{{document}}{inputs}\end{{document}}"
+    )
+    log = compile_latex(tmp_path / "tables", "mine.tex")
+    assert "Overfull" not in log and "too large" not in log
     bold = [line for line in (tmp_path / "tables/shares.tex").open() if "textbf" in line]
     assert bold and all(line.startswith("ours &") for line in bold)
+
+
+def test_tables_by_budget_print_a_few_of_fifty_and_mark_the_best(tmp_path):
+    totals = [("total", k) for k in range(1, 51)]
+    write_tables(write_comparison(tmp_path, {"a": 0.5, "bb": 1}, budgets=totals, replicates=1))
+    assert len(pd.read_csv(tmp_path / "tables/spread.csv")) == 100
+    for name, bold in (("spread", [False, True]), ("time", [True, False])):
+        lines = [line for line in (tmp_path / f"tables/{name}.tex").open() if "k = " in line]
+        assert [int(line.split("k = ")[1][:2]) for line in lines] == [1, 10, 20, 30, 40, 50]
+        assert all(["textbf" in cell for cell in line.split("&")[2:]] == bold for line in lines)

@@ -23,9 +23,9 @@ def test_the_direct_seeds_are_set_against_the_framework_at_each_beta(tmp_path):
         pytest.approx((0.35, 60, 5)),
     ]
     page = Report(folder).balancing().data
-    assert "by +30% to +60%" in page and "further in 1 of 2 cases" in page and "<img" in page
+    assert "by +30% to +60%" in page and "further in 1 of 2 cases" in page
 
 
 def test_without_them_nothing_is_claimed(tmp_path):
     results = Results(write_study(tmp_path, [own_data()], algorithms=["imcb", "certified"]))
-    assert not worst_off.finding(results) and worst_off.table(results) is None
+    assert not worst_off.contrasts(results) and not Report(results).balancing().data

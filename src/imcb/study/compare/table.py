@@ -62,12 +62,10 @@ def _entries(claims: Sequence[Claim]) -> list[Entry]:
 
 
 def _setting(results: Results) -> str:
-    differences = [
-        text for d in results.datasets if d.paper for text in matching.other_problem(results, d)
-    ]
-    differences += matching.other_parameters(results)
     names = listing(dataset.full_title for dataset in results.datasets)
-    return "; ".join([names, f"seed {results.provenance['seed']}", *dict.fromkeys(differences)])
+    return "; ".join(
+        [names, f"seed {results.provenance['seed']}", *matching.other_settings(results)]
+    )
 
 
 def check_replaceable(page: Path) -> None:

@@ -1,5 +1,7 @@
 """How a study's settings differ from the paper's, and how their communities pair up."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
@@ -43,6 +45,13 @@ def other_parameters(results: Results) -> list[str]:
     ]
 
 
+def other_settings(results: Results, datasets: Iterable[Dataset] | None = None) -> list[str]:
+    """List all that differs from the paper, on these datasets or else on all of the paper's."""
+    papers = (dataset for dataset in datasets or results.datasets if dataset.paper)
+    problems = [text for dataset in papers for text in other_problem(results, dataset)]
+    return list(dict.fromkeys(problems + other_parameters(results)))
+
+
 def has_published_sizes(results: Results, dataset: Dataset) -> bool:
     if dataset.paper not in (1, 2):
         return False
@@ -51,7 +60,9 @@ def has_published_sizes(results: Results, dataset: Dataset) -> bool:
 
 def mean_coverage(results: Results, dataset: Dataset, model: str, algorithm: str) -> pd.DataFrame:
     """Average coverage over replicates: a row per community, largest first, a column per budget."""
-    return results.mean_coverage(dataset, model, algorithm)
+    rows = results.coverage_of(dataset, model, algorithm)
+    means = rows.groupby(["community", results.axis(dataset)]).coverage.mean()
+    return means.unstack().reindex(results.sizes(dataset).index)
 
 
 def published_coverage(results: Results, dataset: Dataset) -> dict[str, pd.DataFrame]:

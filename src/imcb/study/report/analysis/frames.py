@@ -7,18 +7,18 @@ A row names its `dataset`, `model` and `algorithm`, and has a `title` for the pa
 import json
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import product
-from statistics import geometric_mean
+from statistics import fmean
 from typing import Any
 
 import pandas as pd
 
-from imcb.output.kit.placement import MOST_EDGES, MOST_NODES
 from imcb.study.report.analysis import optimum, sweeps
 from imcb.study.report.analysis.costs import Cost
 from imcb.study.report.analysis.leads import Lead
-from imcb.study.report.analysis.ranking import Ranking, Standings
+from imcb.study.report.analysis.ranking import Ranking, Standing, Standings
 from imcb.study.report.results import AXES, BETTER, Curve, Dataset, Results, cell_title
 from imcb.study.report.results.estimates import Estimate, average
 
@@ -57,21 +57,21 @@ def means(results: Results, measure: str = "spread", only: Sequence[str] = ()) -
 
     `only` names the algorithms that are wanted, if not all.
     """
-    return _by_budget(results, lambda *series: results.curve(*series, measure), only)
+    return _by_budget(results, partial(results.curve, measure=measure), only)
 
 
 def leads(results: Results, over: str) -> pd.DataFrame:
     """Give by how many percent each algorithm spreads further than the algorithm `over`."""
-    found = _by_budget(results, lambda *series: results.leads(*series, over))
+    found = _by_budget(results, partial(results.leads, rival=over))
     return found[found.algorithm != over]
 
 
 def optimum_shares(results: Results) -> pd.DataFrame:
     """Give each algorithm's spread in percent of the proved bound on the optimum."""
-    found = _by_budget(results, lambda *series: optimum.shares(results, *series))
+    found = _by_budget(results, partial(optimum.shares, results))
     if (better := results.with_better_rounding()) is results:
         return found
-    rounded = _by_budget(better, lambda *series: optimum.shares(better, *series), ["imcb"])
+    rounded = _by_budget(better, partial(optimum.shares, better), ["imcb"])
     return together(found, rounded.assign(algorithm=BETTER))
 
 
@@ -87,71 +87,20 @@ def steps(results: Results) -> pd.DataFrame:
 
 
 def swept(results: Results) -> pd.DataFrame:
-    """Give the spread for each swept `key` and `value`. `x` is a β or a total, as `axis` says.
-
-    `framework` is IMCB-Framework's spread at the same budget, unless that is being swept itself.
-    """
+    """Give the sweeps' spreads, with the columns of `sweeps.Point`."""
     rows = [
-        (key, cell.label, name, sweeps.shown(key, value), cell.axis, x, *interval(spread), level)
-        for key in sweeps.keys(results)
-        for cell in sweeps.cells(results, key)
-        for name, curves in cell.curves.items()
-        for value, curve in curves.items()
-        for x, spread in curve.items()
-        for level in [cell.framework["imcb"][x].value if "imcb" in cell.framework else math.nan]
+        (*naming, *interval(spread), framework.value if framework else math.nan)
+        for *naming, spread, framework in sweeps.points(results)
     ]
-    columns = ["key", *NAMES[2:], "value", "axis", "x", *INTERVAL, "framework"]
-    return pd.DataFrame(rows, columns=columns)
-
-
-def seeded(results: Results) -> pd.DataFrame:
-    """Give each community's `seeds` and `coverage` in one run under each kind of budget.
-
-    The runs are the first of the smallest budget, on the first network that is small enough to draw.
-    """
-    rows, budgeted = [], {name for name, _, _ in results.binding}
-    small = (d for d in results.datasets if d.nodes <= MOST_NODES and d.edges <= MOST_EDGES)
-    for dataset in [d for d in small if d.name in budgeted][:1]:
-        model = next((m for m in results.models if results.contrast(dataset, m)), "")
-        axis, names = results.axis(dataset), results.sizes(dataset).index
-        network, community = results.network(dataset)
-        for name in results.contrast(dataset, model):
-            run = results.rows(dataset, model, name).iloc[0]
-            own = results.compared(results.coverage)
-            for column in ("dataset", "model", "algorithm", axis, "replicate"):
-                own = own[own[column] == run[column]]
-            seeds = defaultdict(list)
-            for label in json.loads(run.seeds):
-                seeds[names[community[network.numbers[label]]]].append(label)
-            kind = "One total budget" if results.variants[name].pooled else "Community budgets"
-            title = f"{kind}: {len(seeds)} of {len(names)} seeded"
-            coverage = own.set_index("community").coverage
-            facts = dataset.name, model, title, name, run[axis]
-            rows += [(*facts, c, json.dumps(seeds.get(c, [])), coverage[c]) for c in names]
-    return pd.DataFrame(rows, columns=[*NAMES, "x", "community", "seeds", "coverage"])
+    return pd.DataFrame(rows, columns=[*sweeps.Point._fields[:-2], *INTERVAL, "framework"])
 
 
 def ranking(standings: Standings) -> pd.DataFrame:
     """Give the rows of ranking.csv, in which a share is a fraction. None depends on a timing."""
-    rows = [
-        (
-            found.model,
-            s.algorithm,
-            share,
-            s.rank,
-            s.instances,
-            s.failures,
-            share,
-            found.basis,
-            found.pooled,
-        )
-        for found in standings.rankings
-        for s in found.standings
-        for share in [round(s.share / 100, 6)]
-    ]
     columns = ["model", "algorithm", "share", "rank", "instances", "failures"]
-    columns += ["share_with_failures", "share_of", "pooled"]
-    return pd.DataFrame(rows, columns=columns).astype({"rank": "Int64"})
+    found = ranked(standings).astype({"rank": "Int64"})
+    found["share"] = found["share_with_failures"] = (found.share.astype(float) / 100).round(6)
+    return found[[*columns, "share_with_failures", "share_of", "pooled"]]
 
 
 def lead_columns(lead: Lead) -> list[object]:
@@ -198,22 +147,14 @@ def instances(standings: Standings) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns).join(facts.set_index("dataset"), on="dataset")
 
 
-def timed_spreads(standings: Standings) -> pd.DataFrame:
-    """Give the rows of `instances` at each dataset's largest budget, under the first model."""
-    data = instances(standings).dropna(subset="seconds")
-    data = data[data.model.isin(standings.results.models[:1])]
-    return data[data.budget == data.groupby("dataset").budget.transform("max")]
-
-
 def ranked(standings: Standings) -> pd.DataFrame:
-    """Give the `share` and the costs of the algorithms that a comparison shows, best first."""
+    """Give each algorithm's `share` in percent, its `rank` and its costs, with the best first."""
     rows = [
-        (ranking.model, ranking.title, ranking.basis, s.algorithm, s.share, *s.cost, s.failures)
-        for ranking in standings.rankings
-        for s in ranking.standings
-        if s.rank and s.algorithm in standings.shown
+        (r.model, r.title, r.basis, r.pooled, *s[:-1], *s.cost)
+        for r in standings.rankings
+        for s in r.standings
     ]
-    columns = ["model", "title", "basis", "algorithm", "share", *Cost._fields, "failures"]
+    columns = ["model", "title", "share_of", "pooled", *Standing._fields[:-1], *Cost._fields]
     return pd.DataFrame(rows, columns=columns)
 
 
@@ -222,7 +163,7 @@ def parameters(standings: Standings) -> pd.DataFrame:
 
     Both are averaged over its other parameters. `number` is the value, if that is a number.
     """
-    rows = []
+    rows: list[Any] = []
     for ranking in standings.rankings:
         methods = defaultdict(list)
         for name in standings.tried(ranking.cells):
@@ -231,7 +172,16 @@ def parameters(standings: Standings) -> pd.DataFrame:
         for names in methods.values():
             if len(names) > 1 and names[0] in ranked_here:
                 rows += _parameter_rows(standings, ranking, names)
-    columns = ["title", "basis", "algorithm", "parameter", "value", "number", *INTERVAL, "seconds"]
+    columns = [
+        "title",
+        "share_of",
+        "algorithm",
+        "parameter",
+        "value",
+        "number",
+        *INTERVAL,
+        "seconds",
+    ]
     return pd.DataFrame(rows, columns=columns)
 
 
@@ -249,11 +199,6 @@ def _parameter_rows(standings: Standings, ranking: Ranking, names: list[str]) ->
             by_value[value if isinstance(value, str) else json.dumps(value), number].append(name)
         for value, same in by_value.items() if len(by_value) > 1 else ():
             share = average([scores.overall(shares[name], cells).mean for name in same])
-            seconds = _typical(costs.get(name, Cost()).seconds for name in same)
+            seconds = math.exp(fmean(math.log(costs.get(name, Cost()).seconds) for name in same))
             title = f"{entry} by {key}, {ranking.title}"
             yield title, ranking.basis, names[0], key, *value, *interval(share), seconds
-
-
-def _typical(seconds: Iterable[float]) -> float:
-    times = list(seconds)
-    return math.nan if any(map(math.isnan, times)) else geometric_mean(times)

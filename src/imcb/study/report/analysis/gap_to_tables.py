@@ -36,7 +36,7 @@ def gaps(results: Results) -> list[Gap]:
     bounded = {(column.dataset, column.beta): column for column in checked}
     found, rounded_better = [], results.with_better_rounding()
     for dataset in results.datasets:
-        other = matching.other_problem(results, dataset) + matching.other_parameters(results)
+        other = matching.other_settings(results, [dataset])
         if other or not matching.has_published_sizes(results, dataset):
             continue
         measures = "spread", in_sample_column(results)

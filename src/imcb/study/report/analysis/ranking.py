@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
+from typing import NamedTuple
 
 from imcb.study.report.analysis.costs import Cost, Costs
 from imcb.study.report.analysis.leads import Lead, lead, lead_across_networks
@@ -19,8 +20,7 @@ from imcb.study.report.results.estimates import RISK
 MOST_SHOWN = 12  # algorithms that one figure, or the columns of one table, can tell apart
 
 
-@dataclass(frozen=True)
-class Standing:
+class Standing(NamedTuple):
     """One algorithm in a ranking."""
 
     algorithm: str

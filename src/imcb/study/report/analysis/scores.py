@@ -46,7 +46,7 @@ class Score:
 
     @property
     def failures(self) -> int:
-        return len(self.finished) - np.count_nonzero(self.finished)
+        return self.finished.tolist().count(False)
 
     def without_failures(self) -> "Score":
         """Leave the failed runs out, unless there are no others."""
@@ -164,7 +164,7 @@ class Scores:
         found = []
         for terms in groups.values():
             replicates, leeway = terms[0][0].replicates, 0.0
-            values = sum(scale * score.spreads for score, scale in terms)
+            values = np.sum([scale * score.spreads for score, scale in terms], axis=0)
             # Replicates with the very same score may have shared their cascades.
             variance = sum(scale * s.error for s, scale in terms) ** 2 / len(set(values))
             if name in self.deterministic and all(np.ptp(s.finished * 1) == 0 for s, _ in terms):

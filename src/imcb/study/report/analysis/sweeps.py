@@ -1,16 +1,14 @@
 """What the sweeps show: each swept key's spreads, and how Greedy gains from more cascades."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+import math
+from collections import defaultdict
+from functools import lru_cache
 from itertools import product
+from typing import NamedTuple
 
-from imcb.study.report.results import (
-    AXES,
-    BETTER,
-    Curve,
-    Results,
-    cell_title,
-)
+import pandas as pd
+
+from imcb.study.report.results import AXES, Results, cell_title
 from imcb.study.report.results.estimates import NEGLIGIBLE, Estimate
 
 _TITLES = {
@@ -18,31 +16,23 @@ _TITLES = {
     "epsilon": "ε as a share of the nodes",
     "failure_odds": "N, the odds against a poor sample",
     "gradient_samples": "λ, the samples per gradient",
-    "pipage": "the pipage rounding",
+    "pipage": "the rounding",
     "greedy_runs": "Greedy's cascades per candidate",
 }
 _NULLS = {"gradient_samples": "exact", "max_seconds": "no limit"}
 
 
-@dataclass(frozen=True)
-class SweptCell:
-    """The sweep of one key on one dataset and model."""
+class Point(NamedTuple):
+    """An algorithm's spread at one budget, with one value of a swept key."""
 
     key: str
-    label: str
-    curves: dict[str, dict[str, Curve]]  # the spread by algorithm, value and β
-    # IMCB-Framework's spread as "imcb" and as BETTER, unless it is being swept itself.
-    framework: dict[str, Curve]
-    axis: str  # one of AXES
-
-    @property
-    def values(self) -> list[str]:
-        return list(dict.fromkeys(value for curves in self.curves.values() for value in curves))
-
-    @property
-    def betas(self) -> list[float]:
-        """The budgets, which are totals if that is the axis."""
-        return sorted({x for by in self.curves.values() for curve in by.values() for x in curve})
+    title: str  # names the dataset and the model
+    algorithm: str
+    value: str  # as a reader would spell it
+    axis: str  # the symbol of the budget, β or k
+    x: float
+    spread: Estimate
+    framework: Estimate | None  # IMCB-Framework's spread there, unless it is being swept itself
 
 
 def keys(results: Results) -> list[str]:
@@ -53,38 +43,34 @@ def title(key: str) -> str:
     return _TITLES.get(key, key)
 
 
-def shown(key: str, value: str) -> str:
-    """Spell a value of sweeps.csv for a reader.
-
-    >>> shown("gradient_samples", "null"), shown("failure_odds", "10.0")
-    ('exact', '10')
-    """
-    return _NULLS.get(key, value) if value == "null" else value.removesuffix(".0")
-
-
-def cells(results: Results, key: str) -> Iterator[SweptCell]:
-    roundings = {"imcb": results}
-    if (better := results.with_better_rounding()) is not results:
-        roundings[BETTER] = better
+@lru_cache(maxsize=1)
+def points(results: Results) -> list[Point]:
+    """List every point, with numbers in rising order and then words in the config's order."""
+    numbers = pd.to_numeric(results.swept.value, errors="coerce").fillna(math.inf)
+    swept, found = results.swept.iloc[numbers.to_numpy().argsort(kind="stable")], []
     for dataset, model, axis in product(results.datasets, results.models, AXES):
-        if curves := results.swept_curves(key, dataset, model, axis):
-            cell = SweptCell(key, cell_title(dataset, model), curves, {}, axis)
-            for label, study in roundings.items():
-                spread = study.estimates(study.rows(dataset, model, "imcb"), axis, "spread")
-                if "imcb" not in curves and all(beta in spread for beta in cell.betas):
-                    cell.framework[label] = spread
-            yield cell
-
-
-def leads_by_cascades(results: Results) -> list[tuple[SweptCell, float, dict[int, Estimate]]]:
-    """Give IMCB-Framework's lead over Greedy by Greedy's cascades, at each sweep's first β."""
-    found = []
-    for cell in cells(results, "greedy_runs"):
-        beta, ours = cell.betas[0], cell.framework.get("imcb")
-        greedy = {n: c[beta] for n, c in cell.curves.get("greedy", {}).items() if beta in c}
-        if ours and len(greedy) > 1:
-            found.append((cell, beta, {int(n): ours[beta].lead_over(greedy[n]) for n in greedy}))
+        here = swept[(swept.dataset == dataset.name) & (swept.model == model)]
+        framework = results.estimates(results.rows(dataset, model, "imcb"), axis, "spread")
+        for (key, name, value), rows in here.groupby(["key", "algorithm", "value"], sort=False):
+            shown = _NULLS.get(key, value) if value == "null" else value.removesuffix(".0")
+            naming = key, cell_title(dataset, model), name, shown, AXES[axis]
+            for x, spread in results.estimates(rows, axis, "spread").items():
+                found.append(
+                    Point(*naming, x, spread, None if name == "imcb" else framework.get(x))
+                )
     return found
+
+
+def leads_by_cascades(results: Results) -> dict[str, dict[int, Estimate]]:
+    """Give IMCB-Framework's lead over Greedy by Greedy's cascades, at each sweep's first budget."""
+    found, first = defaultdict[str, dict[int, Estimate]](dict), dict[str, float]()
+    for p in points(results):
+        is_greedy = (p.key, p.algorithm) == ("greedy_runs", "greedy")
+        if is_greedy and p.framework and first.setdefault(p.title, p.x) == p.x:
+            found[f"{p.title} at {p.axis} = {p.x:g}"][int(p.value)] = p.framework.lead_over(
+                p.spread
+            )
+    return {place: leads for place, leads in found.items() if len(leads) > 1}
 
 
 def is_caught_up(lead: Estimate) -> bool:

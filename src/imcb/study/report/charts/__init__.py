@@ -8,6 +8,7 @@
 import json
 import math
 from collections.abc import Iterable
+from functools import partialmethod
 from typing import Any, NamedTuple
 
 import matplotlib.style
@@ -137,7 +138,7 @@ class Charts:
             _mark_points(ax, xs)
 
     def legends(self, figure: Figure) -> None:
-        """Put a legend beneath each panel, and make the figure taller by the room that they take."""
+        """Put a legend beneath each panel, and make the figure that much taller."""
         heights = [0.0]
         for panel in figure.subfigs:
             entries: dict[str, Any] = {}
@@ -155,39 +156,29 @@ class Charts:
         rows = math.ceil(len(figure.subfigs) / 2)
         figure.set_figheight(figure.get_figheight() + rows * max(heights))
 
-    def network(self, rows: pd.DataFrame, *, ax: Axes) -> None:
-        """Draw a network with the seeds of one run, from that run's rows of `frames.seeded`."""
-        dataset = next(d for d in self.results.datasets if d.name == rows.dataset.iat[0])
-        network, community = self.results.network(dataset)
-        seeds = [network.numbers[label] for labels in rows.seeds for label in json.loads(labels)]
-        look, placement = self.looks[rows.algorithm.iat[0]], place(network.graph, community)
-        Drawing(placement, list(rows.community), list(rows.coverage), seeds, look).draw(ax)
+    def network(self, run: pd.Series, *, ax: Axes) -> None:
+        """Draw a network with the seeds of a row of `runs`, and each community's coverage."""
+        study = self.results
+        dataset = next(dataset for dataset in study.datasets if dataset.name == run.dataset)
+        (network, community), axis = study.network(dataset), study.axis(dataset)
+        rows = study.coverage_of(dataset, run.model, run.algorithm).set_index("community")
+        rows = rows[(rows[axis] == run[axis]) & (rows.replicate == run.replicate)]
+        coverage = rows.coverage[study.sizes(dataset).index]
+        seeds = [network.numbers[label] for label in json.loads(run.seeds)]
+        look, placement = self.looks[run.algorithm], place(network.graph, community)
+        Drawing(placement, list(coverage.index), list(coverage), seeds, look).draw(ax)
+
+    def drawn(self, section: str) -> Chart:
+        """Stand for a section's figures as our notebooks draw them, for `sections.show`."""
+        return Chart(self.results, section)
 
     def of_the_paper(self) -> list[Chart]:
-        """Return Figures 2 to 5, for `sections.show`."""
-        return [Chart(self.results, "spread-by-beta"), self.gap(), self.balance()]
+        return [self.drawn("spread-by-beta"), self.drawn("gap"), self.drawn("balance")]
 
-    def gap(self) -> Chart:
-        """Return Figure 4, for `sections.show`."""
-        return Chart(self.results, "gap")
-
-    def balance(self) -> Chart:
-        """Return Figure 5, for `sections.show`."""
-        return Chart(self.results, "balance")
-
-    def worst_off(self) -> Chart:
-        """Return the figure of the community that is reached least, for `sections.show`."""
-        return Chart(self.results, "worst-off")
-
-    def running_time(self) -> Chart:
-        """Return the figure of spread against time, for `sections.show`."""
-        return Chart(self.results, "time")
-
-    def share_of_optimum(self) -> Chart:
-        """Return the figure of each algorithm's share of the optimum, for `sections.show`."""
-        return Chart(self.results, "optimum")
-
-    balancing, headline = worst_off, share_of_optimum
+    gap, balance = partialmethod(drawn, "gap"), partialmethod(drawn, "balance")
+    worst_off = balancing = partialmethod(drawn, "worst-off")
+    share_of_optimum = headline = partialmethod(drawn, "optimum")
+    running_time = partialmethod(drawn, "time")
 
 
 def logarithmic(axis: Axis) -> None:

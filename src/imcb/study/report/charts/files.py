@@ -30,7 +30,7 @@ def panel_titles(figure: Figure, name: str) -> dict[str, str]:
 
 def figure_files(figure: Figure, name: str) -> dict[str, bytes]:
     """Return the content of each file, by its path within figures/."""
-    files, panels = {}, figure.subfigs
+    files, panels = dict[str, bytes](), figure.subfigs
     with without_glyph_warnings():
         if panels and not figure.get_layout_engine():
             # Laid out once here, since a figure with its own engine would be for every file.

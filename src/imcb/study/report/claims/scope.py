@@ -100,8 +100,7 @@ def with_scope(
     missing = [f"Dataset-{n}" for n in papers if n not in {dataset.paper for dataset in tested}]
     missing += [model_title(model) for model in models if model not in results.models]
     notes = [f"This grid leaves out {listing(missing)}."] if missing else []
-    differences = [text for d in tested for text in matching.other_problem(results, d)]
-    differences += matching.other_parameters(results)
+    differences = matching.other_settings(results, tested)
     for dataset in tested:
         ran = results.betas(dataset)
         if left_out := [f"{b:g}" for b in published.BETAS[dataset.paper or 0] if b not in ran]:

@@ -234,13 +234,9 @@ class Results(SummaryFiles):
     def _series(self) -> dict[Any, pd.DataFrame]:
         return dict(iter(self.compared(self.runs).groupby(KEY[:3])))
 
-    def mean_coverage(self, dataset: Dataset, model: str, algorithm: str) -> pd.DataFrame:
-        """Average over replicates: a row per community, largest first, and a column per budget."""
-        rows, axis = self._coverage.get((dataset.name, model, algorithm)), self.axis(dataset)
-        communities = self.sizes(dataset).index
-        if rows is None:
-            return pd.DataFrame(index=communities)
-        return rows.groupby(["community", axis]).coverage.mean().unstack().reindex(communities)
+    def coverage_of(self, dataset: Dataset, model: str, algorithm: str) -> pd.DataFrame:
+        """Return the rows of `coverage` that belong to those `rows`."""
+        return self._coverage.get((dataset.name, model, algorithm), self.coverage.iloc[:0])
 
     @cached_property
     def _coverage(self) -> dict[Any, pd.DataFrame]:
@@ -268,23 +264,6 @@ class Results(SummaryFiles):
         runs = self.runs[self.runs.algorithm == "imcb"]
         several = runs.groupby(["dataset", "model", "beta"]).dt.transform("nunique") > 1
         return dict(iter(runs[several].groupby(KEY[:2])))
-
-    def swept_curves(
-        self, key: str, dataset: Dataset, model: str, axis: str = "beta"
-    ) -> dict[str, dict[str, Curve]]:
-        """Return the spread by β or total, for each algorithm and each swept value of `key`."""
-        found: dict[str, dict[str, Curve]] = {}
-        for (swept_key, *cell, algorithm, value), rows in self._swept_series.items():
-            if [swept_key, *cell] == [key, dataset.name, model] and rows[axis].notna().any():
-                found.setdefault(algorithm, {})[value] = self.estimates(rows, axis, "spread")
-        return found
-
-    @cached_property
-    def _swept_series(self) -> dict[Any, pd.DataFrame]:
-        """The sweeps' runs, with numbers in rising order and then words in the config's order."""
-        numbers = pd.to_numeric(self.swept.value, errors="coerce").fillna(math.inf)
-        rows = self.swept.iloc[np.argsort(numbers.to_numpy(), kind="stable")]
-        return dict(iter(rows.groupby(["key", *KEY[:3], "value"], sort=False)))
 
     def estimates(self, runs: pd.DataFrame, by: str, measure: str) -> Curve:
         """Average some runs of one dataset, model and algorithm, for each value of a column."""
@@ -365,14 +344,8 @@ class Results(SummaryFiles):
         sizes = {axis: own.groupby(["dataset", axis]).size() for axis in AXES}
         return {(name, axis, x) for axis in AXES for (name, x), n in sizes[axis].items() if n > 1}
 
-    def first_run(self, dataset: Dataset, model: str, *wanted: str) -> str | None:
-        """Return the first of the `wanted` algorithms that ran here."""
-        return next((name for name in wanted if len(self.rows(dataset, model, name))), None)
-
     def contrast(self, dataset: Dataset, model: str) -> list[str]:
         """Pick one algorithm for each of the two kinds of budget: the paper's, if they ran."""
-        kinds = [
-            [name for name in self.algorithms if self.variants[name].pooled == pooled]
-            for pooled in (False, True)
-        ]
-        return [name for kind in kinds if (name := self.first_run(dataset, model, *kind))]
+        ran = [name for name in self.algorithms if len(self.rows(dataset, model, name))]
+        first = {self.variants[name].pooled: name for name in reversed(ran)}
+        return [first[pooled] for pooled in sorted(first)]

@@ -1,7 +1,6 @@
 """The parts of the page as HTML, for a notebook to display.
 
 - `opening`, `findings`, `comparison`: the computed sentences
-- `departures`, `provenance`: where a study departs from the paper, and how it was made
 - `exhibits`: saved figures, and the files within a page
 - `notebooks`: runs the notebooks and renders the page
 
@@ -12,21 +11,24 @@ from functools import cached_property
 from itertools import groupby
 
 import pandas as pd
+import yaml
 from IPython.display import HTML
 from matplotlib.figure import Figure
 
+from imcb.study.jobs.provenance import without_local_paths
+from imcb.study.report import matching
 from imcb.study.report.analysis import sweeps
 from imcb.study.report.charts import Chart
 from imcb.study.report.claims import margins
 from imcb.study.report.claims.verdicts import Claim
 from imcb.study.report.loading import as_study
 from imcb.study.report.results import Results, published
-from imcb.study.report.sections import comparison, findings, opening, provenance
-from imcb.study.report.sections.departures import departures
+from imcb.study.report.sections import comparison, findings, opening
 from imcb.study.report.sections.exhibits import Saved, html
 from imcb.study.report.sections.notebooks import draw_section, exhibits_of
 from imcb.study.report.tables import all_tables
 from imcb.support.files import PathLike
+from imcb.support.messages import listing
 
 _MOST_UNFOLDED = 6  # datasets, counted once for each model
 
@@ -109,7 +111,7 @@ class Report:
         return html("parts", "title", self.results, published.CITATION)
 
     def verdicts(self, title: bool = True) -> HTML:
-        """Show the problem, the main findings and each claim's verdict, by default with the title."""
+        """Show the problem, the main findings and each verdict, by default under the title."""
         every = {claim.statement for claim in self.claims}
         facts = {
             "caution": opening.caution(self.results),
@@ -142,12 +144,16 @@ class Report:
 
     def departures(self) -> HTML:
         """List where the study departs from the paper's text."""
-        return html("parts", "departures", list(departures(self.results)))
+        settings = listing(matching.other_settings(self.results))
+        return html("about", "departures", self.results, settings, published)
 
     def provenance(self) -> HTML:
         """Show how the study was made."""
-        facts = provenance.facts(self.results), provenance.config(self.results)
-        return html("parts", "provenance", *facts, self.results.datasets)
+        recorded = without_local_paths(self.results.provenance)
+        config = yaml.safe_dump(
+            recorded["config"], sort_keys=False, allow_unicode=True, default_flow_style=None
+        )
+        return html("about", "provenance", self.results, recorded, config)
 
     # The parts below come with their figures as our notebooks draw them, for one that draws none.
 
@@ -216,7 +222,7 @@ class Comparison:
 
     def failures(self) -> HTML:
         """List the runs that failed, by algorithm and cause."""
-        causes = provenance.causes(self._report.results)
+        causes = comparison.causes(self._report.results)
         return html("comparison", "failures", causes, self._report._files)
 
     # As in `Report`, the parts below come with their figures.

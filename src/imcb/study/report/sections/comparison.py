@@ -5,12 +5,13 @@ from collections import Counter, defaultdict
 
 import pandas as pd
 
+from imcb.study.jobs.provenance import without_local_paths
 from imcb.study.report.analysis.leads import TOO_FEW, fewest_networks
 from imcb.study.report.analysis.ranking import Ranking, Standings
 from imcb.study.report.results import Results, model_title
 from imcb.study.report.results.estimates import NEGLIGIBLE
-from imcb.study.report.tables.comparison import READINGS, duration
-from imcb.support.messages import counted, listing, span
+from imcb.study.report.tables.comparison import READINGS
+from imcb.support.messages import counted, listing, shortened, span
 
 _MOST_NAMES = 4  # in one sentence
 _MOST_NETWORKS = 13
@@ -97,13 +98,14 @@ def in_general(standings: Standings) -> str:
     if standings.reference not in standings.results.algorithms:
         return f"No run of the reference, {name}, finished."
     counts = {model: len(standings.scores.by_network(c)) for model, c in standings.cells.items()}
+    needed = fewest_networks(standings.risk_across_networks)
     for model, networks in counts.items():
         found = Counter(d.outcome for (m, _), d in standings.across_networks.items() if m == model)
         if found.keys() == {TOO_FEW}:
             under = f" under {model_title(model)}" if len(set(counts.values())) > 1 else ""
             sentences.append(
                 f"With {counted(networks, 'network')}{under}, nothing general follows about other "
-                f"networks: that would take at least {fewest_networks(standings.risk_across_networks)}."
+                f"networks: that would take at least {needed}."
             )
         elif found:
             parts = [text.format(found[key]) for key, text in _STANDS.items() if found[key]]
@@ -128,11 +130,11 @@ def failed(results: Results) -> str:
 
 def too_few_seeds(results: Results) -> str:
     runs = results.runs[results.runs.chosen < results.runs.budget]
-    parts = [
-        f"{results.title(name)} in {counted(len(rows), 'run')} (as few as {worst.chosen} of {worst.budget})"
-        for name, rows in runs.groupby("algorithm", sort=False)
-        for worst in [rows.loc[(rows.chosen / rows.budget).idxmin()]]
-    ]
+    parts = []
+    for name, rows in runs.groupby("algorithm", sort=False):
+        worst = rows.loc[(rows.chosen / rows.budget).idxmin()]
+        fewest = f"as few as {worst.chosen} of {worst.budget}"
+        parts.append(f"{results.title(name)} in {counted(len(rows), 'run')} ({fewest})")
     return f"Some runs chose fewer seeds than they were allowed: {_some(parts)}." if parts else ""
 
 
@@ -169,42 +171,18 @@ def selection(standings: Standings) -> str:
     ) * (0 < shown < tried)
 
 
-def by_budget(results: Results, instances: pd.DataFrame) -> str:
-    """Say who has the highest mean on how many rows of `frames.instances`."""
-    kinds = instances.assign(
-        pooled=[results.variants[a].pooled and bool(results.binding) for a in instances.algorithm]
-    )
-    kinds = kinds[kinds.pooled == kinds.pooled.all()]
-    groups = kinds.groupby(["dataset", "model", "beta", "total"], dropna=False)["mean"]
-    wins = kinds.algorithm[kinds["mean"] == groups.transform("max")].value_counts()
-    parts = [f"{results.title(name)} on {count}" for name, count in wins.items()]
-    return (
-        f"Of {counted(groups.ngroups, 'instance')}, the highest mean spread is that of "
-        f"{_some(parts)}. Ties count for each, and chance is not allowed for."
-    ) * bool(parts)
-
-
-def time_span(instances: pd.DataFrame) -> str:
-    if (seconds := instances.seconds.dropna()).empty:
-        return ""
-    return f"A run takes from {duration(seconds.min())} to {duration(seconds.max())}."
-
-
-def with_start(results: Results, instances: pd.DataFrame) -> str:
+def with_start(results: Results, rows: pd.DataFrame) -> str:
     """Name the programs among these rows whose time is that of their whole process."""
-    names = [
-        results.title(name)
-        for name in instances.algorithm[instances.whole_process.astype(bool)].unique()
-    ]
-    text = f"The times of {_some(names)} include starting and loading, unlike the others'."
-    return text if names else ""
+    names = list(map(results.title, rows.algorithm[rows.whole_process.astype(bool)].unique()))
+    return f"The times of {_some(names)} include starting and loading." if names else ""
 
 
-def best_values(parameters: pd.DataFrame) -> str:
-    """Name the value with the highest share in each panel of `frames.parameters`."""
-    parts = [
-        f"at {best.value} for {title} ({best['mean']:.1f}%, against {rows['mean'].min():.1f}% at worst)"
-        for title, rows in parameters.groupby("title", sort=False)
-        for best in [rows.loc[rows["mean"].idxmax()]]
-    ]
-    return f"The mean share is highest {_some(parts)}." if parts else ""
+def causes(results: Results) -> list[tuple[str, str, list[str]]]:
+    """Count the failed runs by algorithm and status, with their datasets and commonest reasons."""
+    found = []
+    for (name, status), rows in results.failures.groupby(["algorithm", "status"], sort=False):
+        heading = f"{results.title(name)}: {status} in {counted(len(rows), 'run')}"
+        reasons = without_local_paths(list(rows.reason.value_counts().index[:_MOST_NAMES]))
+        where = _some(list(rows.dataset.unique()))
+        found.append((heading, where, [shortened(reason, 300) for reason in reasons]))
+    return found

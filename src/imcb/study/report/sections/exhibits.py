@@ -22,7 +22,7 @@ from imcb.output.kit.html import templates
 from imcb.study.report.charts.files import PANEL_KINDS, WHOLE_KINDS, figure_files, panel_titles
 from imcb.study.store import file_digest
 from imcb.support.files import replacing, write_text
-from imcb.support.messages import shown
+from imcb.support.messages import shortened, shown
 from imcb.support.safe_csv import guard_cell
 
 # For all the files in a page, in characters. The page stays small enough to be sent by mail.
@@ -89,7 +89,11 @@ class Exhibits:
         saved.panels = panel_titles(figure, saved.name)
 
         def write() -> None:
-            files = figure_files(figure, saved.name) | {f"{saved.name}.csv": _csv(data)}
+            try:
+                files = figure_files(figure, saved.name) | {f"{saved.name}.csv": _csv(data)}
+            except (ValueError, RuntimeError) as error:  # as for a label that TeX cannot set
+                reason = f"could not be written: {shortened(str(error).strip(), 200)}"
+                raise InputError(f"the figure {shown(saved.name)} {reason}") from error
             saved.spared = self._keep({f"figures/{name}": files[name] for name in files})
 
         # A forked process has the figure as it is now, and writes it while the notebook goes on.

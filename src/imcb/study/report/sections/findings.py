@@ -7,9 +7,8 @@ from imcb.study.report.claims.margins import SPREAD
 from imcb.study.report.claims.on_argument import advantage
 from imcb.study.report.claims.on_budgets import why_apart
 from imcb.study.report.claims.shortfall import shortfall
-from imcb.study.report.results import AXES, BETTER, Results, algorithm_title, published
+from imcb.study.report.results import Results, algorithm_title, published
 from imcb.study.report.results.estimates import average
-from imcb.study.report.tables.comparison import duration
 from imcb.support.messages import counted, listing, span
 
 __all__ = ["advantage", "shortfall"]  # The claims' notes serve as findings too.
@@ -49,20 +48,15 @@ def leads(results: Results, rivals: Sequence[str], papers: Sequence[int]) -> str
 
 def noise(results: Results) -> str:
     """Say how IMCB-Framework's lead over Greedy changes as Greedy simulates more cascades."""
-    sentences, caught_up = [], []
-    for cell, beta, by_cascades in sweeps.leads_by_cascades(results):
-        fewest, most = min(by_cascades), max(by_cascades)
-        better = cell.framework.get(BETTER)
-        lead = better[beta].lead_over(cell.curves["greedy"][str(most)][beta]) if better else None
-        sentences.append(
-            f"On {cell.label} at {AXES[cell.axis]} = {beta:g}, IMCB-Framework's lead over Greedy "
-            f"is {SPREAD.text(by_cascades[fewest])} with {fewest:,} cascades per candidate, and "
-            f"{SPREAD.text(by_cascades[most])} with {most:,}"
-            f"{f' (with better rounding, {SPREAD.text(lead)})' if lead else ''}."
-        )
-        caught_up.append(sweeps.is_caught_up(by_cascades[most]))
-    opening = ["Given more cascades, Greedy is not behind."] if caught_up and all(caught_up) else []
-    return " ".join(opening + sentences)
+    swept = sweeps.leads_by_cascades(results)
+    sentences = [
+        f"On {place}, IMCB-Framework's lead over Greedy is {SPREAD.text(by[min(by)])} with "
+        f"{min(by):,} cascades per candidate, and {SPREAD.text(by[max(by)])} with {max(by):,}."
+        for place, by in swept.items()
+    ]
+    if swept and all(sweeps.is_caught_up(by[max(by)]) for by in swept.values()):
+        sentences.insert(0, "Given more cascades, Greedy is not behind.")
+    return " ".join(sentences)
 
 
 def price(results: Results) -> str:
@@ -124,13 +118,3 @@ def published_against_bounds(results: Results) -> str:
         f"errors of {published.CASCADES} cascades, and rounding)."
     )
     return " ".join([text, *impossible]) * bool(columns)
-
-
-def times(results: Results) -> str:
-    runs = results.compared(results.runs).dropna(subset="seconds")
-    parts = [
-        f"{duration(seconds.max())} for {algorithm_title(name)}"
-        for name in ("imcb", "greedy", "rr-greedy", "certified")
-        if len(seconds := runs.seconds[runs.algorithm == name])
-    ]
-    return f"The longest run took {listing(parts)}." if parts else ""

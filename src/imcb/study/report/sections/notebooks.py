@@ -103,7 +103,7 @@ def draw_section(study: Study, section: str) -> list[Saved]:
 
 
 class _Hook(DisplayHook):
-    """Passes a cell's last value on like anything else that it displays, in place of printing it."""
+    """Displays a cell's last value, in place of printing it."""
 
     def write_output_prompt(self) -> None:
         pass
@@ -119,14 +119,13 @@ class _Shell(InteractiveShell):
 
 @contextmanager
 def _shell() -> Iterator[InteractiveShell]:
-    """Start a shell like Jupyter's, which reads none of the user's settings and keeps no history."""
+    """Start a shell like Jupyter's, without the user's settings and without a history."""
     config = Config(
         {"HistoryManager": {"enabled": False}, "InteractiveShell": {"colors": "nocolor"}}
     )
     main, path = sys.modules["__main__"], list(sys.path)
     with tempfile.TemporaryDirectory() as profile, matplotlib.rc_context():
         shell = _Shell.instance(config=config, displayhook_class=_Hook, ipython_dir=profile)
-        shell.display_formatter.active_types = shell.display_formatter.format_types
         matplotlib.rcParams["backend"] = "module://matplotlib_inline.backend_inline"
         sys.path.insert(0, "")
         try:

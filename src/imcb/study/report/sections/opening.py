@@ -44,10 +44,8 @@ def caution(results: Results) -> str:
             f"These are not the paper's datasets. This study ran on {listing(others)}, so it tests "
             "none of the paper's claims. The same comparisons are shown for what it did run on."
         )
-    papers = [dataset for dataset in results.datasets if dataset.paper]
-    differences = [text for dataset in papers for text in matching.other_problem(results, dataset)]
     sentences = []
-    if differences := list(dict.fromkeys(differences + matching.other_parameters(results))):
+    if differences := matching.other_settings(results):
         sentences.append(f"These are not the paper's settings: {listing(differences)}.")
     if others:
         sentences.append(f"Not from the paper, and not counted in a verdict: {listing(others)}.")
@@ -93,7 +91,7 @@ def statements(results: Results, claims: Sequence[Claim]) -> list[Statement]:
 
 def _more_cascades(results: Results) -> str:
     """Say that more simulations alone end the lead, if there was one and they do."""
-    swept = [leads for *_, leads in sweeps.leads_by_cascades(results)]
+    swept = sweeps.leads_by_cascades(results).values()
     enough = [min((n for n in s if sweeps.is_caught_up(s[n])), default=0) for s in swept]
     if not swept or 0 in enough or max(enough) == (fewest := min(map(min, swept))):
         return ""

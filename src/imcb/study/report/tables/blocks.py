@@ -73,9 +73,8 @@ class Block:
                 groups.append((title, left))
             first += width
         rows = [[row[column] for column in kept] for row in self.rows]
-        headings, footer = (
-            [line[c] for c in kept if line] for line in (self.headings, self.footer)
-        )
+        headings = [self.headings[column] for column in kept]
+        footer = [self.footer[column] for column in kept if self.footer]
         return replace(self, groups=groups, headings=headings, rows=rows, footer=footer)
 
 

@@ -1,10 +1,11 @@
 """The tables about the replication that the paper does not have."""
 
 import math
+from collections import defaultdict
 from itertools import product
 
 from imcb.study.report.analysis import gap_to_tables, optimum, sweeps, worst_off
-from imcb.study.report.results import AXES, Results, algorithm_title, cell_title, model_title
+from imcb.study.report.results import Results, algorithm_title, cell_title, model_title
 from imcb.study.report.tables.blocks import Block, Cell, Table
 from imcb.support.messages import number, span
 
@@ -111,19 +112,14 @@ def contrasts(results: Results) -> Table:
 
 
 def swept(results: Results, key: str) -> Table:
-    found = list(sweeps.cells(results, key))
-    values = list(dict.fromkeys(value for cell in found for value in cell.values))
-    rows = [
-        [
-            *(Cell(cell.label), Cell(results.title(algorithm)), Cell(f"{beta:g}")),
-            *(Cell(curves[v][beta].text() if beta in curves.get(v, ()) else "–") for v in values),
-        ]
-        for cell in found
-        for (algorithm, curves), beta in product(cell.curves.items(), cell.betas)
-    ]
+    found = [point for point in sweeps.points(results) if point.key == key]
+    values = list(dict.fromkeys(point.value for point in found))
+    spreads = defaultdict[tuple[str, ...], dict[str, str]](dict)
+    for p in found:
+        spreads[p.title, results.title(p.algorithm), f"{p.x:g}"][p.value] = p.spread.text()
+    rows = [[*map(Cell, row), *(Cell(spreads[row].get(v, "–")) for v in values)] for row in spreads]
     groups = [("", 3), (f"spread by {key}", len(values))]
-    budget = " or ".join(dict.fromkeys(AXES[cell.axis] for cell in found))
-    headings = ["dataset", "algorithm", budget, *(sweeps.shown(key, value) for value in values)]
+    headings = ["dataset", "algorithm", " or ".join(dict.fromkeys(p.axis for p in found)), *values]
     title, caption = f"The spreads by {sweeps.title(key)}", "Means with their 95% intervals."
     block = Block("", groups, headings, rows, keys=3, most=3)
     return Table(f"spread-by-{key}", title, caption, [block])
