@@ -153,7 +153,7 @@ def test_a_config_runs_under_each_seed():
 
 
 def test_a_seed_that_disagrees_stays_on_record_and_is_shown_beside_the_verdict():
-    assert "No other seed" in Report(study("a")).method().data
+    assert "No other random seed" in Report(study("a")).method().data
     compare(["a", study("b", seed=2, change=BEHIND)], record=True)
     compare(["a", study("c", seed=3)], record=True)
     report = Report("a")
@@ -167,7 +167,7 @@ def test_a_seed_that_disagrees_stays_on_record_and_is_shown_beside_the_verdict()
 @pytest.mark.parametrize("other", [{"replicates": 4}, {"rounding": "floor"}])
 def test_a_record_speaks_for_no_other_design(other):
     compare([study("a"), study("b", seed=2)], record=True)
-    assert "No other seed" in Report(study("c", **other)).method().data
+    assert "No other random seed" in Report(study("c", **other)).method().data
     with pytest.raises(InputError, match="nothing but their seed"):
         compare(["a", "c"], record=True)
 

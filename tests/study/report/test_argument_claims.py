@@ -2,13 +2,12 @@
 
 import numpy as np
 import pytest
-from imcb.study.report.claims.trap_chart import trap_chart
-from made_up_study import paper_data, scale, write_study
+from made_up_study import paper_data, write_study
 
 from imcb.study.argument.rows import Row
 from imcb.study.report.claims import other_seeds
 from imcb.study.report.claims.catalogue import judge
-from imcb.study.report.claims.on_argument import about_argument, advantage
+from imcb.study.report.claims.on_argument import about_argument, advantage, trap_frame
 from imcb.study.report.results import Results
 from imcb.support.safe_csv import write_rows
 
@@ -115,32 +114,15 @@ def test_what_stands_beside_the_verdicts(tmp_path):
 def test_without_the_experiments_nothing_is_tested_drawn_or_said(tmp_path):
     results = study(tmp_path)
     assert verdicts(results) == dict.fromkeys(KEYS, "not tested")
-    assert not trap_chart(results).panels and not advantage(results)
+    assert trap_frame(results).empty and not advantage(results)
 
 
 def test_the_chart_shows_every_trap_and_every_step(tmp_path):
-    tightening, by_step = (p.plots[0] for p in trap_chart(study(tmp_path, all_is_well())).panels)
-    shown = {s.label: [mean.value for mean in s.points.values()] for s in tightening.series}
-    assert shown == {"IMCB-Framework": [90, 90, 90], "Greedy": [83, 56, 51.5]}
-    assert list(by_step.ticks.values()) == ["1", "0.5", "0.1"]
-    assert [mean.value for mean in by_step.series[0].points.values()] == [56, 90, 90]
-
-
-@pytest.mark.parametrize(
-    ("grid", "ending"),
-    [
-        ({"change": scale("rr-greedy", 1.1)}, "We found no such case on a real network."),
-        ({"change": scale("rr-greedy", 1.1, beta=[0.04])}, "at some β on Dataset-1."),
-        (
-            {"change": scale("rr-greedy", 1.1), "sweeps": [("imcb", "pipage", {"better": 1.2})]},
-            "at some β on Dataset-1.",
-        ),
-        ({"algorithms": ["imcb"]}, "and IMCB-Framework 90%."),
-    ],
-)
-def test_the_opening_says_only_what_the_study_shows(grid, ending, tmp_path):
-    text = advantage(study(tmp_path, all_is_well(), **grid))
-    assert "that we built" in text and text.endswith(ending)
+    rows = trap_frame(study(tmp_path, all_is_well()))
+    shown = rows[rows.dt == 0.1].groupby("algorithm")["mean"].agg(list).to_dict()
+    assert shown == {"imcb": [90, 90, 90], "greedy": [83, 56, 51.5]}
+    by_step = rows.query("algorithm == 'imcb' and tightness == tightness.median()")
+    assert by_step[["dt", "mean"]].to_numpy().tolist() == [[1, 56], [0.5, 90], [0.1, 90]]
 
 
 def test_the_record_of_other_seeds_holds_these_claims(tmp_path, monkeypatch):

@@ -204,7 +204,7 @@ def test_the_claims_file(tmp_path):
         rows = list(csv.DictReader(file))
     assert list(rows[0])[:7] == ["claim", "verdict", "evidence", "rule", "source", "run_once", "id"]
     assert len({row["claim"] for row in rows}) == len(rows)
-    (row,) = (row for row in rows if row["claim"] == "IMCB-Framework beats Max-Degree")
+    (row,) = (row for row in rows if row["id"] == "beats-degree")
     assert (row["verdict"], row["cases_holds"], row["cases_unclear"]) == ("reproduced", "4", "0")
     assert f"Dataset-1, IC: mean lead: +{100 / 0.7 - 100:.1f}% [" in row["evidence"]
 

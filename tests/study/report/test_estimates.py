@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from made_up_study import write_comparison
 from scipy import stats
 
+from imcb.study.report.results import Results
 from imcb.study.report.results.estimates import Estimate, Sample, average, jointly
 
 
@@ -49,3 +51,15 @@ def test_the_mean_lead_is_covered_when_one_run_serves_every_beta():
         mean = average(leads)
         covered += mean.low <= 5 <= mean.high
     assert 0.92 <= covered / trials <= 0.98
+
+
+def test_algorithms_that_were_scored_on_the_same_cascades_are_compared_in_pairs(tmp_path):
+    def change(run):  # Luck that helps one algorithm hurts the other, which is the worst case.
+        run["spread"] *= 1 + run["replicate"] / 50 * (-1) ** (run["algorithm"] == "a")
+
+    write_comparison(tmp_path, {"a": 1, "b": 1}, change=change, common_cascades=True)
+    results = Results(tmp_path)
+    a, b = (results.curve(results.datasets[0], "ic", name)[5] for name in "ab")
+    runs = results.runs.query("total == 5").pivot(index="replicate", columns="algorithm").spread
+    paired = stats.ttest_rel(runs.a, runs.b).confidence_interval()
+    assert ((a - b).low, (a - b).high) == pytest.approx(tuple(paired))

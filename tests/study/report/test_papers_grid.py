@@ -3,7 +3,7 @@
 import pytest
 from made_up_study import claims_of, paper_data, scale, small_paper, write_study
 
-from imcb.study.report.charts import Charts
+from imcb.study.report.analysis import frames
 from imcb.study.report.claims import other_seeds
 from imcb.study.report.claims.catalogue import about_algorithms
 from imcb.study.report.results import Results
@@ -48,8 +48,7 @@ def test_they_are_reported_and_drawn(studies):
     assert claim.verdict == "reproduced"
     assert "the paper did not run, which do not count, it fails in 4 of 4 cases" in claim.summary
     assert "Dataset-2, LT, other β: mean lead: −" in claim.evidence
-    spreads = Charts(studies[1]).spread("figure2", "", "ic").panels[1].plots[0]
-    assert set(OTHERS) < set(spreads.series[0].points)
+    assert set(OTHERS) < set(frames.means(studies[1]).beta)
 
 
 def test_a_grid_with_none_of_the_papers_values_tests_nothing(tmp_path):

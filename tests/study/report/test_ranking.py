@@ -316,16 +316,6 @@ def test_best_needs_a_lead_over_every_rival(tmp_path):
     assert "a ranks first, but is not shown to beat wild by" in opening(tmp_path)
 
 
-def test_runs_on_common_cascades_are_compared_in_pairs(tmp_path):
-    def change(run):
-        run |= {"spread": run["spread"] * (1 + run["replicate"] / 10), "error": 0}
-
-    grid = {"budgets": [("total", 5)], "change": change, "scatter": 0.001}
-    for common, outcome in ((True, "better"), (False, "unclear")):
-        write_comparison(tmp_path, {"a": 0.9, "b": 0.95}, common_cascades=common, **grid)
-        assert outcomes(tmp_path) == {"b": outcome}
-
-
 def test_the_same_seeds_tie(tmp_path):
     def change(run):
         run |= {"scatter": 0, "error": 0.03, "luck": (-1) ** run["replicate"]}

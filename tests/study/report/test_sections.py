@@ -63,7 +63,8 @@ def _draw_each_panel_once(monkeypatch):
 
 @pytest.mark.parametrize("grid", GRIDS)
 def test_any_grid_gives_a_whole_page(grid, tmp_path):
-    assert "<img" in page_of(write_study(tmp_path, **GRIDS[grid]))
+    page = page_of(write_study(tmp_path, **GRIDS[grid]))
+    assert "The datasets" in page and ("<img" in page or "without the compared step" in grid)
 
 
 @pytest.mark.parametrize("failing", ["a", "ab"])

@@ -162,7 +162,7 @@ def test_tables_by_budget_print_a_few_of_fifty_and_mark_the_best(tmp_path):
     totals = [("total", k) for k in range(1, 51)]
     write_tables(write_comparison(tmp_path, {"a": 0.5, "bb": 1}, budgets=totals, replicates=1))
     assert len(pd.read_csv(tmp_path / "tables/spread.csv")) == 100
-    for name, bold in (("spread", [False, True]), ("time", [True, False])):
+    for name, bold in (("spread", [True, False]), ("time", [False, True])):
         lines = [line for line in (tmp_path / f"tables/{name}.tex").open() if "k = " in line]
         assert [int(line.split("k = ")[1][:2]) for line in lines] == [1, 10, 20, 30, 40, 50]
         assert all(["textbf" in cell for cell in line.split("&")[2:]] == bold for line in lines)

@@ -23,7 +23,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 
 from imcb.output.kit.colours import FAINT, Look
 from imcb.output.kit.drawing import Drawing
-from imcb.output.kit.images import STYLE
+from imcb.output.kit.images import STYLE, without_glyph_warnings
 from imcb.output.kit.placement import place
 from imcb.output.kit.wrapping import wrapped
 from imcb.study.report.charts.fonts import font_families
@@ -137,6 +137,7 @@ class Charts:
         if not is_text:
             _mark_points(ax, xs)
 
+    @without_glyph_warnings()
     def legends(self, figure: Figure) -> None:
         """Put a legend beneath each panel, and make the figure that much taller."""
         heights = [0.0]

@@ -85,7 +85,7 @@ class SummaryFiles:
         older = {"network": runs.dataset, "method": runs.algorithm}
         runs = runs.assign(**{column: older[column] for column in older if column not in runs})
         if "chosen" not in runs:
-            runs["chosen"] = [len(json.loads(seeds)) for seeds in runs.seeds]
+            runs["chosen"] = [len(json.loads(seeds)) for seeds in runs.seeds.fillna("[]")]
         ends = self.paths[self.paths.t == 1].drop(columns="t").astype(runs[KEY].dtypes)
         runs = runs.merge(ends.rename(columns={"value": "fractional"}), on=KEY, how="left")
         return runs.sort_values(KEY[3:], kind="stable")

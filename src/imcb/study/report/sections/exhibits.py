@@ -20,7 +20,6 @@ from imcb.errors import InputError
 from imcb.output.kit.embedding import data_url
 from imcb.output.kit.html import templates
 from imcb.study.report.charts.files import PANEL_KINDS, WHOLE_KINDS, figure_files, panel_titles
-from imcb.study.store import file_digest
 from imcb.support.files import replacing, write_text
 from imcb.support.messages import shortened, shown
 from imcb.support.safe_csv import guard_cell
@@ -140,13 +139,15 @@ class Exhibits:
             record = self._record(_SAVED)
             ours = {*record.values(), *self._record(_PUBLISHED).values()}
             there = (path for path in files if (self.folder / path).exists())
-            spared = [path for path in there if file_digest(self.folder / path) not in ours]
+            spared = [
+                path for path in there if _digest((self.folder / path).read_bytes()) not in ours
+            ]
         written = {path: content for path, content in files.items() if path not in spared}
         for path, content in written.items():
             with replacing(self.folder / path) as scratch:
                 scratch.write_bytes(content)
         if self.writes == "ours" and (record or not (self.folder / _SAVED).exists()):
-            record |= {path: hashlib.sha256(written[path]).hexdigest() for path in written}
+            record |= {path: _digest(written[path]) for path in written}
             listing = {"format": "imcb saved", "version": 1, "files": record}
             write_text(self.folder / _SAVED, json.dumps(listing, indent=1) + "\n")
         return spared
@@ -196,6 +197,10 @@ class Exhibits:
 
     def _size(self, paths: list[str]) -> int:
         return sum(len(self._content(p)) * 4 // 3 for p in paths if p not in self._embedded)
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
 
 
 def _csv(data: pd.DataFrame) -> bytes:

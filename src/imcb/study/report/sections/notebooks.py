@@ -29,6 +29,7 @@ from IPython.core.displayhook import DisplayHook
 from IPython.core.interactiveshell import InteractiveShell
 from IPython.display import publish_display_data
 from IPython.utils.capture import capture_output
+from matplotlib_inline.backend_inline import set_matplotlib_formats
 from traitlets.config import Config
 
 from imcb.errors import InputError
@@ -114,7 +115,7 @@ class _Hook(DisplayHook):
 
 class _Shell(InteractiveShell):
     def enable_gui(self, gui: str | None = None) -> None:
-        """There are no windows to serve, but `%matplotlib inline` asks."""
+        """There are no windows to serve, but showing plots inline asks."""
 
 
 @contextmanager
@@ -126,7 +127,8 @@ def _shell() -> Iterator[InteractiveShell]:
     main, path = sys.modules["__main__"], list(sys.path)
     with tempfile.TemporaryDirectory() as profile, matplotlib.rc_context():
         shell = _Shell.instance(config=config, displayhook_class=_Hook, ipython_dir=profile)
-        matplotlib.rcParams["backend"] = "module://matplotlib_inline.backend_inline"
+        shell.enable_matplotlib("inline")
+        set_matplotlib_formats("png")
         sys.path.insert(0, "")
         try:
             yield shell

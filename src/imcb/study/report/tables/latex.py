@@ -1,5 +1,6 @@
 """Tables as LaTeX that compiles by itself, and also through \\input in another document."""
 
+import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 
@@ -7,8 +8,7 @@ from imcb.output.kit.wrapping import wrapped
 from imcb.study.report.tables.blocks import Block, Cell, Table
 
 _MOST_ROWS = 36  # that fit a page
-# In points: the text of LaTeX's `article`, a letter or digit, and the gap between two columns.
-_TEXT_WIDTH, _LETTER, _GAP = 345, 4.4, 6
+_TEXT_WIDTH, _GAP = 345, 6  # in points: the text of LaTeX's `article`, and between two columns
 # A longer text is wrapped, in letters: in the first column, and in a heading.
 _NAME_LETTERS, _HEADING_LETTERS = 28, 14
 _OPENING = r"""% Compile this file by itself, or \input it. In your own document,
@@ -113,18 +113,28 @@ def _line(cells: Sequence[str]) -> str:
     return " & ".join(cells) + r" \\"
 
 
-def _letters(block: Block) -> list[int]:
-    """Return the length of each column's longest line, once its texts are wrapped."""
-    lengths = []
-    for heading, *cells in zip(block.headings, *block.rows, strict=True):
-        lines = [line for cell in cells for line in wrapped(cell.text, _NAME_LETTERS)]
-        lengths.append(max(map(len, [*lines, *wrapped(heading, _HEADING_LETTERS)])))
-    return lengths
+def _heading_letters(heading: str) -> int:
+    """Return where to wrap a heading, so that no word of a usual length is broken."""
+    longest = max(map(len, re.split(r"[ ,\[]", heading))) + 2
+    return min(max(_HEADING_LETTERS, longest), _NAME_LETTERS)
+
+
+def _width(text: str, letters: int) -> float:
+    """Estimate in points how wide a text is set, once it is wrapped."""
+
+    def of_letter(letter: str) -> float:
+        usual = 2.7 if letter in " .,:[]()il" else 4.6 if letter.isalnum() else 7
+        return 40 if "U+" in _letter(letter) else 7 if letter.isupper() or letter in "mw" else usual
+
+    return max(sum(map(of_letter, line)) for line in wrapped(text, letters))
 
 
 def _fitting(block: Block) -> Iterator[Block]:
     """Cut a block into some that fit the width of the text, each with the block's `keys`."""
-    widths = [_LETTER * letters + _GAP for letters in _letters(block)]
+    rows, widths = [*block.rows, *filter(None, [block.footer])], []
+    for column, top in enumerate(block.headings):
+        cells = (_width(text, _NAME_LETTERS) for text in {row[column].text for row in rows})
+        widths.append(_GAP + max(_width(top, _heading_letters(top)), *cells))
     keys, taken = list(range(block.keys)), list[int]()
     for column in range(block.keys, len(widths)):
         # Our number stays beside the paper's.
@@ -142,9 +152,7 @@ def _tabular(block: Block, rows: Sequence[Sequence[Cell]]) -> Iterator[str]:
     if any(title for title, _ in block.groups):
         titles = [(_wrapped(title, n * _HEADING_LETTERS, "c"), n) for title, n in block.groups]
         yield _line([rf"\multicolumn{{{n}}}{{c}}{{{title}}}" for title, n in titles])
-    yield _line(
-        [_wrapped(*pair, "r") for pair in zip(block.headings, _letters(block), strict=True)]
-    )
+    yield _line([_wrapped(top, _heading_letters(top), "r") for top in block.headings])
     yield r"\midrule"
     yield from (_line([_cell(cell) for cell in row]) for row in rows)
     if block.footer:
