@@ -1,7 +1,10 @@
 import base64
+import json
 import re
 import shutil
+import socket
 import subprocess
+import time
 from collections import Counter
 from pathlib import Path
 
@@ -182,6 +185,73 @@ def test_the_printed_page_holds_every_cell(tab, tmp_path):
     assert len(cells) > 50 and not words - Counter(re.findall(r"[\d.]*\d", printed))
     squeezed = re.sub(r"[^!-~]", "", printed)  # The machine may have no font for other letters.
     assert [cell for cell in cells if re.sub(r"[^!-~]", "", cell) not in squeezed] == []
+
+
+@pytest.fixture
+def firefox(tmp_path):
+    """Send commands to a Firefox of our own, by its Marionette protocol."""
+    if not (program := shutil.which("firefox-esr") or shutil.which("firefox")):
+        pytest.skip("needs Firefox on PATH")
+    settings = {"marionette.port": 0, "browser.download.folderList": 2}
+    settings |= {"browser.download.dir": str(tmp_path)}
+    lines = (
+        f"user_pref({json.dumps(key)}, {json.dumps(value)});" for key, value in settings.items()
+    )
+    (tmp_path / "user.js").write_text("\n".join(lines))
+    command = [program, "--headless", "--marionette", "--offline", "--profile", tmp_path]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        try:
+            port = int(once_written(tmp_path / "MarionetteActivePort"))
+            with socket.create_connection(("127.0.0.1", port), timeout=300) as connection:
+                stream = connection.makefile("rb")
+
+                def receive():
+                    return json.loads(
+                        stream.read(int(b"".join(iter(lambda: stream.read(1), b":"))))
+                    )
+
+                def send(name, **arguments):
+                    message = json.dumps([0, 1, f"WebDriver:{name}", arguments]).encode()
+                    connection.sendall(b"%d:%s" % (len(message), message))
+                    *_, error, answer = receive()
+                    assert not error
+                    return answer.get("value")
+
+                receive()
+                send("NewSession")
+                yield send
+        finally:
+            process.terminate()
+
+
+def once_written(path):
+    for _ in range(600):
+        if path.exists() and (content := path.read_bytes()):
+            return content
+        time.sleep(0.1)
+    pytest.fail(f"{path.name} was never written")
+
+
+@pytest.mark.slow
+def test_firefox_downloads_and_prints_what_is_folded(comparison, firefox, tmp_path):
+    if not shutil.which("pdftotext"):
+        pytest.skip("needs pdftotext on PATH")
+    firefox("Navigate", url=comparison.as_uri())
+    firefox(
+        "ExecuteScript",
+        script="document.querySelector('[download=\"ranking.tex\"]').click()",
+        args=[],
+    )
+    assert (
+        once_written(tmp_path / "ranking.tex")
+        == (comparison.parent / "tables/ranking.tex").read_bytes()
+    )
+    script = "return [...document.querySelectorAll('td')].map(e => e.textContent).join(' ')"
+    cells = firefox("ExecuteScript", script=script, args=[])
+    (tmp_path / "page.pdf").write_bytes(base64.b64decode(firefox("Print")))
+    command = ["pdftotext", "-raw", tmp_path / "page.pdf", "-"]
+    printed = subprocess.run(command, capture_output=True, check=True, encoding="utf-8").stdout
+    assert not Counter(re.findall(r"[\d.]*\d", cells)) - Counter(re.findall(r"[\d.]*\d", printed))
 
 
 def test_a_page_says_what_it_has_no_room_for(comparison, monkeypatch):

@@ -187,7 +187,8 @@ def logarithmic(axis: Axis) -> None:
     low, high = axis.get_data_interval()
     if 0 < low <= high:
         name = "x" if axis is axis.axes.xaxis else "y"
-        axis.axes.set(**{f"{name}scale": "log", f"{name}lim": (low / 1.6, high * 1.6)})
+        room = 1.4 if high > 4 * low else 2.3  # so that there are always two round numbers
+        axis.axes.set(**{f"{name}scale": "log", f"{name}lim": (low / room, high * room)})
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 20 * low else (1,), numticks=7))
         axis.set_major_formatter(FuncFormatter(_tick))
         axis.set_minor_locator(NullLocator())

@@ -1,5 +1,6 @@
 """The figures that a notebook saves: as files among the results, and as parts of the page."""
 
+import gc
 import hashlib
 import json
 import re
@@ -98,7 +99,7 @@ class Exhibits:
         # A forked process has the figure as it is now, and writes it while the notebook goes on.
         if self.threads > 1 and sys.platform == "linux":
             self._wait(0 if saved.name in self._writers else self.threads - 1)
-            (writer := get_context("fork").Process(target=write, daemon=True)).start()
+            (writer := get_context("fork").Process(target=_once, args=[write], daemon=True)).start()
             self._writers[saved.name] = writer, write
         else:
             write()
@@ -197,6 +198,11 @@ class Exhibits:
 
     def _size(self, paths: list[str]) -> int:
         return sum(len(self._content(p)) * 4 // 3 for p in paths if p not in self._embedded)
+
+
+def _once(write: Callable[[], None]) -> None:
+    gc.disable()  # Searching what it inherited for garbage would make a process copy it all.
+    write()
 
 
 def _digest(content: bytes) -> str:

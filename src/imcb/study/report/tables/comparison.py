@@ -72,15 +72,11 @@ def _share_cells(found: Sequence[tuple[float, int]]) -> list[Cell]:
 
 
 def _time_cells(found: Sequence[Cost]) -> list[Cell]:
-    """Write times, with the shortest in bold unless one that includes loading might be shorter."""
-    known = sorted((c for c in found if c.seconds > 0), key=lambda cost: cost.seconds)
-    fastest = known[0] if known[1:] and not any(c.whole_process for c in known[1:]) else None
-    return [
-        Cell(duration(c.seconds) + "§" * c.whole_process, best=c is fastest)
-        if c.seconds > 0
-        else Cell("–")
-        for c in found
-    ]
+    """Write times, with the shortest in bold. One that includes loading does not compete."""
+    alike = [cost.seconds for cost in found if cost.seconds > 0 and not cost.whole_process]
+    fastest = duration(min(alike)) if alike[1:] else None
+    texts = [duration(c.seconds) + "§" * c.whole_process if c.seconds > 0 else "–" for c in found]
+    return [Cell(text, best=text == fastest) for text in texts]
 
 
 def datasets(results: Results) -> Table:

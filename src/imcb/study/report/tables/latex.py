@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
 
 from imcb.output.kit.wrapping import wrapped
 from imcb.study.report.tables.blocks import Block, Cell, Table
@@ -165,7 +166,11 @@ def _tabular(block: Block, rows: Sequence[Sequence[Cell]]) -> Iterator[str]:
 def _pages(rows: Sequence[Sequence[Cell]]) -> list[Sequence[Sequence[Cell]]]:
     lines = (len(wrapped(cell.text, _NAME_LETTERS)) for row in rows for cell in row)
     most = _MOST_ROWS // max(lines, default=1)
-    return [rows[first : first + most] for first in range(0, len(rows), most)]
+    # A blank first cell stands for the one above it, so each page starts by repeating that.
+    names = list(
+        accumulate((row[0] for row in rows), lambda above, own: own if own.text else above)
+    )
+    return [[[names[n], *rows[n][1:]], *rows[n + 1 : n + most]] for n in range(0, len(rows), most)]
 
 
 def to_latex(table: Table) -> str:
