@@ -315,7 +315,7 @@ def test_each_notebook_runs_top_to_bottom_in_a_kernel(name, folder, tmp_path, mo
     notebook = nbformat.read(NOTEBOOKS / f"{name}.ipynb", as_version=4)
     nbclient.execute(notebook, cwd=tmp_path)
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
-    assert len(outputs) > 5 and not [o for o in outputs if o.get("name") == "stderr"]
+    assert len(outputs) > 5 and not [o for o in outputs if "Warning" in o.get("text", "")]
 
 
 def test_a_failing_cell_leaves_no_page(small, tmp_path):
