@@ -6,7 +6,7 @@
 # make docs        write the reference pages, and build the manual into build/docs
 # make bench       the benchmarks beside the peers, with BENCH_ARGS
 # make pins        resolve envs/requirements*.txt anew, with uv
-# make clean       remove what the study wrote; .venv, data/ and downloads stay
+# make clean       remove what the studies wrote; your own files, .venv and downloads stay
 #
 # ARGS go to Snakemake: make ARGS="--cores 4 --configfile mine.yaml"
 # ARGS=--full-log shows every job in place of the progress bar.
@@ -53,9 +53,13 @@ pins:
 	$(COMPILE) --output-file envs/requirements.txt
 	$(COMPILE) --extra dev --extra cluster --extra parquet --extra spss \
 		--constraint envs/requirements.txt --output-file envs/requirements-test.txt
+	{ echo '# The pins as one file, for --sdm conda. `make pins` writes it.'; \
+	  printf 'channels: [conda-forge]\ndependencies:\n  - python=3.11\n  - pip\n  - pip:\n'; \
+	  sed 's/.*/      - "&"/' envs/requirements.txt; } >workflow/envs/imcb.yaml
 
-clean:
-	rm -rf results logs resources/datasets reports/*.html reports/*.csv .snakemake build dist
+clean: .venv/.run
+	@$(BIN)/python -m imcb clean
+	rm -rf .snakemake build/docs
 
 .venv/.created:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || { \

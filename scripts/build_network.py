@@ -1,18 +1,21 @@
-"""Read a dataset's file into the arrays that the other jobs load."""
+"""Read a dataset into the arrays that the other jobs load."""
 
+from pathlib import Path
 from typing import Any
 
 from imcb.network.storage import save_network
-from imcb.study.jobs.job import running
+from imcb.study.jobs.job import running, tell
 from imcb.study.jobs.preparing import read_dataset
+from imcb.study.store import write_record
 
 snakemake: Any
 
-inputs, output, reading = snakemake.input, snakemake.output, snakemake.params.reading
-with running(snakemake.log[0], reading.key, output.receipt, output) as job:
-    edges, nodes = (reading.path(role, inputs) for role in ("network", "nodes"))
-    network, job.content = read_dataset(edges, nodes=nodes, **reading.arguments)
+job, output, name = snakemake.params.job, snakemake.output, snakemake.wildcards.dataset
+with running(job, snakemake.log[0], output.network, f"Reading {name}") as unchanged:
+    network, facts = read_dataset(job.task, snakemake.params.files, Path(snakemake.log[0]))
     for note in network.notes:
         # What was dropped from a known dataset is no news, and goes only into the log.
-        (job.tell if reading.files else print)(f"{snakemake.wildcards.dataset}: {note}")
+        (tell if job.own_files else print)(f"{name}: {note}")
+    unchanged()
     save_network(output.network, network)
+    write_record(output.facts, facts)

@@ -6,23 +6,25 @@ from typing import Any
 from imcb.network.storage import load_network, load_partition
 from imcb.study.jobs.batch import Worker
 from imcb.study.jobs.job import running
-from imcb.study.store import Store
+from imcb.study.plan.files import Files
+from imcb.study.plan.stored import StoredRuns
+from imcb.study.store import Store, read_record, write_record
 
 snakemake: Any
 
-inputs, solving = snakemake.input, snakemake.params.solving
-with running(snakemake.log[0], solving.key, snakemake.output.receipt) as job:
+inputs, params, log = snakemake.input, snakemake.params, Path(snakemake.log[0])
+doing = f"Choosing seeds on {snakemake.wildcards.dataset}, {snakemake.wildcards.model}"
+with running(params.job, log, snakemake.output[0], doing) as unchanged:
+    batch, grouping, runs = params.job.task, read_record(inputs.grouping), Store(inputs.store)
+    runs.put(batch.grouping_key, grouping)
     worker = Worker(
-        solving.batch,
+        StoredRuns(batch, grouping, runs, Store(inputs.failures), Files(params.files)),
         load_network(inputs.network),
         load_partition(inputs.partition),
-        dict(zip(solving.shards, zip(inputs.sets, inputs.set_receipts, strict=True), strict=True)),
-        Store(inputs.store),
-        Store(inputs.failures),
-        job.check_unchanged,
-        Path(snakemake.log[0]),
+        dict(zip(params.shards, zip(inputs.sets, inputs.costs, strict=True), strict=True)),
+        unchanged,
+        log,
         snakemake.threads,
+        params.may_retry,
     )
-    job.content = worker.records()
-    if warning := solving.warning_on_unlisted(worker.files_read):
-        job.warn(warning)
+    write_record(snakemake.output[0], worker.work())

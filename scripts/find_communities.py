@@ -1,18 +1,20 @@
-"""Detect a network's communities, or read them from the user's file."""
+"""Detect a network's communities, or read them and their budgets from the user's files."""
 
 from typing import Any
 
 from imcb.network.storage import load_network, save_partition
-from imcb.study.jobs.job import running
+from imcb.study.jobs.job import running, tell
 from imcb.study.jobs.preparing import find_communities
+from imcb.study.store import write_record
 
 snakemake: Any
 
-inputs, output, grouping = snakemake.input, snakemake.output, snakemake.params.grouping
-with running(snakemake.log[0], grouping.key, output.receipt, output) as job:
+job, output, name = snakemake.params.job, snakemake.output, snakemake.wildcards.dataset
+with running(job, snakemake.log[0], output.partition, f"Dividing {name}") as unchanged:
     notes: list[str] = []
-    arguments = {"communities": grouping.path("communities", inputs), **grouping.arguments}
-    partition = find_communities(load_network(inputs.network), notes=notes, **arguments)
+    partition, grouping = find_communities(job.task, load_network(snakemake.input.network), notes)
     for note in notes:
-        job.tell(f"{snakemake.wildcards.dataset}: {note}")
+        tell(f"{name}: {note}")
+    unchanged()
     save_partition(output.partition, partition)
+    write_record(output.grouping, grouping)

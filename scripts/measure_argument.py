@@ -3,13 +3,17 @@
 from typing import Any
 
 from imcb.network.storage import load_network, load_partition
-from imcb.study.argument.experiments import write_argument
+from imcb.study.argument.experiments import rounded_rows
 from imcb.study.jobs.job import running
+from imcb.study.store import write_record
 
 snakemake: Any
 
-inputs, output, params = snakemake.input, snakemake.output, snakemake.params
-with running(snakemake.log[0], params.key, output.receipt, output):
-    loaded = map(load_network, inputs.network), map(load_partition, inputs.partition)
-    networks = dict(zip(params.datasets, zip(*loaded, strict=True), strict=True))
-    write_argument(output.argument, networks, params.seed, snakemake.threads)
+job, inputs, output = snakemake.params.job, snakemake.input, snakemake.output[0]
+with running(job, snakemake.log[0], output, "Testing the paper's argument") as unchanged:
+    datasets, seed = job.task
+    loaded = map(load_network, inputs.networks), map(load_partition, inputs.partitions)
+    networks = dict(zip(datasets, zip(*loaded, strict=True), strict=True))
+    rows = rounded_rows(networks, seed, snakemake.threads)
+    unchanged()
+    write_record(output, rows)

@@ -149,9 +149,21 @@ def reproduce(arguments: list[str]) -> None:
     from imcb.output.terminal import reporting_errors
 
     with reporting_errors():
-        from imcb.study.running import launch
+        from imcb.study.launch import command
 
-        raise SystemExit(launch.reproduce(arguments))
+        raise SystemExit(command.reproduce(arguments))
+
+
+@main.command(short_help="Delete what the studies in the current folder wrote.")
+def clean() -> None:
+    """Delete the studies' results, stored runs, logs and pages. Your own files among them stay."""
+    from imcb.output.terminal import reporting_errors, show
+
+    with reporting_errors():
+        from imcb.study.launch import cleaning
+
+        for line in cleaning.clean():
+            show(line)
 
 
 _cores = _option("--cores", "N", click.IntRange(1), "For the studies that run. [default: all]")

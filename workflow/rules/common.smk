@@ -1,107 +1,128 @@
-# The config, the paths, and the functions that the rules share.
-#
-# One thing decides what runs. The plan gives every job a key, and the job's receipt records that key
-# and a digest of each output. A job runs unless its receipt is there, and true. Snakemake may start
-# one for reasons of its own too, such as a file's date, and that job then finds its runs in the store.
+# The config, the plan, the store of runs, and the paths that the rules share.
 
 import os
-import re
 import sys
 import time
 from pathlib import Path
 
-from imcb.errors import InputError
-from imcb.study.datasets.sources import KNOWN
-from imcb.study.entries import slug
-from imcb.study.jobs.job import SCHEDULER, reasons_for_failure, warnings_given
-from imcb.study.jobs.provenance import command_line
-from imcb.study.plan import Plan
-from imcb.study.running import internals
-from imcb.study.running.arguments import config_of
-from imcb.study.running.locking import lock_study
-from imcb.study.running.prerequisites import announce, conda_file, require_data
-from imcb.study.store import is_intact
+from imcb.study.config.loading import load_config
+from imcb.study.launch.arguments import REQUEST, request_of
+from imcb.study.launch.study import REPORT_FILES, Study, refusing
+from imcb.study.plan.jobs import KEY_PATTERN
 
-try:
-    config = config_of(workflow, config)
-    if internals.starts_jobs(workflow):
-        lock_study(Path("results", config["name"]).absolute())
-except InputError as error:
-    print(f"Error: {error}", file=sys.stderr)
-    sys.exit(2)
+# As a module of another workflow, the study gets its config from there and not from the command.
+TOP = Path(str(workflow.current_basedir)).parents[1]
+IS_MODULE = Path(workflow.main_snakefile) not in (TOP / "Snakefile", TOP / "workflow/Snakefile")
 
-PLAN = Plan(config, pinned=internals.uses_conda(workflow))
-DATASETS = {slug(name): name for name in PLAN.grid.datasets}
-CELLS = {(slug(cell.dataset), slug(cell.model)): cell for cell in PLAN.grid.cells}
+with refusing():
+    START = None if IS_MODULE else Path(workflow.rundir)
+    ASKED = request_of(sys.argv[1:], config, workflow.configfiles, START)
+    config = load_config(ASKED.files, ASKED.overrides, "the module's config" if IS_MODULE else "--config")
 
-# Rules name each other's files by these patterns, to which a module's `prefix` is added just once.
 RESULTS = f"results/{config['name']}"
-REPORT = f"reports/{config['name']}.html"
-RECEIPTS = f"{RESULTS}/receipts"
+PAGE = f"reports/{config['name']}.html"
 JOBS = f"{RESULTS}/jobs"
 LOGS = f"logs/{config['name']}"
-STARTED = time.time()
+ENVIRONMENT = "../envs/imcb.yaml"  # used under --sdm conda
 
-os.environ[SCHEDULER] = str(os.getpid())
-internals.quote_interpreter()
+
+envvars:
+    REQUEST,
 
 
 wildcard_constraints:
-    source="|".join(map(re.escape, KNOWN)),
     dataset=r"[\w.~-]+",
     model=r"[\w.-]+",
     batch=r"[\w.-]+",
     first=r"\d+",
     stop=r"\d+",
-    key="[0-9a-f]{12}",
+    key=KEY_PATTERN,
+    summaries=KEY_PATTERN,
+
+
+# Snakemake empties a job's output before the job starts. These two rules read no file, so they run
+# only in a new folder and when they are forced, as by --forceall.
+rule empty_store:
+    output:
+        touch(directory(f"{RESULTS}/store/runs")),
+    log:
+        f"{LOGS}/store.runs.log",
+    priority: 4
+    localrule: True
+    conda:
+        ENVIRONMENT
+    message:
+        "Starting afresh in {output}"
+    shell:
+        "echo Emptied >{log:q}"
+
+
+rule forget_failures:
+    output:
+        touch(directory(f"{RESULTS}/store/failures")),
+    log:
+        f"{LOGS}/store.failures.log",
+    priority: 4
+    localrule: True
+    conda:
+        ENVIRONMENT
+    message:
+        "Starting afresh in {output}"
+    shell:
+        "echo Emptied >{log:q}"
+
+
+with refusing():
+    # A rule's output tells where the results really are, since a module may have a prefix.
+    STUDY = Study(config, ASKED, Path(rules.empty_store.output[0]).parents[1])
+    PLAN = STUDY.plan
+    if not ASKED.is_cluster_job:
+        STUDY.survey(workflow.configfiles)
 
 
 onstart:
-    internals.allow_any_dates(workflow)
-    require_data(w.source for w in internals.pending_wildcards(workflow, "retrieve_dataset"))
-    announce(PLAN, bool(internals.pending_wildcards(workflow, "choose_seeds")))
-
-
-onsuccess:
-    for warning in warnings_given(Path("logs"), STARTED):
-        print(f"Warning: {warning}", file=sys.stderr)
+    with refusing():
+        STUDY.start()
 
 
 onerror:
-    for reason in reasons_for_failure(Path("logs"), STARTED):
-        print(f"Error: {reason}", file=sys.stderr)
+    STUDY.explain_failure()
 
 
-def conda_env(wildcards):
-    """Name an environment only under --sdm conda, since naming one makes conda a requirement."""
-    return conda_file() if internals.uses_conda(workflow) else None
+def file_of(job, ending):
+    """Return the path of a file that one of the plan's jobs writes."""
+    return f"{JOBS}/{PLAN.stem(job)}.{ending}"
 
 
-def receipt_of(rule, wildcards):
-    return getattr(rules, rule).output.receipt.format(**wildcards)
+def of_each_dataset(part, ending, datasets=PLAN.datasets):
+    return lambda wildcards: [file_of(part(name), ending) for name in datasets]
 
 
-def unless_current(rule, key_of):
-    """Return an input function that adds no file, but makes a job run if its receipt is not true."""
+def own_files(job):
+    """Declare the user's files that a job reads. Their content is in its key, so no date counts.
 
-    def check(wildcards):
-        outputs = [path.format(**wildcards) for path in getattr(rules, rule).output]
-        # If all are missing, Snakemake makes them anyway, and only if a later job needs them.
-        if internals.plans_the_study(workflow) and any(map(os.path.exists, outputs)):
-            if not is_intact(receipt_of(rule, wildcards), key_of(wildcards).digest):
-                internals.force(workflow, receipt_of(rule, wildcards))
-        return []
-
-    return check
-
-
-def own_files(paths):
-    """Declare the user's files. Their content is in the key, so their dates need not count.
-
-    Snakemake takes braces for a wildcard, so a script gets a path with braces from the plan alone.
+    Snakemake refuses a file that is dated in the future, and takes braces for a wildcard. Those
+    are left out here, since a script gets its paths from the plan.
     """
-    return [ancient(path) for path in map(os.path.abspath, paths) if "{" not in path]
+    paths = map(os.path.abspath, job.own_files)
+    return [ancient(p) for p in paths if "{" not in p and os.path.getmtime(p) <= time.time()]
 
 
-def cell_of(wildcards):
-    return CELLS[wildcards.dataset, wildcards.model]
+def batch(wildcards):
+    return PLAN.batches(PLAN.cells[wildcards.dataset, wildcards.model])[wildcards.batch]
+
+
+def shard(wildcards):
+    numbers = range(int(wildcards.first), int(wildcards.stop))
+    return PLAN.shards(PLAN.cells[wildcards.dataset, wildcards.model])[numbers]
+
+
+def shard_files(ending):
+    """Return an input function for the RR sets of a batch. Drawing them again changes nothing."""
+    return lambda w: [ancient(file_of(job, ending)) for job in PLAN.shards_of(batch(w).task).values()]
+
+
+def targets_within(*folders):
+    """Return the command's targets among the figures and tables, which no rule can list ahead."""
+    starts = tuple(f"{RESULTS}/{folder}/" for folder in folders)
+    return sorted({word for word in sys.argv if word.startswith(starts)})

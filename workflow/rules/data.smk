@@ -1,49 +1,44 @@
 # From datasets to networks and their communities.
 
-EDGES = "resources/datasets/{source}.csv"
-NETWORK = f"{JOBS}/{{dataset}}/network.{{key}}"
-PARTITION = f"{JOBS}/{{dataset}}/partition.{{key}}"
-GATHERED = f"{RECEIPTS}/datasets.jsonl"
-
 
 rule retrieve_dataset:
-    input:
-        unless_current("retrieve_dataset", lambda w: PLAN.edges(w.source)),
     output:
-        edges=EDGES,
-        receipt="resources/datasets/receipts/{source}.jsonl",
+        touch(f"{JOBS}/{{dataset}}/source.{{key}}.done"),
     log:
-        "logs/datasets/{source}.log",
+        f"{LOGS}/{{dataset}}/source.{{key}}.log",
     priority: 3
     localrule: True  # a cluster's nodes often cannot reach the web
     conda:
-        conda_env
+        ENVIRONMENT
     params:
-        key=lambda w: PLAN.edges(w.source),
+        job=lambda w: PLAN.download(w.dataset),
     message:
-        "Retrieving {wildcards.source}"
+        "Retrieving {wildcards.dataset}"
     script:
         "../../scripts/retrieve_dataset.py"
 
 
 rule build_network:
     input:
-        unless_current("build_network", lambda w: reading(w).key),
-        unpack(files_to_read),
+        own=lambda w: own_files(PLAN.network(w.dataset)),
+        retrieved=lambda w: (
+            ancient(file_of(PLAN.download(w.dataset), "done")) if w.dataset in PLAN.published else []
+        ),
     output:
-        network=f"{NETWORK}.npz",
-        receipt=f"{NETWORK}.jsonl",
+        network=f"{JOBS}/{{dataset}}/network.{{key}}.npz",
+        facts=f"{JOBS}/{{dataset}}/network.{{key}}.jsonl",
     log:
         f"{LOGS}/{{dataset}}/network.{{key}}.log",
     benchmark:
         f"{LOGS}/{{dataset}}/network.{{key}}.tsv"
     priority: 3
     conda:
-        conda_env
+        ENVIRONMENT
     resources:
         **memory_and_time(reading_need),
     params:
-        reading=reading,
+        job=lambda w: PLAN.network(w.dataset),
+        files=lambda w: PLAN.files.results,
     message:
         "Reading {wildcards.dataset}"
     script:
@@ -52,49 +47,44 @@ rule build_network:
 
 rule find_communities:
     input:
-        unless_current("find_communities", lambda w: grouping(w).key),
-        unpack(lambda w: network_files(w.dataset)),
-        communities=lambda w: own_files(grouping(w).files.values()),
+        network=lambda w: file_of(PLAN.network(w.dataset), "npz"),
+        own=lambda w: own_files(PLAN.partition(w.dataset)),
     output:
-        partition=f"{PARTITION}.npz",
-        receipt=f"{PARTITION}.jsonl",
+        partition=f"{JOBS}/{{dataset}}/partition.{{key}}.npz",
+        grouping=f"{JOBS}/{{dataset}}/partition.{{key}}.jsonl",
     log:
         f"{LOGS}/{{dataset}}/communities.{{key}}.log",
     benchmark:
         f"{LOGS}/{{dataset}}/communities.{{key}}.tsv"
     priority: 3
     conda:
-        conda_env
+        ENVIRONMENT
     resources:
         **memory_and_time(detecting_need),
     params:
-        grouping=grouping,
+        job=lambda w: PLAN.partition(w.dataset),
     message:
         "Finding the communities of {wildcards.dataset}"
     script:
         "../../scripts/find_communities.py"
 
 
-rule gather_datasets:
+# No run starts before every dataset has been read and checked.
+rule check_grid:
     input:
-        unless_current("gather_datasets", lambda w: PLAN.datasets),
-        unpack(files_of_datasets("network", "facts", "partition")),
+        facts=of_each_dataset(PLAN.network, "jsonl"),
+        partitions=of_each_dataset(PLAN.partition, "npz"),
     output:
-        networks=[f"{RESULTS}/networks/{name}.npz" for name in DATASETS.values()],
-        communities=[f"{RESULTS}/communities/{name}.csv" for name in DATASETS.values()],
-        receipt=GATHERED,
+        touch(f"{JOBS}/checked.{{key}}.done"),
     log:
-        f"{LOGS}/datasets.log",
+        f"{LOGS}/checked.{{key}}.log",
     priority: 3
     localrule: True
     conda:
-        conda_env
-    resources:
-        **memory_and_time(summary_need),
+        ENVIRONMENT
     params:
-        key=lambda w: PLAN.datasets,
-        demands=lambda w: PLAN.demands,
+        job=lambda w: PLAN.check,
     message:
         "Checking the grid against the networks"
     script:
-        "../../scripts/gather_datasets.py"
+        "../../scripts/check_grid.py"

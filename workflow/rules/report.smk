@@ -1,142 +1,100 @@
-# The summary files, and the tables, figures, verdicts and page that are made from them.
-
-from imcb.study.jobs.summary import TABLES
-
-SUMMARY_FILES = {name: f"{RESULTS}/{name}.csv" for name in TABLES}
-SUMMARY_FILES["provenance"] = f"{RESULTS}/provenance.json"
-SUMMARIES = {
-    **SUMMARY_FILES,
-    "networks": [f"{RESULTS}/networks/{name}.npz" for name in DATASETS.values()],
-    "communities": [f"{RESULTS}/communities/{name}.csv" for name in DATASETS.values()],
-}
+# The summary files and the report, and their copies under the documented names.
 
 
 rule collect_results:
     input:
-        unless_current("collect_results", lambda w: PLAN.summaries),
-        unpack(files_of_datasets("facts", "partition")),
-        batches=batch_files,
-        checked=GATHERED,
-        argument=[ARGUMENT] if PLAN.argued_on else [],
+        networks=of_each_dataset(PLAN.network, "npz"),
+        facts=of_each_dataset(PLAN.network, "jsonl"),
+        partitions=of_each_dataset(PLAN.partition, "npz"),
+        groupings=of_each_dataset(PLAN.partition, "jsonl"),
+        batches=lambda w: [file_of(job, "jsonl") for job in PLAN.all_batches],
+        argument=lambda w: [file_of(PLAN.argument, "jsonl")] if PLAN.argued_on else [],
     output:
-        **SUMMARY_FILES,
-        receipt=f"{RECEIPTS}/summaries.jsonl",
+        f"{JOBS}/summaries.{{key}}.zip",
     log:
-        f"{LOGS}/collect.log",
+        f"{LOGS}/summaries.{{key}}.log",
     benchmark:
-        f"{LOGS}/collect.tsv"
+        f"{LOGS}/summaries.{{key}}.tsv"
     localrule: True
     conda:
-        conda_env
+        ENVIRONMENT
     resources:
         **memory_and_time(summary_need),
     params:
-        collecting=lambda w: PLAN.collecting(command_line(sys.argv)),
+        job=lambda w: STUDY.summaries,
+        planned=lambda w: {"key": w.key, **STUDY.commits, "command": sys.argv},
+        files=lambda w: PLAN.files.results,
     message:
         "Collecting the results"
     script:
         "../../scripts/collect_results.py"
 
 
-rule make_tables:
+# Runs the notebooks, which write the verdicts, tables and figures, and renders them as one page.
+rule render_report:
     input:
-        unless_current("make_tables", reporting("make_tables")),
-        **SUMMARIES,
+        summaries=f"{JOBS}/summaries.{{summaries}}.zip",
+        networks=of_each_dataset(PLAN.network, "npz"),
+        own=lambda w: own_files(PLAN.report(w.summaries)),
     output:
-        asked_for_within(f"{RESULTS}/tables"),
-        tables=directory(f"{RESULTS}/tables"),
-        ranking=f"{RESULTS}/ranking.csv",
-        comparisons=f"{RESULTS}/comparisons.csv",
-        receipt=f"{RECEIPTS}/tables.jsonl",
+        f"{JOBS}/report.{{summaries}}.{{key}}.zip",
     log:
-        f"{LOGS}/tables.log",
+        f"{LOGS}/report.{{summaries}}.{{key}}.log",
     benchmark:
-        f"{LOGS}/tables.tsv"
-    localrule: True
+        f"{LOGS}/report.{{summaries}}.{{key}}.tsv"
     conda:
-        conda_env
-    resources:
-        **memory_and_time(summary_need),
-    params:
-        key=reporting("make_tables"),
-    message:
-        "Making the tables"
-    script:
-        "../../scripts/make_tables.py"
-
-
-rule plot_figures:
-    input:
-        unless_current("plot_figures", reporting("plot_figures")),
-        **SUMMARIES,
-    output:
-        asked_for_within(f"{RESULTS}/figures"),
-        figures=directory(f"{RESULTS}/figures"),
-        receipt=f"{RECEIPTS}/figures.jsonl",
-    log:
-        f"{LOGS}/figures.log",
-    benchmark:
-        f"{LOGS}/figures.tsv"
-    conda:
-        conda_env
+        ENVIRONMENT
     threads: threads_for(drawing_need)
     resources:
         **memory_and_time(drawing_need),
     params:
-        key=reporting("plot_figures"),
-    message:
-        "Plotting the figures"
-    script:
-        "../../scripts/plot_figures.py"
-
-
-rule judge_claims:
-    input:
-        unless_current("judge_claims", reporting("judge_claims")),
-        **SUMMARIES,
-    output:
-        claims=f"{RESULTS}/claims.csv",
-        receipt=f"{RECEIPTS}/claims.jsonl",
-    log:
-        f"{LOGS}/claims.log",
-    benchmark:
-        f"{LOGS}/claims.tsv"
-    localrule: True
-    conda:
-        conda_env
-    resources:
-        **memory_and_time(summary_need),
-    params:
-        key=reporting("judge_claims"),
-    message:
-        "Judging the paper's claims"
-    script:
-        "../../scripts/judge_claims.py"
-
-
-rule render_report:
-    input:
-        unless_current("render_report", reporting("render_report")),
-        **SUMMARIES,
-        notebook=lambda w: own_files([PLAN.notebook]),
-        tables=f"{RESULTS}/tables",
-        figures=f"{RESULTS}/figures",
-        claims=f"{RESULTS}/claims.csv",
-    output:
-        page=REPORT,
-        receipt=f"{RECEIPTS}/report.jsonl",
-    log:
-        f"{LOGS}/report.log",
-    benchmark:
-        f"{LOGS}/report.tsv"
-    conda:
-        conda_env
-    resources:
-        **memory_and_time(summary_need),
-    params:
-        key=reporting("render_report"),
-        notebook=lambda w: PLAN.notebook,
+        job=lambda w: PLAN.report(w.summaries),
+        datasets=list(PLAN.grid.datasets),
     message:
         "Rendering the report"
     script:
         "../../scripts/render_report.py"
+
+
+# The marker is newer than the outputs exactly when those are not this study's. `update` keeps
+# Snakemake from deleting them first, so that the script can save one that has been edited.
+rule publish:
+    input:
+        bundle=lambda w: file_of(STUDY.summaries, "zip"),
+        networks=of_each_dataset(PLAN.network, "npz"),
+        marker=lambda w: STUDY.marker("summaries", STUDY.summaries.key),
+    output:
+        [update(f"{RESULTS}/{name}") for name in STUDY.summary_files],
+    log:
+        f"{LOGS}/publish.summaries.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        publishing=lambda w: STUDY.publishing("summaries"),
+    message:
+        "Publishing the results"
+    script:
+        "../../scripts/publish.py"
+
+
+rule publish_report:
+    input:
+        bundle=lambda w: file_of(STUDY.report, "zip"),
+        summaries=f"{RESULTS}/provenance.json",
+        marker=lambda w: STUDY.marker("report", STUDY.report.key),
+    output:
+        update(PAGE),
+        [update(f"{RESULTS}/{name}") for name in REPORT_FILES],
+        [update(path) for path in targets_within("figures", "tables")],
+    log:
+        f"{LOGS}/publish.report.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        publishing=lambda w: STUDY.publishing("report"),
+    message:
+        "Publishing the report"
+    script:
+        "../../scripts/publish.py"

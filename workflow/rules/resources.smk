@@ -1,24 +1,18 @@
 # The threads, memory and time that each rule asks for.
 
-from imcb.study import resources as needs
-from imcb.study.store import read_record
+from imcb.study.plan import resources as needs
+from imcb.study.store import intact_body, read_record
 
 
 def bytes_of(paths):
     return sum(os.path.getsize(path) for path in paths if os.path.isfile(path))
 
 
-def size_of(input):
-    """Return the size of the network that a job reads. It is known by the time that the job starts."""
-    try:
-        facts = read_record(input.facts)
-    except InputError:
-        return needs.Size()
+def size_of(wildcards):
+    """Return the size of a job's network. It is known by the time that the job starts."""
+    path = PLAN.path(PLAN.network(wildcards.dataset), "jsonl")
+    facts = read_record(path) if intact_body(path) else {"nodes": 0, "arcs": 0}
     return needs.Size(facts["nodes"], facts["arcs"])
-
-
-def summary_need(wildcards, input):
-    return needs.summarising(bytes_of(input))
 
 
 def threads_for(need):
@@ -33,22 +27,24 @@ def memory_and_time(need):
 
 
 def reading_need(wildcards, input):
-    path = reading(wildcards).path("network", input)
-    packed = path.lower().endswith((".gz", ".tgz", ".bz2", ".xz", ".zip", ".xlsx"))
-    return needs.reading(bytes_of([path]), packed)
+    return needs.reading(PLAN.datasets[wildcards.dataset])
 
 
 def detecting_need(wildcards, input):
-    return size_of(input).communities(grouping(wildcards).arguments.get("communities"))
+    return size_of(wildcards).communities(PLAN.datasets[wildcards.dataset]["communities"])
 
 
 def sampling_need(wildcards, input):
-    return size_of(input).sampling(len(sets_to_draw(wildcards)))
+    return size_of(wildcards).sampling(int(wildcards.stop) - int(wildcards.first))
 
 
 def solving_need(wildcards, input):
     largest = max((bytes_of([path]) for path in input.sets), default=0)
-    return size_of(input).solving(solving(wildcards).batch.series, largest, config["score_runs"])
+    return size_of(wildcards).solving(batch(wildcards).task.series, largest, config["score_runs"])
+
+
+def summary_need(wildcards, input):
+    return needs.summarising(bytes_of(input))
 
 
 def drawing_need(wildcards, input):

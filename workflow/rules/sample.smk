@@ -1,55 +1,50 @@
 # RR sets. Each dataset and model has one endless sequence of them, and a shard holds a range of it.
 
-KERNELS = f"{JOBS}/kernels.done"
-SHARD = f"{JOBS}/{{dataset}}/{{model}}/rr-sets/{{first}}-{{stop}}.{{key}}"
+SHARD = "{dataset}/{model}/rr-sets/{first}-{stop}.{key}"
 
 
 # Fills numba's cache, so that the jobs which start together do not each compile the same kernels.
 rule compile_kernels:
     output:
-        touch(KERNELS),
+        touch(f"{JOBS}/kernels.{{key}}.done"),
     log:
-        f"{LOGS}/kernels.log",
+        f"{LOGS}/kernels.{{key}}.log",
     benchmark:
-        f"{LOGS}/kernels.tsv"
+        f"{LOGS}/kernels.{{key}}.tsv"
     priority: 4
     conda:
-        conda_env
+        ENVIRONMENT
     resources:
         mem_mb=1500,
         runtime=15,
     params:
-        python=lambda w, output: sys.executable,
+        job=lambda w: PLAN.kernels,
     message:
         "Compiling the kernels, unless they are cached"
-    shell:
-        '{params.python} -c "from imcb.solvers.warm_up import *; compile_kernels()" >{log:q} 2>&1'
+    script:
+        "../../scripts/compile_kernels.py"
 
 
-# Shards are too large to check at every start. A job that finds one damaged draws its sets again.
 rule sample_rr_sets:
     input:
-        unpack(lambda w: network_files(w.dataset)),
-        kernels=KERNELS,
-        checked=ancient(GATHERED),
+        network=lambda w: file_of(PLAN.network(w.dataset), "npz"),
+        kernels=lambda w: ancient(file_of(PLAN.kernels, "done")),
+        checked=lambda w: ancient(file_of(PLAN.check, "done")),
     output:
-        sets=f"{SHARD}.npz",
-        receipt=f"{SHARD}.jsonl",
+        sets=f"{JOBS}/{SHARD}.npz",
+        cost=f"{JOBS}/{SHARD}.jsonl",
     log:
-        f"{LOGS}/{{dataset}}/{{model}}/rr-sets/{{first}}-{{stop}}.{{key}}.log",
+        f"{LOGS}/{SHARD}.log",
     benchmark:
-        f"{LOGS}/{{dataset}}/{{model}}/rr-sets/{{first}}-{{stop}}.{{key}}.tsv"
+        f"{LOGS}/{SHARD}.tsv"
     priority: 2
     conda:
-        conda_env
+        ENVIRONMENT
     threads: threads_for(sampling_need)
     resources:
         **memory_and_time(sampling_need),
     params:
-        key=lambda w: PLAN.shard(cell_of(w), sets_to_draw(w)),
-        model=lambda w: cell_of(w).model,
-        sets=sets_to_draw,
-        seed=lambda w: cell_of(w).sampling_seed(config["seed"]),
+        job=shard,
     message:
         "Drawing RR sets on {wildcards.dataset}, {wildcards.model}"
     script:

@@ -1,48 +1,21 @@
 # Seed sets and their scores. A job does a batch of runs, and keeps each one in the study's store.
 
-STORE = f"{RESULTS}/store/runs"
-FAILURES = f"{RESULTS}/store/failures"
 BATCH = "{dataset}/{model}/{batch}.{key}"
-
-
-# Snakemake empties a job's output before the job starts. These two rules read no file, so they run
-# only in a new folder and when they are forced, as by --forceall.
-rule empty_store:
-    input:
-        emptied_with_all_runs,
-    output:
-        touch(directory(STORE)),
-    log:
-        f"{LOGS}/store.log",
-    priority: 4
-    conda:
-        conda_env
-    message:
-        "Starting afresh in {output}"
-    shell:
-        "echo Emptied >{log:q}"
-
-
-use rule empty_store as forget_failures with:
-    output:
-        touch(directory(FAILURES)),
-    log:
-        f"{LOGS}/failures.log",
-
-
-localrules:
-    empty_store,
-    forget_failures,
 
 
 rule choose_seeds:
     input:
-        unless_current("choose_seeds", lambda w: solving(w).key),
-        unpack(files_to_solve),
-        store=STORE,
-        failures=FAILURES,
+        network=lambda w: file_of(PLAN.network(w.dataset), "npz"),
+        partition=lambda w: file_of(PLAN.partition(w.dataset), "npz"),
+        grouping=lambda w: file_of(PLAN.partition(w.dataset), "jsonl"),
+        sets=shard_files("npz"),
+        costs=shard_files("jsonl"),
+        kernels=lambda w: ancient(file_of(PLAN.kernels, "done")) if "proving" in w.batch else [],
+        checked=lambda w: ancient(file_of(PLAN.check, "done")),
+        store=f"{RESULTS}/store/runs",
+        failures=f"{RESULTS}/store/failures",
     output:
-        receipt=f"{JOBS}/{BATCH}.jsonl",
+        f"{JOBS}/{BATCH}.jsonl",
     log:
         f"{LOGS}/{BATCH}.log",
     benchmark:
@@ -50,13 +23,42 @@ rule choose_seeds:
     # The long jobs go first, so that short ones fill the gaps at the end.
     priority: lambda w: {"simulating": 2, "proving": 0}.get(w.batch.partition("-")[0], 1)
     conda:
-        conda_env
+        ENVIRONMENT
     threads: threads_for(solving_need)
     resources:
         **memory_and_time(solving_need),
     params:
-        solving=solving,
+        job=batch,
+        shards=lambda w: list(PLAN.shards_of(batch(w).task)),
+        files=lambda w: PLAN.files.results,
+        may_retry=ASKED.may_retry,
     message:
         "Choosing seeds on {wildcards.dataset}, {wildcards.model}: {wildcards.batch}"
     script:
         "../../scripts/choose_seeds.py"
+
+
+# The experiments on the paper's argument, which only a study with the paper's grid asks for.
+rule measure_argument:
+    input:
+        networks=of_each_dataset(PLAN.network, "npz", PLAN.argued_on),
+        partitions=of_each_dataset(PLAN.partition, "npz", PLAN.argued_on),
+        kernels=lambda w: ancient(file_of(PLAN.kernels, "done")),
+    output:
+        f"{JOBS}/argument.{{key}}.jsonl",
+    log:
+        f"{LOGS}/argument.{{key}}.log",
+    benchmark:
+        f"{LOGS}/argument.{{key}}.tsv"
+    priority: 1
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=1500,
+        runtime=15,
+    params:
+        job=lambda w: PLAN.argument,
+    message:
+        "Testing the paper's argument"
+    script:
+        "../../scripts/measure_argument.py"

@@ -5,11 +5,11 @@ title: "a set of key: value lines"
 type: object
 additionalProperties: false
 properties:
-  name: &name
+  name:
     description: Results go to `results/NAME/` and the report to `reports/NAME.html`.
-    title: up to 64 letters, digits, '.', '_' or '-', with a letter or digit at each end
+    title: up to 80 letters, digits, '.', '_' or '-', with a letter or digit at each end
     type: string
-    pattern: ^[A-Za-z0-9]([A-Za-z0-9._-]{0,62}[A-Za-z0-9])?$(?!\n)
+    pattern: ^[^\W_]([\w.-]{0,78}[^\W_])?$(?!\n)
   seed:
     description: Every random stream derives from it.
     title: a whole number from 0
@@ -23,11 +23,12 @@ properties:
     minItems: 1
     items: &share {title: a number above 0 and at most 1, type: number, exclusiveMinimum: 0, maximum: 1}
   total: &totals
-    description: Numbers of seeds for the whole network. Each of `total` and `beta` replaces an inherited other.
+    description: Numbers of seeds for the whole network. `1..50` stands for every number from 1 to 50. Setting `total` discards an earlier `beta`, and the other way round.
     title: a list of one or more whole numbers from 1
     type: array
+    format: ranges
     minItems: 1
-    items: {title: a whole number from 1, type: integer, minimum: 1}
+    items: {title: "a whole number from 1, or a range such as 1..50", type: integer, minimum: 1}
     default: []
   sweep_beta: &sweep_beta
     description: The β at which the sweeps run. `all` takes every β and total of the dataset.
@@ -94,14 +95,26 @@ properties:
     minItems: 1
     items: *one_weight
   communities: &communities
-    description: How the communities are detected, or a file that gives them. Leiden suits large graphs.
+    description: How the communities are detected, or a file that gives them. Leiden suits large graphs. `email-Eu-core` has its departments, as `published`.
     title: cnm, leiden, the path of a file or null, or a list of them
     type: [string, "null", array]
     minItems: 1
     items: {title: "cnm, leiden, the path of a file or null", type: [string, "null"]}
   models: &models
     <<: *names
-    description: The diffusion models, which are `ic`, `lt` or your own as `module:function`.
+    description: "The diffusion models, which are `ic`, `lt`, or your own as `module:function` or `{use: module:function, files: [...]}`."
+    items:
+      title: a name, a module:function, or a set of keys with `use`
+      type: [string, object]
+      required: [use]
+      additionalProperties: false
+      properties:
+        use: {title: a module:function, type: string}
+        files: &files
+          description: The files, folders and globs on which its results depend. Without this key, everything that it may have read counts.
+          title: a list of paths
+          type: array
+          items: {title: "the path of a file or a folder, or a glob", type: string, minLength: 1}
   replicates: &replicates
     description: How often each algorithm runs. `default` stands for the others, and 0 leaves one out.
     title: a whole number from 0, or one for each algorithm
@@ -120,11 +133,34 @@ properties:
       minLength: 1
       additionalProperties: false
       properties:
-        name:
-          <<: *name
-          description: The dataset's name, which by default comes from its file.
+        name: &name
+          description: The dataset's name, which by default comes from its file or function.
+          title: up to 64 letters, digits, '.', '_' or '-', with a letter or digit at each end
+          type: string
+          pattern: ^[A-Za-z0-9]([A-Za-z0-9._-]{0,62}[A-Za-z0-9])?$(?!\n)
         network:
           description: The network's file.
+          title: the path of a file
+          type: string
+          minLength: 1
+        use:
+          description: A function that returns the network, as `module:function`, in place of `network`.
+          title: a module:function
+          type: string
+        parameters: &parameters
+          description: The values of its parameters. Lists are crossed.
+          title: "lines of the form name: [values]"
+          type: [object, "null"]
+          propertyNames: {title: "named by letters, digits and _", pattern: "^[A-Za-z_][A-Za-z0-9_]*$"}
+          additionalProperties:
+            title: a single value, or a list of one or more
+            type: [string, number, boolean, "null", array]
+            format: as-typed  # only the function knows what the values mean
+            minItems: 1
+            items: {title: a single value, type: [string, number, boolean, "null"]}
+        files: *files
+        budgets:
+          description: A file with a budget for each community, in place of `beta` or `total`.
           title: the path of a file
           type: string
           minLength: 1
@@ -189,22 +225,26 @@ properties:
           type: [string, array]
           format: as-typed
           items: {title: text, type: string}
-        parameters:
-          description: The values of its parameters. Lists are crossed.
-          title: "lines of the form name: [values]"
-          type: [object, "null"]
-          propertyNames: {title: "named by letters, digits and _", pattern: "^[A-Za-z_][A-Za-z0-9_]*$"}
-          additionalProperties:
-            title: a single value, or a list of one or more
-            type: [string, number, boolean, "null", array]
-            format: as-typed  # only the algorithm knows what the values mean
-            minItems: 1
-            items: {title: a single value, type: [string, number, boolean, "null"]}
-        files:
-          description: Further files on whose content its results depend.
-          title: a list of paths
-          type: array
-          items: {title: the path of a file, type: string, minLength: 1}
+        parameters: *parameters
+        files: *files
+        label:
+          description: The entry's name in figures and tables.
+          title: text
+          type: string
+          minLength: 1
+        nested:
+          description: The method lists its seeds best first. It then runs once, at the largest total, and its first seeds are scored for each smaller total.
+          title: true or false
+          type: boolean
+        pooled:
+          description: The method may spend the sum of the budgets anywhere, and is ranked with the `-total` algorithms.
+          title: true or false
+          type: boolean
+        memory:
+          description: The GiB that a cluster gives to one run. The default is 2 for a function or a program.
+          title: a positive number of GiB
+          type: number
+          exclusiveMinimum: 0
         timeout: &timeout
           description: The seconds after which a run is ended, and counts as failed.
           title: null or a positive number of seconds

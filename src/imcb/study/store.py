@@ -1,14 +1,13 @@
-"""Records: small files that are written whole, and checked whenever they are read.
+"""Keys, and the records that are kept under them.
 
-A record has two lines of JSON. The first gives its key, a digest of the second line, and the
-digests of any other files that it vouches for. The second is its content. Every finished run is a
-record in the study's `Store`, and every job leaves a record as a receipt for its outputs.
+A key is a digest of all that a result depends on. A record is a small file that is written whole
+and checked whenever it is read. Its first line of JSON gives the format, the key and a digest of
+the second line, which is its content.
 """
 
 import hashlib
 import json
 import os
-from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -30,44 +29,34 @@ def file_digest(path: PathLike) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()[:_DIGITS]
 
 
-def write_record(
-    path: PathLike, key: str, content: Any = None, files: Iterable[PathLike] = ()
-) -> None:
-    """Write a record that vouches for `files`. A folder among them stands for the files in it."""
+def key_of(*parts: Any) -> str:
+    """Digest anything that JSON can hold.
+
+    >>> key_of({"a": 1, "b": 2}) == key_of({"b": 2, "a": 1}) != key_of({"a": 2, "b": 1})
+    True
+    """
+    return digest(json.dumps(parts, sort_keys=True).encode())
+
+
+def write_record(path: PathLike, content: Any, key: str = "") -> None:
     body = json.dumps(content) + "\n"
-    every = (file for given in map(Path, files) for file in (given, *sorted(given.rglob("*"))))
-    vouched = {
-        os.path.relpath(file, Path(path).parent): file_digest(file)
-        for file in every
-        if file.is_file() and not file.name.startswith(".")
-    }
-    header = {**_FORMAT, "key": key, "digest": digest(body.encode()), "files": vouched}
+    header = {**_FORMAT, "key": key, "digest": digest(body.encode())}
     write_text(path, f"{json.dumps(header)}\n{body}")
 
 
 def read_record(path: PathLike) -> Any:
     """Return the content of a record that a job takes as its input."""
-    if found := _opened(path):
-        return json.loads(found[1])
+    if body := intact_body(path):
+        return json.loads(body)
     raise InputError(f"{path} was damaged while the study ran; run the study again")
 
 
-def is_intact(path: PathLike, key: str) -> bool:
-    """Tell whether a record has this key, and it and the files that it vouches for are unharmed."""
-    found = _opened(path)
-    if not found or found[0].get("key") != key:
-        return False
-    with suppress(OSError, KeyError, ValueError):
-        files = found[0]["files"].items()
-        return all(file_digest(Path(path).parent / name) == known for name, known in files)
-    return False
-
-
-def _opened(path: PathLike) -> tuple[dict[str, Any], bytes] | None:
-    with suppress(OSError, ValueError, KeyError, AttributeError), open(path, "rb") as file:
+def intact_body(path: PathLike, key: str = "") -> bytes | None:
+    """Return a record's second line, unless the file is missing, damaged or has another key."""
+    with suppress(OSError, ValueError, AttributeError), open(path, "rb") as file:
         header, body = json.loads(file.readline()), file.read()
-        if header.items() >= _FORMAT.items() and header["digest"] == digest(body):
-            return header, body
+        if header.items() >= {**_FORMAT, "key": key, "digest": digest(body)}.items():
+            return body
     return None
 
 
@@ -75,19 +64,26 @@ def _opened(path: PathLike) -> tuple[dict[str, Any], bytes] | None:
 class Store:
     """A folder of records, by key. Any number of jobs may read and write it at once.
 
-    A key covers all that its content depends on, so two jobs that write the same record write the
-    same result, and a record is never out of date.
+    Where a key cannot cover everything in advance, as with the files that a user's function turns
+    out to read, it has several versions, and the content of each says when it applies.
     """
 
     folder: PathLike
 
     def get(self, key: str) -> Any:
         """Return the content under this key, or None if it is missing or damaged."""
-        found = _opened(self._path(key))
-        return json.loads(found[1]) if found and found[0].get("key") == key else None
+        return json.loads(intact_body(f"{self._stem(key)}.jsonl", key) or "null")
 
     def put(self, key: str, content: Any) -> None:
-        write_record(self._path(key), key, content)
+        write_record(f"{self._stem(key)}.jsonl", content, key)
 
-    def _path(self, key: str) -> str:
-        return os.path.join(self.folder, key[:2], f"{key}.jsonl")
+    def versions(self, key: str) -> list[Any]:
+        """Return the content of every intact version of this key."""
+        bodies = (intact_body(path, key) for path in sorted(Path(self._stem(key)).glob("[!.]*")))
+        return [json.loads(body) for body in bodies if body]
+
+    def put_version(self, key: str, version: str, content: Any) -> None:
+        write_record(os.path.join(self._stem(key), f"{version}.jsonl"), content, key)
+
+    def _stem(self, key: str) -> str:
+        return os.path.join(self.folder, key[:2], key)

@@ -1,4 +1,4 @@
-"""Running every experiment, and writing argument.csv."""
+"""Running every experiment."""
 
 from collections.abc import Iterator, Mapping
 
@@ -10,8 +10,6 @@ from imcb.study.argument.rounding import simplified_rounding
 from imcb.study.argument.rows import Row
 from imcb.study.argument.sampling import Setting, sample_size, sampling_saves
 from imcb.study.argument.worst_case import worst_case
-from imcb.support.files import PathLike
-from imcb.support.safe_csv import write_rows
 
 # For Datasets 1 and 2: the β at which the paper varies Δt, and the replicates of `sampling_saves`.
 # Its lead scatters by about 0.6 points, and lies 1.3 and 3.3 points from the rule's threshold.
@@ -31,7 +29,6 @@ def measure(networks: Networks, seed: int, threads: int) -> Iterator[Row]:
         yield from sample_size(setting, Settings(), seed, threads)
 
 
-def write_argument(path: PathLike, networks: Networks, seed: int, threads: int) -> None:
-    """Write argument.csv. Its bytes do not depend on `threads`."""
-    rows = measure(networks, seed, threads)
-    write_rows(path, Row._fields, [row._replace(value=round(row.value, 6)) for row in rows])
+def rounded_rows(networks: Networks, seed: int, threads: int) -> list[Row]:
+    """Return the rows of argument.csv. They do not depend on `threads`."""
+    return [row._replace(value=round(row.value, 6)) for row in measure(networks, seed, threads)]

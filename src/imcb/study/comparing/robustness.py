@@ -9,8 +9,9 @@ from scipy.sparse.csgraph import connected_components
 from imcb.readers.edges import EdgeList
 from imcb.study.comparing.studies import Planned, present
 from imcb.study.comparing.table import Comparison
-from imcb.study.datasets.download import obtain
-from imcb.study.datasets.sources import PUBLISHED, labelled
+from imcb.study.config.catalogue import PUBLISHED
+from imcb.study.datasets.checking import labelled
+from imcb.study.datasets.named import edges_of
 from imcb.study.locations import PAPER_CONFIG, ROOT
 from imcb.study.report.claims.catalogue import about_algorithms
 from imcb.support.progress import showing_progress
@@ -40,7 +41,7 @@ def largest_component(edges: EdgeList) -> list[tuple[str, str]]:
 def planned() -> dict[str, Planned]:
     """Return the default study and the readings, and write the network that the last one needs."""
     with showing_progress():
-        (whole,) = obtain([PUBLISHED["ca-GrQc"]])
+        whole = edges_of(PUBLISHED["ca-GrQc"])
     write_rows(COMPONENT, ["source", "target"], largest_component(whole))
     readings = {
         heading: Planned((CONFIGS / "common.yaml", CONFIGS / config))

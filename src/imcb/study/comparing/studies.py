@@ -11,7 +11,7 @@ from imcb.output.phrases import printable
 from imcb.output.terminal import show, tell
 from imcb.study.comparing.numbers import AsFound, Likeness, compare_numbers
 from imcb.study.comparing.table import Comparison
-from imcb.study.config import load_config
+from imcb.study.config.loading import load_config
 from imcb.study.locations import PAPER_CONFIG
 from imcb.study.report.claims import other_seeds
 from imcb.study.report.claims.catalogue import judge

@@ -1,6 +1,7 @@
-"""The datasets that a config can name without giving a file.
+"""The networks that a config or a command can name without giving a file.
 
-- `sources`: their addresses, checksums and credits
 - `trap`: the network that we built to mislead Greedy
-- `download`: finds them on disk or downloads them
+- `checking`: reads a copy of a published network, and checks its edges
+- `download`: finds such a copy on disk, or downloads one
+- `named`: any of the networks, by its name
 """

@@ -1,25 +1,29 @@
-"""The paper's datasets, from a local folder or else from the web, verified either way."""
+"""Published networks, from a local folder or else from the web, and checked either way."""
 
+import hashlib
 import os
-from collections.abc import Iterator, Sequence
+import secrets
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, suppress
 from importlib.metadata import version
 from pathlib import Path
 from time import sleep
+from typing import Any
 
+import pooch
 import requests
-from urllib3.exceptions import MaxRetryError
 
 from imcb.errors import InputError
-from imcb.readers.edges import EdgeList
-from imcb.readers.networks import read_edges
-from imcb.study.datasets.sources import Published, edge_checksum
-from imcb.support.files import replacing
+from imcb.study.config.catalogue import Published
+from imcb.study.datasets.checking import fault_of
 from imcb.support.progress import progress
 
-DOWNLOADS = Path("resources", "downloads")
+Progress = Callable[[str, int | None, str], AbstractContextManager[Callable[[int], object]]]
+
 TIMEOUT = (3.05, 10.0)  # seconds to connect, and between two pieces of the body
 PAUSES = (0.5, 2.0)  # seconds before each retry
-MAX_BYTES = 20 * 2**20  # the largest archive has a hundredth of this
+MOST_BYTES, MOST_BYTES_PER_EDGE = 20 * 2**20, 20  # no archive comes near their sum
 _BUSY = (408, 429, 500, 502, 503, 504)
 
 
@@ -28,7 +32,7 @@ class DataUnavailable(InputError):
 
 
 class _Failure(Exception):
-    """Why one file or one download is of no use."""
+    """Why a download is of no use."""
 
 
 class _PassingFailure(_Failure):
@@ -43,70 +47,84 @@ def data_folder() -> Path:
     return Path(os.environ.get("IMCB_DATA_DIR") or "data").expanduser().absolute()
 
 
-def obtain(sources: Sequence[Published]) -> list[EdgeList]:
-    """Return each source's edges, or raise one error that says which files to put where."""
+def download_folder() -> Path:
+    """Return IMCB_DATA_DIR if that is set and can be written to, and else the user's cache."""
+    if os.environ.get("IMCB_DATA_DIR"):
+        with suppress(OSError):
+            data_folder().mkdir(parents=True, exist_ok=True)
+        if os.access(data_folder(), os.W_OK):
+            return data_folder()
+    return pooch.os_cache("imcb")
+
+
+def obtain(sources: Sequence[Published], showing: Progress = progress) -> list[Path]:
+    """Return a checked copy of each source, or raise one error that says what to put where."""
     found, missing = [], []
     # After one failed download the study cannot run, so the others' time-outs are not waited for.
     no_download = "IMCB_OFFLINE forbids downloads" if is_offline() else ""
     for source in sources:
         faults = []
-        for path in _local_copies(source):
-            try:
-                found.append(_verified(path, source))
+        for path in local_copies(source):
+            if not (fault := _remembered_fault(path, source)):
+                found.append(path)
                 break
-            except _Failure as failure:
-                faults.append(f"{path.name} {failure}")
+            faults.append(f"{path.name} {fault}")
         else:
             if not no_download:
                 try:
-                    found.append(_download(source))
+                    found.append(_download(source, showing))
                     continue
                 except _Failure as failure:
                     no_download = str(failure)
-            missing.append(f"  {_file_name(source.url)}  from {source.url}")
-            missing.extend(f"    or {url}" for url in source.mirrors)
+            first, *others = source.urls
+            missing.append(f"  {source.member or _file_name(first)}  from {first}")
+            missing.extend(f"    or {url}" for url in others)
             missing.extend(f"    (the copy {fault})" for fault in faults)
     if missing:
         raise DataUnavailable(
-            f"the paper's data is not on this machine, and {no_download}.\n"
+            f"the data is not on this machine, and {no_download}.\n"
             f"Put the following, packed or unpacked, in {data_folder()}\n"
             "(or in any folder that IMCB_DATA_DIR names):\n" + "\n".join(missing)
         )
     return found
 
 
-def _local_copies(source: Published) -> Iterator[Path]:
-    """Find the files named after the dataset, also inside a folder of that name."""
+def local_copies(source: Published) -> Iterator[Path]:
+    """Find the files named after the dataset or its download, also in a folder of such a name."""
+    files = filter(None, (source.member, *map(_file_name, source.urls)))
+    starts = (source.name.lower(), *(name.partition(".")[0].lower() for name in files))
+    other = source.groups.name.lower() if source.groups else "/"
 
     def named(folder: Path) -> list[Path]:
-        paths = sorted(folder.glob("*"))
-        return [path for path in paths if path.name.lower().startswith(source.name.lower())]
+        names = {path: path.name.lower() for path in sorted(folder.glob("*"))}
+        return [p for p, name in names.items() if name.startswith(starts) and other not in name]
 
-    for path in named(data_folder()) + named(DOWNLOADS):
-        yield from named(path) if path.is_dir() else [path]
-
-
-def _verified(path: Path, source: Published) -> EdgeList:
-    try:
-        edges = read_edges(path)
-    except InputError as error:
-        reason = str(error).removeprefix(str(path)).lstrip(": ")
-        raise _Failure(f"cannot be read: {reason}") from None
-    if edge_checksum(edges) != source.checksum:
-        raise _Failure("holds other edges than the paper used: the checksum differs")
-    return edges
+    for folder in (data_folder(), pooch.os_cache("imcb"), Path("resources", "downloads")):
+        for path in named(folder):
+            yield from named(path) if path.is_dir() else [path]
 
 
-def _download(source: Published) -> EdgeList:
+def _remembered_fault(path: Path, source: Published) -> str:
+    """Check a copy, unless the same bytes have passed before: a large one takes minutes to read."""
+    passed = f"{pooch.file_hash(str(path))} {source.checksum} {source.size}"
+    mark = pooch.os_cache("imcb") / "checked" / hashlib.sha256(passed.encode()).hexdigest()
+    if mark.exists():
+        return ""
+    if not (fault := fault_of(path, source)):
+        with suppress(OSError):
+            mark.parent.mkdir(parents=True, exist_ok=True)
+            mark.touch()
+    return fault
+
+
+def _download(source: Published, showing: Progress) -> Path:
     """Try every host before waiting to try any of them again."""
     failures: dict[str, _Failure] = {}
     urls = list(source.urls)
     for pause in (*PAUSES, None):
         for url in urls:
             try:
-                with replacing(DOWNLOADS / _file_name(url)) as scratch:
-                    _fetch(url, scratch)
-                    return _verified(scratch, source)
+                return _download_from(url, source, showing)
             except _Failure as failure:
                 failures[url] = failure
         urls = [url for url in urls if isinstance(failures[url], _PassingFailure)]
@@ -116,34 +134,71 @@ def _download(source: Published) -> EdgeList:
     raise _Failure(f"the download {', and that '.join(reasons)}")
 
 
-def _file_name(url: str) -> str:
-    return url.rpartition("/")[2]
-
-
-def _fetch(url: str, path: Path) -> None:
+def _download_from(url: str, source: Published, showing: Progress) -> Path:
+    folder, name = download_folder(), _file_name(url)
+    folder.mkdir(parents=True, exist_ok=True)
+    pooch.get_logger().setLevel("WARNING")
     # Some hosts refuse the user agents of Python's libraries.
     headers = {"User-Agent": f"imcb/{version('imcb')}", "Accept-Encoding": "identity"}
-    try:
-        with requests.get(url, headers=headers, stream=True, timeout=TIMEOUT) as response:
-            if not response.ok:
-                kind = _PassingFailure if response.status_code in _BUSY else _Failure
-                raise kind(f"failed with HTTP status {response.status_code}")
-            _save(response, path)
-    except requests.ConnectTimeout:
-        raise _PassingFailure("timed out while connecting") from None
-    except requests.RequestException as error:
-        if error.args and isinstance(error.args[0], MaxRetryError):
-            secure = "secure " if isinstance(error, requests.exceptions.SSLError) else ""
-            raise _Failure(f"got no {secure}connection") from None
-        raise _PassingFailure("broke off or timed out") from None
+    with tempfile.TemporaryDirectory(prefix=".partial-", dir=folder) as scratch:
+        with showing(f"Downloading {name}", None, "B") as advance:
+            bar: Any = _Bar(advance, MOST_BYTES + MOST_BYTES_PER_EDGE * source.size[1])
+            downloader = pooch.HTTPDownloader(bar, 2**16, headers=headers, timeout=TIMEOUT)
+            try:
+                path = Path(pooch.retrieve(url, None, name, scratch, downloader=downloader))
+            except requests.RequestException as error:
+                raise _failure(error) from None
+        if fault := _remembered_fault(path, source):
+            raise _Failure(fault)
+        # A file that has this name already did not pass the check, but it is the user's.
+        taken = (folder / name).exists()
+        return path.rename(folder / (f"{source.name}-{secrets.token_hex(2)}-" * taken + name))
 
 
-def _save(response: requests.Response, path: Path) -> None:
-    declared = response.headers.get("Content-Length", "")
-    total = int(declared) if declared.isdecimal() else None
-    with path.open("wb") as file, progress("Downloading", total, "B") as advance:
-        for piece in response.iter_content(2**13):
-            file.write(piece)
-            advance(len(piece))
-            if file.tell() > MAX_BYTES:
-                raise _Failure("is far larger than the dataset")
+class _Bar:
+    """The progress bar that pooch expects. It also ends a download that goes on without end."""
+
+    def __init__(self, advance: Callable[[int], object], most: int) -> None:
+        self.total, self._advance, self._left = 0, advance, most
+
+    def update(self, count: int) -> None:
+        self._advance(count)
+        self._left -= count
+        if self._left < 0:
+            raise _Failure("is far larger than the dataset")
+
+    def reset(self) -> None:
+        """Ignore what follows. When it is done, pooch counts the whole file once more."""
+        self._advance, self._left = lambda count: None, self.total
+
+    def close(self) -> None:
+        pass
+
+
+def _failure(error: requests.RequestException) -> _Failure:
+    """Put the cause of a failed request into words."""
+    kinds = requests.exceptions
+    if isinstance(error, kinds.HTTPError) and error.response is not None:
+        if (status := error.response.status_code) != 407:
+            kind = _PassingFailure if status in _BUSY else _Failure
+            return kind(f"failed with HTTP status {status}")
+    if isinstance(error, kinds.HTTPError) or "failed: 407" in str(error):
+        return _Failure("was refused by the proxy, which asks for a name and password (HTTP 407)")
+    if isinstance(error, kinds.InvalidSchema) and "SOCKS" in str(error):
+        return _Failure("goes through a SOCKS proxy, which needs `pip install pysocks`")
+    for cause, failure in (
+        (kinds.TooManyRedirects, _Failure("was redirected in a loop")),
+        (kinds.ProxyError, _Failure("got no connection through the proxy")),
+        (kinds.SSLError, _Failure("got no secure connection")),
+        (kinds.ConnectTimeout, _PassingFailure("timed out while connecting")),
+        (ValueError, _Failure("met an address that cannot be used, its own or the proxy's")),
+    ):
+        if isinstance(error, cause):
+            return failure
+    if "Max retries exceeded" in str(error):
+        return _Failure("got no connection")
+    return _PassingFailure("broke off or timed out")
+
+
+def _file_name(url: str) -> str:
+    return url.rpartition("/")[2]

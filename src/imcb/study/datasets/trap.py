@@ -60,3 +60,8 @@ class Trap:
                 yield leader, source, community
                 for number in range(1, self.leader):
                     yield tree[number], tree[(number - 1) // 2], community
+
+
+def trap_arcs() -> list[tuple[str, str]]:
+    """Return the arcs of the dataset `greedy-trap`."""
+    return Trap().arcs()

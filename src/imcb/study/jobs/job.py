@@ -1,139 +1,140 @@
-"""What every job does around its work: keep a log, and vouch for its outputs with a receipt."""
+"""What every job does around its work: keep a log, and report to the person who is waiting."""
 
 import gc
+import json
 import os
 import sys
 import threading
 import time
 import traceback
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from importlib.util import cache_from_source
 from pathlib import Path
 from typing import Any
 
 import psutil
 
 from imcb.errors import InputError
-from imcb.study.keys import Key, short_key_in, users_files
-from imcb.study.store import file_digest, write_record
+from imcb.study.plan.files import State, state_of
+from imcb.study.plan.jobs import Job
+from imcb.study.store import file_digest
 from imcb.support.files import PathLike
 
 SCHEDULER = "IMCB_SCHEDULER_PID"  # the variable in which Snakemake's process names itself
+EVENTS = "IMCB_EVENTS"  # the variable that names the file which `imcb reproduce` follows
+BAD_INPUT, FAILURE = 2, 1
+_MARKS = {BAD_INPUT: "imcb refused: ", FAILURE: "imcb failed: "}
 _LOOK_EVERY_SECONDS = 0.2
-_TINY_RUN_SECONDS = 0.05
-_MARK, _WARNING = "imcb failed: ", "imcb warns: "
-_CLEAR_LINE = "\r\033[K"  # of the progress bar
 
 
-class Job:
-    """A job that is under way. What it puts into `content` goes into its receipt."""
+class JobFailed(Exception):
+    """A job cannot go on, through no fault of its input. `log` has the details."""
 
-    def __init__(self, key: Key) -> None:
-        self.content: Any = None
-        self._key, self._terminal = key, sys.stderr
-        self._users_files = {path: key.files[path] for path in users_files(key)}
-        self._seen: dict[str, tuple[int, ...]] = {}
-        self._last_look = (0, 0.0)
+    def __init__(self, reason: str, log: Path) -> None:
+        super().__init__(reason)
+        self.log = log
 
-    def tell(self, note: str) -> None:
-        """Show the user a note, and log it."""
-        print(note)
-        print(_CLEAR_LINE * self._terminal.isatty() + note, file=self._terminal)
 
-    def warn(self, warning: str) -> None:
-        """Log a line that is shown when the study ends, and only once however many jobs give it."""
-        print(_WARNING + warning)
+def report(**event: Any) -> bool:
+    """Pass an event on to `imcb reproduce`, and return whether that is listening."""
+    with suppress(KeyError, OSError), open(os.environ[EVENTS], "r+b", 0, opener=_appending) as file:
+        file.write(f"{json.dumps(event)}\n".encode())
+        return True
+    return False
 
-    def check_unchanged(self) -> None:
-        """Refuse to go on if a file has been edited, since the key would then be a lie."""
-        # Our own modules count only until they are imported. They are too many to look at after
-        # each of a thousand tiny runs, none of which can have imported one.
-        moment = len(sys.modules), time.monotonic() // _TINY_RUN_SECONDS
-        files = self._users_files if moment == self._last_look else self._key.files
-        self._last_look = moment
-        for path, planned in files.items():
-            with suppress(OSError):
-                status = os.stat(path)
-                state = status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
-                if self._seen.get(path) == state or file_digest(path) == planned:
-                    self._seen[path] = state
-                    continue
-            raise InputError(f"{path} changed while the study ran; run the study again")
+
+def _appending(path: str, flags: int) -> int:
+    return os.open(path, flags | os.O_APPEND)
+
+
+def tell(text: str) -> None:
+    """Show a line to the person who started the study."""
+    if not report(say=text):
+        print(text, file=sys.__stderr__, flush=True)
 
 
 @contextmanager
-def running(
-    log: PathLike, key: Key, receipt: str, files: Iterable[str] = (), *, keep_stderr: bool = False
-) -> Iterator[Job]:
-    """Do a job's work, with what Python prints sent to the log, and write its receipt at the end.
+def running(job: Job, log: PathLike, output: str, doing: str) -> Iterator[Callable[[], None]]:
+    """Do a job's work, with what Python prints sent to the log.
 
-    The receipt vouches for `files`, which may include itself. Should one of them change, the next
-    run of the study does the job again.
+    This yields a function to call before a result is written. It raises an error if a file that
+    went into the job's key has been edited since the study was planned.
     """
-    job, terminal = Job(key), sys.stderr
     if scheduler := os.environ.get(SCHEDULER):
-        threading.Thread(target=_end_with, args=[int(scheduler)], daemon=True).start()
+        end_with(int(scheduler), lambda: os._exit(FAILURE))
+    report(doing=doing)
     with open(log, "w", encoding="utf-8", errors="backslashreplace", buffering=1) as file:
-        sys.stdout, sys.stderr = file, terminal if keep_stderr else file
+        sys.stdout = sys.stderr = file
         try:
             # A cluster's job plans for itself, and would not notice an edit made while it waited.
-            if short_key_in(receipt) not in (None, key.short):
+            if job.key not in output:
                 raise InputError("the study changed while this job waited; run the study again")
-            job.check_unchanged()
-            _forget_bytecode(key)
-            yield job
-            job.check_unchanged()
-            write_record(receipt, key.digest, job.content, set(files) - {receipt})
+            unchanged = _Watch(job)
+            unchanged()
+            yield unchanged
         except KeyboardInterrupt:
             sys.exit(130)
         except InputError as error:
-            print(f"{_MARK}{error} (see {getattr(error, 'log', log)})")
-            sys.exit(2)
+            print(f"{_MARKS[BAD_INPUT]}{error} (see {log})")
+            sys.exit(BAD_INPUT)
+        except JobFailed as error:
+            print(f"{_MARKS[FAILURE]}{error} (see {error.log})")
+            sys.exit(FAILURE)
         except Exception as error:
-            traceback.print_exc(file=file)
-            print(f"{_MARK}{type(error).__name__}: {error} (see {log})")
-            sys.exit(1)
+            traceback.print_exc()
+            print(f"{_MARKS[FAILURE]}{type(error).__name__}: {error} (see {log})")
+            sys.exit(FAILURE)
         finally:
-            sys.stdout, sys.stderr = sys.__stdout__, terminal
+            sys.stdout, sys.stderr = sys.__stdout__, sys.__stderr__
             gc.freeze()  # or the exit spends a fifth of a short job collecting numba's objects
 
 
-def _end_with(pid: int) -> None:
-    """End this job when Snakemake does. After a kill, nobody would be waiting for its results."""
-    with suppress(psutil.Error):
-        scheduler = psutil.Process(pid)
-        while scheduler.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(_LOOK_EVERY_SECONDS)
-    os._exit(1)
+class _Watch:
+    def __init__(self, job: Job) -> None:
+        self._job, self._seen = job, dict[str, State | None]()
+        self._last_look = (0, 0.0)
+
+    def __call__(self) -> None:
+        # Our own modules count only until they are imported. They are too many to look at after
+        # each of a thousand tiny runs, none of which can have imported one.
+        moment = len(sys.modules), time.monotonic() // _LOOK_EVERY_SECONDS
+        files = self._job.own_files if moment == self._last_look else self._job.watched
+        self._last_look = moment
+        for path, planned in files.items():
+            state = state_of(path)
+            if not state or (state != self._seen.get(path) and file_digest(path) != planned):
+                raise InputError(f"{path} changed while the study ran; run the study again")
+            self._seen[path] = state
 
 
-def _forget_bytecode(key: Key) -> None:
-    """Make Python compile the user's modules anew. It misses an edit that keeps size and date."""
-    for path in users_files(key):
-        if path.endswith(".py"):
-            with suppress(OSError):
-                os.unlink(cache_from_source(path))
+def end_with(pid: int, end: Callable[[], object]) -> None:
+    """Call `end` once another process has ended. After a kill, nobody waits for our results."""
+
+    def watch() -> None:
+        with suppress(psutil.Error):
+            other = psutil.Process(pid)
+            while other.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(_LOOK_EVERY_SECONDS)
+        end()
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
-def reasons_for_failure(folder: Path, since: float) -> list[str]:
-    """List the distinct reasons that jobs have given in the logs written since then."""
-    reasons: dict[str, str] = {}
-    for reason in _last_words(folder, since, _MARK):
-        reasons.setdefault(reason.rpartition(" (see ")[0], reason)
-    return list(reasons.values())
+def has_company() -> bool:
+    """Tell whether Snakemake is running another job on this machine at the moment."""
+    with suppress(KeyError, psutil.Error):
+        return len(psutil.Process(int(os.environ[SCHEDULER])).children()) > 1
+    return False
 
 
-def warnings_given(folder: Path, since: float) -> list[str]:
-    """List the distinct warnings in the logs written since then."""
-    return list(
-        dict.fromkeys(text.splitlines()[0] for text in _last_words(folder, since, _WARNING))
-    )
-
-
-def _last_words(folder: Path, since: float, mark: str) -> Iterator[str]:
-    for path in sorted(folder.rglob("*.log")):
+def reasons_for_failure(logs: Path, since: float) -> dict[str, int]:
+    """Return the distinct reasons in the logs written since then, each with its exit code."""
+    found: dict[str, tuple[str, int]] = {}
+    for path in sorted(logs.rglob("*.log")):
         if path.stat().st_mtime >= since:
-            _, marked, words = path.read_text(encoding="utf-8", errors="replace").rpartition(mark)
-            if marked and words.strip():
-                yield words.strip()
+            text = path.read_text(encoding="utf-8", errors="replace")
+            for code, mark in _MARKS.items():
+                if mark in text:
+                    reason = text.rpartition(mark)[2].strip()
+                    found.setdefault(reason.rpartition(" (see ")[0], (reason, code))
+    return dict(found.values())

@@ -1,64 +1,47 @@
 """What a reader needs in order to check a study: its code, command, machines and libraries."""
 
 import json
+import os
 import platform
 import re
 import shlex
 import subprocess
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
 from functools import cache
 from importlib import metadata
-from pathlib import Path, PurePosixPath, PureWindowsPath
+from pathlib import Path
 from typing import Any
 
 import psutil
 
+from imcb.study.config.privacy import secrets_in, shareable
 from imcb.study.locations import ROOT
+from imcb.study.plan.code import STAGES, version_of
+from imcb.study.plan.grid import Grid, solver_values
 from imcb.support.threads import available_cores
 
 _HEADLINE_KEYS = (
     *("name", "seed", "dt", "rounding", "epsilon", "failure_odds"),
     *("gradient_samples", "pipage", "greedy_runs", "score_runs"),
 )
-_URL = re.compile(r"(https?://)(?:[^/@\s]*@)?([^\s?#]*)\S*")
-_FOLDERS = re.compile(r"(?<![\w.:/…~-])(~|\.\.)?/[^\s,'\"\[\]{}]*/")
 
 
-def without_local_paths(value: Any) -> Any:
-    """Cut paths that lead out of the working folder down to the file, and secrets out of URLs.
-
-    >>> without_local_paths({"network": "/home/me/my data/a.csv", "error": "no ~/b/c.txt in d/e"})
-    {'network': '…/a.csv', 'error': 'no …/c.txt in d/e'}
-    """
-    if isinstance(value, Mapping):
-        return {key: without_local_paths(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [without_local_paths(item) for item in value]
-    if not isinstance(value, str):
-        return value
-    flag, equals, given = value.partition("=") if re.match(r"[\w-]+=", value) else ("", "", value)
-    for path in (PurePosixPath(given), PureWindowsPath(given)):
-        if path.is_absolute() or given.startswith(("~/", "../")):
-            return f"{flag}{equals}…/{path.name}"
-    return _FOLDERS.sub("…/", _URL.sub(r"\1\2", value))
-
-
-def input_name(path: Path) -> str:
+def input_name(given: str) -> str:
     """Name a file from the working folder, or else by itself or from the top of its package."""
-    if path.is_relative_to(Path.cwd()):
+    if (path := Path(os.path.abspath(given))).is_relative_to(Path.cwd()):
         return path.relative_to(Path.cwd()).as_posix()
     folders = (folder for folder in path.parents if not (folder / "__init__.py").exists())
     return f"…/{path.relative_to(next(folders, path.parent)).as_posix()}"
 
 
-def command_line(arguments: Sequence[str]) -> str:
-    """Write `sys.argv` as a command that names no local path."""
+def _command_line(arguments: Sequence[str], secrets: set[str]) -> str:
+    """Write `sys.argv` as a command that names no local path and no secret."""
     program = Path(arguments[0])
     name = program.parent.name if program.name == "__main__.py" else program.name
-    return shlex.join([name, *without_local_paths(arguments[1:])])
+    return shlex.join([name, *shareable(arguments[1:], secrets)])
 
 
 def commits() -> dict[str, Any]:
@@ -99,22 +82,52 @@ def this_machine() -> list[Any]:
 
 
 def provenance(
-    config: Mapping[str, Any], planned: Mapping[str, Any], machines: Iterable[Sequence[Any]]
+    grid: Grid,
+    planned: Mapping[str, Any],
+    inputs: Mapping[str, Any],
+    runs: Sequence[Mapping[str, Any]],
 ) -> dict[str, Any]:
-    """Gather the provenance from what the planner knew, and the machine of each run."""
-    counted = Counter(map(tuple, machines)).most_common() or [(tuple(this_machine()), 0)]
-    usual, *others = (dict(zip(("cpu", "cores", "memory_gib"), m, strict=True)) for m, _ in counted)
+    """Gather the provenance from what the planner knew, the inputs' digests and the runs."""
+    config, counted = grid.config, Counter(tuple(run["machine"]) for run in runs)
+    machines = [machine for machine, _ in counted.most_common()] or [this_machine()]
+    usual, *others = (dict(zip(("cpu", "cores", "memory_gib"), m, strict=True)) for m in machines)
     # The versions are looked up here, since a job may run in another environment than the planner.
-    versions = {"python": platform.python_version()}
-    for name in ("imcb", "snakemake", *sorted(planned["libraries"])):
-        with suppress(metadata.PackageNotFoundError):
-            versions[name] = metadata.version(name)
+    libraries = sorted({name for _, libraries in STAGES.values() for name in libraries})
+    versions = {name: version_of(name) for name in ("imcb", "snakemake", *libraries)}
+    secrets = {secret for variant in grid.variants for secret in variant.secrets}
+    secrets |= {
+        s for entry in config["datasets"] for s in secrets_in((), entry.get("parameters", {}))
+    }
+    named: dict[str, str] = {}
+    for path, digest in sorted(inputs.items()):
+        name = input_name(path)
+        named[f"{name} ({len(named)})" if name in named else name] = digest
+    # A key that is null has one value for each dataset. It is given here if they all agree.
+    every = [solver_values(config, dataset) for dataset in grid.datasets.values()]
+    agreed = {k: every[0][k] for k in _HEADLINE_KEYS if all(v[k] == every[0][k] for v in every)}
     return {
-        **{key: config[key] for key in _HEADLINE_KEYS},
-        **{key: value for key, value in planned.items() if key != "libraries"},
+        **{key: agreed.get(key) for key in _HEADLINE_KEYS},
+        **planned,
+        "command": _command_line(planned["command"], secrets),
+        "inputs": named,
         "date": datetime.now(UTC).isoformat(timespec="seconds"),
         "machine": usual,
         "other_machines": others,
-        "versions": versions,
-        "config": without_local_paths(config),
+        "shared_cores": any(run["shared_cores"] for run in runs),
+        "versions": {
+            "python": platform.python_version(),
+            **{n: v for n, v in versions.items() if v},
+        },
+        "config": shareable({k: v for k, v in config.items() if k != "config_folders"}, secrets),
+        "algorithms": {
+            variant.name: {
+                "method": variant.method,
+                "use": variant.use,
+                "parameters": shareable(variant.parameters, secrets),
+                "label": variant.label,
+                "pooled": variant.pooled,
+                "nested": bool(variant.nested),
+            }
+            for variant in grid.variants
+        },
     }

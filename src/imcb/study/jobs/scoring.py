@@ -1,24 +1,27 @@
-"""Scoring one run's seeds on fresh cascades."""
+"""Scoring seeds on fresh cascades."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from imcb.diffusion.base import Diffusion
-from imcb.diffusion.scoring import score
+from imcb.diffusion.scoring import Score, score
 
 
 def score_seeds(
-    seeds: Sequence[int],
+    seed_sets: list[list[int]],
     diffusion: Diffusion,
     community: np.ndarray,
     cascades: int,
     stream: int,
     threads: int,
-) -> dict[str, Any]:
-    """Return the spread and coverage of these node numbers, rounded as the summaries give them."""
-    result = score(diffusion, np.array(seeds, np.int32), community, cascades, stream, threads)
+) -> list[dict[str, Any]]:
+    """Return the spread and coverage of each list of node numbers."""
+    how = community, cascades, stream, threads
+    return [_rounded(score(diffusion, np.array(seeds, np.int32), *how)) for seeds in seed_sets]
+
+
+def _rounded(result: Score) -> dict[str, Any]:
     return {
         "spread": round(result.spread, 4),
         "spread_se": round(result.spread_se, 4),

@@ -19,3 +19,11 @@ Users' notebooks import `charts`, `matching`, `results` and `sections`.
 - `tables`: Tables 2 to 5 and the others
 - `page`: the page's sentences, and its rendering
 """
+
+# What our notebooks may write among a study's results. Anything else there is the user's.
+OUTPUT_PATTERNS = (
+    "figures/index.json",
+    "figures/panels/*",
+    "figures/figure[2-5].*",
+    "tables/table[2-5].*",
+)

@@ -1,107 +1,183 @@
 """Doing one run in a process of its own, so that it can crash or hang and harm nothing else.
 
-The process is a fork of the job's, so it starts at once with the network loaded, and every run
-starts from the same state whatever earlier runs did to their modules.
+The job forks a guard, and the guard forks the run. The run thus starts at once with the network
+loaded, has no threads, and sees nothing of what earlier runs did to their modules. The guard keeps
+the time, measures the processes that the run starts, and ends them all, even if the job is killed.
 """
 
+import ctypes
 import gc
-import math
-import multiprocessing
 import os
+import pickle
+import select
 import signal
 import sys
-import threading
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
-from multiprocessing.connection import Connection, wait
+from dataclasses import dataclass
 from pathlib import Path
 from time import monotonic
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import psutil
 
 from imcb.errors import InputError
-from imcb.study.jobs.runs import RunFailed
 
 Result = TypeVar("Result")
 
 CAN_ISOLATE = hasattr(os, "fork")
-# A process that the run has forked keeps its pipes open, so waiting on them can miss its death.
-_LOOK_EVERY_SECONDS = 0.5
+_LOOK_EVERY_SECONDS = 0.02
+_SHARE_FOR_MEASURING = 0.05  # of one core, at most
+_ADOPT_ORPHANS = 36  # Linux's PR_SET_CHILD_SUBREAPER
 
 
-def attempted(work: Callable[[], Result]) -> Result:
-    """Do the work here, and turn any way in which it fails into `RunFailed`."""
+class RunFailed(Exception):
+    """A run gave no usable seeds. Its `status` is "error", "timeout" or "invalid".
+
+    `code` is the exit code, if the run's process or program ended without giving a reason.
+    """
+
+    def __init__(self, status: str, reason: str, code: int | None = None) -> None:
+        super().__init__(status, reason, code)
+        self.status, self.reason, self.code = status, reason, code
+
+
+class Watch(NamedTuple):
+    """What the guard looks at."""
+
+    is_late: Callable[[float], bool] = lambda seconds: False  # given the seconds since the start
+    memory: str = "uss"  # how psutil is to count the memory of each process that the run starts
+
+
+@dataclass
+class Ended:
+    """How a process of its own ended."""
+
+    answer: Any = None  # what the work returned, or a `RunFailed`
+    seconds: float = 0.0
+    children_bytes: int = 0  # the most that the processes which it started held at once
+    orphans_cpu_seconds: float = 0.0  # of those among them for which nobody waited
+
+
+def attempted(work: Callable[[], Result]) -> Result | RunFailed:
+    """Do the work here, and turn any way in which it fails into a `RunFailed`."""
     try:
         return work()
-    except RunFailed:
-        raise
+    except RunFailed as failure:
+        return failure
     except InputError as error:
-        raise RunFailed("error", str(error)) from None
+        return RunFailed("error", str(error))
     except (Exception, SystemExit) as error:
         traceback.print_exc()
-        raise RunFailed("error", f"{type(error).__name__}: {error}".removesuffix(": ")) from None
+        return RunFailed("error", f"{type(error).__name__}: {error}".removesuffix(": "))
 
 
-def isolated(work: Callable[[], Result], log: Path, seconds: float | None) -> Result:
-    """Do the work in a child process whose output goes to `log`, or raise `RunFailed`.
-
-    If it takes over `seconds`, raise TimeoutError. However it ends, all that it started ends too.
-    """
-    context = multiprocessing.get_context("fork")
-    answers, answering = context.Pipe(duplex=False)
+def isolated(work: Callable[[], Any], log: Path, scratch: Path, watch: Watch) -> Ended:
+    """Do the work in a process whose output goes to `log`. `scratch` is an empty folder."""
     log.parent.mkdir(parents=True, exist_ok=True)
-    gc.freeze()  # or a collection in the child would touch, and so copy, most of our memory
-    child = context.Process(target=_serve, args=(work, log, answering))
-    child.start()
-    deadline = monotonic() + (math.inf if seconds is None else seconds)
+    log.write_bytes(b"")
+    if not CAN_ISOLATE:
+        began = monotonic()
+        return Ended(attempted(work), monotonic() - began)
+    gc.freeze()  # or a collection in the run would touch, and so copy, most of our memory
+    lifeline, holding = os.pipe()  # it closes when this process ends, in whatever way
+    guard = _forked(lambda: _guard(work, log, scratch, watch, lifeline), close=holding)
     try:
-        while child.is_alive() and not answers.poll():
-            if (left := deadline - monotonic()) <= 0:
-                end_descendants(child.pid)
-                raise TimeoutError
-            wait([answers, child.sentinel], min(left, _LOOK_EVERY_SECONDS))
-        if not answers.poll():
-            raise RunFailed("error", f"its process {how_it_ended(child.exitcode or 0)}")
-        answer = answers.recv()
+        os.close(lifeline)
+        os.waitpid(guard, 0)
     finally:
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(child.pid or 0, signal.SIGKILL)
-        child.kill()
-        child.join()
-        for handle in (child, answers, answering):
-            handle.close()
-    if isinstance(answer, RunFailed):
-        raise answer
-    if not log.stat().st_size:
-        log.unlink()
-    return answer
+        os.close(holding)
+        with suppress(ChildProcessError):
+            os.waitpid(guard, 0)  # after Ctrl-C, until it has ended the run
+    return _loaded(scratch / "ended") or Ended(RunFailed("error", "it was killed", -signal.SIGKILL))
 
 
-def _serve(work: Callable[[], Any], log: Path, answering: Connection) -> None:
-    os.setsid()  # so that one signal reaches the run and all that it starts
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-    with log.open("w", encoding="utf-8", errors="backslashreplace", buffering=1) as file:
-        for descriptor in (1, 2):
-            os.dup2(file.fileno(), descriptor)
-        sys.stdout = sys.stderr = file
-        try:
-            answer = attempted(work)
-        except RunFailed as failure:
-            answer = failure
-    answering.send(answer)
-    os._exit(0)  # without waiting for threads that the run has left behind
+def _forked(task: Callable[[], object], close: int) -> int:
+    if pid := os.fork():
+        return pid
+    try:
+        os.close(close)
+        task()
+    finally:
+        os._exit(0)  # without the job's clean-up, and without waiting for any threads
 
 
-def _end_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        end_descendants(os.getpid())
-        os.killpg(0, signal.SIGKILL)
+def _guard(work: Callable[[], Any], log: Path, scratch: Path, watch: Watch, lifeline: int) -> None:
+    os.setsid()  # so that a signal to the study's process group does not end the guard first
+    with suppress(AttributeError):
+        ctypes.CDLL(None).prctl(_ADOPT_ORPHANS, 1, 0, 0, 0)
+    finished, running = os.pipe()
+    ended, began = Ended(), monotonic()
+    run = _forked(lambda: _run(work, log, scratch), close=lifeline)
+    os.close(running)
+    next_measuring, pipes = began + _LOOK_EVERY_SECONDS, [lifeline, finished]
+    while not (waited := os.waitpid(run, os.WNOHANG))[0]:
+        ready = select.select(pipes, [], [], _LOOK_EVERY_SECONDS if finished in pipes else 1e-3)[0]
+        if lifeline in ready or watch.is_late(monotonic() - began):
+            ended.answer = RunFailed("timeout", "")
+            break
+        if finished in ready:
+            pipes.remove(finished)
+        elif (now := monotonic()) >= next_measuring:
+            ended.children_bytes = max(ended.children_bytes, _held_by_children(run, watch.memory))
+            next_measuring = now + (monotonic() - now) / _SHARE_FOR_MEASURING
+    ended.seconds = monotonic() - began
+    ended.orphans_cpu_seconds = _end_everything(run)
+    if ended.answer is None:
+        code = os.waitstatus_to_exitcode(waited[1])
+        crash = RunFailed("error", f"its process {how_it_ended(code)}", code)
+        (ended.answer,) = _loaded(scratch / "answer") or [crash]
+    (scratch / "ended").write_bytes(pickle.dumps(ended))
 
 
-def end_descendants(pid: int | None) -> None:
+def _run(work: Callable[[], Any], log: Path, scratch: Path) -> None:
+    os.setpgid(0, 0)
+    file = log.open("a", encoding="utf-8", errors="backslashreplace", buffering=1)
+    for descriptor in (1, 2):
+        os.dup2(file.fileno(), descriptor)
+    sys.stdout = sys.stderr = file
+    libc = ctypes.CDLL(None)
+    with suppress(ValueError):  # C would hold back what it prints to a file, and lose it in a crash
+        stream = ctypes.c_void_p.in_dll(libc, "__stdoutp" if sys.platform == "darwin" else "stdout")
+        libc.setbuf(stream, None)
+    own, answer = os.getpid(), attempted(work)
+    file.flush()
+    if os.getpid() == own:  # and not a fork that the user's code has let run on
+        (scratch / "answer").write_bytes(pickle.dumps([answer]))
+
+
+def _loaded(path: Path) -> Any:
+    with suppress(OSError, EOFError, pickle.UnpicklingError):
+        return pickle.loads(path.read_bytes())
+    return None
+
+
+def _held_by_children(run: int, measure: str) -> int:
+    held = 0
+    for process in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            memory = process.memory_full_info() if process.pid != run else None
+            held += getattr(memory, measure, getattr(memory, "uss", 0))
+    return held
+
+
+def _end_everything(run: int) -> float:
+    """Kill all that is left of a run, and return the CPU time of the processes that it left."""
+    seconds, options = 0.0, os.WNOHANG
+    with suppress(ChildProcessError):
+        while True:
+            pid, _, used = os.wait4(-1, options)
+            seconds += (used.ru_utime + used.ru_stime) * (pid not in (0, run))
+            options = os.WNOHANG if pid else 0
+            if not pid:
+                end_descendants(os.getpid())
+    with suppress(OSError):  # for systems on which the guard cannot adopt orphans
+        os.killpg(run, signal.SIGKILL)
+    return seconds
+
+
+def end_descendants(pid: int) -> None:
     """Kill the processes that descend from this one, even those in a process group of their own."""
     with suppress(psutil.Error):
         for process in psutil.Process(pid).children(recursive=True):

@@ -1,4 +1,4 @@
-"""An algorithm that is a program: its command line, the files that it gets, and its answer."""
+"""An algorithm that is a program: the files that it gets, and its answer."""
 
 import json
 import re
@@ -12,34 +12,16 @@ from typing import Any
 import numpy as np
 
 from imcb.network.graph import Graph
-from imcb.solvers.problem import Problem
-from imcb.study.jobs.runs import RunFailed
+from imcb.study.config.commands import filled, placeholders_in
 from imcb.study.jobs.solving import stopwatch
 from imcb.study.jobs.solving.costs import Cost
-from imcb.study.jobs.solving.isolation import how_it_ended
+from imcb.study.jobs.solving.functions import checked_metrics
+from imcb.study.jobs.solving.isolation import RunFailed, how_it_ended
+from imcb.study.jobs.solving.sandbox import STDOUT
 from imcb.support.messages import shown
 
-PLACEHOLDERS = (
-    *("arcs", "communities", "budgets", "output", "scratch"),
-    *("total", "model", "seed", "threads"),
-)
-_BRACES = re.compile(r"\{\{|\}\}|\{([^{}]*)\}")
 _LINES_AT_ONCE = 1 << 16
-
-
-def placeholders_in(word: str) -> list[str]:
-    return [match[1] for match in _BRACES.finditer(word) if match[1] is not None]
-
-
-def filled(word: str, values: Mapping[str, object]) -> str:
-    """Put values in the place of those names in braces that have one. A doubled brace is a brace.
-
-    >>> filled("--k={total}:{{x}}", {"total": "{seed}", "seed": 1})
-    '--k={seed}:{x}'
-    """
-    return _BRACES.sub(
-        lambda match: match[0][0] if match[1] is None else str(values.get(match[1], match[0])), word
-    )
+_MOST_BYTES, _MOST_BYTES_PER_SEED = 1 << 20, 64  # that are read of an answer
 
 
 def write_arcs(path: Path, graph: Graph) -> None:
@@ -53,53 +35,75 @@ def write_arcs(path: Path, graph: Graph) -> None:
             file.writelines(f"{u} {v} {p!r}\n" for u, v, p in zip(*parts, strict=True))
 
 
-def run_program(
-    command: tuple[str, ...], values: Mapping[str, Any], problem: Problem, arcs: Path, scratch: Path
-) -> tuple[list[int], Cost]:
-    """Run a program, with no shell, and return its seeds. What it prints goes to our own stdout.
+def command_line(
+    command: tuple[str, ...],
+    values: Mapping[str, Any],
+    tables: Mapping[str, np.ndarray],
+    arcs: Path,
+    scratch: Path,
+) -> list[str]:
+    """Write the files that a command asks for into the folder `scratch`, and fill it in.
 
-    `values` holds the parameters and the model, and `arcs` is a file from `write_arcs`. `scratch`
-    is an empty folder for this run alone.
+    `tables` has the communities and the budgets, and `arcs` is a file from `write_arcs`.
     """
-    asked = {name for word in command for name in placeholders_in(word)}
-    files = {name: scratch / f"{name}.txt" for name in ("arcs", "communities", "budgets", "output")}
+    asked = placeholders_in(command)
+    files = {name: scratch / f"{name}.txt" for name in ("arcs", "output", "metrics", *tables)}
     if "arcs" in asked:
         shutil.copyfile(arcs, files["arcs"])  # a program that alters its copy harms no other run
-    for name, numbers in (("communities", problem.community), ("budgets", problem.budgets)):
-        if name in asked:
-            np.savetxt(files[name], numbers, fmt="%d")
-    facts = {
-        "scratch": scratch,
-        "total": problem.budgets.sum(),
-        "seed": problem.seed % 2**31,
-        "threads": problem.threads,
-    }
-    words = [filled(word, {**values, **files, **facts}) for word in command]
+    for name in tables.keys() & asked:
+        np.savetxt(files[name], tables[name], fmt="%d")
+    (scratch / "own").mkdir()
+    return [filled(word, {**values, **files, "scratch": scratch / "own"}) for word in command]
 
-    report, answer = scratch / "cost.json", files["output"]
+
+def run_program(
+    words: list[str], to_file: bool, most: int, scratch: Path
+) -> tuple[list[int], Cost]:
+    """Run a command from `command_line`, with no shell, and return up to about `most` seeds."""
+    report = scratch / "cost.json"
     timed = [sys.executable, "-I", "-S", stopwatch.__file__, str(report), *words]
-    if "output" in asked:
-        subprocess.run(timed, stdin=subprocess.DEVNULL, check=False)
-    else:
-        with answer.open("wb") as stdout:
-            subprocess.run(timed, stdin=subprocess.DEVNULL, stdout=stdout, check=False)
-        print(answer.read_text(encoding="utf-8", errors="replace"), end="")
+    with (scratch / STDOUT).open("wb") as stdout:
+        subprocess.run(timed, stdin=subprocess.DEVNULL, stdout=None if to_file else stdout)
     if not report.exists():
-        raise RunFailed("error", f"the program {shown(Path(words[0]).name)} could not be started")
-    code, seconds, peak_bytes = json.loads(report.read_bytes())
+        name = shown(Path(words[0]).name)
+        raise RunFailed("error", f"the program {name} could not be started", 1)
+    code, seconds, cpu_seconds, peak_bytes = json.loads(report.read_bytes())
     if code:
-        raise RunFailed("error", f"the program {how_it_ended(code)}")
-    return _seeds_in(answer, "{output}" if "output" in asked else "stdout"), Cost(
-        seconds, peak_bytes
-    )
+        raise RunFailed("error", f"the program {how_it_ended(code)}", code)
+    answer, place = ("output.txt", "{output}") if to_file else (STDOUT, "stdout")
+    seeds = _seeds_in(_text_of(scratch / answer, _MOST_BYTES + _MOST_BYTES_PER_SEED * most), place)
+    (scratch / STDOUT).unlink()
+    try:
+        metrics = checked_metrics(
+            json.loads(_text_of(scratch / "metrics.txt", _MOST_BYTES) or "{}")
+        )
+    except ValueError:
+        raise RunFailed(
+            "invalid", "the program wrote something other than JSON to {metrics}"
+        ) from None
+    return seeds, Cost(seconds, cpu_seconds, peak_bytes, seconds, "process").reporting(metrics)
 
 
-def _seeds_in(path: Path, place: str) -> list[int]:
-    text = path.read_text(encoding="utf-8-sig", errors="replace") if path.exists() else ""
-    words = text.replace(",", " ").split()
+def _text_of(path: Path, most_bytes: int) -> str:
+    if not path.exists():
+        return ""
+    with path.open("rb") as file:
+        return file.read(most_bytes).decode("utf-8-sig", errors="replace").strip()
+
+
+def _seeds_in(text: str, place: str) -> list[int]:
+    """Read node numbers, also as Python prints a list or an array of them.
+
+    >>> _seeds_in("[np.int64(7), np.int64(3)]", "stdout"), _seeds_in("7,3", "stdout")
+    ([7, 3], [7, 3])
+    """
+    words = re.sub(r"np\.u?int\d+\((\d+)\)", r"\1", text.strip("[]{}")).replace(",", " ").split()
     if not words:
         raise RunFailed("invalid", f"the program wrote no seeds to {place}")
-    for word in words:
+    for index, word in enumerate(words):
         if not re.fullmatch(r"-?[0-9]{1,18}", word):
-            raise RunFailed("invalid", f"the program wrote {shown(word)} to {place}, not a node")
+            scored = index and re.fullmatch(r"(\d+[:=])?[-+]?\d*\.\d+(e[-+]?\d+)?", word)
+            advice = "; give the seeds without their scores" if scored else ""
+            problem = f"the program wrote {shown(word)} to {place}, not a node{advice}"
+            raise RunFailed("invalid", problem)
     return list(map(int, words))

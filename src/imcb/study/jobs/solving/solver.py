@@ -1,27 +1,30 @@
 """Choosing the seeds of one run, by a built-in algorithm, a user's function or a program."""
 
 import random
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict, replace
 from functools import cached_property, partial
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from imcb.diffusion.base import Diffusion
 from imcb.diffusion.models import prepare
 from imcb.diffusion.rr_sets import RRSets
 from imcb.errors import InputError
 from imcb.network.graph import Graph, Network
 from imcb.solvers.problem import Problem, Solution
 from imcb.solvers.registry import solve
-from imcb.study.entries import text_of
+from imcb.study.config.variants import text_of
 from imcb.study.jobs import sampling
-from imcb.study.jobs.runs import NESTED, Cell, Run, RunFailed, settings_of
 from imcb.study.jobs.solving import programs
-from imcb.study.jobs.solving.costs import Cost, measuring, release_free_memory
-from imcb.study.jobs.solving.watching import noting_reads
+from imcb.study.jobs.solving.costs import Clock, Cost, measuring, release_free_memory
+from imcb.study.jobs.solving.functions import split_answer, watched
+from imcb.study.jobs.solving.isolation import RunFailed
+from imcb.study.jobs.solving.sandbox import Work
+from imcb.study.jobs.solving.tracing import Tracer
+from imcb.study.plan.runs import Cell, Run, settings_of
 from imcb.support.plugins import load_function
 
 Record = dict[str, Any]
@@ -43,121 +46,165 @@ class Solver:
         threads: int,
         scratch: Path,
     ) -> None:
-        self.cell, self.groups = cell, groups
+        self.cell, self.network, self.groups = cell, network, groups
         self.seed, self.threads, self.scratch = seed, threads, scratch
-        self.diffusion = prepare(network, cell.model)
-        stream = cell.sampling_seed(seed)
-        self._draw = partial(sampling.draw, self.diffusion, seed=stream, threads=threads)
         self._shards = sampling.Shards(shards, self._draw)
         self._warm: set[object] = set()
-        self._read: set[str] = set()  # the files that the user's modules read on being imported
 
-    def prepared(
-        self, run: Run, community: np.ndarray, budgets: np.ndarray, earlier: Record | None
-    ) -> Callable[[Path], Record]:
-        """Do what later runs can share, and return the run's own work, given a scratch folder.
+    @cached_property
+    def diffusion(self) -> Diffusion:
+        """The model. A user's own is imported here, so ask for that only in a process of its own."""
+        return prepare(self.network, self.cell.model)
 
-        `earlier` is the record of a run with a smaller budget that this one goes on from, if any.
-        """
-        variant, settings = run.variant, settings_of(run.settings)
-        problem = Problem(
-            self.diffusion,
-            community,
-            budgets,
-            settings,
-            run.solving_seed(self.seed),
-            self.threads,
-            groups=self.groups,
-        )
+    def prepared(self, run: Run, budgets: list[int], clock: Clock) -> Work:
+        """Do what later runs can share, and return the run's own work."""
+        variant, given = run.variant, np.array(budgets, np.int64)
+        if pooling := variant.pooled and not variant.built_in:  # `solve` pools for the others
+            given = given.sum(keepdims=True)
+        community = self.groups if run.budget.total is None and not pooling else 0 * self.groups
         if variant.command:
-            return partial(_by_program, run, problem, self._arcs)
-        if (variant.use, run.settings) not in self._warm:
-            self._warm.add((variant.use, run.settings))
-            self._warm_up(run, problem)
-            release_free_memory()
-        if not variant.built_in:
-            sets = sampling.SetsOnDemand(problem.graph.nodes, lambda: self._draw(run.rr_sets)[0])
-            return lambda scratch: _by_function(
-                run, replace(problem, sampled=sets), sets, self._read
+            return partial(self._by_program, run, community, given, self._arcs, clock)
+        if ":" in self.cell.model:
+            shared = None
+        else:
+            self._warm_up(run)
+            shared = (
+                self._shards.take(run.rr_sets(settings_of(run.settings)))
+                if run.shares_sets
+                else None
             )
-        if variant.use == NESTED:
-            return lambda scratch: _by_nested_greedy(run, problem, earlier)
-        drawn, seconds = self._shards.take(run.rr_sets) if variant.built_in.rr_sets else (None, 0)
-        return lambda scratch: _by_built_in(run, replace(problem, sampled=drawn), seconds)
+
+        def work(scratch: Path, tracer: Tracer | None) -> Record:
+            self._warm_up(run)
+            problem = self._problem(run, self.diffusion, community, given)
+            if variant.built_in:
+                return self._by_built_in(run, problem, shared, clock)
+            assert tracer is not None
+            return self._by_function(run, problem, tracer, clock)
+
+        return work
+
+    def _problem(self, run: Run, model: Diffusion, *constraint: np.ndarray) -> Problem:
+        given = settings_of(run.settings), run.solving_seed(self.seed), self.threads
+        return Problem(model, constraint[0], constraint[1], *given, groups=self.groups)
+
+    def _draw(self, numbers: range) -> tuple[RRSets, Cost]:
+        stream = self.cell.sampling_seed(self.seed)
+        return sampling.draw(self.diffusion, numbers, stream, self.threads)
+
+    def _own_sets(self, run: Run, problem: Problem) -> sampling.SetsOnDemand | None:
+        """Offer the replicate's RR sets, unless the solver is to size a sample for itself."""
+        if not dict(run.settings).get("epsilon"):
+            return None
+        stream = self.cell.sampling_seed(self.seed)
+
+        def draw() -> RRSets:
+            numbers = run.rr_sets(problem.settings)
+            return problem.diffusion.sample(len(numbers), stream, self.threads, first=numbers.start)
+
+        return sampling.SetsOnDemand(problem.graph.nodes, draw)
 
     @cached_property
     def _arcs(self) -> Path:
-        programs.write_arcs(self.scratch / "arcs.txt", self.diffusion.graph)
+        programs.write_arcs(self.scratch / "arcs.txt", self.network.graph)
         return self.scratch / "arcs.txt"
 
-    def _warm_up(self, run: Run, problem: Problem) -> None:
+    def _warm_up(self, run: Run) -> None:
         """Load the kernels and build the model's tables, so that no run is charged for that."""
-        algorithm, settings = run.variant.built_in, problem.settings
-        if algorithm is None:
-            with noting_reads(self._read):
-                load_function(str(run.variant.use))
-            _ = problem.graph.outgoing, self._draw(range(1))[0].index
-        elif "greedy_runs" in algorithm.settings:  # its kernels depend on the real graph
+        if (run.variant.use, run.settings) in self._warm:
+            return
+        self._warm.add((run.variant.use, run.settings))
+        algorithm, settings = run.variant.built_in, settings_of(run.settings)
+        if algorithm and "greedy_runs" in algorithm.settings:  # its kernels depend on the graph
             self.diffusion.totals_with_each(np.arange(0), np.arange(1), settings.greedy_runs, 0, 1)
-        else:
+        elif algorithm:
             ring = np.arange(_RING, dtype=np.int32)
             ends = np.tile(ring, 2), np.append(np.roll(ring, 1), np.roll(ring, -1))
             model = "ic" if ":" in self.cell.model else self.cell.model
             quick = replace(settings, dt=0.5, epsilon=0.2, ratio=0.6)
             diffusion = prepare(Graph.from_arcs(_RING, *ends), model)
             solve(str(run.variant.use), Problem(diffusion, ring % 2, np.ones(2, np.int64), quick))
+        if not algorithm or algorithm.proves or (algorithm.rr_sets and not run.shares_sets):
+            _ = self.network.graph.outgoing, self._draw(range(1))[0].index
+        release_free_memory()
+
+    def _by_built_in(
+        self, run: Run, problem: Problem, shared: tuple[RRSets, Cost] | None, clock: Clock
+    ) -> Record:
+        sets, drawing = shared or (self._own_sets(run, problem), Cost())
+        with measuring(clock) as cost:
+            solution = solve(str(run.variant.use), replace(problem, sampled=sets))
+        cost.seconds += drawing.seconds
+        cost.cpu_seconds += drawing.cpu_seconds
+        return _record(run, solution, _holding(cost, problem.graph, shared and shared[0]), sets)
+
+    def _by_function(self, run: Run, problem: Problem, tracer: Tracer, clock: Clock) -> Record:
+        # One that draws from the global generators, as many libraries do, is then reproducible too.
+        _seed_global_generators(0)
+        function = load_function(str(run.variant.use))
+        _seed_global_generators(problem.seed)
+        # The function gets copies, so that one that counts its budgets down is still checked in full.
+        lent = replace(problem, community=problem.community.copy(), budgets=problem.budgets.copy())
+        lent = replace(lent, settings=watched(problem.settings, partial(tracer.note, "setting")))
+        lent = replace(lent, sampled=(sets := self._own_sets(run, lent)))
+        with measuring(clock, children=True) as cost:
+            answer, metrics = split_answer(function(lent, **run.variant.parameters))
+            answer = (
+                list(answer) if hasattr(answer, "__next__") else answer
+            )  # a generator works now
+        solution = answer if isinstance(answer, Solution) else Solution(answer)
+        solution = replace(solution, seeds=_checked(run, problem, solution.seeds))
+        cost = _holding(cost, problem.graph).reporting(metrics)
+        return _record(run, solution, cost, sets if sets is not None and sets.were_read else None)
+
+    def _by_program(
+        self,
+        run: Run,
+        community: np.ndarray,
+        budgets: np.ndarray,
+        arcs: Path,
+        clock: Clock,
+        scratch: Path,
+        tracer: Tracer | None,
+    ) -> Record:
+        # The check of the seeds needs no more of a model than its graph.
+        problem = self._problem(run, prepare(self.network, "ic"), community, budgets)
+        command, total = run.variant.command, int(budgets.sum())
+        values = {key: text_of(value) for key, value in run.variant.parameters.items()}
+        facts = {"total": total, "seed": problem.seed % 2**31, "threads": self.threads}
+        tables = {"communities": community, "budgets": budgets}
+        given = {**values, **facts, "model": self.cell.model}
+        words = programs.command_line(command, given, tables, arcs, scratch)
+        to_file = "output" in programs.placeholders_in(command)
+        with clock.running():
+            seeds, cost = programs.run_program(words, to_file, total, scratch)
+        return _record(run, Solution(_checked(run, problem, seeds)), cost, None)
 
 
-def _by_built_in(run: Run, problem: Problem, sampling_seconds: float) -> Record:
-    with measuring() as cost:
-        solution = solve(str(run.variant.use), problem)
-    cost.seconds += sampling_seconds
-    sets = problem.sampled
-    return _record(run, solution, _holding(cost, problem.graph, sets), sets)
+def _seed_global_generators(seed: int) -> None:
+    random.seed(seed)
+    np.random.seed(seed % 2**32)  # noqa: NPY002
 
 
-def _by_nested_greedy(run: Run, problem: Problem, earlier: Record | None) -> Record:
-    # Loaded by name, since an import would put Greedy's code into the key of every other run too.
-    rounds = load_function("imcb.solvers.paper.greedy:greedy_rounds")
-    seeds = list(earlier["nodes"]) if earlier else []
-    with measuring() as cost:
-        further = rounds(problem.with_total(problem.graph.nodes), tuple(seeds))
-        seeds += islice(further, problem.budgets.sum() - len(seeds))
-    cost.seconds += earlier["seconds"] if earlier else 0
-    return _record(run, Solution(np.array(seeds)), _holding(cost, problem.graph), None)
-
-
-def _by_function(
-    run: Run, problem: Problem, sets: sampling.SetsOnDemand, files: set[str]
-) -> Record:
-    function = load_function(str(run.variant.use))
-    # The function gets copies, so that one that counts its budgets down is still checked in full.
-    lent = replace(problem, community=problem.community.copy(), budgets=problem.budgets.copy())
-    # One that draws from the global generators, as many libraries do, is then reproducible too.
-    random.seed(problem.seed)
-    np.random.seed(problem.seed % 2**32)  # noqa: NPY002
-    with noting_reads(files), measuring() as cost:
-        answer: Any = function(lent, **run.variant.parameters)
-        answer = list(answer) if hasattr(answer, "__next__") else answer  # a generator works now
-    solution = answer if isinstance(answer, Solution) else Solution(answer)
-    solution = replace(solution, seeds=_checked(run, problem, solution.seeds))
-    read = sets.were_read or run.variant.is_bare_function
-    record = _record(run, solution, _holding(cost, problem.graph), sets if read else None)
-    return {**record, "files_read": files}
-
-
-def _by_program(run: Run, problem: Problem, arcs: Path, scratch: Path) -> Record:
-    values = {key: text_of(value) for key, value in run.variant.parameters.items()}
-    values["model"] = run.cell.model
-    seeds, cost = programs.run_program(run.variant.command, values, problem, arcs, scratch)
-    return _record(run, Solution(_checked(run, problem, seeds)), cost, None)
-
-
-def _checked(run: Run, problem: Problem, seeds: object) -> np.ndarray:
+def _checked(run: Run, problem: Problem, seeds: Any) -> np.ndarray:
     try:
         return problem.check(seeds, run.variant.name)
     except InputError as error:
-        raise RunFailed("invalid", str(error)) from None
+        raise RunFailed("invalid", _misunderstanding(seeds, problem) or str(error)) from None
+
+
+def _misunderstanding(seeds: Any, problem: Problem) -> str:
+    """Recognise the answers that give the right seeds in the wrong form."""
+    try:
+        given = np.array(list(seeds), float)
+    except (TypeError, ValueError):
+        return ""
+    if given.shape == (problem.graph.nodes,) and np.isin(given, (0, 1)).all():
+        return "it returned a 0 or 1 for each node; return the numbers of the chosen nodes instead"
+    total = problem.budgets.sum()
+    if (given.ndim == 2 and 2 in given.shape) or given.shape == (2 * total,):
+        return f"it returned {given.size} numbers for a budget of {total}; leave out any scores"
+    return ""
 
 
 def _holding(cost: Cost, graph: Graph, sets: RRSets | None = None) -> Cost:
@@ -169,10 +216,15 @@ def _holding(cost: Cost, graph: Graph, sets: RRSets | None = None) -> Cost:
 
 
 def _record(run: Run, solution: Solution, cost: Cost, sets: RRSets | None) -> Record:
+    """Describe a run. `in_sample` ends in the estimate for all seeds, after those for prefixes."""
+    seeds, in_sample = solution.seeds, []
+    if sets is not None:
+        lengths = range(1, len(seeds) + 1) if run.is_nested else [len(seeds)]
+        in_sample = [sets.spread(seeds[:length]) for length in lengths]
     return {
         **asdict(cost),
-        "nodes": solution.seeds.tolist(),
-        "in_sample": None if sets is None else sets.spread(solution.seeds),
+        "nodes": seeds.tolist(),
+        "in_sample": in_sample,
         "path": [] if solution.path is None or run.dt is None else solution.path.tolist(),
         "certificate": solution.certificate and asdict(solution.certificate),
     }

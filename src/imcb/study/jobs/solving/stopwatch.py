@@ -1,4 +1,4 @@
-"""Run a program, and write its exit code, its seconds and its peak memory in bytes to a file.
+"""Run a program, and write its exit code, seconds, CPU seconds and peak bytes to a file.
 
 Usage: python -I -S stopwatch.py FILE PROGRAM ARGUMENT...
 
@@ -16,8 +16,13 @@ if __name__ == "__main__":
     began = time.perf_counter()
     # Python ignores some signals, and a program would inherit that.
     usual = signal.SIGPIPE, signal.SIGXFSZ, signal.SIGINT
-    _, status, used = os.wait4(os.posix_spawnp(words[0], words, os.environ, setsigdef=usual), 0)
+    try:
+        program = os.posix_spawnp(words[0], words, os.environ, setsigdef=usual)
+    except OSError as error:
+        sys.exit(f"{error.strerror}; if it is a script, check its #! line")
+    _, status, used = os.wait4(program, 0)
     seconds = time.perf_counter() - began
     peak = used.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     with open(report, "w") as file:
-        file.write(f"[{os.waitstatus_to_exitcode(status)}, {seconds}, {peak}]")
+        cpu_seconds = used.ru_utime + used.ru_stime
+        file.write(f"[{os.waitstatus_to_exitcode(status)}, {seconds}, {cpu_seconds}, {peak}]")

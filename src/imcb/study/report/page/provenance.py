@@ -2,7 +2,7 @@
 
 import yaml
 
-from imcb.study.jobs.provenance import without_local_paths
+from imcb.study.config.privacy import shareable as without_local_paths
 from imcb.study.report.results import Results, algorithm_title
 from imcb.support.messages import counted, listing, shortened, span
 

@@ -1,0 +1,166 @@
+"""Copying a study's current files to their documented names, such as runs.csv and the page.
+
+This is the only code that writes under those names. It lists what it wrote in published.json, and
+deletes or overwrites nothing else. A file of ours that has been edited since, or that an earlier
+release wrote, is moved to replaced/ and not lost.
+"""
+
+import json
+import os
+import re
+import shutil
+from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from imcb.errors import InputError
+from imcb.study.jobs.job import tell
+from imcb.study.plan.jobs import KEY_PATTERN
+from imcb.study.store import file_digest
+from imcb.support.files import replacing, write_text
+from imcb.support.messages import counted
+
+PAGE = "page.html"  # the name under which the page is listed, though it lies in reports/
+_FORMAT = {"format": "imcb published", "version": 1}
+_OUR_PAGE = re.compile(rb"""<meta name="generator" content="imcb">|"default-src 'none'; img-src""")
+_JOBS_FILE = re.compile(rf"(.*\.({KEY_PATTERN}|[0-9a-f]{{12}}))\.(npz|jsonl|zip|done)")
+
+
+class Publishing(NamedTuple):
+    """What the job that publishes is told."""
+
+    results: Path
+    page: Path
+    inputs: list[str]
+    datasets: list[str]
+    stems_in_use: set[str]
+
+
+def add_networks(folder: Path, datasets: Iterable[str], networks: Iterable[str]) -> None:
+    """Put the networks beside the summaries. They are too large to be packed with those."""
+    for name, path in zip(datasets, networks, strict=False):
+        (folder / "networks").mkdir(exist_ok=True)
+        shutil.copyfile(path, folder / "networks" / f"{name}.npz")
+
+
+class Published:
+    """The files of one study under their documented names. Names are relative to `results`.
+
+    They are published in two stages, "summaries" and "report", so that a report which fails does
+    not hold back the numbers. `inputs` are the user's files, which stay whatever their names.
+    """
+
+    def __init__(self, results: Path, page: Path, inputs: Iterable[str] = ()) -> None:
+        self.results, self.page = results, page
+        self._inputs = {os.path.realpath(path) for path in inputs}
+        self.stages: dict[str, Any] = {}
+        with suppress(OSError, ValueError, KeyError, AttributeError):
+            listed = json.loads((results / "published.json").read_bytes())
+            if listed.items() >= _FORMAT.items():
+                self.stages = {
+                    name: {"key": stage["key"], "files": dict(stage["files"])}
+                    for name, stage in listed["stages"].items()
+                }
+        self._digests = {n: d for stage in self.stages.values() for n, d in stage["files"].items()}
+
+    def path(self, name: str) -> Path:
+        return self.page if name == PAGE else self.results / name
+
+    def is_current(self, stage: str, key: str) -> bool:
+        known = self.stages.get(stage, {})
+        return known.get("key") == key and all(map(self._is_as_written, known["files"]))
+
+    def check_free(self, names: Iterable[str], patterns: Iterable[str] = ()) -> None:
+        """Refuse to go on if a file that is not ours stands under one of these names."""
+        matches = (path for pattern in patterns for path in self.results.glob(pattern))
+        names = [*names, *(path.relative_to(self.results).as_posix() for path in matches)]
+        for name, path in zip(names, map(self.path, names), strict=True):
+            if os.path.realpath(path) in self._inputs:
+                raise InputError(
+                    f"{path} is an input of this study, which would write over it; move it"
+                )
+            if os.path.lexists(path) and not (path.is_file() and self._is_ours(name)):
+                raise InputError(
+                    f"{path} was not written by imcb, and stands where this study's own file "
+                    "belongs; move it, or give the study another `name`"
+                )
+
+    def publish(self, stage: str, key: str, files: Mapping[str, Path]) -> None:
+        """Copy these files to their names, and remove those that the stage wrote earlier."""
+        self.check_free(files)
+        earlier = self.stages.get(stage, {}).get("files", {})
+        unverified = [] if self.stages else self._of_an_earlier_release()
+        self._set_aside(name for name in [*files, *unverified] if not self._is_as_written(name))
+        self.remove(earlier.keys() - files.keys())
+        digests = {name: file_digest(path) for name, path in files.items()}
+        changed = [
+            n for n in files if self._digests.get(n) != digests[n] or not self.path(n).exists()
+        ]
+        self.remove(changed)
+        # The list comes first, so that no file of ours is ever left without an entry in it.
+        self.stages[stage] = {"key": key, "files": digests}
+        self._digests |= digests
+        listing = json.dumps({**_FORMAT, "stages": self.stages}, indent=1, ensure_ascii=False)
+        write_text(self.results / "published.json", listing + "\n")
+        for name in changed:
+            with replacing(self.path(name)) as scratch:
+                shutil.copyfile(files[name], scratch)
+
+    def remove(self, names: Iterable[str]) -> None:
+        """Delete those of these files that are as we wrote them, and are no input."""
+        for name in filter(self._is_as_written, names):
+            if os.path.realpath(self.path(name)) not in self._inputs:
+                self.path(name).unlink()
+
+    def remove_outdated(self, stems_in_use: Collection[str]) -> None:
+        """Delete the jobs' files that no longer belong to the study. Their runs stay in the store."""
+        folder = self.results / "jobs"
+        for path in list(folder.rglob("*")):
+            found = _JOBS_FILE.fullmatch(path.relative_to(folder).as_posix())
+            if (
+                found
+                and found[1] not in stems_in_use
+                and os.path.realpath(path) not in self._inputs
+            ):
+                path.unlink(missing_ok=True)
+
+    def _is_as_written(self, name: str) -> bool:
+        path = self.path(name)
+        return name in self._digests and path.is_file() and file_digest(path) == self._digests[name]
+
+    def _is_ours(self, name: str) -> bool:
+        if name == PAGE:
+            with self.page.open("rb") as file:
+                if _OUR_PAGE.search(file.read(4096)):
+                    return True
+        return name in self._digests if self.stages else self._has_no_list()
+
+    def _has_no_list(self) -> bool:
+        """Tell whether the folder is ours though its list is damaged, or from before such lists."""
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            if "imcb" in json.loads((self.results / "provenance.json").read_bytes())["versions"]:
+                return True
+        return (self.results / "published.json").exists() and (self.results / "store").exists()
+
+    def _of_an_earlier_release(self) -> list[str]:
+        """List the files that release 0.3 noted in its receipts, and the receipts themselves."""
+        names = []
+        for receipt in self.results.glob("receipts/*.jsonl"):
+            with suppress(ValueError, KeyError), receipt.open("rb") as file:
+                listed = json.loads(file.readline())["files"]
+                inside = (name.removeprefix("../") for name in listed if "../../" not in name)
+                names += [*inside, f"receipts/{receipt.name}"]
+        return names
+
+    def _set_aside(self, names: Iterable[str]) -> None:
+        folder = self.results / "replaced" / datetime.now().strftime("%Y-%m-%dT%H%M%S.%f")
+        paths = {name: self.path(name) for name in names if self.path(name).is_file()}
+        paths = {n: path for n, path in paths.items() if os.path.realpath(path) not in self._inputs}
+        for name, path in paths.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.move(path, folder / name)
+        if paths:
+            which = next(iter(paths.values())) if len(paths) == 1 else counted(len(paths), "file")
+            tell(f"Note: moved {which} to {folder}, as edited or from an earlier release.")
