@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from imcb.diffusion.rr_sets import RRSets
 from imcb.solvers.coverage import Cover
-from imcb.solvers.paper.matroid import Matroid
+from imcb.solvers.matroid import Matroid
 
 
 class Case(NamedTuple):

@@ -1,61 +1,128 @@
 """How numba functions are declared, and how their machine code is made and cached."""
 
 import gc
+import os
 import subprocess
 import sys
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from functools import cache, partial
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from functools import cache, wraps
 from pathlib import Path
 from typing import Any
 
-from imcb.support import numba_internals
-
-_PRIMITIVES = str(Path(__file__).parent / "support" / "primitives.py")
+# numba notices edits only in a kernel's own file. These are the other files that it may call into.
+_SHARED_CODE = [Path(__file__).parent / "support" / f for f in ("primitives.py", "bit_rows.py")]
 # Compiling makes millions of small objects. Looking for cycles among them only after this many, and
 # not after Python's few hundred, saves about a tenth of its time.
 _OBJECTS_PER_COLLECTION = 200_000
 
+_kernels: set[Callable[..., Any]] = set()
 
-def kernel(function: Callable[..., Any] | None = None, *, allocates: bool = True) -> Any:
+
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Declare a numba function that is compiled on first use, cached on disk, and frees the GIL.
 
-    Pass `allocates=False` if it creates no array. It then runs without reference counting, which
-    makes it quicker to compile, and makes slicing rows faster.
+    If its cache is damaged or cannot be written, the kernel clears it and is compiled again.
     """
-    if function is None:
-        return partial(kernel, allocates=allocates)
-    from numba import __version__, njit
+    from numba import njit, typeof
+    from numba.extending import overload
 
-    # numba notices edits only in a kernel's own file. Kernels call across files into `primitives`
-    # alone, so its checksum goes into every cache name.
-    function.__qualname__ += f"_{_checksum(_PRIMITIVES)}"
-    lean = numba_internals.lean_options(allocates=allocates)
-    declare = partial(njit, nogil=True, error_model="numpy", **lean)
-    compiled = declare()(function)
-    # There is no cache without a source file, or if no folder for one is writable.
-    with suppress(RuntimeError, OSError):
-        version = f"{_checksum(function.__code__.co_filename)} {__version__}"
-        if not numba_internals.install_forgiving_cache(compiled, version):
-            return declare(cache=True)(function)
-    return compiled
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+    _kernels.add(function)
+    try:
+        # The cache's files are named after the function. With a checksum of the source in that
+        # name, an edited kernel never meets its old machine code, even after a write that failed.
+        function.__qualname__ += f"_{_checksum(function.__code__.co_filename)}"
+        with _caching_in(os.environ.get("IMCB_KERNEL_CACHE")):
+            compiled = njit(cache=True, **options)(function)
+    except (OSError, RuntimeError):  # there is no source file, or no folder can be written to
+        return njit(**options)(function)
+    folder = Path(compiled.stats.cache_path)
+
+    @wraps(function)
+    def run(*arguments: Any) -> Any:
+        nonlocal compiled
+        tried = compiled
+        try:
+            return tried(*arguments)
+        except Exception as error:  # reading a damaged file can raise anything
+            if tuple(map(typeof, arguments)) in tried.signatures and not isinstance(error, OSError):
+                raise  # the kernel itself raised it
+        for file in folder.glob(f"*.{function.__qualname__}-*"):
+            with suppress(OSError):
+                file.unlink()
+        compiled = njit(**options)(function)
+        return compiled(*arguments)
+
+    # This lets other kernels call it.
+    overload(run, jit_options=options, strict=False)(lambda *arguments: function)
+    return run
 
 
-def _checksum(path: str) -> str:
-    return f"{zlib.crc32(Path(path).read_bytes()):08x}"
+def _checksum(source: str) -> str:
+    code = b"".join(path.read_bytes() for path in (Path(source), *_SHARED_CODE))
+    return f"{zlib.crc32(code):08x}"
 
 
 @contextmanager
-def announcing_compilation(announce: Callable[[str], object]) -> Iterator[None]:
-    """Call `announce` once if a kernel has to be compiled, not merely loaded, in this block."""
+def _caching_in(folder: str | None) -> Iterator[None]:
+    """Override NUMBA_CACHE_DIR, unless `folder` is None. An empty name means beside the source."""
+    from numba import config
 
-    @cache
-    def announce_once() -> None:
-        announce("Compiling kernels for this machine; later runs start at once.")
-
-    with numba_internals.watching_compilation(announce_once):
+    usual = config.CACHE_DIR
+    config.CACHE_DIR = usual if folder is None else folder
+    try:
         yield
+    finally:
+        config.CACHE_DIR = usual
+
+
+def separate_cache(folder: str | os.PathLike[str]) -> dict[str, str]:
+    """Return environment variables with which a process caches a user's numba code in `folder`.
+
+    Our own kernels stay in the cache that this process uses, and so are not compiled again.
+    """
+    ours = os.environ.get("IMCB_KERNEL_CACHE", os.environ.get("NUMBA_CACHE_DIR", ""))
+    return {"NUMBA_CACHE_DIR": os.fspath(folder), "IMCB_KERNEL_CACHE": ours}
+
+
+def around_compilation(
+    before: Callable[[], object], after: Callable[[], object]
+) -> AbstractContextManager[Any]:
+    """Return a context that makes these calls whenever any function is compiled or loaded."""
+    return _listening("numba:compiler_lock", lambda event: before(), lambda event: after())
+
+
+def _on_first_compilation(call: Callable[[], object]) -> AbstractContextManager[Any]:
+    """Return a context that makes this call once if a kernel is compiled, and not merely loaded."""
+    once = cache(call)
+    return _listening(
+        "numba:compile",
+        lambda event: event.data["dispatcher"].py_func in _kernels and once(),
+        lambda event: None,
+    )
+
+
+def _listening(
+    kind: str, started: Callable[[Any], object], ended: Callable[[Any], object]
+) -> AbstractContextManager[Any]:
+    from numba.core import event
+
+    class Listener(event.Listener):
+        def on_start(self, event: Any) -> None:
+            started(event)
+
+        def on_end(self, event: Any) -> None:
+            ended(event)
+
+    return event.install_listener(kind, Listener())
+
+
+def announcing_compilation(announce: Callable[[str], object]) -> AbstractContextManager[Any]:
+    """Return a context that calls `announce` once if a kernel has to be compiled."""
+    message = "Compiling kernels for this machine; later runs start at once."
+    return _on_first_compilation(lambda: announce(message))
 
 
 @contextmanager
@@ -68,7 +135,6 @@ def hurrying_compilation(helper: str | None) -> Iterator[None]:
     """
     with ExitStack() as cleanup:
 
-        @cache
         def hurry() -> None:
             cleanup.callback(gc.set_threshold, *gc.get_threshold())
             gc.set_threshold(_OBJECTS_PER_COLLECTION)
@@ -82,5 +148,5 @@ def hurrying_compilation(helper: str | None) -> Iterator[None]:
                     cleanup.callback(process.wait)
                     cleanup.callback(process.kill)
 
-        with numba_internals.watching_compilation(hurry):
+        with _on_first_compilation(hurry):
             yield

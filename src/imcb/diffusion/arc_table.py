@@ -62,7 +62,7 @@ def arc_table(adjacency: Adjacency, *, at_most_one: bool) -> ArcTable:
     return table
 
 
-@kernel(allocates=False)
+@kernel
 def _describe_nodes(
     start: np.ndarray,
     weight: np.ndarray,
@@ -112,7 +112,7 @@ def _fixed_point(probability: float, bits: int) -> int:
     return int(max(probability, 0.0) * (1 << bits) + 0.5)
 
 
-@kernel(allocates=False)
+@kernel
 def _build_alias_tables(table: ArcTable, mass: np.ndarray, stack: np.ndarray) -> None:
     """Fill `table.slot` by Vose's construction, one node at a time.
 

@@ -6,7 +6,7 @@ dividing. A subclass supplies only the sampler and the simulator that one thread
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from copy import copy
 from functools import partial
 from typing import Any, NamedTuple, Self, TypeVar
@@ -47,9 +47,16 @@ UNCUT = Cut(np.empty(0, np.uint8), 0)
 # A sampler is given the numbers `first` and `stop`. It draws as many of the sets from `first` on as
 # it has room for, which may be none, and is called again for the rest.
 Sampler = Callable[[int, int], Drawn]
-# A simulator runs the cascades from `first`, which begins a batch, up to `stop`, and returns their
-# sizes.
+# A simulator runs the cascades from `first`, which begins a batch, up to `stop`. It returns how many
+# nodes each stage of the seeds adds to each cascade, with a row for each stage.
 Simulator = Callable[[int, int], np.ndarray]
+
+
+class Stages(NamedTuple):
+    """Seeds that join the same cascades one group after another."""
+
+    seeds: np.ndarray
+    ends: np.ndarray  # after stage s, the seeds are `seeds[: ends[s]]`
 
 
 class Cascades(NamedTuple):
@@ -123,12 +130,13 @@ class Diffusion(ABC):
 
     @abstractmethod
     def _simulator(
-        self, seed: int, seeds: np.ndarray, activations: np.ndarray, worth: np.ndarray
+        self, seed: int, stages: Stages, activations: np.ndarray, worth: np.ndarray
     ) -> Simulator:
         """Make one thread's simulator.
 
-        It counts how often each node is reached in `activations`, which is its own. If the campaign
-        has values, it adds the value that cascade i reaches to `worth[i]`.
+        It counts how often each stage reaches each node in `activations`, which is its own. If the
+        campaign has values, it adds the value that cascade i reaches to `worth[i]`. There are
+        several stages only if `_resumes_cascades`.
         """
 
     def _prepare(self, *, forward: bool) -> None:  # noqa: B027
@@ -138,6 +146,11 @@ class Diffusion(ABC):
     def cascade_batch(self) -> int:
         """The number of cascades that share a random stream, and must be run together."""
         return 1
+
+    @property
+    def _resumes_cascades(self) -> bool:
+        """Whether a finished cascade can go on from further seeds, as if it had begun with them."""
+        return False
 
     def sample(self, count: int, seed: int, threads: int, first: int = 0) -> RRSets:
         """Draw `count` sets, from number `first` on, of the sequence that `seed` names."""
@@ -226,19 +239,34 @@ class Diffusion(ABC):
 
     def simulate(self, seeds: np.ndarray, runs: int, seed: int, threads: int) -> Cascades:
         """Run cascades from these node numbers and the campaign's fixed seeds."""
+        return self.simulate_prefixes(seeds, [len(seeds)], runs, seed, threads)[0]
+
+    def simulate_prefixes(
+        self, seeds: np.ndarray, lengths: Sequence[int], runs: int, seed: int, threads: int
+    ) -> list[Cascades]:
+        """Return what `simulate` gives for `seeds[:length]`, for each of the ascending lengths."""
         seeds = np.asarray(seeds, np.int64)
         if len(seeds) and not 0 <= seeds.min() <= seeds.max() < self.graph.nodes:
             raise IndexError("a seed is not a node of the graph")
-        seeds = np.union1d(seeds, self.campaign.fixed)
+        if len(lengths) > 1 and not self._resumes_cascades:
+            return [self.simulate(seeds[:length], runs, seed, threads) for length in lengths]
+        # Each seed belongs to the stage in which it is first listed. Within a stage the seeds are
+        # sorted, so that their order changes nothing.
+        fixed = self.campaign.fixed
+        nodes, place = np.unique(np.append(fixed, seeds[: lengths[-1]]), return_index=True)
+        stage = np.searchsorted(lengths, place - len(fixed), "right")
+        ends = np.bincount(stage, minlength=len(lengths)).cumsum()
+        stages = Stages(nodes[np.argsort(stage, kind="stable")], ends)
+
         valued = self.campaign.values is not None
         worth = np.zeros(runs if valued else 0)
         self._prepare(forward=True)
         width, tallies = self.cascade_batch, []
 
         def make_worker() -> Simulator:
-            tally = np.zeros(self.graph.nodes, np.int64)
+            tally = np.zeros((len(lengths), self.graph.nodes), np.int64)
             tallies.append(tally)
-            run = self._simulator(seed, seeds, tally, worth)
+            run = self._simulator(seed, stages, tally, worth)
             return lambda first, stop: run(first * width, min(stop * width, runs))
 
         with progress("Simulating", runs, "cascades") as advance:
@@ -248,8 +276,16 @@ class Diffusion(ABC):
                 threads if self.threaded else 1,
                 lambda batches: advance(batches * width),
             )
-        sizes = np.concatenate(parts)
-        return Cascades(sizes, worth if valued else sizes, sum(tallies[1:], tallies[0]))
+        sizes, activations = np.concatenate(parts, axis=1), tallies[0]
+        for tally in tallies[1:]:
+            activations += tally
+        for later in range(1, len(lengths)):
+            sizes[later] += sizes[later - 1]
+            activations[later] += activations[later - 1]
+        return [
+            Cascades(size, worth if valued else size, reached)
+            for size, reached in zip(sizes, activations, strict=True)
+        ]
 
     def totals_with_each(
         self, seeds: np.ndarray, candidates: np.ndarray, runs: int, seed: int, threads: int

@@ -1,41 +1,33 @@
 """Cascades by the thousand on small graphs, one to each bit of a row of machine words.
 
-Every bit has draws of its own, so cascades are as independent as if run one by one. For the paper's
-Greedy, bit c of word j is cascade j of candidate c.
+Each node has a row, whose bit b says whether cascade b has reached it. Every bit has draws of its
+own, so the cascades of a batch are as independent as if they were run one by one.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from imcb.compiling import kernel
 from imcb.network.graph import Graph
-from imcb.support.primitives import (
-    ONE,
-    STEP,
-    ZERO,
-    high_product,
-    scramble,
-    subroutine,
-    substream,
-    uniform,
+from imcb.support.bit_rows import (
+    BITS,
+    WORDS,
+    Row,
+    any_bit,
+    bit_count,
+    fair_bits,
+    filled,
+    load,
+    seed_dice,
+    store,
+    toss,
+    zero_rows,
 )
+from imcb.support.primitives import ONE, STEP, ZERO, borrowed, subroutine, substream
 
-_BYTE_MAX = 255
-MAX_WORDS = 248  # the most words in a row: whole vectors, and few enough to be counted in a byte
-_VECTOR = 8  # words in the widest vector register
-_LOW_BITS = np.uint64(0x0101010101010101)  # the lowest bit of each byte
-_LOW_BYTES = np.uint64(0x000000FF000000FF)  # the lowest byte of each half
-_DIGITS = 8  # the binary digits of a chance that are built from fair bits
 _SLACK = 1e-12  # the rounding error that a sum of weights may have
-# A node's entry in `reached` is 0 if no cascade has reached it, 1 if some have, and this if it is
-# a seed of them all.
-_SEED = 2
-
-# The first rows of `live` hold the latest tosses, the cascades in which an LT node has no live arc
-# yet, and the last digit of the IC adder. The rows for arcs begin at _FIRST_ARC_ROW.
-_HEADS, _UNCLAIMED, _SUM, _FIRST_ARC_ROW = range(4)
+_PLACES = 40  # the binary places of a tally
 
 
 class Sweep(NamedTuple):
@@ -50,31 +42,42 @@ class Sweep(NamedTuple):
     out_start: np.ndarray
     target: np.ndarray
 
-    @property
-    def live_rows(self) -> int:
-        """How many rows of draws must be remembered at once."""
-        arcs = np.diff(self.in_start).max() if self.acyclic else len(self.source)
-        return int(_FIRST_ARC_ROW + arcs)
+
+class Space(NamedTuple):
+    """The arrays in which one thread runs a batch of cascades."""
+
+    active: np.ndarray  # a row for each node, and then rows for merged arcs
+    live: np.ndarray  # a row for each arc: the cascades in which it is live
+    dice: np.ndarray  # the random generator
+    tally: np.ndarray  # the size of each cascade; see `_add`
+    span: np.ndarray  # one row, in which `_bits_between` builds its answer
+    gained: np.ndarray  # when each node was last reached by further cascades; 0 if by none
+    visited: np.ndarray  # when each node last looked at its in-arcs; 0 if never
+    due: np.ndarray  # whether an in-neighbour has gained since then
+    inputs: np.ndarray  # the numbers of the rows that are about to be merged
+
+    @classmethod
+    def of(cls, sweep: Sweep, *, keeps_arcs: bool) -> "Space":
+        nodes, widest = len(sweep.order), int(np.diff(sweep.in_start).max())
+        rows = nodes + widest, len(sweep.source) * keeps_arcs, 2, 2 * _PLACES, 1
+        lengths = nodes, nodes, nodes, widest + 1
+        return cls(*map(zero_rows, rows), *(np.zeros(length, np.int64) for length in lengths))
 
 
 def plan_sweep(graph: Graph, *, exclusive: bool) -> Sweep:
     """Order the nodes topologically as far as possible. The rest follow by number."""
     out_start, target, _ = graph.outgoing
-    order, waiting = np.empty(graph.nodes, np.int64), graph.incoming.degree
+    order, waiting = np.empty(graph.nodes, np.uint32), graph.incoming.degree
     ordered = _order_nodes(out_start, target, waiting, order)
     order[ordered:] = np.flatnonzero(waiting)
-    return Sweep(order, ordered == graph.nodes, exclusive, *graph.incoming, out_start, target)
+    in_start, source, weight = graph.incoming
+    # With unsigned numbers, kernels skip the check for negative indices.
+    incoming = in_start.view(np.uint64), source.view(np.uint32), weight
+    outgoing = out_start.view(np.uint64), target.view(np.uint32)
+    return Sweep(order, ordered == graph.nodes, exclusive, *incoming, *outgoing)
 
 
-def zero_rows(count: int, words: int) -> np.ndarray:
-    """Allocate rows of at least `words` words, as aligned vectors, on which loops run fastest."""
-    words += -words % _VECTOR
-    space = np.zeros(count * words + _VECTOR, np.uint64)
-    first = -(space.ctypes.data // 8) % _VECTOR
-    return space[first : first + count * words].reshape(count, words)
-
-
-@kernel(allocates=False)
+@kernel
 def _order_nodes(
     out_start: np.ndarray, target: np.ndarray, waiting: np.ndarray, order: np.ndarray
 ) -> int:
@@ -94,40 +97,40 @@ def _order_nodes(
     return tail
 
 
-@kernel(allocates=False)
-def _toss(chance: float, heads: np.ndarray, state: np.uint64) -> np.uint64:
-    """Set each bit of `heads` with exactly this chance, and return the stream's new state.
+@subroutine
+def _add(tally: np.ndarray, added: int, row: Row) -> None:
+    """Add 1 to the size of each cascade in `row`, after `added` earlier rows.
 
-    An OR with fair bits takes a chance p to (1 + p)/2, and an AND takes it to p/2. That builds the
-    leading binary digits of the chance. The remainder is so small that it is cheaper to set a
-    Poisson number of random bits.
+    A bit in the rows 2i and 2i + 1 of the tally counts 2^i. The second is filled by every other row
+    that arrives at place i. The next one then adds up all three, and carries into place i + 1.
     """
-    words, rarer = len(heads), max(0.0, min(chance, 1 - chance))
-    digits = int((rarer + _SLACK) * 2**_DIGITS)
-    for j in range(words):
-        heads[j] = ZERO
-    for place in range(_DIGITS):
-        if digits & ((2 << place) - 1):
-            digit = ~ZERO if digits >> place & 1 else ZERO
-            for j in range(words):
-                state += STEP
-                fair = scramble(state)
-                heads[j] = heads[j] & fair | digit & (heads[j] | fair)
+    place = 0
+    while added >> place & 1:
+        digit, waiting = load(tally, 2 * place), load(tally, 2 * place + 1)
+        store(tally, 2 * place, digit ^ waiting ^ row)
+        store(tally, 2 * place + 1, filled(ZERO))
+        row = digit & waiting | row & (digit | waiting)
+        place += 1
+    store(tally, 2 * place + 1, row)
 
-    built = digits / 2**_DIGITS
-    if rarer > built + (_SLACK if digits else 0):
-        untouched = math.exp(64 * words * math.log1p((built - rarer) / (1 - built)))
-        state += STEP
-        product = uniform(state)
-        while product > untouched:
-            bit = high_product(scramble(state + STEP), np.uint64(64 * words))
-            heads[bit >> np.uint64(6)] |= ONE << (bit & np.uint64(63))
-            state += STEP + STEP
-            product *= uniform(state)
-    if chance > 0.5:
-        for j in range(words):
-            heads[j] = ~heads[j]
-    return state
+
+@subroutine
+def _rows_in_use(added: int) -> int:
+    """Return how many rows of a tally can hold a bit after this many additions."""
+    places = 0
+    while added >> places:
+        places += 1
+    return 2 * places
+
+
+@subroutine
+def _bits_between(span: np.ndarray, first: int, stop: int) -> Row:
+    """Return the row in which the bits from `first` up to `stop` are set, as far as it has them."""
+    for j in range(WORDS):
+        below, above = min(max(first - 64 * j, 0), 64), min(max(64 * j + 64 - stop, 0), 64)
+        word = ~ZERO << np.uint64(below & 63) & ~ZERO >> np.uint64(above & 63)
+        span[0, j] = word if below + above < 64 else ZERO
+    return load(span, 0)
 
 
 @subroutine
@@ -136,221 +139,182 @@ def _conditional_chance(weight: float, left: float) -> float:
     return 0.0 if weight <= 0 else weight / left if weight < left - _SLACK else 1.0
 
 
-@kernel(allocates=False)
-def _sweep_once(
-    sweep: Sweep,
-    seed: np.uint64,
-    stream: int,
-    active: np.ndarray,
-    reached: np.ndarray,
-    live: np.ndarray,
-    rows: np.ndarray,
-) -> None:
-    """Finish the cascades on an acyclic graph.
+@subroutine
+def _begin_batch(space: Space) -> None:
+    for v in range(len(space.due)):
+        space.gained[v] = space.visited[v] = space.due[v] = 0
+
+
+@subroutine
+def _reached(space: Space, v: int) -> Row:
+    """Return the cascades that have reached v. Its row may be left over from an earlier batch."""
+    return load(space.active, v) if space.gained[v] else filled(ZERO)
+
+
+@subroutine
+def _activate(sweep: Sweep, space: Space, v: int, row: Row, time: int, added: int) -> Row:
+    """Let the cascades in `row` reach v. Add those that had not to the tally, and return them."""
+    before = _reached(space, v)
+    store(space.active, v, before | row)
+    _add(space.tally, added, row & ~before)
+    space.gained[v] = time
+    for arc in range(sweep.out_start[v], sweep.out_start[v + 1]):
+        space.due[sweep.target[arc]] = 1
+    return row & ~before
+
+
+@subroutine
+def _spread(
+    sweep: Sweep, space: Space, key: np.uint64, time: int, added: int, activations: np.ndarray
+) -> tuple[int, int]:
+    """Finish the cascades on any graph. Return the new `time` and `added`.
+
+    A node's in-arcs are tossed once, from a stream that depends on `key` and the node alone, and
+    are remembered. More seeds can therefore be added later, to the same live arcs.
+    """
+    changing = True
+    while changing:
+        changing = False
+        for v in sweep.order:
+            if not space.due[v]:
+                continue
+            arcs = range(sweep.in_start[v], sweep.in_start[v + 1])
+            if not space.visited[v]:
+                seed_dice(space.dice, key + np.uint64(2 * WORDS) * v * STEP)
+                unclaimed, left = filled(~ZERO), 1.0
+                for arc in arcs:
+                    heads = toss(space.dice, _conditional_chance(sweep.weight[arc], left), unclaimed)
+                    store(space.live, arc, heads)
+                    if sweep.exclusive:
+                        unclaimed, left = unclaimed ^ heads, left - sweep.weight[arc]
+            heard = filled(ZERO)
+            for arc in arcs:
+                if space.gained[sweep.source[arc]] > space.visited[v]:
+                    heard |= load(space.active, sweep.source[arc]) & load(space.live, arc)
+            time += 1
+            space.due[v], space.visited[v] = 0, time
+            if any_bit(heard & ~_reached(space, v)):
+                activations[v] += bit_count(_activate(sweep, space, v, heard, time, added))
+                added, changing = added + 1, not sweep.acyclic
+    return time, added
+
+
+@subroutine
+def _spread_once(sweep: Sweep, space: Space, key: np.uint64, added: int) -> int:
+    """Finish the cascades on an acyclic graph, without remembering arcs. Return the new `added`.
 
     Tosses are the cost, so in-arcs of equal weight are first merged in pairs into arcs that count
     double. Under LT a fair bit picks one of the pair. Under IC only the number of active
     in-neighbours matters: a binary adder keeps its last digit and carries the rest.
     """
-    heads, unclaimed, odd = live[_HEADS], live[_UNCLAIMED], live[_SUM]
-    words, exclusive, state = len(heads), sweep.exclusive, substream(seed, stream)
+    active, dice, inputs, exclusive = space.active, space.dice, space.inputs, sweep.exclusive
+    seed_dice(dice, key)
     for v in sweep.order:
-        arc, stop, left, own = sweep.in_start[v], sweep.in_start[v + 1], 1.0, active[v]
-        while arc < stop and reached[v] != _SEED:
-            weight, count, pool, spare = sweep.weight[arc], 0, active, _FIRST_ARC_ROW
+        if not space.due[v]:
+            continue
+        arc, stop, left = sweep.in_start[v], sweep.in_start[v + 1], 1.0
+        heard, undecided = filled(ZERO), ~_reached(space, v)
+        while arc < stop:
+            weight, count, spare = sweep.weight[arc], 0, len(sweep.order)
             while arc < stop and sweep.weight[arc] == weight:
-                rows[count] = sweep.source[arc]
-                count += reached[sweep.source[arc]] != 0
-                arc += 1
+                inputs[count] = sweep.source[arc]
+                count += space.gained[sweep.source[arc]] != 0
+                arc += ONE
             while count:
-                reached[v] = 1
                 pairs = count // 2 if exclusive else (count - 1) // 2
-                adding = pairs > 0 and not exclusive
-                if adding:
-                    last = pool[rows[count - 1]]
-                    for j in range(words):
-                        odd[j] = last[j]
+                last = load(active, inputs[count - 1])
+                fair = fair_bits(dice) if exclusive and pairs else last
                 for pair in range(pairs):
-                    a, b, merged = pool[rows[2 * pair]], pool[rows[2 * pair + 1]], live[spare]
-                    if exclusive:
-                        for j in range(words):
-                            state += STEP
-                            merged[j] = a[j] ^ (a[j] ^ b[j]) & scramble(state)
+                    a, b = load(active, inputs[2 * pair]), load(active, inputs[2 * pair + 1])
+                    if exclusive:  # one pair at most is listened to, so all can share the bits
+                        store(active, spare, a ^ (a ^ b) & fair)
                     else:
-                        for j in range(words):
-                            one = a[j] ^ b[j]
-                            merged[j], odd[j] = a[j] & b[j] | one & odd[j], odd[j] ^ one
-                    rows[pair] = spare
+                        store(active, spare, a & b | (a ^ b) & last)
+                        last ^= a ^ b
+                    inputs[pair] = spare
                     spare += 1
                 for i in range(2 * pairs, count):
-                    upstream = odd if adding and i == count - 1 else pool[rows[i]]
-                    chance = _conditional_chance(weight, left) if exclusive else weight
-                    state = _toss(chance, heads, state)
-                    if exclusive:
-                        untried = ~ZERO if left == 1 else ZERO
-                        for j in range(words):
-                            claimed = heads[j] & (unclaimed[j] | untried)
-                            own[j] |= upstream[j] & claimed
-                            unclaimed[j] = (unclaimed[j] | untried) ^ claimed
-                        left -= weight
-                    else:
-                        for j in range(words):
-                            own[j] |= upstream[j] & heads[j]
-                weight, count, pool = weight * (2 if exclusive else 2 - weight), pairs, live
-
-
-@kernel(allocates=False)
-def _sweep_until_still(
-    sweep: Sweep,
-    seed: np.uint64,
-    stream: int,
-    active: np.ndarray,
-    reached: np.ndarray,
-    live: np.ndarray,
-    due: np.ndarray,
-    drawn: np.ndarray,
-) -> None:
-    """Finish the cascades on any graph. Each arc is tossed once, and remembered in `live`."""
-    nodes, words = active.shape
-    unclaimed, state = live[_UNCLAIMED], substream(seed, stream)
-    for v in range(nodes):
-        if reached[v]:
-            for arc in range(sweep.out_start[v], sweep.out_start[v + 1]):
-                due[sweep.target[arc]] = 1
-
-    changing = True
-    while changing:
-        changing = False
-        for v in sweep.order:
-            if not due[v]:
-                continue
-            own, gained, left = active[v], ZERO, 1.0
-            for j in range(words):
-                unclaimed[j] = ~ZERO
-            for arc in range(sweep.in_start[v], sweep.in_start[v + 1]):
-                heads, upstream = live[_FIRST_ARC_ROW + arc], active[sweep.source[arc]]
-                if not drawn[v]:
-                    weight = sweep.weight[arc]
-                    chance = _conditional_chance(weight, left) if sweep.exclusive else weight
-                    state = _toss(chance, heads, state)
-                    if sweep.exclusive:
-                        left -= weight
-                        for j in range(words):
-                            heads[j] &= unclaimed[j]
-                            unclaimed[j] ^= heads[j]
-                for j in range(words):
-                    new = upstream[j] & heads[j] & ~own[j]
-                    own[j] |= new
-                    gained |= new
-            due[v], drawn[v] = 0, 1
-            if gained:
-                reached[v], changing = 1, True
-                for arc in range(sweep.out_start[v], sweep.out_start[v + 1]):
-                    due[sweep.target[arc]] = 1
-
-
-def _finish_cascades(
-    sweep: Sweep,
-    seed: np.uint64,
-    stream: int,
-    active: np.ndarray,
-    reached: np.ndarray,
-    live: np.ndarray,
-) -> None:
-    """Finish the cascades begun in `active`, whose rows are zero unless `reached` marks them.
-
-    This function and its callers are plain Python. As kernels, each of them would compile both
-    sweeps over again.
-    """
-    if sweep.acyclic:
-        _sweep_once(sweep, seed, stream, active, reached, live, np.empty(len(live), np.int64))
-    else:
-        due, drawn = np.zeros(len(active), np.uint8), np.zeros(len(active), np.uint8)
-        _sweep_until_still(sweep, seed, stream, active, reached, live, due, drawn)
-
-
-def simulate_candidates(
-    sweep: Sweep,
-    seeds: np.ndarray,
-    candidates: np.ndarray,
-    runs: int,
-    seed: np.uint64,
-    group: int,
-    active: np.ndarray,
-    live: np.ndarray,
-    totals: np.ndarray,
-) -> None:
-    """Add to `totals` the summed size of `runs` cascades, one to a word, for up to 64 candidates.
-
-    `active` must come in zeroed, and is left so.
-    """
-    reached = np.zeros(len(active), np.uint8)
-    _activate_seeds(seeds, candidates, runs, active, reached)
-    _finish_cascades(sweep, seed, group, active, reached, live)
-    _count_by_bit(active, reached, np.zeros((8, 4), np.uint64), totals)
-
-
-@kernel(allocates=False)
-def _activate_seeds(
-    seeds: np.ndarray, candidates: np.ndarray, runs: int, active: np.ndarray, reached: np.ndarray
-) -> None:
-    """Activate `seeds` in all cascades, and candidate i in those of bit i."""
-    for i in range(len(candidates) + len(seeds)):
-        is_seed = i >= len(candidates)
-        v = seeds[i - len(candidates)] if is_seed else candidates[i]
-        bits = ~ZERO if is_seed else ONE << np.uint64(i)
-        for j in range(runs):
-            active[v, j] |= bits
-        reached[v] = _SEED if is_seed else 1
-
-
-@kernel(allocates=False)
-def _count_by_bit(
-    active: np.ndarray, reached: np.ndarray, counts: np.ndarray, totals: np.ndarray
-) -> None:
-    """Add the number of ones in bit i of all words to `totals[i]`, and clear `active`."""
-    nodes, words = active.shape
-    for v in range(nodes):
-        if reached[v]:
-            own = active[v]
-            for bit in range(8):
-                eight_counts = ZERO
-                for j in range(words):
-                    eight_counts += (own[j] >> np.uint64(bit)) & _LOW_BITS
-                # Two counters to a word, each with room for 17 million nodes.
-                for byte in range(4):
-                    counts[bit, byte] += (eight_counts >> np.uint64(8 * byte)) & _LOW_BYTES
-            for j in range(words):
-                own[j] = ZERO
-    for i in range(len(totals)):
-        totals[i] += np.uint32(counts[i & 7, i >> 3 & 3] >> np.uint64(i & 32))
-
-
-def run_cascades(
-    sweep: Sweep,
-    seed: np.uint64,
-    batch: int,
-    active: np.ndarray,
-    reached: np.ndarray,
-    live: np.ndarray,
-    sizes: np.ndarray,
-) -> None:
-    """Finish the cascades in `active`. Add the size of bit b of word j to `sizes[j, b]`."""
-    _finish_cascades(sweep, seed, batch, active, reached, live)
-    _count_each(active, reached, sizes)
+                    upstream = last if i == count - 1 else load(active, inputs[i])
+                    tossed = undecided if exclusive else undecided & upstream
+                    heads = toss(dice, _conditional_chance(weight, left), tossed)
+                    heard, undecided = heard | heads & upstream, undecided ^ heads
+                    left -= weight * exclusive
+                weight, count = weight * (2 if exclusive else 2 - weight), pairs
+        if any_bit(heard):
+            _activate(sweep, space, v, heard, 1, added)
+            added += 1
+    return added
 
 
 @kernel
-def _count_each(active: np.ndarray, reached: np.ndarray, sizes: np.ndarray) -> None:
-    """Add the size of the cascade in bit b of word j to `sizes[j, b]`."""
-    nodes, words = active.shape
-    for first in range(0, nodes, _BYTE_MAX):
-        counts = np.zeros((8, words), np.uint64)  # eight one-byte counters in each
-        for v in range(first, min(first + _BYTE_MAX, nodes)):
-            if reached[v]:
-                for bit in range(8):
-                    for j in range(words):
-                        counts[bit, j] += (active[v, j] >> np.uint64(bit)) & _LOW_BITS
-        for j in range(words):
-            for bit in range(64):
-                sizes[j, bit] += np.uint8(counts[bit & 7, j] >> np.uint64(bit & 56))
+def run_cascades(
+    sweep: Sweep,
+    space: Space,
+    seed: np.uint64,
+    batch: int,
+    runs: int,
+    seeds: np.ndarray,
+    ends: np.ndarray,
+    sizes: np.ndarray,
+    activations: np.ndarray,
+) -> None:
+    """Run the first `runs` cascades of a batch. Stage s adds the seeds up to `ends[s]`.
+
+    What that stage reaches is added to `sizes[s]`, by cascade, and to `activations[s]`, by node.
+    """
+    sweep, space, sizes, activations = borrowed((sweep, space, sizes, activations))
+    _begin_batch(space)
+    wanted, key, time = _bits_between(space.span, 0, runs), substream(seed, batch), 0
+    for stage in range(len(ends)):
+        added, time = 0, time + 1
+        for v in seeds[ends[stage - 1] if stage else 0 : ends[stage]]:
+            activations[stage, v] += bit_count(_activate(sweep, space, v, wanted, time, added))
+            added += 1
+        time, added = _spread(sweep, space, key, time, added, activations[stage])
+        for row in range(_rows_in_use(added)):
+            for j in range(WORDS):
+                word, space.tally[row, j] = space.tally[row, j], ZERO
+                own = sizes[stage, 64 * j : 64 * j + 64]
+                for bit in range(len(own) if word else 0):
+                    own[bit] += np.int64(word >> np.uint64(bit) & ONE) << row // 2
+
+
+@kernel
+def simulate_candidates(
+    sweep: Sweep,
+    space: Space,
+    seed: np.uint64,
+    first_batch: int,
+    stop_batch: int,
+    seeds: np.ndarray,
+    candidates: np.ndarray,
+    runs: int,
+    totals: np.ndarray,
+) -> None:
+    """Add to `totals` the sizes of the cascades in these batches.
+
+    Counted over all batches, candidate i joins `seeds` in the `runs` cascades from i · runs on.
+    """
+    sweep, space = borrowed((sweep, space))
+    unused = np.zeros(0 if sweep.acyclic else len(sweep.order), np.int64)
+    for batch in range(first_batch, stop_batch):
+        _begin_batch(space)
+        first, key, added = batch * BITS, substream(seed, batch), 0
+        present = range(first // runs, min((first + BITS - 1) // runs + 1, len(candidates)))
+        for v in seeds:
+            _activate(sweep, space, v, filled(~ZERO), 1, added)
+            added += 1
+        for i in present:
+            own = _bits_between(space.span, i * runs - first, (i + 1) * runs - first)
+            _activate(sweep, space, candidates[i], own, 1, added)
+            added += 1
+        if sweep.acyclic:
+            added = _spread_once(sweep, space, key, added)
+        else:
+            added = _spread(sweep, space, key, 1, added, unused)[1]
+        for i in present:
+            own = _bits_between(space.span, i * runs - first, (i + 1) * runs - first)
+            for row in range(_rows_in_use(added)):
+                totals[i] += bit_count(load(space.tally, row) & own) << row // 2
+        for row in range(_rows_in_use(added)):
+            store(space.tally, row, filled(ZERO))

@@ -93,7 +93,7 @@ class Campaign:
         return UNIFORM if self.values is None else Roots.of(np.arange(self.nodes), self.worth)
 
 
-@kernel(allocates=False)
+@kernel
 def drop_decliners(
     chance: np.ndarray,
     fixed: np.ndarray,

@@ -9,24 +9,23 @@ import numpy as np
 from imcb.diffusion import bitwise, components, lt_cascades, walks
 from imcb.diffusion.arc_table import DRAW_BITS, ArcTable, arc_table
 from imcb.diffusion.base import (
-    UNCUT,
     Components,
     Cut,
     Diffusion,
     Drawn,
     Sampler,
     Simulator,
+    Stages,
     shared_table,
 )
 from imcb.diffusion.campaign import Roots
 from imcb.diffusion.walks import Scratch
-from imcb.support.streams import derive_seed
+from imcb.support.bit_rows import BITS
 from imcb.support.threads import map_ranges
 
-# If the bitwise rows of one thread would be larger than this, candidates are simulated one by one.
-_BITWISE_BYTES = 1 << 28
-_BITWISE_ARCS = 200_000  # the most arcs, and the most nodes, for bitwise forward cascades
-_BITWISE_BATCH = 64 * 32  # the cascades in one bitwise sweep
+# Bitwise cascades take 256 bytes for each node and each arc. These are the most of either with which
+# they score seeds, and with which they rate candidates, whose alternative is far slower.
+_BITWISE_SCORING, _BITWISE_CANDIDATES = 200_000, 500_000
 # At most 255 in 256 of a root's draws are skipped as lone. A drawn set then stands for 256 plain
 # ones at most, which keeps the weights of a sample within 31 bits.
 _MOST_SKIPPED = 2**DRAW_BITS - 2**DRAW_BITS // 256
@@ -70,38 +69,38 @@ class _Classic(Diffusion):
     @property
     def _sweeps_bitwise(self) -> bool:
         """On a small graph without cycles, one pass over the arcs finishes a cascade per bit."""
-        small = max(self.graph.arcs, self.graph.nodes) <= _BITWISE_ARCS
+        small = max(self.graph.arcs, self.graph.nodes) <= _BITWISE_SCORING
         return small and not self.campaign.shapes_cascades and self._sweep.acyclic
 
     @property
     def cascade_batch(self) -> int:
-        return _BITWISE_BATCH if self._sweeps_bitwise else 1
+        return BITS if self._sweeps_bitwise else 1
+
+    @property
+    def _resumes_cascades(self) -> bool:
+        # A later seed could reach a node in fewer steps, or change the rounding of summed values.
+        return not self.campaign.shapes_cascades
 
     @abstractmethod
     def _walking_simulator(
-        self, seed: int, seeds: np.ndarray, activations: np.ndarray, worth: np.ndarray
+        self, seed: int, stages: Stages, activations: np.ndarray, worth: np.ndarray
     ) -> Simulator:
         """Make a simulator that walks from the seeds, which suits any graph."""
 
     def _simulator(
-        self, seed: int, seeds: np.ndarray, activations: np.ndarray, worth: np.ndarray
+        self, seed: int, stages: Stages, activations: np.ndarray, worth: np.ndarray
     ) -> Simulator:
         if not self._sweeps_bitwise:
-            return self._walking_simulator(seed, seeds, activations, worth)
-        sweep, nodes, words = self._sweep, self.graph.nodes, _BITWISE_BATCH // 64
-        live = np.empty((sweep.live_rows, words), np.uint64)
+            return self._walking_simulator(seed, stages, activations, worth)
+        batches = (self._sweep, bitwise.Space.of(self._sweep, keeps_arcs=True), np.uint64(seed))
 
         def run_batch(first: int, runs: int) -> np.ndarray:
-            active, reached = np.zeros((nodes, words), np.uint64), np.zeros(nodes, np.uint8)
-            wanted = np.packbits(np.arange(_BITWISE_BATCH) < runs, bitorder="little")
-            active[seeds], reached[seeds] = wanted.view("<u8"), 1
-            sizes = np.zeros((words, 64), np.int64)
-            bitwise.run_cascades(sweep, np.uint64(seed), first, active, reached, live, sizes)
-            activations[:] += np.bitwise_count(active).sum(axis=1, dtype=np.int64)
-            return sizes.ravel()[:runs]
+            sizes = np.zeros((len(stages.ends), BITS), np.int64)
+            bitwise.run_cascades(*batches, first // BITS, runs, *stages, sizes, activations)
+            return sizes[:, :runs]
 
-        return lambda first, stop: np.concatenate(
-            [run_batch(run, stop - run) for run in range(first, stop, _BITWISE_BATCH)]
+        return lambda first, stop: np.hstack(
+            [run_batch(run, stop - run) for run in range(first, stop, BITS)]
         )
 
     def _sampler(self, seed: int, cut: Cut) -> Sampler:
@@ -125,31 +124,22 @@ class _Classic(Diffusion):
     def totals_with_each(
         self, seeds: np.ndarray, candidates: np.ndarray, runs: int, seed: int, threads: int
     ) -> np.ndarray:
-        sweep, nodes = self._sweep, self.graph.nodes
-        live_rows = sweep.live_rows
-        large = 8 * min(runs, bitwise.MAX_WORDS) * (nodes + live_rows) > _BITWISE_BYTES
-        if large or self.campaign.shapes_cascades:
+        sweep = self._sweep
+        rows = max(self.graph.nodes, 0 if sweep.acyclic else self.graph.arcs)
+        if rows > _BITWISE_CANDIDATES or self.campaign.shapes_cascades:
             return super().totals_with_each(seeds, candidates, runs, seed, threads)
-        seeds, candidates = np.asarray(seeds, np.int64), np.asarray(candidates, np.int64)
-        totals = np.zeros(len(candidates), np.int64)
+        start = np.asarray(seeds, np.int64), np.asarray(candidates, np.int64), runs
+        tallies = []
 
-        def simulate(runs: int, stream: np.uint64) -> None:
-            def make_worker() -> Callable[[int, int], None]:
-                active, live = bitwise.zero_rows(nodes, runs), bitwise.zero_rows(live_rows, runs)
+        def make_worker() -> Callable[[int, int], None]:
+            space = bitwise.Space.of(sweep, keeps_arcs=not sweep.acyclic)
+            tallies.append(totals := np.zeros(len(candidates), np.int64))
+            return lambda first, stop: bitwise.simulate_candidates(
+                sweep, space, np.uint64(seed), first, stop, *start, totals
+            )
 
-                def worker(first: int, stop: int) -> None:
-                    for group in range(first, stop):
-                        own = slice(64 * group, 64 * group + 64)
-                        start = (seeds, candidates[own], runs, stream, group)
-                        bitwise.simulate_candidates(sweep, *start, active, live, totals[own])
-
-                return worker
-
-            map_ranges(make_worker, range(-(-len(candidates) // 64)), threads)
-
-        for done in range(0, runs, bitwise.MAX_WORDS):
-            simulate(min(runs - done, bitwise.MAX_WORDS), np.uint64(derive_seed(seed, done)))
-        return totals
+        map_ranges(make_worker, range(-(-len(candidates) * runs // BITS)), threads)
+        return sum(tallies[1:], tallies[0])
 
 
 class IndependentCascade(_Classic):
@@ -167,20 +157,19 @@ class IndependentCascade(_Classic):
         return components.draw(self.graph, graphs, seed, threads)
 
     def _walking_simulator(
-        self, seed: int, seeds: np.ndarray, activations: np.ndarray, worth: np.ndarray
+        self, seed: int, stages: Stages, activations: np.ndarray, worth: np.ndarray
     ) -> Simulator:
         table, scratch = self._forward, Scratch(self.graph.nodes)
 
         def run(first: int, stop: int) -> np.ndarray:
-            sizes, done = np.zeros(stop - first, np.int64), 0
+            sizes, done = np.zeros((stop - first, len(stages.ends)), np.int64), 0
             while done < len(sizes):
                 walker = (table, scratch.space, scratch.lanes, np.uint64(seed), first + done)
                 tallies = (sizes[done:], activations, worth)
-                rules = (self.campaign.terms, UNCUT.marked)
-                ran = walks.run_ic_cascades(*walker, *rules, seeds, *tallies)
+                ran = walks.run_ic_cascades(*walker, self.campaign.terms, *stages, *tallies)
                 scratch.adapt(ran, int(sizes[done : done + ran].sum()))
                 done += ran
-            return sizes
+            return sizes.T
 
         return run
 
@@ -193,20 +182,16 @@ class LinearThreshold(_Classic):
         return lt_cascades.listening(self.graph)
 
     def _walking_simulator(
-        self, seed: int, seeds: np.ndarray, activations: np.ndarray, worth: np.ndarray
+        self, seed: int, stages: Stages, activations: np.ndarray, worth: np.ndarray
     ) -> Simulator:
-        nodes = self.graph.nodes
-        is_seed = np.zeros(nodes, bool)
-        queue, leader = np.empty(nodes + 1, np.uint32), np.empty(nodes + 2, np.uint32)
-        lean = 0
+        space, trend = lt_cascades.Space.of(self.graph.nodes), 0
 
         def run(first: int, stop: int) -> np.ndarray:
-            nonlocal lean
-            sizes = np.empty(stop - first, np.int64)
-            start = (np.uint64(seed), first, lean, self.campaign.terms, seeds)
-            lean = lt_cascades.run_lt_cascades(
-                self._forward, *start, is_seed, queue, leader, sizes, activations, worth
-            )
-            return sizes
+            nonlocal trend
+            sizes = np.zeros((stop - first, len(stages.ends)), np.int64)
+            start = (np.uint64(seed), first, trend, self.campaign.terms, *stages)
+            tallies = (sizes, activations, worth)
+            trend = lt_cascades.run_lt_cascades(self._forward, space, *start, *tallies)
+            return sizes.T
 
         return run

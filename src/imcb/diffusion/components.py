@@ -24,7 +24,7 @@ def is_symmetric(arcs: Adjacency) -> bool:
     return bool(_has_all_reverses(*arcs, arcs.start[:-1].copy()))
 
 
-@kernel(allocates=False)
+@kernel
 def _has_all_reverses(
     start: np.ndarray, neighbour: np.ndarray, weight: np.ndarray, unread: np.ndarray
 ) -> bool:
@@ -74,7 +74,7 @@ def draw(graph: Graph, count: int, seed: int, threads: int) -> Components:
     return Components(RRSets(nodes, start, members), np.concatenate([sizes, lone[lone > 0]]))
 
 
-@kernel(allocates=False)
+@kernel
 def _draw_components(
     ends: np.ndarray,
     chance: np.ndarray,

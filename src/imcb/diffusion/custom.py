@@ -13,7 +13,7 @@ from numba import njit
 from numba.extending import is_jitted
 
 from imcb.compiling import kernel
-from imcb.diffusion.base import BATCH, Cut, Diffusion, Drawn, Sampler, Simulator
+from imcb.diffusion.base import BATCH, Cut, Diffusion, Drawn, Sampler, Simulator, Stages
 from imcb.diffusion.campaign import Roots, Terms
 from imcb.diffusion.triggering import TriggeringModel
 from imcb.errors import InputError
@@ -120,7 +120,7 @@ def _walk_forward(
         sizes[run] = len(queue)
 
 
-@kernel(allocates=False)
+@kernel
 def _stream_keys(seed: np.uint64, first_set: int, keys: np.ndarray) -> None:
     """Fill `keys` with the random streams of consecutive sets."""
     for i in range(len(keys)):
@@ -181,7 +181,7 @@ class CustomTriggering(Diffusion):
         return draw
 
     def _simulator(
-        self, seed: int, seeds: np.ndarray, activations: np.ndarray, worth: np.ndarray
+        self, seed: int, stages: Stages, activations: np.ndarray, worth: np.ndarray
     ) -> Simulator:
         arcs = (self.graph.incoming, self.graph.outgoing)
 
@@ -190,8 +190,8 @@ class CustomTriggering(Diffusion):
             for done in range(0, len(sizes), self.cascade_batch):
                 rng = np.random.default_rng([seed, first + done])
                 batch = sizes[done : done + self.cascade_batch]
-                tallies = (batch, activations, worth[first + done :])
-                self._onward(self._draw_set, *arcs, rng, self.campaign.terms, seeds, *tallies)
-            return sizes
+                tallies = (stages.seeds, batch, activations[0], worth[first + done :])
+                self._onward(self._draw_set, *arcs, rng, self.campaign.terms, *tallies)
+            return sizes[np.newaxis]
 
         return run

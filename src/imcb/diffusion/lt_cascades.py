@@ -12,7 +12,7 @@ import numpy as np
 from imcb.compiling import kernel
 from imcb.diffusion.campaign import ENDLESS, Terms
 from imcb.network.graph import Adjacency, Graph, even_weights
-from imcb.support.primitives import STEP, scramble, subroutine, substream, takes_part
+from imcb.support.primitives import ONE, STEP, borrowed, scramble, subroutine, substream, takes_part
 
 _SCANS_PER_NODE = 3  # drawing a node's choice costs about as much as scanning this many arcs
 _BITS = np.uint64(31)  # the precision of a node's draw
@@ -31,6 +31,20 @@ class Listening(NamedTuple):
     out_interval: np.ndarray  # each out-arc's interval, as `lower end << 32 | length`
 
 
+class Space(NamedTuple):
+    """The arrays in which one thread runs its cascades."""
+
+    is_seed: np.ndarray
+    queue: np.ndarray  # the nodes of the cascade
+    leader: np.ndarray  # see `_draw_all`
+    first_listener: np.ndarray  # with `next_listener`, a linked list of who listens to each node
+    next_listener: np.ndarray
+
+    @classmethod
+    def of(cls, nodes: int) -> "Space":
+        return cls(np.zeros(nodes, bool), *(np.empty(nodes + 2, np.uint32) for _ in range(4)))
+
+
 def listening(graph: Graph) -> Listening:
     """Build the tables for forward LT cascades on this graph."""
     start, source, weight = graph.incoming
@@ -42,7 +56,7 @@ def listening(graph: Graph) -> Listening:
     return Listening(even, *incoming, out_start, target.view(np.uint32), out_interval)
 
 
-@kernel(allocates=False)
+@kernel
 def _lay_intervals(
     start: np.ndarray, weight: np.ndarray, even: bool, upper: np.ndarray, interval: np.ndarray
 ) -> None:
@@ -62,7 +76,22 @@ def _draw(state: np.uint64, v: int) -> np.uint64:
     return scramble(state + np.uint64(v) * STEP) >> np.uint64(33)
 
 
-@kernel(allocates=False)
+@subroutine
+def _choice(arcs: Listening, state: np.uint64, v: int, nobody: int) -> int:
+    """Return the node that v listens to in the cascade with this random stream, or `nobody`."""
+    first, stop, draw = arcs.in_start[v], arcs.in_start[v + 1], _draw(state, v)
+    if first == stop or (not arcs.even and draw >= arcs.in_upper[stop - ONE]):
+        return nobody
+    arc = first + (draw * (stop - first) >> _BITS)
+    if not arcs.even:
+        while draw >= arcs.in_upper[arc]:
+            arc += ONE
+        while arc > first and draw < arcs.in_upper[arc - ONE]:
+            arc -= ONE
+    return arcs.source[arc]
+
+
+@subroutine
 def _scan_arcs(
     arcs: Listening, state: np.uint64, is_seed: np.ndarray, queue: np.ndarray, tail: int, steps: int
 ) -> int:
@@ -92,29 +121,17 @@ def _scan_arcs(
     return tail
 
 
-@kernel(allocates=False)
+@subroutine
 def _draw_all(arcs: Listening, state: np.uint64, is_seed: np.ndarray, leader: np.ndarray) -> None:
     """Find the cascade by drawing every node's choice. Leave `leader[v] == n` for its nodes.
 
     Each node points at the node that it listens to. Seeds point at n, and nodes that listen to
     nobody at n + 1. Jumping along the pointers halves every chain in a pass, without a branch.
     """
-    even, in_start, source, in_upper = arcs[:4]
     nodes = len(is_seed)
     leader[nodes], leader[nodes + 1] = nodes, nodes + 1
     for v in range(nodes):
-        first, stop = in_start[v], in_start[v + 1]
-        draw = _draw(state, v)
-        if first == stop or (not even and draw >= in_upper[stop - np.uint64(1)]):
-            leader[v] = nodes + 1 - is_seed[v]
-            continue
-        arc = first + (draw * (stop - first) >> _BITS)
-        if not even:
-            while draw >= in_upper[arc]:
-                arc += np.uint64(1)
-            while arc > first and draw < in_upper[arc - np.uint64(1)]:
-                arc -= np.uint64(1)
-        leader[v] = nodes if is_seed[v] else source[arc]
+        leader[v] = nodes if is_seed[v] else _choice(arcs, state, v, nodes + 1)
     size, before = 0, -1
     while size > before:
         size, before = 0, size
@@ -123,29 +140,66 @@ def _draw_all(arcs: Listening, state: np.uint64, is_seed: np.ndarray, leader: np
             size += leader[v] == nodes
 
 
-@kernel(allocates=False)
+@subroutine
+def _count_by_stage(
+    arcs: Listening,
+    space: Space,
+    state: np.uint64,
+    size: int,
+    seeds: np.ndarray,
+    ends: np.ndarray,
+    sizes: np.ndarray,
+    activations: np.ndarray,
+) -> None:
+    """Credit each node of the cascade in `queue[:size]` to the first stage that reaches it."""
+    _, queue, _, first_listener, next_listener = space
+    nobody, counted = len(space.is_seed), len(space.is_seed) + 1
+    for v in queue[:size]:
+        first_listener[v] = nobody
+    for v in queue[:size]:  # a seed may join the list of a node outside the cascade, to no effect
+        source = _choice(arcs, state, v, nobody)
+        next_listener[v], first_listener[source] = first_listener[source], v
+    for stage in range(len(ends)):
+        for v in seeds[ends[stage - 1] if stage else 0 : ends[stage]]:
+            queue[0], head, tail = v, 0, 1
+            while head < tail:
+                u, head = queue[head], head + 1
+                listener, first_listener[u] = first_listener[u], counted
+                if listener == counted:
+                    continue
+                sizes[stage] += 1
+                activations[stage, u] += 1
+                while listener != nobody:
+                    queue[tail], listener = listener, next_listener[listener]
+                    tail += 1
+
+
+@kernel
 def run_lt_cascades(
     arcs: Listening,
+    space: Space,
     seed: np.uint64,
     first_run: int,
     trend: int,
     terms: Terms,
     seeds: np.ndarray,
-    is_seed: np.ndarray,
-    queue: np.ndarray,
-    leader: np.ndarray,
+    ends: np.ndarray,
     sizes: np.ndarray,
     activations: np.ndarray,
     worth: np.ndarray,
 ) -> int:
-    """Run one cascade for each entry of `sizes`, and count each node's `activations`.
+    """Run one cascade for each row of the zeroed `sizes`.
+
+    Stage s adds the seeds up to `ends[s]`. What it reaches is counted in `sizes[:, s]` and in
+    `activations[s]`.
 
     `trend` is positive while recent cascades were mostly too large to scan, and then no scan is
     tried. Return its new value for the next call, since a scan that gives up can cost five times
     the cascade.
     """
+    arcs, space, terms, seeds = borrowed((arcs, space, terms, seeds))
     steps, chance, values = terms
-    out_start = arcs.out_start
+    out_start, (is_seed, queue, leader, _, _) = arcs.out_start, space
     for run in range(len(sizes)):
         state, starters, size = substream(seed, first_run + run), np.int64(0), np.int64(-1)
         for v in seeds:
@@ -165,9 +219,12 @@ def run_lt_cascades(
                 scans += reached * (out_start[v + 1] - out_start[v])
         large = scans > _SCANS_PER_NODE * len(is_seed)
         trend = min(trend + 1, _MOST_TREND) if large else max(trend - 1, -_MOST_TREND)
-        for v in queue[:size]:
-            activations[v] += 1
         for v in queue[: size if len(values) else 0]:
             worth[first_run + run] += values[v]
-        sizes[run] = size
+        if len(ends) > 1:
+            _count_by_stage(arcs, space, state, size, seeds, ends, sizes[run], activations)
+            continue
+        sizes[run, 0] = size
+        for v in queue[:size]:
+            activations[0, v] += 1
     return trend

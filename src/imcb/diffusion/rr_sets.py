@@ -364,7 +364,7 @@ class RRSets:
         return cls(nodes, start, members)
 
 
-@kernel(allocates=False)
+@kernel
 def _copy_sets(
     start: np.ndarray,
     members: np.ndarray,
@@ -381,13 +381,13 @@ def _copy_sets(
         new_start[i + 1] = written
 
 
-@kernel(allocates=False)
+@kernel
 def _count_members(start: np.ndarray, members: np.ndarray, counts: np.ndarray) -> None:
     for entry in range(np.uint64(start[0]), np.uint64(start[-1])):
         counts[members[entry]] += ONE
 
 
-@kernel(allocates=False)
+@kernel
 def _counts_to_cursors(cursors: np.ndarray, start: np.ndarray) -> None:
     """Turn each thread's counts into the places where it writes, so that sets stay in order."""
     total = np.int64(0)
@@ -400,7 +400,7 @@ def _counts_to_cursors(cursors: np.ndarray, start: np.ndarray) -> None:
     start[-1] = total
 
 
-@kernel(allocates=False)
+@kernel
 def _write_index(
     start: np.ndarray, members: np.ndarray, cursor: np.ndarray, first_set: int, sets: np.ndarray
 ) -> None:

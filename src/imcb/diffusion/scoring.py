@@ -1,10 +1,11 @@
 """A seed set's spread and each community's coverage, from fresh forward cascades."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from imcb.diffusion.base import Diffusion
+from imcb.diffusion.base import Cascades, Diffusion
 from imcb.support.streams import derive_seed
 
 USUAL_RUNS, FEWEST_RUNS = 10_000, 256
@@ -44,18 +45,52 @@ def score(
     seed: int,
     threads: int,
 ) -> Score:
-    """Score seeds on `runs` cascades, but at least two. None means 10,000, or fewer if huge."""
+    """Score seeds on `runs` cascades, but at least two. None means 10,000, or fewer if huge.
+
+    The score depends on the set of seeds and on `seed`, and not on their order or on `threads`.
+    Under IC and LT, `seed` fixes which arcs are live in each cascade, whatever the seeds are. The
+    difference between two seed sets is therefore far more precise than either score.
+    """
+    return score_prefixes(diffusion, seeds, [len(seeds)], community, runs, seed, threads)[0]
+
+
+def score_prefixes(
+    diffusion: Diffusion,
+    seeds: np.ndarray,
+    lengths: Sequence[int],
+    community: np.ndarray,
+    runs: int | None,
+    seed: int,
+    threads: int,
+) -> list[Score]:
+    """Return exactly what `score` gives for `seeds[:length]`, for each of `lengths`.
+
+    Under IC and LT, each prefix only adds to the cascades of the one before it.
+    """
+    if not (ascending := sorted(set(lengths))):
+        return []
+    wanted = [max(runs or 0, 2)] * len(ascending)
     if runs is None:
-        pilot, _ = diffusion.cascades(seeds, _PILOT_RUNS, derive_seed(seed, "pilot"), threads)
-        runs = int(np.clip(_ACTIVATIONS / max(pilot.mean(), 1), FEWEST_RUNS, USUAL_RUNS))
-    sizes, worth, activations = diffusion.simulate(seeds, max(runs, 2), seed, threads)
-    reached = np.bincount(community, activations) / len(sizes)
-    return Score(
-        spread=float(sizes.mean()),
-        spread_se=float(sizes.std(ddof=1) / np.sqrt(len(sizes))),
-        runs=len(sizes),
-        coverage=reached / np.bincount(community),
-        value=float(worth.mean()),
-        value_se=float(worth.std(ddof=1) / np.sqrt(len(sizes))),
-        chances=activations / len(sizes),
-    )
+        stream = derive_seed(seed, "pilot")
+        pilots = diffusion.simulate_prefixes(seeds, ascending, _PILOT_RUNS, stream, threads)
+        affordable = [_ACTIVATIONS / max(pilot.sizes.mean(), 1) for pilot in pilots]
+        wanted = np.clip(affordable, FEWEST_RUNS, USUAL_RUNS).astype(int).tolist()
+    scores, members = {}, np.bincount(community)
+    for count in set(wanted):
+        alike = [length for length, own in zip(ascending, wanted, strict=True) if own == count]
+        outcomes = diffusion.simulate_prefixes(seeds, alike, count, seed, threads)
+        for length, cascades in zip(alike, outcomes, strict=True):
+            scores[length] = _summary(cascades, community, members)
+    return [scores[length] for length in lengths]
+
+
+def _summary(cascades: Cascades, community: np.ndarray, members: np.ndarray) -> Score:
+    sizes, worth, activations = cascades
+    spread = _mean_and_error(sizes)
+    value = spread if worth is sizes else _mean_and_error(worth)
+    coverage = np.bincount(community, activations) / len(sizes) / members
+    return Score(*spread, len(sizes), coverage, *value, activations / len(sizes))
+
+
+def _mean_and_error(draws: np.ndarray) -> tuple[float, float]:
+    return float(draws.mean()), float(draws.std(ddof=1) / np.sqrt(len(draws)))

@@ -18,6 +18,7 @@ from imcb.support.primitives import (
     ONE,
     STEP,
     ZERO,
+    borrowed,
     high_product,
     prefetch,
     scramble,
@@ -33,7 +34,8 @@ _SHIFT, _LANE = np.uint64(10), np.uint64(_MOST_LANES - 1)
 # An entry takes the low 42 bits of a word. The bits above hold a dart's draw for the alias table,
 # or in the hash table the stamp of the batch.
 _ABOVE = np.uint64(64 - SHARE_BITS)
-_ENTRY = (ONE << _ABOVE) - ONE
+_FIRST_STAMP = ONE << _ABOVE
+_ENTRY = _FIRST_STAMP - ONE
 _HALF, _LOW = np.uint64(32), np.uint64(0xFFFFFFFF)  # for words that hold two numbers
 _BELOW_DRAW = np.uint64(64 - DRAW_BITS)  # a draw is the top of 64 random bits
 _BITMAP_BITS = 1 << 22  # a larger bitmap would fall out of the cache, so a hash table takes over
@@ -73,6 +75,7 @@ class Scratch:
         lengths = (room, room, room, room, words, 2 * room, 1, _MOST_LANES)
         arrays = [np.zeros(length, np.uint64) for length in lengths]
         self.space = Space(*arrays, np.zeros(_MOST_LANES, np.int64))  # type: ignore[call-arg]
+        self.space.stamp[0] = _FIRST_STAMP
 
     def adapt(self, walks: int, entries: int) -> None:
         """Choose the number of lanes from the walks just done, to fill a quarter of the room.
@@ -121,11 +124,14 @@ def _walk(
     space: Space,
     terms: Terms,
     lanes: int,
+    queued: int,
     roots: int,
     marked: np.ndarray,
     skipped_draws: int,
-) -> int:
-    """Queue all that `space.found[:roots]` reach. Return the queue's length, or −1 if it is full.
+) -> tuple[int, bool]:
+    """Add all that `space.found[:roots]` reach to the `queued` entries of this batch.
+
+    Return the queue's new length, and whether everything fitted.
 
     If `marked` is not empty, a lane stops after the level that uses up its `marks_left`. With
     `skipped_draws`, a root never makes one of that many lowest draws that throw no dart.
@@ -133,16 +139,9 @@ def _walk(
     node, kinds, neighbour, weight, slot = table
     queue, level_nodes, thrown, found, bitmap, hashed, stamps, key, marks_left = space
     room, width = np.uint64(len(queue) - 4), np.uint64(lanes)
-    dense = len(node) * lanes <= 64 * len(bitmap)
-    # A new stamp empties the hash table. It is only cleared when the stamps wrap around.
-    stamps[0] += ONE << _ABOVE
-    if not stamps[0]:
-        stamps[0] = ONE << _ABOVE
-        for place in range(len(hashed)):
-            hashed[place] = 0
-    stamp, last_place = stamps[0], np.uint64(len(hashed) - 1)
+    dense, stamp, last_place = _is_dense(table, space, lanes), stamps[0], np.uint64(len(hashed) - 1)
 
-    tail, hits, steps, chance = ZERO, np.uint64(roots), terms.steps, terms.chance
+    tail, hits, steps, chance = np.uint64(queued), np.uint64(roots), terms.steps, terms.chance
     while hits and tail + hits <= room:
         # The entries that were found, and not visited before, form the next level.
         head = tail
@@ -238,10 +237,27 @@ def _walk(
                 reached = np.uint64(neighbour[(found[j] & _ENTRY) >> _SHIFT])
                 found[j] = reached << _SHIFT | found[j] & _LANE
 
-    if dense:
-        for i in range(tail):
-            bitmap[((queue[i] >> _SHIFT) * width + (queue[i] & _LANE)) >> np.uint64(6)] = 0
-    return -1 if hits else np.int64(tail)  # type: ignore[return-value]
+    return np.int64(tail), not hits  # type: ignore[return-value]
+
+
+@subroutine
+def _is_dense(table: ArcTable, space: Space, lanes: int) -> bool:
+    """Return whether the bitmap records the visited entries, and not the hash table."""
+    return len(table.node) * lanes <= 64 * len(space.bitmap)
+
+
+@subroutine
+def _end_batch(table: ArcTable, space: Space, lanes: int, queued: int) -> None:
+    """Forget which entries were visited. The queue keeps them."""
+    for i in range(queued if _is_dense(table, space, lanes) else 0):
+        entry = space.queue[i]
+        space.bitmap[((entry >> _SHIFT) * np.uint64(lanes) + (entry & _LANE)) >> np.uint64(6)] = 0
+    # A new stamp empties the hash table. It is only cleared when the stamps wrap around.
+    space.stamp[0] += _FIRST_STAMP
+    if not space.stamp[0]:
+        space.stamp[0] = _FIRST_STAMP
+        for place in range(len(space.hashed)):
+            space.hashed[place] = 0
 
 
 @subroutine
@@ -258,7 +274,7 @@ def _first_above(rising: np.ndarray, value: float) -> np.uint64:
     return low
 
 
-@kernel(allocates=False)
+@kernel
 def draw_rr_sets(
     table: ArcTable,
     space: Space,
@@ -278,6 +294,7 @@ def draw_rr_sets(
 
     `cut` records which sets met `limit` marks. Return the numbers of sets and of members written.
     """
+    table, space, terms, roots, marked = borrowed((table, space, terms, roots, marked))
     queue, cursor, (candidates, cumulative) = space.queue, space.thrown, roots
     done = used = 0
     while done < len(sizes):
@@ -291,8 +308,9 @@ def draw_rr_sets(
             else:
                 root = high_product(scramble(space.key[lane] - STEP), np.uint64(len(table.node)))
             space.found[lane] = root << _SHIFT | np.uint64(lane)
-        length = _walk(table, space, terms, width, width, marked, skipped_draws)
-        if length < 0 or used + length > len(members):
+        length, fitted = _walk(table, space, terms, width, np.int64(0), width, marked, skipped_draws)
+        _end_batch(table, space, width, length)
+        if not fitted or used + length > len(members):
             break
         # The queue mixes the lanes, so a counting sort separates their sets.
         for lane in range(width):
@@ -310,7 +328,7 @@ def draw_rr_sets(
     return done, used
 
 
-@kernel(allocates=False)
+@kernel
 def run_ic_cascades(
     table: ArcTable,
     space: Space,
@@ -318,18 +336,21 @@ def run_ic_cascades(
     seed: np.uint64,
     first_run: int,
     terms: Terms,
-    unmarked: np.ndarray,
     seeds: np.ndarray,
+    ends: np.ndarray,
     sizes: np.ndarray,
     activations: np.ndarray,
     worth: np.ndarray,
 ) -> int:
-    """Run one cascade for each entry of the zeroed `sizes`, while they fit. Return how many.
+    """Run one cascade for each row of the zeroed `sizes`, while they fit. Return how many.
 
-    `unmarked` is an empty array of marks, which this kernel cannot allocate itself.
+    Stage s adds the seeds up to `ends[s]`. What it reaches is counted in `sizes[:, s]` and in
+    `activations[s]`.
     """
+    table, space, terms, seeds = borrowed((table, space, terms, seeds))
     queue, found, key = space.queue, space.found, space.key
     _, chance, values = terms
+    unmarked, reached = np.empty(0, np.uint8), np.empty(len(ends), np.int64)
     done = 0
     while done < len(sizes):
         width = min(lanes, len(sizes) - done)
@@ -337,18 +358,25 @@ def run_ic_cascades(
             break
         for lane in range(width):
             key[lane] = substream(seed, first_run + done + lane)
-        starters = 0
-        for v in seeds:
-            for lane in range(width):
-                found[starters] = v * _MOST_LANES + lane
-                starters += takes_part(chance, key[lane], v)
-        length = _walk(table, space, terms, width, starters, unmarked, np.int64(0))
-        if length < 0:
+        length, fitted = np.int64(0), True
+        for stage in range(len(ends)):
+            starters = 0
+            for v in seeds[ends[stage - 1] if stage else 0 : ends[stage]]:
+                for lane in range(width):
+                    found[starters] = v * _MOST_LANES + lane
+                    starters += takes_part(chance, key[lane], v)
+            length, fitted = _walk(table, space, terms, width, length, starters, unmarked, 0)
+            reached[stage] = length
+            if not fitted:
+                break
+        _end_batch(table, space, width, length)
+        if not fitted:
             break
-        for i in range(length):
-            sizes[np.uint64(done) + (queue[i] & _LANE)] += 1
-            activations[queue[i] >> _SHIFT] += 1
-        for i in range(length if len(values) else 0):
-            worth[np.uint64(first_run + done) + (queue[i] & _LANE)] += values[queue[i] >> _SHIFT]
+        for stage in range(len(ends)):
+            for entry in queue[reached[stage - 1] if stage else 0 : reached[stage]]:
+                sizes[np.uint64(done) + (entry & _LANE), stage] += 1
+                activations[stage, entry >> _SHIFT] += 1
+        for entry in queue[: length if len(values) else 0]:
+            worth[np.uint64(first_run + done) + (entry & _LANE)] += values[entry >> _SHIFT]
         done += width
     return done

@@ -66,14 +66,14 @@ class Cover(NamedTuple):
         return sums
 
 
-@kernel(allocates=False)
+@kernel
 def _add_hits(cover: Cover, seeds: np.ndarray, hits: np.ndarray) -> None:
     for v in seeds:
         for entry in range(cover.node_start[v], cover.node_start[v + 1]):
             hits[cover.sets[entry]] += 1
 
 
-@kernel(allocates=False)
+@kernel
 def _add_to_members(cover: Cover, per_set: np.ndarray, sums: np.ndarray) -> None:
     for r in range(len(per_set)):
         if per_set[r]:

@@ -7,7 +7,7 @@ favours nodes that influence others, not nodes that are easily influenced.
 import numpy as np
 
 from imcb.network.graph import Graph, even_weights
-from imcb.solvers.paper.matroid import Matroid
+from imcb.solvers.matroid import Matroid
 from imcb.solvers.problem import Problem
 from imcb.support.primitives import has_room, take_place
 

@@ -17,8 +17,8 @@ from imcb.solvers.certified.dual import Dual
 from imcb.solvers.certified.improving import improve_by_swaps, round_without_loss
 from imcb.solvers.certified.sample import merge_equal
 from imcb.solvers.coverage import Cover
-from imcb.solvers.paper.matroid import Matroid
-from imcb.solvers.paper.rr_greedy import lazy_greedy
+from imcb.solvers.matroid import Matroid
+from imcb.solvers.lazy_greedy import lazy_greedy
 from imcb.solvers.problem import Problem
 from imcb.solvers.registry import ALGORITHMS, solve
 from imcb.solvers.settings import Settings

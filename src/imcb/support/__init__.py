@@ -8,7 +8,7 @@
 - `streams`: random streams named by their purpose.
 - `threads`: parallel work whose result does not depend on the threads.
 - `primitives`: small operations that compiled kernels inline.
-- `numba_internals`: the private interfaces of numba that we use, and can do without.
+- `bit_rows`: rows of random bits that kernels keep in vector registers.
 - `progress`: progress bars.
 - `plugins`: imports users' functions.
 """

@@ -1,4 +1,4 @@
-"""What kernels inline: random numbers, a heap, feasibility, a wide product, a cache hint.
+"""What kernels inline: random numbers, a heap, feasibility, and a few machine operations.
 
 The generator is SplitMix64. A stream's state is a counter, so any draw can be reached directly and
 loops over draws vectorize. The constants are those of Steele, Lea and Flood (OOPSLA 2014) with
@@ -10,10 +10,7 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import njit, types
-from numba.extending import intrinsic, register_jitable
-
-from imcb.support.numba_internals import lean_options
+from numba import extending, njit, types
 
 STEP = np.uint64(0x9E3779B97F4A7C15)  # the distance between a stream's consecutive states
 # numba turns a mix of signed and unsigned integers into floats, so kernels use these constants.
@@ -21,11 +18,11 @@ ZERO, ONE = np.uint64(0), np.uint64(1)
 
 
 def subroutine(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Declare a function that only kernels call, and that creates no array.
+    """Declare a function that only kernels call.
 
     It compiles sooner than a kernel, since it needs no entry from Python and no cache of its own.
     """
-    return register_jitable(error_model="numpy", **lean_options(allocates=False))(function)
+    return extending.register_jitable(error_model="numpy", forceinline=True)(function)
 
 
 @subroutine
@@ -91,12 +88,35 @@ def take_place(room: Any, c: Any, sign: Any) -> None:
     room.left[c] -= sign
 
 
-def _intrinsic(definition: Callable[..., Any]) -> Callable[..., Any]:
+def intrinsic(definition: Callable[..., Any]) -> Callable[..., Any]:
     """Apply numba's `intrinsic`, and tell type checkers that callers omit the typing context."""
-    return intrinsic(definition)
+    return extending.intrinsic(definition)
 
 
-@_intrinsic
+@intrinsic
+def borrowed(typing_context: Any, arrays: Any) -> Any:
+    """Return a kernel's arguments, a tuple of arrays or of such tuples, as views that own nothing.
+
+    numba counts a reference whenever an array is sliced or handed to a subroutine, which can take
+    most of a hot loop's time. It counts none for these views. The kernel's caller keeps the memory
+    alive, so they must not be returned.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        def view(kind: Any, value: Any) -> Any:
+            if isinstance(kind, types.Array):
+                owner = context.data_model_manager[kind].get_field_position("meminfo")
+                return builder.insert_value(value, value.type.elements[owner](None), owner)
+            for i, part in enumerate(kind if isinstance(kind, types.BaseTuple) else ()):
+                value = builder.insert_value(value, view(part, builder.extract_value(value, i)), i)
+            return value
+
+        return view(arrays, arguments[0])
+
+    return arrays(arrays), generate
+
+
+@intrinsic
 def high_product(typing_context: Any, left: Any, right: Any) -> Any:
     """Return the upper half of a 128-bit product. For a random `left` it is below `right`."""
 
@@ -108,7 +128,7 @@ def high_product(typing_context: Any, left: Any, right: Any) -> Any:
     return types.uint64(types.uint64, types.uint64), generate
 
 
-@_intrinsic
+@intrinsic
 def prefetch(typing_context: Any, array: Any, position: Any) -> Any:
     """Start loading `array[position]` into the cache. Harmless out of range."""
 

@@ -23,7 +23,7 @@ from imcb.solvers.balance.reachability import reach_all
 from imcb.solvers.balance.search import POLISHING, Search
 from imcb.solvers.certified import binomial
 from imcb.solvers.certified.proof import Ledger
-from imcb.solvers.paper.matroid import Matroid
+from imcb.solvers.matroid import Matroid
 from imcb.solvers.problem import Problem
 from imcb.solvers.registry import solve
 from imcb.solvers.settings import Settings

@@ -15,7 +15,7 @@ import pytest
 from scipy import sparse
 
 from imcb.solvers.balance.highs import Program
-from imcb.solvers.paper.matroid import Matroid
+from imcb.solvers.matroid import Matroid
 
 LES_MISERABLES = {"communities": "leiden", "total": 5, "objective": "worst", "ratio": 0.9}
 

@@ -11,7 +11,7 @@ from imcb.solvers.certified.dual import Dual
 from imcb.solvers.certified.improving import improve_by_swaps, round_without_loss
 from imcb.solvers.certified.sample import merge_equal
 from imcb.solvers.certified.search import search
-from imcb.solvers.paper.rr_greedy import lazy_greedy, stepwise_continuous_greedy
+from imcb.solvers.lazy_greedy import lazy_greedy, stepwise_continuous_greedy
 
 
 def highs_optimum(case, integral):

@@ -21,7 +21,7 @@ from scipy.special import ndtri
 from scipy.stats import rankdata
 
 from imcb.network.graph import Graph
-from imcb.solvers.paper.matroid import Matroid
+from imcb.solvers.matroid import Matroid
 from imcb.solvers.problem import Problem
 
 _SHORT_WALK, _LONG_WALK = 3, 256  # Counts of long walks rank the nodes as the eigenvector does.

@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 
 from imcb.solvers.analysis.parts import Part, Sampler
 from imcb.solvers.coverage import Cover
-from imcb.solvers.paper.matroid import Matroid
+from imcb.solvers.matroid import Matroid
 from imcb.solvers.problem import Problem
 
 # A stand-in has to help the part that suffers most from the drop-out. This many of the nodes that

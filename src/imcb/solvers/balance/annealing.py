@@ -18,7 +18,7 @@ import numpy as np
 
 from imcb.compiling import kernel
 from imcb.solvers.balance.sample import GRAIN, GroupSample
-from imcb.solvers.paper.matroid import Matroid, Room
+from imcb.solvers.matroid import Matroid, Room
 from imcb.support.primitives import ONE, STEP, has_room, take_place, uniform
 from imcb.support.streams import derive_seed
 from imcb.support.threads import map_ranges

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from imcb.solvers.balance.highs import Program
 from imcb.solvers.balance.sample import GroupSample
-from imcb.solvers.paper.matroid import Matroid
+from imcb.solvers.matroid import Matroid
 
 _MOST_ROUNDS = 40
 _IDLE_ROUNDS = 4  # A cut is dropped once its multiplier has been 0 for this many rounds.

@@ -15,7 +15,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from imcb.solvers.paper.matroid import Matroid
+from imcb.solvers.matroid import Matroid
 
 _SLACK = 1e-5  # Added to a bound, as a share of `Program.highest`. HiGHS's tolerance is 1e-6.
 _RELATIVE_GAP = 0.003  # Branching ends once its bound is this close to a solution.

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from imcb.solvers.balance.groups import Group
 from imcb.solvers.balance.highs import Program
-from imcb.solvers.paper.matroid import Matroid
+from imcb.solvers.matroid import Matroid
 
 _MOST_SOURCES = 2000  # Of the nodes with a path to a group, only so many nearest ones are tried.
 _BRANCHES = 100  # The most nodes of the branch-and-bound tree that are visited.

@@ -17,7 +17,7 @@ from imcb.solvers.balance.reachability import Reaching, coverage_by_paths, reach
 from imcb.solvers.balance.sample import GroupSample, draw_groups
 from imcb.solvers.certified.proof import Ledger
 from imcb.solvers.certified.sample import BYTES_PER_ENTRY, BYTES_PER_SET
-from imcb.solvers.paper.matroid import Matroid
+from imcb.solvers.matroid import Matroid
 from imcb.solvers.problem import Problem
 from imcb.solvers.settings import MAX_RR_SETS, Settings
 from imcb.support.progress import progress, showing_progress

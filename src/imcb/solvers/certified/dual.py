@@ -13,7 +13,7 @@ import numpy as np
 
 from imcb.compiling import kernel
 from imcb.solvers.coverage import Cover
-from imcb.solvers.paper.matroid import Matroid
+from imcb.solvers.matroid import Matroid
 
 # Prices and loads are whole numbers in these units.
 _GRID = 1 << 20  # a price of 1
@@ -78,7 +78,7 @@ class Dual:
         self._least = min(self._least, self._value)
 
 
-@kernel(allocates=False)
+@kernel
 def _renew_loads(hits: np.ndarray, load: np.ndarray, price: np.ndarray, weight: np.ndarray) -> int:
     """Update the loads, and overwrite `hits` with each set's slope: 1 minus its load.
 
@@ -95,7 +95,7 @@ def _renew_loads(hits: np.ndarray, load: np.ndarray, price: np.ndarray, weight: 
     return norm
 
 
-@kernel(allocates=False)
+@kernel
 def _move_prices(
     cover: Cover, slope: np.ndarray, length: float, price: np.ndarray, worth: np.ndarray
 ) -> float:

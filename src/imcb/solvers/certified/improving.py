@@ -11,7 +11,7 @@ import numpy as np
 from imcb.compiling import kernel
 from imcb.solvers.coverage import Cover
 from imcb.solvers.paper.continuous_greedy import miss_chances
-from imcb.solvers.paper.matroid import Matroid, Room
+from imcb.solvers.matroid import Matroid, Room
 from imcb.support.primitives import has_room, subroutine, take_place
 
 
@@ -41,7 +41,7 @@ def _derivative(cover: Cover, missed: np.ndarray, v: int, left: int) -> float:
     return total / left
 
 
-@kernel(allocates=False)
+@kernel
 def _round(
     cover: Cover,
     community: np.ndarray,
@@ -98,7 +98,7 @@ def _best_outsider(matroid: Matroid, gain: np.ndarray, leader: np.ndarray, c: in
     return leader[c]
 
 
-@kernel(allocates=False)
+@kernel
 def _swap_pass(
     cover: Cover,
     matroid: Matroid,

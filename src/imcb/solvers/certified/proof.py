@@ -16,7 +16,7 @@ from imcb.solvers.certified.checking import CascadeCost, Need, check
 from imcb.solvers.certified.sample import OverLimit, draw_sample
 from imcb.solvers.certified.search import search
 from imcb.solvers.certified.strata import Strata
-from imcb.solvers.paper.matroid import Matroid
+from imcb.solvers.matroid import Matroid
 from imcb.solvers.problem import Problem
 from imcb.solvers.settings import Settings
 from imcb.support.streams import derive_seed

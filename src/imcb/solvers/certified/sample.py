@@ -222,7 +222,7 @@ def merge_equal(sets: RRSets) -> tuple[RRSets, np.ndarray]:
     return sets.where(merged > 0), merged[merged > 0]
 
 
-@kernel(allocates=False)
+@kernel
 def _fingerprint(start: np.ndarray, members: np.ndarray, prints: np.ndarray) -> None:
     """Hash each set into `prints`. The hash is a sum, so the members' order does not matter."""
     for r in range(len(prints)):
@@ -232,7 +232,7 @@ def _fingerprint(start: np.ndarray, members: np.ndarray, prints: np.ndarray) -> 
         prints[r] = total
 
 
-@kernel(allocates=False)
+@kernel
 def _merge(
     start: np.ndarray,
     members: np.ndarray,

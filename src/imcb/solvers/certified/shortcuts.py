@@ -16,7 +16,7 @@ from imcb.diffusion.base import UNCUT
 from imcb.solvers.certified.improving import improve_by_swaps
 from imcb.solvers.certified.proof import Proof, Round
 from imcb.solvers.coverage import Cover
-from imcb.solvers.paper.rr_greedy import lazy_greedy
+from imcb.solvers.lazy_greedy import lazy_greedy
 from imcb.support.streams import derive_seed
 
 # Each shortcut begins at a certain mean size of the sets. Lone sets that are skipped count as 0.

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from imcb.solvers.certified import binomial
-from imcb.solvers.paper.matroid import Matroid
+from imcb.solvers.matroid import Matroid
 from imcb.solvers.problem import Problem
 from imcb.solvers.settings import MAX_RR_SETS
 

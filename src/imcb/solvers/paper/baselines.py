@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from imcb.solvers.paper.matroid import Matroid
+from imcb.solvers.matroid import Matroid
 from imcb.solvers.problem import Problem
 
 

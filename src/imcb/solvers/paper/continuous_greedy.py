@@ -11,7 +11,7 @@ import numpy as np
 
 from imcb.compiling import kernel
 from imcb.solvers.coverage import Cover
-from imcb.solvers.paper.matroid import Matroid
+from imcb.solvers.matroid import Matroid
 
 
 def continuous_greedy(

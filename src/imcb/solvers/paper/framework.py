@@ -9,7 +9,7 @@ from imcb.solvers.paper.continuous_greedy import (
     multilinear,
     sampled_gradient,
 )
-from imcb.solvers.paper.matroid import Matroid
+from imcb.solvers.matroid import Matroid
 from imcb.solvers.paper.pipage import coin_from, pipage_round, pipage_round_better
 from imcb.solvers.problem import Problem, Solution
 

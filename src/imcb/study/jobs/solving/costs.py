@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from time import perf_counter
 from typing import Any
 
-from imcb.support.numba_internals import around_compilation
+from imcb.compiling import around_compilation
 
 _WORTH_RELEASING_BYTES = 4 << 20
 
