@@ -7,21 +7,30 @@ import pytest
 from enumeration import Exact, assert_distribution, assert_frequencies, graph_of
 from scipy import stats
 
-from imcb.diffusion import bitwise
+from imcb.compiling import kernel
 from imcb.diffusion.models import prepare
-from imcb.support.streams import derive_seed
+from imcb.support.bit_rows import BITS, WORDS, filled, seed_dice, store, toss, zero_rows
+from imcb.support.primitives import ZERO, substream
+
+
+@kernel
+def tosses(chance, rows, dice):
+    for number in range(len(rows)):
+        if number % 2 == 0:  # Half of the rows begin a stream, and the others go on with one.
+            seed_dice(dice, substream(np.uint64(1), number))
+        store(rows, number, toss(dice, chance, filled(~ZERO)))
 
 
 @pytest.mark.parametrize("chance", [0, 1e-5, 0.0039, 1 / 256, 1 / 3, 0.4999, 0.5, 0.7, 0.998, 1])
-@pytest.mark.parametrize("words", [1, bitwise.MAX_WORDS])
-def test_a_toss_sets_bits_independently_with_its_chance(chance, words):
-    rows = np.empty((3000, words), np.uint64)
-    for number, row in enumerate(rows):
-        bitwise._toss(float(chance), row, np.uint64(derive_seed(1, number)))
+def test_a_toss_sets_bits_independently_with_its_chance(chance):
+    tosses(float(chance), rows := zero_rows(3000), zero_rows(2))
     counts = np.bitwise_count(rows).astype(int)
     assert_frequencies([counts.sum()], [chance], 64 * rows.size)
-    assert_frequencies(counts.sum(axis=0), np.full(words, chance), 64 * len(rows))
-    law = stats.binom.pmf(range(64 * words + 1), 64 * words, chance)
+    assert_frequencies(counts.sum(axis=0), np.full(WORDS, chance), 64 * len(rows))
+    assert_frequencies(
+        [np.bitwise_count(rows[::2] & rows[1::2]).sum(dtype=int)], [chance**2], 32 * rows.size
+    )
+    law = stats.binom.pmf(range(BITS + 1), BITS, chance)
     assert_distribution(counts.sum(axis=1).tolist(), dict(enumerate(law)))
 
 

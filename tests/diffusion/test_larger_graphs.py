@@ -9,7 +9,7 @@ from enumeration import MODELS, assert_frequencies, graph_of
 from scipy import stats
 
 from imcb.diffusion import lt_cascades
-from imcb.diffusion.campaign import ENDLESS, Campaign
+from imcb.diffusion.campaign import Campaign
 from imcb.diffusion.models import prepare
 from imcb.diffusion.rr_sets import RRSets
 from imcb.diffusion.scoring import score
@@ -101,20 +101,13 @@ def test_threads_and_shards_change_nothing(planted, model):
 
 @pytest.mark.parametrize("scale", [1, 0.9])
 def test_both_ways_to_find_an_lt_cascade_agree(planted, scale):
-    arcs = lt_cascades.listening(
-        Graph(planted.incoming._replace(weight=scale * planted.incoming.weight))
-    )
-    assert arcs.even == (scale == 1)
-    is_seed = np.arange(400) < 3
-    compared = 0
-    for state in np.random.default_rng(1).integers(2**63, size=200, dtype=np.uint64):
-        queue, leader = np.arange(401, dtype=np.uint32), np.empty(402, np.uint32)
-        size = lt_cascades._scan_arcs(arcs, state, is_seed, queue, 3, ENDLESS)
-        if size >= 0:
-            lt_cascades._draw_all(arcs, state, is_seed, leader)
-            assert sorted(queue[:size]) == np.flatnonzero(leader[:400] == 400).tolist()
-            compared += size > 3
-    assert compared > 50
+    """With a limit on steps, arcs are always scanned. Without, large cascades draw every node."""
+    graph = Graph(planted.incoming._replace(weight=scale * planted.incoming.weight))
+    either = prepare(graph, "lt")
+    scanning = either.under(Campaign(400, steps=400))
+    for seeds in (np.arange(30), np.arange(200)):
+        found, scanned = (model.cascades(seeds, 200, 1, 1) for model in (either, scanning))
+        assert all(map(np.array_equal, found, scanned))
 
 
 @pytest.mark.parametrize(("seeds", "large"), [(np.arange(300), True), (np.arange(0), False)])
@@ -123,9 +116,9 @@ def test_lt_remembers_between_calls_whether_cascades_are_too_large_to_scan(
 ):
     kernel, trends = lt_cascades.run_lt_cascades, []
 
-    def spy(arcs, seed, first, trend, *rest):
+    def spy(arcs, space, seed, first, trend, *rest):
         trends.append(trend)
-        return kernel(arcs, seed, first, 2 * (-1) ** large if first == 0 else trend, *rest)
+        return kernel(arcs, space, seed, first, 2 * (-1) ** large if first == 0 else trend, *rest)
 
     expected = prepare(planted, "lt").cascades(seeds, 40, 5, 1)
     monkeypatch.setattr(lt_cascades, "run_lt_cascades", spy)

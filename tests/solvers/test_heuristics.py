@@ -90,7 +90,9 @@ def test_friend_takes_those_whom_random_nodes_name():
         return found
 
     problem = problem_on(arcs, community, budgets)
-    draws = [tuple(solve("friend", replace(problem, seed=seed)).seeds) for seed in range(1500)]
+    draws = [
+        tuple(sorted(solve("friend", replace(problem, seed=seed)).seeds)) for seed in range(1500)
+    ]
     assert_distribution(draws, law([]))
 
 

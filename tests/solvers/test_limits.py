@@ -15,8 +15,8 @@ from scipy import sparse
 from imcb.errors import InputError
 from imcb.solvers.balance.frontier import frontier
 from imcb.solvers.balance.highs import Program
-from imcb.solvers.paper.general_pipage import general_pipage_round
 from imcb.solvers.matroid import Matroid
+from imcb.solvers.paper.general_pipage import general_pipage_round
 from imcb.solvers.paper.pipage import every_outcome, pipage_round, pipage_round_better
 from imcb.solvers.problem import Limits, Problem
 from imcb.solvers.registry import ALGORITHMS, solve

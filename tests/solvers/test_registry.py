@@ -2,26 +2,30 @@ from collections import Counter
 from dataclasses import replace
 from importlib import import_module
 
+import networkx
 import numpy as np
 import pytest
 from enumeration import MODELS, Exact, assert_distribution, feasible_sets, graph_of, random_arcs
 
+from imcb.diffusion.campaign import Campaign
 from imcb.diffusion.models import prepare
 from imcb.errors import InputError
 from imcb.network.generate import planted_graph
 from imcb.network.graph import Graph
-from imcb.solvers.paper.greedy import greedy_rounds
 from imcb.solvers.problem import Problem, Solution
 from imcb.solvers.registry import ALGORITHMS, Goal, solve
 from imcb.solvers.settings import Settings
 
 COMMUNITY, BUDGETS = np.array([0, 0, 0, 1, 1, 1, 2], np.int32), np.array([2, 1, 0])
 ARCS = random_arcs(np.random.default_rng(4), 7, 10, "lt")
+NOISY = Settings(epsilon=0.2, greedy_runs=3, celf_runs=3)
 
 
 def problem_for(model="ic", **settings):
     diffusion = prepare(graph_of(7, ARCS), MODELS[model])
-    return Problem(diffusion, COMMUNITY, BUDGETS, Settings(epsilon=0.03, **settings))
+    return Problem(
+        diffusion, COMMUNITY, BUDGETS, Settings(**{"epsilon": 0.03, "celf_runs": 200, **settings})
+    )
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -62,12 +66,38 @@ def test_greedy_is_as_noisy_as_independent_cascades_make_it():
     assert_distribution(picks, {0: 1 - 0.4 * 0.5, 2: 0.4 * 0.5})
 
 
-def test_greedy_with_a_smaller_total_is_a_prefix():
-    problem = problem_for(greedy_runs=3)
-    longer = solve("greedy-total", replace(problem, budgets=np.array([3, 2, 1]))).seeds
-    assert solve("greedy-total", problem).seeds.tolist() == longer[:3].tolist()
-    resumed = greedy_rounds(problem.with_total(6), longer[:2].tolist())
-    assert list(resumed) == longer[2:].tolist()
+@pytest.mark.parametrize("name", [n for n in ALGORITHMS if ALGORITHMS[n].is_nested(NOISY)])
+@pytest.mark.parametrize("with_rules", [False, True])
+def test_the_seeds_of_a_nested_algorithm_are_a_prefix_of_those_for_more(name, with_rules):
+    diffusion = prepare(Graph.from_arcs(40, *planted_graph(40, 90, seed=1)[:2]), "ic")
+    if with_rules:
+        diffusion = diffusion.under(Campaign(40, np.arange(40) % 3 > 0, np.array([30, 7])))
+    problem = Problem(diffusion, np.zeros(40, np.int32), np.array([20]), NOISY, seed=5)
+    longest = solve(name, problem)
+    for total in (2, 3, 11):
+        shorter = solve(name, replace(problem, budgets=np.array([total])))
+        assert shorter.seeds.tolist() == longest.seeds[:total].tolist()
+        if ALGORITHMS[name].rr_sets:
+            assert longest.in_sample[total] == pytest.approx(problem.rr_sets.spread(shorter.seeds))
+
+
+def test_a_sample_that_suits_the_optimum_is_not_taken_for_nested():
+    assert not ALGORITHMS["rr-greedy"].is_nested(Settings())
+
+
+@pytest.mark.parametrize("name", ["imcb", "rr-greedy"])
+def test_small_cascades_get_enough_sets_by_default(name):
+    """With the paper's fixed number of sets, both reach three quarters of what `degree` does."""
+    ends = np.array(networkx.barabasi_albert_graph(15000, 2, seed=1).to_directed().edges).T
+    diffusion = prepare(Graph.from_arcs(15000, *ends, np.full(ends.shape[1], 0.01)), "ic")
+    problem = Problem(diffusion, np.zeros(15000, np.int32), np.array([50]))
+    ours, hubs = (
+        diffusion.cascades(solve(each, problem).seeds, 4000, 1, 1)[0].mean()
+        for each in (name, "degree")
+    )
+    assert ours > 0.985 * hubs
+    cramped = solve(name, replace(problem, settings=Settings(max_memory=0.02)))
+    assert 0.015 < cramped.sets_drawn * 60 / 2**30 <= 0.02
 
 
 def test_degree_takes_the_highest_out_degrees():
@@ -78,7 +108,9 @@ def test_degree_takes_the_highest_out_degrees():
 
 def test_random_is_uniform_over_full_seed_sets():
     problem = problem_for()
-    draws = [tuple(solve("random", replace(problem, seed=seed)).seeds) for seed in range(1500)]
+    draws = [
+        tuple(sorted(solve("random", replace(problem, seed=seed)).seeds)) for seed in range(1500)
+    ]
     assert_distribution(draws, dict.fromkeys(feasible_sets(COMMUNITY, BUDGETS), 1 / 9))
 
 
@@ -111,6 +143,8 @@ def test_theta_follows_equation_17():
     [
         *[("dt", dt) for dt in (0.3, 0, 2, "0.1", float("nan"))],
         *[("epsilon", epsilon) for epsilon in (0, 1e-5, 1e-300)],
+        *[("relative_error", error) for error in (0, 0.7)],
+        ("celf_runs", 0),
         ("failure_odds", 1),
         ("gradient_samples", 2.5),
         ("greedy_runs", True),

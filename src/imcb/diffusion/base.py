@@ -47,8 +47,8 @@ UNCUT = Cut(np.empty(0, np.uint8), 0)
 # A sampler is given the numbers `first` and `stop`. It draws as many of the sets from `first` on as
 # it has room for, which may be none, and is called again for the rest.
 Sampler = Callable[[int, int], Drawn]
-# A simulator runs the cascades from `first`, which begins a batch, up to `stop`. It returns how many
-# nodes each stage of the seeds adds to each cascade, with a row for each stage.
+# A simulator runs the cascades from `first`, which begins a batch, up to `stop`. It returns how
+# many nodes each stage of the seeds adds to each cascade, with a row for each stage.
 Simulator = Callable[[int, int], np.ndarray]
 
 

@@ -183,7 +183,9 @@ def _spread(
                 seed_dice(space.dice, key + np.uint64(2 * WORDS) * v * STEP)
                 unclaimed, left = filled(~ZERO), 1.0
                 for arc in arcs:
-                    heads = toss(space.dice, _conditional_chance(sweep.weight[arc], left), unclaimed)
+                    heads = toss(
+                        space.dice, _conditional_chance(sweep.weight[arc], left), unclaimed
+                    )
                     store(space.live, arc, heads)
                     if sweep.exclusive:
                         unclaimed, left = unclaimed ^ heads, left - sweep.weight[arc]

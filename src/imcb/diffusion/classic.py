@@ -23,8 +23,8 @@ from imcb.diffusion.walks import Scratch
 from imcb.support.bit_rows import BITS
 from imcb.support.threads import map_ranges
 
-# Bitwise cascades take 256 bytes for each node and each arc. These are the most of either with which
-# they score seeds, and with which they rate candidates, whose alternative is far slower.
+# Bitwise cascades take 256 bytes for each node and each arc. These are the most of either with
+# which they score seeds, and with which they rate candidates, whose alternative is far slower.
 _BITWISE_SCORING, _BITWISE_CANDIDATES = 200_000, 500_000
 # At most 255 in 256 of a root's draws are skipped as lone. A drawn set then stands for 256 plain
 # ones at most, which keeps the weights of a sample within 31 bits.

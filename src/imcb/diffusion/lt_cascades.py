@@ -161,7 +161,7 @@ def _count_by_stage(
         next_listener[v], first_listener[source] = first_listener[source], v
     for stage in range(len(ends)):
         for v in seeds[ends[stage - 1] if stage else 0 : ends[stage]]:
-            queue[0], head, tail = v, 0, 1
+            queue[0], head, tail = v, 0, int(space.is_seed[v])  # a seed may have declined
             while head < tail:
                 u, head = queue[head], head + 1
                 listener, first_listener[u] = first_listener[u], counted

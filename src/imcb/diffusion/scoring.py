@@ -74,7 +74,9 @@ def score_prefixes(
         stream = derive_seed(seed, "pilot")
         pilots = diffusion.simulate_prefixes(seeds, ascending, _PILOT_RUNS, stream, threads)
         affordable = [_ACTIVATIONS / max(pilot.sizes.mean(), 1) for pilot in pilots]
-        wanted = np.clip(affordable, FEWEST_RUNS, USUAL_RUNS).astype(int).tolist()
+        # With only halvings of the usual number, most prefixes can share their cascades.
+        halvings = np.round(np.log2(USUAL_RUNS / np.minimum(affordable, USUAL_RUNS)))
+        wanted = np.maximum(USUAL_RUNS / 2**halvings, FEWEST_RUNS).astype(int).tolist()
     scores, members = {}, np.bincount(community)
     for count in set(wanted):
         alike = [length for length, own in zip(ascending, wanted, strict=True) if own == count]

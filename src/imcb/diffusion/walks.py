@@ -308,7 +308,9 @@ def draw_rr_sets(
             else:
                 root = high_product(scramble(space.key[lane] - STEP), np.uint64(len(table.node)))
             space.found[lane] = root << _SHIFT | np.uint64(lane)
-        length, fitted = _walk(table, space, terms, width, np.int64(0), width, marked, skipped_draws)
+        length, fitted = _walk(
+            table, space, terms, width, np.int64(0), width, marked, skipped_draws
+        )
         _end_batch(table, space, width, length)
         if not fitted or used + length > len(members):
             break

@@ -13,6 +13,7 @@ ALGORITHM = Option(
     default="certified",
     refuses_none=True,
 )
-_STUDY_ONLY = ("failure_odds", "gradient_samples", "greedy_runs")  # These have no flag.
+# These have no flag.
+_STUDY_ONLY = ("failure_odds", "gradient_samples", "greedy_runs", "celf_runs")
 TUNING = tuple(option for name, option in SETTING_OPTIONS.items() if name not in _STUDY_ONLY)
 LIMITS = (SETTING_OPTIONS["max_memory"], SETTING_OPTIONS["max_seconds"])

@@ -52,7 +52,7 @@ def degree_discount(problem: Problem) -> np.ndarray:
 def highest_pagerank(problem: Problem) -> np.ndarray:
     """Take the nodes of highest PageRank on the reversed arcs."""
     ties = 1 + _TIE * problem.rng("ties").random(problem.graph.nodes)
-    return np.sort(Matroid.for_problem(problem).heaviest(reverse_pagerank(problem.graph) * ties))
+    return Matroid.for_problem(problem).heaviest_first(reverse_pagerank(problem.graph) * ties)
 
 
 def reverse_pagerank(graph: Graph) -> np.ndarray:
@@ -84,4 +84,4 @@ def random_friends(problem: Problem) -> np.ndarray:
     named = np.bincount(graph.incoming.neighbour, even_weights(graph.incoming.degree), graph.nodes)
     # If names arrive at these rates, the wait for each node's first mention is exponential.
     wait = rng.exponential(size=graph.nodes)
-    return np.sort(Matroid.for_problem(problem).heaviest(np.where(named > 0, named / wait, -wait)))
+    return Matroid.for_problem(problem).heaviest_first(np.where(named > 0, named / wait, -wait))

@@ -7,6 +7,7 @@ that fit these places are those that can be completed to a valid plan, and they 
 (El Halabi et al., "Fairness in Streaming Submodular Maximization", NeurIPS 2020).
 """
 
+import math
 from collections.abc import Collection
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -14,11 +15,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from imcb.compiling import kernel
-from imcb.solvers.problem import Problem
 from imcb.support.primitives import sift_down
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
+
+    from imcb.solvers.problem import Problem
 
 
 class Room(NamedTuple):
@@ -72,7 +74,7 @@ class Matroid(NamedTuple):
         )
 
     @classmethod
-    def for_problem(cls, problem: Problem) -> "Matroid":
+    def for_problem(cls, problem: "Problem") -> "Matroid":
         """Return the matroid of the budgets or limits, and of the rules on who may be chosen."""
         if problem.limits is None:
             problem = problem.narrowed()
@@ -103,6 +105,15 @@ class Matroid(NamedTuple):
     def rank(self) -> int:
         """The size of a full seed set."""
         return int(self.reserved.sum()) + self.shared
+
+    @property
+    def log_bases(self) -> float:
+        """The logarithm of the number of full seed sets, or with shared places a bound on it."""
+        sizes, places = np.diff(self.start).tolist(), self.budgets.tolist()
+        choices = [(len(self.nodes), self.rank)] if self.shared else zip(sizes, places, strict=True)
+        return sum(
+            math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1) for n, k in choices
+        )
 
     @property
     def usable(self) -> np.ndarray:
@@ -165,6 +176,11 @@ class Matroid(NamedTuple):
         others, places = np.flatnonzero(allowed), np.array([self.shared])
         further = _heaviest_of_each(np.array([0, len(others)]), others, places, weight)
         return np.concatenate([chosen, further])
+
+    def heaviest_first(self, weight: np.ndarray) -> np.ndarray:
+        """Return the nodes of `heaviest` in the order in which a greedy pass would take them."""
+        chosen = self.heaviest(weight)
+        return chosen[np.lexsort((chosen, -weight[chosen]))]
 
     def _counts(self, nodes: ArrayLike) -> np.ndarray:
         return np.bincount(self.community[np.asarray(nodes, int)], minlength=len(self.budgets))

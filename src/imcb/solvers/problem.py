@@ -91,7 +91,8 @@ class Problem:
     campaign : Campaign
         The campaign's rules as arrays, such as each node's `worth` and `chance` of taking part.
     rr_sets : RRSets
-        The paper's θ reverse-reachable sets, drawn on first use.
+        Reverse-reachable sets, drawn on first use. With `epsilon` they are the paper's θ sets.
+        Without it there are enough for a small error relative to the optimum.
 
     Examples
     --------
@@ -125,9 +126,13 @@ class Problem:
 
     @cached_property
     def rr_sets(self) -> "RRSets":
-        """The θ RR sets of Equation 17."""
+        """The RR sets of `imcb` and `rr-greedy`."""
         if self.sampled is not None:
             return self.sampled
+        if self.settings.epsilon is None:
+            from imcb.solvers.sampling import sized_by_optimum
+
+            return sized_by_optimum(self)
         seed = derive_seed(self.seed, "rr-sets")
         return self.diffusion.sample(self.settings.theta, seed, self.threads)
 
@@ -249,13 +254,18 @@ class Solution:
     Attributes
     ----------
     seeds : ndarray of int
-        The chosen node numbers.
+        The chosen node numbers, best first if the algorithm chooses them one by one.
     path : ndarray or None, default None
         From continuous greedy: the expected spread F(x(t)) at t = 0, Δt, …, 1.
     certificate : Certificate or None, default None
         The proof, if the algorithm gives one.
     fewest_possible : int or None, default None
         When the fewest seeds that reach a share were asked for: no smaller set reaches it.
+    in_sample : ndarray or None, default None
+        Entry i is the spread of the first i seeds on the RR sets that they were chosen on, which
+        overrates them. The last entry is that of all seeds.
+    sets_drawn : int or None, default None
+        How many RR sets the algorithm drew or was given, if it gives no certificate.
 
     Examples
     --------
@@ -268,3 +278,21 @@ class Solution:
     path: np.ndarray | None = None
     certificate: Certificate | None = None
     fewest_possible: int | None = None
+    in_sample: np.ndarray | None = None
+    sets_drawn: int | None = None
+
+    @classmethod
+    def chosen_on(
+        cls, sets: "RRSets", problem: Problem, seeds: np.ndarray, other_sets: int = 0
+    ) -> "Solution":
+        """Describe seeds that were chosen on `sets`. The fixed ones come first."""
+        fixed = problem.campaign.fixed
+        seeds = np.concatenate([fixed, seeds[~np.isin(seeds, fixed)]])
+        start, sets_of = sets.index
+        missed, gains = np.ones(len(sets), bool), [0]
+        for v in seeds:
+            own = sets_of[start[v] : start[v + 1]]
+            gains.append(int(np.count_nonzero(missed[own])))
+            missed[own] = False
+        in_sample = np.cumsum(gains) * problem.campaign.worth.sum() / len(sets)
+        return cls(seeds, in_sample=in_sample, sets_drawn=len(sets) + other_sets)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from imcb.errors import InputError
-from imcb.solvers.settings import SETTING_OPTIONS
+from imcb.solvers.settings import SETTING_OPTIONS, Settings
 from imcb.support.checks import refusal
 from imcb.support.plugins import load_function
 
@@ -25,6 +25,14 @@ class Algorithm:
     rr_sets: bool = False  # whether it reads `Problem.rr_sets`
     pooled: bool = False  # whether it spends the budgets' sum anywhere, within any limits
     proves: bool = False  # whether it gives a certificate, and so can pursue another `Goal`
+    # Whether, under one budget without limits, its seeds for a smaller budget are the first of its
+    # seeds for a larger one, given the same `Problem.seed`.
+    nested: bool = False
+    greedy_on_rr_sets: bool = False  # then it is nested if `epsilon` fixes the number of sets
+
+    def is_nested(self, settings: Settings) -> bool:
+        """Return whether the seeds are nested under these settings."""
+        return self.nested or (self.greedy_on_rr_sets and settings.epsilon is not None)
 
 
 @dataclass(frozen=True)
@@ -39,34 +47,56 @@ class Goal:
 
 MOST_SPREAD = Goal()
 
-_IMCB = "imcb.solvers.paper.framework:imcb_framework"
-_SIMULATED = "imcb.solvers.paper.simulated:imcb_simulated"
-_GREEDY = "imcb.solvers.paper.greedy:simulated_greedy"
-_RR_GREEDY = "imcb.solvers.paper.rr_greedy:rr_greedy"
-_CERTIFIED = "imcb.solvers.certified.rounds:certified"
-_WORST = "imcb.solvers.balance.objectives:worst_off"
 _PROOF = ("ratio", "confidence", "max_memory", "max_seconds")
+_GUARANTEE = ("relative_error", "max_memory")
 _EVERY_SETTING = tuple(name for name in SETTING_OPTIONS if name not in ("epsilon", "failure_odds"))
 
+
+def _built_in(function: str, title: str, *settings: str, **traits: bool) -> Algorithm:
+    return Algorithm(f"imcb.solvers.{function}", title, settings, **traits)
+
+
+def _pooling(algorithm: Algorithm) -> Algorithm:
+    return replace(algorithm, title=f"{algorithm.title} (total budget)", pooled=True)
+
+
+_CLIMB = ("dt", "gradient_samples")
+_GREEDY = _built_in("paper.greedy:simulated_greedy", "Greedy", "greedy_runs", nested=True)
+_RR_GREEDY = _built_in(
+    "paper.rr_greedy:rr_greedy", "RR greedy", "max_memory", rr_sets=True, greedy_on_rr_sets=True
+)
+_CERTIFIED = _built_in("certified.rounds:certified", "Certified", *_PROOF, proves=True)
+
 ALGORITHMS = {
-    "imcb": Algorithm(_IMCB, "IMCB-Framework", ("dt", "gradient_samples", "pipage"), rr_sets=True),
-    "imcb-simulated": Algorithm(
-        _SIMULATED, "Discretized-CG", ("dt", "gradient_samples", "greedy_runs")
+    "imcb": _built_in(
+        "paper.framework:imcb_framework",
+        "IMCB-Framework",
+        *_CLIMB,
+        "pipage",
+        "max_memory",
+        rr_sets=True,
     ),
-    "greedy": Algorithm(_GREEDY, "Greedy", ("greedy_runs",)),
-    "greedy-total": Algorithm(_GREEDY, "Greedy (total budget)", ("greedy_runs",), pooled=True),
-    "rr-greedy": Algorithm(_RR_GREEDY, "RR greedy", rr_sets=True),
-    "rr-greedy-total": Algorithm(_RR_GREEDY, "RR greedy (total budget)", rr_sets=True, pooled=True),
-    "degree": Algorithm("imcb.solvers.paper.baselines:max_degree", "Max-Degree"),
-    "random": Algorithm("imcb.solvers.paper.baselines:random_seeds", "Random"),
-    "degree-discount": Algorithm("imcb.solvers.heuristics:degree_discount", "Degree discount"),
-    "pagerank": Algorithm("imcb.solvers.heuristics:highest_pagerank", "PageRank"),
-    "friend": Algorithm("imcb.solvers.heuristics:random_friends", "Random friend"),
-    "certified": Algorithm(_CERTIFIED, "Certified", _PROOF, proves=True),
-    "certified-total": Algorithm(
-        _CERTIFIED, "Certified (total budget)", _PROOF, pooled=True, proves=True
+    "imcb-simulated": _built_in(
+        "paper.simulated:imcb_simulated", "Discretized-CG", *_CLIMB, "greedy_runs"
     ),
-    "certified-worst": Algorithm(_WORST, "Certified (worst-off)", _PROOF, pooled=True, proves=True),
+    "greedy": _GREEDY,
+    "greedy-total": _pooling(_GREEDY),
+    "rr-greedy": _RR_GREEDY,
+    "rr-greedy-total": _pooling(_RR_GREEDY),
+    "degree": _built_in("paper.baselines:max_degree", "Max-Degree", nested=True),
+    "random": _built_in("paper.baselines:random_seeds", "Random", nested=True),
+    "degree-discount": _built_in("heuristics:degree_discount", "Degree discount", nested=True),
+    "pagerank": _built_in("heuristics:highest_pagerank", "PageRank", nested=True),
+    "friend": _built_in("heuristics:random_friends", "Random friend", nested=True),
+    "imm": _built_in("baselines.imm:imm", "IMM", *_GUARANTEE, pooled=True),
+    "opim-c": _built_in("baselines.opim_c:opim_c", "OPIM-C", *_GUARANTEE, pooled=True),
+    "celf": _built_in("baselines.celf:celf", "CELF", "celf_runs", nested=True),
+    "ramp": _built_in("baselines.ramp:ramp", "RAMP", *_GUARANTEE),
+    "certified": _CERTIFIED,
+    "certified-total": _pooling(_CERTIFIED),
+    "certified-worst": _built_in(
+        "balance.objectives:worst_off", "Certified (worst-off)", *_PROOF, pooled=True, proves=True
+    ),
 }
 
 

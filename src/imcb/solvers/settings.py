@@ -1,4 +1,4 @@
-"""The algorithms' parameters, with the paper's values as defaults.
+"""The algorithms' parameters.
 
 Each field of `Settings` is also the declaration of the option of that name.
 """
@@ -10,6 +10,7 @@ from typing import Any
 from imcb.errors import InputError
 from imcb.support.option import SHARE, Kind, Option, choice, is_number, number, whole
 
+PAPER_EPSILON = 0.01
 MAX_STEPS = 100_000
 MAX_RR_SETS = 2**31 - 1  # Sets are numbered in 32 bits.
 _DT_TOLERANCE = 5e-4  # This lets 0.3333 stand for a third.
@@ -54,7 +55,7 @@ class Settings:
         4.0,
         "GIB",
         number("a positive number of GiB", lambda gib: gib > 0),
-        "The memory that a proof's samples may take, in GiB.",
+        "The memory that the samples of RR sets may take, in GiB.",
     )
     max_seconds: float | None = _declared(
         None,
@@ -76,12 +77,20 @@ class Settings:
         "How the algorithm imcb rounds each pair of fractional seeds: random, as in the paper's "
         "text, or better, to whichever end has the higher expected spread.",
     )
-    epsilon: float = _declared(
-        0.01,
+    epsilon: float | None = _declared(
+        None,
         "E",
         SHARE,
         "The sampling error that imcb and rr-greedy allow, as a share of the nodes. Halving it "
-        "draws four times as many RR sets.",
+        "draws four times as many RR sets. The paper has 0.01.",
+        otherwise="enough sets for a small error relative to the optimum",
+    )
+    relative_error: float = _declared(
+        0.1,
+        "E",
+        number("from 0.001 to 0.6", lambda error: 0.001 <= error <= 0.6),
+        "The error in the guarantee of imm, opim-c and ramp, whose seeds reach at least "
+        "1 - 1/e - E of the optimum.",
     )
     failure_odds: float = _declared(
         10,
@@ -102,13 +111,16 @@ class Settings:
         whole(1),
         "How many cascades the paper's Greedy and imcb-simulated run for each candidate.",
     )
+    celf_runs: int = _declared(
+        10_000, "N", whole(1), "How many cascades celf shares among all its candidates."
+    )
 
     def __post_init__(self) -> None:
         for name, option in SETTING_OPTIONS.items():
             value = getattr(self, name)
             if value is not None or option.default is not None:
                 option.kind.check(name, value)
-        if self.epsilon < _SMALLEST_EPSILON or self.theta > MAX_RR_SETS:
+        if (self.epsilon or PAPER_EPSILON) < _SMALLEST_EPSILON or self.theta > MAX_RR_SETS:
             raise InputError(f"epsilon {self.epsilon} needs more than {MAX_RR_SETS:,} RR sets")
 
     @property
@@ -120,10 +132,13 @@ class Settings:
     def theta(self) -> int:
         """The number of RR sets, by Equation 17. With ε as a share of n, it is the same for any n.
 
+        Without `epsilon` this is the paper's number, from which a sample starts to grow.
+
         >>> Settings().theta
         60215
         """
-        return math.ceil((2 + self.epsilon) * math.log(2 * self.failure_odds) / self.epsilon**2)
+        epsilon = self.epsilon or PAPER_EPSILON
+        return math.ceil((2 + epsilon) * math.log(2 * self.failure_odds) / epsilon**2)
 
 
 SETTING_OPTIONS = {

@@ -17,8 +17,8 @@ from imcb.solvers.certified.dual import Dual
 from imcb.solvers.certified.improving import improve_by_swaps, round_without_loss
 from imcb.solvers.certified.sample import merge_equal
 from imcb.solvers.coverage import Cover
-from imcb.solvers.matroid import Matroid
 from imcb.solvers.lazy_greedy import lazy_greedy
+from imcb.solvers.matroid import Matroid
 from imcb.solvers.problem import Problem
 from imcb.solvers.registry import ALGORITHMS, solve
 from imcb.solvers.settings import Settings
@@ -38,7 +38,7 @@ def compile_kernels(*, cascades: bool = False) -> None:
         for name, algorithm in ALGORITHMS.items():
             if cascades:
                 score(problem.diffusion, solve(name, problem).seeds, community, 2, 0, 1)
-            elif "greedy_runs" not in algorithm.settings:
+            elif not {"greedy_runs", "celf_runs"} & set(algorithm.settings):
                 solve(name, problem)
     if cascades:  # an acyclic graph has kernels of its own
         prepare(Graph.from_arcs(4, sources[:3], targets[:3]), "ic").cascades(sources[:1], 1, 0, 1)

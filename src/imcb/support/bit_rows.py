@@ -146,7 +146,7 @@ def seed_dice(dice: np.ndarray, state: np.uint64) -> None:
 def _advance(x: Row, y: Row) -> tuple[Row, Row]:
     """Take a step of RomuDuoJr (Overton, 2020), whose x is the next output.
 
-    It takes a third of SplitMix64's instructions, and no stream of ours is long enough to strain it.
+    It takes a third of SplitMix64's instructions, and our streams are too short to strain it.
     """
     difference = y - x
     return filled(_MULTIPLIER) * y, difference << filled(27) | difference >> filled(37)

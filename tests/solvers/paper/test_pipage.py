@@ -15,8 +15,8 @@ from hypothesis import strategies as st
 import imcb
 from imcb.diffusion.rr_sets import RRSets
 from imcb.solvers.coverage import Cover
-from imcb.solvers.paper.general_pipage import general_pipage_round, hit_constraint, slack
 from imcb.solvers.matroid import Matroid
+from imcb.solvers.paper.general_pipage import general_pipage_round, hit_constraint, slack
 from imcb.solvers.paper.pipage import (
     coin_from,
     every_outcome,

@@ -7,8 +7,8 @@ import numpy as np
 
 from imcb.solvers.analysis.parts import Part, Sampler
 from imcb.solvers.coverage import Cover
-from imcb.solvers.matroid import Matroid
 from imcb.solvers.lazy_greedy import lazy_greedy
+from imcb.solvers.matroid import Matroid
 from imcb.solvers.problem import Problem
 from imcb.solvers.registry import solve
 

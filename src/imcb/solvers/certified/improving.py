@@ -10,8 +10,8 @@ import numpy as np
 
 from imcb.compiling import kernel
 from imcb.solvers.coverage import Cover
-from imcb.solvers.paper.continuous_greedy import miss_chances
 from imcb.solvers.matroid import Matroid, Room
+from imcb.solvers.paper.continuous_greedy import miss_chances
 from imcb.support.primitives import has_room, subroutine, take_place
 
 

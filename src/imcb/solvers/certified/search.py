@@ -14,8 +14,8 @@ import numpy as np
 from imcb.solvers.certified.dual import Dual
 from imcb.solvers.certified.improving import improve_by_swaps, round_without_loss
 from imcb.solvers.coverage import Cover
-from imcb.solvers.matroid import Matroid
 from imcb.solvers.lazy_greedy import lazy_greedy, stepwise_continuous_greedy
+from imcb.solvers.matroid import Matroid
 from imcb.support.threads import run_together
 
 GREEDY_STEPS = 10  # continuous greedy then secures 1 − 1.1^−10 = 1 − 1/e − 0.018 of the optimum

@@ -2,7 +2,6 @@
 
 - `greedy`: Algorithm 1, which rates each candidate by simulation
 - `rr_greedy`: Algorithm 1 on RR sets, without the noise of simulation
-- `matroid`: which seed sets are feasible, and Algorithm 2
 - `continuous_greedy`: the loop of Section 4.2, and the gradient on RR sets of Section 4.3
 - `simulated`: Discretized-CG of Section 4.2, which takes its gradient from cascades
 - `pipage`: Algorithms 3 and 4, which round a fractional solution

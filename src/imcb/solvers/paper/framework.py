@@ -1,15 +1,17 @@
 """IMCB-Framework (Algorithm 5), as the paper has it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from imcb.solvers.coverage import Cover
+from imcb.solvers.matroid import Matroid
 from imcb.solvers.paper.continuous_greedy import (
     continuous_greedy,
     exact_gradient,
     multilinear,
     sampled_gradient,
 )
-from imcb.solvers.matroid import Matroid
 from imcb.solvers.paper.pipage import coin_from, pipage_round, pipage_round_better
 from imcb.solvers.problem import Problem, Solution
 
@@ -30,4 +32,5 @@ def imcb_framework(problem: Problem) -> Solution:
         seeds = pipage_round_better(counts, steps, matroid.community, cover)
     else:
         seeds = pipage_round(counts, steps, matroid.community, coin_from(problem.rng("rounding")))
-    return Solution(seeds, path=np.array(path) * problem.campaign.worth.sum() / len(sets))
+    spreads = np.array(path) * problem.campaign.worth.sum() / len(sets)
+    return replace(Solution.chosen_on(sets, problem, seeds), path=spreads)

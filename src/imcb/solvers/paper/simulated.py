@@ -5,8 +5,8 @@ The paper gives it only to reject it as too costly. It is here so that this cost
 
 import numpy as np
 
-from imcb.solvers.paper.continuous_greedy import continuous_greedy
 from imcb.solvers.matroid import Matroid
+from imcb.solvers.paper.continuous_greedy import continuous_greedy
 from imcb.solvers.paper.pipage import coin_from, pipage_round
 from imcb.solvers.problem import Problem
 from imcb.support.progress import progress, showing_progress

@@ -9,8 +9,8 @@ from itertools import combinations, permutations, product
 
 import numpy as np
 
-from imcb.solvers.paper.general_pipage import Rank, general_pipage_round, slack
 from imcb.solvers.matroid import Matroid
+from imcb.solvers.paper.general_pipage import Rank, general_pipage_round, slack
 from imcb.solvers.paper.pipage import Coin, every_outcome, hit_imcb, pipage_round
 from imcb.study.argument.rows import Row
 

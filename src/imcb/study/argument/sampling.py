@@ -10,8 +10,8 @@ import numpy as np
 from imcb.diffusion.models import prepare
 from imcb.network.graph import Graph
 from imcb.solvers.coverage import Cover
-from imcb.solvers.paper.continuous_greedy import continuous_greedy, multilinear, sampled_gradient
 from imcb.solvers.matroid import Matroid
+from imcb.solvers.paper.continuous_greedy import continuous_greedy, multilinear, sampled_gradient
 from imcb.solvers.paper.simulated import SimulatedSpread, discretized_cg
 from imcb.solvers.problem import Problem
 from imcb.solvers.settings import Settings
