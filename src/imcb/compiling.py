@@ -2,6 +2,7 @@
 
 import gc
 import os
+import re
 import subprocess
 import sys
 import zlib
@@ -11,8 +12,7 @@ from functools import cache, wraps
 from pathlib import Path
 from typing import Any
 
-# numba notices edits only in a kernel's own file. These are the other files that it may call into.
-_SHARED_CODE = [Path(__file__).parent / "support" / f for f in ("primitives.py", "bit_rows.py")]
+_IMPORT = re.compile(r"^from (imcb[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 # Compiling makes millions of small objects. Looking for cycles among them only after this many, and
 # not after Python's few hundred, saves about a tenth of its time.
 _OBJECTS_PER_COLLECTION = 200_000
@@ -60,9 +60,26 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     return run
 
 
+@cache
 def _checksum(source: str) -> str:
-    code = b"".join(path.read_bytes() for path in (Path(source), *_SHARED_CODE))
-    return f"{zlib.crc32(code):08x}"
+    """Sum up a file and all of ours that it imports, whose code and constants numba builds in."""
+    files, checksum = [Path(source)], 0
+    for file in files:
+        code, imported = _read(file)
+        checksum = zlib.crc32(code, checksum)
+        files += [other for other in imported if other not in files]
+    return f"{checksum:08x}"
+
+
+@cache
+def _read(file: Path) -> tuple[bytes, list[Path]]:
+    """Return a module's source, and the files of ours that it imports at its top level."""
+    code, imported = file.read_bytes(), []
+    for module, names in _IMPORT.findall(code.decode()):
+        place = Path(__file__).parents[1].joinpath(*module.split("."))
+        imported.append(place.with_suffix(".py"))
+        imported += [place / f"{name}.py" for name in re.findall(r"\w+", names) if place.is_dir()]
+    return code, [other for other in imported if other.is_file()]
 
 
 @contextmanager

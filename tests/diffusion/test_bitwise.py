@@ -9,8 +9,8 @@ from scipy import stats
 
 from imcb.compiling import kernel
 from imcb.diffusion.models import prepare
-from imcb.support.bit_rows import BITS, WORDS, filled, seed_dice, store, toss, zero_rows
-from imcb.support.primitives import ZERO, substream
+from imcb.support.bit_rows import BITS, DICE_ROWS, WORDS, seed_dice, store, toss, zero_rows
+from imcb.support.primitives import substream
 
 
 @kernel
@@ -18,12 +18,12 @@ def tosses(chance, rows, dice):
     for number in range(len(rows)):
         if number % 2 == 0:  # Half of the rows begin a stream, and the others go on with one.
             seed_dice(dice, substream(np.uint64(1), number))
-        store(rows, number, toss(dice, chance, filled(~ZERO)))
+        store(rows, number, toss(dice, chance))
 
 
-@pytest.mark.parametrize("chance", [0, 1e-5, 0.0039, 1 / 256, 1 / 3, 0.4999, 0.5, 0.7, 0.998, 1])
+@pytest.mark.parametrize("chance", [0, 1e-5, 2.4e-4, 0.0039, 1 / 256, 1 / 3, 0.4999, 0.5, 0.7, 0.998, 1])
 def test_a_toss_sets_bits_independently_with_its_chance(chance):
-    tosses(float(chance), rows := zero_rows(3000), zero_rows(2))
+    tosses(float(chance), rows := zero_rows(3000), zero_rows(DICE_ROWS))
     counts = np.bitwise_count(rows).astype(int)
     assert_frequencies([counts.sum()], [chance], 64 * rows.size)
     assert_frequencies(counts.sum(axis=0), np.full(WORDS, chance), 64 * len(rows))

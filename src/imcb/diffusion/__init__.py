@@ -13,5 +13,6 @@ arc_table    tables that draw a node's live arcs without visiting the others
 walks        breadth-first walks over live arcs, for RR sets and IC cascades
 lt_cascades  forward LT cascades
 bitwise      thousands of cascades at once on a small graph, one to each bit
+acyclic      the same for Greedy's candidates, faster, on a graph without cycles
 components   the connected components of live-edge graphs, for undirected IC
 """

@@ -4,7 +4,7 @@ Each node has a row, whose bit b says whether cascade b has reached it. Every bi
 own, so the cascades of a batch are as independent as if they were run one by one.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,11 +12,11 @@ from imcb.compiling import kernel
 from imcb.network.graph import Graph
 from imcb.support.bit_rows import (
     BITS,
+    DICE_ROWS,
     WORDS,
     Row,
     any_bit,
     bit_count,
-    fair_bits,
     filled,
     load,
     seed_dice,
@@ -24,10 +24,10 @@ from imcb.support.bit_rows import (
     toss,
     zero_rows,
 )
-from imcb.support.primitives import ONE, STEP, ZERO, borrowed, subroutine, substream
+from imcb.support.primitives import ONE, ZERO, borrowed, subroutine, substream
 
 _SLACK = 1e-12  # the rounding error that a sum of weights may have
-_PLACES = 40  # the binary places of a tally
+TALLY_ROWS = 2 * 40  # two for each binary place
 
 
 class Sweep(NamedTuple):
@@ -41,39 +41,37 @@ class Sweep(NamedTuple):
     weight: np.ndarray
     out_start: np.ndarray
     target: np.ndarray
+    out_weight: np.ndarray
 
 
 class Space(NamedTuple):
     """The arrays in which one thread runs a batch of cascades."""
 
-    active: np.ndarray  # a row for each node, and then rows for merged arcs
+    active: np.ndarray  # a row for each node
     live: np.ndarray  # a row for each arc: the cascades in which it is live
     dice: np.ndarray  # the random generator
-    tally: np.ndarray  # the size of each cascade; see `_add`
-    span: np.ndarray  # one row, in which `_bits_between` builds its answer
+    tally: np.ndarray  # the size of each cascade; see `add_to`
+    span: np.ndarray  # one row, in which `bits_between` builds its answer
     gained: np.ndarray  # when each node was last reached by further cascades; 0 if by none
     visited: np.ndarray  # when each node last looked at its in-arcs; 0 if never
     due: np.ndarray  # whether an in-neighbour has gained since then
-    inputs: np.ndarray  # the numbers of the rows that are about to be merged
 
     @classmethod
-    def of(cls, sweep: Sweep, *, keeps_arcs: bool) -> "Space":
-        nodes, widest = len(sweep.order), int(np.diff(sweep.in_start).max())
-        rows = nodes + widest, len(sweep.source) * keeps_arcs, 2, 2 * _PLACES, 1
-        lengths = nodes, nodes, nodes, widest + 1
-        return cls(*map(zero_rows, rows), *(np.zeros(length, np.int64) for length in lengths))
+    def of(cls, sweep: Sweep) -> "Space":
+        rows = map(zero_rows, (len(sweep.order), len(sweep.source), DICE_ROWS, TALLY_ROWS, 1))
+        return cls(*rows, *(np.zeros(len(sweep.order), np.int64) for _ in range(3)))
 
 
 def plan_sweep(graph: Graph, *, exclusive: bool) -> Sweep:
     """Order the nodes topologically as far as possible. The rest follow by number."""
-    out_start, target, _ = graph.outgoing
+    out_start, target, out_weight = graph.outgoing
     order, waiting = np.empty(graph.nodes, np.uint32), graph.incoming.degree
     ordered = _order_nodes(out_start, target, waiting, order)
     order[ordered:] = np.flatnonzero(waiting)
     in_start, source, weight = graph.incoming
     # With unsigned numbers, kernels skip the check for negative indices.
     incoming = in_start.view(np.uint64), source.view(np.uint32), weight
-    outgoing = out_start.view(np.uint64), target.view(np.uint32)
+    outgoing = out_start.view(np.uint64), target.view(np.uint32), out_weight
     return Sweep(order, ordered == graph.nodes, exclusive, *incoming, *outgoing)
 
 
@@ -98,7 +96,7 @@ def _order_nodes(
 
 
 @subroutine
-def _add(tally: np.ndarray, added: int, row: Row) -> None:
+def add_to(tally: np.ndarray, added: int, row: Row) -> None:
     """Add 1 to the size of each cascade in `row`, after `added` earlier rows.
 
     A bit in the rows 2i and 2i + 1 of the tally counts 2^i. The second is filled by every other row
@@ -124,7 +122,7 @@ def _rows_in_use(added: int) -> int:
 
 
 @subroutine
-def _bits_between(span: np.ndarray, first: int, stop: int) -> Row:
+def bits_between(span: np.ndarray, first: int, stop: int) -> Row:
     """Return the row in which the bits from `first` up to `stop` are set, as far as it has them."""
     for j in range(WORDS):
         below, above = min(max(first - 64 * j, 0), 64), min(max(64 * j + 64 - stop, 0), 64)
@@ -134,15 +132,15 @@ def _bits_between(span: np.ndarray, first: int, stop: int) -> Row:
 
 
 @subroutine
-def _conditional_chance(weight: float, left: float) -> float:
+def conditional_chance(weight: float, left: float) -> float:
     """Return an LT arc's chance given that the earlier arcs, which left this weight, are dead."""
     return 0.0 if weight <= 0 else weight / left if weight < left - _SLACK else 1.0
 
 
 @subroutine
 def _begin_batch(space: Space) -> None:
-    for v in range(len(space.due)):
-        space.gained[v] = space.visited[v] = space.due[v] = 0
+    for marks in (space.gained, space.visited, space.due):
+        marks.fill(0)
 
 
 @subroutine
@@ -156,7 +154,7 @@ def _activate(sweep: Sweep, space: Space, v: int, row: Row, time: int, added: in
     """Let the cascades in `row` reach v. Add those that had not to the tally, and return them."""
     before = _reached(space, v)
     store(space.active, v, before | row)
-    _add(space.tally, added, row & ~before)
+    add_to(space.tally, added, row & ~before)
     space.gained[v] = time
     for arc in range(sweep.out_start[v], sweep.out_start[v + 1]):
         space.due[sweep.target[arc]] = 1
@@ -180,12 +178,11 @@ def _spread(
                 continue
             arcs = range(sweep.in_start[v], sweep.in_start[v + 1])
             if not space.visited[v]:
-                seed_dice(space.dice, key + np.uint64(2 * WORDS) * v * STEP)
+                seed_dice(space.dice, substream(key, v))
                 unclaimed, left = filled(~ZERO), 1.0
                 for arc in arcs:
-                    heads = toss(
-                        space.dice, _conditional_chance(sweep.weight[arc], left), unclaimed
-                    )
+                    chance = conditional_chance(sweep.weight[arc], left)
+                    heads = toss(space.dice, chance) & unclaimed
                     store(space.live, arc, heads)
                     if sweep.exclusive:
                         unclaimed, left = unclaimed ^ heads, left - sweep.weight[arc]
@@ -199,53 +196,6 @@ def _spread(
                 activations[v] += bit_count(_activate(sweep, space, v, heard, time, added))
                 added, changing = added + 1, not sweep.acyclic
     return time, added
-
-
-@subroutine
-def _spread_once(sweep: Sweep, space: Space, key: np.uint64, added: int) -> int:
-    """Finish the cascades on an acyclic graph, without remembering arcs. Return the new `added`.
-
-    Tosses are the cost, so in-arcs of equal weight are first merged in pairs into arcs that count
-    double. Under LT a fair bit picks one of the pair. Under IC only the number of active
-    in-neighbours matters: a binary adder keeps its last digit and carries the rest.
-    """
-    active, dice, inputs, exclusive = space.active, space.dice, space.inputs, sweep.exclusive
-    seed_dice(dice, key)
-    for v in sweep.order:
-        if not space.due[v]:
-            continue
-        arc, stop, left = sweep.in_start[v], sweep.in_start[v + 1], 1.0
-        heard, undecided = filled(ZERO), ~_reached(space, v)
-        while arc < stop:
-            weight, count, spare = sweep.weight[arc], 0, len(sweep.order)
-            while arc < stop and sweep.weight[arc] == weight:
-                inputs[count] = sweep.source[arc]
-                count += space.gained[sweep.source[arc]] != 0
-                arc += ONE
-            while count:
-                pairs = count // 2 if exclusive else (count - 1) // 2
-                last = load(active, inputs[count - 1])
-                fair = fair_bits(dice) if exclusive and pairs else last
-                for pair in range(pairs):
-                    a, b = load(active, inputs[2 * pair]), load(active, inputs[2 * pair + 1])
-                    if exclusive:  # one pair at most is listened to, so all can share the bits
-                        store(active, spare, a ^ (a ^ b) & fair)
-                    else:
-                        store(active, spare, a & b | (a ^ b) & last)
-                        last ^= a ^ b
-                    inputs[pair] = spare
-                    spare += 1
-                for i in range(2 * pairs, count):
-                    upstream = last if i == count - 1 else load(active, inputs[i])
-                    tossed = undecided if exclusive else undecided & upstream
-                    heads = toss(dice, _conditional_chance(weight, left), tossed)
-                    heard, undecided = heard | heads & upstream, undecided ^ heads
-                    left -= weight * exclusive
-                weight, count = weight * (2 if exclusive else 2 - weight), pairs
-        if any_bit(heard):
-            _activate(sweep, space, v, heard, 1, added)
-            added += 1
-    return added
 
 
 @kernel
@@ -266,7 +216,7 @@ def run_cascades(
     """
     sweep, space, sizes, activations = borrowed((sweep, space, sizes, activations))
     _begin_batch(space)
-    wanted, key, time = _bits_between(space.span, 0, runs), substream(seed, batch), 0
+    wanted, key, time = bits_between(space.span, 0, runs), substream(seed, batch), 0
     for stage in range(len(ends)):
         added, time = 0, time + 1
         for v in seeds[ends[stage - 1] if stage else 0 : ends[stage]]:
@@ -298,7 +248,7 @@ def simulate_candidates(
     Counted over all batches, candidate i joins `seeds` in the `runs` cascades from i · runs on.
     """
     sweep, space = borrowed((sweep, space))
-    unused = np.zeros(0 if sweep.acyclic else len(sweep.order), np.int64)
+    unused = np.zeros(len(sweep.order), np.int64)
     for batch in range(first_batch, stop_batch):
         _begin_batch(space)
         first, key, added = batch * BITS, substream(seed, batch), 0
@@ -307,16 +257,21 @@ def simulate_candidates(
             _activate(sweep, space, v, filled(~ZERO), 1, added)
             added += 1
         for i in present:
-            own = _bits_between(space.span, i * runs - first, (i + 1) * runs - first)
+            own = bits_between(space.span, i * runs - first, (i + 1) * runs - first)
             _activate(sweep, space, candidates[i], own, 1, added)
             added += 1
-        if sweep.acyclic:
-            added = _spread_once(sweep, space, key, added)
-        else:
-            added = _spread(sweep, space, key, 1, added, unused)[1]
-        for i in present:
-            own = _bits_between(space.span, i * runs - first, (i + 1) * runs - first)
-            for row in range(_rows_in_use(added)):
-                totals[i] += bit_count(load(space.tally, row) & own) << row // 2
+        added = _spread(sweep, space, key, 1, added, unused)[1]
+        hand_out(space, added, first, present, runs, totals)
+
+
+@subroutine
+def hand_out(
+    space: Any, added: int, first: int, present: range, runs: int, totals: np.ndarray
+) -> None:
+    """Empty the tally of the batch that begins with cascade `first` into the candidates' totals."""
+    for i in present:
+        own = bits_between(space.span, i * runs - first, (i + 1) * runs - first)
         for row in range(_rows_in_use(added)):
-            store(space.tally, row, filled(ZERO))
+            totals[i] += bit_count(load(space.tally, row) & own) << row // 2
+    for row in range(_rows_in_use(added)):
+        store(space.tally, row, filled(ZERO))

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from imcb.diffusion import bitwise, components, lt_cascades, walks
+from imcb.diffusion import acyclic, bitwise, components, lt_cascades, walks
 from imcb.diffusion.arc_table import DRAW_BITS, ArcTable, arc_table
 from imcb.diffusion.base import (
     Components,
@@ -92,7 +92,7 @@ class _Classic(Diffusion):
     ) -> Simulator:
         if not self._sweeps_bitwise:
             return self._walking_simulator(seed, stages, activations, worth)
-        batches = (self._sweep, bitwise.Space.of(self._sweep, keeps_arcs=True), np.uint64(seed))
+        batches = (self._sweep, bitwise.Space.of(self._sweep), np.uint64(seed))
 
         def run_batch(first: int, runs: int) -> np.ndarray:
             sizes = np.zeros((len(stages.ends), BITS), np.int64)
@@ -129,12 +129,12 @@ class _Classic(Diffusion):
         if rows > _BITWISE_CANDIDATES or self.campaign.shapes_cascades:
             return super().totals_with_each(seeds, candidates, runs, seed, threads)
         start = np.asarray(seeds, np.int64), np.asarray(candidates, np.int64), runs
-        tallies = []
+        kernels, tallies = acyclic if sweep.acyclic else bitwise, []
 
         def make_worker() -> Callable[[int, int], None]:
-            space = bitwise.Space.of(sweep, keeps_arcs=not sweep.acyclic)
+            space = kernels.Space.of(sweep)
             tallies.append(totals := np.zeros(len(candidates), np.int64))
-            return lambda first, stop: bitwise.simulate_candidates(
+            return lambda first, stop: kernels.simulate_candidates(
                 sweep, space, np.uint64(seed), first, stop, *start, totals
             )
 

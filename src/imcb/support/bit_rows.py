@@ -14,15 +14,16 @@ from llvmlite import ir
 from numba import types
 from numba.extending import models, overload, register_model
 
-from imcb.support.primitives import ONE, STEP, ZERO, intrinsic, scramble, subroutine
+from imcb.support.primitives import ONE, STEP, ZERO, intrinsic, scramble, subroutine, uniform
 
-WORDS = 32
+WORDS, DICE_ROWS = 32, 4
 BITS = 64 * WORDS
 Row = Any  # for annotations, since a row exists only inside kernels
 
 _VECTOR = ir.VectorType(ir.IntType(64), WORDS)
 _CACHE_LINE = 8  # words
-_DIGITS = 40  # the binary digits to which a chance is rounded
+_DIGITS = 14  # of a chance, that fair bits build; with fewer, the darts would cost more
+_TICKS = 2.0**40  # in the mean time between two darts
 _MULTIPLIER = np.uint64(15241094284759029579)  # of the generator RomuDuoJr
 
 
@@ -118,7 +119,8 @@ def _define(instruction: str, *operators: Callable[..., Any]) -> None:
         return _ROW(_ROW, _ROW), generate
 
     for each in operators:
-        overload(each, inline="always")(
+        # LLVM does the inlining. numba's own would drop writes to `borrowed` arrays as dead code.
+        overload(each, jit_options={"forceinline": True})(
             lambda a, b: (lambda a, b: apply(a, b)) if a == b == _ROW else None
         )
 
@@ -135,11 +137,22 @@ overload(operator.invert)(lambda a: (lambda a: a ^ filled(~ZERO)) if a == _ROW e
 
 @subroutine
 def seed_dice(dice: np.ndarray, state: np.uint64) -> None:
-    """Start a random stream in `dice`, two rows that hold a generator for each word."""
+    """Start a random stream in `dice`, which has DICE_ROWS rows.
+
+    Rows 0 and 1 hold a generator for each word. Row 2 holds the darts' stream and the time to the
+    next dart, and row 3 is where darts land.
+    """
     for half in range(2):
         for j in range(WORDS):
             state += STEP
             dice[half, j] = scramble(state)
+    dice[2, 0], dice[2, 1] = state + STEP, _wait(state + STEP)
+
+
+@subroutine
+def _wait(state: np.uint64) -> np.uint64:
+    """Return an exponential time in ticks. It leaves the lowest random bits to place the dart."""
+    return np.uint64(-np.log(1 - uniform(state)) * _TICKS)
 
 
 @subroutine
@@ -163,23 +176,35 @@ def fair_bits(dice: np.ndarray) -> Row:
 
 
 @subroutine
-def toss(dice: np.ndarray, chance: float, bits: Row) -> Row:
-    """Keep each of `bits` with this chance, independently of the others.
+def toss(dice: np.ndarray, chance: float) -> Row:
+    """Return a row in which each bit is set with this chance, independently of the others.
 
-    Each bit tosses a fair coin until it shows heads. If that takes i tosses, which has the chance
-    2^−i, the bit becomes the i-th binary digit of `chance`.
+    Joining a fair bit by AND halves a bit's chance q, and by OR makes it (1 + q) / 2. That builds
+    the first binary digits of the chance, from the last to the first. The little that is left is
+    made up by darts, which come at random times and set a random bit each.
     """
-    digits = np.uint64(chance * 2.0**_DIGITS + 0.5)
-    if digits >> np.uint64(_DIGITS):
-        return bits
-    digits <<= np.uint64(64 - _DIGITS)
-    kept, x, y = filled(ZERO), load(dice, 0), load(dice, 1)
-    while digits and any_bit(bits):
-        for _ in range(4):  # asking whether any bit is left costs as much as a toss
-            kept |= bits & x & filled(ZERO - (digits >> np.uint64(63)))
-            bits &= ~x
-            digits <<= ONE
+    rarer = min(chance, 1 - chance)
+    digits = np.uint64(rarer * 2**_DIGITS)
+    row, x, y = filled(ZERO), load(dice, 0), load(dice, 1)
+    for place in range(_DIGITS):
+        if digits << np.uint64(63 - place):  # trailing zeros would change nothing
+            if digits >> np.uint64(place) & ONE:
+                row |= x
+            else:
+                row &= x
             x, y = _advance(x, y)
     store(dice, 0, x)
     store(dice, 1, y)
-    return kept
+
+    rest = (rarer * 2**_DIGITS - np.int64(digits)) / (2**_DIGITS - np.int64(digits))
+    hazard = rest * (1 + rest * (1 / 2 + rest * (1 / 3)))  # −log(1 − rest), to within 2^−40
+    dice[2, 1] -= np.uint64(hazard * (BITS * _TICKS) + 0.5)
+    if np.int64(dice[2, 1]) < 0:
+        store(dice, 3, row)
+        while np.int64(dice[2, 1]) < 0:
+            dice[2, 0] += STEP
+            bit = scramble(dice[2, 0]) % np.uint64(BITS)
+            dice[3, bit >> np.uint64(6)] |= ONE << (bit & np.uint64(63))
+            dice[2, 1] += _wait(dice[2, 0])
+        row = load(dice, 3)
+    return row ^ filled(ZERO - np.uint64(chance > 0.5))
