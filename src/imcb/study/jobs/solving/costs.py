@@ -12,6 +12,8 @@ from dataclasses import dataclass, field, replace
 from time import perf_counter, process_time
 from typing import Any
 
+from imcb.compiling import around_compilation
+
 _WORTH_RELEASING_BYTES = 4 << 20
 
 
@@ -65,8 +67,6 @@ def measuring(clock: Clock, children: bool = False) -> Iterator[Cost]:
     far the process rose above what it held at the start, which only Linux tells. `children`
     adds the CPU time of the processes that this one has waited for.
     """
-    from imcb.support.numba_internals import around_compilation
-
     meter = _Meter(clock)
     with around_compilation(meter.pause, meter.resume), _pausing_for_imports(meter):
         meter.resume()
