@@ -10,7 +10,7 @@ import pandas as pd
 import imcb
 from imcb.network.generate import planted_graph
 from imcb.network.graph import Graph
-from imcb.readers.edges import build_network
+from imcb.readers.building import build_network
 from imcb.study.datasets.download import data_folder, obtain
 from imcb.study.datasets.sources import PUBLISHED, Published
 

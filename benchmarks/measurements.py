@@ -18,7 +18,7 @@ from benchmarks.timing import REPEATS, peak_bytes, rate, run_imcb, seconds
 from imcb.diffusion.models import Diffusion, prepare
 from imcb.diffusion.scoring import score
 from imcb.network.graph import Graph
-from imcb.readers.networks import read_network
+from imcb.readers.networks import as_network
 from imcb.solvers.problem import Problem
 from imcb.solvers.registry import solve
 from imcb.solvers.settings import Settings
@@ -144,7 +144,7 @@ class Bench:
                 target=judged("0.90 in 120 s and 4 GiB", met) if ratio == 0.9 else "",
                 headline=ratio == Settings().ratio,
             )
-        took = seconds(lambda: read_network(self.folder / "arcs.txt"))
+        took = seconds(lambda: as_network(self.folder / "arcs.txt"))
         yield Row(
             "Reading the text file",
             case.name,

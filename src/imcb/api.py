@@ -19,6 +19,7 @@ from imcb.planning import tradeoff as tradeoffs
 from imcb.planning.instance import Instance, announcing_compilation
 from imcb.readers.inputs import Inputs
 from imcb.readers.node_lists import original_nodes
+from imcb.readers.questions import settled
 from imcb.results import Evaluation, Selection, Tradeoff
 from imcb.solvers.problem import Problem
 from imcb.support.checks import PathLike
@@ -52,6 +53,7 @@ def read_network(
     format: str | None = None,
     nodes: Any = None,
     node_column: str | int | None = None,
+    confirm: str | Sequence[str] | None = None,
 ) -> Network:
     """Read a network from a file or from a Python object.
 
@@ -65,12 +67,13 @@ def read_network(
     Returns
     -------
     Network
-        Its `notes` say what was guessed or dropped.
+        Its `notes` say how it was read, and what was dropped.
 
     Raises
     ------
     InputError
-        If the input cannot be read, or could be read in more than one way.
+        If the input cannot be read, or could be read in more than one way. The message then lists
+        every open question, with the flags that answer it. Each flag is a keyword here.
 
     Examples
     --------
@@ -80,10 +83,11 @@ def read_network(
     (3, 4)
     """
     arguments = Arguments.from_call(commands.READ_NETWORK, path, locals())
-    network = Inputs(arguments.network, arguments.given(READING)).network
-    if network is path:
-        return network
-    return replace(network, originals=original_nodes(arguments.network, network))
+    inputs = Inputs(arguments.network, arguments.given(READING))
+    settled(inputs.questions)
+    if inputs.network is path:
+        return path
+    return replace(inputs.network, originals=original_nodes(arguments.network, inputs.network))
 
 
 @documenting(commands.SAMPLE_RR_SETS)
@@ -122,6 +126,7 @@ def sample_rr_sets(
     100
     """
     instance = Instance(Arguments.from_call(commands.SAMPLE_RR_SETS, network, locals()))
+    settled(instance.inputs.questions)
     with announcing_compilation():
         stream, threads = derive_seed(instance.seed, "sample"), instance.threads
         rr_sets = instance.diffusion.sample(instance.arguments["count"], stream, threads)

@@ -1,12 +1,13 @@
 """What `select`, `evaluate` and `tradeoff` return. The attributes are the fields of `--json`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from copy import deepcopy
 from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from imcb.network.communities import Partition
+from imcb.output.destinations import seed_table
 from imcb.output.points import named_points
 from imcb.output.text.result import result_text
 from imcb.output.text.tradeoff import tradeoff_text
@@ -54,7 +55,7 @@ class Community:
     coverage: float
     seeds: list[str]
     budget: int | None = None
-    # Programs compare communities with ones that they build from the first five fields.
+    # The fields below apply only to some calls, and so stay out of the short form.
     value: float | None = field(default=None, compare=False, repr=False)
     value_coverage: float | None = field(default=None, compare=False, repr=False)
     counts: bool = field(default=True, compare=False, repr=False)
@@ -164,7 +165,7 @@ class Evaluation:
     settings : dict
         The options that were used, with files named without their folders.
     notes : list of str
-        What was guessed, dropped or left unused.
+        How the inputs were read, and what was dropped or left unused.
     analysis : dict or None
         The further numbers of the page, if a `report` was asked for or `against` was given.
     read : dict or None
@@ -201,10 +202,10 @@ class Evaluation:
     runs: int
     coverage_ratio: float
     min_coverage: float
-    objective: str = "spread"
-    objective_value: float | None = None
-    objective_se: float | None = None
-    total_value: float | None = None
+    objective: str
+    objective_value: float
+    objective_se: float
+    total_value: float
     communities: list[Community]
     settings: dict[str, Any]
     notes: list[str]
@@ -215,14 +216,12 @@ class Evaluation:
     shown: dict[str, dict[str, str]] | None = None
     _labels: Sequence[str] = field(compare=False)
     _partition: Partition = field(compare=False)
-    # Older pickles lack these two, and get the defaults.
-    _originals: Sequence[Any] = field(default=(), compare=False)
-    _columns: Mapping[str, Sequence[str]] | None = field(default=None, compare=False)
+    _originals: Sequence[Any] = field(compare=False)
 
     @property
     def seed_nodes(self) -> list[Any]:
         """The seeds as your own objects, such as the integers of a NetworkX graph."""
-        return list(self._originals or self.seeds)
+        return list(self._originals)
 
     @cached_property
     def membership(self) -> dict[str, str]:
@@ -252,21 +251,14 @@ class Evaluation:
         Returns
         -------
         pandas.DataFrame
-            A row for each seed, with the columns `node`, `community` and those of the node table,
-            all as text. `evaluate` takes it as its `seeds`.
+            A row for each seed, with the columns `node`, `community` and those of `show`, all as
+            text. `evaluate` takes it as its `seeds`.
         """
         import pandas
 
-        header, rows = self._seed_table()
-        return pandas.DataFrame(rows, columns=header)
-
-    def _seed_table(self) -> tuple[list[str], list[tuple[str, ...]]]:
-        """Return the header and the rows of `seeds_frame`, which are also those of `output`."""
         home = {seed: group.id for group in self.communities for seed in group.seeds}
-        columns = {"node": self.seeds, "community": [home[seed] for seed in self.seeds]}
-        for name, cells in (self._columns or {}).items():
-            columns[f"{name} (node table)" if name in columns else name] = list(cells)
-        return list(columns), list(zip(*columns.values(), strict=True))
+        header, rows = seed_table(self.to_dict(), self.seeds, home.__getitem__)
+        return pandas.DataFrame(rows, columns=header)
 
     def communities_frame(self) -> "pandas.DataFrame":
         """Return the communities as a table.
@@ -373,16 +365,15 @@ class Point:
     min_coverage: float
     value: float
     worst: float
-    # Older pickles lack the rest, and get the defaults.
-    mean: float | None = field(default=None, compare=False)
-    value_se: float | None = field(default=None, compare=False)
-    worst_se: float | None = field(default=None, compare=False)
-    _originals: Sequence[Any] = field(default=(), compare=False, repr=False)
+    mean: float
+    value_se: float
+    worst_se: float
+    _originals: Sequence[Any] = field(compare=False, repr=False)
 
     @property
     def seed_nodes(self) -> list[Any]:
         """The seeds as your own objects, such as the integers of a NetworkX graph."""
-        return list(self._originals or self.seeds)
+        return list(self._originals)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -8,6 +8,7 @@ import pytest
 from enumeration import MODELS, assert_frequencies, graph_of
 from scipy import stats
 
+from imcb import read_network
 from imcb.diffusion import lt_cascades
 from imcb.diffusion.campaign import ENDLESS, Campaign
 from imcb.diffusion.models import prepare
@@ -16,7 +17,6 @@ from imcb.diffusion.scoring import score
 from imcb.diffusion.walks import Scratch
 from imcb.network.generate import planted_graph
 from imcb.network.graph import Graph
-from imcb.readers.networks import read_network
 
 
 @pytest.fixture(scope="module")

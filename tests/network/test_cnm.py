@@ -6,8 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from imcb import read_network
 from imcb.network.cnm import cnm
-from imcb.readers.networks import as_network, read_network
+from imcb.readers.networks import as_network
 
 
 def assert_as_networkx(graph):

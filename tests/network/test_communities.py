@@ -10,6 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from imcb import read_network
 from imcb.errors import InputError
 from imcb.network.communities import (
     METHODS,
@@ -17,7 +18,7 @@ from imcb.network.communities import (
     partition_from_mapping,
     partition_from_names,
 )
-from imcb.readers.networks import as_network, read_network
+from imcb.readers.networks import as_network
 from imcb.study.report import published
 
 

@@ -1,39 +1,7 @@
-from dataclasses import replace
-
 import pytest
-from readers.advice import advised
 
-from imcb.errors import InputError
-from imcb.readers.formats import detection
 from imcb.readers.networks import read_edges
-from imcb.readers.tables.decision import read_table
-
-
-@pytest.fixture(autouse=True, scope="module")
-def advice_is_followed():
-    """Follow all advice on every table in these tests. It must end in a network or a question."""
-
-    def follow(message, table, request):
-        for options in advised(message, vars(request)):
-            try:
-                read_table(table, replace(request, **options), [])
-            except InputError as error:
-                assert advised(error, {}), f"{message}, and then {error}"
-                assert str(error) != str(message)
-
-    def following(table, request, notes):
-        try:
-            edges = read_table(table, request, notes)
-        except InputError as refusal:
-            follow(refusal, table, request)
-            raise
-        for note in edges.notes:
-            follow(note, table, request)
-        return edges
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(detection, "read_table", following)
-        yield
+from imcb.readers.questions import settled
 
 
 @pytest.fixture(scope="session")
@@ -53,8 +21,9 @@ def save(tmp_path_factory):
 def pairs(save):
     """The edges that a file's content lists, as "source>target" in file order."""
 
-    def pairs(content, name="input.txt", **options):
+    def pairs(content, name="input.txt", confirm=(), **options):
         edges = read_edges(save(content, name), **options)
+        settled(edges.notes, confirm)
         ends = zip(edges.sources, edges.targets, strict=True)
         return [f"{edges.labels[source]}>{edges.labels[target]}" for source, target in ends]
 

@@ -6,11 +6,11 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from imcb import read_network
 from imcb.errors import InputError
 from imcb.network.communities import partition_from_names
 from imcb.readers.edges import DIRECTIONS
 from imcb.readers.formats.detection import GRAPH_FILES
-from imcb.readers.networks import read_network
 from imcb.readers.nodes.attributes import attach_nodes
 from imcb.readers.nodes.budget_files import read_budgets
 from imcb.readers.nodes.communities import read_communities

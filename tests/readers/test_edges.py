@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from imcb import read_network
 from imcb.errors import InputError
 from imcb.readers.edges import DIRECTIONS
 from imcb.readers.files import limits
-from imcb.readers.networks import read_network
 from imcb.readers.nodes.communities import read_communities
 
 ids = st.sampled_from([0, 1, 2, 9, 10, 11, 10**19, 10**19 + 1])

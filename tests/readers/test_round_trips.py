@@ -4,8 +4,8 @@ import networkx as nx
 import pytest
 from readers.writers import WRITERS, expected, random_graph
 
+from imcb import read_network
 from imcb.errors import InputError
-from imcb.readers.networks import read_network
 
 # Without a header, a list of few short rows is just as good an edge list.
 LEAST_NODES = {"adjacency spaces": 4, "adjacency commas": 4}

@@ -102,12 +102,12 @@ class Network:
     labels : sequence of str
         Node i is called `labels[i]`. Nodes are numbered in order of first appearance.
     notes : tuple of str, default ()
-        What the reader guessed or dropped.
+        How the input was read, and what was dropped.
     attributes : mapping of str to sequence of str, default {}
         Each attribute has a text for every node, and "" for a blank.
     read : mapping, default {}
         How the input was read, such as its `format`, `direction` and `first_edges`. Its
-        `cautions` are the notes that every result repeats.
+        `cautions` give a survey's response rate, which every result repeats.
     rowless : mapping of str to sequence of int, default {}
         For an attribute from a table, the nodes that have no row there.
     table_rows : sequence of int, default ()
@@ -135,10 +135,6 @@ class Network:
     rowless: Mapping[str, Sequence[int]] = field(default_factory=dict, repr=False)
     table_rows: Sequence[int] = field(default=(), repr=False)
     originals: Mapping[str, Any] = field(default_factory=dict, repr=False)
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        # Older pickles lack these.
-        vars(self).update({"attributes": {}, "read": {}, "rowless": {}, "originals": {}, **state})
 
     @property
     def nodes(self) -> int:

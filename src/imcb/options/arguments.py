@@ -1,15 +1,22 @@
 """The checked values of one call's options, and the record of them that a result keeps."""
 
 import os
+import re
+import shlex
 from collections.abc import Iterable, Iterator, Mapping
 from numbers import Integral
 from typing import Any
 
 from imcb.errors import InputError
+from imcb.options.assumptions import scenario_text
 from imcb.options.commands import Command, options_of
+from imcb.readers.questions import flags
 from imcb.support.checks import PathLike, described, is_path
 from imcb.support.messages import did_you_mean
 from imcb.support.option import Option, is_number
+
+# A condition such as `hiv=positive` would say something about each seed that a page names.
+_PRIVATE = ("eligible", "observed", "where", "target")
 
 
 class Arguments:
@@ -72,6 +79,38 @@ class Arguments:
             if option.recorded and self[name] is not None and not is_unset_switch:
                 record[name] = _recorded(option, self[name])
         return record
+
+    def discreet(self, record: Mapping[str, Any]) -> dict[str, Any]:
+        """Return a record for a page that is handed around, without the values of conditions."""
+        private = {name: ", ".join(self._words(name)) for name in _PRIVATE if name in record}
+        return {**record, **private}
+
+    def command_line(self, command: str) -> str:
+        """Write the call as a command, as discreetly, and without the folders of its files."""
+        given = {
+            self._options[name].singular or name: self._words(name) if type(v) is not bool else v
+            for name, v in self._given.items()
+        }
+        return f"imcb {command} {shlex.quote(described(self.network))} {flags(given)}".strip()
+
+    def _words(self, name: str) -> list[str]:
+        """Return what would be typed after each use of an option's flag."""
+        option, value = self._options[name], self._given[name]
+        is_several = option.repeats and isinstance(value, list | tuple)
+        if is_several and option.names_input and not any(map(_is_file_or_condition, value)):
+            return [described(value)]  # a list of nodes
+        return [_word(option, item) for item in (value if is_several else [value])]
+
+
+def _word(option: Option, value: Any) -> str:
+    if option.name == "scenarios" and isinstance(value, Mapping):
+        return scenario_text(value)[1:-1]
+    if option.name in ("output", "report") or (option.names_input and _is_file(value)):
+        return described(value)
+    text = str(_recorded(option, value))
+    if option.name == "target":  # Columns of ticks are headed by people's names.
+        return "…" if "," in text else text
+    return re.sub(r"(?s)\s*[!<>=].*", " …", text) if option.name in _PRIVATE else text
 
 
 def _is_default(option: Option, value: Any) -> bool:

@@ -47,7 +47,8 @@ _SHOW = Option(
     "show",
     "COLUMN",
     GROUP_BY.kind,
-    "A column of the node table, such as a name, to show beside each seed and stand-in.",
+    "A column of the node table, such as a name, to show beside each seed and stand-in. No other "
+    "column goes into --output or --report.",
     repeats=True,
 )
 _SIMULATION = (MODEL, RUNS, SEED, THREADS)

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from numbers import Real
 from typing import Any, TypedDict
 
+from imcb.readers.questions import KINDS
 from imcb.support.checks import check_exists, is_path, refusal
-from imcb.support.option import COLUMN, SWITCH, Kind, Option, satisfying, text
+from imcb.support.messages import listing
+from imcb.support.option import COLUMN, SWITCH, Kind, Option, choice, satisfying, text
 
 
 class Reading(TypedDict, total=False):
@@ -25,11 +27,12 @@ class Reading(TypedDict, total=False):
     format: str | None
     nodes: Any
     node_column: str | int | None
+    confirm: str | Sequence[str] | None
     group_by: str | Sequence[str] | None
 
 
 def _checked_weights(name: str, weights: Any) -> str | float:
-    from imcb.readers.edges import parse_weights
+    from imcb.readers.building import parse_weights
 
     return parse_weights(weights)
 
@@ -39,6 +42,11 @@ def _checked_node_table(name: str, table: Any) -> Any:
     if not (is_path(table) or hasattr(table, "columns")):
         raise refusal(name, "a file or a data frame", table)
     return table
+
+
+def _checked_kinds(name: str, kinds: Any) -> list[str]:
+    several = kinds if isinstance(kinds, list | tuple) else [kinds]
+    return [choice(*KINDS).check(name, kind) for kind in several]
 
 
 def _one_or_several(python: str, wanted: str, *types: type) -> Kind:
@@ -65,7 +73,7 @@ NETWORK = (
         "HOW",
         text("a name such as 'undirected'"),
         "Which way influence runs: as-listed, undirected, reversed or lower-triangle.",
-        otherwise="as the input declares, else as-listed",
+        otherwise="as the input declares, else as-listed, with a question if that is in doubt",
     ),
     Option(
         "weights",
@@ -74,7 +82,7 @@ NETWORK = (
         "The arcs' probabilities: wc for 1/in-degree, trivalency for a fixed draw from 0.1, 0.01 "
         "and 0.001, column for those in the input, counts for shares of its tie strengths, or one "
         "number for all arcs.",
-        otherwise="wc",
+        otherwise="column if one is named as a probability, else wc",
     ),
     Option("source", "COLUMN", COLUMN, "The column of sources, by name or by number from 1."),
     Option(
@@ -124,8 +132,8 @@ NETWORK = (
         "encoding",
         "NAME",
         text("a name such as 'cp1252'"),
-        "The text encoding of the input files.",
-        otherwise="told by the content",
+        "The text encoding of the input files that have no byte-order mark.",
+        otherwise="UTF-8",
     ),
     Option(
         "member",
@@ -150,7 +158,15 @@ NODE_TABLE = (
         otherwise="the one that matches",
     ),
 )
-READING = (*NETWORK, *NODE_TABLE)
+CONFIRM = Option(
+    "confirm",
+    "KIND",
+    Kind("str or list of str", _checked_kinds),
+    "Answer a question about the input with: yes, read it as it stands. The question names its "
+    f"kind, which is one of {listing(KINDS)}.",
+    repeats=True,
+)
+READING = (*NETWORK, *NODE_TABLE, CONFIRM)
 GROUP_BY = Option(
     "group_by",
     "ATTR",

@@ -26,7 +26,7 @@ def assumed(result: Fields) -> str:
     weights = read.get("weights")
     model_name = _MODELS.get(model, "custom triggering")
     probabilities = _PROBABILITIES.get(weights) or f"a probability of {weights:g} on every arc"
-    if weights is not None:
+    if weights not in (None, "column"):
         probabilities += " (your choice)" if read.get("weights_given") else " (our default guess)"
     whose = "our default" if model == "ic" else "your choice"
     return (

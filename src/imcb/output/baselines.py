@@ -18,9 +18,8 @@ def own_estimate(result: Fields) -> Fields:
 
 
 def ranked(result: Fields) -> list[Fields]:
-    """Return the baselines, the best first. Those in older pickles have no names."""
-    named = [{"name": key, **found} for key, found in result["analysis"]["baselines"].items()]
-    return sorted(named, key=lambda baseline: -baseline["value"])
+    """Return the baselines, the best first."""
+    return sorted(result["analysis"]["baselines"].values(), key=lambda baseline: -baseline["value"])
 
 
 def findings(result: Fields) -> Iterator[str]:

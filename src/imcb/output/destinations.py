@@ -2,17 +2,16 @@
 
 import os
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
-from typing import Any
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from imcb.errors import InputError
 from imcb.network.communities import Partition
 from imcb.network.graph import Network
-from imcb.output.phrases import shown_columns, shown_row
+from imcb.output.phrases import Fields, shown_columns, shown_row
 from imcb.output.points import named_points
 from imcb.support.checks import is_path, refusal
 from imcb.support.files import PathLike, write_text
@@ -23,6 +22,26 @@ class NotSaved(InputError):
     """A file could not be written after the work was done. `result` holds that work."""
 
     result: Any = None
+
+
+class Handout(NamedTuple):
+    """What files are made from, besides the result, fit to be handed around."""
+
+    network: Network
+    partition: Partition
+    command: str
+    settings: Fields
+    notes: Sequence[str]  # on the plan; those on the reading may name anyone
+    marks_utf8: bool  # CSV files get a byte-order mark, which wins if --encoding is given again
+
+    def home(self, label: str) -> str:
+        """Return the name of a node's community."""
+        return self.partition.names[self.partition.community[self.network.numbers[label]]]
+
+    def page_fields(self, result: Fields) -> Fields:
+        """Return a result's fields as a page shows them."""
+        made = {"command": self.command, "date": date.today().isoformat()}
+        return {**result, **made, "settings": self.settings, "notes": self.notes}
 
 
 class Files:
@@ -49,49 +68,52 @@ class Files:
         if self._output is not None and self._output == self._report:
             raise InputError(f"output and report are the same file, {output}")
 
-    def write_plan(
-        self, result: Any, network: Network, partition: Partition, seeds: np.ndarray
-    ) -> None:
-        """Write an `Evaluation`, whose `seeds` are given here by number."""
+    def write_plan(self, result: Any, handout: Handout) -> None:
+        """Write an `Evaluation`."""
+        fields = result.to_dict()
         if self._output is not None:
             with saving(self._output, result):
-                write_rows(self._output, *result._seed_table())
+                table = seed_table(fields, result.seeds, handout.home)
+                write_rows(self._output, *table, marked=handout.marks_utf8)
         if self._report is not None:
             from imcb.output.pages.result import report_page
 
-            page = report_page(result.to_dict(), network.graph, partition.community, seeds.tolist())
+            page = report_page(handout.page_fields(fields), handout.network, handout.partition)
             with saving(self._report, result):
                 write_text(self._report, page)
 
-    def write_tradeoff(self, result: Any, network: Network, partition: Partition) -> None:
+    def write_tradeoff(self, result: Any, handout: Handout) -> None:
         """Write a `Tradeoff`. Each point gets a file of its budgets and one of its seeds."""
         fields = result.to_dict()
-
-        def home(seed: str) -> str:
-            return partition.names[partition.community[network.numbers[seed]]]
-
-        # Without further columns, a file of seeds is a plain list.
-        columns = ["node", "community", *shown_columns(fields)] if fields["shown"] else ["node"]
         for name, point in named_points(fields).items() if self._output else ():
-            seeds = [(s, home(s), *shown_row(fields, s).values()) for s in point["seeds"]]
-            for kind, header, rows in (
-                ("budgets", ["community", "budget"], point["budgets"].items()),
-                ("seeds", columns, [row[: len(columns)] for row in seeds]),
+            for kind, table in (
+                ("budgets", (["community", "budget"], list(point["budgets"].items()))),
+                ("seeds", seed_table(fields, point["seeds"], handout.home)),
             ):
                 with saving(path := Path(self._output or "", f"{kind}-{name}.csv"), result):
-                    write_rows(writable("output", path, self._inputs), header, rows)
+                    path = writable("output", path, self._inputs)
+                    write_rows(path, *table, marked=handout.marks_utf8)
         if self._report is not None:
             from imcb.output.pages.tradeoff import tradeoff_page
 
             with saving(self._report, result):
-                write_text(self._report, tradeoff_page(fields, home))
+                write_text(self._report, tradeoff_page(handout.page_fields(fields), handout.home))
 
 
-def write_communities(path: Path, network: Network, partition: Partition) -> None:
+def seed_table(
+    result: Fields, seeds: Sequence[str], home: Callable[[str], str]
+) -> tuple[list[str], list[tuple[str, ...]]]:
+    """Return the header and the rows of a plan: the seeds, their communities and what is shown."""
+    header = ["node", "community"]
+    header += [f"{name} (node table)" if name in header else name for name in shown_columns(result)]
+    return header, [(seed, home(seed), *shown_row(result, seed).values()) for seed in seeds]
+
+
+def write_communities(path: Path, handout: Handout) -> None:
     """Write each node's community, as a file that `--communities` reads."""
-    names = (partition.names[number] for number in partition.community.tolist())
+    rows = ((label, handout.home(label)) for label in handout.network.labels)
     with saving(path):
-        write_rows(path, ["node", "community"], zip(network.labels, names, strict=True))
+        write_rows(path, ["node", "community"], rows, marked=handout.marks_utf8)
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from typing import Any
 
-from imcb.support.messages import counted
+from imcb.support.messages import counted, listed
 
 Fields = Mapping[str, Any]  # a result or a part of one, as `--json` has it
 
@@ -63,7 +63,7 @@ def amount(value: float, result: Fields, rounding: str = ROUND_HALF_EVEN) -> str
     >>> [amount(0.1234, {"nodes": 50, "total_value": total}) for total in (50, 1)]
     ['0.1', '0.123']
     """
-    places = 1 + math.ceil(math.log10(result["nodes"] / result.get("total_value", result["nodes"])))
+    places = 1 + math.ceil(math.log10(result["nodes"] / result["total_value"]))
     rounded = _decimal(value).quantize(Decimal(10) ** -max(places, 0), rounding, Context(prec=400))
     return f"{rounded or abs(rounded):,f}"
 
@@ -140,10 +140,23 @@ def counting(communities: Sequence[Fields]) -> list[Fields]:
     return [community for community in communities if community.get("counts", True)]
 
 
+def unreached(result: Fields) -> list[str]:
+    """Return the communities that hold the lowest coverage at 0, if that was to be maximised."""
+    groups = counting(result["communities"]) if result["objective"] == "worst" else []
+    return [group["id"] for group in groups if not coverage(group)]
+
+
 def headline(result: Fields) -> str:
-    """Say in a sentence what the seeds achieve, in terms of what was maximised."""
+    """Say in a sentence what the seeds achieve: a real outcome, or else what was maximised."""
     count = len(result["seeds"])
-    opening = f"{counted(count, 'seed')} {'reaches' if count == 1 else 'reach'}"
+    seeds = counted(count, "robust seed" if result["settings"].get("robust") else "seed")
+    if observed := result.get("observed"):
+        others = counted(observed["nodes"], "other node")
+        return f"After {seeds}, {observed['adopted']:,} of {others} adopted"
+    opening = f"{seeds} {'reaches' if count == 1 else 'reach'}"
+    if missed := unreached(result):
+        groups = len(counting(result["communities"]))
+        return f"{opening} only {groups - len(missed):,} of the {groups:,} communities"
     if aim(result) == "spread":
         return f"{opening} {result['spread']:,.1f} of {counted(result['nodes'], 'node')}"
     if aim(result) == "value":
@@ -154,6 +167,20 @@ def headline(result: Fields) -> str:
         "the worst-off community" if aim(result) == "lowest coverage" else "a community on average"
     )
     return f"{opening} {share} of {whose}"
+
+
+def why_unreached(result: Fields) -> str | None:
+    """Explain a lowest coverage of 0, which makes every figure about that objective 0 too."""
+    if not (missed := unreached(result)):
+        return None
+    text = f"Nobody in community {listed(missed)} is reached, so the lowest coverage is 0."
+    if not (proof := result.get("certificate")):
+        return text
+    why = "were found that reach" if proof["upper"] else "within these budgets reach"
+    return (
+        f"{text} No seeds {why} every community, so these do the best for the worst-off of the "
+        "others. A larger budget may reach them all."
+    )
 
 
 def measure_error(error: float, result: Fields) -> str:

@@ -17,11 +17,9 @@ def given_up(result: Fields, point: Fields) -> float:
     return 1 - point["value"] / widest if widest else 0.0
 
 
-def largest_errors(result: Fields) -> str | None:
-    """Give the largest standard errors among the points. Those in older pickles have none."""
+def largest_errors(result: Fields) -> str:
+    """Give the largest standard errors among the points."""
     points = named_points(result).values()
-    if any(point["worst_se"] is None for point in points):
-        return None
     value, worst = (max(point[key] for point in points) for key in ("value_se", "worst_se"))
     return (
         f"the standard error is at most {standard_error(value)} for the "
@@ -32,5 +30,4 @@ def largest_errors(result: Fields) -> str | None:
 
 def shares_of(result: Fields, point: Fields) -> tuple[float, float, float]:
     """Return what a point gives up, and its lowest and its mean coverage, all by value."""
-    mean = point["coverage_ratio"] if point["mean"] is None else point["mean"]
-    return given_up(result, point), point["worst"], mean
+    return given_up(result, point), point["worst"], point["mean"]

@@ -14,6 +14,7 @@ from typing import NoReturn, TextIO
 
 from imcb.errors import InputError
 from imcb.output.phrases import printable
+from imcb.readers.questions import OpenQuestions, flags
 from imcb.support.progress import showing_progress
 
 BAD_INPUT = 2
@@ -41,7 +42,7 @@ def show(text: str) -> None:
         _discard(sys.stdout)
         if error.errno == errno.EPIPE:
             sys.exit(BROKEN_PIPE)
-        _fail(f"cannot write the result: {error.strerror or error}", FAILURE)
+        _fail([f"cannot write the result: {error.strerror or error}"], FAILURE)
 
 
 @contextmanager
@@ -53,22 +54,25 @@ def at_the_terminal() -> Iterator[None]:
 
 @contextmanager
 def reporting_errors() -> Iterator[None]:
-    """End each foreseeable failure with one line and an exit code."""
+    """End each foreseeable failure with one message and an exit code."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
         yield
+    except OpenQuestions as error:
+        _fail(error.lines(flags), BAD_INPUT)
     except InputError as error:
-        _fail(str(error), BAD_INPUT)
+        _fail([str(error)], BAD_INPUT)
     except MemoryError:
-        _fail("out of memory; when choosing seeds, a lower --max-memory may help", FAILURE)
+        _fail(["out of memory; when choosing seeds, a lower --max-memory may help"], FAILURE)
     except KeyboardInterrupt:
         sys.exit(128 + signal.SIGINT)
 
 
-def _fail(message: str, code: int) -> NoReturn:
-    tell(f"Error: {message}")
+def _fail(lines: list[str], code: int) -> NoReturn:
+    for line in [f"Error: {lines[0]}", *lines[1:]]:
+        tell(line)
     sys.exit(code)
 
 

@@ -66,7 +66,9 @@ def analyse(
     floor = float(instance.arguments["floor"] or 0)
     floored = _community_parts(instance, scored) if floor else []
     if instance.objective == "worst":
-        maximised = _community_parts(instance, scored)
+        # A community that nobody reaches would make every seed's loss 0.
+        parts = _community_parts(instance, scored)
+        maximised = [part for part in parts if part.value] or parts
     else:
         maximised = [_whole_network_part(instance, yardstick) for yardstick in yardsticks]
 

@@ -18,14 +18,14 @@ def evaluate(arguments: Arguments) -> Evaluation:
     instance = Instance(arguments, arguments["objective"] or "spread")
     files = Files(None, arguments["report"], arguments.input_files())
     with announcing_compilation():
-        seeds = instance.read_seeds(arguments["seeds"], "seeds")
-        instance.check_output_options()
-        outcome, scenarios = _outcome(instance, seeds), scenarios_of(instance)
+        with instance.reading():
+            seeds = instance.read_seeds(arguments["seeds"], "seeds")
+            outcome, scenarios = _outcome(instance, seeds), scenarios_of(instance)
         evaluation = Evaluation(
             **evaluation_fields(instance, seeds),
             **scenario_fields(instance, scenarios, seeds, outcome=outcome),
         )
-    files.write_plan(evaluation, instance.network, instance.partition, seeds)
+    files.write_plan(evaluation, instance.handout("evaluate"))
     return evaluation
 
 

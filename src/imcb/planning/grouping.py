@@ -9,7 +9,7 @@ from imcb.network.attributes import group_by
 from imcb.network.communities import METHODS, Partition, detect_communities
 from imcb.network.graph import Graph, Network
 from imcb.options.arguments import Arguments
-from imcb.readers.cells.labels import note_lookalikes
+from imcb.readers.cells.labels import ask_about_lookalikes
 from imcb.readers.inputs import Inputs
 from imcb.readers.memberships import read_membership
 
@@ -62,7 +62,7 @@ def given_partition(inputs: Inputs, arguments: Arguments) -> Partition:
         with inputs.noting() as notes:
             names = [attributes] if isinstance(attributes, str) else list(map(str, attributes))
             partition = group_by(inputs.network, names, notes)
-            note_lookalikes(list(partition.names), "communities", notes)
+            ask_about_lookalikes(list(partition.names), "communities", notes)
         return partition
     if arguments["communities"] is not None:
         return read_membership(inputs, arguments["communities"])

@@ -11,6 +11,7 @@ from imcb.network.graph import Network
 from imcb.options.arguments import Arguments
 from imcb.output.destinations import writable, write_communities
 from imcb.planning.instance import Instance
+from imcb.readers.questions import flags, settled
 
 
 def inspect(arguments: Arguments) -> dict[str, Any]:
@@ -29,8 +30,10 @@ def inspect(arguments: Arguments) -> dict[str, Any]:
         sized = zip(partition.names, partition.sizes.tolist(), strict=True)
         facts["communities"] = [{"id": name, "size": size} for name, size in sized]
         if destination is not None:
-            write_communities(destination, instance.network, partition)
-    return {**facts, "notes": instance.inputs.notes}
+            settled(instance.inputs.questions)
+            write_communities(destination, instance.handout("inspect"))
+    questions = [{"question": q, "answers": q.advice(flags)} for q in instance.inputs.questions]
+    return {**facts, "notes": instance.inputs.notes, "questions": questions}
 
 
 def _network_facts(network: Network) -> dict[str, Any]:

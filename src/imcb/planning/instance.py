@@ -1,7 +1,7 @@
 """The instance that a call is about: a network, its communities, a model and a campaign."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -14,6 +14,7 @@ from imcb.network.graph import Network
 from imcb.options.arguments import Arguments
 from imcb.options.campaign import CAMPAIGN
 from imcb.options.reading import READING
+from imcb.output.destinations import Handout
 from imcb.planning.grouping import detected_partition, detection_method, given_partition
 from imcb.readers.campaign import parts_of, read_campaign
 from imcb.readers.inputs import Inputs, log
@@ -56,6 +57,7 @@ class Instance:
         self.seed: int = arguments["seed"]
         self.threads = thread_count(arguments.get("threads"))
         self.record = arguments.record()
+        self._page_notes: list[str] = []
 
     @cached_property
     def inputs(self) -> Inputs:
@@ -65,9 +67,16 @@ class Instance:
     def network(self) -> Network:
         return self.inputs.network
 
-    def note(self, text: str) -> None:
-        """Tell the user something, at once and in the result."""
-        self.inputs.note(text)
+    def note(self, text: str, private: str = "") -> None:
+        """Tell the user something, at once and in the result. A page omits the `private` end."""
+        self.inputs.note(text + private)
+        self._page_notes.append(text)
+
+    def handout(self, command: str) -> Handout:
+        """Return what the files of this `command` may show besides its result."""
+        line, settings = self.arguments.command_line(command), self.arguments.discreet(self.record)
+        marks_utf8 = self.inputs.encoding is not None
+        return Handout(self.network, self.partition, line, settings, self._page_notes, marks_utf8)
 
     def labels(self, nodes: Iterable[int]) -> list[str]:
         """Return the labels of these node numbers."""
@@ -119,9 +128,15 @@ class Instance:
             for at, part in enumerate(parts, 1)
         ]
 
-    def check_output_options(self) -> None:
-        """Read now what only the result needs, so that a mistake in it does not cost the work."""
-        _ = self.shown_columns, self.own_lists
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        """Let the block read what its command needs, read the rest, and stop on open questions.
+
+        What only the result needs is read now too, so that a mistake in it does not cost the work.
+        """
+        with self.inputs.asking():
+            yield
+            _ = self.partition, self.shown_columns, self.own_lists
 
     @cached_property
     def partition(self) -> Partition:

@@ -45,7 +45,6 @@ def evaluation_fields(
         "_labels": instance.network.labels,
         "_partition": instance.partition,
         "_originals": instance.originals(seeds.tolist()),
-        "_columns": _seed_columns(instance, seeds),
     }
     named = list(fields["seeds"])
     # The analysis takes about as long as all the rest, so it is made only on request.
@@ -55,16 +54,6 @@ def evaluation_fields(
         fields["analysis"] = analysis = analyse(instance, seeds, scored, ours, posed, robust_to)
         named += filter(None, (row["stand_in"] for row in analysis["seeds"])) if analysis else ()
     return fields | {"shown": instance.shown(named)}
-
-
-def _seed_columns(instance: Instance, seeds: np.ndarray) -> dict[str, list[str]]:
-    """Return the seeds' cells in the node table, which tell a field team whom to visit."""
-    network = instance.network
-    columns = {name: network.attributes[name] for name in network.read.get("node_table", ())}
-    for name, cells in instance.shown_columns.items():
-        if not any(cells is known for known in columns.values()):
-            columns[name] = cells
-    return {name: [str(cells[seed]) for seed in seeds] for name, cells in columns.items()}
 
 
 def _note_communities_below_floor(instance: Instance, scored: "Score") -> None:

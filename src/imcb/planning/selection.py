@@ -21,7 +21,7 @@ from imcb.results import Selection
 from imcb.solvers.problem import Names
 from imcb.solvers.registry import Goal, find_algorithm, solve
 from imcb.solvers.settings import Settings
-from imcb.support.messages import listed, listing
+from imcb.support.messages import listing
 from imcb.support.option import flag_of
 
 if TYPE_CHECKING:
@@ -38,17 +38,17 @@ def select(arguments: Arguments) -> Selection:
     files = Files(arguments["output"], arguments["report"], arguments.input_files())
 
     with announcing_compilation():
-        problem = pose_problem(instance, algorithm, settings)
-        instance.check_output_options()
+        with instance.reading():
+            problem = pose_problem(instance, algorithm, settings)
+            scenarios = scenarios_of(instance)
         _record_what_the_algorithm_uses(instance, algorithm)
-        scenarios = scenarios_of(instance)
         if arguments["robust"]:
             models = tuple(instance.maximised(scenario.diffusion) for scenario in scenarios)
             goal = replace(goal, scenarios=models)
         names = Names(instance.network.labels, instance.partition.names)
         solution = solve(algorithm, problem, goal, names)
-        if goal.reach is None and (goal.worst or goal.floor):
-            _explain_balance(instance, solution, goal.floor)  # type: ignore[arg-type]
+        if goal.reach is None and goal.floor:
+            _check_floor(solution, goal.floor)  # type: ignore[arg-type]
         shares = prove_shares(instance, scenarios, problem, solution)
         further = scenario_fields(instance, scenarios, solution.seeds, shares=shares)
         judged = list(zip(scenarios, further["scenarios"], strict=True)) if goal.scenarios else []
@@ -63,7 +63,7 @@ def select(arguments: Arguments) -> Selection:
         )
     if why := shortfall(selection.to_dict().get("certificate")):
         log.warning("%s", why)
-    files.write_plan(selection, instance.network, instance.partition, solution.seeds)
+    files.write_plan(selection, instance.handout("select"))
     return selection
 
 
@@ -113,8 +113,8 @@ def _record_what_the_algorithm_uses(instance: Instance, name: str) -> None:
         )
 
 
-def _explain_balance(instance: Instance, solution: "BalancedSolution", floor: float) -> None:
-    """Refuse a floor that was not met, and name the communities that the seeds leave out."""
+def _check_floor(solution: "BalancedSolution", floor: float) -> None:
+    """Refuse a floor that was not met."""
     proof = solution.certificate
     assert proof is not None
     if not solution.floor_met:
@@ -127,12 +127,4 @@ def _explain_balance(instance: Instance, solution: "BalancedSolution", floor: fl
             f"floor {floor:g} {verdict}: the best floor found is {low:g}, and no seeds exceed "
             f"{high:g} ({exact_percent(proof.confidence)} confidence); "
             "--objective worst gives those seeds"
-        )
-    if left_out := [instance.partition.names[c] for c in solution.left_out]:
-        why = "no seeds were found that reach"
-        if not proof.upper:
-            why = "no seeds within these budgets reach"
-        instance.note(
-            f"{why} every community, so the lowest coverage is 0; these leave out "
-            f"{listed(left_out)} and raise the worst-off of the others"
         )

@@ -27,8 +27,8 @@ def tradeoff(arguments: Arguments) -> Tradeoff:
     settings = Settings(**arguments.given(LIMITS))
     files = Files(arguments["output"], arguments["report"], arguments.input_files(), in_folder=True)
     with announcing_compilation():
-        problem = pose_problem(instance, "certified", settings)
-        instance.check_output_options()
+        with instance.reading():
+            problem = pose_problem(instance, "certified", settings)
         proportional = _proportional(instance, problem)
         points = _points(instance, problem, proportional)
         plans = filter(None, [*points, proportional])
@@ -40,7 +40,7 @@ def tradeoff(arguments: Arguments) -> Tradeoff:
             shown=instance.shown(seed for plan in plans for seed in plan.seeds),
             **instance.common_fields(),
         )
-    files.write_tradeoff(curve, instance.network, instance.partition)
+    files.write_tradeoff(curve, instance.handout("tradeoff"))
     return curve
 
 

@@ -1,4 +1,4 @@
-"""The network of one call, with the notes that arise while it and its other files are read."""
+"""The network of one call, with the notes and questions on it and on its other files."""
 
 import logging
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,13 +10,16 @@ from imcb.errors import InputError
 from imcb.network.attributes import attribute
 from imcb.readers.networks import as_network
 from imcb.readers.nodes.attributes import attach_nodes
+from imcb.readers.questions import OpenQuestions, Question, answered, settled
 from imcb.support.checks import is_path
 
 log = logging.getLogger("imcb")
 
 
 class Inputs:
-    """Reads a network and its node table, and collects the notes of the whole call.
+    """Reads a network and its node table, and collects the notes and questions of the whole call.
+
+    Questions do not stop the reading. Whatever computes a result reads its inputs under `asking`.
 
     Parameters
     ----------
@@ -31,35 +34,50 @@ class Inputs:
         table, column = options.pop("nodes", None), options.pop("node_column", None)
         if table is None and column is not None:
             raise InputError("--node-column is a column of the node table, so it needs --nodes")
-        self.encoding = options.get("encoding")
+        self.encoding, self._confirm = options.get("encoding"), options.pop("confirm", None)
         if not is_path(network):
             options.pop("encoding", None)  # It is meant for the call's other files.
-        self.network = as_network(network, **options)
+        self.network = found = as_network(network, **options)
         self.notes: list[str] = []
-        if network is self.network:
-            self.notes += self.network.notes  # These were logged when it was read.
-        else:
+        self.questions: list[Question] = []
+        if found is network and table is None:
+            self.notes += found.notes  # These were logged when it was read.
+            return
+        if found is not network:
             # Every result says whether the probabilities were the user's or a default.
-            chosen = bool(options.keys() & {"weights", "weight_column"})
-            self.network = replace(
-                self.network, read={**self.network.read, "weights_given": chosen}
-            )
-            self.note(*self.network.notes)
+            chosen = "weights" in options or found.read["weights"] != "wc"
+            found = replace(found, read={**found.read, "weights_given": chosen})
         if table is not None:
-            earlier = self.network.notes
-            self.network = attach_nodes(self.network, table, column, encoding=self.encoding)
-            self.note(*(note for note in self.network.notes if note not in earlier))
-            self.notes = list(self.network.notes)  # The table may have changed the response rate.
+            found = attach_nodes(found, table, column, encoding=self.encoding)
+        self.note(*found.notes)
+        self.network = replace(found, notes=tuple(self.notes))
 
     def attribute(self, name: str, flag: str) -> Sequence[str]:
         """Return a text for each node, "" for a blank. `flag` is the one that asked for it."""
         return attribute(self.network, name, flag)
 
     def note(self, *notes: str) -> None:
-        """Keep these notes for the result, and log them at once."""
-        for note in notes:
-            log.info("%s", note)
-            self.notes.append(note)
+        """Keep these notes for the result and log them at once, but set open questions aside."""
+        for note in answered(notes, self._confirm):
+            if isinstance(note, Question):
+                self.questions.append(note)
+            else:
+                log.info("%s", note)
+                self.notes.append(note)
+
+    @contextmanager
+    def asking(self) -> Iterator[None]:
+        """Let the block read further inputs, and then stop on all the open questions at once."""
+        try:
+            yield
+        except OpenQuestions:
+            raise
+        except InputError as error:
+            if not self.questions:
+                raise
+            # The refusal may only follow from a wrong reading, so the questions come first.
+            self.questions.append(Question(f"as it is read now, there is a further fault: {error}"))
+        settled(self.questions)
 
     @contextmanager
     def noting(self) -> Iterator[list[str]]:

@@ -7,9 +7,10 @@ from typing import Any
 
 from imcb.errors import InputError
 from imcb.network.graph import Network
+from imcb.readers.building import build_network, check_direction, parse_weights
 from imcb.readers.cells.missing import text_of
 from imcb.readers.cells.numerals import HIGHEST
-from imcb.readers.edges import EdgeList, build_network, check_direction, parse_weights
+from imcb.readers.edges import EdgeList
 from imcb.readers.files.archives import Chooser, unpack
 from imcb.readers.files.decoding import decode
 from imcb.readers.files.origins import naming
@@ -31,30 +32,21 @@ _LIKELY_NAMES = (
 def read_edges(path: PathLike, *, encoding: str | None = None, **options: Any) -> EdgeList:
     """Read the edges as the file lists them. Their weights are read for "column" and "counts".
 
-    `options` are those of `options.reading.NETWORK`, except for `direction`.
+    `options` are those of `options.reading.NETWORK`, except for `direction`. Here and in
+    `as_network`, the notes may hold open questions, which `questions.settled` turns into a refusal.
     """
     request, notes = _request(**options), list[str]()
-    chooser = Chooser(_LIKELY_NAMES, request.member, notes)
+    chooser = Chooser(_LIKELY_NAMES, request.member, notes, takes_member=True)
     origin, data, suffix, is_workbook = unpack(path, chooser)
     with naming(origin):
-        sheet = read_statistics_file(data, encoding, notes)
+        sheet = read_statistics_file(data, encoding)
         if is_workbook:
             sheet = read_workbook(data, chooser, lambda sheet: sheet_evidence(sheet, request))
         request = replace(request, member=None if chooser.used else request.member, suffix=suffix)
         if sheet is not None:
             return replace(read_sheet(sheet, request, notes), origin=origin)
-        data = decode(data, encoding, notes, "a network")
+        data = decode(data, encoding, "a network")
         return replace(read_text(data, request, notes), origin=origin)
-
-
-def read_network(
-    path: PathLike, direction: str | None = None, weights: str | float = "wc", **options: Any
-) -> Network:
-    """Read a network file. `options` are the keywords of `read_edges`."""
-    check_direction(direction)
-    weights = _settled(weights, options.get("weight_column"))
-    edges = read_edges(path, weights=weights, **options)
-    return build_network(edges, direction=direction, weights=weights)
 
 
 def as_network(
@@ -64,9 +56,11 @@ def as_network(
 
     A Network keeps its arcs and probabilities unless `direction` or `weights` is given.
     """
-    if isinstance(thing, str | os.PathLike):
-        return read_network(thing, direction, "wc" if weights is None else weights, **options)
     check_direction(direction)
+    weights = _wanted(weights, options.get("weight_column"))
+    if isinstance(thing, str | os.PathLike):
+        edges = read_edges(thing, weights=weights, **options)
+        return build_network(edges, direction=direction, weights=weights)
     options = {name: value for name, value in options.items() if value is not None}
     for name in options:
         if isinstance(thing, Network) or name in ("header", "encoding", "member"):
@@ -75,23 +69,25 @@ def as_network(
         if direction in (None, "as-listed"):
             return thing
         raise InputError("to change a Network's direction, also say which weights it should get")
-    weights = _settled("wc" if weights is None else weights, options.get("weight_column"))
     edges = edges_of(thing, _request(weights, **options))
     return build_network(edges, direction=direction, weights=weights)
 
 
-def _request(weights: str | float = "wc", **options: Any) -> Request:
+def _request(weights: str | float | None = None, **options: Any) -> Request:
     check_format(options.get("format"))
-    weights = _settled(weights, options.get("weight_column"))
+    weights = _wanted(weights, options.get("weight_column"))
     for name in ("where", "missing"):
         if (given := options.get(name)) is not None:
             is_list = isinstance(given, Iterable) and not isinstance(given, str)
             options[name] = tuple(map(text_of, given if is_list else [given])) or None
-    return Request(str(weights) if weights in HIGHEST else "", **options)
+    own = str(weights) if weights in HIGHEST else ""
+    return Request(None if weights is None else own, **options)
 
 
-def _settled(weights: str | float, weight_column: object) -> str | float:
+def _wanted(weights: str | float | None, weight_column: object) -> str | float | None:
     """Naming a column of weights is asking for it."""
+    if weights is None:
+        return None if weight_column is None else "column"
     weights = parse_weights(weights)
     if weight_column is None:
         return weights

@@ -33,9 +33,8 @@ def read_node_list(inputs: Inputs, nodes: Any, name: str) -> np.ndarray:
     entries = list(nodes.values() if isinstance(nodes, Mapping) else nodes)
     if _is_mask(network, nodes, entries):
         return _from_mask(inputs, nodes, entries, name)
-    is_column = len(entries) > 2 and (hasattr(nodes, "dtype") or isinstance(nodes, Mapping))
-    if is_column and {label_of(network, entry) for entry in entries} == {"0", "1"}:
-        raise InputError(f"{name}: to say yes or no of each node, give True and False, not 1 and 0")
+    if len(entries) > 2 and {label_of(network, entry) for entry in entries} == {"0", "1"}:
+        raise InputError(f"{name}: this is a 0/1 vector; give True and False, or list the nodes")
     given = [label_of(network, node) for node in (nodes if isinstance(nodes, Mapping) else entries)]
     # A set's order changes from run to run, and a result must not.
     labels = dict.fromkeys(sorted(given) if isinstance(nodes, set | frozenset) else given)

@@ -1,41 +1,32 @@
-"""What the user said about a network file, the columns that this picks, and cautions in reply."""
+"""What the user said about a network file, and the columns that this picks."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from imcb.errors import InputError
 from imcb.readers import vocabulary
 from imcb.readers.cells.numerals import is_count
+from imcb.readers.questions import (
+    Answer,
+    Question,
+)
 from imcb.readers.vocabulary import COUNT, PROBABILITY, find_column, key
 from imcb.support.messages import listed, shown
 
 ColumnName = str | int | None
-Options = Mapping[str, Any]  # fields of a Request
-Answer = tuple[str, Options]  # a condition such as "if it is a matrix", and what to give then
+_NOT_USED: Answer = "to use 1/in-degree instead", {"weights": "wc"}
 _FLAGS = ("source", "target", "weight_column", "header", "member", "within", "where", "missing")
-
-
-class Caution(str):
-    """A note that matters enough to be repeated with every result, in its "Read" lines.
-
-    It may have an answer, as a `tables.advice.Question` has, which is tried before it is shown.
-    """
-
-    answer: Answer | None
-
-    def __new__(cls, text: str, answer: Answer | None = None) -> "Caution":
-        caution = super().__new__(cls, text)
-        caution.answer = answer
-        return caution
 
 
 @dataclass(frozen=True)
 class Request:
     """The reading options, which `options.reading` describes."""
 
-    weights: str = ""  # "column" or "counts", if the edges' own weights are wanted
+    # "column" or "counts" if the edges' own weights are wanted, "" if not, and None if unsaid.
+    weights: str | None = None
     source: ColumnName = None
     target: ColumnName = None
     weight_column: ColumnName = None
@@ -106,7 +97,8 @@ def asked_columns(asked: ColumnName, names: Sequence[str]) -> tuple[int, ...]:
 def choose_weight(names: Sequence[str], spare: Sequence[int], request: Request) -> int | None:
     """Return the column of weights among the `spare` ones, or None if each row is to count 1."""
     are_counts = request.weights == "counts"
-    known = (*COUNT, *PROBABILITY) if are_counts else (*PROBABILITY, "value")
+    chances = [key(name) for name in names if vocabulary.is_probability(name)]
+    known = [*COUNT, *PROBABILITY] if are_counts else [*chances, *PROBABILITY, "value"]
     named = find_column(names, known, [at for at in range(len(names)) if at not in spare])
     if named is not None:
         return named
@@ -126,8 +118,6 @@ def choose_weight(names: Sequence[str], spare: Sequence[int], request: Request) 
 def choose_attribute(names: Sequence[str], request: Request, notes: list[str]) -> str:
     """Return the edge attribute that holds weights, or "" if none is to be read."""
     if not request.weights:
-        if (unused := find_column(names, (*PROBABILITY, "value"))) is not None:
-            notes.append(ignored_weights(f"attribute {shown(names[unused])}"))
         return ""
     spare = [at for at, name in enumerate(names) if key(name) not in ("directed", "undirected")]
     if not spare and request.weights == "column":
@@ -138,17 +128,26 @@ def choose_attribute(names: Sequence[str], request: Request, notes: list[str]) -
         return ""
     else:
         found = chosen
-    notes.append(weights_note(f"attribute {shown(names[found])}", names[found], request))
+    notes.append(f"{request.weight_name} are from attribute {shown(names[found])}")
     return names[found]
 
 
-def weights_note(what: str, name: str, request: Request) -> str:
-    """Say where the weights are from, as a caution if neither the user nor the `name` said so."""
-    note = f"{request.weight_name} are from {what}"
-    if request.weight_column is not None or not name or vocabulary.is_strength(name):
-        return note
-    return Caution(f"{note}, the only one that could hold them (--weight-column names another)")
+def with_named_probabilities(request: Request, names: Sequence[str], notes: list[str]) -> Request:
+    """Unless the user chose the weights, ask for the column that is named as a probability."""
+    named = list(filter(vocabulary.is_probability, names)) if request.weights is None else []
+    if len(named) > 1:
+        answers = [(f"to use {shown(name)}", {"weight_column": name}) for name in named]
+        notes.append(Question(f"{listed(named)} are all called probabilities", *answers, _NOT_USED))
+    return replace(request, weights="column", weight_column=named[0]) if named else request
 
 
-def ignored_weights(what: str) -> str:
-    return f"ignored {what} (--weights column reads probabilities, --weights counts strengths)"
+def ask_about_fractions(
+    values: np.ndarray, what: str, request: Request, notes: list[str], column: str = ""
+) -> None:
+    """Unless the user chose the weights, ask about values that could all be probabilities."""
+    values = values[np.isfinite(values)] if request.weights is None else values[:0]
+    if np.any(values % 1) and values.min() >= 0 and values.max() <= 1:
+        named = {"weight_column": column} if column else {}
+        chances = "if they are probabilities", {"weights": "column", **named}
+        counts = "if they are strengths of ties", {"weights": "counts", **named}
+        notes.append(Question(f"{what} has numbers from 0 to 1", chances, counts, _NOT_USED))

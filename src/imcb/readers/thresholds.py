@@ -6,12 +6,6 @@
 
 # Text and its header
 
-# Western text has at most three accented letters in a row, while other scripts have little else.
-FOREIGN_BYTES = 4
-# Text without a byte-order mark is UTF-16 if this share of its letters have a NUL on the same side,
-UTF16_NULS = 0.25
-# and there are this many times fewer on the other side, where binary data has just as many.
-UTF16_LOPSIDED = 10
 # A separator splits at least this share of the lines. The others may be titles or lone nodes.
 SPLIT_LINES = 0.5
 # The header stands within this many lines of the top. Export details seldom run longer.
@@ -59,7 +53,7 @@ MATRIX_ZEROS = 0.3
 # An id that is this many times the highest of some others is outside their range. It may be a code
 # such as 99, or belong to a larger site.
 ID_GAP = 1.2
-# `NA` or 99 may be a person who names nobody. Named this often, it is more likely a code.
+# Many networks have a node 0. Only if it is named this often may it be a code for nobody.
 CODE_NAMINGS = 3
 # Ids restart in each site if this share of those outside the largest site occur in another too.
 RECURRING_IDS = 0.5
@@ -67,10 +61,15 @@ RECURRING_IDS = 0.5
 DENSE_IDS = 0.75
 # A column with more values than this describes single ties, and is no list of relations or waves.
 MOST_RELATIONS = 12
-# A table with this share of the possible pairs is a roster, in which a row need not be a tie.
-ROSTER_PAIRS = 0.5
-# A roster says no in more than this share of its rows. Fewer zeros are weak ties in a dense group.
+# A roster of all pairs says no in more than this share of its rows. Fewer zeros may be weak ties.
 ROSTER_NOES = 0.1
+
+# Direction
+
+# From this many edges on, they do not all run the same way between the ids by chance.
+ONE_WAY_EDGES = 12
+# Where chance gives this many pairs in both directions, it gives none once in 20,000 networks.
+RETURNED_PAIRS = 10
 
 # Files about nodes
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise, takewhile
 
 _THING = "(?:node|vertex|user|person|account|member|actor|email|name|label|id)"
@@ -64,7 +64,11 @@ COUNT = (
     *("count", "counts", "weight", "weights", "w", "strength", "n", "freq", "frequency", "value"),
     *("gewicht", "anzahl", "poids", "peso"),
 )
-_STRENGTH = ("score", "rating", "calls", "messages", "duration", "minutes", "amount")
+_STRENGTH = ("score", "rating", "trust", "calls", "messages", "duration", "minutes", "amount")
+_CHANCE = re.compile(
+    r"p(uv|ij|p|r)?|\w*(probs?|proba|chance|likelihood)|prob(ab|ba|uv|ij|of\w+)|"
+    r"\w*(probabili|wahrscheinlichkeit|вероятность)\w*"
+)
 INDEX = ("", "id", "index", "unnamed0", "edge", "edgeid", "no", "row")
 TOTAL = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "gesamtergebnis", "subtotal")
 NODE = ("node", "nodes", "nodeid", "vertex", "id", "name", "label", "user", "userid", "person")
@@ -150,9 +154,15 @@ def is_kind_of_node(name: str) -> bool:
 def are_alike(one: str, other: str) -> bool:
     """Whether two names call their columns the same kind of thing, as `hhA` and `hhB` do."""
     first, second = key(one), key(other)
-    if all(ROLE.fullmatch(name) or NUMBERED_THING.fullmatch(name) for name in (first, second)):
-        return True
+    are_people = all(ROLE.fullmatch(x) or NUMBERED_THING.fullmatch(x) for x in (first, second))
+    return are_people or have_no_roles(one, other)
+
+
+def have_no_roles(one: str, other: str) -> bool:
+    """Whether two names only count their columns, as `person1` and `person2`, or `i` and `j`."""
+    first, second = key(one), key(other)
     is_numbered = first[:-1] == second[:-1] != "" or stem(one) == stem(other) != ""
+    is_numbered = is_numbered and not ROLE.fullmatch(first)  # as `follower` and `followee` are
     return first != second and (is_numbered or first + second in LETTER_PAIRS)
 
 
@@ -166,9 +176,19 @@ def is_time(name: str) -> bool:
     return bool(_TIME.fullmatch(key(name)))
 
 
+def is_probability(name: str) -> bool:
+    """Whether a name says that its column holds probabilities, as `weight` does not."""
+    return bool(_CHANCE.fullmatch(key(name)))
+
+
 def is_strength(name: str) -> bool:
     """Whether a column of this name is higher for stronger ties."""
-    return key(name) in (*PROBABILITY, *COUNT, *_STRENGTH)
+    return key(name) in (*PROBABILITY, *COUNT, *_STRENGTH) or is_probability(name)
+
+
+def strength_among(names: Iterable[str]) -> str:
+    """Return the first name that stands for the strength or the sign of ties, or ""."""
+    return next((name for name in names if is_strength(name) or key(name) == "sign"), "")
 
 
 def is_measure(name: str) -> bool:

@@ -7,9 +7,9 @@ import zipfile
 
 import pytest
 
+from imcb import read_network
 from imcb.errors import InputError
 from imcb.readers.files import limits
-from imcb.readers.networks import read_network
 
 EDGES, OTHER = b"1 2\n2 3\n", b"7 8\n"
 LITTER = {"__MACOSX/d/._net.txt": b"\0", "d/.DS_Store": b"\0", "d/README.txt": b"Hello there"}

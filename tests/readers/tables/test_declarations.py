@@ -5,8 +5,9 @@ import pytest
 import scipy.io
 import scipy.sparse
 
+from imcb import read_network
 from imcb.errors import InputError
-from imcb.readers.networks import read_edges, read_network
+from imcb.readers.networks import read_edges
 
 BANNER = "%%MatrixMarket matrix coordinate pattern general\n"
 RING = "3 1\n1 2\n2 4\n4 3\n1 4\n"

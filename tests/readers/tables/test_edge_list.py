@@ -3,8 +3,9 @@ from itertools import pairwise
 
 import pytest
 
+from imcb import read_network
 from imcb.errors import InputError
-from imcb.readers.networks import read_edges, read_network
+from imcb.readers.networks import read_edges
 
 NUMBERED = ["5>3", "3>8", "8>5"]
 NAMED = ["Ann Lee>Bob", "Bob>Zoë", "Zoë>Ann Lee"]

@@ -8,8 +8,9 @@ import pandas as pd
 import pytest
 
 import imcb
+from imcb import read_network
 from imcb.errors import InputError
-from imcb.readers.networks import as_network, read_network
+from imcb.readers.networks import as_network
 
 PAJEK = '*Vertices 3\n1 "a" 0.1 0.2 box ic Red\n2 "b"\n3 "c"\n'
 LEVELS = "DL N=2 NM=2\nLEVEL LABELS:\nLIKE\nHATE\nDATA:\n0 1\n0 0\n0 0\n1 0\n"

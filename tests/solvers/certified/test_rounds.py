@@ -6,13 +6,13 @@ import pytest
 from enumeration import MODELS, Exact, feasible_sets, graph_of, random_arcs
 from scipy import stats
 
+from imcb import read_network
 from imcb.diffusion.models import prepare
 from imcb.diffusion.scoring import score
 from imcb.network.budgets import budgets_from_beta
 from imcb.network.communities import detect_communities
 from imcb.network.generate import planted_graph
 from imcb.network.graph import Graph
-from imcb.readers.networks import read_network
 from imcb.solvers.certified import binomial, shortcuts
 from imcb.solvers.problem import Problem
 from imcb.solvers.registry import solve

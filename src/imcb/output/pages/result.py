@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from imcb.network.graph import Graph
+from imcb.network.communities import Partition
+from imcb.network.graph import Graph, Network
 from imcb.output import baselines, phrases
 from imcb.output.kit.axes import linear, logarithmic
 from imcb.output.kit.drawing import MOST_LABELS, Drawing
@@ -25,8 +26,9 @@ MOST_DISCS = 200
 _COVERAGE_LEVELS = 200  # Closer points would overlap in the chart anyway.
 
 
-def report_page(result: Fields, graph: Graph, community: np.ndarray, seeds: list[int]) -> str:
-    """Return the page's HTML. The drawing takes `community` and `seeds` by node number."""
+def report_page(result: Fields, network: Network, partition: Partition) -> str:
+    """Return the page's HTML. The `network` and its `partition` are for the drawing."""
+    seeds = [network.numbers[label] for label in result["seeds"]]
     communities, certificate = phrases.counting(result["communities"]), result.get("certificate")
     folded = len(communities) > OPEN_COMMUNITIES + FEWEST_FOLDED
     shown = OPEN_COMMUNITIES if folded else len(communities)
@@ -54,7 +56,7 @@ def report_page(result: Fields, graph: Graph, community: np.ndarray, seeds: list
             seed_groups=[(c["id"], c["seeds"]) for c in result["communities"] if c["seeds"]],
             seeds_open=len(result["seeds"]) <= OPEN_SEEDS,
             roster=_roster(result) if "analysis" in result else [],
-            drawing=_drawing(result, graph, community, seeds),
+            drawing=_drawing(result, network.graph, partition.community, seeds),
             analysis=result.get("analysis"),
             baselines=baselines,
             version=version("imcb"),

@@ -17,6 +17,15 @@ _WIDTH = 80
 
 
 def inspection_text(facts: Fields) -> str:
+    """Show the reading, and below it any open questions, unwrapped so that flags can be pasted."""
+    lines = []
+    for number, asked in enumerate(facts["questions"], 1):
+        lines += [f"{number}. {asked['question']}", *(f"   {way}" for way in asked["answers"])]
+    heading = "This is only the likeliest reading. Other commands stop until these are answered:"
+    return "\n".join([_reading(facts), *map(printable, ["", heading, *lines] if lines else [])])
+
+
+def _reading(facts: Fields) -> str:
     lowest, highest = facts["min_probability"], facts["max_probability"]
     rows = [
         ("Format", f"{facts['format']}, {phrases.direction(facts)}"),

@@ -24,7 +24,7 @@ def reading_rows(result: Fields) -> list[tuple[str, str]]:
 
 
 def caution_rows(read: Fields) -> list[tuple[str, str]]:
-    """Repeat the notes on a reading that may be right but leaves out something that matters."""
+    """Repeat a survey's response rate, since the missing ties bear on every figure."""
     return [("", f"Caution: {printable(caution)}") for caution in read.get("cautions", ())]
 
 

@@ -41,7 +41,8 @@ def summary_rows(result: Fields) -> list[tuple[str, str]]:
         f"({percent(result['spread'] / result['nodes'])}), standard error "
         f"{phrases.standard_error(result['spread_se'])} from {counted(result['runs'], 'cascade')}"
     )
-    rows = [("Spread", reach)]
+    unreached = phrases.why_unreached(result)
+    rows = [*([("Unreached", printable(unreached))] if unreached else []), ("Spread", reach)]
     if phrases.aim(result) == "value":
         value, whole = (
             phrases.amount(result[key], result) for key in ("objective_value", "total_value")
@@ -65,7 +66,7 @@ def summary_rows(result: Fields) -> list[tuple[str, str]]:
     if limits := phrases.limits(result):
         rows.append(("Limits", limits))
     rows += _proof_rows(result)
-    if "analysis" in result:
+    if "analysis" in result and not unreached:
         first, *others = map(printable, baselines.findings(result))
         rows += [("Compared", first), *(("", finding) for finding in others)]
     rows.append(("Assumed", assumptions.assumed(result)))
@@ -98,7 +99,7 @@ def _proof_rows(result: Fields) -> list[tuple[str, str]]:
 
 
 def _seed_lines(result: Fields, width: int) -> list[str]:
-    title = counted(len(result["seeds"]), "seed")
+    title = counted(len(result["seeds"]), "robust " * ("robust" in result["settings"]) + "seed")
     if "algorithm" in result:
         title += f" chosen by {printable(result['algorithm'])}"
         if len(result["seeds"]) < result["budget"]:

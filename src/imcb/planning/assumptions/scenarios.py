@@ -13,6 +13,7 @@ from imcb.options.reading import NETWORK
 from imcb.output.phrases import scenario_name
 from imcb.planning.instance import Instance
 from imcb.readers.networks import as_network
+from imcb.readers.questions import prefixed
 from imcb.support.checks import is_path
 from imcb.support.messages import shown
 
@@ -83,7 +84,8 @@ def _add_usual(instance: Instance, scenarios: list[Modelled]) -> None:
             scenarios.append(_modelled(instance, main, changes))
         except InputError as error:
             name = assumption.settings()["name"]
-            instance.note(f"the usual scenarios leave out {shown(name)}, since {error}")
+            # The reason may name any node, so it stays off the page.
+            instance.note(f"the usual scenarios leave out {shown(name)}", f", since {error}")
 
 
 def _modelled(instance: Instance, main: Assumption, changes: Mapping[str, Any]) -> Modelled:
@@ -118,9 +120,11 @@ def _read_again(instance: Instance, weights: str) -> Graph:
     if not is_path(source):
         options.pop("encoding", None)
     other = as_network(source, **options)
-    for note in other.notes:
-        if note not in main.notes:
-            instance.note(f"with weights={weights}: {note}")
+    known = {
+        note.removesuffix(" (confirmed)") for note in (*main.notes, *instance.inputs.questions)
+    }
+    further = [note for note in other.notes if note not in known]
+    instance.inputs.note(*(prefixed(f"with weights={weights}", note) for note in further))
     if unknown := [label for label in other.labels if label not in main.numbers]:
         raise InputError(f"the input then has a further node, {shown(unknown[0])}")
     number, arcs = np.array([main.numbers[label] for label in other.labels]), other.graph.incoming

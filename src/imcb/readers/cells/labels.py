@@ -10,6 +10,10 @@ import numpy as np
 
 from imcb.readers.cells.interning import clean_all, numbered
 from imcb.readers.cells.numerals import parse_number
+from imcb.readers.questions import (
+    Question,
+    confirming,
+)
 from imcb.support.messages import counted, shown
 from imcb.support.safe_csv import unguard_cell
 
@@ -82,7 +86,7 @@ def number_labels(raw: list[str], notes: list[str]) -> tuple[list[str], np.ndarr
     return labels, merged
 
 
-def note_lookalikes(labels: list[str], what: str, notes: list[str]) -> None:
+def ask_about_lookalikes(labels: list[str], what: str, notes: list[str]) -> None:
     if _are_plain_integers(labels):
         return
     keys = resemblances(labels)
@@ -91,7 +95,11 @@ def note_lookalikes(labels: list[str], what: str, notes: list[str]) -> None:
     seen: dict[str, str] = {}
     for key, label in zip(keys, labels, strict=True):
         if (twin := seen.setdefault(key, label)) != label:
-            notes.append(f"{shown(twin)} and {shown(label)} look alike but are different {what}")
+            others = len(keys) - len(set(keys)) - 1
+            doubt = f"{shown(twin)} and {shown(label)} look alike"
+            doubt += f", as do {counted(others, 'more pair')}" if others else ""
+            apart = confirming("spellings", f"if they are different {what}")
+            notes.append(Question(doubt, apart, otherwise="if not, spell them alike"))
             return
 
 

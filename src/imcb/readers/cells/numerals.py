@@ -76,5 +76,6 @@ def parse_weight(text: str, kind: str, where: str) -> float:
     if kind == "counts":
         signed = "; in a table, --where leaves such rows out" if (number or 0) < 0 else ""
         raise InputError(f"{where}: {value} is not a count (a number from 0){signed}")
-    counts = "; --weights counts takes strengths" if number is not None and number > 1 else ""
+    counts = "; --weights counts takes strengths, and --weights wc leaves them out"
+    counts = counts if number is not None and number > 1 else ""
     raise InputError(f"{where}: {value} is not a probability (a number from 0 to 1){counts}")

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from copy import copy
 from itertools import islice
 from typing import NamedTuple
 
@@ -118,12 +117,6 @@ class Table:
         table = cls(sheet.text, CSV)
         table.sheet = sheet
         return table
-
-    def opening(self, size: int) -> "Table":
-        """Return the table with only the lines that end within `size` bytes."""
-        table = copy(self)
-        table.data = self.data[: self.data.rfind(b"\n", 0, size) + 1 or None]
-        return table if len(self.data) > size else self
 
     def rows(self) -> Iterator[Row]:
         """Yield every line that is not blank, even comments. Large tables are read by `blocks`."""

@@ -46,6 +46,7 @@ class Chooser:
     likely: Sequence[str]  # patterns that the wanted name tends to match, the surest first
     member: str | None
     notes: list[str]
+    takes_member: bool = False  # only a network can be picked with --member
     used: bool = False
 
     def named(self, names: Sequence[str]) -> str | None:

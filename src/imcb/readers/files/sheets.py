@@ -16,7 +16,7 @@ class Labelled(str):
         return labelled
 
     def __reduce__(self) -> tuple[type, tuple[str]]:
-        return str, (str(self),)  # Like a stored network, a pickle keeps only the text.
+        return str, (str(self),)  # Like a stored network, a copy keeps only the text.
 
 
 class Sheet(NamedTuple):
@@ -26,7 +26,6 @@ class Sheet(NamedTuple):
     has_header: bool = False  # its first line is sure to name the columns
     undirected: bool | None = None
     faults: Mapping[int, str] = {}  # for each column that cannot be used, the reason
-    others: tuple[str, ...] = ()  # the workbook's other sheets that hold a table
     rounded: Collection[str] = ()  # columns of floats that are too large to tell ids apart
     labels: Mapping[str, Mapping[str, Labelled]] = {}  # value labels, by column and cell
     # Given the columns of people, this returns the table with their names for their codes, if safe.

@@ -11,7 +11,12 @@ from imcb.errors import InputError
 from imcb.readers.files.archives import Chooser
 from imcb.readers.files.origins import refusing
 from imcb.readers.files.sheets import Sheet, csv_cell
-from imcb.support.messages import shown
+from imcb.readers.questions import (
+    Answer,
+    Question,
+    confirming,
+)
+from imcb.support.messages import listed, shown
 from imcb.support.progress import progress
 
 _MOST_ROWS = 2**20  # Excel's own limit
@@ -33,30 +38,32 @@ def read_workbook(data: bytes, chooser: Chooser, merit: Callable[[Sheet], int]) 
         sheets = {sheet.title: sheet for sheet in workbook.worksheets}
         for sheet in sheets.values():
             sheet.reset_dimensions()  # some programs state them wrongly
-        name, others = _choose_sheet(sheets, chooser, merit)
+        name = _choose_sheet(sheets, chooser, merit)
         # In the mode that reads large sheets, openpyxl tells of neither merges nor formulas.
         markup = zipfile.ZipFile(io.BytesIO(data)).read(sheets[name]._worksheet_path)
         found = _read_sheet(sheets[name], markup)
-        return found._replace(undirected=_nodexl_direction(sheets), others=others)
+        return found._replace(undirected=_nodexl_direction(sheets))
 
 
-def _choose_sheet(
-    sheets: dict[str, Any], chooser: Chooser, merit: Callable[[Sheet], int]
-) -> tuple[str, tuple[str, ...]]:
-    """Return the sheet's name, and those of the other tables if the user did not choose it."""
+def _choose_sheet(sheets: dict[str, Any], chooser: Chooser, merit: Callable[[Sheet], int]) -> str:
     if name := chooser.named(list(sheets)):
-        return name, ()
+        return name
     chooser.check_used(list(sheets))
     visible = [name for name, sheet in sheets.items() if sheet.sheet_state == "visible"]
     previews = {name: _read_sheet(sheets[name], b"", _PREVIEW_ROWS) for name in visible}
     names = [name for name in visible if previews[name].text.strip()] or list(sheets)[:1]
     if len(names) == 1:
-        return names[0], ()
-    guess = chooser.guess(names)
-    name = guess or max(names, key=lambda name: merit(previews[name]))
+        return names[0]
+    if not (name := chooser.guess(names)):
+        merits = {name: merit(previews[name]) for name in names}
+        name, *rivals = best = [name for name in names if merits[name] == max(merits.values())]
+        if rivals and merits[name] > 0:
+            answers: list[Answer] = [(f"to read {shown(one)}", {"member": one}) for one in best]
+            if not chooser.takes_member:
+                answers = [confirming("sheet", f"to read {shown(name)}")]
+            chooser.notes.append(Question(f"the sheets {listed(best)} fit equally well", *answers))
     chooser.notes.append(f"read sheet {shown(name)} of the workbook's {len(names)}")
-    tables = (other for other in names if other != name and b"," in previews[other].text)
-    return name, () if guess else tuple(tables)
+    return name
 
 
 def _read_sheet(sheet: Any, markup: bytes, most: int | None = None) -> Sheet:

@@ -11,12 +11,13 @@ import numpy as np
 from imcb.errors import InputError
 from imcb.readers.cells.missing import text_of
 from imcb.readers.cells.numerals import parse_number, parse_weight
-from imcb.readers.edges import EdgeList, check_labels, note_negative
+from imcb.readers.edges import EdgeList, check_labels, weighed
 from imcb.readers.files import limits
-from imcb.readers.request import Request, choose_attribute
+from imcb.readers.request import Request, choose_attribute, with_named_probabilities
+from imcb.readers.vocabulary import strength_among
 from imcb.support.messages import shown
 
-_SIGNED = ("weight", "Weight", "value", "sign")
+_NONE: Mapping[Any, Any] = {}  # shared by all edges without attributes, to save memory
 
 
 class Collector:
@@ -32,7 +33,6 @@ class Collector:
         self._ends = array("i")
         self._attributes: list[Mapping[Any, Any]] = []
         self._names: dict[Any, Any] = {}
-        self._negative = 0
 
     def number(self, node: Hashable) -> int:
         return self.numbers.setdefault(node, len(self.numbers))
@@ -50,10 +50,7 @@ class Collector:
     def add_edge(self, source: Hashable, target: Hashable, attributes: Mapping[Any, Any]) -> None:
         self._ends.extend((self.number(source), self.number(target)))
         self._names.update(attributes)
-        if self.request.weights:
-            self._attributes.append(attributes)
-        elif attributes:
-            self._negative += any(_is_negative(attributes.get(name)) for name in _SIGNED)
+        self._attributes.append(attributes or _NONE)
 
     def labels(self, names: Sequence[str], notes: list[str]) -> list[str]:
         """Return the first of these attributes that names every node differently, else the ids."""
@@ -79,35 +76,37 @@ class Collector:
         limits.check_size(len(labels), len(sources))
         if not labels:
             raise InputError("no edges")
-        edges = EdgeList(labels, sources, targets, undirected=undirected)
-        weights = self._weights(edges, notes)
         columns = {
             name: [values.get(node, "") for node in self.numbers]
             for name, values in self.node_values.items()
         }
         kept = {name: cells for name, cells in columns.items() if any(cells) and cells != labels}
-        return replace(edges, weights=weights, notes=tuple(notes), attributes=kept)
+        edges = EdgeList(labels, sources, targets, undirected=undirected, attributes=kept)
+        return replace(self._weighed(edges, notes), notes=tuple(notes))
 
-    def _weights(self, edges: EdgeList, notes: list[str]) -> np.ndarray | None:
-        kind = self.request.weights
+    def _weighed(self, edges: EdgeList, notes: list[str]) -> EdgeList:
         if not len(edges.sources):
-            return np.empty(0) if kind else None
+            return replace(edges, weights=np.empty(0) if self.request.weights else None)
         keys = {str(name): name for name in self._names}
-        name = self.weight = choose_attribute(list(keys), self.request, notes)
-        note_negative(self._negative, notes)
+        request = with_named_probabilities(self.request, list(keys), notes)
+        if not request.weights and (name := strength_among(keys)):
+            values = np.array([_strength(edge.get(keys[name])) for edge in self._attributes])
+            what = f"attribute {shown(name)}"
+            return weighed(replace(edges, weights=values), request, notes, what)
+        name = self.weight = choose_attribute(list(keys), request, notes)
         if not name:
-            return None
-        weights = np.empty(len(edges.sources))
+            return edges
+        weights, kind = np.empty(len(edges.sources)), str(request.weights)
         for edge, attributes in enumerate(self._attributes):
             # Writers leave out a weight of 1.
             value = attributes.get(keys[name], 1.0 if kind == "counts" else self.defaults.get(name))
             if not (isinstance(value, float) and 0 <= value <= 1):
                 value = parse_weight("" if value is None else str(value), kind, edges.place(edge))
             weights[edge] = value
-        return weights
+        return replace(edges, weights=weights)
 
 
-def _is_negative(value: object) -> bool:
-    if isinstance(value, str):
-        return value.startswith("-") and bool(parse_number(value))
-    return isinstance(value, int | float | np.integer) and bool(value < 0)
+def _strength(value: object) -> float:
+    """Read an attribute that gives no probabilities. What is no number counts as a plain tie."""
+    number = value if type(value) in (int, float) else parse_number(str(value))
+    return number if isinstance(number, int | float) else 1

@@ -108,8 +108,8 @@ def _from_matrix(matrix: Any, request: Request) -> EdgeList:
         ends = np.nonzero((matrix != 0) & (matrix == matrix))  # NaN is no tie
         values = matrix[ends]
     labels, (sources, targets) = list(map(str, range(shape[0]))), np.array(ends, dtype=np.int32)
-    edges = EdgeList(labels, sources, targets, values.astype(float), (), False, format="matrix")
-    return weighed(edges, request.weights, [])
+    edges = EdgeList(labels, sources, targets, values.astype(float), format="matrix")
+    return weighed(edges, request, [], "the matrix")
 
 
 def _as_matrix(rows: Any, request: Request) -> np.ndarray | None:

@@ -14,7 +14,7 @@ from imcb.errors import InputError
 from imcb.readers.cells.missing import is_non_answer, text_of
 from imcb.readers.cells.numerals import parse_tick
 from imcb.readers.files.data_frames import has_row_names, sheet_of
-from imcb.readers.files.decoding import is_utf8
+from imcb.readers.files.decoding import text_in
 from imcb.readers.files.origins import refusing
 from imcb.readers.files.sheets import Labelled, Sheet
 
@@ -27,7 +27,7 @@ _FORMATS = {
 
 
 def read_statistics_file(
-    data: bytes, encoding: str | None, notes: list[str], known: Container[str] = ()
+    data: bytes, encoding: str | None, known: Container[str] = ()
 ) -> Sheet | None:
     """Return the file's table, or None if it is of another format. `known` has nodes' labels."""
     if not (name := next((n for n, (mark, _) in _FORMATS.items() if re.match(mark, data)), None)):
@@ -35,7 +35,7 @@ def read_statistics_file(
     cause = f", or is not in the encoding {encoding}" if encoding else ""
     try:
         with refusing(f"the {name} file is incomplete or damaged{cause}"):
-            frame, codebook = _load(name, data, encoding, notes)
+            frame, codebook = _load(name, data, encoding)
     except ImportError:
         raise InputError(
             f"reading {name} files needs the extra '{name.lower()}'; add it with pip install "
@@ -46,7 +46,7 @@ def read_statistics_file(
     return _labelled_sheet(frame, codebook, known)
 
 
-def _load(name: str, data: bytes, encoding: str | None, notes: list[str]) -> tuple[Any, Any]:
+def _load(name: str, data: bytes, encoding: str | None) -> tuple[Any, Any]:
     """Return a frame of the stored values, and each column's labels by value."""
     import pandas
 
@@ -58,8 +58,10 @@ def _load(name: str, data: bytes, encoding: str | None, notes: list[str]) -> tup
     if name == "SPSS":
         import pyreadstat
 
-        # One encoding is given for all files, so it does not overrule a header that names UTF-8.
-        encoding = None if b"UTF-8" in data else encoding
+        # Like a byte-order mark, a header that declares UTF-8 comes before the user's encoding.
+        if encoding:
+            _, about = pyreadstat.read_sav(io.BytesIO(data), metadataonly=True)
+            encoding = None if about.file_encoding == "UTF-8" else encoding
         frame, about = pyreadstat.read_sav(io.BytesIO(data), encoding=encoding)
         return frame, about.variable_value_labels
     reader: Any = pandas.read_stata(io.BytesIO(data), convert_categoricals=False, iterator=True)
@@ -71,12 +73,10 @@ def _load(name: str, data: bytes, encoding: str | None, notes: list[str]) -> tup
     # Up to Stata 13, files do not say their encoding, and pandas takes each byte for a letter.
     words = frame.select_dtypes(exclude=["number", "datetime"])
     texts = _texts(words).union(*(labels.values() for labels in sets.values()))
-    raw = {text: text.encode("latin-1") for text in texts}
-    if is_utf8(b" ".join(raw.values())):
-        encoding = "utf-8"
-    elif encoding is None:
-        notes.append("not UTF-8, so read as Windows-1252 (--encoding changes that)")
-    spelt = {text: letters.decode(encoding or "cp1252") for text, letters in raw.items()}
+    try:
+        spelt = {text: text_in(text.encode("latin-1"), encoding) for text in texts}
+    except InputError as error:
+        raise InputError(str(error).replace("line 1", "a cell or a value label")) from None
     codebook = {c: {value: spelt[x] for value, x in own.items()} for c, own in codebook.items()}
     return frame.assign(**{column: words[column].map(spelt) for column in words}), codebook
 

@@ -8,11 +8,11 @@ import numpy as np
 from imcb.errors import InputError
 from imcb.network.graph import Graph, Network
 from imcb.readers import thresholds
+from imcb.readers.building import with_response_caution
 from imcb.readers.cells.interning import clean_all
 from imcb.readers.cells.labels import Lookup, canonical, resemblances
 from imcb.readers.cells.missing import missing_cells
 from imcb.readers.cells.rows import Table
-from imcb.readers.edges import with_response_caution
 from imcb.readers.files import limits
 from imcb.readers.nodes.key_value_tables import KeyedTable, as_table, opened, with_sites
 from imcb.readers.request import ColumnName, asked_column
@@ -44,9 +44,10 @@ def attach_nodes(
         if column is not None:
             ids = asked_column(column, table.names)
         elif (ids := _matching_column(table, known)) > 0 or key(table.names[ids]) not in NODE:
-            notes.append(f"column {shown(table.names[ids])} names the nodes (--node-column)")
+            notes.append(f"column {shown(table.names[ids])} names the nodes")
         cells.check_ids(table.names[ids])
         row_of, added = _rows_of_nodes(table, ids, network, known, notes)
+        _check_encoding(added, known, encoding)
         own = {
             name: cells.sheet.labelled(name, [texts[row] if row >= 0 else "" for row in row_of])
             for name, texts in zip(table.names, table.columns, strict=True)
@@ -202,4 +203,14 @@ def _check_match(
             raise InputError(
                 f"the table has {shown(label)} where the network has {shown(twins[alike])}; spell "
                 "them alike"
+            )
+
+
+def _check_encoding(added: list[str], known: Lookup, encoding: str | None) -> None:
+    """Refuse nodes that seem new only because the one --encoding for all files garbled them."""
+    for label in added if encoding else ():
+        if (meant := label.encode(str(encoding), "replace").decode(errors="replace")) in known:
+            raise InputError(
+                f"read as {encoding}, it has {shown(label)} where the network has {shown(meant)}; "
+                "save all files in one encoding"
             )

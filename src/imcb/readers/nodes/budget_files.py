@@ -13,10 +13,14 @@ from imcb.network.communities import Partition
 from imcb.readers.cells.interning import Coded
 from imcb.readers.cells.labels import Lookup
 from imcb.readers.cells.missing import is_missing_word
-from imcb.readers.cells.numerals import ambiguous_number, is_number, parse_number
+from imcb.readers.cells.numerals import ambiguous_number, is_count, is_number, parse_number
 from imcb.readers.nodes.key_value_tables import KeyedTable, as_table, opened
+from imcb.readers.questions import (
+    Question,
+    confirming,
+)
 from imcb.readers.tables.header import Clues
-from imcb.readers.vocabulary import COMMUNITY, TOTAL, find_column, key
+from imcb.readers.vocabulary import COMMUNITY, INDEX, TOTAL, find_column, key
 from imcb.support.files import PathLike
 from imcb.support.messages import listed, listing, shown
 
@@ -107,8 +111,16 @@ def _choose_columns(keyed: KeyedTable, wanted: Sequence[str]) -> tuple[int, dict
         if names[budget]:
             keyed.notes.append(f"column {shown(names[budget])} is taken for numbers of seeds")
     used, called = (community, *columns.values()), shown(names[community])
-    if ignored := [name for at, name in enumerate(names) if name and at not in used]:
-        keyed.notes.append(f"column {called} is the community; ignored {listed(ignored)}")
+    if ignored := [at for at in keyed.columns if at not in used and names[at]]:
+        what = listed([names[at] for at in ignored])
+        keyed.notes.append(f"column {called} is the community; ignored {what}")
+    for at in ignored:
+        is_other = _NO_SEEDS.search(names[at]) or key(names[at]) in (*INDEX, *_COMMUNITY)
+        if any(map(is_count, cells[at])) and not is_other:
+            doubt = f"column {shown(names[at])} may count seeds, but is not used"
+            otherwise = "fixed budgets go in a column budget, and limits on --total in min and max"
+            unused = confirming("columns", "if it has no bearing on the seeds")
+            keyed.notes.append(Question(doubt, unused, otherwise=otherwise))
     return community, columns
 
 

@@ -11,7 +11,7 @@ from imcb.readers import thresholds
 from imcb.readers.cells.interning import by_first_appearance, clean_all
 from imcb.readers.cells.labels import (
     Lookup,
-    note_lookalikes,
+    ask_about_lookalikes,
     number_labels,
     resemblances,
     split_names,
@@ -20,6 +20,10 @@ from imcb.readers.cells.numerals import is_number
 from imcb.readers.cells.rows import Table
 from imcb.readers.nodes.key_value_tables import KeyedTable, as_table, opened, with_sites
 from imcb.readers.nodes.member_lists import Pairs, read_lists
+from imcb.readers.questions import (
+    Question,
+    confirming,
+)
 from imcb.readers.tables.header import Clues
 from imcb.readers.vocabulary import COMMUNITY, NODE, find_column, key
 from imcb.support.files import PathLike
@@ -68,7 +72,7 @@ def read_communities(
         if repeats := len(nodes) - network.nodes:
             own.append(f"dropped {counted(repeats, 'repeated row')}")
         _check_names(names, name, network.nodes)
-        note_lookalikes(names, "communities", own)
+        ask_about_lookalikes(names, "communities", own)
     notes += own
     return partition_from_names(map(names.__getitem__, community.tolist()))
 
@@ -87,7 +91,14 @@ def _read_pairs(table: Table, known: Lookup, notes: list[str]) -> Pairs:
     is_plain = key(names[group]) in COMMUNITY or (not any(names) and (node, group) == (0, 1))
     if key(names[group]) != "community" and (len(names) > 2 or not is_plain):
         one, other = (shown(names[at]) if any(names) else at + 1 for at in (node, group))
-        notes.append(f"column {one} is the node and column {other} its community")
+        reading = f"column {one} is the node and column {other} its community"
+        # Among several columns that could group the nodes, only a heading shows which is meant.
+        fitting = [at for at in keyed.others(node) if key(names[at]) in COMMUNITY]
+        if len(fitting or keyed.others(node)) > 1:
+            otherwise = "if not, give the file as --nodes, and name the column with --group-by"
+            right = confirming("columns", "if that is right")
+            reading = Question(f"it seems that {reading}", right, otherwise=otherwise)
+        notes.append(reading)
     table.check_ids(names[node], names[group])
     (keys, values), lines = keyed.read([node, group])
     if table.sheet.labels:

@@ -14,11 +14,14 @@ from imcb.readers.cells.labels import Lookup, whole_number
 from imcb.readers.cells.rows import Body, Table, is_plain_comment, usual_width
 from imcb.readers.files.archives import Chooser, unpack
 from imcb.readers.files.data_frames import sheet_of
-from imcb.readers.files.decoding import decode, is_utf8
+from imcb.readers.files.decoding import decode
 from imcb.readers.files.origins import naming
 from imcb.readers.files.sheets import Sheet, csv_cell
 from imcb.readers.files.workbooks import read_workbook
 from imcb.readers.formats.statistics import read_statistics_file
+from imcb.readers.questions import (
+    prefixed,
+)
 from imcb.readers.request import ColumnName
 from imcb.readers.tables.header import Clues, column_of, find_top
 from imcb.readers.vocabulary import key
@@ -40,16 +43,14 @@ def opened(
         chooser, called = Chooser(likely, None, notes), os.path.basename(source)
         origin, data, _, is_workbook = unpack(source, chooser)
         with naming(origin):
-            sheet = read_statistics_file(data, encoding, notes, known.numbers)
+            sheet = read_statistics_file(data, encoding, known.numbers)
             if is_workbook:
                 sheet = read_workbook(data, chooser, lambda sheet: _count_labels(sheet, known))
-            # One encoding is given for all files, but seeds that we wrote are always UTF-8.
-            encoding = None if is_utf8(data) else encoding
-            yield sheet or decode(data, encoding, notes, f"a {what}"), notes
+            yield sheet or decode(data, encoding, f"a {what}"), notes
     else:
         with naming(called := f"the {what}"):
             yield sheet_of(source, with_index=True, index_last=True), notes
-    notes[:] = [f"{called}: {note}" for note in notes]
+    notes[:] = [prefixed(called, note) for note in notes]
 
 
 def _count_labels(sheet: Sheet, known: Lookup) -> int:

@@ -2,17 +2,22 @@
 
 import json
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
 from imcb.errors import InputError
 from imcb.network.graph import Network
-from imcb.readers.cells.labels import Lookup
-from imcb.readers.cells.numerals import is_number
+from imcb.readers.cells.labels import Lookup, split_names
+from imcb.readers.cells.numerals import is_number, parse_tick
 from imcb.readers.cells.rows import Row, Table
 from imcb.readers.cells.splitting import Dialect
 from imcb.readers.files.sheets import Sheet
 from imcb.readers.nodes.key_value_tables import KeyedTable, opened, with_sites
+from imcb.readers.questions import (
+    Question,
+    confirming,
+)
 from imcb.readers.tables.header import Clues
 from imcb.readers.vocabulary import NODE, find_column
 from imcb.support.files import PathLike
@@ -32,6 +37,7 @@ def read_seeds(
         if found is None:
             table = with_sites(_table(content, known), network.read.get("within", ()), known)
             found = _from_table(table, known, own)
+        refuse_vector([text for _, text, _ in found])
         for node, text, where in found:
             if node < 0:
                 raise InputError(f"{where}the network has no node {shown(text)}{known.hint(text)}")
@@ -44,14 +50,26 @@ def read_seeds(
     return np.array(seeds, dtype=np.int32)
 
 
+def refuse_vector(entries: Sequence[str]) -> None:
+    """Refuse a 0 or a 1 for each node, which would otherwise be scored as the nodes 0 and 1."""
+    if len(entries) > 2 and {entry.removesuffix(".0") for entry in entries} <= {"0", "1"}:
+        raise InputError("this is a 0/1 vector, and not a list of seeds; list the seeds' labels")
+
+
 def _from_json(data: bytes, known: Lookup) -> _Found | None:
     data = re.sub(rb"\A\s*```\w*\s|```\s*\Z", b"", data)
+    # Python prints NumPy's values as np.int64(7), and its arrays as array([7, 9]) or [7 9].
+    data = re.sub(rb"np\.\w+\(([^()]*)\)", rb"\1", data)
+    data = re.sub(rb"\A\s*(?:array|tensor)\((\[[^\]]*\])[^()]*\)\s*\Z", rb"\1", data)
     if not re.match(rb"\s*[\[{]", data) or data.strip().splitlines()[0].decode() in known:
         return None
     try:
         # Numbers stay as typed: a 19-digit id must not pass through a float.
         parsed = json.loads(data, parse_int=str, parse_float=str, parse_constant=str)
     except (json.JSONDecodeError, RecursionError) as error:
+        if re.fullmatch(rb"\s*[\[{][^\[\]{}:]*[\]}]\s*", data):
+            names = split_names(data.decode(), "," if b"," in data else r"\s")
+            return [(known.find(name), name, "") for name in names]
         if not re.match(rb'\s*(\{\s*"|\[\s*["\d\[])', data):
             return None
         raise InputError(f"the JSON is incomplete or damaged: {error}") from None
@@ -108,6 +126,17 @@ def _from_table(table: Table, known: Lookup, notes: list[str]) -> _Found:
     is_named = find_column(top.names[column:][:1], _NAMES) is not None
     if not is_named and any(row.filled > 1 for row in rows):
         notes.append(f"the seeds are column {column + 1}; the others are ignored")
+    # Another column may hold the seeds as well, or say yes or no of each row.
+    for at in keyed.others(column) if top.names[:2] != ["node", "community"] else ():
+        column_cells = keyed.cells[at]
+        are_ticks = {parse_tick(cell or "no") for cell in column_cells} == {True, False}
+        are_nodes = not is_named and keyed.hits(at) == len(column_cells)
+        if at != column and (are_ticks or are_nodes):
+            doubt = (
+                f"column {at + 1} may say who the seeds are, but all of column {column + 1} is read"
+            )
+            right = confirming("columns", "if that is right")
+            notes.append(Question(doubt, right, otherwise="if not, list the seeds alone"))
     table.check_ids(*top.names[column:][:1])
     (cells,), lines = keyed.read([column])
     found = zip(cells.texts(), lines, strict=True)

@@ -10,7 +10,7 @@ sizes          finds a line that counts the nodes and edges, and holds the rows 
 profile        says once what each column holds
 layouts        one module a layout, which offers candidates and carries out a plan
 decision       takes the one certain candidate, or asks the user
-advice         tries the flags that a question offers
+advice         tries the answers to a question, and so finds the likeliest reading
 plan           the role of each column, and the flags that say the same
 ties           turns the cells that a layout lists into nodes and edges
 column_checks  asks whether an unused column changes what the rows mean

@@ -1,84 +1,69 @@
-"""Questions about a table. Flags are advised only after the reading that they give has passed.
+"""Try the answers to a question about a table, so that no flag is advised that would fail."""
 
-A check that cannot be sure raises a `Question`, or notes a `Caution`, with the options that would
-settle it. Before the user sees either, the table is read with each of them, and those that lead to
-a refusal are left out.
-"""
-
-import shlex
 from collections.abc import Callable
 from dataclasses import replace
 
 from imcb.errors import InputError
 from imcb.readers.edges import EdgeList
-from imcb.readers.request import Answer, Caution, Options, Request
+from imcb.readers.questions import Answer, OpenQuestions, Options, Question
+from imcb.readers.request import Request
 
 TRIED_BYTES = 2**23  # Trying more than this would keep the user waiting for mere advice.
 _Read = Callable[[Request], EdgeList]
 
 
-class Question(InputError):
-    """A doubt that stops the reading, with the answers that would settle it."""
+def likeliest(read: _Read, request: Request, earlier: tuple[Request, ...] = ()) -> EdgeList:
+    """Read the table, taking the first answer that works wherever a reader raises a question.
 
-    def __init__(self, doubt: str, *answers: Answer, otherwise: str = "") -> None:
-        super().__init__(doubt)
-        self.answers, self.otherwise = answers, otherwise
-
-    def worded(self, request: Request, read: _Read) -> str:
-        """Offer the answers with which `read` can succeed. If there is none, say why."""
-        tried = [
-            (condition, options, _failure(_answered(request, options), read, {request}))
-            for condition, options in self.answers
-        ]
-        advice = [f"{condition}, give {flags(given)}" for condition, given, why in tried if not why]
-        advice = advice or [f"{condition}, {why}" for condition, _, why in tried[:1]]
-        return f"{self}; {' ; '.join(filter(None, [*advice, self.otherwise]))}".removesuffix("; ")
-
-
-def with_advice(note: str, request: Request, read: _Read) -> str:
-    """Add its answer to a caution, if `read` can succeed with that."""
-    if not isinstance(note, Caution) or note.answer is None:
-        return note
-    condition, options = note.answer
-    fails = _failure(_answered(request, options), read, {request})
-    return Caution(note if fails else f"{note}; {condition}, give {flags(options)}")
-
-
-def _failure(request: Request, read: _Read, earlier: set[Request]) -> str:
-    """Say why a reading fails however further questions are answered, or return ""."""
+    A reader raises a question, and does not just note it, if the table as it stands is not the
+    likeliest reading. The question stays open among the notes of the reading that is returned.
+    """
     try:
-        edges = read(request)
-    except InputError as error:
-        answers = error.answers if isinstance(error, Question) else ()
-        further = {_answered(request, options) for _, options in answers} - earlier - {request}
-        all_fail = all(_failure(other, read, earlier | {request}) for other in further)
-        return str(error) if all_fail else ""
-    return "" if (edges.sources != edges.targets).any() else "no tie is left"
+        return read(request)
+    except OpenQuestions as stop:
+        (question,) = stop.questions
+    readings, answers, failures = list[EdgeList](), list[Answer](), []
+    for answer in question.answers:
+        try:
+            edges = _attempt(read, request, answer[1], earlier)
+        except InputError as error:
+            failures.append(f"{answer[0]}, {error}")
+        else:
+            readings, answers = readings or [edges], [*answers, answer]
+    if not readings:
+        raise InputError("; ".join(filter(None, [question, *failures[:1], question.otherwise])))
+    asked = Question(question, *answers, otherwise=question.otherwise)
+    return replace(readings[0], notes=(asked, *readings[0].notes))
 
 
-def _answered(request: Request, options: Options) -> Request:
-    """Add options to a request. Conditions and codes join those that it has."""
+def with_tried_answers(note: str, read: _Read, request: Request) -> str:
+    """Drop those answers to a noted question that leave out rows, but give no network."""
+    if not isinstance(note, Question):
+        return note
+
+    def works(options: Options) -> bool:
+        try:
+            return not options.keys() & {"where", "missing"} or bool(
+                _attempt(read, request, options)
+            )
+        except InputError:
+            return False
+
+    answers = [answer for answer in note.answers if works(answer[1])]
+    return Question(note, *answers, otherwise=note.otherwise)
+
+
+def _attempt(
+    read: _Read, request: Request, options: Options, earlier: tuple[Request, ...] = ()
+) -> EdgeList:
+    """Read with further options. Conditions and codes join those that the request has."""
     joined = {
         name: tuple(dict.fromkeys((*(getattr(request, name) or ()), *options[name])))
         for name in options.keys() & {"where", "missing"}
     }
-    return replace(request, **{**options, **joined})
-
-
-def flags(options: Options) -> str:
-    """Write options for a shell. A value that is empty or begins with a dash needs the = sign.
-
-    >>> flags({"header": False, "within": "", "source": None, "missing": ("-9", "no one")})
-    "--no-header --within= --missing=-9 --missing 'no one'"
-    """
-    words = []
-    for name, given in options.items():
-        flag = f"--{'no-' * (given is False)}{name.replace('_', '-')}"
-        if isinstance(given, bool):
-            words.append(flag)
-            continue
-        for value in [given] if isinstance(given, str) else given or ():
-            text = "".join(letter if letter.isprintable() else "?" for letter in value)
-            sign = "=" if text[:1] in ("", "-") else " "
-            words.append(flag + sign + (text and shlex.quote(text)))
-    return " ".join(words)
+    if (further := replace(request, **{**options, **joined})) in (*earlier, request):
+        raise InputError("the doubt remains")
+    edges = likeliest(read, further, (*earlier, request))
+    if not (edges.sources != edges.targets).any():
+        raise InputError("no tie is left")
+    return edges

@@ -1,8 +1,7 @@
 """Check on the edges that were read whether an unused column changes what the rows mean.
 
 Such a column may number the nodes anew in each site, tell relations or waves apart, hold the
-opposite arc's weight, or name people too. A reading that is probably wrong becomes a question. One
-that may be right is kept, with a caution.
+opposite arc's weight, or name people too. Each of these is a question.
 """
 
 import re
@@ -10,11 +9,15 @@ import re
 import numpy as np
 
 from imcb.readers import thresholds, vocabulary
-from imcb.readers.cells.interning import count_distinct
-from imcb.readers.cells.missing import codes_among_ties
+from imcb.readers.cells.interning import clean_all, count_distinct
+from imcb.readers.cells.missing import codes_among_ties, is_missing_word
+from imcb.readers.direction import converge
 from imcb.readers.edges import EdgeList
-from imcb.readers.request import Caution
-from imcb.readers.tables.advice import Question
+from imcb.readers.questions import (
+    OpenQuestions,
+    Question,
+    confirming,
+)
 from imcb.readers.tables.plan import Plan, spelt
 from imcb.readers.tables.profile import Column, Pair, Profile
 from imcb.readers.tables.ties import Ties
@@ -29,17 +32,16 @@ def check_columns(profile: Profile, plan: Plan, ties: Ties, notes: list[str]) ->
     if not len(edges.sources):
         return
     columns = [column for column in plan.spare(profile) if column.at in ties.columns]
+    columns = [column for column in columns if column.kind != "fractions"]
     if plan.layout == "edges":
         _check_opposite_weights(profile, plan, edges)
         _check_sites(profile, plan, ties, columns)
-        _note_pooling(profile, ties, columns, notes)
+        _check_pooling(profile, ties, columns, notes)
     elif count_distinct(edges.sources, edges.lines) > count_distinct(edges.sources):
         _check_sites(profile, plan, ties, columns)
-        twice = f"column {profile.columns[plan.source or 0]} has some people twice"
-        if not profile.request.format:
-            pool = "to pool their rows", plan.options(profile)
-            raise Question(f"in this survey, {twice}", pool, otherwise="--where picks some rows")
-        notes.append(Caution(f"{twice}, and their rows are pooled (--where picks some)"))
+        doubt = f"in this survey, column {profile.columns[plan.source or 0]} has some people twice"
+        pool = confirming("pooled", "to pool their rows")
+        notes.append(Question(doubt, pool, otherwise="--where picks some rows"))
     _check_ends(profile, plan, edges, notes)
 
 
@@ -50,19 +52,25 @@ def _check_sites(profile: Profile, plan: Plan, ties: Ties, columns: list[Column]
         return
     named = [column for column in columns if column.name and not profile.is_bare(column)]
     for column in sorted(named, key=lambda column: not column.is_called(vocabulary.SITE)):
-        codes = ties.columns[column.at].codes
+        edges, codes = _filled_rows(ties, column)
         comes_first = plan.layout != "edges" or column.at < source.at
         is_called_so = column.is_called(vocabulary.SITE)
         is_other = vocabulary.is_measure(column.name) or column.is_called(vocabulary.RELATION)
-        if is_other or column.kind == "times" or not _ids_recur(ties.edges, codes):
+        if is_other or column.kind == "times" or not _ids_recur(edges, codes):
             continue
-        if is_called_so or _counts_anew(ties.edges, codes, comes_first and column.is_in_blocks):
+        if is_called_so or _counts_anew(edges, codes, comes_first and column.is_in_blocks):
             within = {**plan.options(profile), "within": spelt(profile, *plan.sites, column.at)}
-            raise Question(
-                f"the same ids occur in several values of column {column}",
-                ("if each value numbers its own people", within),
-                ("if an id is one person throughout", {"within": ""}),
-            )
+            doubt = f"the same ids occur in several values of column {column}"
+            apart = "if each value numbers its own people", within
+            same = "if an id is one person throughout", {"within": ""}
+            raise OpenQuestions(Question(doubt, apart, same))
+
+
+def _filled_rows(ties: Ties, column: Column) -> tuple[EdgeList, np.ndarray]:
+    """Return the edges that have a value in this column, and its codes. A gap is no group."""
+    raw, codes = ties.columns[column.at]
+    is_filled = ~np.array([is_missing_word(text) for text in clean_all(raw)])[codes]
+    return ties.edges.only(is_filled), codes[is_filled]
 
 
 def _counts_anew(edges: EdgeList, codes: np.ndarray, orders_rows: bool) -> bool:
@@ -84,6 +92,8 @@ def _counts_anew(edges: EdgeList, codes: np.ndarray, orders_rows: bool) -> bool:
 
 def _ids_recur(edges: EdgeList, codes: np.ndarray) -> bool:
     """Whether both ends have much the same nodes in one group of rows as in another."""
+    if not len(codes):
+        return False
     largest = codes == np.bincount(codes).argmax()
     for ends in (edges.sources, edges.targets):
         members = count_distinct(ends, codes)
@@ -93,24 +103,26 @@ def _ids_recur(edges: EdgeList, codes: np.ndarray) -> bool:
     return True
 
 
-def _note_pooling(profile: Profile, ties: Ties, columns: list[Column], notes: list[str]) -> None:
-    """Say so if the ties are of several relations, waves or sites."""
-    edges, sources = ties.edges, ties.edges.sources
+def _check_pooling(profile: Profile, ties: Ties, columns: list[Column], notes: list[str]) -> None:
+    """Ask if the ties are of several relations, waves or sites."""
     for column in columns:
-        codes = ties.columns[column.at].codes
         values = profile.table.sheet.labelled(column.name, ties.values(column.at))
+        values = [value for value in values if not is_missing_word(value)]
         is_few = 1 < len(values) <= thresholds.MOST_RELATIONS
         if not is_few or column.is_ticks or codes_among_ties(values):
             continue
+        edges, codes = _filled_rows(ties, column)
         is_called_so = column.is_called(vocabulary.RELATION) or vocabulary.is_time(column.name)
-        is_site = column.is_called(vocabulary.SITE)
-        is_shared = is_site and count_distinct(sources, codes) > count_distinct(sources)
+        is_site = column.is_called(vocabulary.SITE) and profile.request.within != ""
+        is_shared = is_site and count_distinct(edges.sources, codes) > count_distinct(edges.sources)
         may_split = column.kind == "text" or (column.is_in_blocks and profile.has_names)
         splits = (may_split and _ids_recur(edges, codes)) or _repeats_pairs(edges, codes)
-        if is_called_so or is_shared or splits:
-            first = f"{spelt(profile, column.at)}={next(filter(None, values), '')}"
-            text = f"ties of every value in column {column} are pooled: {listed(values, 6)}"
-            notes.append(Caution(text, ("to keep one", {"where": (first,)})))
+        # Whoever asks for counts, or says that ids hold throughout, means these rows to be pooled.
+        is_meant = profile.request.weights == "counts" or profile.request.within == ""
+        if is_called_so or is_shared or (splits and not is_meant):
+            doubt = f"column {column} has ties of several kinds or times: {listed(values, 6)}"
+            one = "to keep one", {"where": (f"{spelt(profile, column.at)}={values[0]}",)}
+            notes.append(Question(doubt, one, confirming("pooled", "to pool them all")))
 
 
 def _repeats_pairs(edges: EdgeList, codes: np.ndarray) -> bool:
@@ -136,22 +148,25 @@ def _check_opposite_weights(profile: Profile, plan: Plan, edges: EdgeList) -> No
     if count_distinct(low, high) == count_distinct(edges.sources, edges.targets):
         one, both = f"{spelt(profile, column.at)},", spelt(profile, column.at, mirrors[0].at)
         weights = {"weights": request.weights or "counts"}
-        raise Question(
+        doubt = (
             f"each pair has one row, and column {mirrors[0]} seems to hold the opposite direction "
-            f"of {column}",
-            ("to read both in place of that one", {**weights, "weight_column": both}),
-            ("to read only that one", {**weights, "weight_column": one}),
+            f"of {column}"
         )
+        two = "to read both in place of that one", {**weights, "weight_column": both}
+        only = "to read only that one", {**weights, "weight_column": one}
+        raise OpenQuestions(Question(doubt, two, only))
 
 
 def _check_ends(profile: Profile, plan: Plan, edges: EdgeList, notes: list[str]) -> None:
-    """Say so if nobody is at both ends, or if an unused column names the same people."""
+    """Ask if nobody is at both ends, or if an unused column names the same people."""
     is_long = len(edges.sources) >= thresholds.LEAST_ROWS and edges.is_source.sum() > 1
     # In parts, since the first nearly always settles it.
     parts = np.array_split(edges.targets, _PARTS)
-    if is_long and not any(edges.is_source[part].any() for part in parts):
-        text = "no node is both a source and a target, as in a two-mode list of people and groups"
-        notes.append(Caution(f"{text}; any node may become a seed"))
+    is_split = is_long and not any(edges.is_source[part].any() for part in parts)
+    if is_split and converge(edges.targets) and np.ptp(edges.targets):
+        doubt = "no node is both a source and a target, as in a two-mode list of people and groups"
+        people = confirming("two-mode", "if all are people, and any may become a seed")
+        notes.append(Question(doubt, people, otherwise="if not, list the ties between the people"))
 
     questions = vocabulary.questions(profile.names)
     asked = {questions[at] for at in plan.targets if plan.layout == "nominations"}
@@ -165,8 +180,10 @@ def _check_ends(profile: Profile, plan: Plan, edges: EdgeList, notes: list[str])
         pair = Pair.of(profile.columns[plan.source or 0], column)
         return pair.avoids_loops and pair.shared >= thresholds.KNOWN_NAMES * len(column.counts)
 
-    if others := [
-        column.name or str(column) for column in plan.spare(profile) if names_people(column)
-    ]:
-        text = f"{listed(others)} may also name people, but gave no ties (--target picks columns)"
-        notes.append(Caution(text))
+    # Whoever picked the columns ruled out other questions, but may have missed a part of theirs.
+    is_picked = profile.targets or (plan.layout == "edges" and vocabulary.named_ends(profile.names))
+    spare = [c for c in plan.spare(profile) if not is_picked or questions[c.at] in asked - {""}]
+    if others := [column.name or str(column) for column in spare if names_people(column)]:
+        doubt = f"{listed(others)} may also name people, but gave no ties"
+        unused = confirming("columns", "if that is right")
+        notes.append(Question(doubt, unused, otherwise="if not, list all such columns in --target"))

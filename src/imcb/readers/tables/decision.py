@@ -2,14 +2,20 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from imcb.errors import InputError
 from imcb.readers.cells.rows import Table, UnevenRowError
 from imcb.readers.conditions import Condition
 from imcb.readers.edges import EdgeList
-from imcb.readers.request import Answer, Caution, Request
-from imcb.readers.tables.advice import TRIED_BYTES, Question, flags, with_advice
+from imcb.readers.questions import (
+    Answer,
+    OpenQuestions,
+    Question,
+)
+from imcb.readers.request import Request
+from imcb.readers.tables.advice import TRIED_BYTES, likeliest, with_tried_answers
 from imcb.readers.tables.layouts import (
     adjacency,
     edge_columns,
@@ -20,8 +26,9 @@ from imcb.readers.tables.layouts import (
 )
 from imcb.readers.tables.plan import Candidate, Evidence, Plan
 from imcb.readers.tables.profile import Profile
+from imcb.readers.tables.row_checks import check_spellings
 from imcb.readers.tables.sizes import refuse_metis
-from imcb.support.messages import listed, shown
+from imcb.support.messages import shown
 
 _SHOWN_CHOICES, _SHOWN_EDGES = 4, 3
 _BY_COLUMN = ("header", "source", "target", "within", "where", "missing")
@@ -47,24 +54,19 @@ LAYOUTS = {
 
 
 def read_table(table: Table, request: Request, notes: list[str]) -> EdgeList:
-    """Read the table, or else refuse it with those flags that have been tried and would help."""
+    """Return the likeliest reading of the table, with any open questions among its notes."""
     table.drop_total(notes)
-    try:
-        edges = _read(table, request, notes)
-    except Question as question:
-        text = question.worded(request, lambda answered: _read(table, answered, []))
-        if others := table.sheet.others:
-            text += f"; {flags({'member': others[0]})} reads another sheet"
-        raise InputError(text) from None
-
-    def read_opening(answered: Request) -> EdgeList:
-        return _read(table.opening(TRIED_BYTES), answered, [])
-
-    return replace(edges, notes=tuple(with_advice(note, request, read_opening) for note in notes))
+    read = partial(_read, table)
+    edges = likeliest(read, request)
+    found = list(edges.notes)
+    if len(table.data) <= TRIED_BYTES:
+        found = [with_tried_answers(note, read, request) for note in found]
+    return replace(edges, notes=(*notes, *found))
 
 
-def _read(table: Table, request: Request, notes: list[str]) -> EdgeList:
+def _read(table: Table, request: Request) -> EdgeList:
     """Profile the table, decide on a plan, and carry it out."""
+    notes: list[str] = []
     profile = Profile(table, request, notes)
     refuse_metis(profile)
     plan = decide(profile)
@@ -81,21 +83,21 @@ def _read(table: Table, request: Request, notes: list[str]) -> EdgeList:
     plan = replace(plan, sites=profile.sites, filters=tuple(dict.fromkeys(plan.filters + filters)))
     if plan.layout == "edges":
         plan = edge_columns.with_other_roles(profile, plan, notes)
-    if others := table.sheet.others:
-        notes.append(Caution(f"other sheets were not read: {listed(others)} (--member picks one)"))
     try:
         edges = layout.read(profile, plan, notes)
     except UnevenRowError as error:
         if plan.layout != "edges" or request.format or not adjacency.is_worth_trying(profile):
             raise
         answer = "if each row is a node and its neighbours", {"format": "adjacency"}
-        raise Question(str(error), answer) from None
+        raise OpenQuestions(Question(str(error), answer)) from None
+    check_spellings(edges, notes)
     is_market = profile.declared.has_banner or request.format == "mtx"
     name = "mtx" if is_market and plan.layout == "edges" else plan.layout
     facts = {**plan.described(profile), **edges.plan}
     if edges.attributes:
         facts["node_table"] = list(edges.attributes)
-    return replace(edges, format=name, plan=facts)
+    kind = profile.request.weights or edges.weight_kind
+    return replace(edges, format=name, plan=facts, notes=tuple(notes), weight_kind=kind)
 
 
 def candidates(profile: Profile) -> list[Candidate]:
@@ -124,10 +126,9 @@ def decide(profile: Profile) -> Plan:
         return best[0].plan
     reasons = "; ".join(dict.fromkeys(one.reason for one in best or found if one.reason))
     answers = [_answer(profile, one.plan) for one in best[:_SHOWN_CHOICES]]
-    if is_told:
-        raise Question(f"the layout is in doubt: {reasons}" if best else reasons, *answers)
+    doubt = f"the layout is in doubt: {reasons}" if best or not is_told else reasons
     otherwise = "if other columns hold the two ends of ties, name them with --source and --target"
-    raise Question(f"the layout is in doubt: {reasons}", *answers, otherwise=otherwise)
+    raise OpenQuestions(Question(doubt, *answers, otherwise="" if is_told else otherwise))
 
 
 def _answer(profile: Profile, plan: Plan) -> Answer:

@@ -17,7 +17,10 @@ from imcb.readers.cells.labels import Lookup
 from imcb.readers.cells.missing import is_missing_word
 from imcb.readers.cells.numerals import is_count, is_number, parse_tick
 from imcb.readers.cells.rows import Row, Table, is_plain_comment, usual_width
-from imcb.readers.request import Caution
+from imcb.readers.questions import (
+    Question,
+    confirming,
+)
 from imcb.readers.vocabulary import key, matrix_key
 from imcb.support.messages import counted, shown
 
@@ -73,14 +76,29 @@ def find_top(table: Table, clues: Clues, notes: list[str]) -> Top:
     note_titles(titles := [row for row in rows if row.line < (header or rows[start]).line], notes)
     if header is None:
         if judge.verdicts[start:][:1] == ["unclear"] and rows[1:] and clues.known is None:
-            text = f"line {rows[start].line} ({shown(rows[start].text)}) is read as an edge"
-            notes.append(Caution(text, ("if it names the columns", {"header": True})))
+            notes.append(_header_or_tie(rows[start]))
         return Top(None, [], rows[start:], titles=titles)
     is_sure = clues.header or judge.is_named(names)
     if clues.known is None or not is_sure:
-        advice = "" if is_sure or clues.known is not None else " (--no-header reads it as an edge)"
-        notes.append(f"line {header.line} is the header: {shown(', '.join(names))}{advice}")
+        notes.append(f"line {header.line} is the header: {shown(', '.join(names))}")
+    if not is_sure and clues.known is None and _may_be_tie(header, rows):
+        notes.append(_header_or_tie(header))
     return _below(header, names, rows, clues, notes)._replace(titles=titles)
+
+
+def _header_or_tie(row: Row) -> Question:
+    header, tie = ("if it names the columns", {"header": True}), ("if not", {"header": False})
+    return Question(f"line {row.line} ({shown(row.text)}) may be a header or a tie", header, tie)
+
+
+def _may_be_tie(header: Row, rows: list[Row]) -> bool:
+    """Whether only its shape marks a header, though a row below has two such words as well."""
+    ends = header.cells[:2]
+    if len(header.cells) != 2 or any(map(vocabulary.is_kind_of_node, ends)) or header.marked:
+        return False
+    below = [row.cells[:2] for row in rows if row.line > header.line]
+    is_like = [all(_shape(cell) == "word" for cell in cells) for cells in below]
+    return any(is_like) and not vocabulary.are_alike(*ends) and bool(_contrasts(header, rows[1:]))
 
 
 def counts_up(cells: Sequence[str]) -> bool:
@@ -308,6 +326,10 @@ def _below(header: Row, names: list[str], rows: list[Row], clues: Clues, notes: 
     if skipped:
         text = shown(", ".join(filter(None, skipped[0].cells)))
         notes.append(f"skipped {counted(len(skipped), 'line')} below the header: {text}")
+        if clues.known is None and len(names) == 2 and not _is_units(skipped[0]):
+            doubt = f"line {skipped[0].line} ({text}) may explain the columns, or be a tie"
+            left_out = confirming("rows", "to leave it out")
+            notes.append(Question(doubt, left_out, otherwise="if it is a tie, give its people ids"))
     if rows and all(len(row.cells) == len(names) + 1 and row.cells[-1] for row in rows):
         firsts = column_of(rows, 0)
         is_known = firsts[0] in (names if clues.known is None else clues.known)
@@ -331,7 +353,11 @@ def _explanations(rows: list[Row], known: Lookup | None) -> list[Row]:
         words = {cell for cell in row.cells if not is_missing_word(cell)}
         is_new = words.isdisjoint(cell for other in below for cell in other.cells)
         is_wordy = is_new and all(_shape(word) in ("word", "code") for word in words)
-        return is_wordy and len(below) > 1 and len(words) > 1 and bool(_contrasts(row, below))
+        # People may go by a name in some rows and by a code such as u17 in others.
+        shapes = {_column_shape(below, at) for at in _contrasts(row, below)}
+        is_asking = known is not None or any(map(_QUESTION.search, words))
+        is_apart = bool(shapes if is_asking else shapes - {"code", "address"})
+        return is_wordy and len(below) > 1 and len(words) > 1 and is_apart
 
     for count in (2, 1):
         if len(rows) >= 2 * count and all(explains(row, rows[count:]) for row in rows[:count]):

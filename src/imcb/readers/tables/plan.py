@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 
 from imcb.errors import InputError
 from imcb.readers.conditions import Condition
-from imcb.readers.request import Options
-from imcb.readers.tables.advice import flags
+from imcb.readers.questions import (
+    Options,
+    flags,
+)
 from imcb.readers.tables.profile import Column, Profile
 from imcb.readers.vocabulary import common_start
 
@@ -75,7 +77,7 @@ class Plan:
         options = {
             **self.options(profile),
             "weights": request.weights or None,
-            "weight_column": self.attribute or spelt(profile, *self.weights) or None,
+            "weight_column": self.weights and (self.attribute or spelt(profile, *self.weights)),
             "header": request.header,
             "within": None if request.within is None else spelt(profile, *self.sites),
             "where": conditions + [""] * ("" in (request.where or ())),

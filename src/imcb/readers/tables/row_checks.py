@@ -7,13 +7,17 @@ import numpy as np
 
 from imcb.errors import InputError
 from imcb.readers import thresholds
-from imcb.readers.cells.labels import note_lookalikes
+from imcb.readers.cells.labels import ask_about_lookalikes
 from imcb.readers.cells.missing import is_missing_word, is_non_answer, possible_codes
 from imcb.readers.cells.numerals import is_count, is_number, parse_number
 from imcb.readers.edges import EdgeList
 from imcb.readers.files.sheets import Labelled
-from imcb.readers.request import Caution, Request
-from imcb.readers.tables.advice import Question
+from imcb.readers.questions import (
+    OpenQuestions,
+    Question,
+    confirming,
+)
+from imcb.readers.request import Request
 from imcb.readers.tables.header import DATE, mostly
 from imcb.readers.tables.plan import Plan
 from imcb.readers.tables.profile import Profile
@@ -28,9 +32,7 @@ _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!)")
 _TOTAL = re.compile(rf"(?i)\b({'|'.join(TOTAL)})\b")
 
 
-def find_codes(
-    profile: Profile, plan: Plan, edges: EdgeList, nobody: set[str], notes: list[str]
-) -> set[str]:
+def find_codes(profile: Profile, plan: Plan, edges: EdgeList, nobody: set[str]) -> set[str]:
     """Return the labels that stand for nobody, or ask about those that may.
 
     A code looks like one and never names anybody. In a survey that is enough, since people have a
@@ -54,12 +56,9 @@ def find_codes(
         _ask_about_codes(padding, edges)
         return set(codes)
     # Only a table with names for its columns is likely to come from a questionnaire.
-    codes = [code for code in codes if code != "0" or profile.has_names]
-    likely = [code for code in codes if _is_likely_code(code, silent[code], edges)]
-    _ask_about_codes(likely + (padding if padding and _is_even(edges) else []), edges)
-    for code in [code for code in codes if code != "0"][:1]:
-        answer = "if it means nobody", {"missing": (code,)}
-        notes.append(Caution(f"{shown(code)} is read as a node", answer))
+    if "0" in codes and not (profile.has_names and _is_zero_a_code(silent["0"], edges)):
+        codes.remove("0")
+    _ask_about_codes(codes + (padding if padding and _is_even(edges) else []), edges)
     return set()
 
 
@@ -79,11 +78,9 @@ def check_labelled(edges: EdgeList, codebook: dict[str, Labelled], nobody: set[s
 def _ask_about_codes(codes: list[str], edges: EdgeList, remark: str = "") -> None:
     if codes:
         line = edges.first_line(edges.labels.index(codes[0]))
-        raise Question(
-            f"{listed(codes)} (from line {line}{remark}) may be a code for nobody",
-            ("if so", {"missing": tuple(codes)}),
-            ("if all who are named are people", {"missing": ("",)}),
-        )
+        doubt = f"{listed(codes)} (from line {line}{remark}) may be a code for nobody"
+        people = "if all who are named are people", {"missing": ("",)}
+        raise OpenQuestions(Question(doubt, ("if so", {"missing": tuple(codes)}), people))
 
 
 def _beyond_the_ids(codes: list[str], edges: EdgeList, nobody: set[str]) -> list[str]:
@@ -99,12 +96,11 @@ def _beyond_the_ids(codes: list[str], edges: EdgeList, nobody: set[str]) -> list
     return [code for code in codes if code in high or code not in numbers]
 
 
-def _is_likely_code(label: str, node: int, edges: EdgeList) -> bool:
-    """Judge a label that is never the source of an edge."""
+def _is_zero_a_code(node: int, edges: EdgeList) -> bool:
+    """Many networks have a node 0. As a code, it fills a person's only row, or several of them."""
     namers = edges.sources[edges.targets == node]
-    if label != "0" or len(namers) < thresholds.CODE_NAMINGS:
-        return is_non_answer(label) or len(namers) >= thresholds.CODE_NAMINGS
-    # Many networks have a node 0. As a code, it fills a person's only row, or several of them.
+    if len(namers) < thresholds.CODE_NAMINGS:
+        return False
     is_alone = np.all(np.bincount(edges.sources)[namers] == 1) and len(namers) < len(edges.sources)
     return bool(is_alone or len(np.unique(namers)) < len(namers))
 
@@ -166,20 +162,31 @@ def check_rows(edges: EdgeList, request: Request, notes: list[str]) -> None:
     source, target = labels[edges.sources[-1]], labels[edges.targets[-1]]
     if key(source) in TOTAL and is_number(target):
         line = edges.first_line(edges.sources[-1])
-        notes.append(Caution(f"line {line} is read as an edge; remove it if it is a total"))
-    note_lookalikes(labels, "nodes", notes)
-    if (joined := "".join(labels)).isdigit():
+        notes.append(_ask_if_people(f"line {line} may be a total", "remove it"))
+    if "".join(labels).isdigit():
         return
     whole = np.fromiter(map(str.isdigit, labels), bool, len(labels))
     if (~whole).sum() <= whole.sum():
         _check_words(edges, whole, request, notes)
+
+
+def check_spellings(edges: EdgeList, notes: list[str]) -> None:
+    """Ask about labels that may split one person in two, or merge several, in any layout."""
+    labels = list(edges.labels)
+    ask_about_lookalikes(labels, "nodes", notes)
+    joined = "".join(labels)
     for mark, pattern, cause in (
         ("E+", _ROUNDED_ID, "a long id that a spreadsheet rounded, which merges nodes"),
-        ("#", _SPREADSHEET_ERROR, "a spreadsheet's error, but became a node"),
+        ("#", _SPREADSHEET_ERROR, "a spreadsheet's error"),
     ):
         if mark in joined and (found := next(filter(pattern.fullmatch, labels), None)):
-            line = edges.first_line(labels.index(found))
-            notes.append(Caution(f"line {line}: {shown(found)} looks like {cause}"))
+            remedy = "export the table again, with its ids as text"
+            notes.append(_ask_if_people(f"{shown(found)} looks like {cause}", remedy))
+
+
+def _ask_if_people(doubt: str, remedy: str) -> Question:
+    people = confirming("labels", "if these labels are real nodes")
+    return Question(doubt, people, otherwise=f"if not, {remedy}")
 
 
 def _is_even(edges: EdgeList) -> bool:
@@ -216,5 +223,6 @@ def _check_words(edges: EdgeList, whole: np.ndarray, request: Request, notes: li
             )
     if words_at := [node for node in odd if not is_number(labels[node])]:
         words, line = [labels[node] for node in words_at], edges.first_line(words_at[0])
-        text = f"most labels are numbers, but {listed(words, 3)} (from line {line})"
-        notes.append(Caution(f"{text} also became nodes"))
+        doubt = f"most labels are numbers, but not {listed(words, 3)} (from line {line})"
+        if "" not in (request.missing or ()):
+            notes.append(_ask_if_people(doubt, "remove their rows, or name them with --missing"))

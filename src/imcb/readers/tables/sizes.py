@@ -1,7 +1,7 @@
 """One rule for a line that counts the nodes and edges before the rows.
 
 It is `n m`, `n n m` as in Matrix Market, `n` alone, or `n` and `m` on two lines. If it agrees with
-the rows, it is used and the nodes without an edge are added. If not, the user is told so.
+the rows, it is used and the nodes without an edge are added. If not, the user is asked.
 """
 
 import re
@@ -18,8 +18,11 @@ from imcb.readers.cells.rows import Row, usual_width
 from imcb.readers.edges import EdgeList
 from imcb.readers.files import limits
 from imcb.readers.files.origins import naming
-from imcb.readers.request import Caution
-from imcb.readers.tables.advice import Question
+from imcb.readers.questions import (
+    Answer,
+    Question,
+    confirming,
+)
 from imcb.readers.tables.profile import Profile
 from imcb.readers.tables.ties import Ties
 from imcb.support.messages import counted, shown
@@ -72,7 +75,7 @@ def read_below_size(
     if size and not size.is_certain:
         ties = read(top.rows[1], own := list[str]())
         if _is_borne_out(size, ties.edges, notes, of_lists):
-            _check_count(size, ties.edges, of_lists)
+            _check_count(size, ties.edges, of_lists, notes)
             notes += own
             return ties, size
         size = None
@@ -86,7 +89,7 @@ def read_below_size(
     first = next((row for row in top.rows if not size or row.line > size.row.line), None)
     ties = read(first, notes) if first else Ties.of([])
     if size:
-        _check_count(size, ties.edges, of_lists)
+        _check_count(size, ties.edges, of_lists, notes)
     if first is None:
         raise InputError("no edges")
     return ties, size
@@ -152,7 +155,9 @@ def _is_borne_out(size: Size, edges: EdgeList, notes: list[str], of_lists: bool)
         is_telling = is_long or (count > 1 if size.is_matrix else is_new and size.row.filled < 3)
         if highest <= nodes and is_telling:
             return True
-        notes.append(f"{size} is read as an edge; if it counts the nodes and edges, give --header")
+        if size.is_matrix or count > 1:
+            answers = ("if so", {"header": True}), ("if it is an edge", {"header": False})
+            notes.append(Question(f"{size} may count the nodes and edges", *answers))
         return False
     # As an edge, the line would bring in an id far above the others.
     low, high = sorted((nodes, entries))
@@ -164,7 +169,7 @@ def _without_lone_nodes(edges: EdgeList) -> EdgeList:
     return edges.only(np.array(list(map(bool, edges.labels)))[edges.targets])
 
 
-def _check_count(size: Size, edges: EdgeList, of_lists: bool) -> None:
+def _check_count(size: Size, edges: EdgeList, of_lists: bool, notes: list[str]) -> None:
     nodes, entries = size.nodes, size.entries
     count = len((_without_lone_nodes(edges) if of_lists else edges).sources)
     if entries is None:
@@ -172,7 +177,7 @@ def _check_count(size: Size, edges: EdgeList, of_lists: bool) -> None:
         for part in (slice(nodes), slice(-nodes, None)):
             ids, values = (len(np.unique(end[part])) for end in (edges.sources, edges.targets))
             if count > ids == nodes >= 2 * values + thresholds.TINY_GROUP:
-                raise Question(
+                raise InputError(
                     f"{size} counts the nodes, and a block about them follows; remove it"
                 )
         return
@@ -183,11 +188,18 @@ def _check_count(size: Size, edges: EdgeList, of_lists: bool) -> None:
         if has_blocks := of_lists or count >= nodes + entries:
             cause = "it has further blocks" + ", or rows that lack their own node" * of_lists
         what = "entries" if size.is_matrix else "edges"
-        answers = [("if that line is an edge", {"header": False})]
-        raise Question(
-            f"{entries} {what} declared, {count} found; {cause}, or {size} is wrong",
-            *([] if size.is_certain or has_blocks else answers),
-        )
+        doubt = f"{entries} {what} declared, {count} found; {cause}, or {size} is wrong"
+        if size.is_matrix or has_blocks or is_swapped:
+            raise InputError(doubt)
+        # A line that counts exactly the nodes below it is no edge.
+        may_be_edge = not size.is_certain and len(edges.labels) != nodes
+        notes.append(ask_if_whole(doubt, *[("if it is an edge", {"header": False})] * may_be_edge))
+
+
+def ask_if_whole(doubt: str, *answers: Answer) -> Question:
+    """Ask about a count that the rows do not bear out."""
+    whole = confirming("size", "if the file is whole and only its count is off")
+    return Question(doubt, whole, *answers, otherwise="if rows are missing, get the file again")
 
 
 def with_declared_nodes(
@@ -202,7 +214,7 @@ def with_declared_nodes(
         counts_edges = count in (size.nodes, 2 * size.nodes) and not has_last_node
         if counts_edges or not 0 <= lacking <= len(labels):
             text = f"{size} counts neither the {len(labels):,} nodes nor the {count:,} edges"
-            notes += [Caution(text)] * (not counts_edges)
+            notes += [ask_if_whole(text)] * (not counts_edges)
             return edges
     with naming(f"line {size.row.line}"):
         limits.check_size(unlisted=lacking)
@@ -215,9 +227,8 @@ def with_declared_nodes(
             f"the nodes {low} to {low + size.nodes - 1} that line {size.row.line} declares"
         )
     if size.row.marked or not has_banner:
-        undo = "" if size.is_certain else " (--no-header reads it as an edge)"
         sizes = f"{counted(size.nodes, 'node')} and {counted(size.entries or count, 'edge')}"
-        notes.append(f"line {size.row.line} is a size line, not an edge: it counts {sizes}{undo}")
+        notes.append(f"line {size.row.line} is a size line, not an edge: it counts {sizes}")
     if lacking:
         nodes, verb = counted(lacking, "node"), "left out" if strays else "added"
         notes.append(f"{verb} {nodes} that only line {size.row.line} declares")

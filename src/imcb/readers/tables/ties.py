@@ -17,7 +17,6 @@ from imcb.readers.cells.labels import canonical, meaning, number_labels, whole_n
 from imcb.readers.cells.missing import is_missing_word, missing_cells
 from imcb.readers.edges import EdgeList, check_labels
 from imcb.readers.files.sheets import Labelled
-from imcb.readers.request import Caution
 from imcb.readers.tables import row_checks
 from imcb.readers.tables.plan import Plan
 from imcb.readers.tables.profile import Profile
@@ -47,6 +46,8 @@ class Ties:
         return clean_all([raw[code] for code in np.flatnonzero(np.bincount(codes))])
 
     def only(self, kept: np.ndarray) -> "Ties":
+        if kept.all():
+            return self
         columns = {at: column.take(kept) for at, column in self.columns.items()}
         weights = [values[kept] for values in self.weights]
         signs = {at: values[kept] for at, values in self.signs.items()}
@@ -64,7 +65,7 @@ def resolve(profile: Profile, plan: Plan, ties: Ties, notes: list[str]) -> Ties:
     codebook = {cell: label for book in books for cell, label in book.items()}
     nobody |= _given_codes(profile, labels, codebook, notes)
     edges = _with_whole_numbers(edges, nobody, plan, notes)
-    nobody |= row_checks.find_codes(profile, plan, edges, nobody, notes)
+    nobody |= row_checks.find_codes(profile, plan, edges, nobody)
     if codebook and "" not in (profile.request.missing or ()):
         row_checks.check_labelled(edges, codebook, nobody)
     row_checks.check_people(edges, nobody)
@@ -114,7 +115,7 @@ def _given_codes(
     spellings += [(cell, text) for cell, x in codebook.items() for text in (x, x.stored)]
     found = {(cell, meaning(text)) for cell, text in spellings if meaning(text) in codes}
     if unused := [code for value, code in codes.items() if all(value != v for _, v in found)]:
-        notes.append(Caution(f"--missing had no effect for {listed(unused)}, which nobody names"))
+        notes.append(f"--missing had no effect for {listed(unused)}, which nobody names")
     return {cell for cell, _ in found}
 
 
@@ -158,7 +159,7 @@ def _meets_conditions(
     if not meets.any():
         raise InputError(f"--where: no row meets {wanted}")
     left_out = counted(len(np.unique(lines[~meets])), "row")
-    notes.append(Caution(f"only rows with {wanted} are ties, which leaves out {left_out}"))
+    notes.append(f"only rows with {wanted} are ties, which leaves out {left_out}")
     return meets
 
 

@@ -17,7 +17,8 @@ from imcb.network.communities import (
     partition_from_names,
 )
 from imcb.network.graph import Network
-from imcb.readers.edges import EdgeList, build_network
+from imcb.readers.building import build_network
+from imcb.readers.edges import EdgeList
 from imcb.readers.networks import read_edges
 from imcb.readers.nodes.attributes import attach_nodes
 from imcb.readers.nodes.communities import read_communities

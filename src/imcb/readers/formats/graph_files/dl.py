@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 
 from imcb.errors import InputError
@@ -116,7 +117,9 @@ def read_dl(data: bytes, request: Request, notes: list[str]) -> EdgeList:
     if len(names) != len(relations):
         names = [str(at + 1) for at in range(len(relations))]
     found = [(name, ties.edges(labels)) for name, ties in zip(names, relations, strict=True)]
-    return choose_relation(found, request, notes)
+    edges = choose_relation(found, request, notes)
+    # Only a half matrix says anything about direction.
+    return edges if "half" in heading.layout else replace(edges, undirected=None)
 
 
 def _words(text: str) -> list[str]:

@@ -9,7 +9,11 @@ from imcb.errors import InputError
 from imcb.readers.edges import EdgeList
 from imcb.readers.formats.collector import Collector
 from imcb.readers.formats.graph_files.markup import elements, required
-from imcb.readers.request import Caution, Request
+from imcb.readers.questions import (
+    Question,
+    confirming,
+)
+from imcb.readers.request import Request
 from imcb.support.messages import listed, shown
 
 MARK = re.compile(rb"(\A|[\r\n>])\s*<(\w+:)?gexf[\s>/]")
@@ -38,9 +42,9 @@ def read_gexf(data: bytes, request: Request, notes: list[str]) -> EdgeList:
         if opens and tag == "graph":
             usual = element.get("defaultedgetype", usual)
             if element.get("mode") == "dynamic":
-                notes.append(
-                    Caution("the graph changes over time; the edges of all times are read")
-                )
+                pooled = confirming("pooled", "to pool the edges of all times")
+                doubt, otherwise = "the graph changes over time", "or export a single time"
+                notes.append(Question(doubt, pooled, otherwise=otherwise))
         elif opens and tag == "attributes":
             owner = element.get("class", "node")
         elif opens:
@@ -65,7 +69,7 @@ def read_gexf(data: bytes, request: Request, notes: list[str]) -> EdgeList:
             undirected.append(_UNDIRECTED[kind])
     labels = collector.labels(["label"], notes)
     if changing["node"]:
-        notes.append(Caution(f"nodes have their last value of {listed(sorted(changing['node']))}"))
+        notes.append(f"nodes have their last value of {listed(sorted(changing['node']))}")
     edges = collector.edges(labels, np.array(undirected, dtype=bool), notes)
     if collector.weight in changing["edge"]:
         raise InputError(

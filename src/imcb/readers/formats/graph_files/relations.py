@@ -109,7 +109,7 @@ def _weighed(edges: EdgeList, request: Request, notes: list[str]) -> EdgeList:
         )
         raise InputError(f"the edges carry no {what}; use --weights wc or a number")
     values = np.where(lacking, np.nan if request.weights == "column" else 1, values)
-    return weighed(replace(edges, weights=values), request.weights, notes)
+    return weighed(replace(edges, weights=values), request, notes, "the edges' value")
 
 
 def _ties(edges: EdgeList, request: Request) -> tuple[object, ...]:

@@ -53,7 +53,7 @@ def direction_column(profile: Profile, plan: Plan, notes: list[str]) -> int | No
         return called
     notes.append(
         f"column {names[called]!r} has {listed(kinds, 3)}, not Directed or Undirected, so it "
-        "does not set the direction (--direction does)"
+        "does not set the direction"
     )
     return None
 

@@ -1,16 +1,26 @@
 """Which columns of an edge list are its two ends, and what the others hold."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import combinations
 
+import numpy as np
+
 from imcb.errors import InputError
 from imcb.readers import thresholds, vocabulary
-from imcb.readers.cells.numerals import is_count, is_number
+from imcb.readers.cells.numerals import is_count, is_number, parse_number
 from imcb.readers.conditions import Condition
-from imcb.readers.request import choose_attribute, choose_weight, ignored_weights, weights_note
-from imcb.readers.tables.advice import Question
+from imcb.readers.questions import (
+    OpenQuestions,
+    Question,
+)
+from imcb.readers.request import (
+    ask_about_fractions,
+    choose_attribute,
+    choose_weight,
+    with_named_probabilities,
+)
 from imcb.readers.tables.header import counts_up
 from imcb.readers.tables.layouts.directions import direction_column
 from imcb.readers.tables.plan import Candidate, Evidence, Plan, spelt
@@ -59,31 +69,52 @@ def candidates(profile: Profile) -> Iterator[Candidate]:
 
 def with_other_roles(profile: Profile, plan: Plan, notes: list[str]) -> Plan:
     """Complete the plan of an edge list with its columns of weights and directions."""
-    request, columns = profile.request, profile.columns
+    columns = profile.columns
     if len(columns) < 2 or not profile.top.rows:
         return plan
     if profile.table.dialect.has_data:
-        keys = re.findall(r"""[{,]\s*['"]([^'"]+)['"]\s*:""", "\n".join(columns[-1].cells))
-        attribute = choose_attribute(list(dict.fromkeys(keys)), request, notes)
-        return replace(plan, weights=(2,) * bool(attribute), attribute=attribute)
+        return _with_attribute(profile, plan, notes)
     assert plan.source is not None
     source, target = columns[plan.source], columns[plan.targets[0]]
     if profile.has_names and len(columns) > 2:
         notes.append(f"edges run from column {source} to column {target}")
     plan = replace(plan, direction=direction_column(profile, plan, notes))
+    numbers = [c for c in replace(plan, filters=()).spare(profile) if any(map(is_number, c.cells))]
+    request = with_named_probabilities(profile.request, [c.name for c in numbers], notes)
+    profile.request = request  # The rows are read as if the user had asked for that column.
     if request.weights:
         plan = replace(plan, weights=_weight_columns(profile, plan, source, target))
     for at in plan.weights:
         if at in (source.at, target.at):
             raise InputError(f"column {columns[at]} holds labels")
-        name = columns[at].name if profile.has_names else ""
-        notes.append(weights_note(f"column {columns[at]}", name, request))
+        notes.append(f"{request.weight_name} are from column {columns[at]}")
+    for column in numbers if request.weights is None else ():
+        if profile.is_bare(column) or vocabulary.is_strength(column.name):
+            values, name = _numbers(set(column.cells)), spelt(profile, column.at)
+            ask_about_fractions(values, f"column {column}", request, notes, name)
     if ignored := plan.spare(profile):
         what = ", ".join(f"column {column}" for column in ignored[:_NAMED_COLUMNS])
-        what += " and more" * (len(ignored) > _NAMED_COLUMNS)
-        may_be_weights = not request.weights and any(column.is_numeric for column in ignored)
-        notes.append(ignored_weights(what) if may_be_weights else f"ignored {what}")
+        notes.append(f"ignored {what}" + " and more" * (len(ignored) > _NAMED_COLUMNS))
     return plan
+
+
+def _with_attribute(profile: Profile, plan: Plan, notes: list[str]) -> Plan:
+    """Choose the key that holds weights in cells such as NetworkX's `{'weight': 0.3}`."""
+    entry = r"""[{,]\s*['"]([^'"]+)['"]\s*:\s*(?:np\.\w+\()?([^,})]*)"""
+    entries = re.findall(entry, "\n".join(profile.columns[-1].cells))
+    keys = list(dict.fromkeys(name for name, _ in entries))
+    request = profile.request = with_named_probabilities(profile.request, keys, notes)
+    if attribute := choose_attribute(keys, request, notes):
+        return replace(plan, weights=(2,), attribute=attribute)
+    if not request.weights and (attribute := vocabulary.strength_among(keys)):
+        notes.append(f"attribute {shown(attribute)} is not used for probabilities")
+        values = _numbers(value for name, value in entries if name == attribute)
+        ask_about_fractions(values, f"attribute {shown(attribute)}", request, notes)
+    return replace(plan, attribute=attribute)
+
+
+def _numbers(cells: Iterable[str]) -> np.ndarray:
+    return np.array(list(map(parse_number, cells)), dtype=float)
 
 
 def _ends(profile: Profile) -> tuple[Column | None, Column | None, bool]:
@@ -250,11 +281,9 @@ def _weight_columns(
     if at is None:
         return ()
     if request.weights == "counts" and _is_numbering(column := profile.columns[at], source):
-        raise Question(
-            f"column {column} seems to number groups or rows, and not to count anything",
-            ("if it does hold counts", {"weight_column": spelt(profile, at)}),
-            otherwise="if not, leave out --weights counts",
-        )
+        doubt = f"column {column} seems to number groups or rows, and not to count anything"
+        counts = "if it does hold counts", {"weight_column": spelt(profile, at)}
+        raise OpenQuestions(Question(doubt, counts, otherwise="if not, leave out --weights counts"))
     return (at,)
 
 

@@ -11,20 +11,19 @@ from imcb.readers.cells.interning import Cells, Coded, Interner, clean
 from imcb.readers.cells.numerals import HIGHEST, parse_weight
 from imcb.readers.cells.rows import Block, Body, Row
 from imcb.readers.cells.weights import check_thousands, read_numbers, signs, values_of
-from imcb.readers.edges import NO_LINES, EdgeList, note_negative
+from imcb.readers.edges import NO_LINES, EdgeList
 from imcb.readers.files import limits
-from imcb.readers.request import Caution
 from imcb.readers.tables.column_checks import check_columns
 from imcb.readers.tables.layouts.directions import with_directions
 from imcb.readers.tables.plan import Plan
 from imcb.readers.tables.profile import Profile
-from imcb.readers.tables.rosters import without_non_ties, without_zeros
+from imcb.readers.tables.rosters import without_non_ties
 from imcb.readers.tables.row_checks import check_rows
-from imcb.readers.tables.sizes import read_below_size, with_declared_nodes
+from imcb.readers.tables.sizes import ask_if_whole, read_below_size, with_declared_nodes
 from imcb.readers.tables.ties import Ties, resolve
 from imcb.support.messages import shown
 
-_NEGATIVE_ATTRIBUTE = re.compile(rb"'(?:weight|sign)': -")
+_ZERO_OR_LESS = re.compile(rb": (?:np\.\w+\()?(?:-|0[.0]*[,})])")
 
 
 def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
@@ -36,18 +35,18 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
     ties, size = read_below_size(profile, read_from, notes)
     count = len(ties.edges.sources)
     if not size and declared.edges not in (None, count, count / 2):
-        text = f"a comment declares {declared.edges:,} edges, but the file has {count:,}"
-        notes.append(Caution(text))
-    if table.dialect.has_data and not plan.weights:
-        note_negative(len(_NEGATIVE_ATTRIBUTE.findall(table.data)), notes)
+        doubt = f"a comment declares {declared.edges:,} edges, but the file has {count:,}"
+        notes.append(ask_if_whole(doubt))
     ties = resolve(profile, plan, ties, notes)
     _check_weights(profile, plan, ties)
     check_rows(ties.edges, profile.request, notes)
     is_matrix = declared.has_banner or bool(size and size.is_matrix)
     check_columns(profile, plan, ties, notes)
-    ties = without_zeros(ties, notes) if is_matrix else without_non_ties(profile, plan, ties, notes)
+    ties = without_non_ties(profile, plan, ties, notes, is_matrix)
     undirected = table.sheet.undirected if declared.undirected is None else declared.undirected
-    edges = replace(ties.edges, undirected=undirected)
+    ends = [profile.names[at] for at in (plan.source or 0, *plan.targets)]
+    are_like = vocabulary.have_no_roles(*ends) and not vocabulary.named_ends(ends)
+    edges = replace(ties.edges, undirected=undirected, has_like_ends=are_like)
     if plan.direction is not None:
         edges = with_directions(edges, ties.columns[plan.direction], profile.names[plan.direction])
     if size:
@@ -86,7 +85,7 @@ def _read_rows(profile: Profile, plan: Plan, body: Body, notes: list[str]) -> Ti
             "lines": block.lines,
         }
         found |= {at: interner.add(block.cells(at)) for at, interner in interners.items()}
-        found |= {("signs", at): signs(block.cells(at)) for at in amounts}
+        found |= {("signs", at): signs(_weight_cells(block, at, plan)) for at in amounts}
         for at in plan.weights:
             found["weights", at] = read_numbers(cells := _weight_cells(block, at, plan))
             if profile.request.weights == "counts":
@@ -110,7 +109,9 @@ def _read_rows(profile: Profile, plan: Plan, body: Body, notes: list[str]) -> Ti
 def _watched_columns(profile: Profile, plan: Plan) -> tuple[list[int], list[int]]:
     """Return the unused columns whose values matter, and those of which only the signs do."""
     if profile.table.dialect.has_data:
-        return [], []
+        # Taking a key out of each cell is slow, and matters only if some value is not positive.
+        is_unread = plan.attribute and not plan.weights
+        return [], [2] if is_unread and _ZERO_OR_LESS.search(profile.table.data) else []
     watched, amounts = [], []
     for column in plan.spare(profile):
         is_amount = column.is_numeric and not vocabulary.is_key(column.name)
@@ -135,7 +136,7 @@ def _weight_cells(block: Block, column: int, plan: Plan) -> Cells:
 
 def _check_weights(profile: Profile, plan: Plan, ties: Ties) -> None:
     """Refuse a bad weight. Rows that are no ties have gone by now, and need none."""
-    kind, lines = profile.request.weights, ties.edges.lines
+    kind, lines = str(profile.request.weights), ties.edges.lines
     for column, values in zip(plan.weights, ties.weights, strict=True):
         if len(wrong := lines[~((values >= 0) & (values <= HIGHEST[kind]))]):
             first = next((r for r in profile.top.rows if r.line >= lines[0]), profile.top.rows[-1])

@@ -18,8 +18,10 @@ from imcb.readers.cells.rows import Block, Body, Row, is_plain_comment
 from imcb.readers.cells.weights import read_numbers
 from imcb.readers.edges import EdgeList, check_labels, weighed
 from imcb.readers.files import limits
-from imcb.readers.request import Caution
-from imcb.readers.tables.advice import Question
+from imcb.readers.questions import (
+    OpenQuestions,
+    Question,
+)
 from imcb.readers.tables.header import counts_up, mostly
 from imcb.readers.tables.plan import Candidate, Evidence, Plan
 from imcb.readers.tables.profile import Profile
@@ -218,17 +220,17 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
         targets = order[targets]
     if gaps:
         notes.append(f"read {counted(gaps, 'missing value')} as no tie")
-    edges = EdgeList(labels, sources, targets, values, undirected=False)
+    edges = EdgeList(labels, sources, targets, values)
     if size >= thresholds.LEAST_ROWS and "" not in (request.missing or ()):
         _ask_about_codes(edges, request.weights)
     if len(sources) > 2 and (np.all(sources <= targets) or np.all(sources >= targets)):
-        notes.append(Caution("only one triangle is filled; --direction undirected mirrors it"))
+        edges = replace(edges, unclear_direction="only one triangle of the matrix is filled")
     elif silent and arcs + gaps < size * (size - 1):  # Else a gap is how this matrix says no.
         edges = replace(edges, plan={"response_rate": 1 - silent / size})
-    return weighed(edges, request.weights, notes)
+    return weighed(edges, request, notes, "the matrix")
 
 
-def _ask_about_codes(edges: EdgeList, weights: str) -> None:
+def _ask_about_codes(edges: EdgeList, weights: str | None) -> None:
     """Ask about values such as 9 if they fill a row, or stand among nothing but 0 and 1."""
     edges = edges.only(edges.sources != edges.targets)  # A code on the diagonal does no harm.
     values = np.asarray(edges.weights)
@@ -238,11 +240,9 @@ def _ask_about_codes(edges: EdgeList, weights: str) -> None:
     fills_row = np.bincount(edges.sources[is_code]).max() >= len(edges.labels) - 1
     if fills_row or (not weights and codes_among_ties(map(str, np.unique(values)))):
         codes = tuple(f"{code:g}" for code in np.unique(values[is_code]))
-        raise Question(
-            f"{listed(codes)} in the matrix may be a code for no answer, or for no possible tie",
-            ("if so", {"missing": codes}),
-            ("if every entry but 0 is a tie", {"missing": ("",)}),
-        )
+        doubt = f"{listed(codes)} in the matrix may be a code for no answer, or for no possible tie"
+        ties = "if every entry but 0 is a tie", {"missing": ("",)}
+        raise OpenQuestions(Question(doubt, ("if so", {"missing": codes}), ties))
 
 
 def _check_last_row(profile: Profile, square: _Square, width: int) -> None:
@@ -324,10 +324,8 @@ def _labels(
     if _are_made_up(columns) or _are_made_up(rows):
         return rows if _are_made_up(columns) else columns, None
     if not profile.request.format:
-        raise Question(
-            f"the matrix has rows {listed(rows, 3)} but columns {listed(columns, 3)}"
-            f"{_odd_names(rows, columns)}",
-            ("if these are the same nodes in the same order", {"format": "matrix"}),
-        )
+        doubt = f"the matrix has rows {listed(rows, 3)} but columns {listed(columns, 3)}"
+        same = "if these are the same nodes in the same order", {"format": "matrix"}
+        raise OpenQuestions(Question(doubt + _odd_names(rows, columns), same))
     notes.append("the columns are taken to be the rows' nodes, in the same order")
     return rows, None

@@ -146,7 +146,8 @@ def _naming_questions(profile: Profile) -> list[_Answers]:
         for column in profile.columns
         if column.name
         and column.at not in (profile.source, *profile.sites)
-        and not vocabulary.is_measure(stem(column.name))
+        # A single letter, as in n1 and n2, may stand for anything.
+        and not vocabulary.is_measure(stem(column.name) if stem(column.name)[1:] else column.name)
     ]
     questions: dict[str, list[Column]] = defaultdict(list)
     for column, asked in zip(usable, vocabulary.questions([c.name for c in usable]), strict=True):

@@ -8,10 +8,11 @@ import numpy as np
 from imcb.errors import InputError
 from imcb.readers import vocabulary
 from imcb.readers.cells.interning import Coded, clean, clean_all
-from imcb.readers.cells.labels import note_lookalikes
 from imcb.readers.cells.numerals import parse_tick
 from imcb.readers.edges import EdgeList
-from imcb.readers.request import Caution
+from imcb.readers.questions import (
+    Question,
+)
 from imcb.readers.tables.column_checks import check_columns
 from imcb.readers.tables.layouts.survey_columns import unpack
 from imcb.readers.tables.plan import Plan
@@ -25,13 +26,14 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
     names, everything = profile.names, range(len(profile.names))
     asked = [names[at] or str(at + 1) for at in plan.targets]
     notes.append(
-        f"as listed, each tie runs from {profile.columns[plan.source]} to one of {listed(asked, 8)}"
-        " (with --direction reversed, influence runs from those who are named)"
+        f"the people of column {profile.columns[plan.source]} name others in {listed(asked, 8)}"
     )
     questions = list(dict.fromkeys(vocabulary.questions(asked)))
     if len(set(plan.ticked)) < len(plan.ticked) if plan.ticked else len(questions) > 1:
-        text = f"the answers to {listed(questions)} are pooled (--target picks columns)"
-        notes.append(Caution(text))
+        pooled = f"the answers to {listed(questions)} are pooled"
+        chosen = "if that is right", plan.options(profile)
+        doubt = Question(pooled, chosen, otherwise="if not, pick the columns with --target")
+        notes.append(pooled if profile.targets else doubt)
     # Between spaces, a row can only lack cells at its end, or the later ones would shift.
     may_be_short = plan.targets == tuple(everything[-len(plan.targets) :])
     body = profile.body("a person's row", (plan.source,))._replace(may_be_short=may_be_short)
@@ -52,7 +54,6 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
     others = [at for at in everything if at in filters or at not in (plan.source, *plan.targets)]
     ties = Ties(edges, {at: columns[at].take(row_of) for at in others})
     ties = resolve(profile, plan, ties, notes)
-    note_lookalikes(list(ties.edges.labels), "nodes", notes)
     check_columns(profile, plan, ties, notes)
     return ties.edges
 
