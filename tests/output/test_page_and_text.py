@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from wcwidth import wcswidth
 
 import imcb
-from imcb.network.graph import Graph
+from imcb.network.graph import Graph, Network
 from imcb.output import phrases
 from imcb.output.pages import result as result_page
 
@@ -42,9 +42,10 @@ def crowded():
 
 def report_page(result):
     """With no arcs drawn, which a result does not hold."""
-    nothing, number = np.empty(0, int), {label: i for i, label in enumerate(result.membership)}
-    graph, seeds = Graph.from_arcs(result.nodes, nothing, nothing), [*map(number.get, result.seeds)]
-    return result_page.report_page(result.to_dict(), graph, result._partition.community, seeds)
+    nothing = np.empty(0, int)
+    network = Network(Graph.from_arcs(result.nodes, nothing, nothing), list(result.membership))
+    fields = result.to_dict() | {"command": "imcb select", "date": "2025-01-01"}
+    return result_page.report_page(fields, network, result._partition)
 
 
 class Page(HTMLParser):
@@ -93,7 +94,12 @@ def test_bounds_are_printed_on_the_safe_side(awkward):
 @given(st.floats(0, 1), st.floats(0, 1e8))
 def test_rounding_never_claims_more(share, bound):
     assert 0 <= Decimal(repr(share)) * 100 - Decimal(phrases.proved_percent(share)[:-1]) < 0.1
-    result = {"nodes": 1, "objective": "spread", "certificate": {"lower": bound, "upper": bound}}
+    result = {
+        "nodes": 1,
+        "total_value": 1,
+        "objective": "spread",
+        "certificate": {"lower": bound, "upper": bound},
+    }
     low, high = (float(text.replace(",", "")) for text in phrases.proved(result))
     assert low <= bound <= high <= low + 0.11
 

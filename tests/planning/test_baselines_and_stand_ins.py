@@ -151,9 +151,9 @@ def test_a_mistake_in_a_list_or_a_column_is_found_before_the_search(monkeypatch)
 def test_the_verdict_minds_the_size_of_the_gain_and_its_error(value, error, verdict):
     analysis = {
         "curve": [{"seeds": 1, "value": 100, "se": 0.1}],
-        "baselines": {"friend": {"value": value, "se": error}},
+        "baselines": {"friend": {"name": "friends", "value": value, "se": error}},
     }
-    result = {"seeds": ["a"], "settings": {}, "objective": "spread", "nodes": 200}
+    result = {"seeds": ["a"], "settings": {}, "objective": "spread", "nodes": 9, "total_value": 9}
     (finding,) = baselines.findings(result | {"analysis": analysis})
     assert finding.endswith(verdict)
 

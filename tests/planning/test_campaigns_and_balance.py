@@ -151,7 +151,7 @@ def test_a_community_short_of_eligible_nodes_gets_them_all():
 
 def test_a_community_that_cannot_be_reached_is_named():
     result = run("select --total 1 --group-by side --objective worst --steps 0")
-    assert "no seeds within these budgets reach every community" in result.stderr
+    assert "No seeds within these budgets reach every community" in " ".join(result.stdout.split())
     assert "is 0 whatever is chosen" in result.stdout
 
 

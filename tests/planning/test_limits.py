@@ -47,7 +47,11 @@ def run(line, budgets=None):
         ("", "community,min\nwest,1\n", "abcg"),
         ("", "Max;Region;dollars;Min\n1;north;900;\n;south;5;0\n50;west;70;0\n", "aefg"),
         ("--at-least 1 --at-most 1", "community,max\nsouth,2\n", "aefg"),
-        ("--at-least 1", "community,at least,budget\nwest,0,4\nTotal,0,4\n", "abce"),
+        (
+            "--at-least 1 --confirm columns",
+            "community,at least,budget\nwest,0,4\nTotal,0,4\n",
+            "abce",
+        ),
     ],
 )
 def test_flags_and_files_give_the_best_plan_within_their_limits(flags, budgets, seeds):

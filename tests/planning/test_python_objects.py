@@ -44,10 +44,10 @@ def test_so_do_those_of_a_generator_and_of_a_tradeoff():
     assert curve.points[0].seed_nodes == [3] and "_originals" not in json.dumps(curve.to_dict())
 
 
-def test_the_seeds_frame_has_the_node_tables_columns_and_can_be_scored():
-    chosen = imcb.select(NAMED, nodes=PEOPLE, total=1, **QUICK)
+def test_the_seeds_frame_has_the_shown_columns_and_can_be_scored():
+    chosen = imcb.select(NAMED, nodes=PEOPLE, total=1, show="community", **QUICK)
     assert (frame := chosen.seeds_frame()).to_dict("records") == [
-        {"node": "c", "community": "all", "age": "9", "community (node table)": "y"}
+        {"node": "c", "community": "all", "community (node table)": "y"}
     ]
     assert imcb.evaluate(NAMED, frame, against=[frame, frame]).seeds == ["c"]
     assert imcb.evaluate(NAMED, ["d"], fixed=frame).seeds == ["c", "d"]
@@ -86,7 +86,7 @@ def test_a_mask_says_who_is_eligible(edges, table, mask, eligible):
         (EDGES, NUMBERED, NUMBERED.age > 18, "node table or the nodes' own numbers, which differ"),
         (EDGES, NUMBERED, NUMBERED.age[1:] > 18, "nodes or row numbers"),
         (EDGES, None, np.arange(5) > 2, "labels or the nodes' own numbers, which differ"),
-        (EDGES, None, pd.Series([0, 1, 1, 0, 0]), "not 1 and 0"),
+        (EDGES, None, pd.Series([0, 1, 1, 0, 0]), "0/1 vector"),
         (NAMED, None, {"a": 1, "b": 0, "c": 0}, "give True and False"),
         (NAMED, None, pd.Series({"a": True, "b": None}, dtype="boolean"), "'b' is <NA>"),
         (NAMED, None, pd.Series([True, False], ["a", "a"]), "node 'a' more than once"),

@@ -1,7 +1,6 @@
 import pytest
 
 from imcb.readers.networks import read_edges
-from imcb.readers.questions import settled
 
 
 @pytest.fixture(scope="session")
@@ -19,11 +18,10 @@ def save(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def pairs(save):
-    """The edges that a file's content lists, as "source>target" in file order."""
+    """The edges of a file's likeliest reading, as "source>target" in file order."""
 
-    def pairs(content, name="input.txt", confirm=(), **options):
+    def pairs(content, name="input.txt", **options):
         edges = read_edges(save(content, name), **options)
-        settled(edges.notes, confirm)
         ends = zip(edges.sources, edges.targets, strict=True)
         return [f"{edges.labels[source]}>{edges.labels[target]}" for source, target in ends]
 

@@ -9,12 +9,13 @@ from hypothesis import strategies as st
 from imcb import read_network
 from imcb.errors import InputError
 from imcb.network.communities import partition_from_names
-from imcb.readers.edges import DIRECTIONS
+from imcb.readers.direction import DIRECTIONS
 from imcb.readers.formats.detection import GRAPH_FILES
 from imcb.readers.nodes.attributes import attach_nodes
 from imcb.readers.nodes.budget_files import read_budgets
 from imcb.readers.nodes.communities import read_communities
 from imcb.readers.nodes.seeds import read_seeds
+from imcb.readers.questions import OpenQuestions, flags
 from imcb.readers.tables.decision import LAYOUTS
 
 SAMPLES = [
@@ -68,7 +69,7 @@ inputs = st.one_of(
 @given(
     inputs,
     st.sampled_from([None, *DIRECTIONS]),
-    st.sampled_from(["wc", "column", "counts"]),
+    st.sampled_from([None, "wc", "column", "counts"]),
     st.sampled_from([{}, {}, {"header": True}, {"header": False}, {"source": 2}, {"target": "a"}])
     | st.sampled_from([{}, *({"format": name} for name in (*LAYOUTS, "mtx", *GRAPH_FILES))]),
 )
@@ -76,7 +77,8 @@ def test_networks(save, content, direction, weights, options):
     try:
         network = read_network(save(content), direction, weights, **options)
     except InputError as error:
-        assert "input.txt" in str(error) and str(error).isprintable()
+        lines = error.lines(flags) if isinstance(error, OpenQuestions) else [str(error)]
+        assert "input.txt" in str(error) and all(map(str.isprintable, lines))
         return
     arcs = network.graph.incoming
     assert len(set(network.labels)) == network.nodes > 0 and all(network.labels)

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from imcb import read_network
 from imcb.errors import InputError
-from imcb.readers.edges import DIRECTIONS
+from imcb.readers.direction import DIRECTIONS
 from imcb.readers.files import limits
 from imcb.readers.nodes.communities import read_communities
 
@@ -43,7 +43,7 @@ def test_gephi_types_apply_row_by_row(save, arcs):
 
 def test_repeats_must_agree_on_the_probability(save, arcs):
     path = save("a b 0.5\nb c 0.1\nb a 0.25\na b .50\n")
-    assert arcs(read_network(path, weights="column"))["a", "b"] == 0.5
+    assert arcs(read_network(path, weights="column", confirm="repeats"))["a", "b"] == 0.5
     with pytest.raises(InputError, match=r"lines \d and \d: .* two probabilities.*as-listed"):
         read_network(path, "undirected", "column")
     with pytest.raises(InputError, match="lines 1 and 3: the edge from 'a' to 'b'"):
@@ -55,7 +55,7 @@ def test_constant_probability(save, arcs, weights, value):
     assert arcs(read_network(save("a b\n"), weights=weights)) == {("a", "b"): value}
 
 
-@pytest.mark.parametrize("weights", [1.5, -0.1, float("nan"), "uniform", True, None])
+@pytest.mark.parametrize("weights", [1.5, -0.1, float("nan"), "uniform", True])
 def test_bad_weights(save, weights):
     with pytest.raises(
         InputError, match="weights must be wc, trivalency, column, counts or a probability"

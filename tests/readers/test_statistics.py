@@ -95,19 +95,15 @@ def test_floats_that_cannot_hold_ids_are_refused_only_as_ids(tmp_path):
             imcb.read_network(path, **options)
 
 
-@pytest.mark.parametrize(("saved", "given"), [("cp1252", None), ("utf-8", None), ("cp1250",) * 2])
+@pytest.mark.parametrize(("saved", "given"), [("cp1252",) * 2, ("utf-8", None), ("cp1250",) * 2])
 def test_old_stata_files_store_no_encoding(tmp_path, saved, given):
     stored = "Šárka".encode(saved).decode("latin-1")
     frame = pd.DataFrame({"source": [stored], "target": ["Jan"]})
     frame.to_stata(path := tmp_path / "a.dta", write_index=False, version=114)
     assert imcb.read_network(path, encoding=given).labels[0] == "Šárka"
-
-
-def test_an_encoding_for_other_files_spares_one_in_utf8(write):
-    path = write({"source": ["Zoë".encode().decode("latin-1")], "target": ["Jan"]})
-    if path.suffix == ".sav":
-        path = write({"source": ["Zoë"], "target": ["Jan"]})
-    assert imcb.read_network(path, encoding="cp1251").labels[0] == "Zoë"
+    if given:
+        with pytest.raises(imcb.InputError, match=r"not UTF-8 text.*--encoding"):
+            imcb.read_network(path)
 
 
 def test_parquet_keeps_integers_short_floats_and_dates(tmp_path):
@@ -120,3 +116,11 @@ def test_parquet_keeps_integers_short_floats_and_dates(tmp_path):
     for where in ("p<=0.1", "day=2020-01-01"):
         network = imcb.read_network(path, where=where, weights="column")
         assert (network.labels, list(network.graph.incoming.weight)) == (list(map(str, ids)), [0.1])
+
+
+@pytest.mark.parametrize("name", [b"UTF-8", b"     "])
+def test_spss_may_declare_utf8_by_its_character_code_alone(tmp_path, name):
+    frame, path = pd.DataFrame({"source": ["Zoë"], "target": ["Jan"]}), tmp_path / "a.sav"
+    pytest.importorskip("pyreadstat").write_sav(frame, path)
+    path.write_bytes(path.read_bytes().replace(b"UTF-8", name))
+    assert imcb.read_network(path, encoding="cp1251").labels[0] == "Zoë"

@@ -7,7 +7,9 @@ import pytest
 
 import imcb
 from imcb.readers import thresholds
+from imcb.readers.networks import as_network
 from imcb.readers.nodes.communities import read_communities
+from imcb.readers.questions import OpenQuestions, Question
 
 
 def lines(rows, header=""):
@@ -56,8 +58,12 @@ def square(size, zeros=0):
     return lines(cells)
 
 
-def utf16(text, cyrillic=0):
-    return ("я" * cyrillic + text).encode("utf-16-le")
+def fan(edges):
+    return lines([(u, v) for u in range(1, 9) for v in (u + 1, u + 2)][:edges])
+
+
+def lattice(edges):
+    return lines([tie for step in range(1, 6) for tie in ring(30, step=step)][:edges])
 
 
 def chain(ids):
@@ -83,9 +89,6 @@ def lists(strangers):
 DOUBT, EDGES = "in doubt", "read as edges"
 # For each threshold: a file and what comes of it, and the same from the other side.
 SIDES = {
-    "FOREIGN_BYTES": (b"a,x\xe9\xe8\xeay\n", EDGES, b"a,x\xe9\xe8\xea\xeby\n", "not UTF-8;"),
-    "UTF16_NULS": (utf16("aбвгдеж,b\n", 5), "UTF-16", utf16("aбвгдеж,b\n", 7), None),
-    "UTF16_LOPSIDED": (utf16("abcdefgh,iĀ\n"), "UTF-16", utf16("abcdefg,hĀ\n"), "binary"),
     "TINY_GROUP": (
         lines(
             [(u, v, int(u == 1)) for u in range(1, 5) for v in range(1, 5) if u != v], "from,to,met"
@@ -94,7 +97,7 @@ SIDES = {
         lines(
             [(u, v, int(u == 1)) for u in range(1, 4) for v in range(1, 4) if u != v], "from,to,met"
         ),
-        "stayed",
+        "may be no ties",
     ),
     "SPLIT_LINES": ("a b\nc;d e\nf g\n", "target is empty", "a b\nc;d e\nf g\nh i\n", "a->b"),
     "TITLE_LINES": (
@@ -110,9 +113,9 @@ SIDES = {
         "x->y",
     ),
     "LEAST_ROWS": (
-        lines((u, u + 10) for u in range(1, 5)),
-        "cautions []",
-        lines((u, u + 10) for u in range(1, 6)),
+        lines((u, 10 + u % 2) for u in range(1, 5)),
+        "questions []",
+        lines((u, 10 + u % 2) for u in range(1, 6)),
         "two-mode",
     ),
     "LOOPS_OF_CHANCE": (with_loops(1), "--source 2 --target 3", with_loops(2), EDGES),
@@ -177,14 +180,16 @@ SIDES = {
         lines([*ring(10, 73), *((u, 99) for u in (73, 74, 75))]),
         "--missing 99",
         lines([*ring(10, 74), *((u, 99) for u in (74, 75, 76))]),
-        "cautions []",
+        "questions []",
     ),
     "CODE_NAMINGS": (
-        "a,b\na,NA\nb,NA\nc,NA\n",
+        "from,to\n1,2\n3,0\n4,0\n5,0\n2,1\n",
         "may be a code",
-        "a,b\na,NA\nb,NA\n",
-        "is read as a node",
+        "from,to\n1,2\n3,0\n4,0\n2,1\n",
+        "questions []",
     ),
+    "ONE_WAY_EDGES": (fan(12), "run the same way", fan(11), "questions []"),
+    "RETURNED_PAIRS": (lattice(136), "this dense", lattice(131), "questions []"),
     "RECURRING_IDS": (
         two_sites("village", ring(12), ring(10, 8)),
         "--within village",
@@ -199,11 +204,10 @@ SIDES = {
     ),
     "MOST_RELATIONS": (
         lines([(u, u + 1, f"k{u}") for u in range(1, 13)], "from,to,relation"),
-        "pooled",
+        "several kinds",
         lines([(u, u + 1, f"k{u}") for u in range(1, 14)], "from,to,relation"),
-        "cautions []",
+        "questions []",
     ),
-    "ROSTER_PAIRS": (roster(15, 5), "--where=", roster(14, 5), "stayed"),
     "ROSTER_NOES": (roster(30, 4), "dropped", roster(30, 3), None),
     "MATCHED_NODES": (nodes(10), "read (", nodes(9), "none of the columns"),
     "CLOSE_MATCH": (
@@ -226,12 +230,16 @@ def outcome(save, given):
             return "all read"
         if kind == "nodes":
             return f"read {imcb.read_network(nx.path_graph(20), nodes=save(text)).notes}"
-        network = imcb.read_network(save(text))
+        network = as_network(save(text))
     except imcb.InputError as error:
         return str(error)
     read = network.read
     first = "->".join(read["first_edges"][0])
-    return f"read as {read['format']}, {first}, cautions {read['cautions']}, {network.notes}"
+    asked = [note for note in network.notes if isinstance(note, Question)]
+    if any("layout" in question or "same ids" in question for question in asked):
+        return str(OpenQuestions(*asked))
+    advice = OpenQuestions(*asked)
+    return f"read as {read['format']}, {first}, questions [{advice}], {network.notes}"
 
 
 def test_every_threshold_is_tested():

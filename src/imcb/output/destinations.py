@@ -32,7 +32,6 @@ class Handout(NamedTuple):
     command: str
     settings: Fields
     notes: Sequence[str]  # on the plan; those on the reading may name anyone
-    marks_utf8: bool  # CSV files get a byte-order mark, which wins if --encoding is given again
 
     def home(self, label: str) -> str:
         """Return the name of a node's community."""
@@ -73,8 +72,7 @@ class Files:
         fields = result.to_dict()
         if self._output is not None:
             with saving(self._output, result):
-                table = seed_table(fields, result.seeds, handout.home)
-                write_rows(self._output, *table, marked=handout.marks_utf8)
+                write_rows(self._output, *seed_table(fields, result.seeds, handout.home))
         if self._report is not None:
             from imcb.output.pages.result import report_page
 
@@ -91,8 +89,7 @@ class Files:
                 ("seeds", seed_table(fields, point["seeds"], handout.home)),
             ):
                 with saving(path := Path(self._output or "", f"{kind}-{name}.csv"), result):
-                    path = writable("output", path, self._inputs)
-                    write_rows(path, *table, marked=handout.marks_utf8)
+                    write_rows(writable("output", path, self._inputs), *table)
         if self._report is not None:
             from imcb.output.pages.tradeoff import tradeoff_page
 
@@ -113,7 +110,7 @@ def write_communities(path: Path, handout: Handout) -> None:
     """Write each node's community, as a file that `--communities` reads."""
     rows = ((label, handout.home(label)) for label in handout.network.labels)
     with saving(path):
-        write_rows(path, ["node", "community"], rows, marked=handout.marks_utf8)
+        write_rows(path, ["node", "community"], rows)
 
 
 @contextmanager

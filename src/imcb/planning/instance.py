@@ -75,8 +75,7 @@ class Instance:
     def handout(self, command: str) -> Handout:
         """Return what the files of this `command` may show besides its result."""
         line, settings = self.arguments.command_line(command), self.arguments.discreet(self.record)
-        marks_utf8 = self.inputs.encoding is not None
-        return Handout(self.network, self.partition, line, settings, self._page_notes, marks_utf8)
+        return Handout(self.network, self.partition, line, settings, self._page_notes)
 
     def labels(self, nodes: Iterable[int]) -> list[str]:
         """Return the labels of these node numbers."""

@@ -103,7 +103,6 @@ def choose_weight(names: Sequence[str], spare: Sequence[int], request: Request) 
     if named is not None:
         return named
     others = [at for at in spare if not vocabulary.is_key(names[at])]
-    # Probabilities show what they are by their range, but any code or id would pass for a count.
     if len(others) == 1 and not (are_counts and vocabulary.is_no_strength(names[others[0]])):
         return others[0]
     if are_counts and not others:

@@ -27,15 +27,9 @@ def unguard_cell(text: str) -> str:
     return text[1:] if text.startswith("'") and guard_cell(text[1:]) == text else text
 
 
-def write_rows(
-    path: PathLike, header: Sequence[str], rows: Iterable[Sequence[object]], *, marked: bool = False
-) -> None:
-    """Write a UTF-8 CSV file, whole or not at all. None becomes an empty cell.
-
-    A `marked` file begins with a byte-order mark.
-    """
-    encoding = "utf-8-sig" if marked else "utf-8"
-    with replacing(path) as scratch, scratch.open("w", encoding=encoding, newline="") as file:
+def write_rows(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Write a UTF-8 CSV file, whole or not at all. None becomes an empty cell."""
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
         file.writelines(",".join(map(_cell, row)) + "\n" for row in chain([header], rows))
 
 

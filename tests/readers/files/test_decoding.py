@@ -1,30 +1,26 @@
 import pytest
 
+from imcb import read_network
 from imcb.errors import InputError
-from imcb.readers.networks import read_edges
 
 TEXT = "from,to\r\nZoë,Łódź\r\n"
 
 
-@pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
-)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_unicode(pairs, encoding):
     assert pairs(TEXT.encode(encoding)) == ["Zoë>Łódź"]
 
 
-def test_windows_text_is_read_with_a_note(save):
-    edges = read_edges(save("a,b\nb,“Größe”\n".encode("cp1252")))
-    assert edges.labels == ["a", "b", "“Größe”"]
-    assert "Windows-1252: line 2 has '“Größe”'" in edges.notes[0]
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_byte_order_mark_comes_before_a_named_encoding(pairs, encoding):
+    assert pairs(TEXT.encode(encoding), encoding="cp1251") == ["Zoë>Łódź"]
 
 
-def test_a_stray_byte_leaves_the_rest_as_utf8(pairs):
-    assert pairs("Zoë,Łódź\n".encode() + "Zoë,b\n".encode("cp1252")) == ["Zoë>Łódź", "Zoë>b"]
-
-
-@pytest.mark.parametrize(("label", "encoding"), [("Москва", "cp1251"), ("北京市", "gbk")])
-def test_other_scripts_need_their_encoding_named(pairs, label, encoding):
+@pytest.mark.parametrize(
+    ("label", "encoding"),
+    [("“Größe”", "cp1252"), ("Łódź", "cp1250"), ("Zoë", "mac_roman"), ("北京市", "gbk")],
+)
+def test_old_code_pages_need_their_encoding_named(pairs, label, encoding):
     data = f"from,to\na,{label}\n".encode(encoding)
     assert pairs(data, encoding=encoding) == [f"a>{label}"]
     with pytest.raises(InputError, match=r"line 2 is not UTF-8.*--encoding"):
@@ -35,10 +31,11 @@ def test_other_scripts_need_their_encoding_named(pairs, label, encoding):
     ("data", "encoding", "message"),
     [
         (b"\n<!doctype HTML><p>Sign in", None, "a web page, not a network"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", None, "binary data"),
+        ("a b\nb c\n".encode("utf-16-le"), None, "--encoding utf-16-le"),
+        (TEXT.encode("utf-32"), None, "UTF-32 text; save it as UTF-8"),
         (b"1 2\n2 3\n" + bytes(512), None, "line 3 holds binary data"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", None, "save it as xlsx or CSV"),
-        (TEXT.encode("utf-16")[:-1], None, "line 2 is not valid utf-16"),
+        (TEXT.encode("utf-16")[:-5], None, "line 2 is not UTF-16"),
         (b"a b\n", "klingon", "encoding 'klingon'"),
         (b"a b\n", "hex", "encoding 'hex'"),
     ],
@@ -46,3 +43,9 @@ def test_other_scripts_need_their_encoding_named(pairs, label, encoding):
 def test_what_is_not_text(pairs, data, encoding, message):
     with pytest.raises(InputError, match=message):
         pairs(data, encoding=encoding)
+
+
+def test_a_node_table_in_another_encoding_makes_no_second_person(save):
+    ties = save("from,to\nZoë,Al\nAl,Bo\n".encode("cp1252"), "ties.csv")
+    with pytest.raises(InputError, match="'ZoÃ«' where the network has 'Zoë'"):
+        read_network(ties, encoding="cp1252", nodes=save("id,age\nZoë,1\nAl,2\nBo,3\n"))

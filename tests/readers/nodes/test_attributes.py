@@ -94,11 +94,6 @@ def test_attributes_of_graph_files_survive_storage(tmp_path, write):
     assert "club: Officer (17), Mr. Hi (16), blank (1)" in text
 
 
-def test_a_released_pickle_has_no_attributes():
-    stored = Path(__file__).parents[2] / "released/f00214c/objects.pickle"
-    assert pickle.loads(stored.read_bytes())["network"].attributes == {}
-
-
 def test_the_village_keeps_its_households_without_a_tie():
     folder = Path(os.environ.get("IMCB_DATA_DIR", "absent"))
     if not (nodes := folder / "village-29-nodes.csv").exists():

@@ -10,13 +10,11 @@ from readers.advice import advised
 
 import imcb
 from imcb.errors import InputError
-from imcb.readers.cells.rows import Table
-from imcb.readers.request import Request
-from imcb.readers.tables import decision
+from imcb.readers.networks import as_network
 from imcb.readers.tables.layouts import survey_columns
 
 # The advice that a user takes only to say that the doubt is unfounded.
-DENIALS = ({"header": False}, {"missing": ("",)})
+DENIALS = ({"header": False}, {"missing": ("",)}, {"confirm": ("size",)})
 
 
 def size(graph):
@@ -68,7 +66,7 @@ def readings(path, options):
         yield imcb.read_network(path, **options)
     except InputError as error:
         for more in advised(error, options):
-            if more not in DENIALS:
+            if more not in DENIALS and more.get("direction", "as-listed") == "as-listed":
                 yield from readings(path, options | more)
 
 
@@ -122,23 +120,15 @@ def test_a_flag_that_would_fail_is_not_advised(save):
     assert "give --" not in str(refusal.value)
 
 
-def test_a_caution_advises_only_flags_that_work(save):
-    rows = "from,to,n\na,b,0\nb,c,2\nc,d,1\nd,e,1\ne,f,{}\n"
-    (caution,) = imcb.read_network(path := save(rows.format(3))).read["cautions"]
-    (options,) = advised(caution, {})
-    assert imcb.read_network(path, **options).arcs == 4
-    (caution,) = imcb.read_network(save(rows.format("many"))).read["cautions"]
-    assert "0 or no" in caution and "--where" not in caution
+def answers(path, **options):
+    with pytest.raises(InputError) as refusal:
+        imcb.read_network(path, **options)
+    return advised(refusal.value, options)
 
 
-def test_a_large_table_is_not_read_twice_for_a_caution(monkeypatch):
-    monkeypatch.setattr(decision, "TRIED_BYTES", 100)
-    text = "from,to,n\n" + "".join(f"{u},{u + 1},{u % 20}\n" for u in range(1, 300))
-    sizes, read = [], decision._read
-    monkeypatch.setattr(decision, "_read", lambda *a: sizes.append(len(a[0].data)) or read(*a))
-    edges = decision.read_table(Table(text.encode()), Request(), [])
-    assert len(edges.sources) == 299 and "give --where 'n>0'" in edges.notes[-1]
-    assert sizes[0] == len(text) and sum(sizes[1:]) <= 100
+def test_zeros_in_a_column_of_unknown_meaning_get_a_question(save):
+    some, everyone = answers(path := save("from,to,gifts\na,b,0\nb,c,2\nc,d,1\n"))
+    assert [imcb.read_network(path, **options).arcs for options in (some, everyone)] == [2, 3]
 
 
 def waves():
@@ -154,41 +144,33 @@ def test_waves_without_a_heading_are_not_pooled_silently(save, arcs, row, by_pai
     rows = [(*edge, wave) for wave, edges in waves().items() for edge in edges]
     rows = sorted(rows) if by_pair else rows
     path = save("".join(row.format(*cells) + "\n" for cells in rows))
-    (caution,) = imcb.read_network(path).read["cautions"]
-    (options,) = advised(caution, {})
+    one, pooled = answers(path, weights="wc")
     first = {(str(u), str(v)) for u, v in waves()[rows[0][2]]}
-    assert "pooled" in caution and set(arcs(imcb.read_network(path, **options))) == first
-
-
-def advice_in_cautions(path, options):
-    cautions = imcb.read_network(path, **options).read["cautions"]
-    return [more for caution in cautions for more in advised(caution, options)]
+    assert set(arcs(imcb.read_network(path, weights="wc", **one))) == first
+    assert imcb.read_network(path, weights="wc", **pooled).arcs == 50
 
 
 @pytest.mark.parametrize("header", ["", "from,to,met,obs\n", "from,to,met,layer\n"])
 def test_picking_one_wave_does_not_make_ties_of_its_zeros(save, header):
     pairs = list(permutations(range(1, 21), 2))
     rows = (f"{u},{v},{int((u, v) in ties)},{w}\n" for w, ties in waves().items() for u, v in pairs)
-    path, options = save(header + "".join(rows)), {}
-    while more := advice_in_cautions(path, options):
-        options |= more[0]
-    assert imcb.read_network(path, **options).arcs == len(set(waves()[1]) & set(pairs))
+    network = next(readings(save(header + "".join(rows)), {}))
+    assert network.arcs == len(set(waves()[1]) & set(pairs))
 
 
 def test_a_few_strengths_are_no_waves(save):
     rows = [(*edge, 1 + at % 3) for at, edge in enumerate(waves()[1])]
     for ordered in (rows, sorted(rows, key=lambda row: row[2])):
         path = save("".join("{} {} {}\n".format(*row) for row in ordered))
-        assert not imcb.read_network(path).read["cautions"]
+        assert imcb.read_network(path).arcs == 40
 
 
 @pytest.mark.parametrize("header", ["", "from to tie\n"])
-def test_codes_among_the_ones_of_an_edge_list_get_a_caution(save, header):
+def test_codes_among_the_ones_of_an_edge_list_get_a_question(save, header):
     """For SIENA, 9 is no answer, 10 a tie that cannot be, and 11 one that must be."""
     values = [9, 10, 11, *[1] * 37]
     rows = (f"{u} {v} {value}\n" for (u, v), value in zip(waves()[1], values, strict=True))
-    (caution,) = imcb.read_network(path := save(header + "".join(rows))).read["cautions"]
-    (options,) = advised(caution, {})
+    options, _ = answers(path := save(header + "".join(rows)))
     assert imcb.read_network(path, **options).arcs == 38
 
 
@@ -210,20 +192,22 @@ def test_a_tie_that_must_be_does_not_hide_the_codes_in_a_matrix(save):
 
 
 @pytest.mark.parametrize("name", ["gifts", "Anrufe", "social_tie"])
-def test_the_only_column_of_numbers_holds_the_counts_that_are_asked_for(save, arcs, name):
+def test_the_only_column_of_numbers_is_offered_for_the_counts(save, arcs, name):
     text = f"from,to,{name}\na,c,3\nb,c,1\nc,a,0\n"
     graph = nx.from_pandas_edgelist(pd.read_csv(save(text)), "from", "to", name, nx.DiGraph)
-    for given in (save(text), graph):
-        network = imcb.read_network(given, weights="counts")
+    (options,) = answers(save(text), weights="counts")
+    for given, more in ((save(text), options), (graph, {})):
+        network = imcb.read_network(given, weights="counts", **more)
         assert arcs(network) == {("a", "c"): 0.75, ("b", "c"): 0.25}
-        assert name in network.read["cautions"][0]
 
 
 def test_the_only_column_may_hold_probabilities_of_0_and_1(save, arcs):
     network = imcb.read_network(save("from,to,open\na,b,1\nb,c,0\n"), weights="column")
     assert arcs(network) == {("a", "b"): 1, ("b", "c"): 0}
-    assert "'open'" in network.read["cautions"][0]
-    network = imcb.read_network(save("from,to,open,q\na,b,1,0.5\nb,c,0,1\n"), weights="column")
+    assert "probabilities are from column 'open'" in network.notes
+    network = imcb.read_network(
+        save("from,to,open,q\na,b,1,0.5\nb,c,0,1\n"), weights="column", where=""
+    )
     assert arcs(network)["a", "b"] == 0.5
 
 
@@ -231,7 +215,7 @@ def test_questions_head_a_form(save):
     text = (
         'Who are you?,"At lunch, who sits with you? (Tick all)"\nAl,"Bo, Cy"\nBo,Cy\nCy,"Al, Bo"\n'
     )
-    assert imcb.read_network(save(text)).labels == ["Al", "Bo", "Cy"]
+    assert as_network(save(text)).labels == ["Al", "Bo", "Cy"]
 
 
 def survey(people, answering, names=("friend1", "friend2")):
@@ -243,38 +227,32 @@ def survey(people, answering, names=("friend1", "friend2")):
 @pytest.mark.parametrize("name", ["contacts", "emails"])
 def test_a_heading_that_may_count_people_may_also_name_them(save, name):
     frame = "p" + survey(10, 10, [f"{name}_1", f"{name}_2"]).astype(str)
-    assert imcb.read_network(frame).arcs == 20
-    assert imcb.read_network(save(f"id,{name}\nAl,Bo; Cy\nBo,Cy\nCy,Al; Bo\n")).arcs == 5
+    assert as_network(frame).arcs == 20
+    assert as_network(save(f"id,{name}\nAl,Bo; Cy\nBo,Cy\nCy,Al; Bo\n")).arcs == 5
 
 
 def test_names_cut_to_eight_letters_are_one_question():
     frame = survey(30, 30, [*(f"talksto{n}" for n in range(1, 10)), "talkst10", "talkst11"])
-    assert imcb.read_network(frame).arcs == 30 * 11
-    assert "'talkst10'" in imcb.read_network(frame, target="talksto*").read["cautions"][0]
+    assert as_network(frame).arcs == 30 * 11
+    assert "'talkst10'" in str(as_network(frame, target="talksto*").notes)
 
 
 def test_the_response_rate_counts_everyone_without_a_row(save):
-    assert "response_rate" not in imcb.read_network(survey(10, 10)).read
-    network = imcb.read_network(survey(10, 8))
+    assert "response_rate" not in as_network(survey(10, 10)).read
+    network = as_network(survey(10, 8))
     assert network.read["response_rate"] == pytest.approx(0.8)
-    assert imcb.read_network(network, weights=0.1).read["response_rate"] == pytest.approx(0.8)
-    network = imcb.read_network(survey(10, 8), nodes=pd.DataFrame({"id": range(1, 17)}))
+    assert as_network(network, weights=0.1).read["response_rate"] == pytest.approx(0.8)
+    network = imcb.read_network(
+        survey(10, 8), "as-listed", nodes=pd.DataFrame({"id": range(1, 17)})
+    )
     (caution,) = network.read["cautions"]
     assert network.read["response_rate"] == pytest.approx(0.5)
     assert "50% (8 of 16 people)" in caution and "or too high" in caution
     for options in ({"weights": 0.1}, {"direction": "reversed"}):
-        assert (
-            "spreads are too low" in imcb.read_network(survey(10, 8), **options).read["cautions"][0]
-        )
+        assert "spreads are too low" in as_network(survey(10, 8), **options).read["cautions"][0]
     rows = ["0 1 0 0 1", "9 9 9 9 9", "0 1 0 1 0", "1 0 0 0 0", "NA NA NA NA NA"]
-    matrix = imcb.read_network(save("\n".join(rows)), missing=9, format="matrix")
+    matrix = as_network(save("\n".join(rows)), missing=9, format="matrix")
     assert matrix.read["response_rate"] == pytest.approx(0.6)
-
-
-def test_a_given_direction_gets_no_note(save):
-    for given_network in (survey(10, 10), save("0 1 1 1\n0 0 1 0\n0 0 0 1\n0 0 0 0\n")):
-        assert "--direction" in str(imcb.read_network(given_network).notes)
-        assert "direction" not in str(imcb.read_network(given_network, direction="reversed").notes)
 
 
 def test_comparisons_grow_in_proportion_to_the_width(monkeypatch):
@@ -285,6 +263,6 @@ def test_comparisons_grow_in_proportion_to_the_width(monkeypatch):
             f"{'xy'[at % 2]}{at // 2}_{at % 3}": [f"{at}-{row}" for row in range(10)]
             for at in range(width)
         }
-        assert imcb.read_network(survey(10, 10).assign(**notes)).arcs == 20
+        assert as_network(survey(10, 10).assign(**notes)).arcs == 20
         counts.append(len(calls) - sum(counts))
     assert counts[1] < 2.2 * counts[0]

@@ -7,7 +7,8 @@ import scipy.sparse
 
 from imcb import read_network
 from imcb.errors import InputError
-from imcb.readers.networks import read_edges
+from imcb.readers.networks import as_network, read_edges
+from imcb.readers.questions import Question
 
 BANNER = "%%MatrixMarket matrix coordinate pattern general\n"
 RING = "3 1\n1 2\n2 4\n4 3\n1 4\n"
@@ -39,9 +40,9 @@ def test_nodes_that_are_only_declared_come_last(save, top):
 
 @pytest.mark.parametrize(("top", "doubts"), [("5\n", 0), ("4\n", 0), ("2019\n", 1), ("1\n", 1)])
 def test_a_lone_number_that_does_not_count_the_nodes_adds_none(save, top, doubts):
-    network = read_network(save(top + RING))
+    network = as_network(save(top + RING))
     assert network.nodes == 4
-    assert sum("line 1" in caution for caution in network.read["cautions"]) == doubts
+    assert sum(isinstance(note, Question) and "line 1" in note for note in network.notes) == doubts
 
 
 def test_ids_may_count_from_zero_without_a_banner(save):
@@ -64,8 +65,10 @@ def test_a_count_line_is_noted_and_can_be_overruled(save):
     assert "line 1 is a size line" in read_edges(path).notes[0]
     assert len(read_edges(path, header=False).sources) == 6
     cut_short = save("4 9\n0 1\n1 2\n2 3\n")
-    with pytest.raises(InputError, match=r"9 edges declared, 3 found.*line 1.*give --no-header"):
-        read_edges(cut_short)
+    with pytest.raises(
+        InputError, match=r"9 edges declared, 3 found.*line 1.*\n.*--confirm size\n"
+    ):
+        read_network(cut_short)
     assert len(read_edges(cut_short, header=True).sources) == 3
 
 

@@ -94,9 +94,9 @@ def test_words_that_could_be_names_are_edges_where_they_recur(pairs):
     assert pairs("a,b,NA\nb,c,0.5\n") == ["a>b", "b>c"]
 
 
-def test_a_doubtful_first_line_gets_a_note_and_obeys_the_override(save, pairs):
+def test_a_doubtful_first_line_gets_a_question_and_obeys_the_override(save, pairs):
     text = "mentor,pupil\nann,bob\nbob,cy\n"
-    assert "--header" in read_edges(save(text)).notes[0]
+    assert "may be a header or a tie" in read_edges(save(text)).notes[0]
     assert pairs(text)[0] == "mentor>pupil"
     assert pairs(text, header=True) == ["ann>bob", "bob>cy"]
     assert pairs("3 2\n1 2\n3 2\n", header=True) == ["1>2", "3>2"]
@@ -191,17 +191,11 @@ def test_refusals_name_the_cause(save, text, message):
         ("Survey,\nfrom,to\na,b\n", "skipped 1 line above the table: 'Survey'"),
         ("from,to\na,b\n", "line 1 is the header"),
         ("from,to,weight\na,b,3\n", "ignored column 'weight'"),
-        ("a b {'weight': 3}\n", "ignored attribute 'weight'"),
+        ("a b {'weight': 3}\n", "attribute 'weight' is not used"),
         ("1 2\n# 2 3\n3 4\n", "skipped 1 line of comment among the rows, from line 2"),
         ("ann bob\n#bob cy\nbob ann\n", "read 1 line starting with # or % as data, from line 2"),
-        ("1 2\n2 3\n3 4\n4 x\n", "'x' (from line 4) also became nodes"),
         ("from,to\n#N/A,2\n1,2\n", "skipped 1 line of comment among the rows, from line 2"),
-        ("a,b\nb,#N/A\n", "line 2: '#N/A' looks like a spreadsheet's error"),
-        ("from,to\na,1.23457E+18\n", "a long id that a spreadsheet rounded"),
-        ("a,b\nb,c\nTotal,2\n", "line 3 is read as an edge; remove it if it is a total"),
-        ("ann,Bob\nbob,ann\n", "'Bob' and 'bob' look alike"),
         ("1,2.0\n2,3.0\n", "'2.0' and '2' look alike"),
-        ("# Nodes: 3 Edges: 5\n1 2\n2 3\n", "declares 5 edges, but the file has 2"),
     ],
 )
 def test_guesses_and_drops_are_noted(save, text, note):

@@ -46,14 +46,12 @@ def command(*words):
 
 
 def follow_advice(path, *flags):
-    """Add the first flags of each question, until the file is read. Return what was asked too."""
-    asked = []
-    while (result := command("inspect", path, "--json", *flags)).exit_code:
-        asked.append(message := result.stderr.strip())
-        advice = re.search(r"give (--.*?)( ; |$)", message)
-        assert advice and len(asked) < 4, message
-        flags = [*flags, *shlex.split(advice[1])]
-    return json.loads(result.stdout), asked
+    """Take the first answer to each question, all at once. Return the facts and the questions."""
+    asked = json.loads(command("inspect", path, "--json", *flags).stdout)["questions"]
+    flags += tuple(w for q in asked for w in shlex.split(q["answers"][0].partition(", give ")[2]))
+    facts = json.loads(command("inspect", path, "--json", *flags).stdout)
+    assert not facts["questions"]
+    return facts, [q for q in asked if "which way influence runs" not in q["question"]]
 
 
 ALL_PAIRS = [(u, v) for u in PEOPLE for v in PEOPLE if u != v]
@@ -167,7 +165,7 @@ KINDS = {
         ARCS,
         1,
     ),
-    "time steps": ("".join(f"{t},{u},{v}\n" for t in PEOPLE for u, v in RING), ARCS, 1),
+    "time steps": ("".join(f"{t},{u},{v}\n" for t in PEOPLE for u, v in RING), ARCS, 2),
     "rows of nodes among the ties": (
         table("_id,_start,_end", [*((u, "", "") for u in PEOPLE), *(("", *tie) for tie in RING)]),
         ARCS,
@@ -181,7 +179,7 @@ def test_advice_leads_to_the_right_network_and_inspect_prints_its_flags(save, ki
     text, expected, questions = KINDS[kind]
     facts, asked = follow_advice(path := save(text, "field.csv"))
     assert len(asked) == questions and facts["arcs"] == len(expected)
-    assert ties(imcb.read_network(path, **keywords(facts["flags"]))) == expected
+    assert ties(imcb.read_network(path, "as-listed", **keywords(facts["flags"]))) == expected
 
 
 @pytest.mark.parametrize("kind", ["villages", "classes", "wide survey", "tick boxes", "codes"])
@@ -200,7 +198,7 @@ def test_every_container_is_read_as_text_is(save, tmp_path, kind, form):
                 frame.rename(columns={"to": "to_"}), given
             ),
         }[form]()
-    assert ties(imcb.read_network(given, **options)) == expected
+    assert ties(imcb.read_network(given, "as-listed", **options)) == expected
 
 
 def test_a_missing_package_is_named(save, monkeypatch):
@@ -276,8 +274,8 @@ def test_a_pattern_pools_the_tick_boxes_of_several_questions(save):
     ]
     with pytest.raises(imcb.InputError, match=re.escape("--target 'talk___*'")):
         imcb.read_network(path := save(table(header, rows)))
-    assert ties(imcb.read_network(path, target="*___*")) == ARCS
-    assert "pooled" in imcb.read_network(path, target="*___*").read["cautions"][0]
+    network = imcb.read_network(path, "as-listed", target="*___*")
+    assert ties(network) == ARCS and "pooled" in str(network.notes)
 
 
 def test_an_empty_flag_answers_no(save):
@@ -298,12 +296,14 @@ def test_ids_are_no_counts(save, arcs):
     assert arcs(imcb.read_network(path, weights="counts"))["a", "c"] == pytest.approx(2 / 3)
 
 
-def test_a_caution_is_in_the_text_on_the_page_and_in_storage(save, tmp_path):
-    path, page = save("from,to,relation\na,b,<friend>\nb,c,dislike\n"), tmp_path / "page.html"
-    result = imcb.select(path, total=1, algorithm="degree", runs=1, report=page)
-    assert "pooled: '<friend>', 'dislike'" in " ".join(str(result).partition("Seeds")[0].split())
-    assert "&lt;friend&gt;" in page.read_text(encoding="utf-8").partition("<h1>")[0]
-    save_network(tmp_path / "stored.npz", network := imcb.read_network(path))
+def test_the_response_rate_is_in_the_text_on_the_page_and_in_storage(save, tmp_path):
+    rows = [(u, *named_by(u)) for u in PEOPLE[:-1]]
+    network = imcb.read_network(save(table("id,friend1,friend2", rows)), "reversed")
+    page, rate = tmp_path / "page.html", "the response rate is 80%"
+    result = imcb.select(network, total=1, algorithm="degree", runs=1, report=page)
+    assert rate in str(result).partition("chosen")[0]
+    assert rate in page.read_text(encoding="utf-8").partition("<h1>")[0]
+    save_network(tmp_path / "stored.npz", network)
     assert load_network(tmp_path / "stored.npz").read["cautions"] == network.read["cautions"]
 
 
@@ -324,10 +324,7 @@ def test_files_about_nodes_give_the_site_and_the_id_or_the_label(save, tmp_path)
         result = imcb.select(
             network, total=1, fixed=save(seeds, "seeds.csv"), algorithm="degree", **options
         )
-        assert (tmp_path / "plan.csv").read_text().split() == [
-            "node,community,village,age",
-            "Y/2,22,Y,22",
-        ]
+        assert (tmp_path / "plan.csv").read_text().split() == ["node,community", "Y/2,22"]
     assert (result.membership["Y/1"], result.membership["X/1"]) == ("(no row)", "21")
     assert not any(str(people.parent) in note for note in result.notes)
     with pytest.raises(imcb.InputError, match="no row for node 'Y/1'"):

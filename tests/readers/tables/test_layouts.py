@@ -106,7 +106,7 @@ def test_what_is_a_tie_and_what_a_node(read, text, found):
         ("1 Ann\n2 Bob\n#\n1 2\n", "TGF"),
         ("caller,callee,minutes\n", "no edges"),
         ("from,to,n\na,b,1\nSource: CRM,,\n", "line 3 is not an edge"),
-        ("Source,Target,Type\na,b,Ne zināms\n", "say which with --direction"),
+        ("Source,Target,Type\na,b,Ne zināms\n", "--direction undirected"),
         ("dl nr=2 nc=3\ndata:\n0 1 1\n1 0 0\n", "2 by 3"),
         ("dl n=2\ndata:\n0 1\n1\n", "too few entries"),
         (f"dl n={10**9}\ndata:\n", "more than the limit"),
@@ -121,17 +121,17 @@ def test_what_is_a_tie_and_what_a_node(read, text, found):
         ('{"nodes": [{"id": 1}, {"id": 2}], "links": [{"source": 0, "target": 1}]}', "no node"),
     ],
 )
-def test_refusals(read, text, message):
+def test_refusals(save, text, message):
     with pytest.raises(InputError, match=re.escape(message)):
-        read(text)
+        read_network(save(text))
 
 
 @pytest.mark.parametrize("when", [lambda n: n // 30, lambda n: n * 7919 % 10**5, lambda n: n % 3])
-def test_a_log_is_told_by_its_columns_whatever_its_times(read, when):
+def test_a_log_is_told_by_its_columns_whatever_its_times(save, read, when):
     rng = np.random.default_rng(0)
     rows = [(when(n), *rng.choice(40, 2, replace=False)) for n in range(900)]
     with pytest.raises(InputError, match="--source 2 --target 3"):
-        read("".join(f"{t} {i} {j}\n" for t, i, j in rows))
+        read_network(save("".join(f"{t} {i} {j}\n" for t, i, j in rows)))
     found = read("".join(f"{i} {j} {t}\n" for t, i, j in rows))
     assert set(found.split()) == {f"{i}>{j}" for _, i, j in rows}
 
@@ -155,8 +155,9 @@ def test_flags_settle_doubts(read):
         "graph [ edge [ source 1 target 2 value -1 ] ]",
     ],
 )
-def test_negative_ties_are_noted_and_are_no_counts(save, text):
-    assert "1 edge of negative weight" in "".join(read_network(save(text)).notes)
+def test_negative_ties_get_a_question_and_are_no_counts(save, text):
+    with pytest.raises(InputError, match="1 negative weight"):
+        read_network(save(text))
     with pytest.raises(InputError, match="is not a count"):
         read_network(save(text), weights="counts")
 
@@ -170,7 +171,7 @@ def test_negative_ties_are_noted_and_are_no_counts(save, text):
 )
 def test_counts_add_up_and_times_are_none(save, arcs, text):
     shares = {("a", "c"): 0.75, ("b", "c"): 0.25, ("c", "a"): 1}
-    assert arcs(read_network(save(text), weights="counts")) == shares
+    assert arcs(read_network(save(text), weights="counts", confirm="pooled")) == shares
 
 
 def test_python_objects(read):
@@ -244,4 +245,4 @@ def test_text_and_page_begin_with_what_was_read(save, tmp_path):
     text = str(imcb.select(path, total=1, algorithm="degree", runs=1, report=page))
     assert text.startswith("Read  matrix: 2 nodes, 1 arc, directed\n      <b> -> c\\x1b\n")
     top = page.read_text(encoding="utf-8").partition("<h1>")[0]
-    assert "matrix: 2 nodes, 1 arc, directed" in top and "<bdi>&lt;b&gt;</bdi> →" in top
+    assert "matrix: 2 nodes, 1 arc, directed" in top and "→" not in top

@@ -1,6 +1,7 @@
 """What the files about nodes share: each row names something that is already known."""
 
 import os
+import re
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -28,6 +29,8 @@ from imcb.readers.vocabulary import key
 from imcb.support.checks import is_path
 from imcb.support.messages import listed, shown
 
+_OUR_HEADER = re.compile(rb"(node|node,community[^\r\n]*|community,budget)\n")
+
 
 @contextmanager
 def opened(
@@ -46,6 +49,8 @@ def opened(
             sheet = read_statistics_file(data, encoding, known.numbers)
             if is_workbook:
                 sheet = read_workbook(data, chooser, lambda sheet: _count_labels(sheet, known))
+            if _OUR_HEADER.match(data) and data.decode(errors="ignore").encode() == data:
+                encoding = None  # A plan that we wrote is UTF-8, whatever the user's files are in.
             yield sheet or decode(data, encoding, f"a {what}"), notes
     else:
         with naming(called := f"the {what}"):

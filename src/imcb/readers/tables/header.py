@@ -75,7 +75,8 @@ def find_top(table: Table, clues: Clues, notes: list[str]) -> Top:
         header, names = rows[start], rows[start].cells
     note_titles(titles := [row for row in rows if row.line < (header or rows[start]).line], notes)
     if header is None:
-        if judge.verdicts[start:][:1] == ["unclear"] and rows[1:] and clues.known is None:
+        is_unclear = judge.verdicts[start:][:1] == ["unclear"] and rows[start].filled > 1
+        if is_unclear and rows[1:] and clues.known is None:
             notes.append(_header_or_tie(rows[start]))
         return Top(None, [], rows[start:], titles=titles)
     is_sure = clues.header or judge.is_named(names)

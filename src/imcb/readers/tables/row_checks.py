@@ -221,8 +221,10 @@ def _check_words(edges: EdgeList, whole: np.ndarray, request: Request, notes: li
                 "whole numbers. If it is a remark, remove it; if it is an edge, name the columns "
                 "with --source and --target"
             )
-    if words_at := [node for node in odd if not is_number(labels[node])]:
+    # A word that begins several rows is somebody's name.
+    begun = np.bincount(edges.sources, minlength=len(labels))
+    if words_at := [node for node in odd if not is_number(labels[node]) and begun[node] < 2]:
         words, line = [labels[node] for node in words_at], edges.first_line(words_at[0])
         doubt = f"most labels are numbers, but not {listed(words, 3)} (from line {line})"
-        if "" not in (request.missing or ()):
+        if thresholds.IDS_PER_REMARK * len(words) <= whole.sum():  # Many words are names.
             notes.append(_ask_if_people(doubt, "remove their rows, or name them with --missing"))

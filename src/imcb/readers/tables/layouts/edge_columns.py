@@ -280,21 +280,12 @@ def _weight_columns(
     at = choose_weight(profile.names, usable, request)
     if at is None:
         return ()
-    if request.weights == "counts" and _is_numbering(column := profile.columns[at], source):
-        doubt = f"column {column} seems to number groups or rows, and not to count anything"
-        counts = "if it does hold counts", {"weight_column": spelt(profile, at)}
+    # Probabilities show what they are by their range, but any code or id would pass for a count.
+    if request.weights == "counts" and not vocabulary.is_strength(profile.names[at]):
+        doubt = f"column {profile.columns[at]} has numbers, which need not count anything"
+        counts = "if it holds the strengths of ties", {"weight_column": spelt(profile, at)}
         raise OpenQuestions(Question(doubt, counts, otherwise="if not, leave out --weights counts"))
     return (at,)
-
-
-def _is_numbering(column: Column, source: Column) -> bool:
-    """Whether a column only ever rises, or is the same in all rows of a source, as a village is."""
-    is_by_source = len(set(zip(source.labels, column.labels, strict=True))) == len(source.counts)
-    repeats = len(source.cells) - len(source.counts)
-    is_group = is_by_source and len(column.counts) > 1 and repeats >= thresholds.LEAST_ROWS
-    ids = [int(cell) for cell in column.counts if is_count(cell)]
-    is_serial = len(ids) == len(column.cells) >= thresholds.LEAST_ROWS and ids == sorted(ids)
-    return (is_group or is_serial) and not vocabulary.is_strength(column.name)
 
 
 def _third_column(profile: Profile, later: list[Column]) -> tuple[int, ...]:
