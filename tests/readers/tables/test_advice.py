@@ -129,6 +129,9 @@ def answers(path, **options):
 def test_zeros_in_a_column_of_unknown_meaning_get_a_question(save):
     some, everyone = answers(path := save("from,to,gifts\na,b,0\nb,c,2\nc,d,1\n"))
     assert [imcb.read_network(path, **options).arcs for options in (some, everyone)] == [2, 3]
+    # A word among the numbers would make the condition fail, so it is not advised.
+    rows = "from,to,gifts\na,b,0\nb,c,2\nc,d,1\nd,e,1\ne,f,many\n"
+    assert answers(save(rows)) == [{"where": ("",)}]
 
 
 def waves():

@@ -27,7 +27,7 @@ def result_text(result: Fields) -> str:
     blocks = [labelled_lines(reading_rows(result), width), _seed_lines(result, width)]
     if len(result["communities"]) > 1:
         blocks.append(_community_table(result, width))
-    if "scenarios" in result:
+    if "scenarios" in result and not phrases.unreached(result):
         cells = assumptions.scenario_cells(result)
         blocks.append(aligned([list(map(printable, row)) for row in cells]))
     blocks.append(labelled_lines(summary_rows(result), width))

@@ -8,6 +8,7 @@ from imcb.readers.edges import EdgeList
 from imcb.readers.questions import Answer, OpenQuestions, Options, Question
 from imcb.readers.request import Request
 
+TRIED_BYTES = 2**23  # Trying more than this would keep the user waiting for mere advice.
 _Read = Callable[[Request], EdgeList]
 
 
@@ -35,8 +36,25 @@ def likeliest(read: _Read, request: Request, earlier: tuple[Request, ...] = ()) 
     return replace(readings[0], notes=(asked, *readings[0].notes))
 
 
+def with_tried_answers(note: str, read: _Read, request: Request) -> str:
+    """Drop those answers to a noted question that leave out rows, but give no network."""
+    if not isinstance(note, Question):
+        return note
+
+    def works(options: Options) -> bool:
+        try:
+            return not options.keys() & {"where", "missing"} or bool(
+                _attempt(read, request, options)
+            )
+        except InputError:
+            return False
+
+    answers = [answer for answer in note.answers if works(answer[1])]
+    return Question(note, *answers, otherwise=note.otherwise)
+
+
 def _attempt(
-    read: _Read, request: Request, options: Options, earlier: tuple[Request, ...]
+    read: _Read, request: Request, options: Options, earlier: tuple[Request, ...] = ()
 ) -> EdgeList:
     """Read with further options. Conditions and codes join those that the request has."""
     joined = {

@@ -15,7 +15,7 @@ from imcb.readers.questions import (
     Question,
 )
 from imcb.readers.request import Request
-from imcb.readers.tables.advice import likeliest
+from imcb.readers.tables.advice import TRIED_BYTES, likeliest, with_tried_answers
 from imcb.readers.tables.layouts import (
     adjacency,
     edge_columns,
@@ -56,8 +56,12 @@ LAYOUTS = {
 def read_table(table: Table, request: Request, notes: list[str]) -> EdgeList:
     """Return the likeliest reading of the table, with any open questions among its notes."""
     table.drop_total(notes)
-    edges = likeliest(partial(_read, table), request)
-    return replace(edges, notes=(*notes, *edges.notes))
+    read = partial(_read, table)
+    edges = likeliest(read, request)
+    found = list(edges.notes)
+    if len(table.data) <= TRIED_BYTES:
+        found = [with_tried_answers(note, read, request) for note in found]
+    return replace(edges, notes=(*notes, *found))
 
 
 def _read(table: Table, request: Request) -> EdgeList:

@@ -226,5 +226,5 @@ def _check_words(edges: EdgeList, whole: np.ndarray, request: Request, notes: li
     if words_at := [node for node in odd if not is_number(labels[node]) and begun[node] < 2]:
         words, line = [labels[node] for node in words_at], edges.first_line(words_at[0])
         doubt = f"most labels are numbers, but not {listed(words, 3)} (from line {line})"
-        if thresholds.IDS_PER_REMARK * len(words) <= whole.sum():  # Many words are names.
+        if thresholds.IDS_PER_REMARK * len(odd) <= whole.sum():  # Many words are names.
             notes.append(_ask_if_people(doubt, "remove their rows, or name them with --missing"))

@@ -14,6 +14,7 @@ from imcb.readers.questions import (
     Question,
     confirming,
 )
+from imcb.readers.tables.advice import TRIED_BYTES
 from imcb.readers.tables.header import LEAD, mostly
 from imcb.readers.tables.layouts.survey_columns import separator_of, unpack
 from imcb.readers.tables.plan import Candidate, Evidence, Plan
@@ -22,7 +23,6 @@ from imcb.readers.tables.sizes import read_below_size, with_declared_nodes
 from imcb.readers.tables.ties import Ties, resolve
 from imcb.support.messages import shown
 
-_TRIED_BYTES = 2**23  # Trying more than this would keep the user waiting for mere advice.
 _NETWORKX_DATE = re.compile(r"# GMT \w{3} \w{3} ")
 
 
@@ -101,7 +101,7 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
 def is_worth_trying(profile: Profile) -> bool:
     """Whether an edge list with an uneven row may be an adjacency list, and is quick to try."""
     is_plain = not (profile.table.dialect.has_data or profile.declared.is_edge_list)
-    return is_plain and len(profile.table.data) < _TRIED_BYTES and _has_a_row_each(profile.top.rows)
+    return is_plain and len(profile.table.data) < TRIED_BYTES and _has_a_row_each(profile.top.rows)
 
 
 def _has_a_row_each(rows: Sequence[Row]) -> bool:
