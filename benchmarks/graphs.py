@@ -10,9 +10,10 @@ import pandas as pd
 import imcb
 from imcb.network.generate import planted_graph
 from imcb.network.graph import Graph
-from imcb.readers.edges import build_network
-from imcb.study.datasets.download import data_folder, obtain
-from imcb.study.datasets.sources import PUBLISHED, Published
+from imcb.readers.building import build_network
+from imcb.study.config.catalogue import PUBLISHED, Published
+from imcb.study.datasets.download import data_folder
+from imcb.study.datasets.named import edges_of
 
 FACEBOOK = Published(
     "facebook_combined",
@@ -51,12 +52,12 @@ class Case:
 
 
 def facebook() -> Case:
-    return Case("Facebook", build_network(*obtain([FACEBOOK]), direction="undirected").graph, 50)
+    return Case("Facebook", build_network(edges_of(FACEBOOK), direction="undirected").graph, 50)
 
 
 def published(name: str) -> imcb.Network:
     """One of the paper's datasets, as the study reads it."""
-    return build_network(*obtain([PUBLISHED[name]]), direction="lower-triangle")
+    return build_network(edges_of(PUBLISHED[name]), direction="lower-triangle")
 
 
 def dataset_3() -> Case:

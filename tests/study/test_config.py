@@ -4,13 +4,13 @@ from pathlib import Path
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from imcb.study.grid import Grid
+from imcb.study.schema import dataset_keys, schema
 
 from imcb.errors import InputError
 from imcb.options.reading import READING
 from imcb.study.config import load_config
-from imcb.study.grid import Grid
 from imcb.study.locations import BUILTIN_CONFIG, ROOT
-from imcb.study.schema import dataset_keys, schema
 
 ENTRY = "algorithms: [{name: a, %s}]"
 

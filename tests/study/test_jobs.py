@@ -5,10 +5,10 @@ import subprocess
 import sys
 
 import pytest
+from imcb.study.grid import Grid
 
 from imcb.study import resources
 from imcb.study.config import load_config
-from imcb.study.grid import Grid
 from imcb.study.jobs.provenance import command_line, input_name, without_local_paths
 from imcb.study.jobs.summary import certified_cells
 from imcb.study.locations import ROOT

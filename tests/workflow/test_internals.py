@@ -6,9 +6,8 @@ import re
 import sys
 
 import pytest
-from study_runner import ROOT, run
-
 from imcb.study.running import internals
+from study_runner import ROOT, run
 
 # Each function of `internals` that takes the workflow, called where the real rules call it.
 SNAKEFILE = """

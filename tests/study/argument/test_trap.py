@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 from enumeration import Exact, feasible_sets
+from imcb.study.datasets.sources import BUILT_IN
 
 import imcb
 from imcb.network.budgets import budgets_from_beta
 from imcb.network.communities import partition_from_names
-from imcb.study.datasets.sources import BUILT_IN
 from imcb.study.datasets.trap import Trap
 
 

@@ -73,6 +73,8 @@ def load_config(
         config["name"] = study_name(files)
     for dataset in config["datasets"]:
         _settle_communities(dataset)
+        if source_of(dataset) and dataset["weights"] is None:  # it has no probabilities of its own
+            dataset["weights"] = "wc"
     config = {key: config[key] for key in rules}
     config["config_files"] = [Path(path).name for path in files]
     config["config_folders"] = sorted({os.path.relpath(Path(path).parent) for path in files})

@@ -20,9 +20,10 @@ def check_grid(checks: Checks, every_facts: Iterable[Mapping[str, Any]], log: Pa
         check_total(name, total, facts["nodes"])
         if lt and facts["against_lt"]:
             raise InputError(f"models: on {name}, {facts['against_lt']}, or give it `models: [ic]`")
-    for key, *call in checks.calls:
+    for key, reference, positional, keywords in checks.calls:
+        call = partial(check_call, reference, positional, keywords)
         with scratch_folder("check") as scratch:
             sandbox = Sandbox(scratch, checks.folders, [])
-            answer = sandbox.untraced(partial(check_call, *call), log.with_suffix(".import.log"))
+            answer = sandbox.untraced(call, log.with_suffix(".import.log"))
         if isinstance(answer, RunFailed):
             raise InputError(f"{key}: {answer.reason}")

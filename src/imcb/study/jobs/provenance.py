@@ -21,6 +21,7 @@ from imcb.study.config.privacy import secrets_in, shareable
 from imcb.study.locations import ROOT
 from imcb.study.plan.code import STAGES, version_of
 from imcb.study.plan.grid import Grid, solver_values
+from imcb.study.plan.runs import is_nested
 from imcb.support.threads import available_cores
 
 _HEADLINE_KEYS = (
@@ -89,7 +90,7 @@ def provenance(
 ) -> dict[str, Any]:
     """Gather the provenance from what the planner knew, the inputs' digests and the runs."""
     config, counted = grid.config, Counter(tuple(run["machine"]) for run in runs)
-    machines = [machine for machine, _ in counted.most_common()] or [this_machine()]
+    machines = [machine for machine, _ in counted.most_common()] or [tuple(this_machine())]
     usual, *others = (dict(zip(("cpu", "cores", "memory_gib"), m, strict=True)) for m in machines)
     # The versions are looked up here, since a job may run in another environment than the planner.
     libraries = sorted({name for _, libraries in STAGES.values() for name in libraries})
@@ -97,6 +98,10 @@ def provenance(
     secrets = {secret for variant in grid.variants for secret in variant.secrets}
     secrets |= {
         s for entry in config["datasets"] for s in secrets_in((), entry.get("parameters", {}))
+    }
+    every_series = (series for cell in grid.cells for series in grid.series(cell))
+    nested = {
+        s.variant.name for s in every_series if is_nested(s.variant, s.settings, s.budgets[0])
     }
     named: dict[str, str] = {}
     for path, digest in sorted(inputs.items()):
@@ -113,6 +118,7 @@ def provenance(
         "date": datetime.now(UTC).isoformat(timespec="seconds"),
         "machine": usual,
         "other_machines": others,
+        "common_cascades": True,
         "shared_cores": any(run["shared_cores"] for run in runs),
         "versions": {
             "python": platform.python_version(),
@@ -126,7 +132,7 @@ def provenance(
                 "parameters": shareable(variant.parameters, secrets),
                 "label": variant.label,
                 "pooled": variant.pooled,
-                "nested": bool(variant.nested),
+                "nested": variant.name in nested,
             }
             for variant in grid.variants
         },

@@ -70,10 +70,6 @@ class SetsOnDemand(RRSets):
     def __init__(self, nodes: int, drawing: Callable[[], RRSets]) -> None:
         self.nodes, self._index, self._drawing = nodes, None, drawing
 
-    @property
-    def were_read(self) -> bool:
-        return "_drawn" in vars(self)
-
     @cached_property
     def _drawn(self) -> RRSets:
         return self._drawing()

@@ -65,7 +65,10 @@ class Console:
         self._done = min(self._done + amount, self._total or float("inf"))
         if self._bar is not None:
             self._bar.n = self._done
-        elif self._with_progress and self._total:
-            if (lines := int(self._done) * _LINES // self._total) > self._lines:
-                self._lines = lines
-                tell(f"{int(self._done):,} of {self._total:,} runs done")
+        elif (
+            self._with_progress
+            and self._total
+            and self._done * _LINES >= self._total * (self._lines + 1)
+        ):
+            self._lines = int(self._done * _LINES / self._total)
+            tell(f"{int(self._done):,} of {self._total:,} runs done")

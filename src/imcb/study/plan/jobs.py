@@ -34,6 +34,7 @@ from imcb.study.store import intact_body, key_of
 KEY_PATTERN = r"[0-9a-f]{16}(-[0-9a-f]{8})?"
 _MOST_SHARD_ENTRIES = 10**8  # a job loads a whole shard, even to read a few of its sets
 _ARGUMENTS_OF_A_MODEL = 4
+_HEURISTICS = ("imcb.solvers.paper.", "imcb.solvers.heuristics:")
 
 
 @dataclass(frozen=True)
@@ -120,7 +121,7 @@ class Plan:
         task = {key: dataset[key] for key in (*keys, *READER_KEYS) if key in dataset}
         if dataset["weights"] not in ("column", "counts"):  # another of its variants reads that
             task.pop("weight_column", None)
-        files = {key: dataset[key] for key in ("network", "nodes") if key in dataset}
+        files: Config = {key: dataset[key] for key in ("network", "nodes") if key in dataset}
         if use := dataset.get("use"):
             words = list(map(text_of, dataset["parameters"].values()))
             task["code"] = UserCode(dataset["entry"], words, dataset.get("files"))
@@ -136,7 +137,9 @@ class Plan:
         """Plan the job that finds a dataset's communities, and reads its budgets."""
         dataset = self.datasets[name]
         how = dataset.get("group_by") or dataset["communities"]
-        task = {key: dataset[key] for key in ("entry", "encoding", "confirm") if key in dataset}
+        task: Config = {
+            key: dataset[key] for key in ("entry", "encoding", "confirm") if key in dataset
+        }
         task["seed"] = self.config["seed"] if how == "leiden" else 0
         files = {"budgets": dataset["budgets"]} if "budgets" in dataset else {}
         if isinstance(how, str) and how not in WITHOUT_A_FILE:
@@ -295,7 +298,7 @@ class Plan:
 
 def _stage(variant: Variant) -> str:
     if algorithm := variant.built_in:
-        return "proving" if algorithm.proves else "heuristic"
+        return "heuristic" if algorithm.function.startswith(_HEURISTICS) else "proving"
     return "program" if variant.command else "function"
 
 

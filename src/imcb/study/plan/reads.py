@@ -103,7 +103,7 @@ class Sources:
 
     def listed_files(self) -> list[str]:
         patterns = [pattern for part in self.code for pattern in part.files or ()]
-        found = []
+        found: list[str] = []
         for pattern in patterns:
             matches = [pattern] if os.path.exists(pattern) else glob.glob(pattern, recursive=True)
             for path in map(os.path.relpath, sorted(matches)):
@@ -116,7 +116,7 @@ class Sources:
 
     def states(self) -> dict[str, State]:
         """Look at the files before or after a run, in order to see what the run has written."""
-        found = {}
+        found: dict[str, State] = {}
         sure = self.surely_read({"opened": [], "listed": [], "opaque": True, "libraries": {}})
         for folder in {os.curdir, *_code_folders(sure), *filter(os.path.isdir, self._named())}:
             with suppress(TooLarge):  # which `inputs` reports, if the folder turns out to count

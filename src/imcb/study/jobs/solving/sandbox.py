@@ -10,7 +10,15 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from imcb.study.jobs.solving.isolation import CAN_ISOLATE, Ended, RunFailed, Watch, isolated
+from imcb.compiling import separate_cache
+from imcb.study.jobs.solving.isolation import (
+    CAN_ISOLATE,
+    NO_LIMIT,
+    Ended,
+    RunFailed,
+    Watch,
+    isolated,
+)
 from imcb.study.jobs.solving.tracing import Journal, Tracer, read_journal
 from imcb.study.plan.files import State, state_of
 from imcb.study.plan.reads import Reads, Sources, is_source
@@ -42,7 +50,12 @@ class Sandbox:
         self._digests: dict[str, str] = {}  # of every file that a run of this job has read
 
     def run(
-        self, work: Work, sources: Sources, log: Path, watch: Watch = Watch(), program: bool = False
+        self,
+        work: Work,
+        sources: Sources,
+        log: Path,
+        watch: Watch = NO_LIMIT,
+        program: bool = False,
     ) -> Outcome:
         """Do the work, and again if it is unclear who changed one of its files meanwhile.
 
@@ -56,7 +69,7 @@ class Sandbox:
             if files.digest(path) != known and not files.is_output(path):
                 raise sources.changed_meanwhile(path)
         for _ in range(_MOST_ATTEMPTS):
-            before = sources.states()
+            before: dict[str, State | None] = {**sources.states()}
             try:
                 ended, journal = self._attempt(work, log, watch, traced=not program)
             except KeyboardInterrupt:
@@ -75,7 +88,7 @@ class Sandbox:
 
     def untraced(self, work: Callable[[], Any], log: Path) -> Any:
         """Do work whose result is not stored, and return that result or a `RunFailed`."""
-        return self._attempt(lambda *given: work(), log, Watch(), traced=False)[0].answer
+        return self._attempt(lambda *given: work(), log, NO_LIMIT, traced=False)[0].answer
 
     def _attempt(self, work: Work, log: Path, watch: Watch, traced: bool) -> tuple[Ended, Journal]:
         with tempfile.TemporaryDirectory(dir=self._scratch, ignore_cleanup_errors=True) as folder:
@@ -103,7 +116,7 @@ class Sandbox:
         sys.path += (folder for folder in self._folders if folder not in sys.path)
         # numba's cache misses an edit to a function that a cached one calls. So the user's code
         # gets an empty cache in every job, and neither it nor a program leaves bytecode behind.
-        os.environ |= {"NUMBA_CACHE_DIR": str(self._scratch / "numba")}
+        os.environ |= separate_cache(self._scratch / "numba")
         os.environ["PYTHONDONTWRITEBYTECODE"], sys.dont_write_bytecode = "1", True
         if numba := sys.modules.get("numba"):
             numba.config.CACHE_DIR = os.environ["NUMBA_CACHE_DIR"]

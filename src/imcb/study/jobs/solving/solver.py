@@ -121,10 +121,12 @@ class Solver:
             ring = np.arange(_RING, dtype=np.int32)
             ends = np.tile(ring, 2), np.append(np.roll(ring, 1), np.roll(ring, -1))
             model = "ic" if ":" in self.cell.model else self.cell.model
-            quick = replace(settings, dt=0.5, epsilon=0.2, ratio=0.6)
+            quick = replace(settings, dt=0.5, epsilon=0.2, ratio=0.6, celf_runs=64)
             diffusion = prepare(Graph.from_arcs(_RING, *ends), model)
             solve(str(run.variant.use), Problem(diffusion, ring % 2, np.ones(2, np.int64), quick))
-        if not algorithm or algorithm.proves or (algorithm.rr_sets and not run.shares_sets):
+        if not algorithm or (
+            "max_memory" in algorithm.settings and not run.shares_sets
+        ):  # it samples
             _ = self.network.graph.outgoing, self._draw(range(1))[0].index
         release_free_memory()
 
@@ -136,7 +138,7 @@ class Solver:
             solution = solve(str(run.variant.use), replace(problem, sampled=sets))
         cost.seconds += drawing.seconds
         cost.cpu_seconds += drawing.cpu_seconds
-        return _record(run, solution, _holding(cost, problem.graph, shared and shared[0]), sets)
+        return _record(run, solution, _holding(cost, problem.graph, shared and shared[0]))
 
     def _by_function(self, run: Run, problem: Problem, tracer: Tracer, clock: Clock) -> Record:
         # One that draws from the global generators, as many libraries do, is then reproducible too.
@@ -146,8 +148,9 @@ class Solver:
         # The function gets copies, so that one that counts its budgets down is still checked in full.
         lent = replace(problem, community=problem.community.copy(), budgets=problem.budgets.copy())
         lent = replace(lent, settings=watched(problem.settings, partial(tracer.note, "setting")))
-        lent = replace(lent, sampled=(sets := self._own_sets(run, lent)))
+        lent = replace(lent, sampled=self._own_sets(run, lent))
         with measuring(clock, children=True) as cost:
+            answer: Any
             answer, metrics = split_answer(function(lent, **run.variant.parameters))
             answer = (
                 list(answer) if hasattr(answer, "__next__") else answer
@@ -155,7 +158,10 @@ class Solver:
         solution = answer if isinstance(answer, Solution) else Solution(answer)
         solution = replace(solution, seeds=_checked(run, problem, solution.seeds))
         cost = _holding(cost, problem.graph).reporting(metrics)
-        return _record(run, solution, cost, sets if sets is not None and sets.were_read else None)
+        if "rr_sets" in vars(lent):  # the function has read them
+            chosen_on = Solution.chosen_on(lent.rr_sets, problem, solution.seeds)
+            solution = replace(solution, in_sample=chosen_on.in_sample)
+        return _record(run, solution, cost)
 
     def _by_program(
         self,
@@ -178,7 +184,7 @@ class Solver:
         to_file = "output" in programs.placeholders_in(command)
         with clock.running():
             seeds, cost = programs.run_program(words, to_file, total, scratch)
-        return _record(run, Solution(_checked(run, problem, seeds)), cost, None)
+        return _record(run, Solution(_checked(run, problem, seeds)), cost)
 
 
 def _seed_global_generators(seed: int) -> None:
@@ -215,16 +221,13 @@ def _holding(cost: Cost, graph: Graph, sets: RRSets | None = None) -> Cost:
     return cost
 
 
-def _record(run: Run, solution: Solution, cost: Cost, sets: RRSets | None) -> Record:
+def _record(run: Run, solution: Solution, cost: Cost) -> Record:
     """Describe a run. `in_sample` ends in the estimate for all seeds, after those for prefixes."""
-    seeds, in_sample = solution.seeds, []
-    if sets is not None:
-        lengths = range(1, len(seeds) + 1) if run.is_nested else [len(seeds)]
-        in_sample = [sets.spread(seeds[:length]) for length in lengths]
+    in_sample = [] if solution.in_sample is None else np.asarray(solution.in_sample)[1:].tolist()
     return {
         **asdict(cost),
-        "nodes": seeds.tolist(),
-        "in_sample": in_sample,
+        "nodes": solution.seeds.tolist(),
+        "in_sample": in_sample if run.is_nested else in_sample[-1:],
         "path": [] if solution.path is None or run.dt is None else solution.path.tolist(),
         "certificate": solution.certificate and asdict(solution.certificate),
     }
