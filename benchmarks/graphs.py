@@ -11,17 +11,11 @@ import imcb
 from imcb.network.generate import planted_graph
 from imcb.network.graph import Graph
 from imcb.readers.building import build_network
-from imcb.study.config.catalogue import PUBLISHED, Published
+from imcb.study.config.catalogue import PUBLISHED
 from imcb.study.datasets.download import data_folder
 from imcb.study.datasets.named import edges_of
 
-FACEBOOK = Published(
-    "facebook_combined",
-    0,
-    "https://snap.stanford.edu/data/facebook_combined.txt.gz",
-    "f41c026ed8af3cc3359f1ca5573d0605fb09ae0eefa34544b820fd8c6e2ef296",
-    "SNAP (Leskovec and Krevl, 2014)",
-)
+FACEBOOK = PUBLISHED["ego-Facebook"]
 NAMES = {
     "socfb-Reed98.mtx": "Reed98",
     "email-Eu-core.txt": "email-Eu-core",

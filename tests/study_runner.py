@@ -73,6 +73,12 @@ def jobs(output):
     return sorted(re.findall(r"^Job \d+: (.*)$", output, re.MULTILINE))
 
 
+def to_compute(output):
+    """The number of runs that a study has announced."""
+    (line,) = re.findall(r"^The grid has .*", output, re.MULTILINE)
+    return int("".join(re.findall(r"(\d+) to compute", line)) or 0)
+
+
 def rows(path):
     with open(path, encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))

@@ -141,7 +141,7 @@ def test_an_unproved_ratio_is_explained():
 def test_reproduce_passes_its_arguments_and_exit_code_on(monkeypatch):
     seen = []
     monkeypatch.setattr(
-        "imcb.study.running.launch.reproduce", lambda words: seen.append(words) or 7
+        "imcb.study.launch.command.reproduce", lambda words: seen.append(words) or 7
     )
     assert run("reproduce -n --configfile a.yaml -- all").exit_code == 7
     assert "Snakemake" in run("reproduce --help").stdout

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from imcb.network.graph import Network
     from imcb.results import Community, Evaluation, Point, Scenario, Selection, Tradeoff
     from imcb.solvers.problem import Certificate, Problem, Solution
+    from imcb.study.datasets.named import load_dataset
 
     __version__: str
 
@@ -35,6 +36,7 @@ __all__ = [
     "TriggeringModel",
     "__version__",
     "evaluate",
+    "load_dataset",
     "read_network",
     "sample_rr_sets",
     "select",
@@ -50,6 +52,7 @@ _HOMES = {
     "network.graph": ("Network",),
     "results": ("Community", "Evaluation", "Point", "Scenario", "Selection", "Tradeoff"),
     "solvers.problem": ("Certificate", "Problem", "Solution"),
+    "study.datasets.named": ("load_dataset",),
 }
 
 

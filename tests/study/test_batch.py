@@ -1,35 +1,24 @@
 """A batch of runs of every kind of algorithm, without Snakemake."""
 
 import json
-import py_compile
+import shutil
 import sys
-import time
 from pathlib import Path
 
 import networkx as nx
-import numpy as np
 import psutil
 import pytest
+from study_jobs import RESULTS, changes, plan_of, records, workers, write
 
+import imcb
 from imcb.diffusion.models import prepare
-from imcb.network.budgets import budgets_from_beta
 from imcb.network.communities import detect_communities
-from imcb.readers.networks import as_network
-from imcb.solvers.problem import Problem
-from imcb.solvers.registry import solve
-from imcb.study.config import load_config
-from imcb.study.jobs.batch import RunStopped, Worker
-from imcb.study.jobs.solving import costs
-from imcb.study.plan import Plan
-from imcb.study.store import Store
-from imcb.support.messages import listed
+from imcb.study.jobs.job import JobFailed
 
-NETWORK = as_network(nx.karate_club_graph())
+NETWORK = imcb.load_dataset("karate-club")
 PARTITION = detect_communities(NETWORK, "cnm")
-STUDY = {"datasets": ["karate-club"], "models": ["ic"], "total": [2], "replicates": 1}
-STUDY |= {"score_runs": 50, "epsilon": 0.1, "on_error": "record"}
 OWN = """
-import os, random, signal, subprocess, time
+import ctypes, os, random, signal, subprocess, time
 import numpy
 
 calls = []
@@ -44,11 +33,17 @@ def act(problem, how="well"):
         raise SystemExit(3)
     if how == "crash":
         os.kill(os.getpid(), signal.SIGKILL)
+    if how == "printf":
+        ctypes.CDLL(None).printf(b"the graph is too dense\\n")
+        os._exit(1)
     if how == "hang":
         helpers = [subprocess.Popen(["sleep", "99"], start_new_session=new) for new in (0, 1)]
+        daemon = subprocess.check_output("setsid sleep 99 >/dev/null & echo $!", shell=True)
         with open("pids.txt", "w") as file:
-            print(*(helper.pid for helper in helpers), file=file)
+            print(*(helper.pid for helper in helpers), int(daemon), file=file)
         time.sleep(99)
+    if how in ("vector", "scores"):
+        return numpy.arange(34) < 2 if how == "vector" else [(0, 1.5), (33, 0.5)]
     return {"many": [0, 1, 2], "twice": [0, 0], "text": "01", "none": None}.get(how, [0, 33])
 
 def stateful(problem):
@@ -57,9 +52,6 @@ def stateful(problem):
 
 def first_roots(problem):
     return {int(problem.rr_sets[0][0])}
-
-def hungry(problem, mib):
-    return [int(numpy.ones(mib << 17).sum() > 0)]
 """
 ECHO = """
 import json, sys
@@ -73,29 +65,8 @@ open(named["output"], "w").write("0,\\r\\n33\\r\\n")
 
 
 @pytest.fixture(autouse=True)
-def _in_a_fresh_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.syspath_prepend(tmp_path)
-    Path("own.py").write_text(OWN)
-    Path("calls.txt").touch()
-    yield
-    sys.modules.pop("own", None)
-
-
-def workers(*algorithms, **keys):
-    config = {**STUDY, "algorithms": list(algorithms), **keys}
-    if "beta" in keys:
-        del config["total"]
-    plan = Plan(load_config([], config))
-    stores = Store("runs"), Store("failures")
-    for job in plan.solving(plan.grid.cells[0]).values():
-        missing = dict.fromkeys(job.shards, ("no.npz", "no.jsonl"))  # so they are drawn
-        given = job.batch, NETWORK, PARTITION, missing, *stores, lambda: None
-        yield job, Worker(*given, Path("logs/job.log"), 1)
-
-
-def records(*algorithms, **keys):
-    return [record for _, worker in workers(*algorithms, **keys) for record in worker.records()]
+def _own_module(work):
+    write({"own.py": OWN, "calls.txt": ""})
 
 
 def acting(*hows, **more):
@@ -115,6 +86,9 @@ def test_every_way_to_fail_is_recorded_once_and_the_others_go_on():
         "raise": ("error", "KeyError: 'colour'"),
         "exit": ("error", "SystemExit: 3"),
         "crash": ("error", "its process was killed by SIGKILL"),
+        "printf": ("error", "exit code 1: the graph is too dense"),
+        "vector": ("invalid", "a 0 or 1 for each node"),
+        "scores": ("invalid", "leave out any scores"),
         "many": ("invalid", "returned 3 seeds"),
         "twice": ("invalid", "node 0 more than once"),
         "text": ("invalid", "other than a list of whole node numbers"),
@@ -125,31 +99,26 @@ def test_every_way_to_fail_is_recorded_once_and_the_others_go_on():
         assert record["status"] == status and words in record["reason"]
     assert well["seeds"] == ["0", "33"] and well["spread"] > 2
     assert records(acting(*expected, "well")) == found and len(calls()) == len(found)
-    assert "Traceback" in next(Path("logs").glob("actor~raise.*/*.log")).read_text()
+    assert "Traceback" in Path(failed[0]["log"]).read_text()
 
 
 def test_a_study_that_stops_names_the_run_and_its_log_and_keeps_what_is_finished():
     for _ in range(2):
-        with pytest.raises(RunStopped) as stop:
+        with pytest.raises(JobFailed) as stop:
             records(acting("well", "raise"), on_error="stop")
     run = "actor[how=raise] on karate-club (ic, total=2, replicate 1)"
     assert str(stop.value) == f"{run} failed: KeyError: 'colour'"
-    assert stop.value.log.read_text().startswith("a line of output")
+    assert Path(stop.value.log).read_text().startswith("a line of output")
     assert calls() == ["well", "raise", "raise"]
 
 
 def test_a_timeout_ends_the_runs_children_and_counts_again_when_it_changes():
-    (record,) = records(acting("hang"), timeout=1.5)
-    assert record["status"] == "timeout" and "1.5 s" in record["reason"]
+    (record,) = records(acting("hang"), timeout=1)
+    assert record["status"] == "timeout" and "1 s" in record["reason"]
     pids = list(map(int, Path("pids.txt").read_text().split()))
-    for _ in range(500):
-        statuses = [p.info["status"] for p in psutil.process_iter(["status"]) if p.pid in pids]
-        if not (alive := set(statuses) - {psutil.STATUS_ZOMBIE}):
-            break
-        time.sleep(0.01)
-    assert len(pids) == 2 and not alive
-    records(acting("hang"), timeout=1.5)
-    records(acting("hang", timeout=0.5), timeout=1.5)
+    assert len(pids) == 3 and not any(map(psutil.pid_exists, pids))
+    records(acting("hang"), timeout=1)
+    records(acting("hang", timeout=0.3), timeout=1)
     assert calls() == ["hang", "hang"]
 
 
@@ -163,51 +132,16 @@ def test_a_run_sees_nothing_of_earlier_ones_and_global_generators_are_seeded(tmp
     entry = {"name": "mine", "use": "own:stateful"}
     seeds = [record["seeds"] for record in records(entry, replicates=6)]
     assert {first for first, _ in seeds} == {NETWORK.labels[1]} and len(set(map(tuple, seeds))) > 1
-    Path("runs").rename("earlier")
+    shutil.rmtree(RESULTS)
     assert [record["seeds"] for record in records(entry, replicates=6)] == seeds
-
-
-READER = """
-import ctypes, json, os, sys
-import networkx
-
-early = open("early.txt").read()
-
-def read(problem, named):
-    sys.path.append("lib")
-    import hidden
-    json.load(open("data/late.json")), open("listed.txt"), open(named), os.fdopen(os.dup(0))
-    open("own-cache.txt", "w").close(), open("own-cache.txt"), open("calls.txt", "a")
-    ctypes.CDLL(None), networkx.pagerank(networkx.path_graph(3)), problem.rr_sets[0]
-    return [0]
-"""
-
-
-def test_the_user_is_told_of_files_that_a_function_reads_and_no_key_covers():
-    for name in ("early.txt", "data/late.json", "listed.txt", "named.txt", "lib/hidden.py"):
-        Path(name).parent.mkdir(exist_ok=True)
-        Path(name).write_text("0")
-    py_compile.compile("lib/hidden.py")  # so that Python reads its bytecode alone
-    Path("reader.py").write_text(READER)
-    entry = {"name": "reader", "use": "reader:read", "parameters": {"named": "named.txt"}}
-
-    def note(files):
-        ((job, worker),) = workers({**entry, "files": files})
-        del sys.modules["reader"]  # a job has a process of its own
-        assert "seeds" in worker.records()[0]
-        return job.warning_on_unlisted(worker.files_read)
-
-    unlisted = ["data/late.json", "early.txt", "lib/hidden.py"]
-    assert note(["listed.txt"]).startswith(f"reader reads {listed(unlisted)}. Name")
-    assert note(["listed.txt", *unlisted]) is None
 
 
 def test_a_function_gets_the_replicates_rr_sets_and_draws_none_unless_it_reads_them(monkeypatch):
     found = records({"name": "mine", "use": "own:first_roots"}, acting("well"), replicates=3)
-    plan = Plan(load_config([], STUDY))
+    plan = plan_of()
     sets = prepare(NETWORK, "ic").sample(3 * 630, plan.grid.cells[0].sampling_seed(2020), 1)
     assert [r["seeds"] for r in found[:3]] == [[NETWORK.labels[sets[630 * i][0]]] for i in range(3)]
-    assert [record["in_sample"] is None for record in found] == [False] * 3 + [True] * 3
+    assert [not record["in_sample"] for record in found] == [False] * 3 + [True] * 3
     # So many sets would not fit into memory.
     assert "seeds" in records(acting("well"), epsilon=1e-4)[0]
 
@@ -252,7 +186,17 @@ def test_a_program_gets_its_files_and_whole_arguments_and_its_seeds_are_scored()
     ("code", "words", "status", "reason"),
     [
         ("print(1, 2)", [], None, ""),
-        ("print(1, 2); raise SystemExit(4)", [], "error", "ended with exit code 4"),
+        ("print('[np.int64(1), np.int64(2)]')", [], None, ""),
+        ("print(1, 2); raise SystemExit(4)", [], "error", "ended with exit code 4: 1 2"),
+        ("print(1); dict()['k']", [], "error", "code 1: KeyError: 'k'"),
+        ("print(*[1] * 2, *[0] * 32)", [], "invalid", "a 0 or 1 for each node"),
+        ("print('1 20.5 2 10.0')", [], "invalid", "without their scores"),
+        (
+            "import sys; print(1); print(1, file=open(sys.argv[1], 'w'))",
+            ["{metrics}"],
+            "invalid",
+            "metrics are not",
+        ),
         ("import os; os.abort()", [], "error", "killed by SIGABRT"),
         ("print('seeds: 1 2')", [], "invalid", "wrote 'seeds:' to stdout"),
         ("print(1, 2.5)", [], "invalid", "wrote '2.5'"),
@@ -265,58 +209,60 @@ def test_a_programs_answer_is_checked(code, words, status, reason):
     assert record.get("status") == status and reason in record.get("reason", "")
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells a run's peak memory")
-def test_peak_memory_is_the_runs_own():
-    function = {"name": "mine", "use": "own:hungry", "parameters": {"mib": [0, 64]}}
-    theirs = program("import sys; b'x' * (int(sys.argv[1]) << 20); print(0)", "{mib}")
-    found = records(function, {**theirs, "parameters": {"mib": [0, 64]}})
-    mib = [record["peak_bytes"] / 2**20 for record in found]
-    assert mib[0] < 20 and 60 < mib[1] < 84 and mib[2] < 30 and 64 < mib[3] < 94
+def test_a_programs_output_is_kept_within_bounds():
+    flood = "import sys\nfor _ in range(300): print('x' * 99_999)\nsys.exit('no licence')"
+    (record,) = records(program(flood))
+    assert record["reason"] == "the program ended with exit code 1: no licence"
+    assert 10**6 < Path(record["log"]).stat().st_size < 2 * 10**6
 
 
-def test_importing_and_compiling_are_not_charged(monkeypatch):
-    import numba
-
-    ticks = []
-    monkeypatch.setattr(costs, "perf_counter", lambda: len(ticks))
-    monkeypatch.setattr(sys, "ticks", ticks, raising=False)
-    Path("slow_start.py").write_text("import sys\nsys.ticks += [1] * 100")
-
-    def slow_to_compile():
-        pass
-
-    @numba.extending.overload(slow_to_compile)
-    def _compiled():
-        ticks.extend([1] * 1000)
-        return lambda: None
-
-    with costs.measuring() as cost:
-        ticks.append(1)
-        import slow_start  # noqa: F401
-
-        numba.njit(lambda: slow_to_compile())()
-        ticks.append(1)
-    assert cost.seconds == 2 and len(ticks) > 1100
+def test_a_reason_repeats_no_secret():
+    echo = "import sys; sys.exit(f'{{sys.argv[2]}} is not valid for db://me:word@host')"
+    (record,) = records(program(echo, "--license-key", "ABCD-1234"))
+    assert record["reason"].endswith(": … is not valid for db://host")
 
 
-def test_greedy_total_goes_on_from_a_stored_run_and_ends_as_it_would_alone(monkeypatch):
-    diffusion, rounds, keys = prepare(NETWORK, "ic"), [], {"on_error": "stop"}
-    plan = Plan(load_config([], {**STUDY, "beta": [0.3], "algorithms": ["greedy-total"]}))
-    run = plan.grid.main_runs(plan.grid.cells[0])[0]
-    budgets = budgets_from_beta(PARTITION.sizes, 0.3)
-    problem = Problem(diffusion, PARTITION.community, budgets, seed=run.solving_seed(2020))
-    alone = [NETWORK.labels[node] for node in solve("greedy-total", problem).seeds]
+def test_on_a_cluster_a_run_that_is_killed_is_not_stored_until_the_last_attempt():
+    (worker,) = workers(acting("crash"))
+    worker.may_retry = True
+    with pytest.raises(JobFailed, match="ran out of memory; give its entry more `memory`"):
+        worker.work()
+    assert changes(acting("crash")) and records(acting("crash")) and not changes(acting("crash"))
+    assert changes(acting("crash", memory=8))
 
-    simulate = type(diffusion).totals_with_each
-    monkeypatch.setattr(costs, "perf_counter", lambda: len(rounds))  # it ticks once a round
-    monkeypatch.setattr(
-        type(diffusion), "totals_with_each", lambda *given: rounds.append(1) or simulate(*given)
-    )
-    records("greedy-total", beta=[0.1], **keys)
-    small, large = records("greedy-total", beta=[0.3, 0.1], **keys)
-    assert large["seeds"] == alone and small["seeds"] == alone[:4]
-    assert [small["seconds"], large["seconds"]] == [4, len(alone)]
-    assert len(rounds) == len(alone) + 2  # with two warm-ups
+
+def test_the_same_seeds_get_the_same_score_whoever_chose_them():
+    others = program("print(33, 0)"), {**program("print(0, 33)"), "name": "again"}
+    found = records(acting("well"), *others, total=[2, 3], replicates=2, weights=0.3)
+    assert len({(r["run"][-3:], r["spread"], r["spread_se"]) for r in found}) == 2
+
+
+def test_a_pooled_method_spends_the_budgets_anywhere():
+    assert "whose budget is" in records(acting("many"), beta=[0.1])[0]["reason"]
+    assert records(acting("many", pooled=True), beta=[0.1])[0]["nodes"] == [0, 1, 2]
+
+
+def test_a_nested_method_runs_once_and_its_prefixes_have_no_time():
+    found = records(acting("many", nested=True), total="1..4")
+    assert [(r["total"], r["nodes"]) for r in found] == [(k, [0, 1, 2][:k]) for k in (4, 3, 2, 1)]
+    assert [r["seconds"] is None for r in found] == [False, True, True, True] and calls() == [
+        "many"
+    ]
+    assert {r["status"] for r in records(acting("raise", nested=True), total="1..4")} == {"error"}
+
+
+@pytest.mark.parametrize("name", ["greedy", "rr-greedy-total", "celf", "random", "degree-discount"])
+def test_nesting_changes_no_result_of_a_built_in(name):
+    def results(**entry):
+        study = {"total": [1, 3, 6], "replicates": 2, "celf_runs": 64, "on_error": "stop"}
+        shutil.rmtree(RESULTS, ignore_errors=True)
+        found = sorted(records({"name": name, **entry}, **study), key=lambda record: record["run"])
+        assert not changes({"name": name, **entry}, **{**study, "total": [3]})
+        timed = sum(record["seconds"] is not None for record in found)
+        return timed, [(r["seeds"], r["spread"], r["in_sample"][-1:]) for r in found]
+
+    nested, alone = results(), results(nested=False)
+    assert (nested[0], alone[0]) == (2, 6) and nested[1] == alone[1]
 
 
 def test_a_variant_makes_the_runs_that_its_value_alone_would_whatever_else_is_stored():
@@ -325,6 +271,6 @@ def test_a_variant_makes_the_runs_that_its_value_alone_would_whatever_else_is_st
 
     entry = {"name": "fine", "use": "imcb", "parameters": {"dt": [0.5, 0.25]}}
     both = records(entry, on_error="stop")
-    Path("runs").rename("earlier")
+    shutil.rmtree(RESULTS)
     alone = records({"name": "fine", "use": "imcb"}, dt=0.25, shard_size=100, timeout=600)
-    assert spreads(alone) == spreads(both[1:]) and np.isfinite(alone[0]["in_sample"])
+    assert spreads(alone) == spreads(both[1:]) and alone[0]["in_sample"] == both[1]["in_sample"]

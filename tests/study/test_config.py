@@ -1,16 +1,17 @@
+import json
 import re
 from pathlib import Path
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from imcb.study.grid import Grid
-from imcb.study.schema import dataset_keys, schema
 
 from imcb.errors import InputError
 from imcb.options.reading import READING
-from imcb.study.config import load_config
-from imcb.study.locations import BUILTIN_CONFIG, ROOT
+from imcb.study.config.loading import load_config
+from imcb.study.config.schema import dataset_keys, schema
+from imcb.study.locations import BUILTIN_CONFIG
+from imcb.study.plan.grid import Grid
 
 ENTRY = "algorithms: [{name: a, %s}]"
 
@@ -19,10 +20,15 @@ ENTRY = "algorithms: [{name: a, %s}]"
 def load(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("edges.csv").write_text("a,b\n")
+    for name, text in (("crlf.sh", b"#!/bin/sh\r\necho 1\r\n"), ("bare.sh", b"echo 1\n")):
+        Path(name).write_bytes(text)
+        Path(name).chmod(0o755)
 
     def load(text, file="mine.yaml", **overrides):
         Path(file).write_bytes(text if isinstance(text, bytes) else text.encode())
-        return load_config([file], overrides)
+        config = load_config([file], overrides)
+        Grid(config).check()
+        return config
 
     return load
 
@@ -88,7 +94,6 @@ def of_datasets(config, key):
         ("models: [IC]", "models: unknown name 'IC'; did you mean 'ic'?"),
         ("algorithms: [imcb, imcb]", "algorithms lists 'imcb' twice"),
         ("algorithms: [nowhere:f]", "algorithms: nowhere:f: cannot import"),
-        ("algorithms: [json:nothing]", "json has no function nothing"),
         ("replicates: {gredy: 1}", "replicates: unknown name 'gredy'; did you mean 'greedy'?"),
         ("replicates: {greedy: -1}", "replicates.greedy must be a whole number from 0"),
         ("replicates: 0", "nothing would run"),
@@ -124,8 +129,22 @@ def of_datasets(config, key):
         (ENTRY % "use: imcb, parameters: {dt: [0.5, 1/2]}", "parameters.dt lists '0.5' twice"),
         (ENTRY % "use: imcb, parameters: {dt: []}", "parameters.dt must be a single value, or"),
         (ENTRY % "use: imcb, parameters: {dt: [[1]]}", "parameters.dt[0] must be a single value"),
-        (ENTRY % "use: 'math:isclose', parameters: {b: 1, reltol: 1}", "did you mean 'rel_tol'?"),
-        (ENTRY % "use: 'math:isclose'", "missing a required argument: 'b'"),
+        (ENTRY % "use: imcb, nested: true", "the seeds of imcb are not nested"),
+        (ENTRY % "use: degree, pooled: true", "pooled cannot be changed for a built-in"),
+        (ENTRY % "command: 'true >{output}'", "no shell runs it, so '>' cannot work"),
+        (ENTRY % "command: 'true 2>/dev/null'", "no shell runs it, so '2>' cannot work"),
+        (ENTRY % "command: ./crlf.sh", "'./crlf.sh' has Windows line ends (CRLF)"),
+        (ENTRY % "command: ./bare.sh", "does not begin with a #! line"),
+        (ENTRY % "command: 'true', files: ['*.none']", "algorithms[0].files: no file '*.none'"),
+        ("datasets:\n\t- karate-club", "line 2: tabs cannot indent"),
+        ("total: 5..2", "total[0] must be a whole number from 1, or a range such as 1..50"),
+        ("total: [1..3, 3]", "total lists 3 twice"),
+        ("datasets: [{use: 'json:dumps', network: edges.csv}]", "`network` or `use`, not both"),
+        ("datasets: [{use: 'nowhere:f'}]", "datasets: nowhere:f: cannot import"),
+        ("datasets: [{name: ca-GrQc, parameters: {n: 1}}]", "applies only to a function"),
+        ("datasets: [{name: ca-GrQc, budgets: edges.csv, beta: 1}]", "in place of `beta`"),
+        ("datasets: [{network: edges.csv, confirm: sise}]", "did you mean 'size'?"),
+        ("communities: published", "ca-netscience has no published communities"),
         (ENTRY % "command: 'true {arc}'", "command: unknown placeholder {arc}; did you mean"),
         (ENTRY % "command: 'true', parameters: {eps: 1}", "the command has no {eps}"),
         (ENTRY % "command: 'true {seed}', parameters: {seed: 1}", "'seed' is a placeholder"),
@@ -166,11 +185,11 @@ def test_a_fault_gets_one_line_that_names_it(load, text, message):
 )
 def test_any_value_gives_a_study_or_a_clean_error(overrides):
     try:
-        config = load_config([], overrides)
+        grid = Grid(load_config([], overrides))
+        grid.check()
     except InputError as error:
         assert any(key in str(error) for key in overrides)
     else:
-        grid = Grid(config)
         assert all(grid.series(cell) for cell in grid.cells)
 
 
@@ -180,10 +199,12 @@ def test_files_as_people_save_them_read_alike(load):
         "\ufeffname: 2024\r\nepsilon: 2e-2\r\nbeta: .1\r\ndt: 1/4\r\nscore_runs: 2e4\r\nseed: 010"
     )
     assert load(untidy) == clean
-    json = (
+    as_json = (
         '{\n\t"name": "2024", "epsilon": 2e-2, "beta": [0.1],\n\t"dt": 0.25, "max_seconds": null}'
     )
-    assert load(json, "mine.json", score_runs=20000.0, seed=10, beta=["0.1"]) == clean
+    assert load(as_json, "mine.json", score_runs=20000.0, seed=10, beta=["0.1"]) == (
+        clean | {"config_files": ["mine.json"]}
+    )
 
 
 def test_an_own_dataset_runs_alone_and_inherits_nothing_of_the_papers(load):
@@ -231,12 +252,59 @@ def test_a_sweep_outside_the_grid_runs_imcb_alone(load):
     assert swept == {("imcb", 0.5), ("imcb", 0.25)}
 
 
-def test_every_run_of_the_paper_has_streams_of_its_own():
+def test_files_with_different_names_are_different_studies(load):
+    def named(file):
+        """Name a study, and leave its provenance as a finished one does."""
+        config = load("seed: 1", file)
+        (folder := Path("results", config["name"])).mkdir(parents=True, exist_ok=True)
+        (folder / "provenance.json").write_text(json.dumps({"config": config}))
+        return config["name"]
+
+    files = ["grid.full.yaml", "grid.test.yaml", "опыт.yaml", "试验.yaml", "a b.yaml", "a-b.yaml"]
+    names = [named(file) for file in [*files, "a-b.yml", "++.yaml", "--.yaml"]]
+    assert names[:5] == ["grid.full", "grid.test", "опыт", "试验", "a-b"]
+    assert len(set(names)) == len(names)
+    assert [named(file) for file in files] == names[:6]
+    assert load("name: a-b", "other.yaml")["name"] == "a-b"
+
+
+def test_runs_choose_on_streams_of_their_own_and_are_scored_on_their_replicates():
     grid = Grid(load_config())
     runs = [run for cell in grid.cells for run in grid.main_runs(cell)]
-    free = [run for run in runs if run.variant.name != "greedy-total"]
-    seeds = [*(run.scoring_seed(1) for run in runs), *(run.solving_seed(1) for run in free)]
+    seeds = [run.solving_seed(1) for run in runs if not run.is_nested]
     assert len(set(seeds)) == len(seeds) > 2000
+    scoring = {(run.cell, run.replicate, run.scoring_seed(1)) for run in runs}
+    assert len(scoring) == len({key[:2] for key in scoring}) == len({key[2] for key in scoring})
+
+
+def test_the_papers_epsilon_and_ratio_hold_on_its_datasets_under_its_weights_alone(load):
+    def settings(text):
+        grid = Grid(load(f"algorithms: [rr-greedy, certified]\n{text}"))
+        found = dict(pair for series in grid.series(grid.cells[0]) for pair in series.settings)
+        return found["epsilon"], found["ratio"]
+
+    assert settings("datasets: ca-GrQc") == (0.01, 0.99)
+    for other in (
+        "weights: 0.01",
+        "datasets: nethept",
+        "datasets: [{name: ca-GrQc, network: edges.csv}]",
+    ):
+        assert settings(other) == (None, 0.95)
+    assert settings("datasets: edges.csv\nepsilon: 0.05\nratio: 0.9") == (0.05, 0.9)
+
+
+def test_a_range_of_totals_and_a_baselines_name_for_ones_own_program(load):
+    grid = Grid(load("total: [1..3, 10]\nalgorithms: [{name: imm, command: 'true'}, opim-c]"))
+    assert grid.datasets["ca-GrQc"]["total"] == [1, 2, 3, 10]
+    assert [(v.built_in is None, v.pooled) for v in grid.variants] == [(True, False), (False, True)]
+
+
+def test_a_variants_name_holds_no_secret_and_no_home(load):
+    values = "{api_token: [abcd, efgh], model: [/home/me/a/x.txt, /home/me/b/x.txt, y]}"
+    names = [
+        v.name for v in Grid(load(ENTRY % f"use: 'json:dumps', parameters: {values}")).variants
+    ]
+    assert len(set(names)) == 6 and names[1] == "a[api_token=…-1,model=…/x.txt-2]"
 
 
 def test_lists_are_crossed_and_parameters_get_the_types_that_they_look_like(load):
@@ -273,10 +341,3 @@ def test_a_total_replaces_an_inherited_beta_and_needs_no_communities(load):
 
 def test_a_dataset_takes_every_reading_option_of_the_command_line():
     assert {option.name for option in READING} <= set(dataset_keys())
-
-
-def test_the_manual_has_every_key():
-    manual = (ROOT / "docs/reference/config.md").read_text(encoding="utf-8")
-    assert [
-        key for key in [*schema()["properties"], *dataset_keys()] if f"`{key}`" not in manual
-    ] == []

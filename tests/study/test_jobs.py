@@ -5,13 +5,14 @@ import subprocess
 import sys
 
 import pytest
-from imcb.study.grid import Grid
 
-from imcb.study import resources
-from imcb.study.config import load_config
-from imcb.study.jobs.provenance import command_line, input_name, without_local_paths
+from imcb.study.config.loading import load_config
+from imcb.study.config.privacy import secrets_in, shareable
+from imcb.study.jobs.provenance import input_name
 from imcb.study.jobs.summary import certified_cells
 from imcb.study.locations import ROOT
+from imcb.study.plan import resources
+from imcb.study.plan.grid import Grid
 
 
 @pytest.mark.parametrize("script", ["sample_rr_sets", "choose_seeds"])
@@ -30,20 +31,35 @@ def test_rounding_never_strengthens_a_certificate():
     assert certified_cells(proof)[:3] == [0.989999, 9.9999, 10.1001]
 
 
-def test_the_recorded_command_and_config_have_no_local_path_or_secret():
-    words = [
-        "/home/me/.venv/lib/imcb/__main__.py",
-        "reproduce",
-        "--configfile",
-        "/home/me/a b/c.yaml",
-    ]
-    words += ["--directory=/home/me/work", "-C", "datasets=[/home/me/x.csv, data/y.csv]", "dt=1/3"]
-    assert command_line(words) == (
-        "imcb reproduce --configfile '…/c.yaml' '--directory=…/work' -C "
-        "'datasets=[…/x.csv, data/y.csv]' dt=1/3"
-    )
-    private = ["C:\\Users\\me\\a.csv", "../me/a.csv", "https://me:secret@example.org/a?token=1"]
-    assert without_local_paths(private) == ["…/a.csv", "…/a.csv", "https://example.org/a"]
+@pytest.mark.parametrize(
+    ("given", "shared"),
+    [
+        (["--configfile", "/home/me/a b/c.yaml"], ["--configfile", "…/c.yaml"]),
+        ("--directory=/home/me/work", "--directory=…/work"),
+        ("datasets=[/home/me/x.csv, data/y.csv] dt=1/3", "datasets=[…/x.csv, data/y.csv] dt=1/3"),
+        (["C:\\Users\\me\\a.csv", "../me/a.csv", "/home/me"], ["…/a.csv", "…/a.csv", "~"]),
+        ("cc -I/home/me/include", "cc -I~/include"),
+        ("https://me:secret@example.org/a?token=1", "https://example.org/a"),
+        ("no postgresql://name:w@rd/1@host/db here", "no postgresql://host/db here"),
+        (["./p", "--license-key", "KEY", "-k", "5"], ["./p", "--license-key", "…", "-k", "5"]),
+        ("sh -c './p --password hunter2 -v'", "sh -c './p --password … -v'"),
+        (
+            {"api_token": 123, "nested": {"myKey": "K"}},
+            {"api_token": "…", "nested": {"myKey": "…"}},
+        ),
+        ("bad {'api_token': 'a b', 'n': 1}", "bad {'api_token': …, 'n': 1}"),
+        ("env AWS_SECRET_ACCESS_KEY=abc ./p", "env AWS_SECRET_ACCESS_KEY=… ./p"),
+        ("KeyError: 'colour'", "KeyError: 'colour'"),
+    ],
+)
+def test_what_is_shared_has_no_local_path_or_secret(given, shared):
+    assert shareable(given) == shared
+
+
+def test_a_secret_is_known_by_its_flag_even_behind_a_placeholder():
+    words = ["./p", "--license-key", "{k}", "db://me:word@host"]
+    secrets = secrets_in(words, {"k": ["abcd", "efgh"], "eps": 0.125})
+    assert shareable("efgh or word is wrong at 0.125", secrets) == "… or … is wrong at 0.125"
 
 
 def runs_named(algorithm):
@@ -67,6 +83,14 @@ def test_resources_grow_with_the_network_and_with_each_attempt(need):
     assert small.mem_mb(1) < large.mem_mb(1) == large.mem_mb(2) / 2
     assert small.minutes(1) < large.minutes(1) == large.minutes(2) / 2
     assert 1 <= small.threads <= large.threads
+
+
+def test_a_cluster_gives_a_users_run_the_memory_of_its_entry():
+    def megabytes(**entry):
+        every = runs_named([{"name": "mine", "use": "json:dumps", **entry}])
+        return resources.Size(10, 10).solving(every, 0, 100).mem_mb(1)
+
+    assert megabytes(memory=0.1) < 1000 < 2000 < megabytes() < 8000 < megabytes(memory=8)
 
 
 def test_an_input_from_elsewhere_is_named_from_the_top_of_its_package(tmp_path, monkeypatch):

@@ -1,13 +1,13 @@
-"""No damage to a record, or to a file that it vouches for, goes unnoticed."""
+"""No damage to a record goes unnoticed, and no job writes under a key that is untrue."""
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from imcb.study.keys import Key, file_key
 
 from imcb.errors import InputError
 from imcb.study.jobs.job import reasons_for_failure, running
-from imcb.study.store import Store, is_intact, read_record, write_record
+from imcb.study.plan.jobs import Job
+from imcb.study.store import Store, file_digest, read_record
 
 CONTENT = {"nodes": [1, 20], "spread": 3.25}
 
@@ -37,41 +37,34 @@ def test_an_entry_under_another_name_or_of_a_newer_format_is_missing(tmp_path):
         read_record(tmp_path / "ab/abcd.jsonl")
 
 
-def test_a_receipt_vouches_for_files_and_folders_wherever_they_move(tmp_path):
-    (tmp_path / "old/figures").mkdir(parents=True)
-    names = ["runs.csv", "figures/a.svg"]
-    for name in names:
-        (tmp_path / "old" / name).write_text("1")
-    write_record(tmp_path / "old/receipts/r", "key", files=(tmp_path / "old").iterdir())
-    folder = (tmp_path / "old").rename(tmp_path / "new")
-    assert not is_intact(folder / "receipts/r", "other")
-    for name in names:
-        assert is_intact(folder / "receipts/r", "key")
-        (folder / name).write_text("2")
-        assert not is_intact(folder / "receipts/r", "key")
-        (folder / name).unlink()
-        assert not is_intact(folder / "receipts/r", "key")
-        (folder / name).write_text("1")
+def test_a_key_keeps_each_of_its_versions(tmp_path):
+    store = Store(tmp_path)
+    for version, content in (("a", 1), ("b", 2), ("c", 3), ("a", 4)):
+        store.put_version("abcd", version, content)
+    (tmp_path / "ab/abcd/c.jsonl").write_text("")
+    assert store.versions("abcd") == [4, 2] and store.versions("abce") == []
 
 
-def test_a_job_whose_file_is_edited_under_it_leaves_no_receipt(tmp_path):
+def test_a_job_stops_if_a_file_in_its_key_is_edited(tmp_path):
     (edges := tmp_path / "edges.csv").write_text("a,b")
-    with pytest.raises(SystemExit), running(tmp_path / "j.log", file_key(edges), f"{tmp_path}/r"):
+    job = Job("abc", "network", own_files={str(edges): file_digest(edges)})
+    with pytest.raises(SystemExit), running(job, tmp_path / "j.log", "abc", "") as unchanged:
+        unchanged()
         edges.write_text("a,c")
-    assert not (tmp_path / "r").exists()
-    assert "edges.csv changed while the study ran" in reasons_for_failure(tmp_path, 0)[0]
+        unchanged()
+    ((reason, code),) = reasons_for_failure(tmp_path, 0).items()
+    assert "edges.csv changed while the study ran" in reason and code == 2
 
 
 def test_a_job_never_writes_under_the_key_of_another(tmp_path):
-    receipt = tmp_path / f"network.{Key.of('as submitted').short}.jsonl"
-    with pytest.raises(SystemExit), running(tmp_path / "j.log", Key.of("as edited"), str(receipt)):
-        pass
-    assert not receipt.exists() and "the study changed" in reasons_for_failure(tmp_path, 0)[0]
+    with pytest.raises(SystemExit), running(Job("edited", ""), tmp_path / "j.log", "submitted", ""):
+        pytest.fail("the job has started")
+    assert "the study changed" in next(iter(reasons_for_failure(tmp_path, 0)))
 
 
 def test_a_crash_is_named_and_its_traceback_kept(tmp_path):
-    with pytest.raises(SystemExit), running(tmp_path / "job.log", Key.of(), f"{tmp_path}/r"):
+    log = tmp_path / "job.log"
+    with pytest.raises(SystemExit), running(Job("", ""), log, "", ""):
         raise KeyError("colour")
-    assert reasons_for_failure(tmp_path, 0) == [f"KeyError: 'colour' (see {tmp_path / 'job.log'})"]
-    assert "Traceback" in (tmp_path / "job.log").read_text()
-    assert reasons_for_failure(tmp_path, float("inf")) == []
+    assert reasons_for_failure(tmp_path, 0) == {f"KeyError: 'colour' (see {log})": 1}
+    assert "Traceback" in log.read_text() and not reasons_for_failure(tmp_path, float("inf"))

@@ -1,11 +1,11 @@
 """Which runs a sweep asks for."""
 
 import pytest
-from imcb.study.grid import Grid
-from imcb.study.jobs.runs import Cell
 
-from imcb.study.config import load_config
+from imcb.study.config.loading import load_config
 from imcb.study.locations import PAPER_CONFIG
+from imcb.study.plan.grid import Grid
+from imcb.study.plan.runs import Cell
 
 CELL = Cell("karate-club", "karate-club", "ic")
 STUDY = {"datasets": ["karate-club"], "beta": [0.1, 0.2], "replicates": 3, "dt_sweep": []}

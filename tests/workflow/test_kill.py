@@ -13,12 +13,10 @@ from study_runner import RUNS, environment, result_bytes, snakemake, write_confi
 
 WAITING_PLUG_IN = """
 import os, time
-from pathlib import Path
 
 def choose(problem):
-    Path("pid").write_text(str(os.getpid()))
-    Path("pid").replace("waiting")
-    while Path("hold").exists():
+    os.mkdir(f"../waiting-{os.getpid()}") if os.path.isdir("../hold") else None
+    while os.path.isdir("../hold"):
         time.sleep(0.1)
     return [0]
 """
@@ -33,19 +31,19 @@ def prepare(folder):
 @contextmanager
 def held_study(folder):
     """Yield a study's process and that of a run, which hangs."""
-    (prepare(folder) / "hold").touch()
+    (prepare(folder).parent / "hold").mkdir()
     command = [sys.executable, "-m", "imcb", "reproduce", RUNS, "--configfile", "study.yaml"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
     with subprocess.Popen(
         command, cwd=folder, env=environment(), start_new_session=True, **pipes
     ) as study:
         try:
-            while not (folder / "waiting").exists():
+            while not (waiting := next(folder.parent.glob("waiting-*"), None)):
                 assert study.poll() is None
                 time.sleep(0.1)
-            yield study, psutil.Process(int((folder / "waiting").read_text()))
+            yield study, psutil.Process(int(waiting.name.partition("-")[2]))
         finally:
-            (folder / "hold").unlink()
+            (folder.parent / "hold").rmdir()
             with suppress(ProcessLookupError):
                 os.killpg(study.pid, signal.SIGKILL)
 
@@ -76,10 +74,11 @@ def test_jobs_end_with_a_killed_study_and_the_same_command_finishes_it(tmp_path)
     assert not any(killed.rglob(".partial-*"))
 
 
-def test_ctrl_c_ends_the_runs_and_says_one_line(tmp_path):
-    with held_study(tmp_path) as (study, run):
-        os.killpg(study.pid, signal.SIGINT)
-        *before, last = study.communicate(timeout=120)[0].splitlines()
-        assert study.returncode == 130 and ends(run)
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_ends_the_runs_and_gets_one_line(tmp_path, number):
+    with held_study(tmp_path / "study") as (study, run):
+        (os.killpg if number == signal.SIGINT else os.kill)(study.pid, number)
+        _, *between, last = study.communicate(timeout=120)[0].splitlines()
+        assert study.returncode == 128 + number and ends(run)
     assert last == "Interrupted. The finished runs are kept for the next time."
-    assert all(line.endswith("jobs done") for line in before[2:])
+    assert all(line.endswith("runs done") for line in between)

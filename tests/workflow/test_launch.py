@@ -6,13 +6,13 @@ import pty
 import subprocess
 import sys
 import termios
-from pathlib import Path
 
 import pytest
 import yaml
-from imcb.study.running import launch, prerequisites
-from imcb.study.running.arguments import overrides_of
 from study_runner import ROOT, RUNS, TINY, environment, jobs, reproduce, rows, run, write_config
+
+from imcb.study.launch import command as launch
+from imcb.study.launch.arguments import overrides_of
 
 REPRODUCE = (sys.executable, "-m", "imcb", "reproduce")
 SNAKEMAKE = (sys.executable, "-m", "snakemake", "--cores", "2")
@@ -48,30 +48,47 @@ def test_entries_are_typed_by_the_schema_alone():
     }
 
 
-def test_a_profiles_study_runs_in_a_few_lines_and_leaves_the_full_log(tmp_path):
+def test_a_profiles_study_runs_with_a_bar_that_counts_runs(tmp_path):
     write_config(tmp_path / "profile", algorithms=["degree"])
-    (tmp_path / "profile/config.yaml").write_text("configfile: study.yaml")
-    command = [*REPRODUCE, "--profile", "profile"]
-    size, first, *lines = run(command, tmp_path, IMCB_DATA_DIR=tmp_path / "none").splitlines()
-    count = len(jobs((tmp_path / first.partition("The full log is ")[2]).read_text()))
-    assert size == "The grid has 2 runs." and len(lines) <= 7
-    assert lines[-2:] == [f"{count} of {count} jobs done", "The report is reports/tiny.html"]
-
-
-def test_a_terminal_gets_a_bar_and_a_flag_brings_the_log_back(tmp_path):
-    write_config(tmp_path)
-    target, shown = "resources/datasets/karate-club.csv", b""
+    (tmp_path / "profile/config.yaml").write_text("configfile: study.yaml\nconfig: [replicates=3]")
     screen, terminal = pty.openpty()
     termios.tcsetwinsize(terminal, (24, 80))
-    command = [*REPRODUCE, target, "--configfile", "study.yaml"]
-    with subprocess.Popen(command, cwd=tmp_path, env=environment(), stderr=terminal):
+    command, shown = [*REPRODUCE, RUNS, "--profile", "profile"], b""
+    with subprocess.Popen(command, cwd=tmp_path, env=environment(), stderr=terminal) as study:
         os.close(terminal)
         with open(screen, "rb", 0) as file, contextlib.suppress(OSError):  # how a terminal ends
             while piece := file.read(1024):
                 shown += piece
-    assert b"0/1 |" in shown and b"1/1 |" in shown and b"| Retrieving karate-club" in shown
+    assert b"The grid has 3 runs: 0 stored, and 3 to compute." in shown and study.returncode == 0
+    assert b"0/3 runs |" in shown and b"3/3 runs |" in shown and b"| Reading karate-club" in shown
     assert shown.count(b"\n") == 1
-    assert jobs(reproduce(tmp_path, target, "--force", "--full-log")) == ["Retrieving karate-club"]
+
+
+def test_without_the_data_only_a_study_that_nobody_asked_for_falls_back(tmp_path):
+    nowhere = {"IMCB_DATA_DIR": tmp_path / "none", "XDG_CACHE_HOME": tmp_path / "cache"}
+    refused = run([*REPRODUCE, "--no-fallback"], tmp_path, expect=2, **nowhere)
+    assert refused.count("ca-GrQc.txt.gz") == 2 and not (tmp_path / "results").exists()
+    output = run([*REPRODUCE, "--until", "empty_store"], tmp_path, **nowhere)
+    assert "ca-netscience.zip" in output and "on built-in networks instead" in output
+    assert [path.name for path in tmp_path.glob("results/*")] == ["builtin"]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("study.yaml", "datasets:\n\t- karate-club", "study.yaml: line 2: tabs cannot indent"),
+        ("results/tiny/runs.csv", "mine", "results/tiny/runs.csv was not written by imcb"),
+        ("results/tiny/figures/figure2.pdf", "mine", "results/tiny/figures/figure2.pdf was not"),
+        ("results", "mine", "results is not a folder that the study can write to"),
+    ],
+)
+def test_what_stands_in_the_way_gets_one_message_before_any_work(tmp_path, name, text, message):
+    write_config(tmp_path)
+    (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+    (tmp_path / name).write_text(text)
+    *before, last = reproduce(tmp_path, expect=2).splitlines()
+    assert last.startswith(f"Error: {message}") and len(before) <= 1
+    assert (tmp_path / name).read_text() == text and not (tmp_path / "logs").exists()
 
 
 def test_verdicts_are_counted_by_subject_and_without_the_twins(tmp_path):
@@ -88,12 +105,11 @@ def test_verdicts_are_counted_by_subject_and_without_the_twins(tmp_path):
 
 def test_as_a_module_with_its_own_config_names_and_prefix(tmp_path):
     study = {**TINY, "datasets": ["ties.txt"], "algorithms": ["rr-greedy"], "shard_size": 2000}
-    (tmp_path / "ties.txt").write_text("1 2\n2 3\n")
+    (tmp_path / "ties.txt").write_text("1 2\n2 1\n2 3\n")
     (tmp_path / "outer.yaml").write_text(yaml.safe_dump({"samples": ["a"], "study": study}))
     (tmp_path / "Snakefile").write_text(IMPORTING)
     command = [*SNAKEMAKE, "--configfile", "outer.yaml"]
-    assert "Rendering the report" in jobs(run([*command, "-n"], tmp_path))
-    run([*command, "--", f"inner/{RUNS}"], tmp_path)
+    assert "warning" not in run([*command, "--", f"inner/{RUNS}"], tmp_path).lower()
     assert [row["algorithm"] for row in rows(tmp_path / "inner" / RUNS)] == ["rr-greedy"] * 2
     assert {path.name for path in tmp_path.glob("[!.]*")} == {
         "Snakefile",
@@ -101,16 +117,13 @@ def test_as_a_module_with_its_own_config_names_and_prefix(tmp_path):
         "ties.txt",
         "inner",
     }
-    assert "Nothing to be done" in run([*command, "--", f"inner/{RUNS}"], tmp_path)
+    left = ["Built reports/tiny.html", "Publishing the report", "Rendering the report"]
+    assert jobs(run([*command, "-n"], tmp_path)) == left
 
 
-def test_conda_gets_a_file_that_refers_to_no_other(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    path = Path(prerequisites.conda_file.__wrapped__())
-    *_, pip = yaml.safe_load(path.read_text())["dependencies"]
-    assert path.suffix == ".yaml"  # or Snakemake takes it for the name of an existing one
-    assert all("==" in line for line in pip["pip"])
-    assert any(line.startswith("numba==") for line in pip["pip"])
+def test_the_conda_environment_has_the_pins():
+    *_, pip = yaml.safe_load((ROOT / "workflow/envs/imcb.yaml").read_text())["dependencies"]
+    assert pip["pip"] == (ROOT / "envs/requirements.txt").read_text().splitlines()
 
 
 @pytest.mark.parametrize(("minor", "warned"), [(13, False), (14, True)])

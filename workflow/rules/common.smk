@@ -17,7 +17,9 @@ IS_MODULE = Path(workflow.main_snakefile) not in (TOP / "Snakefile", TOP / "work
 with refusing():
     START = None if IS_MODULE else Path(workflow.rundir)
     ASKED = request_of(sys.argv[1:], config, workflow.configfiles, START)
-    config = load_config(ASKED.files, ASKED.overrides, "the module's config" if IS_MODULE else "--config")
+    config = load_config(
+        ASKED.files, ASKED.overrides, "the module's config" if IS_MODULE else "--config"
+    )
 
 RESULTS = f"results/{config['name']}"
 PAGE = f"reports/{config['name']}.html"
@@ -119,7 +121,9 @@ def shard(wildcards):
 
 def shard_files(ending):
     """Return an input function for the RR sets of a batch. Drawing them again changes nothing."""
-    return lambda w: [ancient(file_of(job, ending)) for job in PLAN.shards_of(batch(w).task).values()]
+    return lambda w: [
+        ancient(file_of(job, ending)) for job in PLAN.shards_of(batch(w).task).values()
+    ]
 
 
 def targets_within(*folders):

@@ -22,7 +22,9 @@ rule build_network:
     input:
         own=lambda w: own_files(PLAN.network(w.dataset)),
         retrieved=lambda w: (
-            ancient(file_of(PLAN.download(w.dataset), "done")) if w.dataset in PLAN.published else []
+            ancient(file_of(PLAN.download(w.dataset), "done"))
+            if w.dataset in PLAN.published
+            else []
         ),
     output:
         network=f"{JOBS}/{{dataset}}/network.{{key}}.npz",

@@ -112,15 +112,14 @@ def test_sampling_saves_nothing_on_a_network_this_small(claim):
     assert case.outcome == "fails" and float(case.numbers["share of the work"].split("%")[0]) > 10
 
 
-def test_the_file_depends_on_the_seed_and_not_on_the_threads(tmp_path, monkeypatch):
+def test_the_file_depends_on_the_seed_and_not_on_the_threads(monkeypatch):
     monkeypatch.setattr(experiments, "NETWORKS", {"stars": (0.02, 1)})
     monkeypatch.setattr(worst_case, "REPLICATES", 1)
     monkeypatch.setattr(sampling, "TRIALS", 2)
     monkeypatch.setattr(sampling, "GRADIENT_SAMPLES", 2)
 
     def written(seed, threads):
-        experiments.write_argument(tmp_path / "argument.csv", {"stars": stars()}, seed, threads)
-        return (tmp_path / "argument.csv").read_bytes()
+        return experiments.rounded_rows({"stars": stars()}, seed, threads)
 
     assert written(1, 1) == written(1, 3) != written(2, 1)
 

@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 from enumeration import MODELS, Exact, graph_of, random_arcs
-from imcb.study.datasets.sources import PUBLISHED
 from made_up_study import claims_of, own_data
 from scipy.stats import binom
 
@@ -17,6 +16,7 @@ from imcb.diffusion.models import prepare
 from imcb.solvers.coverage import Cover
 from imcb.solvers.paper.continuous_greedy import multilinear
 from imcb.solvers.settings import Settings
+from imcb.study.config.catalogue import PUBLISHED
 from imcb.study.report import published
 
 ROOT = Path(__file__).parents[3]

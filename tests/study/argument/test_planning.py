@@ -1,17 +1,19 @@
 """Which studies run the experiments on the argument, and what makes them run again."""
 
+from pathlib import Path
+
 import pytest
 
 from imcb.study.argument.experiments import NETWORKS
-from imcb.study.config import load_config
+from imcb.study.config.loading import load_config
 from imcb.study.locations import PAPER_CONFIG
-from imcb.study.plan import Plan
+from imcb.study.plan.jobs import Plan
 
 ALGORITHMS = load_config()["algorithms"]
 
 
 def plan(**overrides):
-    return Plan(load_config([PAPER_CONFIG], overrides))
+    return Plan(load_config([PAPER_CONFIG], overrides), Path("results/paper"))
 
 
 @pytest.mark.parametrize(
@@ -41,8 +43,8 @@ def test_another_grid_does_not_pay_for_them(overrides):
 
 
 def test_their_key_covers_the_seed_and_the_solvers_but_no_other_setting():
-    key = plan().argument
-    assert plan(seed=1).argument.digest != key.digest == plan(dt=0.05).argument.digest
+    job = plan().argument
+    assert plan(seed=1).argument.key != job.key == plan(dt=0.05).argument.key
     for module in ("paper/greedy.py", "paper/framework.py", "paper/simulated.py", "trap.py"):
-        assert any(path.endswith(module) for path in key.files)
-    assert not any("report" in path.rpartition("imcb")[2] for path in key.files)
+        assert any(path.endswith(module) for path in job.watched)
+    assert not any("report" in path.rpartition("imcb")[2] for path in job.watched)

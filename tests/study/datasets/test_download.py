@@ -2,7 +2,9 @@
 
 import gzip
 import hashlib
+import importlib.util
 import io
+import json
 import shutil
 import socket
 import threading
@@ -12,11 +14,15 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
-from imcb.study.datasets.sources import PUBLISHED, Published, labelled
-from imcb.study.running import launch
+from click.testing import CliRunner
 
+import imcb
+from imcb.cli import main
+from imcb.study.config.catalogue import KNOWN, PAPERS, PUBLISHED, Published
 from imcb.study.datasets import download
+from imcb.study.datasets.checking import labelled
 from imcb.study.datasets.download import DataUnavailable, obtain
+from imcb.study.datasets.named import edges_of
 
 EDGES = "2 1\n3 1\n4 3\n5 2\n"
 PAIRS = [tuple(line.split()) for line in EDGES.splitlines()]
@@ -46,6 +52,7 @@ class Handler(BaseHTTPRequestHandler):
         body = {"cut": GOOD[:100]}.get(reply, b"" if isinstance(reply, int) else reply)
         self.send_response(reply if isinstance(reply, int) else 200)
         self.send_header("Content-Length", str(len(GOOD if reply == "cut" else body)))
+        self.send_header("Location", self.path)
         self.end_headers()
         self.wfile.write(body)
 
@@ -65,14 +72,16 @@ def server(tmp_path, monkeypatch):
     monkeypatch.setenv("no_proxy", "*")
     monkeypatch.setenv("IMCB_OFFLINE", "0")
     monkeypatch.setenv("IMCB_DATA_DIR", str(tmp_path / "my data"))
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     monkeypatch.setattr(download, "PAUSES", (0, 0))
     monkeypatch.chdir(tmp_path)
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.agents, server.over = [], threading.Event()
         server.url = f"http://127.0.0.1:{server.server_port}"
         for name, source in PUBLISHED.items():
-            url, *mirrors = (f"{server.url}/{Path(url).name}" for url in source.urls)
-            monkeypatch.setitem(PUBLISHED, name, replace(source, url=url, mirrors=tuple(mirrors)))
+            urls = tuple(f"{server.url}/{Path(url).name}" for url in source.urls)
+            for table in (PUBLISHED, KNOWN):
+                monkeypatch.setitem(table, name, replace(source, urls=urls))
         threading.Thread(target=server.serve_forever, args=(0.01,)).start()
         yield server
         server.over.set()
@@ -82,11 +91,15 @@ def server(tmp_path, monkeypatch):
 def toy(server, *replies, archive="toy.zip"):
     server.replies = list(replies)
     checksum = hashlib.sha256(EDGES.encode()).hexdigest()
-    return Published("toy", 1, f"{server.url}/{archive}", checksum, "")
+    return Published("toy", (f"{server.url}/{archive}",), (5, 4), "undirected", "", "", checksum, 1)
+
+
+def pairs_of(source):
+    return list(labelled(edges_of(source)))
 
 
 def stored():
-    return sorted(path.name for path in Path("resources").rglob("*") if path.is_file())
+    return sorted(path.name for path in Path("my data").rglob("*") if path.is_file())
 
 
 @pytest.mark.parametrize(
@@ -101,12 +114,12 @@ def stored():
 def test_every_edition_of_an_archive_is_downloaded_once(server, archive, body):
     source = toy(server, body, archive=archive)
     for _ in range(2):
-        assert list(labelled(*obtain([source]))) == PAIRS
+        assert pairs_of(source) == PAIRS
     assert stored() == [archive]
     assert [agent.partition("/")[0] for agent in server.agents] == ["imcb"]
 
 
-@pytest.mark.parametrize("name", PUBLISHED)
+@pytest.mark.parametrize("name", PAPERS)
 def test_the_real_datasets_pass_their_checksums(server, data_dir, name):
     body = {
         "ca-netscience": lambda: (data_dir / "ca-netscience.zip").read_bytes(),
@@ -114,13 +127,13 @@ def test_the_real_datasets_pass_their_checksums(server, data_dir, name):
         "ca-GrQc": lambda: gzip.compress((data_dir / "ca-GrQc.txt").read_bytes()),
     }
     server.replies = [body[name]()]
-    (edges,) = obtain([PUBLISHED[name]])
+    edges = edges_of(PUBLISHED[name])
     assert len(edges.labels) == {1: 379, 2: 889, 3: 5242}[PUBLISHED[name].number]
 
     # The second source, as plain text, is found again under its own name.
-    shutil.rmtree("resources")
+    shutil.rmtree("my data")
     server.replies = [404, "".join(f"{u} {v}\n" for u, v in labelled(edges)).encode(), 404]
-    assert [obtain([PUBLISHED[name]])[0].labels for _ in range(2)] == [edges.labels] * 2
+    assert [edges_of(PUBLISHED[name]).labels for _ in range(2)] == [edges.labels] * 2
 
 
 @pytest.mark.parametrize(
@@ -128,6 +141,8 @@ def test_the_real_datasets_pass_their_checksums(server, data_dir, name):
     [
         (404, "HTTP status 404", 1),
         (503, "HTTP status 503", 3),
+        (407, "refused by the proxy", 1),
+        (302, "redirected in a loop", 31),
         (PAGE, "cannot be read", 1),
         ("cut", "broke off", 3),
         ("silence", "timed out", 3),
@@ -135,12 +150,12 @@ def test_the_real_datasets_pass_their_checksums(server, data_dir, name):
         (zipped(f"{BANNER}5 5 4\n{EDGES.replace('4 3', '4 1')}"), "checksum differs", 1),
         (bytes(200_000), "far larger", 1),
     ],
-    ids=["404", "503", "page", "cut", "silence", "short", "changed", "huge"],
+    ids=["404", "503", "407", "loop", "page", "cut", "silence", "short", "changed", "huge"],
 )
 def test_a_failed_download_says_why_and_leaves_nothing(
     server, monkeypatch, reply, reason, requests
 ):
-    monkeypatch.setattr(download, "MAX_BYTES", 100_000)
+    monkeypatch.setattr(download, "MOST_BYTES", 100_000)
     if reply == "silence":
         monkeypatch.setattr(download, "TIMEOUT", (3, 0.5))
     with pytest.raises(DataUnavailable, match=reason) as caught:
@@ -152,7 +167,7 @@ def test_a_failed_download_says_why_and_leaves_nothing(
 
 
 def test_a_passing_fault_is_retried(server):
-    assert list(labelled(*obtain([toy(server, 503, "cut", GOOD)]))) == PAIRS
+    assert pairs_of(toy(server, 503, "cut", GOOD)) == PAIRS
 
 
 def test_a_time_out_while_connecting_is_retried(server, monkeypatch):
@@ -164,18 +179,20 @@ def test_a_time_out_while_connecting_is_retried(server, monkeypatch):
         connect(self, address)
 
     monkeypatch.setattr(socket.socket, "connect", slow_to_answer)
-    assert list(labelled(*obtain([toy(server, GOOD)]))) == PAIRS
+    assert pairs_of(toy(server, GOOD)) == PAIRS
 
 
 @pytest.mark.parametrize("first", [404, 503, PAGE])
 def test_a_second_source_is_tried_at_once_and_held_to_the_same_checksum(server, monkeypatch, first):
     def source(*replies):
-        return replace(toy(server, *replies), mirrors=(f"{server.url}/toy.txt",))
+        return replace(
+            toy(server, *replies), urls=(f"{server.url}/toy.zip", f"{server.url}/toy.txt")
+        )
 
     with pytest.raises(DataUnavailable, match=r"of toy\.zip .*, and that of toy\.txt holds other"):
         obtain([source(first, b"1 2\n", 404)])
     monkeypatch.setattr(download, "sleep", pytest.fail)
-    assert list(labelled(*obtain([source(first, EDGES.encode())]))) == PAIRS
+    assert pairs_of(source(first, EDGES.encode())) == PAIRS
     assert stored() == ["toy.txt"]
 
 
@@ -183,7 +200,7 @@ def test_an_unreachable_host_is_not_retried(server, monkeypatch):
     monkeypatch.setattr(download, "sleep", pytest.fail)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
-        source = replace(toy(server), url=f"http://127.0.0.1:{deaf.getsockname()[1]}/toy.zip")
+        source = replace(toy(server), urls=(f"http://127.0.0.1:{deaf.getsockname()[1]}/toy.zip",))
         with pytest.raises(DataUnavailable, match="no connection"):
             obtain([source])
 
@@ -196,7 +213,7 @@ def test_the_data_folder_comes_first_and_a_wrong_copy_is_passed_over(server, pla
     path.write_bytes(
         {".zip": GOOD, ".mtx": f"{BANNER}5 5 4\n{EDGES}".encode()}.get(path.suffix, EDGES.encode())
     )
-    assert list(labelled(*obtain([toy(server, 404)]))) == PAIRS
+    assert pairs_of(toy(server, 404)) == PAIRS
     assert server.agents == []
 
 
@@ -209,29 +226,67 @@ def test_offline_nothing_is_requested_and_a_wrong_copy_is_named(server, monkeypa
     assert server.agents == []
 
 
-def test_reproduce_falls_back_after_one_failed_download(server, monkeypatch, capsys):
-    server.replies, studies = [404], []
-    monkeypatch.setattr(
-        "snakemake.workflow.JobScheduler.schedule", lambda self: studies.append(self) or True
-    )
-    assert launch.reproduce([]) == 0
-    assert [study.workflow.config["name"] for study in studies] == ["builtin"]
-    printed = capsys.readouterr()
-    assert all(url in printed.err for source in PUBLISHED.values() for url in source.urls)
+def test_a_socks_proxy_without_its_library_is_named(server, monkeypatch):
+    if importlib.util.find_spec("socks"):
+        pytest.skip("PySocks is installed")
+    monkeypatch.delenv("no_proxy")
+    monkeypatch.delenv("NO_PROXY", raising=False)
+    monkeypatch.setenv("http_proxy", server.url.replace("http", "socks5"))
+    with pytest.raises(DataUnavailable, match="SOCKS proxy, which needs `pip install pysocks`"):
+        obtain([toy(server, GOOD)])
+
+
+def test_one_download_serves_all_folders_and_replaces_no_file(server, monkeypatch, tmp_path):
+    Path("my data").mkdir()
+    Path("my data/toy.zip").write_text("mine")
+    assert pairs_of(toy(server, GOOD)) == PAIRS and Path("my data/toy.zip").read_text() == "mine"
+    monkeypatch.delenv("IMCB_DATA_DIR")
+    for folder in ("first", "second"):
+        (tmp_path / folder).mkdir()
+        monkeypatch.chdir(tmp_path / folder)
+        assert obtain([toy(server, GOOD)]) == [tmp_path / "cache/imcb/toy.zip"]
     assert len(server.agents) == 2
 
 
-@pytest.mark.parametrize("asking", [["--config", "name=paper"], ["--no-fallback"]])
-def test_a_study_that_was_asked_for_does_not_fall_back(server, capsys, asking):
-    server.replies = [404]
-    assert launch.reproduce(asking) == 2
-    assert capsys.readouterr().err.count("ca-GrQc.txt.gz") == 2
-    assert not Path("results").exists()
-    assert not any(Path(".snakemake").glob("locks/*"))
+def test_a_network_without_a_checksum_is_held_to_its_published_counts(server):
+    source = replace(toy(server, b"1 2\n2 3\n", EDGES.encode(), archive="toy.txt"), checksum="")
+    with pytest.raises(DataUnavailable, match="has 3 nodes and 2 edges, not 5 and 4"):
+        obtain([source])
+    assert pairs_of(source) == PAIRS
 
 
-@pytest.mark.parametrize("question", ["--dry-run", "--list-params-changes"])
-def test_a_question_downloads_nothing_and_names_no_report(server, capsys, question):
-    assert launch.reproduce([question]) == 0
-    assert server.agents == []
-    assert "The report" not in capsys.readouterr().out
+def test_chens_archive_is_downloaded_once_for_both_of_its_networks(server, data_dir):
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+        archive.write(data_dir / "hep.txt", "hep.txt")
+        archive.writestr("phy.txt", gzip.decompress((data_dir / "phy.txt.gz").read_bytes()))
+    server.replies = [buffer.getvalue()]
+    for name in ("nethept", "netphy"):
+        network = imcb.load_dataset(name)
+        assert (network.nodes, network.arcs // 2) == PUBLISHED[name].size
+    assert len(server.agents) == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "nodes", "arcs"),
+    [
+        ("wiki-Vote", 7115, 103_689),
+        ("ego-Facebook", 4039, 2 * 88_234),
+        ("email-Eu-core", 1005, 25_571 - 642),
+        ("email-Enron", 36_692, 2 * 183_831),
+        ("netphy", 37_154, 2 * 174_161),
+    ],
+)
+def test_a_command_takes_a_datasets_name(server, data_dir, monkeypatch, name, nodes, arcs):
+    monkeypatch.setenv("IMCB_DATA_DIR", str(data_dir))
+    found = json.loads(CliRunner().invoke(main, ["inspect", name, "--json"]).stdout)
+    assert (found["nodes"], found["arcs"], server.agents) == (nodes, arcs, [])
+    assert not found["questions"] and len(found.get("communities") or ()) == 42 * ("core" in name)
+
+
+def test_a_file_comes_before_a_name_and_the_list_has_every_name():
+    Path("nethept").write_text("a b\n")
+    assert (
+        json.loads(CliRunner().invoke(main, ["inspect", "nethept", "--json"]).stdout)["nodes"] == 2
+    )
+    lines = CliRunner().invoke(main, ["datasets"]).stdout.splitlines()
+    assert [line.split()[0] for line in lines[1:]] == list(KNOWN)

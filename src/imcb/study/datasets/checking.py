@@ -31,7 +31,7 @@ def fault_of(path: Path, source: Published) -> str:
         nodes, count = len(edges.labels), len(edges.sources)
         if (nodes, count) == source.size:
             return ""
-        return f"has {nodes:,} nodes and {count:,} edges, not {source.size[0]:,} and {source.size[1]:,}"
+        return "has {:,} nodes and {:,} edges, not {:,} and {:,}".format(nodes, count, *source.size)
     # The paper's results depend on the order of the edges too, since it numbers the nodes.
     found = edge_checksum(edges) if source.number else _arc_checksum(edges)
     return "" if found == source.checksum else "holds other edges: the checksum differs"

@@ -101,7 +101,7 @@ class Worker:
             self._keep(run, attempted(lambda: work(self._scratch, None)), None)
 
     def _solve_together(self, chains: list[list[Run]]) -> None:
-        """Let built-in algorithms share a process, so that a user's model is compiled less often.
+        """Let built-in algorithms share a process, so that a user's model is compiled just once.
 
         This stops at the first failure, which is then met again by a run on its own.
         """
@@ -109,7 +109,7 @@ class Worker:
         runs = [run for run in runs if run.variant.built_in and not run.variant.timeout]
 
         def some(scratch: Path, tracer: Any) -> list[Record]:
-            began, records = monotonic(), []
+            began, records = monotonic(), list[Record]()
             while len(records) < len(runs) and monotonic() < began + _TOGETHER_SECONDS:
                 run = runs[len(records)]
                 work = solver.prepared(run, self.stored.budgets(run.budget), Clock())

@@ -115,7 +115,7 @@ class Published:
                 self.path(name).unlink()
 
     def remove_outdated(self, stems_in_use: Collection[str]) -> None:
-        """Delete the jobs' files that no longer belong to the study. Their runs stay in the store."""
+        """Delete the jobs' files that are no longer the study's. Their runs stay in the store."""
         folder = self.results / "jobs"
         for path in list(folder.rglob("*")):
             found = _JOBS_FILE.fullmatch(path.relative_to(folder).as_posix())

@@ -24,8 +24,8 @@ def draw(diffusion: Diffusion, numbers: range, seed: int, threads: int) -> tuple
 class Shards:
     """The shards that a job was given. It holds one at a time, so ask for sets in rising order.
 
-    `files` has each shard's file of sets and the record of its cost, by the numbers of its sets. `redraw` does
-    what `draw` does, for a shard that turns out to be damaged.
+    `files` has each shard's file of sets and the record of its cost, by the numbers of its sets.
+    `redraw` does what `draw` does, for a shard that turns out to be damaged.
     """
 
     def __init__(

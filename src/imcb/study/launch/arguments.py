@@ -64,8 +64,8 @@ def request_of(
 ) -> Request:
     """Read the command line of a running Snakemake.
 
-    `merged` and `files` are the config and its files as Snakemake has them, which a profile may have
-    supplied. `start` is the folder where the command was given, or None if we are a module.
+    `merged` and `files` are the config and its files as Snakemake has them, perhaps from a profile.
+    `start` is the folder where the command was given, or None if the study is a module.
     """
     flags = parse_flags(arguments)
     if "--default-storage-provider" in flags.names:

@@ -99,7 +99,7 @@ class Files:
             self._note(path, left)
 
     def note_config(self, path: str) -> None:
-        """Register a study's config. Growing the grid must not make its earlier runs out of date."""
+        """Register a study's config. Growing the grid must not put earlier runs out of date."""
         self._note(path, _CONFIG)
 
     def is_config(self, path: str) -> bool:

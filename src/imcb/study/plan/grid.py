@@ -108,7 +108,7 @@ class Grid:
 
 
 def solver_values(config: Config, dataset: Config) -> dict[str, Any]:
-    """Return the solver's keys for one dataset, where `null` stands for the default that suits it."""
+    """Return the solver's keys for one dataset, with `null` replaced by the default for it."""
     is_papers = source_of(dataset) and dataset["entry"] in PAPERS and dataset["weights"] == "wc"
     usual = _DEFAULTS | (PAPERS_SETTINGS if is_papers else {})
     return {**usual, **config, **{key: usual[key] for key in PAPERS_SETTINGS if not config[key]}}

@@ -1,4 +1,4 @@
-"""A study's jobs. Every file that a job writes has a key in its path, so one that exists is current.
+"""A study's jobs. Each file of a job has a key in its path, so one that exists is current.
 
 A key is a function of the config, the user's files and our code. The user's own code is the one
 exception, since what it reads is known only afterwards. The key of such a job ends in a random

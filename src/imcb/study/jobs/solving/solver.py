@@ -53,7 +53,7 @@ class Solver:
 
     @cached_property
     def diffusion(self) -> Diffusion:
-        """The model. A user's own is imported here, so ask for that only in a process of its own."""
+        """The model. This imports a user's own, so ask for that only in a process of its own."""
         return prepare(self.network, self.cell.model)
 
     def prepared(self, run: Run, budgets: list[int], clock: Clock) -> Work:
@@ -145,7 +145,7 @@ class Solver:
         _seed_global_generators(0)
         function = load_function(str(run.variant.use))
         _seed_global_generators(problem.seed)
-        # The function gets copies, so that one that counts its budgets down is still checked in full.
+        # It gets copies, so that a function that counts its budgets down is still checked in full.
         lent = replace(problem, community=problem.community.copy(), budgets=problem.budgets.copy())
         lent = replace(lent, settings=watched(problem.settings, partial(tracer.note, "setting")))
         lent = replace(lent, sampled=self._own_sets(run, lent))
