@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from imcb.network.graph import Network
     from imcb.results import Community, Evaluation, Point, Scenario, Selection, Tradeoff
     from imcb.solvers.problem import Certificate, Problem, Solution
+    from imcb.study.datasets.named import load_dataset
     from imcb.study.report.loading import load_study
 
     __version__: str
@@ -36,6 +37,7 @@ __all__ = [
     "TriggeringModel",
     "__version__",
     "evaluate",
+    "load_dataset",
     "load_study",
     "read_network",
     "sample_rr_sets",
@@ -53,6 +55,7 @@ _HOMES = {
     "results": ("Community", "Evaluation", "Point", "Scenario", "Selection", "Tradeoff"),
     "solvers.problem": ("Certificate", "Problem", "Solution"),
     "study.report.loading": ("load_study",),
+    "study.datasets.named": ("load_dataset",),
 }
 
 

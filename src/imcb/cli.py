@@ -1,6 +1,7 @@
 """The `imcb` command. It parses flags and prints; `imcb.options` declares and checks the flags."""
 
 import json
+import os
 from collections.abc import Callable
 from typing import Any
 
@@ -80,7 +81,7 @@ def inspect(graph: str, as_json: bool, **given: Any) -> None:
         from imcb.output.text.inspection import inspection_text
         from imcb.planning import inspection
 
-        facts = inspection.inspect(Arguments(commands.INSPECT, graph, given))
+        facts = inspection.inspect(Arguments(commands.INSPECT, *_named(graph, given)))
         show(_as_json(facts) if as_json else inspection_text(facts))
 
 
@@ -127,6 +128,18 @@ def tradeoff(graph: str, as_json: bool, **given: Any) -> None:
     _run("imcb.planning.tradeoff:tradeoff", commands.TRADEOFF, graph, given, as_json)
 
 
+@main.command(short_help="List the networks that can be given by name.")
+def datasets() -> None:
+    """List the networks that a study's config, or any command's GRAPH, can give by name.
+
+    A network is downloaded when it is first needed, into IMCB_DATA_DIR or else your cache folder.
+    """
+    from imcb.output.terminal import show
+    from imcb.study.datasets.named import listing
+
+    show("\n".join(listing()))
+
+
 class _PassingOn(click.Command):
     """Hands its arguments over untouched: click would drop a `--` that Snakemake needs."""
 
@@ -149,9 +162,21 @@ def reproduce(arguments: list[str]) -> None:
     from imcb.output.terminal import reporting_errors
 
     with reporting_errors():
-        from imcb.study.running import launch
+        from imcb.study.launch import command
 
-        raise SystemExit(launch.reproduce(arguments))
+        raise SystemExit(command.reproduce(arguments))
+
+
+@main.command(short_help="Delete what the studies in the current folder wrote.")
+def clean() -> None:
+    """Delete the studies' results, stored runs, logs and pages. Your own files among them stay."""
+    from imcb.output.terminal import reporting_errors, show
+
+    with reporting_errors():
+        from imcb.study.launch import cleaning
+
+        for line in cleaning.clean():
+            show(line)
 
 
 _cores = _option("--cores", "N", click.IntRange(1), "For the studies that run. [default: all]")
@@ -207,7 +232,7 @@ def _run(
         from imcb.support.plugins import load_function
         from imcb.support.threads import thread_count
 
-        arguments = Arguments(command, graph, given)
+        arguments = Arguments(command, *_named(graph, given))
         helped = command is not commands.EVALUATE and thread_count(arguments["threads"]) > 1
         try:
             with hurrying_compilation("imcb.solvers.warm_up" if helped else None):
@@ -219,6 +244,16 @@ def _run(
         show(_as_json(result.to_dict()) if as_json else str(result))
         for path in filter(None, (given.get("output"), given.get("report"))):
             tell(f"Wrote {path}")
+
+
+def _named(graph: str, given: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+    """Take GRAPH for the name of a dataset, if it is one and there is no such file."""
+    if not os.path.exists(graph):
+        from imcb.study.datasets import named
+
+        if graph in named.KNOWN:
+            return named.with_its_options(graph, dict(given))
+    return graph, given
 
 
 def _as_json(fields: dict[str, Any]) -> str:

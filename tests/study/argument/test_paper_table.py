@@ -16,7 +16,7 @@ from imcb.diffusion.models import prepare
 from imcb.solvers.coverage import Cover
 from imcb.solvers.paper.continuous_greedy import multilinear
 from imcb.solvers.settings import Settings
-from imcb.study.datasets.sources import PUBLISHED
+from imcb.study.config.catalogue import PUBLISHED
 from imcb.study.report import published
 
 ROOT = Path(__file__).parents[3]

@@ -1,24 +1,38 @@
-"""Scoring one run's seeds on fresh cascades."""
+"""Scoring seeds on fresh cascades."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from imcb.diffusion.base import Diffusion
-from imcb.diffusion.scoring import score
+from imcb.diffusion.scoring import Score, score_prefixes
+
+_MOST_BYTES = 2**29  # for the counts of how often each node is reached
 
 
 def score_seeds(
-    seeds: Sequence[int],
+    seed_sets: list[list[int]],
     diffusion: Diffusion,
     community: np.ndarray,
     cascades: int,
     stream: int,
     threads: int,
-) -> dict[str, Any]:
-    """Return the spread and coverage of these node numbers, rounded as the summaries give them."""
-    result = score(diffusion, np.array(seeds, np.int32), community, cascades, stream, threads)
+) -> list[dict[str, Any]]:
+    """Return the spread and coverage of each list of node numbers.
+
+    Each list is the start of the longest one, or all of it, so that one pass can score them all.
+    """
+    longest, lengths = np.array(max(seed_sets, key=len), np.int32), list(map(len, seed_sets))
+    at_once = max(1, _MOST_BYTES // (8 * len(community) * (threads + 1)))
+    how = community, cascades, stream, threads
+    return [
+        _rounded(result)
+        for first in range(0, len(lengths), at_once)
+        for result in score_prefixes(diffusion, longest, lengths[first : first + at_once], *how)
+    ]
+
+
+def _rounded(result: Score) -> dict[str, Any]:
     return {
         "spread": round(result.spread, 4),
         "spread_se": round(result.spread_se, 4),

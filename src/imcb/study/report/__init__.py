@@ -11,3 +11,6 @@ Each of these imports only from those above it.
 - `sections`: the page's sentences and parts, and running the notebooks that draw its figures
 - `build`: the one function that the workflow calls
 """
+
+# What the report may write among a study's results, besides its three CSV files of findings.
+OUTPUT_PATTERNS = ("figures/panels/*", "figures/figure[2-5].*", "tables/table[2-5].*")

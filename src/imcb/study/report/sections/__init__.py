@@ -15,7 +15,7 @@ import yaml
 from IPython.display import HTML
 from matplotlib.figure import Figure
 
-from imcb.study.jobs.provenance import without_local_paths
+from imcb.study.config.privacy import shareable
 from imcb.study.report import matching
 from imcb.study.report.analysis import sweeps
 from imcb.study.report.charts import Chart
@@ -149,7 +149,7 @@ class Report:
 
     def provenance(self) -> HTML:
         """Show how the study was made."""
-        recorded = without_local_paths(self.results.provenance)
+        recorded = shareable(self.results.provenance)
         config = yaml.safe_dump(
             recorded["config"], sort_keys=False, allow_unicode=True, default_flow_style=None
         )

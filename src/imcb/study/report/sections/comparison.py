@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 
 import pandas as pd
 
-from imcb.study.jobs.provenance import without_local_paths
+from imcb.study.config.privacy import shareable
 from imcb.study.report.analysis.leads import TOO_FEW, fewest_networks
 from imcb.study.report.analysis.ranking import Ranking, Standings
 from imcb.study.report.results import Results, model_title
@@ -182,7 +182,7 @@ def causes(results: Results) -> list[tuple[str, str, list[str]]]:
     found = []
     for (name, status), rows in results.failures.groupby(["algorithm", "status"], sort=False):
         heading = f"{results.title(name)}: {status} in {counted(len(rows), 'run')}"
-        reasons = without_local_paths(list(rows.reason.value_counts().index[:_MOST_NAMES]))
+        reasons = shareable(list(rows.reason.value_counts().index[:_MOST_NAMES]))
         where = _some(list(rows.dataset.unique()))
         found.append((heading, where, [shortened(reason, 300) for reason in reasons]))
     return found
