@@ -2,8 +2,6 @@
 
 from pathlib import Path
 
-import pandas as pd
-
 from imcb.study.report.loading import Study
 from imcb.study.report.sections.notebooks import render_page
 from imcb.study.report.tables import all_tables
@@ -27,13 +25,8 @@ def write_report(
 
 def write_findings(study: Study) -> None:
     """Write all that needs no notebook."""
-    findings: dict[str, pd.DataFrame] = {
-        "claims": study.claims,
-        "ranking": study.ranking,
-        "comparisons": study.comparisons,
-    }
-    for name, frame in findings.items():
-        write_rows(study.folder / f"{name}.csv", *records_of(frame))
+    for name in ("claims", "ranking", "comparisons"):
+        write_rows(study.folder / f"{name}.csv", *records_of(getattr(study, name)))
     for table in all_tables(study).values():
         stem = Path(study.folder, "tables", table.name)
         write_rows(f"{stem}.csv", *table.csv())

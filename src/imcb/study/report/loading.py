@@ -73,10 +73,8 @@ def load_study(folder: PathLike) -> Study:
     >>> study = imcb.load_study("results/paper")  # doctest: +SKIP
     >>> study.runs.groupby(["dataset", "algorithm"]).spread.mean()  # doctest: +SKIP
     """
-    wanted = Path(folder).resolve()
-    return next((study for study in _shared if study.folder.resolve() == wanted), None) or Study(
-        folder
-    )
+    known = (study for study in _shared if study.folder.resolve() == Path(folder).resolve())
+    return next(known, None) or Study(folder)
 
 
 def as_study(source: PathLike | Results) -> Study:

@@ -25,11 +25,6 @@ class Gap:
     above_bound: bool
 
 
-def in_sample_column(results: Results) -> str:
-    """Name the column with the in-sample score. Older studies have only F(x(1)) in its place."""
-    return "spread_in_sample" if "spread_in_sample" in results.runs else "fractional"
-
-
 def gaps(results: Results) -> list[Gap]:
     """Measure the gap to each community-budget column that fits the study and can be right."""
     checked = [c for c in optimum.published_columns(results) if c.algorithm == "imcb"]
@@ -39,7 +34,7 @@ def gaps(results: Results) -> list[Gap]:
         other = matching.other_settings(results, [dataset])
         if other or not matching.has_published_sizes(results, dataset):
             continue
-        measures = "spread", in_sample_column(results)
+        measures = "spread", "spread_in_sample"
         curves = [results.curve(dataset, "ic", "imcb", measure) for measure in measures]
         better = rounded_better.curve(dataset, "ic", "imcb")
         for beta, paper in published.spreads(dataset.paper or 0).items():

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from imcb.study.report.matching import has_published_sizes, other_problem
-from imcb.study.report.results import Curve, Dataset, Results, is_pooled, published
+from imcb.study.report.results import Curve, Dataset, Results, published
 from imcb.study.report.results.estimates import Estimate
 
 # What the paper's own error may add to a column: by scoring, and by rounding to three decimals.
@@ -39,15 +39,6 @@ def shares(results: Results, dataset: Dataset, model: str, algorithm: str) -> Cu
         for beta, spread in results.curve(dataset, model, algorithm).items()
         if beta in bound
     }
-
-
-def all_shares(results: Results, algorithm: str) -> list[Estimate]:
-    return [
-        share
-        for dataset in results.datasets
-        for model in results.models
-        for share in shares(results, dataset, model, algorithm).values()
-    ]
 
 
 @dataclass(frozen=True)
@@ -103,7 +94,7 @@ class PublishedColumn:
 
     @property
     def name(self) -> str:
-        kind = "total" if is_pooled(self.algorithm) else "community"
+        kind = "total" if self.algorithm.endswith("-total") else "community"
         table = 4 if self.dataset.paper == 1 else 5
         return f"Table {table}'s {kind}-budget column at β = {self.beta:g}"
 
@@ -125,7 +116,7 @@ def published_columns(results: Results) -> list[PublishedColumn]:
         if other_problem(results, dataset) or not has_published_sizes(results, dataset):
             continue
         for column, algorithm in published.COLUMNS.items():
-            pooled = is_pooled(algorithm)
+            pooled = algorithm.endswith("-total")
             bound = bounds(results, dataset, "ic", pooled)
             runs = results.rows(dataset, "ic", "certified-total" if pooled else "certified")
             for beta, spread in published.spreads(dataset.paper or 0, column).items():

@@ -14,7 +14,6 @@ from imcb.study.report.results.study import (
     Results,
     algorithm_title,
     cell_title,
-    is_pooled,
     model_title,
 )
 
@@ -26,6 +25,5 @@ __all__ = [
     "Results",
     "algorithm_title",
     "cell_title",
-    "is_pooled",
     "model_title",
 ]

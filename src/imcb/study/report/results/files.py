@@ -88,6 +88,7 @@ class SummaryFiles:
             runs["chosen"] = [len(json.loads(seeds)) for seeds in runs.seeds.fillna("[]")]
         ends = self.paths[self.paths.t == 1].drop(columns="t").astype(runs[KEY].dtypes)
         runs = runs.merge(ends.rename(columns={"value": "fractional"}), on=KEY, how="left")
+        runs["spread_in_sample"] = runs.get("spread_in_sample", runs.fractional)  # in older studies
         return runs.sort_values(KEY[3:], kind="stable")
 
     @cached_property

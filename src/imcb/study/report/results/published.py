@@ -61,16 +61,12 @@ def community_sizes(dataset: int) -> list[int]:
     return coverage(dataset).drop_duplicates("community")["size"].tolist()
 
 
+@cache
 def spreads(dataset: int, column: str = "community_budget") -> dict[float, float]:
     """Return the expected spread that each column of Table 4 or 5 sums to, by β.
 
     >>> round(spreads(1)[0.04], 1)
     100.9
     """
-    return dict(_spreads(dataset, column))
-
-
-@cache
-def _spreads(dataset: int, column: str) -> dict[float, float]:
     rows = coverage(dataset)
     return (rows["size"] * rows[column]).groupby(rows.beta).sum().to_dict()

@@ -67,7 +67,7 @@ class AlgorithmVariant:
         method, use, label = facts["method"], facts["use"], facts.get("label")
         # The variants of an entry share its label, so each keeps the values that tell it apart.
         title = f"{label} {name.removeprefix(method)}".strip() if label else algorithm_title(name)
-        pooled = facts.get("pooled") or is_pooled(use or "")
+        pooled = facts.get("pooled") or (use in ALGORITHMS and ALGORITHMS[use].pooled)
         return cls(method, use, facts["parameters"], title, pooled, facts.get("nested", False))
 
     @property
@@ -83,11 +83,6 @@ class AlgorithmVariant:
 
 def algorithm_title(algorithm: str) -> str:
     return ALGORITHMS[algorithm].title if algorithm in ALGORITHMS else algorithm
-
-
-def is_pooled(algorithm: str) -> bool:
-    """Tell whether a built-in algorithm is pooled. For any other, ask `Results.variants`."""
-    return algorithm in ALGORITHMS and ALGORITHMS[algorithm].pooled
 
 
 def model_title(model: str) -> str:

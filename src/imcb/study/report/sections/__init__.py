@@ -20,6 +20,7 @@ from imcb.study.report import matching
 from imcb.study.report.analysis import sweeps
 from imcb.study.report.charts import Chart
 from imcb.study.report.claims import margins
+from imcb.study.report.claims.shortfall import shortfall
 from imcb.study.report.claims.verdicts import Claim
 from imcb.study.report.loading import as_study
 from imcb.study.report.results import Results, published
@@ -134,9 +135,7 @@ class Report:
     def tables(self) -> HTML:
         """Show Tables 2 to 5, and the gap to the published columns."""
         numbered = self.table(*(f"table{number}" for number in range(2, 6)), folded=True)
-        return show(
-            numbered, findings.shortfall(self.results), self.table("shortfall", folded=True)
-        )
+        return show(numbered, shortfall(self.results), self.table("shortfall", folded=True))
 
     def price(self) -> HTML:
         """Show what community budgets cost in spread."""

@@ -10,7 +10,7 @@ from imcb.study.report.analysis.leads import TOO_FEW, fewest_networks
 from imcb.study.report.analysis.ranking import Ranking, Standings
 from imcb.study.report.results import Results, model_title
 from imcb.study.report.results.estimates import NEGLIGIBLE
-from imcb.study.report.tables.comparison import READINGS
+from imcb.study.report.tables.comparison import reading
 from imcb.support.messages import counted, listing, shortened, span
 
 _MOST_NAMES = 4  # in one sentence
@@ -35,7 +35,7 @@ def scope(standings: Standings) -> str:
     """Name the networks, how each was read, and the budgets."""
     results, readings = standings.results, defaultdict(list)
     for row in results.read("datasets.csv").to_dict("records"):
-        readings[row.get("network", row["dataset"])].append(READINGS[row["direction"]])
+        readings[row.get("network", row["dataset"])].append(reading(row["direction"]))
     networks = [f"{name} ({listing(dict.fromkeys(ways))})" for name, ways in readings.items()]
     seeds = results.runs.budget.astype(int)
     budgets = f", with {span(seeds, ',', '')} seed{'s' * (max(seeds) > 1)}" if len(seeds) else ""
@@ -161,14 +161,6 @@ def about_times(standings: Standings) -> str:
             "The runs shared the cores with other jobs, so small differences in time mean little."
         )
     return ""
-
-
-def selection(standings: Standings) -> str:
-    shown, tried = len(standings.shown), len(standings.results.variants)
-    return (
-        f"The figures and the tables by budget show {shown} of the {tried:,} algorithms: the "
-        "reference, the best variant of each entry, and then the best of the rest."
-    ) * (0 < shown < tried)
 
 
 def with_start(results: Results, rows: pd.DataFrame) -> str:

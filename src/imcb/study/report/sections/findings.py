@@ -2,16 +2,13 @@
 
 from collections.abc import Sequence
 
-from imcb.study.report.analysis import optimum, sweeps, worst_off
+from imcb.study.report.analysis import frames, optimum, sweeps, worst_off
 from imcb.study.report.claims.margins import SPREAD
-from imcb.study.report.claims.on_argument import advantage
 from imcb.study.report.claims.on_budgets import why_apart
-from imcb.study.report.claims.shortfall import shortfall
 from imcb.study.report.results import Results, algorithm_title, published
 from imcb.study.report.results.estimates import average
 from imcb.support.messages import counted, listing, span
 
-__all__ = ["advantage", "shortfall"]  # The claims' notes serve as findings too.
 _STOPS = {
     "dual-gap": "the bound could go no lower",
     "memory": "out of memory",
@@ -87,14 +84,10 @@ def optimum_shares(results: Results) -> str:
     runs = results.runs[results.runs.algorithm.isin(["certified", "certified-total"])]
     if runs.empty:
         return "This study has no bound on the optimum. Add “certified” to its algorithms for one."
-    reached = "; ".join(
-        f"{algorithm_title(name)} {span(share.value for share in shares)}"
-        for name in ("imcb", "greedy", "rr-greedy", "degree")
-        if (shares := optimum.all_shares(results, name))
-    )
-    text = f"Of the best possible spread, the algorithms reach at least: {reached}. " * bool(
-        reached
-    )
+    shares = frames.optimum_shares(results).groupby("algorithm")["mean"].agg(span)
+    shares = shares.filter(["imcb", "greedy", "rr-greedy", "degree"])
+    reached = "; ".join(f"{algorithm_title(name)} {text}" for name, text in shares.items())
+    text = f"Of the optimum, the algorithms reach at least: {reached}. " if reached else ""
     text += (
         f"In {counted(len(runs), 'run')}, the certified solver proved its own seeds to reach "
         f"{span(100 * runs.certified_ratio)}, each with "

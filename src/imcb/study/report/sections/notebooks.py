@@ -3,7 +3,7 @@
 Cells run in this process, in an IPython shell, which spares the start of a kernel. Tags say what
 becomes of a cell on the page. Jupyter ignores them, and runs every cell.
 
-- `if-paper`, `if-communities`, `if-comparison`: only for a study that has that part
+- `if-paper`, `if-communities`: only for a study with the paper's data, or community budgets
 - `if-output`: a text that is left out unless the code after it shows something
 - `remove-cell`: for the notebook's reader alone, so neither run nor shown
 - `remove-output`: run, but not shown
@@ -81,7 +81,6 @@ def _fitting(cells: Sequence[Cell], study: Study) -> list[Cell]:
     has = {
         "if-paper": study.has_paper_data,
         "if-communities": study.has_paper_data or study.has_community_budgets,
-        "if-comparison": study.goes_beyond_paper,
         "remove-cell": False,
     }
     return [cell for cell in cells if all(has.get(tag, True) for tag in cell.tags)]

@@ -22,12 +22,14 @@ _FOOTNOTES = (
     "§ This program does not report its own time, so its start and its loading are included. "
     "That is no evidence that it solves more slowly than the others.",
 )
-READINGS = {
-    "undirected": "undirected",
-    "as-listed": "directed, as listed",
-    "reversed": "directed, reversed",
-    "lower-triangle": "directed, from the larger id",
-}
+
+
+def reading(direction: str) -> str:
+    """Say how a network was read, as in "directed, as listed"."""
+    how = {"as-listed": "as listed", "lower-triangle": "from the larger id"}.get(
+        direction, direction
+    )
+    return direction if direction.endswith("directed") else f"directed, {how}"
 
 
 def comparison_tables(standings: Standings) -> list[Table]:
@@ -84,7 +86,7 @@ def datasets(results: Results) -> Table:
         [
             Cell(d["dataset"]),
             *(Cell(f"{d[count]:,}") for count in ("nodes", "edges", "arcs", "communities")),
-            Cell(READINGS.get(d["direction"], d["direction"])),
+            Cell(reading(d["direction"])),
             Cell("1/in-degree" if d["weights"] == "wc" else d["weights"]),
         ]
         for d in results.read("datasets.csv").to_dict("records")

@@ -19,11 +19,8 @@ def shortfall(results: Results) -> Table:
         ]
         for gap in gap_to_tables.gaps(results)
     ]
-    own = "on their own sets"
-    if gap_to_tables.in_sample_column(results) == "fractional":
-        own = "F(x(1)) on its own sets"
     groups = [("", 3), ("random rounding, against the paper (%)", 2), ("the better end (%)", 1)]
-    headings = ["dataset", "β", "paper", "on fresh cascades", own, "on fresh cascades"]
+    headings = ["dataset", "β", "paper", "on fresh cascades", "on the sample", "on fresh cascades"]
     caption = (
         "The paper does not say how it scored its seeds, and the sample that chose them overrates "
         "them. Its text rounds at random, while the method that it cites rounds each pair of nodes "

@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
-from itertools import accumulate
 
 from imcb.output.kit.wrapping import wrapped
 from imcb.study.report.tables.blocks import Block, Cell, Table
@@ -167,9 +166,9 @@ def _pages(rows: Sequence[Sequence[Cell]]) -> list[Sequence[Sequence[Cell]]]:
     lines = (len(wrapped(cell.text, _NAME_LETTERS)) for row in rows for cell in row)
     most = _MOST_ROWS // max(lines, default=1)
     # A blank first cell stands for the one above it, so each page starts by repeating that.
-    names = list(
-        accumulate((row[0] for row in rows), lambda above, own: own if own.text else above)
-    )
+    names = [rows[0][0]]
+    for first, *_ in rows[1:]:
+        names.append(first if first.text else names[-1])
     return [[[names[n], *rows[n][1:]], *rows[n + 1 : n + most]] for n in range(0, len(rows), most)]
 
 
