@@ -141,3 +141,13 @@ def test_departures_follow_the_config(tmp_path):
     assert "We follow the table" not in departures(rounding="floor")
     assert "λ = 50" in departures(gradient_samples=50)
     assert f"at least {40 * 3**2 * 25:,} steps" in departures()  # 3 seeds among 25 nodes
+
+
+def test_the_page_of_an_older_study_shows_no_secret_or_home_folder(tmp_path):
+    def fail(run):
+        run |= {"status": "error", "reason": "no postgresql://me:hunter2@host/db in /home/me/a"}
+
+    entry = {"command": "solve --license-key hunter2", "parameters": {"api_token": "hunter2"}}
+    recorded = {"config": {"algorithms": [entry]}, "command": "imcb --configfile /home/me/a.yaml"}
+    page = page_of(write_comparison(tmp_path, {"a": 1}, change=fail, **recorded))
+    assert "postgresql://host/db" in page and "hunter2" not in page and "/home/me" not in page

@@ -138,5 +138,7 @@ def _loss_apart(results: Results, greedy: str, total: str) -> list[str]:
 def _proved_losses(results: Results) -> list[str]:
     large = (p for p in optimum.prices(results) if p.at_least > SMALL_LOSS and p.dataset.paper != 3)
     if places := listing(dict.fromkeys(price.dataset.title for price in large)):
-        return [f"On {places}, even the best seeds are proved to lose more than that at some β."]
+        return [
+            f"On {places}, even the best seeds are proved to lose over {SMALL_LOSS}% at some β."
+        ]
     return []

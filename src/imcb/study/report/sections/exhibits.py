@@ -20,7 +20,7 @@ from matplotlib.figure import Figure
 from imcb.errors import InputError
 from imcb.output.kit.embedding import data_url
 from imcb.output.kit.html import templates
-from imcb.study.report.charts.files import PANEL_KINDS, WHOLE_KINDS, figure_files, panel_titles
+from imcb.study.report.charts.files import PANEL_KINDS, figure_files, panel_titles
 from imcb.support.files import replacing, write_text
 from imcb.support.messages import shortened, shown
 from imcb.support.safe_csv import guard_cell
@@ -180,9 +180,6 @@ class Exhibits:
                 pdf, svg = self._downloads(paths, ROOM)
                 found.append((title, svg.url, [pdf] * (stem != saved.name)))
         return found
-
-    def whole(self, saved: Saved) -> list[Download]:
-        return self.downloads(*(f"figures/{saved.name}.{kind}" for kind in (*WHOLE_KINDS, "csv")))
 
     def _downloads(self, paths: list[str], most: int) -> list[Download]:
         found = []

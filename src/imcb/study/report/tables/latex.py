@@ -9,6 +9,7 @@ from imcb.study.report.tables.blocks import Block, Cell, Table
 
 _MOST_ROWS = 36  # that fit a page
 _TEXT_WIDTH, _GAP = 345, 6  # in points: the text of LaTeX's `article`, and between two columns
+_NARROW = " .,:-[]()fijlrt†‡§"
 # A longer text is wrapped, in letters: in the first column, and in a heading.
 _NAME_LETTERS, _HEADING_LETTERS = 28, 14
 _OPENING = r"""% Compile this file by itself, or \input it. In your own document,
@@ -123,9 +124,11 @@ def _width(text: str, letters: int) -> float:
     """Estimate in points how wide a text is set, once it is wrapped."""
 
     def of_letter(letter: str) -> float:
-        usual = 2.7 if letter in " .,:[]()il" else 4.6 if letter.isalnum() else 7
-        return 40 if "U+" in _letter(letter) else 7 if letter.isupper() or letter in "mw" else usual
+        if letter.isupper() or letter in "mw" or not (letter.isalnum() or letter in _NARROW):
+            return 6.4
+        return 2.8 if letter in _NARROW else 4.3
 
+    text = "".join("[U+0000]" if "U+" in _letter(letter) else letter for letter in text)
     return max(sum(map(of_letter, line)) for line in wrapped(text, letters))
 
 
@@ -177,10 +180,10 @@ def to_latex(table: Table) -> str:
     number = table.name.removeprefix("table")
     # LaTeX itself writes "Table 4".
     caption = table.caption if number.isdigit() else f"{table.title}. {table.caption}"
+    blocks = (block for whole in table.blocks if whole.rows for block in _fitting(whole))
     floats = [
         (f"{caption} {block.title}." if block.title else caption, _tabular(block, rows))
-        for whole in table.parts
-        for block in _fitting(whole)
+        for block in blocks
         for rows in _pages(block.rows)
     ] or [(caption, iter(()))]
     lines = [_OPENING.replace("NUMBER", number if number.isdigit() else r"\arabic{table}")]
