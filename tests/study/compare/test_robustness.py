@@ -1,10 +1,11 @@
 import pytest
 from made_up_study import claims_of, paper_data
 
+from imcb import read_network
 from imcb.readers.networks import read_edges
 from imcb.study.compare import robustness
-from imcb.study.config import load_config
-from imcb.study.jobs.preparing import read_dataset
+from imcb.study.config.loading import load_config
+from imcb.study.datasets.checking import edge_checksum
 from imcb.study.report.results import published
 
 
@@ -22,9 +23,9 @@ def test_the_largest_component_keeps_its_ids_and_order_and_ignores_direction(tmp
 def test_the_derived_component_is_the_one_that_counts_as_dataset_3(data_dir, monkeypatch):
     monkeypatch.setenv("IMCB_DATA_DIR", str(data_dir))
     (dataset,) = load_config(robustness.planned()["largest component"].configs)["datasets"]
-    _, facts = read_dataset(dataset["network"], dataset["direction"], dataset["weights"], {})
-    assert (facts["nodes"], facts["arcs"]) == (4158, 13422)
-    assert facts["checksum"] == published.LARGEST_COMPONENT
+    network = read_network(dataset["network"], direction=dataset["direction"])
+    assert (network.nodes, network.arcs) == (4158, 13422)
+    assert edge_checksum(read_edges(dataset["network"])) == published.LARGEST_COMPONENT
 
 
 def test_the_component_tests_the_claims_on_dataset_3_and_says_what_it_is(tmp_path):
@@ -50,4 +51,5 @@ def test_a_reading_changes_one_thing_on_every_dataset(reading, key):
     )
     for before, after in zip(ours["datasets"], other["datasets"], strict=True):
         before, after = ours | before, other | after
-        assert {name for name in before if before[name] != after[name]} - {"datasets"} == {key}
+        changed = {name for name in before if before[name] != after[name]}
+        assert changed - {"datasets", "config_files"} == {key}

@@ -1,7 +1,7 @@
 import pytest
 from made_up_study import own_data, paper_data, write_study
 
-from imcb.study.report.analysis import optimum
+from imcb.study.report.analysis import frames, optimum
 from imcb.study.report.results import Results, published
 from imcb.study.report.sections import findings
 from imcb.study.report.tables.paper import coverage_tables
@@ -20,8 +20,9 @@ def study(folder, data, spreads, **grid):
 def test_each_algorithm_is_measured_against_the_bound_for_its_own_budget(tmp_path):
     spreads = {"greedy": 90, "greedy-total": 90, "certified": 100, "certified-total": 120}
     results = study(tmp_path, own_data(), spreads)
-    assert optimum.all_shares(results, "greedy")[0].value == pytest.approx(100 * 90 / 101)
-    assert optimum.all_shares(results, "greedy-total")[0].value == pytest.approx(100 * 90 / 121.2)
+    shares = frames.optimum_shares(results).groupby("algorithm")["mean"].first()
+    assert shares["greedy"] == pytest.approx(100 * 90 / 101)
+    assert shares["greedy-total"] == pytest.approx(100 * 90 / 121.2)
 
 
 @pytest.mark.parametrize(

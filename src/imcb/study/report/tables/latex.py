@@ -124,11 +124,12 @@ def _width(text: str, letters: int) -> float:
     """Estimate in points how wide a text is set, once it is wrapped."""
 
     def of_letter(letter: str) -> float:
+        if "U+" in _letter(letter):
+            return 40
         if letter.isupper() or letter in "mw" or not (letter.isalnum() or letter in _NARROW):
             return 6.4
         return 2.8 if letter in _NARROW else 4.3
 
-    text = "".join("[U+0000]" if "U+" in _letter(letter) else letter for letter in text)
     return max(sum(map(of_letter, line)) for line in wrapped(text, letters))
 
 
