@@ -1,3 +1,5 @@
+import sys
+
 import pytest
 
 
@@ -6,5 +8,7 @@ def work(tmp_path, monkeypatch):
     """An empty working folder. What lies beside it does not count as a program's input."""
     (tmp_path / "work").mkdir()
     monkeypatch.chdir(tmp_path / "work")
-    monkeypatch.setenv("NUMBA_NUM_THREADS", "1")  # which a job sets, and which is then restored
+    # A job has a process of its own, and so is free to change these.
+    monkeypatch.setenv("NUMBA_NUM_THREADS", "1")
+    monkeypatch.setattr(sys, "path", list(sys.path))
     return tmp_path / "work"

@@ -97,7 +97,7 @@ def test_every_way_to_fail_is_recorded_once_and_the_others_go_on():
     *failed, well = found = records(acting(*expected, "well"))
     for record, (status, words) in zip(failed, expected.values(), strict=True):
         assert record["status"] == status and words in record["reason"]
-    assert well["seeds"] == ["0", "33"] and well["spread"] > 2
+    assert well["seeds"] == [NETWORK.labels[0], NETWORK.labels[33]] and well["spread"] > 2
     assert records(acting(*expected, "well")) == found and len(calls()) == len(found)
     assert "Traceback" in Path(failed[0]["log"]).read_text()
 

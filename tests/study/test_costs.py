@@ -1,6 +1,5 @@
 """Every kind of algorithm is charged alike, and gets the same threads and the same time."""
 
-import os
 import sys
 from pathlib import Path
 
@@ -41,20 +40,6 @@ def like_rr_greedy(problem):
 
 if __name__ == "__main__":
     print(*team())
-"""
-PARALLEL = """
-import numba, threading
-THREADS_AT_IMPORT = threading.active_count()
-
-@numba.njit("int64(int64)", parallel=True)
-def total(count):
-    found = 0
-    for _ in numba.prange(count):
-        found += 1
-    return found
-
-def choose(problem):
-    return [total(9), numba.get_num_threads(), 10 + THREADS_AT_IMPORT]
 """
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells a run's memory")
 
@@ -115,14 +100,6 @@ def test_a_timeout_is_on_the_seconds_that_are_charged():
 def test_a_built_ins_sampling_is_on_the_clock_as_a_functions_is():
     found = records("rr-greedy", function("like_rr_greedy"), epsilon=3e-4, timeout=0.05)
     assert [record["status"] for record in found] == ["timeout", "timeout"]
-
-
-def test_a_module_may_start_threads_on_import_and_numba_gets_the_runs_threads():
-    write({"parallel.py": PARALLEL})
-    os.environ["NUMBA_NUM_THREADS"] = "2"
-    assert [r["nodes"] for r in records("parallel:choose", total=[3], replicates=2)] == [
-        [9, 1, 11]
-    ] * 2
 
 
 def test_importing_and_compiling_are_not_charged(monkeypatch):

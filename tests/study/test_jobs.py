@@ -38,7 +38,7 @@ def test_rounding_never_strengthens_a_certificate():
         ("--directory=/home/me/work", "--directory=…/work"),
         ("datasets=[/home/me/x.csv, data/y.csv] dt=1/3", "datasets=[…/x.csv, data/y.csv] dt=1/3"),
         (["C:\\Users\\me\\a.csv", "../me/a.csv", "/home/me"], ["…/a.csv", "…/a.csv", "~"]),
-        ("cc -I/home/me/include", "cc -I~/include"),
+        ("cc -I/home/me/include", "cc -I…/include"),
         ("https://me:secret@example.org/a?token=1", "https://example.org/a"),
         ("no postgresql://name:w@rd/1@host/db here", "no postgresql://host/db here"),
         (["./p", "--license-key", "KEY", "-k", "5"], ["./p", "--license-key", "…", "-k", "5"]),

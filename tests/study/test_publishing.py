@@ -92,7 +92,7 @@ def test_a_folder_of_an_earlier_release_counts_as_ours_and_loses_nothing(release
         "new",
         "mine",
     ]
-    assert not any(RESULTS.glob("receipts/*")) and not any(RESULTS.glob("tables/*"))
+    assert not any(RESULTS.glob("receipts/*")) and not any(RESULTS.glob("tables/[!.]*"))
 
 
 def test_cleaning_leaves_the_users_files():

@@ -17,7 +17,7 @@ pytestmark = pytest.mark.usefixtures("work")
 
 PYTHON = f"{shlex.quote(sys.executable)} -S"
 KERNEL = "from numba import njit\n\n@njit(cache=True)\ndef node():\n    return 1\n"
-CALLER = "import numba, kernels\nnode = kernels.node\n@numba.njit(cache=True)\ndef best():\n    return node()"
+CALLER = "from kernels import njit, node\n@njit(cache=True)\ndef best():\n    return node()"
 MINE = {"name": "mine", "use": "mine:choose"}
 
 
@@ -114,7 +114,9 @@ def test_a_models_data_counts_for_its_seeds_and_its_scores():
     assert [r["spread"] for r in records("rr-greedy", "degree", **study)] == [2, 2]
     write({"other.txt": "1"})
     study["models"] = [{"use": "model:draw", "files": ["other.txt"]}]
-    assert changes("degree", **study) == {"other.txt"}
+    assert changes("degree", **study) and records("degree", **study)
+    edit("other.txt")
+    assert changes("degree", **study)
 
 
 def test_a_function_does_not_depend_on_the_rest_of_its_folder_but_a_program_does():

@@ -22,6 +22,20 @@ from imcb.network.storage import load_network
 EDGES = 'Chance;To;From\r\n0,5;NA;007\r\n0,25;=1+1;NA\r\n1;"Zoë; Jr";=1+1\r\n0;007;x y\r\n'
 REGIONS = "node,community\n007,=east\nNA,=east\nx y,=east\n=1+1,west\nZoë; Jr,west\n"
 MODEL = "def everyone(node, sources, weights, rng):\n    return sources\n"
+PARALLEL = """
+import numba, threading
+THREADS_AT_IMPORT = threading.active_count()
+
+@numba.njit("int64(int64)", parallel=True)
+def total(count):
+    found = 0
+    for _ in numba.prange(count):
+        found += 1
+    return found
+
+def choose(problem):
+    return [total(9), numba.get_num_threads(), 10 + THREADS_AT_IMPORT]
+"""
 
 
 def test_the_shipped_example_runs(tmp_path):
@@ -117,6 +131,15 @@ def test_the_shootout_runs_a_function_and_a_program_on_every_variant(tmp_path):
     assert {row["detection"] for row in rows(tmp_path / "results/shootout/datasets.csv")} == {
         "none"
     }
+
+
+def test_a_module_may_start_threads_on_import_and_numba_gets_the_runs_threads(tmp_path):
+    (tmp_path / "parallel.py").write_text(PARALLEL)
+    (tmp_path / "ties.txt").write_text("".join(f"{v} {v + 1}\n" for v in range(12)))
+    dataset = {"network": "ties.txt", "total": 3, "direction": "undirected"}
+    write_config(tmp_path, datasets=[dataset], algorithms=["parallel:choose"])
+    snakemake(tmp_path, RUNS)
+    assert [json.loads(row["seeds"]) for row in rows(tmp_path / RUNS)] == [["9", "1", "11"]] * 2
 
 
 def test_a_bad_config_stops_plain_snakemake_with_one_message(tmp_path):

@@ -16,7 +16,7 @@ _ASSIGNMENT = re.compile(rf"""([\w.-]+)(['"]?(?:=|: ?| = ))(?=({_VALUE}))""")
 _FLAG = re.compile(rf"(?<![\w-])(--?[\w.-]+)( +)(?=((?!-){_VALUE}))")
 _URL = re.compile(r"([A-Za-z][\w+.-]*://)(?:\S*@)?([^\s?#]*)\S*")
 _FOLDERS = re.compile(r"(?<![\w.:/…~-])(~|\.\.)?/[^\s,'\"\[\]{}]*/")
-_HOME = re.compile(r"(/home/|/Users/|[A-Za-z]:\\+Users\\+)[^\s/\\,'\"\]}]+")
+_HOME = r"(/home/|/Users/|[A-Za-z]:\\+Users\\+)[^\s/\\,'\"\]}]+"
 _SHORTEST_SECRET = 4  # a shorter value, such as 1, would be found all over a message
 
 
@@ -53,14 +53,12 @@ def shareable(value: Any, secrets: Collection[str] = ()) -> Any:
         value = value.replace(secret, HIDDEN)
     for first, stop in reversed(_secret_spans(value := _URL.sub(r"\1\2", value))):
         value = value[:first] + HIDDEN + value[stop:]
-    if len(home := str(Path.home())) > 1:
-        value = re.sub(rf"{re.escape(home)}(?![\w.-])", "~", value)
-    value = _HOME.sub("~", value)
     flag, equals, given = value.partition("=") if re.match(r"[\w-]+=", value) else ("", "", value)
+    homes = re.compile(rf"{_HOME}|{re.escape(str(Path.home()))}(?<=\w)(?![\w.-])")
     for path in (PurePosixPath(given), PureWindowsPath(given)):
         if path.is_absolute() or given.startswith(("~/", "../")):
-            return f"{flag}{equals}…/{path.name}"
-    return _FOLDERS.sub("…/", value)
+            return flag + equals + ("~" if homes.fullmatch(str(path)) else f"…/{path.name}")
+    return _FOLDERS.sub("…/", homes.sub("~", value)).replace("~/", "…/")
 
 
 def secrets_in(words: Sequence[str], parameters: Mapping[str, Any] = {}) -> set[str]:

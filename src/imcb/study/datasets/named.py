@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 from imcb.errors import InputError
@@ -16,7 +17,6 @@ from imcb.study.config.catalogue import KNOWN, Generated, Published
 from imcb.study.datasets.checking import labelled, reading_options
 from imcb.study.datasets.trap import Trap
 from imcb.support.messages import did_you_mean
-from imcb.support.plugins import load_function
 
 
 def load_dataset(name: str, direction: str | None = None, weights: str | float = "wc") -> Network:
@@ -50,7 +50,7 @@ def load_dataset(name: str, direction: str | None = None, weights: str | float =
 
 def edges_of(source: Published | Generated) -> EdgeList:
     if isinstance(source, Generated):
-        made = load_function(source.function)(**source.arguments)
+        made = resolve_name(source.function)(**source.arguments)
         pairs = [(str(u), str(v)) for u, v in getattr(made, "edges", made) if u != v]
         return python_objects.edges_of(pairs, Request(""))
     # Imported here, since pooch and requests take longer to import than a small job takes.

@@ -101,7 +101,7 @@ class Worker:
             self._keep(run, attempted(lambda: work(self._scratch, None)), None)
 
     def _solve_together(self, chains: list[list[Run]]) -> None:
-        """Let built-in algorithms share a process, so that a user's model is compiled just once.
+        """Let built-in algorithms share a process, so that a user's model is compiled once.
 
         This stops at the first failure, which is then met again by a run on its own.
         """

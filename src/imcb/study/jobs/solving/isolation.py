@@ -17,7 +17,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from time import monotonic
+from time import monotonic, process_time
 from typing import Any, NamedTuple, TypeVar
 
 import psutil
@@ -122,9 +122,10 @@ def _guard(work: Callable[[], Any], log: Path, scratch: Path, watch: Watch, life
             break
         if finished in ready:
             pipes.remove(finished)
-        elif (now := monotonic()) >= next_measuring:
+        elif monotonic() >= next_measuring:
+            spent = process_time()
             ended.children_bytes = max(ended.children_bytes, _held_by_children(run, watch.memory))
-            next_measuring = now + (monotonic() - now) / _SHARE_FOR_MEASURING
+            next_measuring = monotonic() + (process_time() - spent) / _SHARE_FOR_MEASURING
     ended.seconds = monotonic() - began
     ended.orphans_cpu_seconds = _end_everything(run)
     if ended.answer is None:
