@@ -1,10 +1,11 @@
 """How a study's settings differ from the paper's, and how their communities pair up."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
-from imcb.study.report import published
-from imcb.study.report.results import Dataset, Results
+from imcb.study.report.results import Dataset, Results, published
 
 
 def other_detection(dataset: Dataset) -> list[str]:
@@ -40,8 +41,15 @@ def other_parameters(results: Results) -> list[str]:
     return better + [
         f"{name} is {results.provenance[key]:g}, not {value:g}"
         for key, (name, value) in published.PARAMETERS.items()
-        if results.provenance[key] != value
+        if results.provenance[key] not in (value, None)  # null leaves the paper's value in force
     ]
+
+
+def other_settings(results: Results, datasets: Iterable[Dataset] | None = None) -> list[str]:
+    """List all that differs from the paper, on these datasets or else on all of the paper's."""
+    papers = (dataset for dataset in datasets or results.datasets if dataset.paper)
+    problems = [text for dataset in papers for text in other_problem(results, dataset)]
+    return list(dict.fromkeys(problems + other_parameters(results)))
 
 
 def has_published_sizes(results: Results, dataset: Dataset) -> bool:
@@ -51,8 +59,10 @@ def has_published_sizes(results: Results, dataset: Dataset) -> bool:
 
 
 def mean_coverage(results: Results, dataset: Dataset, model: str, algorithm: str) -> pd.DataFrame:
-    """Average coverage over replicates: a row per community, largest first, and a column per β."""
-    return results.mean_coverage(dataset, model, algorithm).copy()
+    """Average coverage over replicates: a row per community, largest first, a column per budget."""
+    rows = results.coverage_of(dataset, model, algorithm)
+    means = rows.groupby(["community", results.axis(dataset)]).coverage.mean()
+    return means.unstack().reindex(results.sizes(dataset).index)
 
 
 def published_coverage(results: Results, dataset: Dataset) -> dict[str, pd.DataFrame]:

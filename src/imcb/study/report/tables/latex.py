@@ -1,12 +1,15 @@
 """Tables as LaTeX that compiles by itself, and also through \\input in another document."""
 
+import re
 import unicodedata
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
 
 from imcb.output.kit.wrapping import wrapped
 from imcb.study.report.tables.blocks import Block, Cell, Table
 
 _MOST_ROWS = 36  # that fit a page
+_TEXT_WIDTH, _GAP = 345, 6  # in points: the text of LaTeX's `article`, and between two columns
 # A longer text is wrapped, in letters: in the first column, and in a heading.
 _NAME_LETTERS, _HEADING_LETTERS = 28, 14
 _OPENING = r"""% Compile this file by itself, or \input it. In your own document,
@@ -28,6 +31,11 @@ _OPENING = r"""% Compile this file by itself, or \input it. In your own document
 \providecommand{\midrule}{\hline}
 \providecommand{\bottomrule}{\hline}
 \providecommand{\cellcolor}[2][]{}"""
+# Each symbol is followed by its name in LaTeX.
+_MATH = """αalpha βbeta γgamma δdelta εvarepsilon ϵepsilon ζzeta ηeta θtheta ιiota κkappa λlambda
+μmu νnu ξxi πpi ρrho σsigma τtau υupsilon φvarphi χchi ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΞXi
+ΠPi ΣSigma ΦPhi ΨPsi ΩOmega ±pm ×times ÷div ·cdot ≈approx ≤leq ≥geq ≠neq ∞infty √surd ℓell ↑uparrow
+↓downarrow →rightarrow ←leftarrow †dagger ‡ddagger §mathsection"""
 _SYMBOLS = {
     **{letter: f"\\{letter}" for letter in "&%#_{}"},
     **{letter: f"{{{letter}}}" for letter in "[]*-"},  # else an argument of \\, or a ligature
@@ -40,17 +48,16 @@ _SYMBOLS = {
     '"': r"\texttt{\char34}",
     "`": r"\`{}",
     "$": r"\char36{}",  # \$ would need a font that a small TeX installation has to make first
-    "β": r"$\beta$",
-    "Δ": r"$\Delta$",
-    "λ": r"$\lambda$",
-    "ε": r"$\varepsilon$",
-    "−": "$-$",
-    "↑": r"$\uparrow$",
-    "↓": r"$\downarrow$",
-    "≈": r"$\approx$",
-    "‡": r"$\ddagger$",
-    "†": r"$\dagger$",
-    "–": "--",
+    **{pair[0]: f"$\\{pair[1:]}$" for pair in _MATH.split()},
+    **dict(
+        zip(
+            "−–—“”‘\u00b5°",
+            ["$-$", "--", "---", "{``}", "{''}", "{`}", r"$\mu$", r"$^\circ$"],
+            strict=True,
+        )
+    ),
+    **{letter: f"$^{digit}$" for digit, letter in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
+    **{letter: f"$_{digit}$" for digit, letter in enumerate("₀₁₂₃₄₅₆₇₈₉")},
     "…": r"\dots{}",
     "’": "'",
     "ß": r"\ss{}",
@@ -107,15 +114,46 @@ def _line(cells: Sequence[str]) -> str:
     return " & ".join(cells) + r" \\"
 
 
+def _heading_letters(heading: str) -> int:
+    """Return where to wrap a heading, so that no word of a usual length is broken."""
+    longest = max(map(len, re.split(r"[ ,\[]", heading))) + 2
+    return min(max(_HEADING_LETTERS, longest), _NAME_LETTERS)
+
+
+def _width(text: str, letters: int) -> float:
+    """Estimate in points how wide a text is set, once it is wrapped."""
+
+    def of_letter(letter: str) -> float:
+        usual = 2.7 if letter in " .,:[]()il" else 4.6 if letter.isalnum() else 7
+        return 40 if "U+" in _letter(letter) else 7 if letter.isupper() or letter in "mw" else usual
+
+    return max(sum(map(of_letter, line)) for line in wrapped(text, letters))
+
+
+def _fitting(block: Block) -> Iterator[Block]:
+    """Cut a block into some that fit the width of the text, each with the block's `keys`."""
+    rows, widths = [*block.rows, *filter(None, [block.footer])], []
+    for column, top in enumerate(block.headings):
+        cells = (_width(text, _NAME_LETTERS) for text in {row[column].text for row in rows})
+        widths.append(_GAP + max(_width(top, _heading_letters(top)), *cells))
+    keys, taken = list(range(block.keys)), list[int]()
+    for column in range(block.keys, len(widths)):
+        # Our number stays beside the paper's.
+        pair = [column + 1] * (block.headings[column + 1 : column + 2] == ["paper"])
+        if taken and sum(widths[c] for c in (*keys, *taken, column, *pair)) > _TEXT_WIDTH:
+            yield block.only(keys + taken)
+            taken = []
+        taken.append(column)
+    yield block.only(keys + taken)
+
+
 def _tabular(block: Block, rows: Sequence[Sequence[Cell]]) -> Iterator[str]:
     yield rf"\begin{{tabular}}{{l{'r' * (len(block.headings) - 1)}}}"
     yield r"\toprule"
     if any(title for title, _ in block.groups):
         titles = [(_wrapped(title, n * _HEADING_LETTERS, "c"), n) for title, n in block.groups]
         yield _line([rf"\multicolumn{{{n}}}{{c}}{{{title}}}" for title, n in titles])
-    widths = [max(len(cell.text) for cell in column) for column in zip(*rows, strict=True)]
-    letters = [min(max(width, _HEADING_LETTERS), _NAME_LETTERS) for width in widths]
-    yield _line([_wrapped(*pair, "r") for pair in zip(block.headings, letters, strict=True)])
+    yield _line([_wrapped(top, _heading_letters(top), "r") for top in block.headings])
     yield r"\midrule"
     yield from (_line([_cell(cell) for cell in row]) for row in rows)
     if block.footer:
@@ -128,7 +166,11 @@ def _tabular(block: Block, rows: Sequence[Sequence[Cell]]) -> Iterator[str]:
 def _pages(rows: Sequence[Sequence[Cell]]) -> list[Sequence[Sequence[Cell]]]:
     lines = (len(wrapped(cell.text, _NAME_LETTERS)) for row in rows for cell in row)
     most = _MOST_ROWS // max(lines, default=1)
-    return [rows[first : first + most] for first in range(0, len(rows), most)]
+    # A blank first cell stands for the one above it, so each page starts by repeating that.
+    names = list(
+        accumulate((row[0] for row in rows), lambda above, own: own if own.text else above)
+    )
+    return [[[names[n], *rows[n][1:]], *rows[n + 1 : n + most]] for n in range(0, len(rows), most)]
 
 
 def to_latex(table: Table) -> str:
@@ -138,13 +180,15 @@ def to_latex(table: Table) -> str:
     caption = table.caption if number.isdigit() else f"{table.title}. {table.caption}"
     floats = [
         (f"{caption} {block.title}." if block.title else caption, _tabular(block, rows))
-        for block in table.parts
+        for whole in table.parts
+        for block in _fitting(whole)
         for rows in _pages(block.rows)
     ] or [(caption, iter(()))]
     lines = [_OPENING.replace("NUMBER", number if number.isdigit() else r"\arabic{table}")]
     for place, (title, tabular) in enumerate(floats, start=1):
-        lines += [r"\begin{table}[htbp]", r"\centering\footnotesize\setlength{\tabcolsep}{3.5pt}"]
-        lines += [rf"\caption{{{escape(title)}}}\smallskip", *tabular]
+        lines += [r"\begin{table}[htbp]", r"\centering\footnotesize\setlength{\tabcolsep}{3pt}"]
+        label = rf"\label{{tab:{table.name}}}" * (place == 1)
+        lines += [rf"\caption{{{escape(title)}}}{label}\smallskip", *tabular]
         if place == len(floats):
             lines += [
                 rf"\par\smallskip\parbox{{0.9\linewidth}}{{{escape(n)}}}" for n in table.notes
