@@ -133,8 +133,8 @@ class Worker:
                 answer.code in _KILLED or answer.reason.startswith("MemoryError")
             ):
                 raise JobFailed(
-                    f"{run} ran out of memory; give its entry more `memory`, or pass --retries 0 to "
-                    "count that as the run's failure",
+                    f"{run} ran out of memory; give its entry more `memory`, or pass --retries 0 "
+                    "to count that as the run's failure",
                     self._log_of(run),
                 )
         elif timeout and answer["seconds"] > timeout:
