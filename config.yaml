@@ -84,6 +84,7 @@ algorithms:  # or module:function, an algorithm of your own
   - certified-worst
   # - {name: fine, use: imcb, parameters: {dt: [0.1, 0.02]}}  # lists of parameters are crossed
   # - {name: theirs, command: "./solver {arcs} {total}"}  # a program in any language
+exclude: []  # parts of the grid to leave out, as in [{weights: 0.01, model: lt}]
 timeout: null  # seconds for one run
 on_error: stop  # or record, which lists failed runs in failures.csv and goes on
 max_runs: 2000000  # a larger grid is refused

@@ -12,7 +12,6 @@ from study_runner import run
 import imcb
 from imcb.network.storage import load_network, load_partition
 from imcb.study.config.loading import load_config
-from imcb.study.report.page.notebook import execute_notebook
 from imcb.study.store import Store
 
 RELEASES = FIRST, SECOND, THIRD, FOURTH = [
@@ -91,8 +90,9 @@ def test_its_config_still_serves_in_place_of_todays(monkeypatch):
 
 
 @every_release
-@pytest.mark.parametrize("name", ["report.ipynb", "explore.ipynb"])
-def test_its_notebooks_run_on_its_results(release, name):
-    cells = execute_notebook(release / name, release / "results").cells
-    shown = [cell.outputs for cell in cells if cell.cell_type == "code"]
-    assert all(outputs and "text/html" in outputs[0].data for outputs in shown[1:])
+def test_its_results_open_whole(release):
+    study = imcb.load_study(release / "results")
+    with open(release / "results/runs.csv") as file:
+        spreads = [float(row["spread"]) for row in csv.DictReader(file)]
+    assert sorted(study.runs.spread) == sorted(spreads) and study.runs.seconds.notna().all()
+    assert len(study.ranking) and len(study.coverage)

@@ -10,7 +10,7 @@ from imcb.errors import InputError
 from imcb.options.reading import READING
 from imcb.study.config.loading import load_config
 from imcb.study.config.schema import dataset_keys, schema
-from imcb.study.locations import BUILTIN_CONFIG
+from imcb.study.locations import BUILTIN_CONFIG, ROOT
 from imcb.study.plan.grid import Grid
 
 ENTRY = "algorithms: [{name: a, %s}]"
@@ -137,6 +137,8 @@ def of_datasets(config, key):
         (ENTRY % "command: ./bare.sh", "does not begin with a #! line"),
         (ENTRY % "command: 'true', files: ['*.none']", "algorithms[0].files: no file '*.none'"),
         ("datasets:\n\t- karate-club", "line 2: tabs cannot indent"),
+        ("exclude: {algorithm: gredy}", "exclude: the study has no algorithm 'gredy'"),
+        ("exclude: [{model: [ic, lt]}]", "exclude: it leaves out every run"),
         ("total: 5..2", "total[0] must be a whole number from 1, or a range such as 1..50"),
         ("total: [1..3, 3]", "total lists 3 twice"),
         ("datasets: [{use: 'json:dumps', network: edges.csv}]", "`network` or `use`, not both"),
@@ -291,6 +293,14 @@ def test_the_papers_epsilon_and_ratio_hold_on_its_datasets_under_its_weights_alo
     ):
         assert settings(other) == (None, 0.95)
     assert settings("datasets: edges.csv\nepsilon: 0.05\nratio: 0.9") == (0.05, 0.9)
+
+
+def test_the_benchmark_leaves_out_what_it_excludes():
+    grid = Grid(load_config([ROOT / "examples/benchmark.yaml"]))
+    settings = {(grid.datasets[cell.dataset]["weights"], cell.model) for cell in grid.cells}
+    assert settings == {("wc", "ic"), ("wc", "lt"), (0.01, "ic")} and len(grid.cells) == 18
+    with_celf = {c.network for c in grid.cells for s in grid.series(c) if s.variant.name == "celf"}
+    assert "wiki-Vote" in with_celf and "netphy" not in with_celf
 
 
 def test_a_range_of_totals_and_a_baselines_name_for_ones_own_program(load):

@@ -254,6 +254,21 @@ properties:
           title: null or a positive number of seconds
           type: [number, "null"]
           exclusiveMinimum: 0
+  exclude:
+    description: Parts of the grid to leave out. A run is left out if it matches every key of one line.
+    title: "a list of lines such as {weights: 0.01, model: lt}"
+    type: array
+    default: []
+    items:
+      title: a set of the keys dataset, weights, model and algorithm
+      type: object
+      minProperties: 1
+      additionalProperties: false
+      properties:
+        dataset: *names
+        weights: {title: a list of weights, type: array, minItems: 1, items: *one_weight}
+        model: *names
+        algorithm: *names
   timeout: {<<: *timeout, default: null}
   on_error:
     description: Whether a failed run stops the study, or becomes a row of `failures.csv`.

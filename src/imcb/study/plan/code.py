@@ -17,6 +17,7 @@ from imcb.study.store import file_digest, key_of
 _BASE = ("errors.py", "support/*", "network/*")
 _MODELS = (*_BASE, "compiling.py", "diffusion/*")
 _RUNNING = (*_MODELS, "solvers/*.py", "study/jobs/solving/*", "study/jobs/sampling.py")
+_REPORT = ("study/report/**/*", "study/config/*", "study/argument/*", "diffusion/*")
 _NUMERICS = ("numpy", "scipy", "numba", "llvmlite")
 
 # For each stage, globs within the package, and the libraries whose versions count.
@@ -37,7 +38,7 @@ STAGES = {
     "argument": ((*_MODELS, "solvers/**/*", "study/argument/*", "study/datasets/*"), _NUMERICS),
     "gathering": ((*_BASE, "study/*.py", "study/config/*", "study/plan/*", "study/jobs/*"), ()),
     "report": (
-        ("*.py", "support/*", "network/*", "output/**/*", "solvers/**/*", "study/report/**/*"),
+        ("*.py", "support/*", "network/*", "output/**/*", "solvers/**/*", *_REPORT),
         ("numpy", "scipy", "pandas", "matplotlib", "nbconvert", "jinja2"),
     ),
 }

@@ -46,11 +46,15 @@ class Grid:
             for name, dataset in self.datasets.items()
             for model in dataset["models"]
         ]
+        self._check_exclusions()
+        self.cells = [c for c in self.cells if not all(self._excludes(c, v) for v in self.variants)]
         self._series: dict[Cell, list[Series]] = {}
 
     def check(self) -> None:
         """Refuse a grid that is too large, or that asks for more than a published network has."""
         check_size(len(self), self.config)
+        if not len(self):
+            raise InputError("exclude: it leaves out every run")
         for name, dataset in self.datasets.items():
             if isinstance(source := source_of(dataset), Published):
                 check_total(name, max(dataset["total"], default=0), source.size[0])
@@ -81,6 +85,26 @@ class Grid:
         """Return the rows of sweeps.csv, each with the key that it varies."""
         return [(key, run) for key, series in self._swept(cell) for run in series.runs(cell)]
 
+    def _excludes(self, cell: Cell, variant: Variant) -> bool:
+        return any(self._matches(line, cell, variant) for line in self.config["exclude"])
+
+    def _matches(self, line: Config, cell: Cell, variant: Variant) -> bool:
+        names = {
+            "dataset": {cell.dataset, cell.network},
+            "weights": {self.datasets[cell.dataset]["weights"] or "wc"},
+            "model": {cell.model},
+            "algorithm": {variant.name, variant.method},
+        }
+        return all(names[key].intersection(values) for key, values in line.items())
+
+    def _check_exclusions(self) -> None:
+        """Refuse a value that matches nothing, since it is most likely a slip."""
+        for key, values in (item for line in self.config["exclude"] for item in line.items()):
+            for value in values:
+                runs = product(self.cells, self.variants)
+                if not any(self._matches({key: [value]}, *run) for run in runs):
+                    raise InputError(f"exclude: the study has no {key} {value!r}")
+
     def _compared(self, cell: Cell) -> Iterator[Series]:
         dataset = self.datasets[cell.dataset]
         for variant in self.variants:
@@ -99,7 +123,7 @@ class Grid:
     def _crossed(
         self, cell: Cell, variant: Variant, budgets: list[Budget], count: int, axes: Config
     ) -> Iterator[Series]:
-        for change in crossed(axes):
+        for change in () if self._excludes(cell, variant) else crossed(axes):
             settings = variant.settings(
                 {**solver_values(self.config, self.datasets[cell.dataset]), **change}
             )

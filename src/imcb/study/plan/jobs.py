@@ -156,8 +156,8 @@ class Plan:
     def check(self) -> Job:
         """Plan the job that checks the grid against the networks and the user's functions."""
         demands = {
-            dataset["name"]: (max(dataset["total"], default=0), "lt" in dataset["models"])
-            for dataset in self.datasets.values()
+            dataset["name"]: (max(dataset["total"], default=0), (name, "lt") in self.cells)
+            for name, dataset in self.datasets.items()
         }
         own = {v.method: v for v in self.grid.variants if v.use and not v.built_in}
         calls = [("algorithms", str(v.use), 1, list(v.parameters)) for v in own.values()]

@@ -1,0 +1,10 @@
+# The field's usual experiment, which `make benchmark` runs. docs/benchmark.md has its results.
+datasets: [nethept, netphy, wiki-Vote, ego-Facebook, email-Eu-core, email-Enron]
+weights: [wc, 0.01]
+total: [10, 50, 200]
+algorithms: [certified, imm, opim-c, ramp, celf, rr-greedy, imcb, degree-discount, pagerank, degree]
+replicates: {default: 3, certified: 1, celf: 1}
+score_runs: 4096
+exclude:
+  - {weights: 0.01, model: lt}  # under LT, the weights into a node must sum to 1 at most
+  - {algorithm: celf, dataset: [netphy, email-Enron]}  # where it would take minutes
