@@ -104,7 +104,7 @@ def _config_page() -> Iterator[str]:
     keys = schema["properties"]
     entry, sweep = keys["datasets"]["items"], keys["sweeps"]["additionalProperties"]
     yield "# Config keys"
-    yield "[Rerunning a grid](../config.md) shows how these keys are used."
+    yield "[Another grid](../config.md) shows how these keys are used."
     yield "## Keys of a study"
     yield _keys_table(keys, defaults | {"datasets": [d["name"] for d in defaults["datasets"]]})
     yield "## Keys of a dataset's entry"
@@ -119,11 +119,11 @@ def _config_page() -> Iterator[str]:
 
 
 def _keys_table(keys: Mapping[str, Any], defaults: Mapping[str, Any] | None = None) -> str:
-    """A key that is also an option has that option's help, and any other has its own."""
+    """A key that has no description of its own is an option, and has that option's help."""
     declared = {option.name: option for option in (*READING, GROUP_BY)} | SETTING_OPTIONS
     rows = []
     for key, rule in keys.items():
-        meaning = declared[key].help if key in declared else rule["description"]
+        meaning = rule["description"] if "description" in rule else declared[key].help
         default = (
             [] if defaults is None else ["`" + json.dumps(defaults[key]).replace('"', "") + "`"]
         )

@@ -130,6 +130,19 @@ def test_a_function_does_not_depend_on_the_rest_of_its_folder_but_a_program_does
     assert not changes(program("./prog", files=["prog"]))  # which costs no run
 
 
+def test_a_grid_can_grow_beside_a_program_but_a_dataset_that_it_may_read_counts():
+    files, named = plan_of().files, program("sh -c 'echo 1' study.yaml")
+    write({"study.yaml": "1", "old.csv": "1"})
+    files.note("study.yaml", files_module.CONFIG)
+    assert nodes(program("echo 1")) == nodes(named) == [[1]]
+    write({"study.yaml": "2", "new.csv": "1"})
+    for name in ("old.csv", "new.csv"):
+        files.note(name, files_module.DATASET)
+    assert not changes(program("echo 1")) and changes(named) == {"study.yaml"}
+    edit("old.csv")
+    assert changes(program("echo 1")) == {"old.csv"}
+
+
 def test_a_new_file_counts_in_a_folder_that_was_listed_and_where_one_was_missed():
     write({**function("len(os.listdir('pa' + 'rts'))"), "parts/a": ""})
     assert nodes(MINE) == [[1]]

@@ -22,7 +22,8 @@ from imcb.study.jobs.summary import TABLES
 from imcb.study.launch.arguments import Request
 from imcb.study.launch.census import Census, take_census
 from imcb.study.launch.command import LAUNCHER, NO_DATA
-from imcb.study.locations import NOTEBOOK
+from imcb.study.locations import NOTEBOOK, PAPER_CONFIG
+from imcb.study.plan.files import CONFIG, DATASET
 from imcb.study.plan.jobs import Job, Plan
 from imcb.study.report import OUTPUT_PATTERNS
 from imcb.study.store import intact_body, key_of
@@ -112,10 +113,7 @@ class Study:
         plan = self.plan
         plan.grid.check()
         if any(job.runs_user_code for job in plan.all_batches):
-            for path in map(os.path.relpath, [*self.request.files, *config_files]):
-                plan.files.note_config(path)
-            for path in _files_that_take_our_output():
-                plan.files.note_output(os.path.relpath(path), whatever_it_holds=True)
+            self._register_own_files(config_files)
         for path in self.inputs:
             if Path(path).resolve().is_relative_to((self.results / "store").resolve()):
                 raise InputError(f"{path} is an input, and lies in the study's own store; move it")
@@ -170,6 +168,16 @@ class Study:
         for reason, code in reasons_for_failure(self._logs, self._started).items():
             if not report(error=reason, code=code):
                 print(f"Error: {reason}", file=sys.stderr)
+
+    def _register_own_files(self, config_files: list[str]) -> None:
+        """Keep the study's own inputs and log from counting as a change to a program's folder."""
+        files, notebook = self.plan.files, self.plan.config["report"]
+        for path in filter(None, [PAPER_CONFIG, *self.request.files, *config_files, notebook]):
+            files.note(os.path.relpath(path), CONFIG)
+        for path in self.summaries.own_files:
+            files.note(os.path.relpath(path), DATASET)
+        for path in _files_that_take_our_output():
+            files.note_output(os.path.relpath(path), whatever_it_holds=True)
 
     def _discard_damaged_files(self) -> None:
         """Delete the jobs' files that are damaged, so that Snakemake makes them again."""

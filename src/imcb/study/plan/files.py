@@ -22,14 +22,15 @@ State = tuple[int, ...]
 
 SCRATCH_PREFIX = "imcb-scratch-"
 MOST_FILES, MOST_BYTES = 10_000, 2**30
-_ANY_CONTENT, _CONFIG = "any", "config"
+# What the register may hold for a file, in place of a digest.
+_ANY_CONTENT, CONFIG, DATASET = "any", "config", "dataset"
 _LOG_ENDINGS = (".log", ".out", ".err")  # a run that is killed leaves these unlike the register
 _NEVER_READ = re.compile(
     r"\.git|\.hg|\.svn|\.snakemake|\.ipynb_checkpoints|\.hypothesis|\.(mypy|pytest|ruff)_cache"
     rf"|__pycache__|\.DS_Store|\..*\.sw.|\.partial-.*|\.written|{SCRATCH_PREFIX}.*"
 )
 _OF_A_STUDY = re.compile(
-    r"(?P<top>.*?/)??((results|logs)/(?P<name>[^/]+)(/.*)?|reports/[^/]+\.html)"
+    r"(?P<top>.*?/)??((results|logs)/(?P<name>[^/]+)(/.*)?|reports/[^/]+\.(html|ipynb))"
 )
 _SYSTEM = ("/bin", "/dev", "/etc", "/lib", "/lib64", "/proc", "/run", "/sys", "/usr", "/System")
 _ENVIRONMENT = [os.path.join(top, "") for top in (*_SYSTEM, sys.prefix, sys.base_prefix, PACKAGE)]
@@ -83,29 +84,31 @@ class Files:
         if (seen := (path, state_of(path))) not in self._outputs:
             left = self._register.get(key_of(path))
             self._outputs[seen] = left is not None and (
-                left in (_ANY_CONTENT, _CONFIG) or left == self.digest(path)
+                left in (_ANY_CONTENT, CONFIG) or left == self.digest(path)
             )
         return self._outputs[seen]
 
     def was_ever_output(self, path: str) -> bool:
-        return self._register.get(key_of(path)) is not None
+        return self.role(path) not in (None, CONFIG, DATASET)
 
     def note_output(self, path: str, whatever_it_holds: bool = False) -> None:
         """Enter a file in the register."""
         left = (
             _ANY_CONTENT if whatever_it_holds or path.endswith(_LOG_ENDINGS) else self.digest(path)
         )
-        if left is not None and not self.is_config(path):
-            self._note(path, left)
+        if left is not None and self.role(path) not in (CONFIG, DATASET):
+            self.note(path, left)
 
-    def note_config(self, path: str) -> None:
-        """Register a study's config. Growing the grid must not put earlier runs out of date."""
-        self._note(path, _CONFIG)
+    def role(self, path: str) -> str | None:
+        """Return a file's entry in the register."""
+        return self._register.get(key_of(path))
 
-    def is_config(self, path: str) -> bool:
-        return self._register.get(key_of(path)) == _CONFIG
+    def note(self, path: str, entry: str) -> None:
+        """Register a file. A study does so for its own inputs, so that its grid can grow freely.
 
-    def _note(self, path: str, entry: str) -> None:
+        A `CONFIG` counts only for code that names it. A `DATASET` counts like any other file, but
+        not for the runs that were made before it came.
+        """
         if self._register.get(key_of(path)) != entry:
             self._register.put(key_of(path), entry)
         self._outputs.pop((path, state_of(path)), None)
@@ -138,7 +141,7 @@ class Files:
 
 
 def is_a_studys(path: str) -> bool:
-    """Tell whether a path is a page, or lies among the results or logs of a study."""
+    """Tell whether a path is a page or its notebook, or among a study's results or logs."""
     if not (found := _OF_A_STUDY.fullmatch(path.replace(os.sep, "/"))) or not found["name"]:
         return bool(found)
     study = Path(found["top"] or "", "results", found["name"])

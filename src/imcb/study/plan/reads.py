@@ -23,6 +23,8 @@ from typing import NamedTuple, TypedDict
 from imcb.errors import InputError
 from imcb.study.plan.code import version_of
 from imcb.study.plan.files import (
+    CONFIG,
+    DATASET,
     Files,
     State,
     TooLarge,
@@ -51,6 +53,9 @@ class Trace(TypedDict):
     libraries: dict[str, str | None]  # the versions of those that it imported, by module
 
 
+UNSEEN = Trace(opened=[], listed=[], opaque=True, libraries={})  # the trace of a program
+
+
 class Reads(Trace):
     digests: dict[str, str]
 
@@ -70,7 +75,9 @@ class Sources:
         """Name a file or a library that differs from what a run had, if one does."""
         then = reads["digests"]
         for path in [*self.inputs(reads), *(path for path in then if state_of(path) is None)]:
-            if self.files.digest(path) != then.get(path):
+            if self.files.digest(path) != then.get(path) and (
+                path in then or self.files.role(path) != DATASET or path in self.surely_read(reads)
+            ):
                 return path
         changed = (
             top for top, known in reads["libraries"].items() if library_version(top) != known
@@ -97,7 +104,9 @@ class Sources:
         named = filter(state_of, self._named())
         opened = with_mentioned([*named, *trace["opened"], *self.listed_files()])
         seen = [
-            path for path in opened if not self.files.is_output(path) or self.files.is_config(path)
+            path
+            for path in opened
+            if not self.files.is_output(path) or self.files.role(path) == CONFIG
         ]
         return list(dict.fromkeys([*seen, *self.listed_files()]))
 
@@ -117,7 +126,7 @@ class Sources:
     def states(self) -> dict[str, State]:
         """Look at the files before or after a run, in order to see what the run has written."""
         found: dict[str, State] = {}
-        sure = self.surely_read({"opened": [], "listed": [], "opaque": True, "libraries": {}})
+        sure = self.surely_read(UNSEEN)
         for folder in {os.curdir, *_code_folders(sure), *filter(os.path.isdir, self._named())}:
             with suppress(TooLarge):  # which `inputs` reports, if the folder turns out to count
                 found |= self.files.under(folder)

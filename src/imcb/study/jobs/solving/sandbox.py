@@ -21,7 +21,7 @@ from imcb.study.jobs.solving.isolation import (
 )
 from imcb.study.jobs.solving.tracing import Journal, Tracer, read_journal
 from imcb.study.plan.files import State, state_of
-from imcb.study.plan.reads import Reads, Sources, is_source
+from imcb.study.plan.reads import UNSEEN, Reads, Sources, is_source
 
 # The work gets an empty folder, and the tracer if there is one.
 Work = Callable[[Path, Tracer | None], Any]
@@ -68,6 +68,8 @@ class Sandbox:
         for path, known in self._digests.items():
             if files.digest(path) != known and not files.is_output(path):
                 raise sources.changed_meanwhile(path)
+        if program and not self._digests:
+            sources.inputs(UNSEEN)  # which refuses a folder that is too large, before any work
         for _ in range(_MOST_ATTEMPTS):
             before: dict[str, State | None] = {**sources.states()}
             try:
