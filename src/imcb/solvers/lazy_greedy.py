@@ -5,7 +5,7 @@ import numpy as np
 from imcb.compiling import kernel
 from imcb.solvers.coverage import Cover
 from imcb.solvers.matroid import Matroid, Room
-from imcb.support.primitives import has_room, sift_down, take_place
+from imcb.support.primitives import borrowed, has_room, sift_down, take_place
 
 
 def lazy_greedy(cover: Cover, matroid: Matroid) -> np.ndarray:
@@ -46,6 +46,7 @@ def _pick(
     steps: int,
     picks: np.ndarray,
 ) -> None:
+    cover, room, heap, bounds = borrowed((cover, room, heap, bounds))
     size, picked = len(heap), 0
     for parent in range(size // 2 - 1, -1, -1):
         sift_down(heap, size, bounds, parent, 1)

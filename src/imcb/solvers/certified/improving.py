@@ -12,7 +12,7 @@ from imcb.compiling import kernel
 from imcb.solvers.coverage import Cover
 from imcb.solvers.matroid import Matroid, Room
 from imcb.solvers.paper.continuous_greedy import miss_chances
-from imcb.support.primitives import has_room, subroutine, take_place
+from imcb.support.primitives import borrowed, has_room, subroutine, take_place
 
 
 def round_without_loss(
@@ -116,6 +116,7 @@ def _swap_pass(
     date, as are `room`, `seeds` and `hits`. `bonus`, which is all zero, and `touched` are scratch
     space. `leader` holds each community's best outsider, or −1 until that is needed.
     """
+    cover, matroid, room, gain, leader = borrowed((cover, matroid, room, gain, leader))
     community, swaps = matroid.community, 0
     for place in range(len(seeds)):
         u = seeds[place]
