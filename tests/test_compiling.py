@@ -1,4 +1,4 @@
-"""A kernel cache in any state costs at most a compilation, and so does a change inside numba."""
+"""A kernel cache in any state costs at most a compilation, and never runs outdated code."""
 
 import gc
 import importlib.util
@@ -6,45 +6,89 @@ import os
 import shutil
 import subprocess
 import sys
-from contextlib import nullcontext
-from functools import cache
-from types import ModuleType
+from pathlib import Path
 
+import numba
 import pytest
-from numba.core import caching, cpu, dispatcher, event
+from numba.core import caching, event
 
-from imcb.compiling import announcing_compilation, hurrying_compilation
-from imcb.support import numba_internals
+from imcb import compiling
+from imcb.compiling import announcing_compilation, around_compilation, hurrying_compilation
 
-SOURCE = "from imcb.compiling import kernel\n@kernel\ndef double(x):\n    return 2 * x\n"
+SOURCE = (
+    "from imcb.compiling import kernel\n@kernel\ndef double(x):\n    assert x\n    return 2 * x\n"
+)
 
 
 @pytest.fixture
 def was_cached(tmp_path, monkeypatch):
     """Call the kernel as a new process would, and say whether it came from the cache."""
-    monkeypatch.setattr(caching.config, "CACHE_DIR", "")
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    monkeypatch.delenv("IMCB_KERNEL_CACHE", raising=False)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
     (tmp_path / "doubling.py").write_text(SOURCE)
 
     def call(expected=42):
+        compiling._checksum.cache_clear()
+        compiling._read.cache_clear()
         spec = importlib.util.spec_from_file_location("doubling", tmp_path / "doubling.py")
         module = importlib.util.module_from_spec(spec)
         monkeypatch.setitem(sys.modules, "doubling", module)
         spec.loader.exec_module(module)
-        assert module.double(21) == expected
-        return bool(module.double.stats.cache_hits)
+        with event.install_recorder("numba:compile") as recorder:
+            assert module.double(21) == expected
+        return not recorder.buffer
 
     assert [call(), call()] == [False, True]
     return call
 
 
-def test_a_new_process_runs_cached_code_without_loading_the_compiler(tmp_path):
-    (tmp_path / "job.py").write_text(
-        "import sys, numpy\nfrom imcb.compiling import kernel\n"
-        "@kernel\ndef work(x):\n    return len(numpy.empty(3)) + (hash(x) == hash('b'))\n"
-        "print(work('b'), 'numba.np.arraymath' in sys.modules)"
+def test_an_edit_to_a_callee_or_a_constant_in_another_file_is_noticed(
+    was_cached, tmp_path, monkeypatch
+):
+    """The kernel calls `imcb.callee`, which uses a constant of `imcb.inner.factor`."""
+    package = tmp_path / "imcb"
+    (package / "inner").mkdir(parents=True)
+    monkeypatch.setattr(compiling, "__file__", str(package / "compiling.py"))
+    monkeypatch.setattr("imcb.__path__", [*sys.modules["imcb"].__path__, str(package)])
+    (tmp_path / "doubling.py").write_text(
+        "from imcb.callee import times\n" + SOURCE.replace("2 * x", "times(x)")
     )
-    said = [subprocess.check_output([sys.executable, tmp_path / "job.py"]) for _ in range(2)]
-    assert [line.split() for line in said] == [[b"4", b"True"], [b"4", b"False"]]
+    for sign, factor, expected in [("*", 2, 42), ("*", 3, 63), ("+", 3, 24)]:
+        (package / "inner/factor.py").write_text(f"BY = {factor}\n")
+        (package / "callee.py").write_text(
+            "from imcb.inner import (\n factor,\n)\nfrom imcb.support.primitives import subroutine\n"
+            f"@subroutine\ndef times(x):\n    return x {sign} factor.BY\n"
+        )
+        assert [was_cached(expected), was_cached(expected)] == [False, True]
+        for name in ("imcb.callee", "imcb.inner.factor", "imcb.inner"):
+            del sys.modules[name]
+
+
+def test_an_error_of_the_kernel_itself_is_raised_and_leaves_the_cache(was_cached):
+    with pytest.raises(AssertionError):
+        sys.modules["doubling"].double(0)
+    assert was_cached()
+
+
+def test_a_separate_cache_for_a_users_code_leaves_ours_in_use(was_cached, tmp_path, monkeypatch):
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    for name, value in compiling.separate_cache(tmp_path / "theirs").items():
+        monkeypatch.setenv(name, value)
+    monkeypatch.setattr(numba.config, "CACHE_DIR", os.environ["NUMBA_CACHE_DIR"])
+    assert was_cached()
+    theirs = numba.njit(cache=True)(sys.modules["doubling"].double.__wrapped__)
+    assert Path(theirs.stats.cache_path).is_relative_to(tmp_path / "theirs")
+
+
+def test_loading_is_bracketed_and_only_compiling_is_announced(was_cached, tmp_path):
+    said, depths = [], [0]
+    before, after = (lambda step=step: depths.append(depths[-1] + step) for step in (1, -1))
+    with announcing_compilation(said.append), around_compilation(before, after):
+        assert was_cached() and not said
+        assert max(depths) > 0 == depths[-1]
+        shutil.rmtree(tmp_path / "__pycache__")
+        assert not was_cached() and len(said) == 1
 
 
 @pytest.mark.parametrize("suffix", ["nbi", "nbc"])
@@ -52,7 +96,7 @@ def test_a_new_process_runs_cached_code_without_loading_the_compiler(tmp_path):
 def test_a_damaged_file_is_replaced(was_cached, tmp_path, suffix, kept):
     (path,) = tmp_path.glob(f"__pycache__/*.{suffix}")
     path.write_bytes(path.read_bytes()[: int(kept * path.stat().st_size)])
-    assert [was_cached(), was_cached()] == [False, True]
+    assert [was_cached(), was_cached(), was_cached()] == [False, False, True]
 
 
 @pytest.mark.parametrize("suffix", ["nbi", "nbc"])
@@ -72,60 +116,6 @@ def test_old_machine_code_never_runs_after_a_failed_write(was_cached, tmp_path, 
         patch.setattr(caching.IndexDataCacheFile, "_save_data", disk_full)
         assert not was_cached(630)
     assert [was_cached(630), was_cached(630)] == [False, True]
-
-
-def test_numba_still_has_every_private_name_that_we_use(was_cached, tmp_path):
-    """If this fails, imcb still works, but starts more slowly or less safely than it should."""
-    assert set(numba_internals.lean_options(allocates=False)) == {"no_cfunc_wrapper", "_nrt"}
-    assert type(sys.modules["doubling"].double._cache).__name__ == "ForgivingCache"
-    said = []
-    with announcing_compilation(said.append):
-        assert was_cached() and not said
-        shutil.rmtree(tmp_path / "__pycache__")
-        assert not was_cached() and len(said) == 1
-
-
-def renamed_loader(monkeypatch):
-    load = caching.Cache._load_overload
-
-    def load_overload(cache, signature, context):
-        context.refresh()
-        return load(cache, signature, context)
-
-    monkeypatch.delattr(caching.Cache, "_load_overload")
-    monkeypatch.setattr(caching.Cache, "load_overload", load_overload)
-
-
-CHANGES = {
-    "loader": renamed_loader,
-    "cache class": lambda patch: patch.delattr(caching, "FunctionCache"),
-    "runtime": lambda patch: patch.setitem(sys.modules, "numba.core.runtime", ModuleType("moved")),
-    "hashing": lambda patch: patch.setattr(numba_internals, "find_spec", lambda name: None),
-}
-
-
-@pytest.mark.parametrize("change", CHANGES)
-def test_without_a_private_name_the_public_cache_takes_over(
-    was_cached, tmp_path, monkeypatch, change
-):
-    CHANGES[change](monkeypatch)
-    fresh = cache(numba_internals._forgiving_cache.__wrapped__)
-    monkeypatch.setattr(numba_internals, "_forgiving_cache", fresh)
-    shutil.rmtree(tmp_path / "__pycache__")
-    assert [was_cached(), was_cached()] == [False, True]
-    assert type(sys.modules["doubling"].double._cache) is dispatcher.FunctionCache
-
-
-def test_without_the_private_options_and_events_kernels_still_compile(
-    was_cached, tmp_path, monkeypatch
-):
-    monkeypatch.delattr(cpu.CPUTargetOptions.__base__, "_nrt")
-    monkeypatch.delattr(event, "install_listener")
-    monkeypatch.setattr(event, "install_timer", lambda *arguments: nullcontext())
-    monkeypatch.setattr(event, "install_recorder", lambda *arguments: nullcontext())
-    shutil.rmtree(tmp_path / "__pycache__")
-    with announcing_compilation(pytest.fail):
-        assert [was_cached(), was_cached()] == [False, True]
 
 
 def test_only_a_compilation_starts_the_helper_and_it_ends_with_the_block(

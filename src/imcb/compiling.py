@@ -9,6 +9,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from functools import cache, wraps
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +29,7 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     from numba import njit, typeof
     from numba.extending import overload
 
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+    options: Any = {"nogil": True, "error_model": "numpy"}
     _kernels.add(function)
     try:
         # The cache's files are named after the function. With a checksum of the source in that
@@ -85,8 +86,7 @@ def _read(file: Path) -> tuple[bytes, list[Path]]:
 @contextmanager
 def _caching_in(folder: str | None) -> Iterator[None]:
     """Override NUMBA_CACHE_DIR, unless `folder` is None. An empty name means beside the source."""
-    from numba import config
-
+    config: Any = import_module("numba").config
     usual = config.CACHE_DIR
     config.CACHE_DIR = usual if folder is None else folder
     try:

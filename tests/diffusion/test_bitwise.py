@@ -21,7 +21,9 @@ def tosses(chance, rows, dice):
         store(rows, number, toss(dice, chance))
 
 
-@pytest.mark.parametrize("chance", [0, 1e-5, 2.4e-4, 0.0039, 1 / 256, 1 / 3, 0.4999, 0.5, 0.7, 0.998, 1])
+@pytest.mark.parametrize(
+    "chance", [0, 1e-5, 2.4e-4, 0.0039, 1 / 256, 1 / 3, 0.4999, 0.5, 0.7, 0.998, 1]
+)
 def test_a_toss_sets_bits_independently_with_its_chance(chance):
     tosses(float(chance), rows := zero_rows(3000), zero_rows(DICE_ROWS))
     counts = np.bitwise_count(rows).astype(int)

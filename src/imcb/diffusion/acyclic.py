@@ -52,7 +52,7 @@ class Space(NamedTuple):
         first_row = int(np.diff(sweep.in_start).max()) + 1
         rows = map(zero_rows, (first_row + nodes, DICE_ROWS, TALLY_ROWS, 1))
         inputs = sweep.in_start.astype(np.uint32), np.zeros(arcs, np.uint32), np.zeros(arcs)
-        return cls(*rows, np.zeros(nodes, np.uint32), *inputs, first_row)  # type: ignore[call-arg]
+        return cls(*rows, np.zeros(nodes, np.uint32), *inputs, first_row)  # type: ignore[call-arg, arg-type]
 
 
 @subroutine

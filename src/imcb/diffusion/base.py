@@ -106,16 +106,16 @@ class Diffusion(ABC):
         other.campaign, other.roots = campaign, campaign.roots if roots is None else roots
         return other
 
-    def lone_chances(self) -> np.ndarray:
+    def lone_chances(self, roots: np.ndarray) -> np.ndarray:
         """Return each root's chance to have no live in-arc, so that its RR set is itself alone.
 
         A model may give less than the true chance, down to 0, if it cannot skip those draws.
         """
-        return np.zeros(self.graph.nodes)
+        return np.zeros(len(roots))
 
-    def beyond_the_root(self) -> Self:
-        """Return a model that draws RR sets given that they are none of those lone ones."""
-        return self
+    def beyond_the_root(self, roots: Roots) -> Self:
+        """Return a model that draws the sets of these roots, given that they are not lone."""
+        return self.under(self.campaign, roots)
 
     def live_components(self, graphs: int, seed: int, threads: int) -> Components | None:
         """Return the RR sets of all roots in each of `graphs` random live-arc graphs.

@@ -51,14 +51,12 @@ class _Classic(Diffusion):
     def _sweep(self) -> bitwise.Sweep:
         return bitwise.plan_sweep(self.graph, exclusive=self.exclusive)
 
-    def lone_chances(self) -> np.ndarray:
-        kind, node = self._backward.kind, self._backward.node
-        by_kind = np.minimum(kind["up_to_0"], _MOST_SKIPPED) * (kind["coins"] == 0) / 2**DRAW_BITS
-        return by_kind[(node >> np.uint64(32)).view(np.int64)]
+    def lone_chances(self, roots: np.ndarray) -> np.ndarray:
+        kind = self._backward.kind[self._backward.node[roots] >> np.uint64(32)]
+        return np.minimum(kind["up_to_0"], _MOST_SKIPPED) * (kind["coins"] == 0) / 2**DRAW_BITS
 
-    def beyond_the_root(self) -> Self:
-        weights = self.campaign.worth * (1 - self.lone_chances())
-        other = self.under(self.campaign, Roots.of(np.arange(len(weights)), weights))
+    def beyond_the_root(self, roots: Roots) -> Self:
+        other = self.under(self.campaign, roots)
         other._skipped_draws = _MOST_SKIPPED
         return other
 

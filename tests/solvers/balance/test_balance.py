@@ -16,12 +16,12 @@ from imcb.network.graph import Graph
 from imcb.solvers.balance import annealing, cutting_planes, proof
 from imcb.solvers.balance.cutting_planes import Demand, upper_bound
 from imcb.solvers.balance.frontier import _tracing_sample, frontier
-from imcb.solvers.balance.groups import Group
 from imcb.solvers.balance.highs import Program
 from imcb.solvers.balance.objectives import above_floor, worst_off
 from imcb.solvers.balance.reachability import reach_all
 from imcb.solvers.balance.search import POLISHING, Search
 from imcb.solvers.certified import binomial
+from imcb.solvers.certified.groups import Group
 from imcb.solvers.certified.proof import Ledger
 from imcb.solvers.matroid import Matroid
 from imcb.solvers.problem import Problem
@@ -136,7 +136,7 @@ def test_a_groups_bounds_fail_no_more_often_than_their_risk(chance):
     least = group.least_shown(truth, 128, 0.1)
     for stream in range(200):
         shown = search.draw(np.array([64, 128])).coverage(seeds)[1]
-        lower = group.measure(seeds, 128, 0.1, stream, 1)[1]
+        lower = group.measure(seeds, 128, 0.1, stream)[1]
         failures.append([lower > truth, group.upper_bound(shown, 128, 0.1) < truth, shown < least])
     assert np.min(np.mean(failures, axis=0)) > 0.02 and np.max(np.mean(failures, axis=0)) < 0.15
 

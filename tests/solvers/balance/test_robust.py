@@ -8,8 +8,8 @@ from enumeration import graph_of
 
 from imcb.diffusion.models import prepare
 from imcb.solvers.balance import optima
-from imcb.solvers.balance.groups import Group
 from imcb.solvers.balance.robust import proved_shares, robust_seeds
+from imcb.solvers.certified.groups import Group
 from imcb.solvers.certified.proof import Ledger
 from imcb.solvers.problem import Problem
 from imcb.solvers.settings import Settings

@@ -10,8 +10,8 @@ from imcb.diffusion.base import UNCUT, Diffusion
 from imcb.diffusion.models import prepare
 from imcb.solvers.certified import betting, binomial, checking, proof
 from imcb.solvers.certified.checking import Need
+from imcb.solvers.certified.groups import Group
 from imcb.solvers.certified.proof import Ledger, Proof
-from imcb.solvers.certified.strata import Strata
 from imcb.solvers.fewest import fewest_seeds
 from imcb.solvers.problem import Problem
 from imcb.solvers.registry import solve
@@ -27,7 +27,7 @@ def ring_problem(chance=0.3, **settings):
 def star(budget):
     """Node 0 has the spread 28, and no other node reaches anyone."""
     diffusion = prepare(graph_of(40, {(0, v): 0.9 for v in range(1, 31)}), "ic")
-    return Strata.of(Problem(diffusion, np.zeros(40, np.int32), np.array([budget])))
+    return Group.of_network(Problem(diffusion, np.zeros(40, np.int32), np.array([budget])))
 
 
 def spy(monkeypatch, owner, name):
@@ -44,13 +44,15 @@ def spy(monkeypatch, owner, name):
 
 def risks_spent(monkeypatch):
     """A function that lists the risks of all bounds taken since."""
-    uppers, lowers = (spy(monkeypatch, Strata, name) for name in ("upper_bound", "lower_bound"))
+    uppers, lowers = (spy(monkeypatch, Group, name) for name in ("upper_bound", "measure"))
     bets = spy(monkeypatch, betting, "lower_bound")
 
     def spent():
         # All looks at one sequence of cascades have the same stakes, and spend their risk once.
         sequences = {id(stakes): risk for _, stakes, risk, _ in bets}
-        return [call[-2] for call in uppers + lowers] + list(sequences.values())
+        return [call[3] for call in uppers + lowers if call[3] != checking._AUDIT_RISK] + list(
+            sequences.values()
+        )
 
     return spent
 
@@ -150,14 +152,14 @@ def test_a_round_returns_the_rival_whose_bound_it_reports(checked_by):
     arcs = {(hub, 10 + 20 * hub + i): 1.0 for hub in range(10) for i in range(20)}
     problem = Problem(prepare(graph_of(2000, arcs), "ic"), np.zeros(2000, np.int32), np.array([10]))
     playing = Proof(problem, Ledger(problem.settings))
-    playing.strata = Strata(problem, None, 2000, 1)
+    playing.network = Group(problem, np.arange(2000), np.ones(2000), np.empty(0), 2000)
     played = playing.play(128, UNCUT, 1.0)
     assert sorted(played.seeds) == list(range(10)) and played.lower <= 210
 
 
 def test_counting_lone_roots_cuts_nothing():
     playing = Proof(ring_problem(0.05), Ledger(Settings()))
-    assert playing.strata.share < 0.2 and not playing.play(640, UNCUT, 1.0).was_cut
+    assert playing.network.mass < 0.2 * 40 and not playing.play(640, UNCUT, 1.0).was_cut
 
 
 @pytest.mark.parametrize("by_size", [False, True])

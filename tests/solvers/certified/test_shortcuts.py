@@ -12,13 +12,13 @@ from campaign_cases import NODES, RULES, Case
 from enumeration import Exact, assert_distribution, assert_frequencies, graph_of, random_arcs
 from scipy import stats
 
-from imcb.diffusion.campaign import Campaign
+from imcb.diffusion.campaign import Campaign, Roots
 from imcb.diffusion.models import prepare
 from imcb.diffusion.rr_sets import RRSets
-from imcb.solvers.certified import betting, binomial, rounds, shortcuts, strata
+from imcb.solvers.certified import betting, binomial, groups, rounds, shortcuts
+from imcb.solvers.certified.groups import Group
 from imcb.solvers.certified.proof import Proof
 from imcb.solvers.certified.sample import Sample
-from imcb.solvers.certified.strata import Strata
 from imcb.solvers.coverage import Cover
 from imcb.solvers.problem import Problem
 from imcb.solvers.registry import solve
@@ -31,13 +31,13 @@ MIXES = pytest.mark.parametrize("rules", [(), *zip(RULES), RULES], ids="+".join)
 @MIXES
 @pytest.mark.parametrize("model", ["ic", "lt"])
 def test_the_exact_and_the_sampled_part_add_up_to_the_worth(model, rules, monkeypatch):
-    monkeypatch.setattr(strata, "_WORTHWHILE", 2)
+    monkeypatch.setattr(groups, "_WORTHWHILE", 2)
     hits, chances = [], []
     for instance in range(4):
         case = Case(instance, model, rules)
-        split = Strata.of(Problem(case.diffusion, COMMUNITY, BUDGETS))
+        split = Group.of_network(Problem(case.diffusion, COMMUNITY, BUDGETS))
         for seeds in itertools.islice(case.plans(COMMUNITY, BUDGETS), 1, None, 3):
-            chances.append((case.value(seeds) - split.exact[seeds].sum()) / split.mass)
+            chances.append((case.value(seeds) - split.known(seeds)) / split.mass)
             hits.append(split.sampled.diffusion.count_covered(seeds, range(500), instance, 1))
     assert min(chances) > -1e-7 and max(chances) < 1 + 1e-7
     assert_frequencies(hits, chances, 32_000)
@@ -47,7 +47,8 @@ def test_skipping_lone_roots_leaves_the_other_sets_as_likely_as_they_were():
     """Node 0 has enough arcs to throw more than three darts."""
     arcs = {(u, 0): 0.45 for u in range(1, 6)} | {(0, 1): 0.02, (2, 1): 0.1, (3, 2): 0.2}
     plain = prepare(graph_of(6, arcs), "ic")
-    model, skipped, expected = plain.beyond_the_root(), plain.lone_chances(), Counter()
+    skipped, expected = plain.lone_chances(np.arange(6)), Counter()
+    model = plain.beyond_the_root(Roots.of(np.arange(6), 1 - skipped))
     for (root, members), chance in Exact(6, arcs, "ic").rr_sets.items():
         expected[members] += (6 * chance - skipped[root] * (len(members) == 1)) / sum(1 - skipped)
     assert expected[frozenset([0])] < 1e-8
@@ -84,7 +85,7 @@ def test_certificates_hold_as_often_as_promised(path, rules, checked_by, monkeyp
 @pytest.mark.parametrize("known", [0, 0.7, 333.3])
 def test_the_upper_bound_holds_however_the_worth_is_split(chance, known):
     """The bound sees only the sum of the exact part and the count."""
-    split = Strata(None, np.array([known]), 200.0, 0.1)
+    split = Group(None, None, None, np.array([known]), 200.0)
     [lone], counts = split.lone_sets(200), np.arange(201)
     assert lone >= known
     bounds = np.array([split.upper_bound(lone + count, 200, 0.05) for count in counts])

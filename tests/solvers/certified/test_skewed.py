@@ -9,8 +9,8 @@ from imcb.diffusion.campaign import Campaign
 from imcb.diffusion.models import prepare
 from imcb.solvers.certified import checking, rounds
 from imcb.solvers.certified.checking import Need
+from imcb.solvers.certified.groups import Group
 from imcb.solvers.certified.proof import Ledger, Proof
-from imcb.solvers.certified.strata import Strata
 from imcb.solvers.problem import Problem
 from imcb.solvers.registry import solve
 from imcb.solvers.settings import Settings
@@ -52,8 +52,8 @@ def test_a_skewed_input_is_proved_in_little_memory(name):
 
 @pytest.mark.parametrize("checked_by", ["cascades"], indirect=True)
 def test_cascades_that_never_met_the_tail_give_way_to_sets(checked_by):
-    strata = Strata.of(posed({(0, 1): 1e-5}, [1, 1e5]))
-    checked = checking.check(strata, [np.array([0])], Need(64_000, 2, 0, 0.1, 2), 0.01, 1)
+    network = Group.of_network(posed({(0, 1): 1e-5}, [1, 1e5]))
+    checked = checking.check(network, [np.array([0])], Need(64_000, 2, 0, 0.1, 2), 0.01, 1)
     assert checked.cost is None and 1.7 < checked.lower <= 2
 
 
@@ -64,10 +64,10 @@ def test_cascades_stay_within_the_memory_limit_however_cheap_they_are(
 ):
     runs, simulate = [], Diffusion.simulate
     monkeypatch.setattr(Diffusion, "simulate", lambda *a: runs.append(a[2]) or simulate(*a))
-    strata = Strata.of(posed({(0, 1): 0.5}, max_memory=2**-10))
+    network = Group.of_network(posed({(0, 1): 0.5}, max_memory=2**-10))
     for error in (0.001, 0.05):
         runs.clear()
-        checking.check(strata, [np.array([0])], Need(6400, 2, 0, error, 1.5, wanted), 0.01, 1)
+        checking.check(network, [np.array([0])], Need(6400, 2, 0, error, 1.5, wanted), 0.01, 1)
         assert 64 * sum(runs) < 2**20 / 4
 
 
@@ -75,15 +75,15 @@ def test_only_worth_that_no_feasible_seeds_can_reach_is_left_out():
     arcs, values = {(0, 1): 0.5, (1, 2): 0.5, (3, 4): 1.0, (0, 3): 0.0}, [1, 2, 4, 100, 200]
     problem = posed(arcs, values).narrowed()
     assert Proof(problem, Ledger(problem.settings)).upper == 7
-    assert Strata.of(posed(arcs, values, [0, 4]).narrowed()).total == 307
-    assert Strata.of(problem).sampled.campaign.worth.tolist() == [1, 2, 4, 0, 0]
+    assert Group.of_network(posed(arcs, values, [0, 4]).narrowed()).total == 307
+    assert Group.of_network(problem).sampled.campaign.worth.tolist() == [1, 2, 4, 0, 0]
 
 
 @pytest.mark.parametrize("eligible", [[0], range(40)])
 def test_the_weights_of_the_largest_sample_fit_in_31_bits(eligible):
-    strata = Strata.of(posed({(0, v): 0.01 for v in range(1, 40)}, eligible=eligible))
-    sets = int(strata.most_sets)
-    assert 0.999 * 2**31 < sets + strata.lone_sets(sets).sum(dtype=np.int64) < 2**31
+    network = Group.of_network(posed({(0, v): 0.01 for v in range(1, 40)}, eligible=eligible))
+    sets = int(network.most_sets)
+    assert 0.999 * 2**31 < sets + network.lone_sets(sets).sum(dtype=np.int64) < 2**31
 
 
 def test_a_ratio_of_one_is_proved_if_all_is_reached_for_certain():
@@ -100,7 +100,7 @@ def test_memory_is_blamed_only_if_more_of_it_would_help(ratio, stop):
 
 
 def test_memory_is_not_blamed_for_the_limit_on_the_number_of_sets(monkeypatch):
-    monkeypatch.setattr(Strata, "most_sets", 10_000)
+    monkeypatch.setattr(Group, "most_sets", 10_000)
     assert solve("certified", posed(HUB)).certificate.stop == "sampling"
 
 

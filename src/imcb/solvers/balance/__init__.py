@@ -7,7 +7,6 @@ docs/method.md has the argument. Callers start at the first three modules.
 objectives      seeds for the worst-off community, or for the most spread above a floor
 robust          seeds for the worst scenario, and any seeds' share of each scenario's optimum
 frontier        seed sets that trade spread against the lowest coverage
-groups          what a group is, and confidence bounds on its coverage
 sample          RR sets drawn separately for each group
 search          how large the samples are, and the stages in which they are searched
 annealing       simulated annealing on one sample

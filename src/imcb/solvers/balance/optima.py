@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from imcb.diffusion.base import BATCH, Cut
-from imcb.solvers.balance.groups import groups_of
 from imcb.solvers.balance.reachability import coverage_by_paths
 from imcb.solvers.balance.search import effort_for, memory_factor
 from imcb.solvers.certified.checking import Need, check
+from imcb.solvers.certified.groups import groups_of
 from imcb.solvers.certified.proof import Ledger, Proof, Round
 from imcb.solvers.certified.rounds import play_rounds
 from imcb.solvers.certified.sample import OverLimit
@@ -50,8 +50,8 @@ class Optimum(Proof):
         self.stop, self._gap = "reached", 0.0
         if not self.upper:
             return
-        (self.group,) = groups_of(problem.diffusion, [np.arange(problem.graph.nodes)])
-        probe = self.strata.sampled.diffusion.sample(BATCH, derive_seed(problem.seed, "size"), 1)
+        (self.group,) = groups_of(problem, [np.arange(problem.graph.nodes)])
+        probe = self.network.model.sample(BATCH, derive_seed(problem.seed, "size"), 1)
         self._set_size = len(probe.members) / BATCH
         more_seeds = max(1, self.matroid.rank / _SEEDS_PER_WORK)
         effort = max(effort_for(1 - problem.settings.ratio), 1) * memory_factor(problem.settings)
@@ -100,9 +100,9 @@ class Optimum(Proof):
         if self.stop != "time":
             sets = max(sets, BATCH * int(min(wanted, self._work / _SET_OVERHEAD) / BATCH))
         pilot = derive_seed(stream, "pilot")
-        _, least = group.measure(seeds, _PILOT_SHARE * sets, _PILOT_RISK, pilot, problem.threads)
+        _, least = group.measure(seeds, _PILOT_SHARE * sets, _PILOT_RISK, pilot)
         need = Need(sets, self._set_size, int(sets * self._set_size), error, total * least)
-        checked = check(self.strata, [seeds], need, risk, stream)
+        checked = check(self.network, [seeds], need, risk, stream)
         sure = total * coverage_by_paths([group], seeds, surely=True)[0]
         return Measured(max(checked.estimate, sure), max(checked.lower, sure))
 

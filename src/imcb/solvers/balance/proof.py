@@ -49,7 +49,7 @@ def lower_bounds(
     with progress("Checking", len(counts), "groups") as advance, showing_progress(False):
         for group, count in zip(search.groups, counts, strict=True):
             stream = search.new_stream("check")
-            bounds.append(group.measure(seeds, count, risk, stream, search.problem.threads)[1])
+            bounds.append(group.measure(seeds, count, risk, stream)[1])
             advance(1)
     search.sampling_seconds += time.monotonic() - began
     return np.maximum(bounds, coverage_by_paths(search.groups, seeds, surely=True))
@@ -86,9 +86,11 @@ def _bound(search: Search, demand: Demand, risk: float, wanted: float) -> UpperB
     def on_network(t: float) -> float:
         """The optimal seeds show at most `slope · t` in one of these groups, but any one."""
         return max(
-            search.groups[g].upper_bound(demand.slope[g] * t, int(search.sample.drawn[g]), risk)
-            / demand.slope[g]
-            for g in np.flatnonzero(demand.slope)
+            min(group.upper_bound(slope * t, int(sets), risk), group.total) / slope
+            for group, slope, sets in zip(
+                search.groups, demand.slope, search.sample.drawn, strict=True
+            )
+            if slope
         )
 
     achieved = demand.achieved(search.sample.coverage(search.seeds))

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from imcb.solvers.balance.groups import Group
 from imcb.solvers.balance.highs import Program
+from imcb.solvers.certified.groups import Group
 from imcb.solvers.matroid import Matroid
 
 _MOST_SOURCES = 2000  # Of the nodes with a path to a group, only so many nearest ones are tried.

@@ -12,7 +12,7 @@ import numpy as np
 
 from imcb.diffusion.base import Cut
 from imcb.diffusion.rr_sets import RRSets
-from imcb.solvers.balance.groups import Group
+from imcb.solvers.certified.groups import Group
 from imcb.solvers.certified.sample import draw_sets
 from imcb.solvers.coverage import Cover
 from imcb.solvers.problem import Problem

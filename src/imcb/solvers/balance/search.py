@@ -12,9 +12,9 @@ import numpy as np
 
 from imcb.diffusion.base import BATCH, UNCUT, Cut
 from imcb.solvers.balance.annealing import anneal
-from imcb.solvers.balance.groups import Group, network_and_communities
 from imcb.solvers.balance.reachability import Reaching, coverage_by_paths, reach_all
 from imcb.solvers.balance.sample import GroupSample, draw_groups
+from imcb.solvers.certified.groups import Group, network_and_communities
 from imcb.solvers.certified.proof import Ledger
 from imcb.solvers.certified.sample import BYTES_PER_ENTRY, BYTES_PER_SET
 from imcb.solvers.matroid import Matroid

@@ -6,7 +6,7 @@ from above, and then checks the seeds on other draws, which bounds their spread 
 rounds     decides how large each round is, and when to stop
 shortcuts  decides how large sets are cut short, and suggests seeds from live-edge graphs
 proof      plays one round, and keeps the bounds that the rounds add up to
-strata     counts the sets of a root alone exactly, so that only the others are drawn
+groups     bounds the coverage of a network or a community, and skips the sets of a root alone
 sample     draws a round's sets within the limits on memory and time
 search     looks for the best seeds on a sample, and for a bound on the best there are
 improving  rounds a fractional solution, and improves seeds by swaps

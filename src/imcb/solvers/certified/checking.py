@@ -15,9 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from imcb.diffusion.base import BATCH
-from imcb.solvers.certified import betting, binomial
-from imcb.solvers.certified.strata import Strata
+from imcb.solvers.certified import betting
+from imcb.solvers.certified.groups import Group
 from imcb.solvers.problem import Problem
 from imcb.support.streams import derive_seed
 
@@ -87,32 +86,30 @@ class _Race(NamedTuple):
 
 
 def check(
-    strata: Strata, entrants: list[np.ndarray], need: Need, risk: float, stream: int
+    network: Group, entrants: list[np.ndarray], need: Need, risk: float, stream: int
 ) -> Checked:
     """Return the best entrant, with a bound that is too high with chance `risk` at most."""
-    if race := _race(strata, entrants, need, risk, stream):
-        return _by_cascades(strata, entrants[race.winner], race, need.wanted, risk, stream)
-    return _by_sets(strata, entrants, _CHECKS_PER_SET * need.sets, risk, stream)
+    if race := _race(network, entrants, need, risk, stream):
+        return _by_cascades(network, entrants[race.winner], race, need.wanted, risk, stream)
+    return _by_sets(network, entrants, _CHECKS_PER_SET * need.sets, risk, stream)
 
 
 def _by_sets(
-    strata: Strata, entrants: list[np.ndarray], sets: int, risk: float, stream: int
+    network: Group, entrants: list[np.ndarray], sets: int, risk: float, stream: int
 ) -> Checked:
     """Bound every entrant by its hits on the same fresh sets, and take the highest bound."""
-    problem, checks = strata.sampled, []
+    checks = []
     for place, seeds in enumerate(entrants):
-        hits = problem.diffusion.count_covered(seeds, range(sets // BATCH), stream, problem.threads)
-        lower = strata.lower_bound(seeds, hits, sets, risk / len(entrants))
-        estimate = strata.known(seeds) + strata.mass * hits / sets
+        estimate, lower = network.measure(seeds, sets, risk / len(entrants), stream)
         checks.append(Checked(place, lower, estimate, [place]))
     return max(checks, key=lambda checked: checked.lower)
 
 
 def _by_cascades(
-    strata: Strata, seeds: np.ndarray, race: _Race, wanted: float, risk: float, stream: int
+    network: Group, seeds: np.ndarray, race: _Race, wanted: float, risk: float, stream: int
 ) -> Checked:
     """Run cascades until the bound is `wanted`, or is as good as it is worth making it."""
-    problem, scatter = strata.sampled, race.cost.scatter
+    problem, scatter = network.sampled, race.cost.scatter
     runs = int(min(race.usual_runs, _runs_to_reach(wanted, race.mean, risk, scatter)))
     stakes = betting.stakes_for(runs, risk, scatter)
     worth = np.empty(0)
@@ -135,13 +132,13 @@ def _runs_to_reach(wanted: float, mean: float, risk: float, scatter: float) -> f
 
 
 def _race(
-    strata: Strata, entrants: list[np.ndarray], need: Need, risk: float, stream: int
+    network: Group, entrants: list[np.ndarray], need: Need, risk: float, stream: int
 ) -> _Race | None:
     """Find the entrant whose cascades are worth most, or return None if sets suit better.
 
     The race goes in laps of growing length, until it knows enough to set up the bound.
     """
-    problem = strata.sampled
+    problem = network.sampled
     if not problem.diffusion.follows_weights or need.error <= 0:  # a user's model may be slow
         return None
     least_size = need.value if problem.campaign.values is None else len(entrants[0])
@@ -175,7 +172,7 @@ def _race(
         deciding = min((unsure / (_RACE_ERROR * need.error)) ** 2, _LONGEST_RACE * bound_runs)
         runs = int(min(max(fair_runs, deciding, _SHORTEST_RACE * bound_runs), _LAP_GROWTH * done))
 
-    if _misses_large_cascades(strata, entrants[0], _highest_mean(leading), need, stream):
+    if _misses_large_cascades(network, entrants[0], _highest_mean(leading), need, stream):
         return None
     round_runs = int((need.visits + _SET_OVERHEAD * need.sets) / (cost.size + 1))
     most_runs = min(most_runs, _NEXT_ROUND * (round_runs + usual_runs))
@@ -202,7 +199,7 @@ def _usual_runs(worth: np.ndarray, scatter: float, need: Need, risk: float) -> i
 
 
 def _misses_large_cascades(
-    strata: Strata, seeds: np.ndarray, highest_mean: float, need: Need, stream: int
+    network: Group, seeds: np.ndarray, highest_mean: float, need: Need, stream: int
 ) -> bool:
     """Return whether fresh sets show the seeds to be worth more than any entrant's cascades did.
 
@@ -210,11 +207,8 @@ def _misses_large_cascades(
     """
     if highest_mean >= need.value * (1 - need.error):
         return False
-    problem, batches = strata.sampled, math.ceil(_AUDIT_SHARE * need.sets / BATCH)
-    own = derive_seed(stream, "audit")
-    hits = problem.diffusion.count_covered(seeds, range(batches), own, problem.threads)
-    share = binomial.lower_bound(hits, BATCH * batches, _AUDIT_RISK)
-    return strata.known(seeds) + strata.mass * share > highest_mean
+    sets, own = _AUDIT_SHARE * need.sets, derive_seed(stream, "audit")
+    return network.measure(seeds, sets, _AUDIT_RISK, own)[1] > highest_mean
 
 
 def _highest_mean(worth: np.ndarray) -> float:

@@ -13,9 +13,9 @@ import numpy as np
 
 from imcb.diffusion.base import Cut
 from imcb.solvers.certified.checking import CascadeCost, Need, check
+from imcb.solvers.certified.groups import Group
 from imcb.solvers.certified.sample import OverLimit, draw_sample
 from imcb.solvers.certified.search import search
-from imcb.solvers.certified.strata import Strata
 from imcb.solvers.matroid import Matroid
 from imcb.solvers.problem import Problem
 from imcb.solvers.settings import Settings
@@ -98,9 +98,9 @@ class Proof:
     def __init__(self, problem: Problem, ledger: Ledger, *, exactly: bool = False) -> None:
         self.problem, self.ledger, self._exactly = problem, ledger, exactly
         self.matroid = Matroid.for_problem(problem)
-        self.strata = Strata.of(problem)
+        self.network = Group.of_network(problem)
         self.best: Round | None = None  # the round with the highest lower bound
-        self.upper = self.strata.total
+        self.upper = self.network.total
         self._rounding_failed = False
         # Rivals are checked beside the search's own seeds. With few sets per node the search fits
         # noise, and the nodes of highest degree can do better.
@@ -131,9 +131,9 @@ class Proof:
         problem, ledger, began = self.problem, self.ledger, time.monotonic()
         risk = ledger.next_round(scouting=scouting)
         stream = derive_seed(problem.seed, "search", ledger.number)
-        strata, lone = self.strata, self.strata.lone_sets(sets)
+        network, lone = self.network, self.network.lone_sets(sets)
         sample = draw_sample(
-            strata.sampled, sets, stream, cut, ledger.deadline, largest=largest, lone=lone
+            network.sampled, sets, stream, cut, ledger.deadline, largest=largest, lone=lone
         )
         found = search(
             sample.cover,
@@ -149,21 +149,21 @@ class Proof:
         if self.best and ledger.out_of_time() and sets < 2 * self.best.sets:
             raise OverLimit("time", sets)  # Its check would run late, and could add little.
         self._rounding_failed = found.rounding_failed
-        upper = strata.upper_bound(found.bound, sets, risk)
+        upper = network.upper_bound(network.mass * found.bound / sets, sets, risk)
         superseded = scouting and ledger.deadline == math.inf
         need = Need(
             sets=sets,
             walk=sample.walk,
             visits=sample.visits,
-            error=1 - strata.mass * found.bound / sets / upper,
-            value=strata.mass * found.value / sets,
+            error=1 - network.mass * found.bound / sets / upper,
+            value=network.mass * found.value / sets,
             wanted=max(ratio * min(upper, self.upper), self.lower),
             rough=_ROUGH_CHECK * (1 - ratio) if superseded else 0,
         )
         rivals = [rival for rival in self.rivals if not _same(rival, found.seeds)]
         entrants = [found.seeds, *rivals]
         checked = check(
-            strata, entrants, need, risk, derive_seed(problem.seed, "check", ledger.number)
+            network, entrants, need, risk, derive_seed(problem.seed, "check", ledger.number)
         )
         seeds, lower = entrants[checked.winner], checked.lower
         # A rival stays in until it is beaten.

@@ -206,7 +206,7 @@ def _play(proof: Proof, plan: _Plan, shortcuts: Shortcuts, ratio: float) -> Roun
 
 def _first_plan(proof: Proof, shortcuts: Shortcuts) -> _Plan:
     """Measure one batch of sets, and from their size begin the shortcuts and plan a small round."""
-    problem = proof.strata.sampled
+    problem = proof.network.sampled
     probe = problem.diffusion.sample(BATCH, derive_seed(problem.seed, "probe"), problem.threads)
     size = max(len(probe.members) / BATCH, 1)
     shortcuts.begin(size)
@@ -252,7 +252,7 @@ def _capacity(proof: Proof, last: Round, fitted: dict[str, float]) -> dict[str, 
     return {
         "memory": min(memory / bytes_per_set(last.mean_size), fitted["memory"]),
         "work": fitted["work"],
-        "sampling": proof.strata.most_sets - BATCH,
+        "sampling": proof.network.most_sets - BATCH,
     }
 
 

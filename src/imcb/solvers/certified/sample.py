@@ -28,10 +28,11 @@ _CHUNK_ENTRIES = 1 << 24  # the limits are checked after about this many members
 _CHUNK_SECONDS = 0.1  # and with a time limit, about this often
 _CHUNKS_IN_MEMORY = 8  # a chunk takes at most one part in this many of the memory limit
 _FIRST_CHUNK_BATCHES, _CHUNK_GROWTH = 1024, 32
+_NO_LONE = np.empty(0, np.int32)
 _LOOK_AHEAD = 16  # how many sets ahead to prefetch
 _FOLLOWED = 64  # one in this many of the sets that stopped at the size limit is followed further
 _FOLLOWING_SHARE = 0.5  # or fewer, if that would add more than this share to the nodes visited
-_MERGE_FROM = 8  # with fewer sets per root than this, too few are equal to be worth merging
+_MERGE_FROM = 32  # with fewer sets per root than this, too few are equal to be worth merging
 
 
 class Sample(NamedTuple):
@@ -85,7 +86,7 @@ def draw_sample(
     deadline: float,
     *,
     largest: int = 0,
-    lone: np.ndarray | None = None,
+    lone: np.ndarray = _NO_LONE,
 ) -> Sample:
     """Draw `count` sets, or raise OverLimit. One batch is always allowed.
 
@@ -102,7 +103,7 @@ def draw_sample(
         stand_ins, walk = _stand_ins(problem, *effort, seed, limit, cut, deadline)
         parts.append(stand_ins)
         weights.append(np.diff(np.arange(len(stand_ins) + 1) * missing // len(stand_ins)))
-    if lone is not None:
+    if len(lone):
         nodes = np.flatnonzero(lone)
         parts.insert(0, RRSets(problem.graph.nodes, np.arange(len(nodes) + 1), nodes))
         weights.insert(0, lone[nodes])

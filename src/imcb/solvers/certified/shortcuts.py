@@ -60,7 +60,8 @@ class Shortcuts:
 
     def begin(self, mean_size: float) -> None:
         """Take up the shortcuts that suit uncut sets of this size."""
-        proof, size = self._proof, mean_size * self._proof.strata.share
+        proof = self._proof
+        size = mean_size * proof.network.mass / proof.network.total
         if size > _SUGGEST_FROM_SIZE and self._suggested is None:
             self._suggested = suggest(proof)
             proof.rivals += self._suggested
