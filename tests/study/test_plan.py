@@ -9,11 +9,11 @@ from pathlib import Path
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from imcb.study.batching import JOB_SECONDS, divided
+from imcb.study.grid import Grid
 
 from imcb.study import keys
-from imcb.study.batching import JOB_SECONDS, divided
 from imcb.study.config import load_config
-from imcb.study.grid import Grid
 from imcb.study.plan import Plan
 
 PYTHON = shlex.quote(sys.executable)

@@ -3,10 +3,10 @@
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from imcb.study.keys import Key, file_key
 
 from imcb.errors import InputError
 from imcb.study.jobs.job import reasons_for_failure, running
-from imcb.study.keys import Key, file_key
 from imcb.study.store import Store, is_intact, read_record, write_record
 
 CONTENT = {"nodes": [1, 20], "spread": 3.25}

@@ -1,10 +1,10 @@
 """Which runs a sweep asks for."""
 
 import pytest
-
-from imcb.study.config import load_config
 from imcb.study.grid import Grid
 from imcb.study.jobs.runs import Cell
+
+from imcb.study.config import load_config
 from imcb.study.locations import PAPER_CONFIG
 
 CELL = Cell("karate-club", "karate-club", "ic")

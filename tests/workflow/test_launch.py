@@ -10,10 +10,9 @@ from pathlib import Path
 
 import pytest
 import yaml
-from study_runner import ROOT, RUNS, TINY, environment, jobs, reproduce, rows, run, write_config
-
 from imcb.study.running import launch, prerequisites
 from imcb.study.running.arguments import overrides_of
+from study_runner import ROOT, RUNS, TINY, environment, jobs, reproduce, rows, run, write_config
 
 REPRODUCE = (sys.executable, "-m", "imcb", "reproduce")
 SNAKEMAKE = (sys.executable, "-m", "snakemake", "--cores", "2")

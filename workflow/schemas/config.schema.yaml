@@ -91,7 +91,7 @@ properties:
       maximum: 1
       pattern: ^(wc|trivalency|column|counts)$
     title: wc, trivalency, column, counts or a probability from 0 to 1, or a list of them
-    type: [number, string, array]
+    type: [number, string, array, "null"]
     minItems: 1
     items: *one_weight
   communities: &communities
@@ -182,6 +182,10 @@ properties:
           title: edges, matrix, adjacency, nominations, mtx, dl, pajek, gexf, graphml, gml or json
           type: string
           enum: [edges, matrix, adjacency, nominations, mtx, dl, pajek, gexf, graphml, gml, json]
+        confirm:
+          title: the kind of a question, or a list of them
+          type: array
+          items: {title: the kind that a question has named, type: string}
         nodes: {title: the path of a file, type: string, minLength: 1}
         node_column: *column
         group_by:
@@ -284,13 +288,22 @@ properties:
     title: a list of numbers
     type: array
     items: *dt
-  epsilon: *share
+  epsilon: &share_or_null
+    <<: *share
+    title: null or a number above 0 and at most 1
+    type: [number, "null"]
+    description: The sampling error that `imcb` and `rr-greedy` allow, as a share of the nodes. With null it is the paper's 0.01 on the paper's datasets under its weights. Elsewhere the sample is then sized by the error relative to the optimum.
   failure_odds: {title: a number above 1, type: number, exclusiveMinimum: 1}
   gradient_samples: {title: null or a whole number from 1, type: [integer, "null"], minimum: 1}
   pipage: {title: random or better, type: string, enum: [random, better], default: random}
   greedy_runs: {title: a whole number from 1, type: integer, minimum: 1}
 
-  ratio: *share
+  relative_error: {title: a number from 0.001 to 0.6, type: number, minimum: 0.001, maximum: 0.6, default: 0.1}
+  celf_runs: {title: a whole number from 1, type: integer, minimum: 1, default: 10000}
+
+  ratio:
+    <<: *share_or_null
+    description: The share of the optimum that `certified` proves. With null it is 0.99 on the paper's datasets under its weights, and 0.95 elsewhere.
   worst_ratio:
     <<: *share
     description: The share of the optimum that `certified-worst` proves, at a far higher cost.

@@ -12,11 +12,11 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
+from imcb.study.datasets.sources import PUBLISHED, Published, labelled
+from imcb.study.running import launch
 
 from imcb.study.datasets import download
 from imcb.study.datasets.download import DataUnavailable, obtain
-from imcb.study.datasets.sources import PUBLISHED, Published, labelled
-from imcb.study.running import launch
 
 EDGES = "2 1\n3 1\n4 3\n5 2\n"
 PAIRS = [tuple(line.split()) for line in EDGES.splitlines()]

@@ -24,7 +24,7 @@ def reading_options(source: Published, path: Path) -> dict[str, Any]:
 def fault_of(path: Path, source: Published) -> str:
     """Say what is wrong with a copy, or return "" if nothing is."""
     try:
-        edges = read_edges(path, **reading_options(source, path))
+        edges = read_edges(path, weights="wc", **reading_options(source, path))
     except InputError as error:
         return f"cannot be read: {str(error).removeprefix(str(path)).lstrip(': ')}"
     if not source.checksum:

@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
 from imcb.errors import InputError
 from imcb.network.graph import Network
-from imcb.readers.edges import EdgeList, build_network
+from imcb.readers.building import build_network
+from imcb.readers.edges import EdgeList
 from imcb.readers.formats import python_objects
 from imcb.readers.networks import read_edges
 from imcb.readers.request import Request
@@ -55,8 +58,23 @@ def edges_of(source: Published | Generated) -> EdgeList:
 
     (path,) = obtain([source])
     # Copies differ in their format and in what they declare. The catalogue knows better.
-    edges = read_edges(path, **reading_options(source, path))
+    edges = read_edges(path, weights="wc", **reading_options(source, path))
     return replace(edges, notes=(), undirected=None, origin=source.name)
+
+
+def with_its_options(name: str, given: dict[str, Any]) -> tuple[Path | Network, dict[str, Any]]:
+    """Turn a dataset's name on a command line into its file and the options that it needs."""
+    if isinstance(source := KNOWN[name], Generated):
+        own = {key: given.pop(key) for key in ("direction", "weights") if key in given}
+        return load_dataset(name, **own), given
+    from imcb.study.datasets.download import obtain
+
+    (path,) = obtain([source])
+    # Its edges have been checked, so a size line that disagrees with them needs no question.
+    usual = {"direction": source.direction, "confirm": "size", **reading_options(source, path)}
+    if source.groups and not given.keys() & {"communities", "group_by"}:
+        usual["communities"] = communities_of(source)
+    return path, usual | given
 
 
 def communities_of(source: Published | Generated) -> dict[str, str]:

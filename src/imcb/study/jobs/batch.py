@@ -3,7 +3,6 @@
 import os
 import signal
 import tempfile
-from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,7 +20,7 @@ from imcb.study.config.privacy import shareable
 from imcb.study.jobs.job import JobFailed, has_company, report
 from imcb.study.jobs.provenance import this_machine
 from imcb.study.jobs.solving.costs import Clock
-from imcb.study.jobs.solving.isolation import RunFailed, Watch, attempted
+from imcb.study.jobs.solving.isolation import NO_LIMIT, RunFailed, Watch, attempted
 from imcb.study.jobs.solving.sandbox import Outcome, Sandbox
 from imcb.study.plan.files import SCRATCH_PREFIX
 from imcb.study.plan.runs import Run
@@ -71,7 +70,7 @@ class Worker:
             chosen = [self._chosen(chain, missing) for chain, missing in chains]
             if batch.model:
                 self._score_together([pair for found in chosen for pair in self._unscored(found)])
-            records = []
+            records: list[Record] = []
             for found, (_, missing) in zip(chosen, chains, strict=True):
                 records += self._scored(found)
                 report(advance=missing / 2)
@@ -127,6 +126,7 @@ class Worker:
 
     def _keep(self, run: Run, answer: Record | RunFailed, outcome: Outcome | None) -> None:
         timeout, read = run.variant.timeout, outcome.settings if outcome else ()
+        record: Record
         if isinstance(answer, RunFailed):
             record = timed_out(timeout or 0) if answer.status == "timeout" else _failed(run, answer)
             if self.may_retry and (
@@ -146,7 +146,7 @@ class Worker:
             self._stop_if_asked(run, record)
         self.unchanged()
         settings = {name: value for name, value in run.settings if name in read}
-        self.stored.keep(run, {**record, "settings": settings}, outcome and outcome.reads)
+        self.stored.keep(run, {**record, "settings": settings}, outcome.reads if outcome else None)
 
     def _stop_if_asked(self, run: Run, failure: Record) -> None:
         if self.stored.batch.on_error == "stop":
@@ -154,7 +154,7 @@ class Worker:
 
     def _lateness(self, run: Run, clock: Clock) -> Callable[[float], bool]:
         if not (limit := run.variant.timeout):
-            return Watch().is_late
+            return NO_LIMIT.is_late
         if "metrics" in placeholders_in(run.variant.command):  # it is judged by its own clock
             limit += _LOADING_SECONDS + _LOADING_SECONDS_PER_ARC * self.network.arcs
         return lambda seconds: clock.seconds > limit or seconds > limit + _IMPORTING_SECONDS
@@ -166,13 +166,15 @@ class Worker:
         return self._shared_cores
 
     def _unscored(self, found: dict[Run, Record]) -> list[tuple[int, list[list[int]]]]:
-        """Group the seed sets that have no scores yet by the stream of their cascades."""
-        groups = defaultdict(list)
-        for run, record in found.items():
-            stream = run.scoring_seed(self.stored.batch.seed)
-            if "status" not in record and not self.stored.scores(record["nodes"], stream):
-                groups[stream].append(record["nodes"])
-        return list(groups.items())
+        """List a chain's seed sets that lack scores, in groups that are the starts of one list."""
+        groups: list[tuple[int, list[list[int]]]] = []
+        for run, record in found.items():  # the longest comes first
+            stream, nodes = run.scoring_seed(self.stored.batch.seed), record.get("nodes")
+            if nodes is not None and not self.stored.scores(nodes, stream):
+                if not (groups and groups[-1][1][0][: len(nodes)] == nodes):
+                    groups.append((stream, []))
+                groups[-1][1].append(nodes)
+        return groups
 
     def _score(self, stream: int, seed_sets: list[list[int]]) -> list[Record]:
         from imcb.study.jobs.scoring import score_seeds
@@ -205,7 +207,7 @@ class Worker:
             self._keep_scores(*group, self._score(*group), None)
         records = []
         for run, record in found.items():
-            added = {"run": run.identity}
+            added: Record = {"run": run.identity}
             if (nodes := record.get("nodes")) is not None:
                 spent = np.bincount(
                     self.partition.community[nodes], minlength=len(self.partition.names)

@@ -3,6 +3,7 @@
 import hashlib
 import random
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -20,11 +21,12 @@ from imcb.network.communities import (
 )
 from imcb.network.graph import Network
 from imcb.options.reading import NETWORK
-from imcb.readers.edges import build_network
+from imcb.readers.building import build_network
 from imcb.readers.networks import as_network, read_edges
 from imcb.readers.nodes.attributes import attach_nodes
 from imcb.readers.nodes.budget_files import read_budgets
 from imcb.readers.nodes.communities import read_communities
+from imcb.readers.questions import naming_keys, settled
 from imcb.study.config.catalogue import KNOWN, PAPERS, PLANTED, PUBLISHED_GROUPS, source_of
 from imcb.study.config.privacy import secrets_in, shareable
 from imcb.study.datasets.checking import edge_checksum
@@ -41,6 +43,7 @@ from imcb.support.plugins import load_function
 Task = Mapping[str, Any]
 
 
+@naming_keys()
 def read_dataset(task: Task, results: Path, log: Path) -> tuple[Network, dict[str, Any]]:
     """Return the network, and what the summary files and the checks of the grid need to know.
 
@@ -62,10 +65,7 @@ def read_dataset(task: Task, results: Path, log: Path) -> tuple[Network, dict[st
     if "nodes" in task:
         column, encoding = task.get("node_column"), task.get("encoding")
         network = attach_nodes(network, task["nodes"], column, encoding=encoding)
-    cautions = list(network.read.get("cautions", ()))
-    # The report repeats these, and may be passed on, so it names the files without their folders.
-    for file in filter(None, map(task.get, ("network", "nodes"))):
-        cautions = [caution.replace(file, Path(file).name) for caution in cautions]
+    network = replace(network, notes=tuple(settled(network.notes, task.get("confirm"))))
     return network, {
         "nodes": network.nodes,
         "edges": len(network.graph.pairs()),
@@ -74,7 +74,7 @@ def read_dataset(task: Task, results: Path, log: Path) -> tuple[Network, dict[st
         "weights": network.read["weights"],
         "checksum": checksum,
         "paper_dataset": {s.checksum: s.number for s in PAPERS.values()}.get(checksum),
-        "cautions": cautions,
+        "cautions": list(network.read.get("cautions", ())),
         "against_lt": _why_not_lt(network),
         "reads": reads,
     }
@@ -87,7 +87,9 @@ def _made_by_function(task: Task, sources: Sources, log: Path) -> tuple[Network,
         random.seed(task["seed"])
         np.random.seed(task["seed"] % 2**32)  # noqa: NPY002
         made = load_function(task["use"])(**task["parameters"])
-        return as_network(made, **{o.name: task[o.name] for o in NETWORK if o.name in task})
+        with naming_keys():
+            network = as_network(made, **{o.name: task[o.name] for o in NETWORK if o.name in task})
+            return replace(network, notes=tuple(settled(network.notes, task.get("confirm"))))
 
     with scratch_folder("dataset") as scratch:
         sandbox = Sandbox(scratch, task["folders"], [task["use"]])
@@ -98,6 +100,7 @@ def _made_by_function(task: Task, sources: Sources, log: Path) -> tuple[Network,
     return ended.answer, reads
 
 
+@naming_keys()
 def find_communities(task: Task, network: Network, notes: list[str]) -> tuple[Partition, Grouping]:
     """Find the communities by a method, from a file, from node attributes, or make just one."""
     how, encoding = task["communities"], task.get("encoding")
@@ -117,6 +120,7 @@ def find_communities(task: Task, network: Network, notes: list[str]) -> tuple[Pa
         budgets = read_budgets(task["budgets"], partition, notes, encoding=encoding).tolist()
         if not any(budgets):
             raise InputError(f"{task['budgets']}: every budget is 0")
+    notes[:] = settled(notes, task.get("confirm"))
     content = [_digest(array) for array in (*network.graph.incoming, partition.community)]
     return partition, Grouping(content=content, sizes=partition.sizes.tolist(), budgets=budgets)
 

@@ -85,7 +85,8 @@ def request_of(
     ).decode()
     forced = " ".join(flags.forcerun)
     return Request(
-        *((paths, overrides) if start else ([], dict(merged))),
+        paths if start else [],
+        overrides if start else dict(merged),
         afresh=bool(flags.names & {"--forceall", "-F"}) or "empty_store" in forced,
         retrying_failures="forget_failures" in forced,
         is_cluster_job=is_job,

@@ -47,7 +47,7 @@ class Run(NamedTuple):
 
     @property
     def is_nested(self) -> bool:
-        return self.variant.nests(self.budget)
+        return is_nested(self.variant, self.settings, self.budget)
 
     @property
     def shares_sets(self) -> bool:
@@ -66,15 +66,18 @@ class Run(NamedTuple):
         )
 
     def solving_seed(self, study_seed: int) -> int:
-        return self._stream(study_seed, "solve", any_budget=self.variant.use == "greedy-total")
-
-    def scoring_seed(self, study_seed: int) -> int:
-        return self._stream(study_seed, "score")
-
-    def _stream(self, study_seed: int, purpose: str, any_budget: bool = False) -> int:
+        """Return the seed of the algorithm's stream. Seeds are nested only if it is one for all."""
+        any_budget = _could_nest(self.variant, self.settings, self.budget)
         budget = 0 if any_budget else self.budget.beta or self.budget
         identity = self.cell.network, self.cell.model, self.variant.method, budget, self.dt
-        return derive_seed(study_seed, purpose, *map(str, identity), self.replicate)
+        return derive_seed(study_seed, "solve", *map(str, identity), self.replicate)
+
+    def scoring_seed(self, study_seed: int) -> int:
+        """Return the seed of the cascades, which all algorithms and budgets of a replicate share.
+
+        The same seeds thus get the same score, whoever chose them.
+        """
+        return derive_seed(study_seed, "score", self.cell.network, self.cell.model, self.replicate)
 
 
 @dataclass(frozen=True)
@@ -114,6 +117,18 @@ class Series:
             return range(0)
         theta = settings_of(self.settings).theta
         return range((self.replicates[0] - 1) * theta, self.replicates[-1] * theta)
+
+
+def is_nested(variant: Variant, settings: SettingPairs, budget: Budget) -> bool:
+    """Tell whether the seeds for this budget are taken from the start of those for a larger one."""
+    return variant.nested is not False and _could_nest(variant, settings, budget)
+
+
+def _could_nest(variant: Variant, settings: SettingPairs, budget: Budget) -> bool:
+    if not variant.pooled and budget.total is None:  # the first seeds need not fit each community
+        return False
+    algorithm = variant.built_in
+    return algorithm.is_nested(settings_of(settings)) if algorithm else bool(variant.nested)
 
 
 @cache

@@ -206,7 +206,7 @@ class StoredRuns:
 
     def _score_key(self, nodes: list[int], stream: int) -> str:
         instance = self._grouping["content"], self.batch.cell.model, self.batch.score_runs
-        return key_of("scores", self._scorer, instance, nodes, stream)
+        return key_of("scores", self._scorer, instance, sorted(nodes), stream)
 
 
 def timed_out(seconds: float) -> Record:

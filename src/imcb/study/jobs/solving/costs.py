@@ -48,7 +48,7 @@ class Clock:
         return perf_counter() - origin if (origin := self._shared[0]) > 0 else -origin
 
     def set(self, seconds: float, running: bool) -> None:
-        self._shared[0] = perf_counter() - seconds if running else -seconds  # type: ignore[call-overload]
+        self._shared[0] = perf_counter() - seconds if running else -seconds
 
     @contextmanager
     def running(self) -> Iterator[None]:
