@@ -2,6 +2,7 @@
 
 import json
 import statistics
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
@@ -13,7 +14,7 @@ import numpy as np
 from benchmarks import peers
 from benchmarks.graphs import Case
 from benchmarks.peers import Chosen
-from benchmarks.table import Row, figure, judged
+from benchmarks.table import Row, figure
 from benchmarks.timing import REPEATS, peak_bytes, rate, run_imcb, seconds
 from imcb.diffusion.models import Diffusion, prepare
 from imcb.diffusion.scoring import score
@@ -51,7 +52,7 @@ class Bench:
         row = Row("RR sets/s with index, IC", case.name, figure(ours[0]), figure(ours[1]), _NO_PEER)
         if self.has["SUBSIM"]:
             theirs = statistics.median(run.sets_per_second for run in self._subsim(case))
-            row = _compared(row, f"SUBSIM: {figure(theirs)}", ours[0] / theirs, 3)
+            row = _compared(row, f"SUBSIM: {figure(theirs)}", ours[0] / theirs)
         yield row._replace(headline=case.name in _HEADLINE_GRAPHS)
 
     def other_weights(self, case: Case) -> Iterator[Row]:
@@ -78,39 +79,38 @@ class Bench:
         row = Row(work, case.name, figure(ours[0]), figure(ours[1]), _NO_PEER)
         if self.has["CyNetDiff"]:
             theirs = rate(peers.cynetdiff(case, model), self.duration)
-            row = _compared(row, f"CyNetDiff: {figure(theirs)}", ours[0] / theirs, 10)
+            row = _compared(row, f"CyNetDiff: {figure(theirs)}", ours[0] / theirs)
         yield row._replace(headline=model == "ic" and case.name in _HEADLINE_GRAPHS)
         if model == "lt" and case.graph.nodes == 10**5:
             gain = ours[0] / ours[1]
-            verdict = judged("1.5×", gain >= 1.5)
-            yield Row("The same, two threads over one", "", f"{figure(gain)}×", target=verdict)
+            yield Row("The same, two threads over one", "", f"{figure(gain)}×")
 
     def same_ratio(self, case: Case) -> Iterator[Row]:
         if not self.has["SUBSIM"]:
             return
         runs = self._subsim(case)
         ratio, judge = max(run.ratio for run in runs), prepare(case.graph, "ic")
-        theirs = _outcome(judge, [run.chosen for run in runs])
+        theirs = outcome(judge, [run.chosen for run in runs])
         work = f"Time to {case.seeds:,} seeds at a proved ratio of {ratio:.2f}"
-        ours = partial(_ours, case, "certified", Settings(ratio=ratio))
-        yield _race(work, case, judge, ours, "SUBSIM", theirs, 2)._replace(headline=True)
+        ours = partial(our_runs, case, "certified", Settings(ratio=ratio))
+        yield _race(work, case, judge, ours, "SUBSIM", theirs)._replace(headline=True)
 
-    def same_spread(self, case: Case, algorithm: str, leads: tuple[float, float]) -> Iterator[Row]:
+    def same_spread(self, case: Case, algorithm: str) -> Iterator[Row]:
         """Raise our effort step by step, until our seeds spread no less than the peer's."""
         if not self.has["PyNetIM"]:
             return
         judge = prepare(case.graph, "ic")
-        theirs = _outcome(
+        theirs = outcome(
             judge, [peers.pynetim(case, algorithm, EPSILON, seed) for seed in range(1, REPEATS + 1)]
         )
-        for (name, (key, values)), lead in zip(_EFFORTS.items(), leads, strict=True):
+        for name, (key, values) in _EFFORTS.items():
             for value in values:
                 effort: dict[str, Any] = {key: value}
-                ours = partial(_ours, case, name, Settings(**effort))
-                if _outcome(judge, ours(2))[1] >= theirs[1]:
+                ours = partial(our_runs, case, name, Settings(**effort))
+                if outcome(judge, ours(2))[1] >= theirs[1]:
                     break
             work = f"Time to {case.seeds} seeds of no less spread: `{name}`, {key} {value}"
-            row = _race(work, case, judge, ours, f"PyNetIM {algorithm}", theirs, lead)
+            row = _race(work, case, judge, ours, f"PyNetIM {algorithm}", theirs)
             yield row._replace(headline=name == "certified")
 
     def from_text(self, case: Case) -> Iterator[Row]:
@@ -134,14 +134,12 @@ class Bench:
                 runs.append(run_imcb([*command.split(), *flags], self.folder, {}))
                 proved = json.loads(runs[-1].stdout)["certificate"]["ratio"]
                 cells.append(f"{figure(runs[-1].seconds)} s, {runs[-1].peak_gib:.1f} GiB")
-            met = proved >= ratio and runs[0].seconds <= 120 and runs[0].peak_gib <= 4
             yield Row(
                 f"`imcb select` from text, {case.seeds:,} seeds in {len(quotas)} communities, "
                 f"{ratio} asked, proved {int(proved * 1000) / 1000}",
                 case.name,
                 cells[0],
                 cells[1],
-                target=judged("0.90 in 120 s and 4 GiB", met) if ratio == 0.9 else "",
                 headline=ratio == Settings().ratio,
             )
         took = seconds(lambda: as_network(self.folder / "arcs.txt"))
@@ -149,7 +147,6 @@ class Bench:
             "Reading the text file",
             case.name,
             f"{figure(took)} s",
-            target=judged("10 s", took <= 10),
         )
 
     def matrix(self, size: int) -> Iterator[Row]:
@@ -162,12 +159,10 @@ class Bench:
                 line[0::2] = ord("0") + (rng.random(size) < 0.1)
                 file.write(line.tobytes())
         run = run_imcb(["inspect", "matrix.csv", "--json"], self.folder, {})
-        met = json.loads(run.stdout)["nodes"] == size and run.seconds <= 10 and run.peak_gib <= 1
         yield Row(
             "`imcb inspect` of a matrix in CSV",
             f"{size:,} × {size:,}",
             f"{figure(run.seconds)} s, {run.peak_gib:.1f} GiB",
-            target=judged("10 s and 1 GiB", met),
         )
 
     def scaling(self, small: Case, large: Case) -> Iterator[Row]:
@@ -187,7 +182,6 @@ class Bench:
                 f"{what} per stored RR entry, one set per node",
                 f"{small.name} → {large.name}",
                 f"{figure(before)} → {figure(after)} {unit}",
-                target=judged("at most double", after <= 2 * before),
             )
 
     def start_up(self, case: Case) -> Iterator[Row]:
@@ -195,9 +189,9 @@ class Bench:
         cache = {"NUMBA_CACHE_DIR": str(self.folder / "kernels")}
         command = ["select", "small.txt", "--total", str(case.seeds), "--threads", "2"]
         cold, warm = (run_imcb(command, self.folder, cache).seconds for _ in range(2))
-        work, verdict = f"`imcb select`, {case.seeds} seeds", judged("7 s", cold <= 7)
+        work = f"`imcb select`, {case.seeds} seeds"
         first = Row(f"{work}, first run after installing", case.name, f"{figure(cold)} s")
-        yield first._replace(target=verdict, headline=True)
+        yield first._replace(headline=True)
         yield Row(f"{work}, later runs", case.name, f"{figure(warm)} s", headline=True)
 
 
@@ -209,18 +203,21 @@ def _mean_size(diffusion: Diffusion) -> float:
     return len(diffusion.sample(100_000, 1, 2).members) / 100_000
 
 
-def _ours(case: Case, name: str, settings: Settings, threads: int) -> list[Chosen]:
+def our_runs(case: Case, name: str, settings: Settings, threads: int) -> list[Chosen]:
     """Like the peers' times, these start from a loaded graph and end with the seeds."""
 
-    def once(seed: int) -> np.ndarray:
+    def once(seed: int) -> Chosen:
+        began = time.perf_counter()
         one, budget = np.zeros(case.graph.nodes, np.int32), np.array([case.seeds])
-        problem = Problem(prepare(case.graph, "ic"), one, budget, settings, seed, threads)
-        return solve(name, problem).seeds
+        found = solve(
+            name, Problem(prepare(case.graph, "ic"), one, budget, settings, seed, threads)
+        )
+        return Chosen(found.seeds, time.perf_counter() - began, found.sets_drawn or 0)
 
-    return [Chosen(once(seed), seconds(partial(once, seed))) for seed in range(REPEATS)]
+    return list(map(once, range(REPEATS + 1)))[1:]  # the first run loads the kernels
 
 
-def _outcome(judge: Diffusion, runs: list[Chosen]) -> tuple[float, float]:
+def outcome(judge: Diffusion, runs: list[Chosen]) -> tuple[float, float]:
     """The median time and the mean spread, everyone's by the same simulator."""
     one = np.zeros(judge.graph.nodes, np.int32)
     count = int(np.clip(2e8 / judge.graph.nodes, 200, 50_000))
@@ -235,15 +232,13 @@ def _race(
     ours: Callable[[int], list[Chosen]],
     peer: str,
     theirs: tuple[float, float],
-    lead: float,
 ) -> Row:
-    took, spread = _outcome(judge, ours(2))
+    took, spread = outcome(judge, ours(2))
     alone = statistics.median(run.seconds for run in ours(1))
     row = Row(work, case.name, f"{figure(took)} s, spread {spread:,.0f}", f"{figure(alone)} s")
     cell = f"{peer}: {figure(theirs[0])} s, spread {theirs[1]:,.0f}"
-    return _compared(row, cell, theirs[0] / took, lead, fair=spread >= theirs[1])
+    return _compared(row, cell, theirs[0] / took)
 
 
-def _compared(row: Row, peer: str, lead: float, wanted: float, fair: bool = True) -> Row:
-    verdict = judged(f"{wanted}×", fair and lead >= wanted)
-    return row._replace(peer=peer, ratio=f"{figure(lead)}×", target=verdict)
+def _compared(row: Row, peer: str, lead: float) -> Row:
+    return row._replace(peer=peer, ratio=f"{figure(lead)}×")

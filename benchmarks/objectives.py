@@ -15,7 +15,7 @@ import pandas as pd
 import imcb
 from benchmarks import graphs
 from benchmarks.graphs import Case
-from benchmarks.table import Row, figure, judged
+from benchmarks.table import Row, figure
 from benchmarks.timing import run_imcb
 from imcb.study.datasets.download import data_folder
 
@@ -23,6 +23,7 @@ _REFERENCE = Path(__file__).with_name("reference")
 _RUNS = 400_000  # The fresh cascades that score a seed set.
 _VISITS = 30_000_000  # Large cascades vary little, so they are run until they total this size.
 _REPEATS = 5
+_PAPERS_TOTALS = {"ca-netscience": (23, 35, 47, 61, 76), "soc-wiki-Vote": (25, 41, 57, 74, 92)}
 
 
 def _worst_off(network: imcb.Network, total: int, **groups: Any) -> tuple[float, float, float]:
@@ -40,16 +41,11 @@ def _row(total: int, graph: str, took: float, lowest: float, ratio: float) -> Ro
     return Row(work, graph, f"{lowest:.4f} in {figure(took)} s")
 
 
-def beside_the_prototype() -> Iterator[Row]:
-    for known in pd.read_csv(_REFERENCE / "prototype.csv").to_dict("records"):
-        network = graphs.published(known["dataset"])
-        took, lowest, ratio = _worst_off(network, known["total"], communities="cnm")
-        lead = lowest / known["min_coverage"]
-        yield _row(known["total"], known["dataset"], took, lowest, ratio)._replace(
-            peer=f"prototype: {known['min_coverage']:.3f}",
-            ratio=f"{lead:.3f}×",
-            target=judged("0.985×, 0.85, 30 s", lead >= 0.985 and ratio >= 0.85 and took <= 30),
-        )
+def on_the_papers_networks() -> Iterator[Row]:
+    for name, totals in _PAPERS_TOTALS.items():
+        network = graphs.published(name)
+        for total in totals:
+            yield _row(total, name, *_worst_off(network, total, communities="cnm"))
 
 
 def beside_published_methods() -> Iterator[Row]:
@@ -64,9 +60,6 @@ def beside_published_methods() -> Iterator[Row]:
         yield _row(known["total"], f"{stem}, {group}", took, lowest, ratio)._replace(
             peer=f"{known['peer']}: {known['min_coverage']:.4f} in {known['seconds']:,} s",
             ratio=f"{lead:.3f}×",
-            target=judged("more, sooner", lead > 1 and took < known["seconds"])
-            if known["peer"] == "Saturate"
-            else judged("0.99×, 30 s", lead >= 0.99 and took <= 30),
         )
 
 
@@ -75,12 +68,12 @@ def departments() -> Iterator[Row]:
         labels = data_folder() / "email-Eu-core-department-labels.txt"
         took, lowest, ratio = _worst_off(network, 62, communities=labels)
         row = _row(62, "email-Eu-core, 42 departments", took, lowest, ratio)
-        yield row._replace(target=judged("6 s", took <= 6))
+        yield row
         began = time.perf_counter()
         points = imcb.tradeoff(network, total=62, communities=labels, threads=2).points
         took = time.perf_counter() - began
         work = f"Trade-off, 62 seeds, {len(points)} points"
-        yield Row(work, row.graph, f"{figure(took)} s", target=judged("9 s", took <= 9))
+        yield Row(work, row.graph, f"{figure(took)} s")
 
 
 def within_limits() -> Iterator[Row]:
@@ -107,7 +100,6 @@ def within_limits() -> Iterator[Row]:
         f"{figure(took)} s",
         peer=f"`--total 86` alone: {figure(alone)} s",
         ratio=f"{took / alone:.2f}× the time",
-        target=judged("0.95, 1.5×", proved >= 0.95 and took <= 1.5 * alone),
     )
 
 
@@ -134,15 +126,11 @@ def scenarios() -> Iterator[Row]:
             runs = int(_VISITS / row["best_spread"])
             scored = imcb.evaluate(weighted, chosen.seeds, model=row["model"], runs=runs, seed=7)
             shares.append(scored.spread / row["best_spread"])
-        proved, prototype = chosen.certificate.lower, table["share_of_prototype"].min()
-        met = min(shares) >= prototype - 0.005 and proved >= 0.85 and took <= 30
+        proved = chosen.certificate.lower
         yield Row(
             f"Lowest share in 7 scenarios, {total} seeds, proved {int(proved * 1000) / 1000}",
             graphs.NAMES.get(str(name), Path(str(name)).stem.removesuffix("-edges")),
             f"{min(shares):.3f} in {figure(took)} s",
-            peer=f"prototype: {prototype:.3f}",
-            ratio=f"{min(shares) / prototype:.3f}×",
-            target=judged("0.005 less at most, 0.85, 30 s", met),
         )
 
 
@@ -161,20 +149,18 @@ def whole_commands(case: Case, folder: Path) -> Iterator[Row]:
     pd.DataFrame(people).to_csv(folder / "people.csv", index=False)
     np.savetxt(folder / "fixed.txt", rng.choice(nodes, case.seeds // 10, replace=False), "%d")
     campaign = "--eligible asked --fixed fixed.txt --accept agrees --values worth --steps 4"
-    for work, total, flags, (ratio, limit, gib) in [
-        ("--objective worst", nodes // 200, "--group-by group --objective worst", (0, 120, 4)),
-        ("--robust", case.seeds, "--robust", (0, 180, 4)),
-        ("five campaign flags", case.seeds, campaign, (0.95, 60, 2)),
+    for work, total, flags in [
+        ("--objective worst", nodes // 200, "--group-by group --objective worst"),
+        ("--robust", case.seeds, "--robust"),
+        ("five campaign flags", case.seeds, campaign),
     ]:
         command = f"select arcs.txt --nodes people.csv --total {total} --threads 2 --json {flags}"
         run = run_imcb(command.split(), folder, {})
         # A robust certificate's lower bound is itself a share of an optimum.
         proved = json.loads(run.stdout)["certificate"]["lower" if work == "--robust" else "ratio"]
-        met = proved >= ratio and run.seconds <= limit and run.peak_gib <= gib
         yield Row(
             f"`imcb select` from text, {total} seeds, {work}, proved {int(proved * 1000) / 1000}",
             f"{case.name}, {case.community.max() + 1} communities",
             f"{figure(run.seconds)} s, {run.peak_gib:.1f} GiB",
-            target=judged(f"{limit} s and {gib} GiB", met),
             headline=work.startswith("--"),
         )

@@ -16,10 +16,13 @@ import numpy as np
 from benchmarks.graphs import Case
 from imcb.network.graph import Graph
 
+CELF_RUNS = 1000
+
 
 class Chosen(NamedTuple):
     seeds: np.ndarray
     seconds: float
+    sets: float = 0  # how many RR sets were drawn, if that is known
 
 
 class SubsimRun(NamedTuple):
@@ -32,18 +35,19 @@ def available() -> dict[str, bool]:
     return {
         "SUBSIM": bool(shutil.which(os.environ.get("SUBSIM_BIN", ""))),
         "PaC-IM": bool(shutil.which(os.environ.get("PACIM_BIN", ""))),
+        "RAMP": bool(shutil.which(os.environ.get("RAMP_BIN", ""))),
         "CyNetDiff": bool(find_spec("cynetdiff")),
         "PyNetIM": bool(find_spec("pynetim")),
     }
 
 
-def subsim(case: Case, folder: Path, epsilon: float, confidence: float) -> SubsimRun:
+def subsim(case: Case, folder: Path, epsilon: float, confidence: float, *flags: str) -> SubsimRun:
     """Run the binary that SUBSIM_BIN names, and read its own timings."""
     folder = folder / f"subsim-{case.graph.nodes}"
 
-    def run(*flags: str) -> str:
+    def run(*arguments: str) -> str:
         binary = Path(shutil.which(os.environ["SUBSIM_BIN"]) or "").resolve()
-        command = [str(binary), "-dir=.", "-gname=graph", "-outpath=out", *flags]
+        command = [str(binary), "-dir=.", "-gname=graph", "-outpath=out", *arguments]
         return subprocess.run(
             command, cwd=folder, check=True, capture_output=True, text=True
         ).stdout
@@ -53,7 +57,11 @@ def subsim(case: Case, folder: Path, epsilon: float, confidence: float) -> Subsi
         case.write_arcs(folder / "graph", f"{case.graph.nodes} {case.graph.arcs}")
         run("-func=format", "-pdist=wc")
     printed = run(
-        "-func=im", f"-seedsize={case.seeds}", f"-eps={epsilon}", f"-delta={1 - confidence:g}"
+        "-func=im",
+        f"-seedsize={case.seeds}",
+        f"-eps={epsilon}",
+        f"-delta={1 - confidence:g}",
+        *flags,
     )
 
     def number(label: str) -> float:
@@ -63,11 +71,25 @@ def subsim(case: Case, folder: Path, epsilon: float, confidence: float) -> Subsi
         return float(found[-1])
 
     [seeds_file] = (folder / "out" / "seed").iterdir()
+    seeds = np.loadtxt(seeds_file, np.int64)
+    seeds_file.unlink()
     return SubsimRun(
-        Chosen(np.loadtxt(seeds_file, np.int64), number("|Time (sec):")),
+        Chosen(seeds, number("|Time (sec):"), number("|#RR sets:")),
         number("|Approx.:"),
         number("|#RR sets:") / number("Time for RR sets and greedy:"),
     )
+
+
+def ramp(case: Case, folder: Path) -> tuple[float, float]:
+    """Run the authors' `test_mrim`, which RAMP_BIN names. Return its seconds and spread at ε = 0.1.
+
+    Both are its own means of five runs, since it does not print its seeds.
+    """
+    case.write_arcs(folder / "ramp.txt", "")
+    command = [os.environ["RAMP_BIN"], folder / "ramp.txt", case.seeds, 1, 1]
+    printed = subprocess.check_output(list(map(str, command)), text=True)
+    took, spread = re.findall(r"OURS time = ([\d.]+)\S* spread = ([\d.]+)", printed)[-1]
+    return float(took), float(spread)
 
 
 def pacim(graph: Graph, folder: Path, total: int) -> Chosen:
@@ -102,7 +124,7 @@ def cynetdiff(case: Case, model: str) -> Callable[[int], float]:
 
 
 def pynetim(case: Case, algorithm: str, epsilon: float, seed: int) -> Chosen:
-    """`algorithm` is "IMM" or "OPIM-C"."""
+    """`algorithm` is "IMM", "OPIM-C" or "CELF", which gets CELF_RUNS cascades."""
     import pynetim as peer
 
     arcs = case.graph.incoming
@@ -111,6 +133,9 @@ def pynetim(case: Case, algorithm: str, epsilon: float, seed: int) -> Chosen:
     began = time.perf_counter()
     if algorithm == "IMM":
         seeds = peer.IMMAlgorithm(graph, "IC", epsilon, random_seed=seed).run(case.seeds)
+    elif algorithm == "CELF":
+        solver = peer.CELFAlgorithm(graph, "IC")
+        seeds = solver.run(case.seeds, CELF_RUNS, show_progress=False, random_seed=seed)
     else:
         seeds = peer.OPIMCAlgorithm(graph, "IC", random_seed=seed).run(case.seeds, epsilon)
     return Chosen(np.array(sorted(seeds)), time.perf_counter() - began)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import graphs, objectives, probabilities, study, table
+from benchmarks import baselines, graphs, objectives, probabilities, table
 from benchmarks.measurements import Bench
 from benchmarks.table import Row
 from benchmarks.timing import stolen_and_asked
@@ -18,7 +18,8 @@ FULL_PAGE = Path(__file__).with_name("README.md")
 MANUAL_PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
 PARTS = (
     *("rr-sets", "weights", "cascades", "races", "probabilities", "hard-cases"),
-    *("balance", "objectives", "text", "scaling", "start-up", "study"),
+    *("balance", "objectives", "text", "scaling", "start-up"),
+    *("baselines", "curves"),
 )
 
 
@@ -36,8 +37,8 @@ def measure(bench: Bench, nodes: int, parts: tuple[str, ...]) -> Iterator[Row]:
         "cascades": lambda: [bench.cascades(case, m) for m in ("ic", "lt") for case in cases],
         "races": lambda: [
             bench.same_ratio(large),
-            bench.same_spread(cases[0], "IMM", (50, 15)),
-            bench.same_spread(cases[0], "OPIM-C", (1, 1)),
+            bench.same_spread(cases[0], "IMM"),
+            bench.same_spread(cases[0], "OPIM-C"),
         ],
         "probabilities": lambda: [probabilities.real_graphs(bench.folder)],
         "hard-cases": lambda: [
@@ -45,7 +46,7 @@ def measure(bench: Bench, nodes: int, parts: tuple[str, ...]) -> Iterator[Row]:
             probabilities.engulfed(large, bench.folder),
         ],
         "balance": lambda: [
-            *([objectives.beside_the_prototype()] if real else []),
+            *([objectives.on_the_papers_networks()] if real else []),
             objectives.beside_published_methods(),
             objectives.departments(),
             objectives.within_limits(),
@@ -57,7 +58,8 @@ def measure(bench: Bench, nodes: int, parts: tuple[str, ...]) -> Iterator[Row]:
         "text": lambda: [bench.from_text(large), bench.matrix(max(nodes // 200, 100))],
         "scaling": lambda: [bench.scaling(small, large)],
         "start-up": lambda: [bench.start_up(cases[0])],
-        "study": lambda: [study.rows(bench.folder)] if real else [],
+        "baselines": lambda: [baselines.beside_peers(bench.folder)],
+        "curves": lambda: [baselines.curves(cases[0])],
     }
     for part in parts:
         yield from chain(*plan[part]())
@@ -68,7 +70,7 @@ def measure(bench: Bench, nodes: int, parts: tuple[str, ...]) -> Iterator[Row]:
 @click.option("--nodes", type=click.IntRange(1000), default=10**6, help="Of the largest graph.")
 @click.option("--duration", type=float, default=0.5, help="Seconds per timed repeat.")
 def main(only: tuple[str, ...], nodes: int, duration: float) -> None:
-    compile_kernels(cascades=True)
+    compile_kernels()
     rows, before = [], stolen_and_asked()
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(Path(folder), duration)

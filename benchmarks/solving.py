@@ -1,4 +1,4 @@
-"""Time `certified` in a process of its own, which may import an earlier release of imcb.
+"""Time `certified` in a process of its own.
 
 Arguments: a file of arcs, the model, the number of seeds, the ratio, threads and repeats. It prints
 each run's seconds, seeds and proved ratio.

@@ -21,7 +21,6 @@ class Row(NamedTuple):
     one_thread: str = ""
     peer: str = ""
     ratio: str = ""
-    target: str = ""
     headline: bool = False  # whether the manual shows the row too
 
     @property
@@ -39,16 +38,12 @@ def figure(value: float) -> str:
     return f"{rounded:,.0f}" if rounded >= 100 else f"{rounded:g}"
 
 
-def judged(target: str, met: bool) -> str:
-    return f"{target}: {'met' if met else '**missed**'}"
-
-
 def line(cells: tuple[str, ...]) -> str:
     return f"| {' | '.join(cells)} |"
 
 
 def in_full(rows: list[Row]) -> str:
-    header = ("Work", "Graph", "imcb, 2 threads", "1 thread", "Peer", "imcb's lead", "Target")
+    header = ("Work", "Graph", "imcb, 2 threads", "1 thread", "Peer", "imcb's lead")
     return _markdown(header, [row.cells for row in rows])
 
 

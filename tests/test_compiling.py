@@ -57,7 +57,8 @@ def test_an_edit_to_a_callee_or_a_constant_in_another_file_is_noticed(
     for sign, factor, expected in [("*", 2, 42), ("*", 3, 63), ("+", 3, 24)]:
         (package / "inner/factor.py").write_text(f"BY = {factor}\n")
         (package / "callee.py").write_text(
-            "from imcb.inner import (\n factor,\n)\nfrom imcb.support.primitives import subroutine\n"
+            "from imcb.inner import (\n factor,\n)\n"
+            "from imcb.support.primitives import subroutine\n"
             f"@subroutine\ndef times(x):\n    return x {sign} factor.BY\n"
         )
         assert [was_cached(expected), was_cached(expected)] == [False, True]

@@ -11,7 +11,6 @@ from imcb.diffusion.arc_table import arc_table
 from imcb.diffusion.bitwise import plan_sweep
 from imcb.diffusion.models import prepare
 from imcb.diffusion.rr_sets import RRSets
-from imcb.diffusion.scoring import score
 from imcb.network.graph import Graph
 from imcb.solvers.certified.dual import Dual
 from imcb.solvers.certified.improving import improve_by_swaps, round_without_loss
@@ -24,11 +23,11 @@ from imcb.solvers.registry import ALGORITHMS, solve
 from imcb.solvers.settings import Settings
 
 
-def compile_kernels(*, cascades: bool = False) -> None:
-    """Run every model and algorithm on a toy problem.
+def compile_kernels() -> None:
+    """Run the algorithms on a toy problem, under both models.
 
-    The kernels for forward cascades are compiled only with `cascades`. There are some for each kind
-    of graph, and a study needs few of them.
+    Those that simulate cascades are left out. Each kind of graph has its own kernels for that, and
+    a study needs few of them.
     """
     sources, targets = np.array([0, 0, 1, 2, 3]), np.array([1, 2, 2, 3, 0])
     graph = Graph.from_arcs(4, sources, targets, np.array([0.2, 0.3, 0.4, 0.5, 0.6]))
@@ -36,12 +35,8 @@ def compile_kernels(*, cascades: bool = False) -> None:
     for model in ("ic", "lt"):
         problem = Problem(prepare(graph, model), community, budgets, Settings(epsilon=0.5))
         for name, algorithm in ALGORITHMS.items():
-            if cascades:
-                score(problem.diffusion, solve(name, problem).seeds, community, 2, 0, 1)
-            elif not {"greedy_runs", "celf_runs"} & set(algorithm.settings):
+            if not {"greedy_runs", "celf_runs"} & set(algorithm.settings):
                 solve(name, problem)
-    if cascades:  # an acyclic graph has kernels of its own
-        prepare(Graph.from_arcs(4, sources[:3], targets[:3]), "ic").cascades(sources[:1], 1, 0, 1)
     compile_later_kernels()
 
 

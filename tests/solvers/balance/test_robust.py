@@ -10,7 +10,7 @@ from imcb.diffusion.models import prepare
 from imcb.solvers.balance import optima
 from imcb.solvers.balance.robust import proved_shares, robust_seeds
 from imcb.solvers.certified.groups import Group
-from imcb.solvers.certified.proof import Ledger
+from imcb.solvers.certified.proof import Ledger, Proof
 from imcb.solvers.problem import Problem
 from imcb.solvers.settings import Settings
 
@@ -41,8 +41,19 @@ def risks(monkeypatch):
         return rounds[-1][0]
 
     def spending(real, place):
-        return lambda *given: rounds[-1].append(given[place]) or real(*given)
+        def spend(*given):
+            before, result = list(rounds[-1]), real(*given)
+            rounds[-1][:] = [*before, given[place]]  # A check's own measures share its risk.
+            return result
 
+        return spend
+
+    def play_unrecorded(*given, real=Proof.play, **options):
+        result = real(*given, **options)
+        rounds.pop()  # A scenario's own proof has a ledger of its own.
+        return result
+
+    monkeypatch.setattr(Proof, "play", play_unrecorded)
     monkeypatch.setattr(Ledger, "next_round", begun)
     monkeypatch.setattr(optima, "check", spending(optima.check, 3))
     monkeypatch.setattr(optima, "_PILOT_RISK", 0.0)  # A pilot's bound is not part of the proof.
