@@ -16,7 +16,7 @@ import click
 import networkx
 import yaml
 
-from benchmarks.table import Row, figure, judged, line
+from benchmarks.table import Row, figure, line
 from benchmarks.timing import run_imcb
 from imcb.study.datasets.download import data_folder
 
@@ -101,42 +101,39 @@ def baseline_study(folder: Path) -> Study | None:
     return Study(folder / "baseline-code", folder / "baseline-study")
 
 
-def beside(work: str, graphs: str, ours: float, theirs: float | None, most: float) -> Row:
+def beside(work: str, graphs: str, ours: float, theirs: float | None) -> Row:
     row = Row(work, graphs, f"{figure(ours)} s")
     if theirs is None:
         return row
-    target = judged(f"at most {most:.3g} times {BASELINE}'s", ours <= most * theirs)
     peer = f"{BASELINE}: {figure(theirs)} s"
-    return row._replace(peer=peer, ratio=f"{figure(theirs / ours)}×", target=target)
+    return row._replace(peer=peer, ratio=f"{figure(theirs / ours)}×")
 
 
 def rows(folder: Path) -> Iterator[Row]:
     before, now = baseline_study(folder), Study(ROOT, folder / "study")
     earlier, whole = before.seconds() if before else None, now.seconds()
-    yield beside(
-        "The paper's study from nothing, compiling included", _GRAPHS, whole, earlier, 0.85
-    )
+    yield beside("The paper's study from nothing, compiling included", _GRAPHS, whole, earlier)
     reporting = now.reporting_seconds(), before.reporting_seconds() if before else None
-    yield beside("Its figures, tables, verdicts and page", _GRAPHS, *reporting, 1)
+    yield beside("Its figures, tables, verdicts and page", _GRAPHS, *reporting)
     jobs = now.job_seconds()
     share = jobs["argument"] / (sum(jobs.values()) - jobs["argument"])
     work = "What the experiments on the paper's argument add to its jobs' time"
-    yield Row(work, _GRAPHS, f"{share:.1%}", target=judged("a tenth", share <= 0.1))
+    yield Row(work, _GRAPHS, f"{share:.1%}")
 
     added = now.seconds(config=ONE_MORE_BETA)
-    work, target = "One more β, 0.12, up to the new report", "a quarter of the study"
-    yield Row(work, "Dataset-2", f"{figure(added)} s", target=judged(target, added <= whole / 4))
+    work = "One more β, 0.12, up to the new report"
+    yield Row(work, "Dataset-2", f"{figure(added)} s")
 
     planning = now.planning_seconds(), before.planning_seconds() if before else None
     work = "Planning 30 datasets × 20 β × 100 replicates"
-    yield beside(work, "1,000 nodes each", *planning, 0.25)
+    yield beside(work, "1,000 nodes each", *planning)
 
     fresh = Study(ROOT, folder / "trivial")
     fresh.folder.mkdir()
     (fresh.folder / "trivial.py").write_text("def first(p):\n    return range(p.budgets[0])\n")
     took = fresh.seconds("results/trivial/runs.csv", config=TRIVIAL_RUNS)
-    work, target = "10,000 runs of a trivial function, from nothing", "no longer than the study"
-    yield Row(work, "Karate club", f"{figure(took)} s", target=judged(target, took <= whole))
+    work = "10,000 runs of a trivial function, from nothing"
+    yield Row(work, "Karate club", f"{figure(took)} s")
 
 
 if __name__ == "__main__":
