@@ -1,10 +1,11 @@
-"""The paper's study, one more β and two large grids, beside the same work in an earlier release.
+"""The paper's study, a small one and some large grids, beside the same work in the last release.
 
 Run it alone with `python -m benchmarks.study`. It takes about ten minutes on 2 cores.
 """
 
 import csv
 import io
+import statistics
 import subprocess
 import tarfile
 import tempfile
@@ -17,13 +18,13 @@ import networkx
 import yaml
 
 from benchmarks.table import Row, figure, line
-from benchmarks.timing import run_imcb
+from benchmarks.timing import REPEATS, run_imcb
 from imcb.study.datasets.download import data_folder
 
 Config = dict[str, Any]
 
 ROOT = Path(__file__).parents[1]
-BASELINE = "f7240b6"  # the last release whose plan of jobs depended on what was on disk
+BASELINE = "af41f86"  # the last release
 ONE_MORE_BETA: Config = {
     "name": "paper",
     "datasets": [
@@ -38,6 +39,8 @@ WIDE_GRID: Config = {
     "beta": [step / 100 for step in range(1, 21)],
     "replicates": {"default": 100},
 }
+SMALL_STUDY: Config = {"datasets": ["karate-club"], "algorithms": ["degree", "random"]}
+CURVE: Config = {"datasets": ["nethept"], "models": ["ic"], "algorithms": ["celf"], "replicates": 3}
 TRIVIAL_RUNS = {
     "name": "trivial",
     "datasets": ["karate-club"],
@@ -81,14 +84,24 @@ class Study(NamedTuple):
             networkx.write_edgelist(graph, self.folder / name, data=False)
         return self.seconds("--dry-run", config=WIDE_GRID)
 
-    def job_seconds(self) -> dict[str, float]:
-        """Return the time of each job of the paper's study, by the name of its log."""
-        found = {}
-        for path in (self.folder / "logs/paper").rglob("*.tsv"):
+    def small_study_seconds(self) -> tuple[float, float]:
+        """Return the medians of a small study from nothing, and of the same command again."""
+        fresh, again = [], []
+        for repeat in range(REPEATS + 1):  # the first one may compile
+            config = {**SMALL_STUDY, "name": f"small-{repeat}"}
+            fresh.append(self.seconds(config=config))
+            again.append(self.seconds(config=config))
+        return statistics.median(fresh[1:]), statistics.median(again[1:])
+
+    def solving_cpu_seconds(self, name: str, total: int | str) -> float:
+        """Return the CPU time of the jobs that choose and score a curve's seeds."""
+        self.seconds(f"results/{name}/runs.csv", config={**CURVE, "name": name, "total": total})
+        spent = 0.0
+        for path in self.folder.glob(f"logs/{name}/*/ic/*.tsv"):
             with path.open(encoding="utf-8") as file:
                 (measured,) = csv.DictReader(file, delimiter="\t")
-            found[path.stem] = float(measured["s"])
-        return found
+            spent += float(measured["cpu_time"])
+        return spent
 
 
 def baseline_study(folder: Path) -> Study | None:
@@ -115,14 +128,21 @@ def rows(folder: Path) -> Iterator[Row]:
     yield beside("The paper's study from nothing, compiling included", _GRAPHS, whole, earlier)
     reporting = now.reporting_seconds(), before.reporting_seconds() if before else None
     yield beside("Its figures, tables, verdicts and page", _GRAPHS, *reporting)
-    jobs = now.job_seconds()
-    share = jobs["argument"] / (sum(jobs.values()) - jobs["argument"])
-    work = "What the experiments on the paper's argument add to its jobs' time"
-    yield Row(work, _GRAPHS, f"{share:.1%}")
-
     added = now.seconds(config=ONE_MORE_BETA)
     work = "One more β, 0.12, up to the new report"
     yield Row(work, "Dataset-2", f"{figure(added)} s")
+
+    ours, theirs = now.small_study_seconds(), before and before.small_study_seconds()
+    works = "`degree` and `random`, from nothing to the page", "The same again, with nothing to do"
+    for place, work in enumerate(works):
+        yield beside(work, "Karate club", ours[place], theirs[place] if theirs else None)
+
+    now.solving_cpu_seconds("compiling", 1)
+    largest, curve = (now.solving_cpu_seconds(*run) for run in (("one", 50), ("curve", "1..50")))
+    work = "CPU time of three curves of 50 totals by `celf`, scoring included"
+    yield Row(
+        work, "NetHEPT", f"{figure(curve)} s", peer=f"the total 50 alone: {figure(largest)} s"
+    )
 
     planning = now.planning_seconds(), before.planning_seconds() if before else None
     work = "Planning 30 datasets × 20 β × 100 replicates"
