@@ -61,6 +61,7 @@ DOUBTS = {
     "cut short": ("# Nodes: 3 Edges: 5\n1 2\n2 1\n", "declares 5", [2]),
     "size line": ("5 9\n0 1\n1 2\n2 3\n3 4\n4 0\n1 3\n", "9 edges declared", [6]),
     "rounded id": ("from,to\na,1.23457E+18\n", "rounded", [1]),
+    "short rounded id": ("from,to\n3,1E+01\n10,3\n", "rounded", [2]),
     "total": ("a,b\nb,c\nTotal,2\n", "may be a total", [3]),
     "word among ids": ("1 2\n2 3\n3 4\n4 x\n", "most labels", [4]),
     "code": ("from,to\na,b\nb,NA\n", "code for nobody", [1, 2]),
@@ -211,3 +212,12 @@ def test_a_vector_is_no_list_of_seeds(save, text):
 def test_a_column_that_picks_the_seeds_is_not_ignored(save):
     with pytest.raises(InputError, match="column 2 may say who the seeds are"):
         imcb.evaluate(CLUB, save("node,chosen\n5,no\n6,yes\n"))
+
+
+def test_a_site_that_is_typed_in_two_ways_is_a_question(save):
+    with pytest.raises(InputError, match=r"'Kibo' and 'Kibo\.' look alike"):
+        imcb.read_network(save("site,from,to\nKibo,1,2\nKibo.,2,3\n"), within="site")
+
+
+def test_an_id_in_exponent_notation_is_that_id(save):
+    assert imcb.read_network(save("from,to\n1,6E+00\n6,1\n")).labels == ["1", "6"]

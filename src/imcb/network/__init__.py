@@ -6,5 +6,4 @@
 - `cnm`: the paper's method of detecting communities.
 - `budgets`: how many seeds each community may have.
 - `storage`: networks and partitions as binary files.
-- `generate`: seeded graphs for benchmarks and tests.
 """

@@ -93,7 +93,7 @@ def _network(edges: EdgeList, direction: str | None, weights: str | float) -> Ne
         notes.append(f"dropped {counted(int(loops), 'self-loop')}")
     mirrored = proper & both_ways
     limits.check_size(len(edges.labels), int(np.count_nonzero(proper) + np.count_nonzero(mirrored)))
-    keys = arc_keys(sources, targets)[proper]
+    keys = arc_keys(sources, targets)[proper] if loops else arc_keys(sources, targets)
     if mirrored.any():
         keys = np.concatenate([keys, arc_keys(targets[mirrored], sources[mirrored])])
     if has_weights := weights in HIGHEST and edges.weights is not None:

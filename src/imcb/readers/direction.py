@@ -15,7 +15,7 @@ from imcb.readers.questions import Question
 from imcb.support.messages import counted, shown
 
 DIRECTIONS = ("as-listed", "undirected", "reversed", "lower-triangle")
-_FIRST_EDGES = 1_000  # Nearly every directed network shows itself within this many.
+_BLOCK = 4_096  # Nearly every directed network has a returned arc among its first few thousand.
 
 
 def orient(
@@ -59,7 +59,7 @@ def _why_half(edges: EdgeList, keys: np.ndarray) -> str:
     """Say why these arcs look like half of a symmetric network, or return ""."""
     if edges.undirected is not None:
         return ""
-    blocks = np.split(keys, range(_FIRST_EDGES, len(keys), 100 * _FIRST_EDGES))
+    blocks = (keys[start : start + _BLOCK] for start in range(0, len(keys), _BLOCK))
     if len(keys) < thresholds.LEAST_ROWS or any(_are_returned(b, keys).any() for b in blocks):
         return ""
     opening = "no pair is listed in both directions"

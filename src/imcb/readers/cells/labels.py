@@ -55,7 +55,7 @@ def whole_number(label: str) -> str:
         return label
     # R drops only zeros. A spreadsheet, which writes E, may have rounded.
     parts = _SCIENTIFIC.fullmatch(label)
-    is_exact = parts and ("e" in label or len(parts[1] or "") > int(parts[2]))
+    is_exact = parts and ("e" in label or len(parts[1] or ".") > int(parts[2]))
     if is_exact and float(label).is_integer():
         return f"{float(label):.0f}"
     return _WHOLE_WITH_POINT.sub(r"\1", label)

@@ -71,11 +71,13 @@ def parse_weight(text: str, kind: str, where: str) -> float:
         return number
     name = "probability" if kind == "column" else "count"
     if not text.strip():
-        raise InputError(f"{where}: the {name} is missing")
+        raise InputError(f"{where}: the {name} is missing; --weights wc ignores the column")
     value = shown(text) if number is None else text.strip()[:60]
     if kind == "counts":
         signed = "; in a table, --where leaves such rows out" if (number or 0) < 0 else ""
         raise InputError(f"{where}: {value} is not a count (a number from 0){signed}")
-    counts = "; --weights counts takes strengths, and --weights wc leaves them out"
-    counts = counts if number is not None and number > 1 else ""
-    raise InputError(f"{where}: {value} is not a probability (a number from 0 to 1){counts}")
+    counts = "--weights counts takes strengths, and " * (number is not None and number > 1)
+    raise InputError(
+        f"{where}: {value} is not a probability (a number from 0 to 1); {counts}--weights wc "
+        "ignores the column"
+    )

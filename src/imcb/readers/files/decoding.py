@@ -26,8 +26,11 @@ def decode(data: bytes, encoding: str | None, wanted: str) -> bytes:
     for magic, problem in _BINARY.items():
         if data.startswith(magic):
             raise InputError(f"{problem}")
-    if encoding or not data.isascii():  # ASCII is UTF-8 already, and needs no copy.
-        data = text_in(data, encoding).encode()
+    if encoding or not data.isascii():
+        text = text_in(data, encoding)
+        # Text that came as UTF-8 needs no copy.
+        is_utf8 = not (encoding or data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)))
+        data = data.removeprefix(codecs.BOM_UTF8) if is_utf8 else text.encode()
     if _WEB_PAGE.match(data[:4096]):
         raise InputError(f"a web page, not {wanted}; the download probably failed")
     if b"\0" in data:
@@ -42,6 +45,8 @@ def decode(data: bytes, encoding: str | None, wanted: str) -> bytes:
 
 
 def line_at(data: bytes, offset: int) -> int:
+    if data.find(b"\r", 0, offset) < 0:
+        return 1 + data.count(b"\n", 0, offset)
     ends = data.count(b"\n", 0, offset) + data.count(b"\r", 0, offset)
     return 1 + ends - data.count(b"\r\n", 0, offset)
 

@@ -27,7 +27,7 @@ from imcb.support.messages import listed, shown
 NODE_AND_NOBODY = "stands both for a node and for nobody; leave the cells for nobody empty"
 _OPEN_BRACKET = re.compile(r"[(\[][^)\]]*")
 _AMOUNT = re.compile(rf"\0(-?\d*\.\d*[1-9]\d*(?:e-\d+)?|\d+:[\d.]+|{DATE.pattern})(?=\0)")
-_ROUNDED_ID = re.compile(r"\d[.,]\d{2,5}E\+[12]\d")
+_ROUNDED_ID = re.compile(r"\d([.,]\d{1,5})?E\+[012]\d")
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!)")
 _TOTAL = re.compile(rf"(?i)\b({'|'.join(TOTAL)})\b")
 
@@ -158,7 +158,7 @@ def check_rows(edges: EdgeList, request: Request, notes: list[str]) -> None:
     """Look at the labels of an edge list for signs that some rows are no edges."""
     if not len(edges.sources):
         return
-    labels = list(edges.labels)
+    labels = edges.labels
     source, target = labels[edges.sources[-1]], labels[edges.targets[-1]]
     if key(source) in TOTAL and is_number(target):
         line = edges.first_line(edges.sources[-1])

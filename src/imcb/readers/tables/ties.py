@@ -13,7 +13,13 @@ import numpy as np
 
 from imcb.errors import InputError
 from imcb.readers.cells.interning import Coded, by_first_appearance, clean, clean_all, numbered
-from imcb.readers.cells.labels import canonical, meaning, number_labels, whole_number
+from imcb.readers.cells.labels import (
+    ask_about_lookalikes,
+    canonical,
+    meaning,
+    number_labels,
+    whole_number,
+)
 from imcb.readers.cells.missing import is_missing_word, missing_cells
 from imcb.readers.edges import EdgeList, check_labels
 from imcb.readers.files.sheets import Labelled
@@ -86,7 +92,7 @@ def resolve(profile: Profile, plan: Plan, ties: Ties, notes: list[str]) -> Ties:
     if nobody or (plan.layout == "edges" and not is_tie.all()):
         _note_nobody(edges, is_tie, sorted(nobody), plan, notes)
     for at in reversed(plan.sites):
-        edges = _within(profile, edges, ties.columns[at], at)
+        edges = _within(profile, edges, ties.columns[at], at, notes)
     if plan.layout != "edges":
         edges = _with_attributes(profile, edges, ties.columns, meets, notes)
     return replace(ties, edges=edges).only(is_tie if meets is None else is_tie & meets)
@@ -177,10 +183,13 @@ def _note_nobody(
     notes.append(note)
 
 
-def _within(profile: Profile, edges: EdgeList, column: Coded, at: int) -> EdgeList:
+def _within(
+    profile: Profile, edges: EdgeList, column: Coded, at: int, notes: list[str]
+) -> EdgeList:
     """Make a node of each id in each site, called `SITE/ID`, with the site as an attribute."""
     ends = np.column_stack([edges.sources, edges.targets])
     names, sites = numbered(whole_number(canonical(text)) for text in profile.texts(at, column.raw))
+    ask_about_lookalikes(names, "sites", notes)
     sites, is_blank = sites[column.codes].astype(np.int64), np.array([not name for name in names])
     if len(blank := np.flatnonzero(is_blank[sites] & (ends.max(axis=1) >= 0))):
         raise InputError(

@@ -101,7 +101,7 @@ def with_other_roles(profile: Profile, plan: Plan, notes: list[str]) -> Plan:
 def _with_attribute(profile: Profile, plan: Plan, notes: list[str]) -> Plan:
     """Choose the key that holds weights in cells such as NetworkX's `{'weight': 0.3}`."""
     entry = r"""[{,]\s*['"]([^'"]+)['"]\s*:\s*(?:np\.\w+\()?([^,})]*)"""
-    entries = re.findall(entry, "\n".join(profile.columns[-1].cells))
+    entries = re.findall(entry, "\n".join(dict.fromkeys(profile.columns[-1].cells)))
     keys = list(dict.fromkeys(name for name, _ in entries))
     request = profile.request = with_named_probabilities(profile.request, keys, notes)
     if attribute := choose_attribute(keys, request, notes):
