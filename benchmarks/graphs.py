@@ -6,13 +6,13 @@ from pathlib import Path
 import click
 import numpy as np
 import pandas as pd
+from imcb.study.datasets.sources import PUBLISHED, Published
 
 import imcb
-from imcb.network.generate import planted_graph
+from benchmarks.planted import planted_graph
 from imcb.network.graph import Graph
 from imcb.readers.building import build_network
 from imcb.study.datasets.download import data_folder, obtain
-from imcb.study.datasets.sources import PUBLISHED, Published
 
 FACEBOOK = Published(
     "facebook_combined",

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from campaign_cases import NODES, RULES, Case
 from enumeration import assert_frequencies
+from planted import planted_graph
 
 from imcb.diffusion.campaign import Campaign
 from imcb.diffusion.models import prepare
-from imcb.network.generate import planted_graph
 from imcb.network.graph import Graph
 
 MIXES = [*((rule,) for rule in RULES), RULES]

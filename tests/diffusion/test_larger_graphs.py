@@ -6,6 +6,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from enumeration import MODELS, assert_frequencies, graph_of
+from planted import planted_graph
 from scipy import stats
 
 from imcb import read_network
@@ -15,7 +16,6 @@ from imcb.diffusion.models import prepare
 from imcb.diffusion.rr_sets import RRSets
 from imcb.diffusion.scoring import score
 from imcb.diffusion.walks import Scratch
-from imcb.network.generate import planted_graph
 from imcb.network.graph import Graph
 
 

@@ -5,12 +5,12 @@ from dataclasses import astuple
 import numpy as np
 import pytest
 from enumeration import MODELS
+from planted import planted_graph
 
 from imcb.diffusion import scoring
 from imcb.diffusion.campaign import Campaign
 from imcb.diffusion.models import prepare
 from imcb.diffusion.scoring import score, score_prefixes
-from imcb.network.generate import planted_graph
 from imcb.network.graph import Graph
 
 NODES = 300

@@ -3,8 +3,8 @@ import pytest
 from enumeration import graph_of
 from hypothesis import given
 from hypothesis import strategies as st
+from planted import planted_graph
 
-from imcb.network.generate import planted_graph
 from imcb.network.graph import Graph
 
 pairs = st.tuples(st.integers(0, 6), st.integers(0, 6)).filter(lambda pair: pair[0] != pair[1])

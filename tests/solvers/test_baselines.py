@@ -6,13 +6,13 @@ from itertools import combinations
 import numpy as np
 import pytest
 from enumeration import feasible_sets
+from planted import planted_graph
 
 import imcb
 from imcb.diffusion.campaign import Campaign
 from imcb.diffusion.models import prepare
 from imcb.diffusion.rr_sets import RRSets
 from imcb.errors import InputError
-from imcb.network.generate import planted_graph
 from imcb.network.graph import Graph
 from imcb.solvers.baselines.opim_c import most_coverable
 from imcb.solvers.baselines.ramp import amp

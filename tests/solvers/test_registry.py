@@ -6,11 +6,11 @@ import networkx
 import numpy as np
 import pytest
 from enumeration import MODELS, Exact, assert_distribution, feasible_sets, graph_of, random_arcs
+from planted import planted_graph
 
 from imcb.diffusion.campaign import Campaign
 from imcb.diffusion.models import prepare
 from imcb.errors import InputError
-from imcb.network.generate import planted_graph
 from imcb.network.graph import Graph
 from imcb.solvers.problem import Problem, Solution
 from imcb.solvers.registry import ALGORITHMS, Goal, solve

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from campaign_cases import NODES, RULES, Case
 from enumeration import feasible_sets, graph_of
+from planted import planted_graph
 
 from imcb.diffusion.base import Diffusion
 from imcb.diffusion.campaign import Campaign
 from imcb.diffusion.models import prepare
 from imcb.errors import InputError
-from imcb.network.generate import planted_graph
 from imcb.network.graph import Graph
 from imcb.solvers.balance import annealing, cutting_planes, proof
 from imcb.solvers.balance.cutting_planes import Demand, upper_bound

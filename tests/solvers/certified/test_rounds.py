@@ -4,6 +4,7 @@ import time
 import numpy as np
 import pytest
 from enumeration import MODELS, Exact, feasible_sets, graph_of, random_arcs
+from planted import planted_graph
 from scipy import stats
 
 from imcb import read_network
@@ -11,7 +12,6 @@ from imcb.diffusion.models import prepare
 from imcb.diffusion.scoring import score
 from imcb.network.budgets import budgets_from_beta
 from imcb.network.communities import detect_communities
-from imcb.network.generate import planted_graph
 from imcb.network.graph import Graph
 from imcb.solvers.certified import binomial, shortcuts
 from imcb.solvers.problem import Problem
