@@ -16,6 +16,7 @@ from imcb.readers.networks import as_network
 from imcb.readers.questions import KINDS, naming_keys, settled
 
 CLUB = nx.karate_club_graph()
+BANNER = "%%MatrixMarket matrix coordinate real general\n"
 RING = "from,to\na,b\nb,c\nc,d\nd,a\n"
 SURVEY = "id,advice1,advice2\nAl,Bo,Cy\nBo,Cy,\nCy,Di,\nDi,Al,Bo\n"
 MESSY = "from,to,wave,weight\nAnn,Bo,1,1\nann,Cy,2,-1\nBo,Ann,2,1\nAnn,Bo,2,1\n"
@@ -62,6 +63,11 @@ DOUBTS = {
     "size line": ("5 9\n0 1\n1 2\n2 3\n3 4\n4 0\n1 3\n", "9 edges declared", [6]),
     "rounded id": ("from,to\na,1.23457E+18\n", "rounded", [1]),
     "short rounded id": ("from,to\n3,1E+01\n10,3\n", "rounded", [2]),
+    "compound name": ("from,to,edgeWeight\na,b,0.5\n", "from 0 to 1", [1, 1, 1]),
+    "Matrix Market": (f"{BANNER}3 3 2\n1 2 0.5\n2 3 0.1\n", "from 0 to 1", [2, 2, 2]),
+    "rounds": (lines([(1, 2, 1), (2, 1, 2)] * 2, "from,to,survey_round"), "several", [1, 2]),
+    "accent": ("from,to\nJosé,Bo\nBo,Jose\n", "look alike", [2]),
+    "KONECT cut short": ("% asym unweighted\n% 5 3 3\n1 2\n2 1\n", "declares 5", [2]),
     "total": ("a,b\nb,c\nTotal,2\n", "may be a total", [3]),
     "word among ids": ("1 2\n2 3\n3 4\n4 x\n", "most labels", [4]),
     "code": ("from,to\na,b\nb,NA\n", "code for nobody", [1, 2]),
@@ -96,6 +102,7 @@ def test_each_doubt_is_a_question_whose_answers_settle_it(save, name):
         ("id,friend1,friend2\nAl,Bo,Cy\nBo,Al,Cy\nCy,Al,Bo\n", 6),
         ("from,to,hours\na,b,0.5\nb,c,\nc,a,0.25\n", 3),
         ("from,to,weight\na,b,3\nb,c,1\n", 2),
+        (lines((v, (v + 1) % 20, 100 * v) for v in range(20)), 20),
         ("from,to,female\na,b,0\nb,c,1\n", 2),
         ("from,to\nAnn Lee,Bob Roy\n" + lines((f"u{v}", f"u{v + 1}") for v in range(9)), 10),
     ],
@@ -119,6 +126,11 @@ def test_a_column_named_as_a_probability_is_used(save, tmp_path, arcs, name):
     for given in (graph, marked_up, listed, table, nx.to_pandas_edgelist(graph)):
         assert arcs(imcb.read_network(given)) == {("a", "b"): 0.25, ("b", "a"): 0.5}
         assert set(arcs(imcb.read_network(given, weights="wc")).values()) == {1}
+
+
+def test_pajek_may_name_its_probabilities_too(save, arcs):
+    text = "*Vertices 2\n*Arcs\n1 2 1.0 probability 0.25\n"
+    assert arcs(imcb.read_network(save(text))) == {("1", "2"): 0.25}
 
 
 def test_a_tie_of_strength_0_is_no_tie(save, tmp_path, arcs):

@@ -64,9 +64,12 @@ COUNT = (
     *("count", "counts", "weight", "weights", "w", "strength", "n", "freq", "frequency", "value"),
     *("gewicht", "anzahl", "poids", "peso"),
 )
-_STRENGTH = ("score", "rating", "trust", "calls", "messages", "duration", "minutes", "amount")
+_STRENGTH = ("score", "rating", "calls", "messages", "duration", "minutes", "amount")
+# A heading with one of these words among others, such as `edge_weight`, is about strength too.
+_STRENGTH_WORDS = {"weight", "strength", "influence", "trust", "sign", "sentiment", "transmission"}
 _CHANCE = re.compile(
-    r"p(uv|ij|p|r)?|\w*(probs?|proba|chance|likelihood)|prob(ab|ba|uv|ij|of\w+)|"
+    r"p(uv|ij|p|r|(activ|infect|influ|transm)\w*)?|"
+    r"\w*(probs?|proba|chance|likelihood)|prob(ab|ba|uv|ij|of\w+)|"
     r"\w*(probabili|wahrscheinlichkeit|вероятность)\w*"
 )
 INDEX = ("", "id", "index", "unnamed0", "edge", "edgeid", "no", "row")
@@ -85,6 +88,11 @@ _RANK = re.compile(
 def key(name: str) -> str:
     """Return a name without its case, spaces and punctuation."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).casefold())
+
+
+def words(name: str) -> set[str]:
+    """Return the words of a name such as `tie_strength` or `EdgeWeight`, in lower case."""
+    return set(map(str.casefold, re.findall(r"[A-Z]?[a-z]+|[A-Z]+", name)))
 
 
 def matrix_key(name: str) -> str:
@@ -188,7 +196,8 @@ def is_strength(name: str) -> bool:
 
 def strength_among(names: Iterable[str]) -> str:
     """Return the first name that stands for the strength or the sign of ties, or ""."""
-    return next((name for name in names if is_strength(name) or key(name) == "sign"), "")
+    fitting = (name for name in names if is_strength(name) or _STRENGTH_WORDS & words(name))
+    return next((name for name in fitting if not is_key(name)), "")
 
 
 def is_measure(name: str) -> bool:

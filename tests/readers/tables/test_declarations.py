@@ -128,6 +128,6 @@ def test_agrees_with_scipy(tmp_path, arcs, symmetry):
     dense[dense > 0.1] = 0
     dense = dense + dense.T if symmetry == "symmetric" else dense
     scipy.io.mmwrite(tmp_path / "m.mtx", scipy.sparse.coo_array(dense), symmetry=symmetry)
-    network = read_network(tmp_path / "m.mtx", weights="column")
+    network = read_network(tmp_path / "m.mtx", None if symmetry == "symmetric" else "as-listed", weights="column")
     assert network.nodes == 30
     assert arcs(network) == {(str(i + 1), str(j + 1)): dense[i, j] for i, j in np.argwhere(dense)}

@@ -63,7 +63,9 @@ def whole_number(label: str) -> str:
 
 def resemblances(labels: Sequence[str]) -> list[str]:
     """Return one form for spellings that a slip or a spreadsheet turns into each other."""
-    text = unicodedata.normalize("NFKC", "\0".join(["", *labels, ""])).casefold()
+    text = unicodedata.normalize("NFKD", "\0".join(["", *labels, ""])).casefold()
+    if not text.isascii():
+        text = re.sub("[\u0300-\u036f]", "", text)  # accents, which are often left out
     for pattern, replacement in _SLIPS:
         text = pattern.sub(replacement, text)
     return text.split("\0")[1:-1]

@@ -24,6 +24,7 @@ from imcb.readers.tables.ties import Ties
 from imcb.support.messages import listed
 
 _PARTS = 100
+_WAVES = {"wave", "round", "year", "period", "phase"}  # as a word of a heading
 _SAMPLED_NODES = 10_000  # Their ties are enough to judge by, which spares sorting them all.
 
 
@@ -112,7 +113,8 @@ def _check_pooling(profile: Profile, ties: Ties, columns: list[Column], notes: l
         if not is_few or column.is_ticks or codes_among_ties(values):
             continue
         edges, codes = _filled_rows(ties, column)
-        is_called_so = column.is_called(vocabulary.RELATION) or vocabulary.is_time(column.name)
+        is_time = vocabulary.is_time(column.name) or _WAVES & vocabulary.words(column.name)
+        is_called_so = is_time or column.is_called(vocabulary.RELATION)
         is_site = column.is_called(vocabulary.SITE) and profile.request.within != ""
         is_shared = is_site and count_distinct(edges.sources, codes) > count_distinct(edges.sources)
         may_split = column.kind == "text" or (column.is_in_blocks and profile.has_names)

@@ -11,7 +11,11 @@ from imcb.readers.cells.rows import Row, Table
 _BANNER = re.compile(r"(?i)\s*%+\s*matrix\s*market\s+matrix\b")
 _KONECT = re.compile(r"(?i)\s*%\s*(sym|asym|bip)(\s+\w+)?\s*$")
 _SNAP_DIRECTION = re.compile(r"(?i)\s*#\s*(un)?directed graph\b")
-_SNAP_SIZE = re.compile(r"(?i)\s*#\s*nodes:\s*\d+\s+edges:\s*(\d{1,20})\b")
+# `# Nodes: 30 Edges: 500` as in SNAP, or `# 30 nodes, 500 edges`.
+_SIZE = re.compile(
+    r"(?i)\s*[#%]\s*(?:nodes:\s*\d+\W+edges:\s*(\d{1,20})\b|\d+ nodes\W+(\d{1,20}) edges\b)"
+)
+_KONECT_SIZE = re.compile(r"\s*%\s*(\d{1,20})\s+\d+\s+\d+\s*$")  # its second line
 
 
 class Declared(NamedTuple):
@@ -28,7 +32,7 @@ class Declared(NamedTuple):
 
 def read_comments(table: Table) -> Declared:
     _refuse_tgf(table)
-    declared, titles = Declared(), list[Row]()
+    declared, titles, is_konect = Declared(), list[Row](), False
     for row in table.head:
         if _BANNER.match(row.text):
             if titles:
@@ -42,7 +46,9 @@ def read_comments(table: Table) -> Declared:
                     f"line {row.line}: a Matrix Market file of kind {unread.pop()} "
                     "cannot be read; save a real matrix in coordinate (sparse) form"
                 )
-            return Declared(True, bool(words & {"symmetric", "skew-symmetric", "hermitian"}))
+            return Declared(
+                True, bool(words & {"symmetric", "skew-symmetric", "hermitian"}) or None
+            )
         if not row.marked:
             if is_count(row.cells[0]) or len(titles) == thresholds.TITLE_LINES:
                 break
@@ -56,8 +62,9 @@ def read_comments(table: Table) -> Declared:
             declared = declared._replace(undirected=konect[1].lower() == "sym")
         elif snap := _SNAP_DIRECTION.match(row.text):
             declared = declared._replace(undirected=bool(snap[1]))
-        elif size := _SNAP_SIZE.match(row.text):
-            declared = declared._replace(edges=int(size[1]))
+        elif size := _SIZE.match(row.text) or (is_konect and _KONECT_SIZE.match(row.text)):
+            declared = declared._replace(edges=int(next(filter(None, size.groups()))))
+        is_konect = bool(konect)
     return declared
 
 

@@ -77,6 +77,8 @@ def without_non_ties(
         where = (spelt(profile, column.at) + test,)
         return f"if {what} in column {column} means no tie", {"where": where}
 
+    # An unnamed column in which hardly any value recurs holds times, and the first of those is 0.
+    amounts = [c for c in amounts if c.name or not _are_times(c)]
     ticks = [c for c in noes if c.is_ticks and not is_no_strength(c.name)]
     doubtful = [*codes, *ticks, *(c for c in noes if c in amounts or (is_roster and c in many))]
     if answers := [answer(column) for column in dict.fromkeys(doubtful)][:_NAMED_COLUMNS]:
@@ -86,6 +88,11 @@ def without_non_ties(
         otherwise = f"if not, pick the ties with --where, such as by {scale}"
         notes.append(Question("every pair has a row", _ALL_ARE_TIES, otherwise=otherwise))
     return ties
+
+
+def _are_times(column: Column) -> bool:
+    is_varied = 2 * len(column.counts) > max(len(column.cells), 2 * thresholds.MOST_RELATIONS)
+    return is_varied and column.kind == "whole numbers"
 
 
 def _signs(column: Column, coded: Coded) -> np.ndarray:

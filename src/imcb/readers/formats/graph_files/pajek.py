@@ -17,7 +17,7 @@ from imcb.readers.formats.graph_files.relations import (
     choose_relation,
     lines_of,
 )
-from imcb.readers.request import Request
+from imcb.readers.request import Request, with_named_probabilities
 from imcb.readers.vocabulary import PROBABILITY, find_column, key
 from imcb.support.messages import shown
 
@@ -25,6 +25,7 @@ MARK = re.compile(rb'(?i)(\A|[\r\n])[ \t]*"?\*(vertices[ \t,;"]+\d|network\b)')
 # NetworkX does not escape a quote inside a label, so a label runs to the quote before its position.
 _WORD = re.compile(r'"(.*?)"(?= 0\.0 0\.0 )|"([^"]*)"|(\S+)')
 _HEADING = re.compile(r"\*(\w+)\s*(.*)")
+_ATTRIBUTE = re.compile(r"\s([a-zA-Z]\w*) (?=[\d.])")
 _RELATION = re.compile(r':\s*(\d*)\s*"?([^"]*)')
 _TIES = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
 _COLUMNS = ("partition", "vector")  # one value per node
@@ -44,7 +45,12 @@ class _Network:
 def read_pajek(data: bytes, request: Request, notes: list[str]) -> EdgeList:
     networks: list[_Network] = []
     owner, title = "network", ""
-    for heading, kind, rest, lines in _sections(data):
+    sections = _sections(data)
+    # NetworkX writes an edge's attributes after its value, as in `1 2 1.0 probability 0.1`.
+    ties = (lines[0].text for _, kind, _, lines in sections if kind in _TIES[:2] and lines)
+    names = dict.fromkeys(name for text in ties for name in _ATTRIBUTE.findall(text))
+    request = with_named_probabilities(request, list(names), notes)
+    for heading, kind, rest, lines in sections:
         where = f"line {heading.number}"
         if kind in ("network", *_COLUMNS, "permutation", "cluster", "hierarchy"):
             owner, title = kind, rest.strip('"')

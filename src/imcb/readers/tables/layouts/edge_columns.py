@@ -89,8 +89,9 @@ def with_other_roles(profile: Profile, plan: Plan, notes: list[str]) -> Plan:
             raise InputError(f"column {columns[at]} holds labels")
         notes.append(f"{request.weight_name} are from column {columns[at]}")
     for column in numbers if request.weights is None else ():
-        if profile.is_bare(column) or vocabulary.is_strength(column.name):
-            values, name = _numbers(set(column.cells)), spelt(profile, column.at)
+        if profile.is_bare(column) or vocabulary.strength_among([column.name]):
+            cells = column.cells[not profile.has_names :] or column.cells  # not any size line
+            values, name = _numbers(set(cells)), spelt(profile, column.at)
             ask_about_fractions(values, f"column {column}", request, notes, name)
     if ignored := plan.spare(profile):
         what = ", ".join(f"column {column}" for column in ignored[:_NAMED_COLUMNS])
@@ -281,7 +282,7 @@ def _weight_columns(
     if at is None:
         return ()
     # Probabilities show what they are by their range, but any code or id would pass for a count.
-    if request.weights == "counts" and not vocabulary.is_strength(profile.names[at]):
+    if request.weights == "counts" and not vocabulary.strength_among([profile.names[at]]):
         doubt = f"column {profile.columns[at]} has numbers, which need not count anything"
         counts = "if it holds the strengths of ties", {"weight_column": spelt(profile, at)}
         raise OpenQuestions(Question(doubt, counts, otherwise="if not, leave out --weights counts"))

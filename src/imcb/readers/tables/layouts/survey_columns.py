@@ -74,7 +74,7 @@ def candidates(profile: Profile) -> Iterator[Candidate]:
     elif len(columns) > 1 or pooled.separator:
         evidence = Evidence.PLAUSIBLE if are_single else _evidence(profile, pooled)
         is_unlikely = pooled.reached <= thresholds.KNOWN_NAMES
-        is_unlikely = is_unlikely or (are_single and vocabulary.are_alike(names[0], names[-1]))
+        is_unlikely = is_unlikely or (are_single and all(map(vocabulary.is_kind_of_node, names)))
         if not (is_unlikely and _are_numbered_edges(pooled)):
             yield Candidate(pooled.plan(), evidence, reason)
 
