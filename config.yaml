@@ -5,7 +5,7 @@
 name: paper  # results go to results/NAME/, the report to reports/NAME.html
 seed: 2020  # every random stream derives from this
 
-# Known datasets by name, or files of your own. An entry may set any key of the next section.
+# Datasets by name (`imcb datasets` lists them), or files of your own. An entry may set any key of the next section.
 datasets:
   - name: ca-netscience  # Dataset-1
     direction: lower-triangle  # how the authors read the files: one arc, larger id to smaller
@@ -42,21 +42,25 @@ datasets:
   #   missing: [-99]  # codes that mean nobody
   #   within: village  # ids count within each value of this column
   #   header: true  # whether the first row names the columns, if the guess is wrong
-  #   encoding: cp1250  # if the guess is wrong
+  #   encoding: cp1250  # if the file is not UTF-8
   #   member: Sheet2  # the file inside an archive, or the sheet of a workbook
   #   format: matrix  # if the guess is wrong
   #   nodes: people.csv  # a table with a row per node
   #   group_by: [region]  # its columns that give the communities
+  #   budgets: budgets.csv  # a budget for each community, in place of beta
+  #   confirm: [size]  # the answer to a question about the file
   #   credit: Our call records  # shown in the report
+  # - {name: ba, use: "networkx:barabasi_albert_graph", parameters: {n: [1000, 10000], m: 5}}
 
 # For each dataset that does not say otherwise.
 beta: [0.02, 0.05, 0.10]  # seeding ratios: a community's budget is max(1, β × size)
-# total: [10, 25]  # in place of beta: numbers of seeds for the whole network
+# total: [10, 25]  # in place of beta: numbers of seeds for the whole network, or a range as 1..50
 sweep_beta: null  # the β of dt_sweep and sweeps: a number, a list, all, or null for none
 sweeps: {}  # solver keys to vary one at a time, as in {greedy_runs: [100, 400], epsilon: [0.02]}
 # A list for any of the next three keys makes a variant of the dataset for each value.
 direction: null  # as-listed, undirected, reversed, lower-triangle; null for what the file declares
-weights: wc  # arc probabilities: wc (1/in-degree), trivalency, column, counts, or one number
+# Arc probabilities: wc (1/in-degree), trivalency, column, counts, or one number.
+weights: null  # null is wc, unless a file has a column of probabilities
 communities: cnm  # cnm, leiden, or the path of a node,community file
 replicates:  # runs per algorithm (0 leaves it out), or one number for all
   default: 30
@@ -90,15 +94,21 @@ rounding: round  # of β × size: round gives the paper's Table 3, floor follows
 # IMCB-Framework. ε and N also set the number of RR sets that rr-greedy sees.
 dt: 0.1  # Δt in comparisons: 1 divided by a whole number
 dt_sweep: [0.5, 0.2, 0.1, 0.05, 0.02]  # the Δt tried at sweep_beta
-epsilon: 0.01  # ε of Equation 17, as a share of the nodes
+# ε of Equation 17, as a share of the nodes. With null it is the paper's 0.01 on the three datasets
+# above under wc. Elsewhere the sample is then sized by the error relative to the optimum.
+epsilon: null
 failure_odds: 10  # N of Equation 17
 gradient_samples: null  # λ; null for the exact gradient
 pipage: random  # rounding of each pair: random as in the paper's text, or to the better end
 
 greedy_runs: 100  # cascades per candidate in the paper's Greedy
 
+# The field's baselines.
+relative_error: 0.1  # the ε in the guarantee 1 − 1/e − ε of imm, opim-c and ramp
+celf_runs: 10000  # cascades that celf shares among its candidates
+
 # The certified algorithms.
-ratio: 0.99  # the share of the optimum to prove
+ratio: null  # the share of the optimum to prove; null is 0.99 where ε is 0.01, and else 0.95
 worst_ratio: 0.85  # the same for certified-worst, whose proofs cost far more
 confidence: 0.99  # the probability with which the proof holds
 max_memory: 4  # GiB of RR sets at which a run stops with the ratio proved so far

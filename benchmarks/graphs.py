@@ -6,21 +6,17 @@ from pathlib import Path
 import click
 import numpy as np
 import pandas as pd
-from imcb.study.datasets.sources import PUBLISHED, Published
+from imcb.study.datasets.sources import PUBLISHED
 
 import imcb
 from benchmarks.planted import planted_graph
 from imcb.network.graph import Graph
 from imcb.readers.building import build_network
-from imcb.study.datasets.download import data_folder, obtain
+from imcb.study.config.catalogue import PUBLISHED
+from imcb.study.datasets.download import data_folder
+from imcb.study.datasets.named import edges_of
 
-FACEBOOK = Published(
-    "facebook_combined",
-    0,
-    "https://snap.stanford.edu/data/facebook_combined.txt.gz",
-    "f41c026ed8af3cc3359f1ca5573d0605fb09ae0eefa34544b820fd8c6e2ef296",
-    "SNAP (Leskovec and Krevl, 2014)",
-)
+FACEBOOK = PUBLISHED["ego-Facebook"]
 NAMES = {
     "socfb-Reed98.mtx": "Reed98",
     "email-Eu-core.txt": "email-Eu-core",
@@ -51,12 +47,12 @@ class Case:
 
 
 def facebook() -> Case:
-    return Case("Facebook", build_network(*obtain([FACEBOOK]), direction="undirected").graph, 50)
+    return Case("Facebook", build_network(edges_of(FACEBOOK), direction="undirected").graph, 50)
 
 
 def published(name: str) -> imcb.Network:
     """One of the paper's datasets, as the study reads it."""
-    return build_network(*obtain([PUBLISHED[name]]), direction="lower-triangle")
+    return build_network(edges_of(PUBLISHED[name]), direction="lower-triangle")
 
 
 def dataset_3() -> Case:

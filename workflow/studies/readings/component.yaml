@@ -1,5 +1,6 @@
 # Dataset-3's largest component, which `imcb robustness` derives from the whole graph.
 name: reading-component
+epsilon: 0.01  # as on the whole graph
 datasets:
   - name: ca-GrQc-component
     network: resources/datasets/ca-GrQc-component.csv

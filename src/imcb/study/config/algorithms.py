@@ -11,7 +11,7 @@ from typing import Any
 
 from imcb.errors import InputError
 from imcb.solvers.registry import ALGORITHMS
-from imcb.solvers.settings import steps_of
+from imcb.solvers.settings import Settings, steps_of
 from imcb.study.config.commands import checked_command
 from imcb.study.config.schema import (
     check_value,
@@ -52,7 +52,7 @@ def checked_algorithm(entry: str | Config, folder: Path, key: str) -> str | Conf
     if built_in := ALGORITHMS.get(entry.get("use", "")):
         if entry.get("pooled", built_in.pooled) != built_in.pooled:
             raise InputError(f"{key}.pooled cannot be changed for a built-in algorithm")
-        if entry.get("nested") and entry["use"] != "greedy-total":
+        if entry.get("nested") and not built_in.is_nested(Settings(epsilon=1)):
             raise InputError(f"{key}.nested: the seeds of {entry['use']} are not nested")
         given = _solver_parameters(entry["use"], given, f"{key}.parameters")
     return with_parameters({**entry, "parameters": given}, folder, key, typed=bool(built_in))

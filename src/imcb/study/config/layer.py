@@ -6,6 +6,7 @@ from pathlib import Path
 from imcb.errors import InputError
 from imcb.network.communities import METHODS
 from imcb.options.reading import NETWORK
+from imcb.readers.questions import KINDS
 from imcb.study.config.algorithms import (
     Config,
     canonical_dt,
@@ -66,8 +67,12 @@ def _checked_dataset(entry: str | Config, folder: Path, key: str) -> Config:
         raise InputError(f"{key} needs a `name`, or a file as `network`")
     elif entry["name"] in KNOWN and (misplaced := [k for k in READER_KEYS if k in entry]):
         raise InputError(f"{key}.{misplaced[0]} applies only to a file given as `network`")
+    for kind in entry.get("confirm", ()):
+        if kind not in KINDS:
+            advice = did_you_mean(kind, KINDS) or f"; the kinds are {', '.join(KINDS)}"
+            raise InputError(f"{key}.confirm: unknown kind {kind!r}{advice}")
     if "weight_column" in entry:
-        given = entry.setdefault("weights", "column")
+        given = entry["weights"] = entry.get("weights") or "column"
         if _FROM_COLUMN.isdisjoint(as_list(given)):
             raise InputError(
                 f"{key}.weight_column needs `weights: column` or `counts`, not {given!r}"
@@ -106,7 +111,7 @@ def _checked_shared(values: Config, folder: Path, prefix: str) -> Config:
 
 def _checked_models(given: list[str | Config], folder: Path, key: str) -> Config:
     """Return the models by name, and beside them the `files` of those that have any."""
-    entries = [{"use": model} if isinstance(model, str) else model for model in given]
+    entries: list[Config] = [{"use": model} if isinstance(model, str) else model for model in given]
     for entry in entries:
         check_choice(entry["use"], MODELS, key)
     files = {e["use"]: found_files(e["files"], folder, key) for e in entries if "files" in e}

@@ -58,7 +58,7 @@ class Variant:
     timeout: float | None = None
     label: str | None = None
     pooled: bool = False
-    nested: bool = False
+    nested: bool | None = None  # None leaves it to the algorithm
     memory: float | None = None
 
     @property
@@ -73,10 +73,6 @@ class Variant:
     @property
     def secrets(self) -> set[str]:
         return secrets_in(self.command, self.parameters)
-
-    def nests(self, budget: Budget) -> bool:
-        """Tell whether its seeds for this budget are the first of those for a larger one."""
-        return self.nested and (self.pooled or budget.total is not None)
 
     def settings(self, values: Mapping[str, Value]) -> SettingPairs:
         """Pick the solver's keys that it reads. A built-in algorithm's parameters are such keys."""
@@ -137,7 +133,7 @@ def algorithm_variants(entry: str | Config, timeout: float | None) -> Iterator[V
             entry.get("timeout", timeout),
             entry.get("label"),
             entry.get("pooled", bool(built_in and built_in.pooled)),
-            entry.get("nested", use == "greedy-total"),
+            entry.get("nested"),
             entry.get("memory"),
         )
 

@@ -24,14 +24,14 @@ def reading_options(source: Published, path: Path) -> dict[str, Any]:
 def fault_of(path: Path, source: Published) -> str:
     """Say what is wrong with a copy, or return "" if nothing is."""
     try:
-        edges = read_edges(path, **reading_options(source, path))
+        edges = read_edges(path, weights="wc", **reading_options(source, path))
     except InputError as error:
         return f"cannot be read: {str(error).removeprefix(str(path)).lstrip(': ')}"
     if not source.checksum:
         nodes, count = len(edges.labels), len(edges.sources)
         if (nodes, count) == source.size:
             return ""
-        return f"has {nodes:,} nodes and {count:,} edges, not {source.size[0]:,} and {source.size[1]:,}"
+        return "has {:,} nodes and {:,} edges, not {:,} and {:,}".format(nodes, count, *source.size)
     # The paper's results depend on the order of the edges too, since it numbers the nodes.
     found = edge_checksum(edges) if source.number else _arc_checksum(edges)
     return "" if found == source.checksum else "holds other edges: the checksum differs"

@@ -178,12 +178,13 @@ class _Bar:
 def _failure(error: requests.RequestException) -> _Failure:
     """Put the cause of a failed request into words."""
     kinds = requests.exceptions
-    if isinstance(error, kinds.HTTPError) and error.response is not None:
-        if (status := error.response.status_code) != 407:
-            kind = _PassingFailure if status in _BUSY else _Failure
-            return kind(f"failed with HTTP status {status}")
-    if isinstance(error, kinds.HTTPError) or "failed: 407" in str(error):
+    status = isinstance(error, kinds.HTTPError) and getattr(error.response, "status_code", None)
+    if status == 407 or "failed: 407" in str(error):
         return _Failure("was refused by the proxy, which asks for a name and password (HTTP 407)")
+    if status:
+        return (_PassingFailure if status in _BUSY else _Failure)(
+            f"failed with HTTP status {status}"
+        )
     if isinstance(error, kinds.InvalidSchema) and "SOCKS" in str(error):
         return _Failure("goes through a SOCKS proxy, which needs `pip install pysocks`")
     for cause, failure in (

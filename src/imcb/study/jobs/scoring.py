@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 
 from imcb.diffusion.base import Diffusion
-from imcb.diffusion.scoring import Score, score
+from imcb.diffusion.scoring import Score, score_prefixes
+
+_MOST_BYTES = 2**29  # for the counts of how often each node is reached
 
 
 def score_seeds(
@@ -16,9 +18,18 @@ def score_seeds(
     stream: int,
     threads: int,
 ) -> list[dict[str, Any]]:
-    """Return the spread and coverage of each list of node numbers."""
+    """Return the spread and coverage of each list of node numbers.
+
+    Each list is the start of the longest one, or all of it, so that one pass can score them all.
+    """
+    longest, lengths = np.array(max(seed_sets, key=len), np.int32), list(map(len, seed_sets))
+    at_once = max(1, _MOST_BYTES // (8 * len(community) * (threads + 1)))
     how = community, cascades, stream, threads
-    return [_rounded(score(diffusion, np.array(seeds, np.int32), *how)) for seeds in seed_sets]
+    return [
+        _rounded(result)
+        for first in range(0, len(lengths), at_once)
+        for result in score_prefixes(diffusion, longest, lengths[first : first + at_once], *how)
+    ]
 
 
 def _rounded(result: Score) -> dict[str, Any]:

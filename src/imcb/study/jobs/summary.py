@@ -89,8 +89,9 @@ class Summary:
         )
 
     def runs(self) -> Table:
-        return (*_NAMING, *_OUTCOME, *_ENTRIES), (
-            [*_naming(run), *_outcome(record), *self._entries(run)] for run, record in self._main
+        return (*_NAMING, *_OUTCOME, *_ENTRIES, "chosen"), (
+            [*_naming(run), *_outcome(record), *self._entries(run), len(record["seeds"])]
+            for run, record in self._main
         )
 
     def sweeps(self) -> Table:
@@ -126,8 +127,8 @@ class Summary:
 
     def timings(self) -> Table:
         """List what each run cost. The first seeds of a longer run have no cost of their own."""
-        header = (*_NAMING, "seconds", "total", "peak_mib", "cpu_seconds", "process_seconds")
-        header += ("timed", "machine")
+        header = [*_NAMING, "seconds", "total", "peak_mib", "cpu_seconds", "process_seconds"]
+        header += ["timed", "machine"]
         metrics = sorted({name for _, record in self._main for name in record["metrics"] or ()})
 
         def costs(run: Run, record: Record) -> list[Any]:
@@ -139,7 +140,7 @@ class Summary:
             return [first, self._total(run), *others, record["timed"], machine, *own]
 
         taken = {*header, *_OUTCOME, *_ENTRIES, "chosen"}
-        header += tuple(f"own_{name}" if name in taken else name for name in metrics)
+        header += (f"own_{name}" if name in taken else name for name in metrics)
         return header, ([*_naming(run), *costs(run, record)] for run, record in self._main)
 
     def failures(self) -> Table:
@@ -191,7 +192,7 @@ class Summary:
 
 def inputs_read(every_reads: Iterable[Any], files: Files) -> dict[str, str]:
     """Return the digests of what the user's code surely read, or refuse if anything has changed."""
-    found = {}
+    found: dict[str, str] = {}
     for code, reads in every_reads:
         sources = Sources([UserCode(*part) for part in code], files)
         if cause := sources.change_since(reads):

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 from imcb.study.config.naming import slug
 from imcb.study.config.variants import Budget, Variant
-from imcb.study.plan.runs import Series
+from imcb.study.plan.runs import Series, is_nested
 
 JOB_SECONDS = 60  # the estimated work to aim for: far more than a job's start
 # Snakemake is slow to plan thousands of jobs. So beyond this many for one kind of work in one cell,
@@ -49,7 +49,7 @@ def _nested_joined(every: Iterable[Series]) -> Iterator[Series]:
     """Put together the budgets of runs whose seeds are the first of a larger run's."""
     nested: dict[Series, list[Budget]] = defaultdict(list)
     for series in every:
-        if series.variant.nests(series.budgets[0]):
+        if is_nested(series.variant, series.settings, series.budgets[0]):
             nested[replace(series, budgets=())] += series.budgets
         else:
             yield series

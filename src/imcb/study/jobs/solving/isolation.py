@@ -50,6 +50,9 @@ class Watch(NamedTuple):
     memory: str = "uss"  # how psutil is to count the memory of each process that the run starts
 
 
+NO_LIMIT = Watch()
+
+
 @dataclass
 class Ended:
     """How a process of its own ended."""

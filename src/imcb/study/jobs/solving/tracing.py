@@ -63,9 +63,10 @@ class Tracer:
             self._opened(arguments[0], os.O_RDONLY)
         elif event == "os.rename" and (path := self._own(arguments[1])):
             self.note("written", path)
-        elif event in ("os.listdir", "os.scandir") and (path := self._own(arguments[0] or ".")):
+        elif event in ("os.listdir", "os.scandir"):
             # Python lists every folder in which it looks for a module.
-            if "importlib" not in sys._getframe(1).f_code.co_filename:
+            importing = "importlib" in sys._getframe(1).f_code.co_filename
+            if not importing and (path := self._own(arguments[0] or ".")):
                 self.note("listed", path)
 
     def _opened(self, given: Any, flags: int) -> None:
