@@ -6,7 +6,6 @@ from pathlib import Path
 import click
 import numpy as np
 import pandas as pd
-from imcb.study.datasets.sources import PUBLISHED
 
 import imcb
 from benchmarks.planted import planted_graph
