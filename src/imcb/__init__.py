@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from imcb.results import Community, Evaluation, Point, Scenario, Selection, Tradeoff
     from imcb.solvers.problem import Certificate, Problem, Solution
     from imcb.study.datasets.named import load_dataset
+    from imcb.study.report.loading import load_study
 
     __version__: str
 
@@ -37,6 +38,7 @@ __all__ = [
     "__version__",
     "evaluate",
     "load_dataset",
+    "load_study",
     "read_network",
     "sample_rr_sets",
     "select",
@@ -52,6 +54,7 @@ _HOMES = {
     "network.graph": ("Network",),
     "results": ("Community", "Evaluation", "Point", "Scenario", "Selection", "Tradeoff"),
     "solvers.problem": ("Certificate", "Problem", "Solution"),
+    "study.report.loading": ("load_study",),
     "study.datasets.named": ("load_dataset",),
 }
 

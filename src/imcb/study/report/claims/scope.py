@@ -5,10 +5,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from imcb.study.report import matching, published
+from imcb.study.report import matching
 from imcb.study.report.claims.verdicts import Case, Claim, Outcome
-from imcb.study.report.estimates import Estimate
-from imcb.study.report.results import Curve, Dataset, Results, algorithm_title, model_title
+from imcb.study.report.results import (
+    Curve,
+    Dataset,
+    Results,
+    algorithm_title,
+    model_title,
+    published,
+)
+from imcb.study.report.results.estimates import Estimate
 from imcb.support.messages import counted, listing
 
 BOTH_MODELS = ("ic", "lt")
@@ -51,7 +58,7 @@ def all_series(
     results: Results, papers: Sequence[int] = (1, 2), models: Sequence[str] = BOTH_MODELS
 ) -> Iterator[Series]:
     """Yield what the paper made a claim about, and what the study ran beside that."""
-    for dataset in results.datasets:
+    for dataset in filter(results.betas, results.datasets):
         for model in results.models:
             label = f"{dataset.title}, {model_title(model)}"
             # Other networks stand in for Datasets 1 and 2, but not in a claim on Dataset-3 alone.
@@ -93,8 +100,7 @@ def with_scope(
     missing = [f"Dataset-{n}" for n in papers if n not in {dataset.paper for dataset in tested}]
     missing += [model_title(model) for model in models if model not in results.models]
     notes = [f"This grid leaves out {listing(missing)}."] if missing else []
-    differences = [text for d in tested for text in matching.other_problem(results, d)]
-    differences += matching.other_parameters(results)
+    differences = matching.other_settings(results, tested)
     for dataset in tested:
         ran = results.betas(dataset)
         if left_out := [f"{b:g}" for b in published.BETAS[dataset.paper or 0] if b not in ran]:
