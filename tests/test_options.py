@@ -50,7 +50,10 @@ def test_the_reading_keywords_are_typed():
 @pytest.mark.parametrize("thing", PUBLIC)
 def test_a_public_name_documents_all_its_parts_and_has_an_example(thing):
     if inspect.isfunction(thing):
-        parts = {*inspect.signature(thing).parameters, *commands.options_of(FUNCTIONS[thing])}
+        parts = {
+            *inspect.signature(thing).parameters,
+            *commands.options_of(FUNCTIONS.get(thing, {})),
+        }
         parts = (parts - {"reading"}) | {"Returns", "Raises"}
     else:
         fields = inspect.get_annotations(thing) if dataclasses.is_dataclass(thing) else ()
