@@ -64,8 +64,9 @@ def whole_number(label: str) -> str:
 def resemblances(labels: Sequence[str]) -> list[str]:
     """Return one form for spellings that a slip or a spreadsheet turns into each other."""
     text = unicodedata.normalize("NFKD", "\0".join(["", *labels, ""])).casefold()
-    if not text.isascii():
-        text = re.sub("[\u0300-\u036f]", "", text)  # accents, which are often left out
+    if not text.isascii():  # Accents, which are often left out, are now letters of their own.
+        codes = np.frombuffer(text.encode("utf-32-le", "replace"), "<u4")
+        text = codes[(codes < 0x300) | (codes > 0x36F)].tobytes().decode("utf-32-le")
     for pattern, replacement in _SLIPS:
         text = pattern.sub(replacement, text)
     return text.split("\0")[1:-1]
