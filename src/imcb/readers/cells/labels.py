@@ -55,7 +55,7 @@ def whole_number(label: str) -> str:
         return label
     # R drops only zeros. A spreadsheet, which writes E, may have rounded.
     parts = _SCIENTIFIC.fullmatch(label)
-    is_exact = parts and ("e" in label or len(parts[1] or "") > int(parts[2]))
+    is_exact = parts and ("e" in label or len(parts[1] or ".") > int(parts[2]))
     if is_exact and float(label).is_integer():
         return f"{float(label):.0f}"
     return _WHOLE_WITH_POINT.sub(r"\1", label)
@@ -63,7 +63,10 @@ def whole_number(label: str) -> str:
 
 def resemblances(labels: Sequence[str]) -> list[str]:
     """Return one form for spellings that a slip or a spreadsheet turns into each other."""
-    text = unicodedata.normalize("NFKC", "\0".join(["", *labels, ""])).casefold()
+    text = unicodedata.normalize("NFKD", "\0".join(["", *labels, ""])).casefold()
+    if not text.isascii():  # Accents, which are often left out, are now letters of their own.
+        codes = np.frombuffer(text.encode("utf-32-le", "replace"), "<u4")
+        text = codes[(codes < 0x300) | (codes > 0x36F)].tobytes().decode("utf-32-le")
     for pattern, replacement in _SLIPS:
         text = pattern.sub(replacement, text)
     return text.split("\0")[1:-1]
