@@ -15,8 +15,10 @@ def test_lt_names_the_node_whose_weights_exceed_one():
         prepare(Network(FAN, ["a", "b", "Zoë"]), "lt")
 
 
-def test_lt_accepts_weights_rounded_to_six_decimals():
-    graph = graph_of(7, {(u, 0): 0.166667 for u in range(1, 7)})
+@pytest.mark.parametrize("sixth", [0.166667, 0.1667, 0.167])
+def test_lt_accepts_rounded_weights(sixth):
+    graph = graph_of(7, {(u, 0): sixth for u in range(1, 7)})
+    assert prepare(graph, "lt").graph.incoming.weight == pytest.approx(1 / 6, abs=1e-12)
     assert prepare(graph, "lt").cascades(np.arange(1, 7), 100, 1, 1)[0].min() == 7
 
 

@@ -12,9 +12,10 @@ from imcb.errors import InputError
 from imcb.network.graph import Graph, Network
 from imcb.support.plugins import load_function
 
-# Weights saved with six decimals, such as six times 0.166667, overshoot 1 by this much per arc.
-_ROUNDING_PER_ARC = 5e-7
-_MOST_ROUNDING = 1e-3  # however many arcs a node has
+# Weights saved with three decimals, such as six times 0.167, overshoot 1 by this much per arc.
+_ROUNDING_PER_ARC = 5e-4
+_MOST_ROUNDING = 5e-3  # however many arcs a node has
+_FLOAT_ERROR = 1e-9  # Sums this close to 1 are left alone, so that 1/in-degree stays exact.
 
 # A model's tables live exactly as long as the network does.
 _prepared: WeakKeyDictionary[Network, dict[str, Diffusion]] = WeakKeyDictionary()
@@ -43,12 +44,12 @@ def prepare(network: Network | Graph, model: str | TriggeringModel) -> Diffusion
     if model == "ic":
         return IndependentCascade(graph)
     if model == "lt":
-        _check_lt_weights(network, graph)
-        return LinearThreshold(graph)
+        return LinearThreshold(_with_lt_weights(network, graph))
     raise InputError(f"unknown model {model!r}; choose ic or lt, or name a module:function")
 
 
-def _check_lt_weights(network: Network | Graph, graph: Graph) -> None:
+def _with_lt_weights(network: Network | Graph, graph: Graph) -> Graph:
+    """Scale down the weights that exceed 1 only by their rounding, and refuse any others."""
     incoming = graph.incoming
     sums = np.bincount(incoming.owner, incoming.weight, graph.nodes)
     rounding = np.minimum(_ROUNDING_PER_ARC * incoming.degree, _MOST_ROUNDING)
@@ -61,3 +62,6 @@ def _check_lt_weights(network: Network | Graph, graph: Graph) -> None:
             f"under LT the weights into a node may sum to 1 at most, but those into node "
             f"{label!r} sum to {sums[node]:.7g}{others}; lower them, or use the weights 'wc'"
         )
+    if sums.max(initial=0) <= 1 + _FLOAT_ERROR:
+        return graph
+    return Graph(incoming._replace(weight=incoming.weight / np.maximum(sums, 1)[incoming.owner]))

@@ -34,6 +34,12 @@ def load_dataset(name: str, direction: str | None = None, weights: str | float =
     Returns
     -------
     Network
+        The network, which every function takes in place of a file.
+
+    Raises
+    ------
+    InputError
+        If the name is unknown, or the network is not on this machine and cannot be downloaded.
 
     Examples
     --------
