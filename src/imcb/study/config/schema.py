@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 import yaml
-from jsonschema import Draft202012Validator
 
 from imcb.errors import InputError
 from imcb.study.locations import SCHEMA
@@ -89,6 +88,8 @@ def check_config(values: Any, origin: str) -> dict[str, Any]:
 
 def check_value(value: Any, rule: Mapping[str, Any], name: str) -> Any:
     """Convert and check one value, which messages call `name`, by one rule of the schema."""
+    from jsonschema import Draft202012Validator  # slow to import, and no job needs it
+
     value = _typed(value, rule)
     for error in Draft202012Validator(rule).iter_errors(value):
         key, broken = (name + key_name(error.path)).removeprefix("."), error.schema
@@ -105,7 +106,7 @@ def check_value(value: Any, rule: Mapping[str, Any], name: str) -> Any:
 
 @cache
 def schema() -> dict[str, Any]:
-    return yaml.safe_load(SCHEMA.read_text(encoding="utf-8"))
+    return yaml.load(SCHEMA.read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
 
 
 def dataset_keys() -> list[str]:

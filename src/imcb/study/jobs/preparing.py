@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from imcb.diffusion.models import prepare
 from imcb.errors import InputError
 from imcb.network.attributes import group_by
 from imcb.network.communities import (
@@ -133,6 +132,10 @@ def _digest(*arrays: np.ndarray) -> str:
 
 
 def _why_not_lt(network: Network) -> str:
+    if network.read["weights"] in ("wc", "counts"):  # they sum to 1, so numba need not be imported
+        return ""
+    from imcb.diffusion.models import prepare
+
     try:
         prepare(network, "lt")
     except InputError as error:
