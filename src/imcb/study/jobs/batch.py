@@ -101,7 +101,7 @@ class Worker:
             self._keep(run, attempted(lambda: work(self._scratch, None)), None)
 
     def _solve_together(self, chains: list[list[Run]]) -> None:
-        """Let built-in algorithms share a process, so that a user's model is compiled just once.
+        """Let built-in algorithms share a process, so that a user's model is compiled once.
 
         This stops at the first failure, which is then met again by a run on its own.
         """
@@ -133,8 +133,8 @@ class Worker:
                 answer.code in _KILLED or answer.reason.startswith("MemoryError")
             ):
                 raise JobFailed(
-                    f"{run} ran out of memory; give its entry more `memory`, or pass --retries 0 to "
-                    "count that as the run's failure",
+                    f"{run} ran out of memory; give its entry more `memory`, or pass --retries 0 "
+                    "to count that as the run's failure",
                     self._log_of(run),
                 )
         elif timeout and answer["seconds"] > timeout:
