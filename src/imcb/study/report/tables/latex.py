@@ -128,7 +128,7 @@ def _width(text: str, letters: int) -> float:
             return 40
         if letter.isupper() or letter in "mw" or not (letter.isalnum() or letter in _NARROW):
             return 6.4
-        return 2.8 if letter in _NARROW else 4.25 if letter.isdigit() else 4.6
+        return 2.8 if letter in _NARROW else 4.3
 
     return max(sum(map(of_letter, line)) for line in wrapped(text, letters))
 
@@ -151,7 +151,7 @@ def _fitting(block: Block) -> Iterator[Block]:
 
 
 def _tabular(block: Block, rows: Sequence[Sequence[Cell]]) -> Iterator[str]:
-    yield rf"\begin{{tabular}}{{l{'r' * (len(block.headings) - 1)}}}"
+    yield rf"\begin{{tabular}}{{@{{}}l{'r' * (len(block.headings) - 1)}@{{}}}}"
     yield r"\toprule"
     if any(title for title, _ in block.groups):
         titles = [(_wrapped(title, n * _HEADING_LETTERS, "c"), n) for title, n in block.groups]
