@@ -25,12 +25,8 @@ class Cost(NamedTuple):
 class Costs:
     """The costs of a study.
 
-    Attributes
-    ----------
-    on : dict
-        The mean time and the highest memory, by instance and algorithm.
-    machines : int
-        How many kinds of machine the times come from. Times from several are not ranked.
+    `on` has the mean time and the highest memory, by instance and algorithm. `machines` counts the
+    kinds of machine that the times come from. Times from several are not ranked.
     """
 
     def __init__(self, scores: Scores) -> None:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
 
 from imcb.output.kit.wrapping import wrapped
 from imcb.study.report.tables.blocks import Block, Cell, Table
@@ -139,11 +140,14 @@ def _fitting(block: Block) -> Iterator[Block]:
     for column, top in enumerate(block.headings):
         cells = (_width(text, _NAME_LETTERS) for text in {row[column].text for row in rows})
         widths.append(_GAP + max(_width(top, _heading_letters(top)), *cells))
+    firsts = accumulate((span for _, span in block.groups), initial=0)
+    titles = {c: _width(g[0], _HEADING_LETTERS) for c, g in zip(firsts, block.groups, strict=False)}
     keys, taken = list(range(block.keys)), list[int]()
     for column in range(block.keys, len(widths)):
         # Our number stays beside the paper's.
         pair = [column + 1] * (block.headings[column + 1 : column + 2] == ["paper"])
-        if taken and sum(widths[c] for c in (*keys, *taken, column, *pair)) > _TEXT_WIDTH:
+        needed = max(sum(widths[c] for c in (column, *pair)), titles.get(column, 0))
+        if taken and sum(widths[c] for c in keys + taken) + needed > _TEXT_WIDTH:
             yield block.only(keys + taken)
             taken = []
         taken.append(column)
