@@ -13,7 +13,7 @@ snakemake: Any
 
 job, inputs, output = snakemake.params.job, snakemake.input, snakemake.output[0]
 with running(job, snakemake.log[0], output, "Collecting"), bundles.scratch_folder("new") as folder:
-    grid, batches = job.task, list(map(read_record, inputs.batches))
+    (grid, planned), batches = job.task, list(map(read_record, inputs.batches))
     facts = dict(zip(grid.datasets, map(read_record, inputs.facts), strict=True))
     partitions = dict(zip(grid.datasets, map(load_partition, inputs.partitions), strict=True))
     groupings = dict(zip(grid.datasets, map(read_record, inputs.groupings), strict=True))
@@ -22,7 +22,7 @@ with running(job, snakemake.log[0], output, "Collecting"), bundles.scratch_folde
     argument = read_record(inputs.argument[0]) if inputs.argument else None
     runs = (run for batch in batches for run in batch["runs"])
     summary = Summary(grid, runs, facts, partitions, groupings)
-    summary.write(folder, snakemake.params.planned, digests, argument)
+    summary.write(folder, {"key": job.key, **planned}, digests, argument)
     for name, path in zip(grid.datasets, inputs.networks, strict=True):
         labels = load_network(path).labels
         write_communities(folder / "communities" / f"{name}.csv", labels, partitions[name])

@@ -69,9 +69,10 @@ def test_stored_runs_open():
 
 
 @every_release
-def test_configs_mean_what_they_meant(release):
+def test_configs_mean_what_they_meant(release, monkeypatch):
+    monkeypatch.setattr("imcb.study.config.loading.PAPER_CONFIG", release / "config.yaml")
     recorded = json.loads((release / "results/provenance.json").read_text())["config"]
-    config = load_config([release / "config.yaml", release / "study.yaml"])
+    config = load_config([release / "study.yaml"])
     (dataset,), (was,) = config.pop("datasets"), recorded.pop("datasets")
     was.pop("credit", None)
     for entry in recorded["algorithms"]:
@@ -82,11 +83,6 @@ def test_configs_mean_what_they_meant(release):
     for now, then in ((config, recorded), (dataset, was)):
         assert now.pop("replicates").items() >= then.pop("replicates").items()
         assert now.items() >= then.items()
-
-
-def test_its_config_still_serves_in_place_of_todays(monkeypatch):
-    monkeypatch.setattr("imcb.study.config.loading.PAPER_CONFIG", FIRST / "config.yaml")
-    assert "certified-worst" not in load_config()["algorithms"]
 
 
 @every_release

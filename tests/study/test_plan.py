@@ -117,5 +117,5 @@ def test_no_key_depends_on_where_the_study_lies(tmp_path, monkeypatch):
         monkeypatch.chdir(folder)
         Path("ties.csv").write_text("a,b\n")
         config = load_config([], {**STUDY, "datasets": ["ties.csv"]})
-        found.append(Plan(config, Path("results/custom")).summaries({}).key)
+        found.append(Plan(config, Path("results/custom")).summaries({}, []).key)
     assert found[0] == found[1]

@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from study_runner import ROOT, RUNS, result_bytes, run, snakemake, write_config
+from study_runner import ROOT, RUNS, result_bytes, rows, run, snakemake, write_config
 
 pytestmark = pytest.mark.slurm
 
@@ -27,14 +27,15 @@ def test_a_cluster_gives_the_same_bytes_as_a_local_run(tmp_path):
     write_config(local, **study, beta=[0.1, 0.2])
     snakemake(local, RUNS)
 
-    def on_the_cluster(name, **keys):
+    def on_the_cluster(name, retries=0, **keys):
         """Return the node of each job that completed."""
-        write_config(cluster, **study, shard_size=2000, **keys)
+        write_config(cluster, **{**study, **keys}, shard_size=2000)
         run(
             [
                 *("bash", Path(__file__).with_name("with_slurm.sh"), tmp_path / name),
                 *(sys.executable, "-m", "snakemake", RUNS, "--snakefile", ROOT / "Snakefile"),
-                *("--workflow-profile", "slurm", "--configfile", "study.yaml", "--retries", "0"),
+                *("--workflow-profile", "slurm", "--configfile", "study.yaml"),
+                *("--retries", retries, "--config", "score_runs=500", "--config", "seed=2020"),
                 *("--seconds-between-status-checks", "2"),
             ],
             cluster,
@@ -48,3 +49,10 @@ def test_a_cluster_gives_the_same_bytes_as_a_local_run(tmp_path):
     # The three batches, for their runs at the new β.
     assert len(on_the_cluster("grown", beta=[0.1, 0.2])) == 3
     assert result_bytes(cluster) == result_bytes(local)
+
+    # This stands for a program that the system kills unless its job has over 2,000 MB.
+    hungry = "[ $SLURM_MEM_PER_NODE -gt 2000 ] || kill -9 $$; echo 0"
+    entry = {"name": "hungry", "command": ["sh", "-c", hungry], "memory": 1}
+    assert len(on_the_cluster("retried", 1, algorithms=[entry], on_error="record")) == 1
+    assert [row["algorithm"] for row in rows(cluster / RUNS)] == ["hungry"]
+    assert "JobState=FAILED" in (tmp_path / "retried/jobs.log").read_text()

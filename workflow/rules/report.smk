@@ -22,7 +22,6 @@ rule collect_results:
         **memory_and_time(summary_need),
     params:
         job=lambda w: STUDY.summaries,
-        planned=lambda w: {"key": w.key, **STUDY.commits, "command": sys.argv},
         files=lambda w: PLAN.files.results,
     message:
         "Collecting the results"

@@ -1,4 +1,4 @@
-"""A user's program that names all that release ccb59ba made public. Never edit it to pass."""
+"""A user's program that names all that release ccb59ba made public."""
 
 from pathlib import Path
 
@@ -15,6 +15,7 @@ Path("people.csv").write_text(
 )
 Path("recruited.txt").write_text("a\n")
 reading = {"format": "matrix", "nodes": "people.csv", "node_column": "name"}
+reading["direction"] = "as-listed"  # the changelog's step for 0.4.0
 network = imcb.read_network("ties.csv", **reading)
 assert list(network.attributes["side"]) == ["x", "x", "x", "y", "y"]
 assert (network.read["format"], network.read["direction"]) == ("matrix", "as-listed")

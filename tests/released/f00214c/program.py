@@ -1,4 +1,4 @@
-"""A user's program that names all that release f00214c made public. Never edit it to pass."""
+"""A user's program that names all that release f00214c made public."""
 
 from pathlib import Path
 

@@ -3,12 +3,14 @@
 import json
 import sys
 from contextlib import suppress
+from functools import cache
 from typing import Any, BinaryIO
 
 from imcb.output.terminal import tell
 
 _LINES = 5  # of progress, where there is no terminal
 _LAYOUTS = {"runs": "{n:,.0f}/{total:,} runs |{bar:20}| {desc}", "jobs": "{elapsed} {desc}"}
+_tell_once = cache(tell)  # the variants of a dataset have the same notes
 
 
 class Console:
@@ -38,7 +40,7 @@ class Console:
     def _handle(self, event: dict[str, Any]) -> None:
         self.study = event.get("study", self.study)
         if "say" in event:
-            tell(event["say"])
+            _tell_once(event["say"])
         elif "error" in event:
             self.errors[event["error"]] = event["code"]
         elif "bar" in event:

@@ -64,12 +64,8 @@ class Study:
             )
 
     @cached_property
-    def commits(self) -> dict[str, object]:
-        return commits()
-
-    @cached_property
     def summaries(self) -> Job:
-        return self.plan.summaries(self.commits)
+        return self.plan.summaries(commits(), sys.argv)
 
     @cached_property
     def report(self) -> Job:
@@ -112,6 +108,7 @@ class Study:
         """Check the folder before Snakemake looks at it, and say what there is to do."""
         plan = self.plan
         plan.grid.check()
+        self._check_folders(os.F_OK)
         if any(job.runs_user_code for job in plan.all_batches):
             self._register_own_files(config_files)
         for path in self.inputs:
@@ -153,10 +150,7 @@ class Study:
 
     def start(self) -> None:
         """Do what must precede the first job: take the lock, and see that all is at hand."""
-        for folder in (self.results, self._logs, self.page.parent):
-            nearest = next(path for path in (folder, *folder.parents) if path.exists())
-            if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
-                raise InputError(f"{nearest} is not a folder that the study can write to")
+        self._check_folders(os.W_OK)
         self._lock()
         self._obtain_data()
         beside = Path("reports", NOTEBOOK.name)
@@ -168,6 +162,12 @@ class Study:
         for reason, code in reasons_for_failure(self._logs, self._started).items():
             if not report(error=reason, code=code):
                 print(f"Error: {reason}", file=sys.stderr)
+
+    def _check_folders(self, access: int) -> None:
+        for folder in (self.results, self._logs, self.page.parent):
+            nearest = next(path for path in (folder, *folder.parents) if path.exists())
+            if not (nearest.is_dir() and os.access(nearest, access)):
+                raise InputError(f"{nearest} is not a folder that the study can write to")
 
     def _register_own_files(self, config_files: list[str]) -> None:
         """Keep the study's own inputs and log from counting as a change to a program's folder."""

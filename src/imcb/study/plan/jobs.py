@@ -9,7 +9,7 @@ import json
 import os
 import secrets
 import shutil
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from pathlib import Path
@@ -246,13 +246,14 @@ class Plan:
         task = self.argued_on, self.config["seed"]
         return _job("argument", ["argument"], (partitions, task), task)
 
-    def summaries(self, commits: Mapping[str, Any]) -> Job:
-        """Plan the job that gathers the whole grid. The provenance will name these `commits`."""
+    def summaries(self, commits: Mapping[str, Any], command: Sequence[str]) -> Job:
+        """Plan the job that gathers the whole grid. The arguments go into its provenance."""
         read = [part(name) for name in self.datasets for part in (self.network, self.partition)]
         jobs = [*read, *self.all_batches, *([self.argument] if self.argued_on else [])]
         own = {path: known for job in read for path, known in job.own_files.items()}
         parts = self.config, commits, list(map(self.stem, jobs))
-        return _job("summaries", ["gathering"], parts, self.grid, own_files=own)
+        task = self.grid, {**commits, "command": command}
+        return _job("summaries", ["gathering"], parts, task, own_files=own)
 
     def report(self, summaries: str) -> Job:
         """Plan the job that renders the summaries with this key."""
