@@ -2,6 +2,7 @@
 # make paper       the same without that fall-back
 # make robustness  the claims again, under the paper's other readings
 # make benchmark   the field's usual networks and baselines, and docs/benchmark.md from them
+# make notebook    the report's notebook in Jupyter; ARGS=results/NAME for another study
 # make test        the tests and doctests; PYTEST_ARGS="-m paper" checks the whole study instead
 # make lint        ruff, the import order, snakefmt, Snakemake's lints and mypy
 # make docs        write the reference pages, and build the manual into build/docs
@@ -17,7 +18,7 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
 COMPILE := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: study paper robustness benchmark test lint docs bench pins clean
+.PHONY: study paper robustness benchmark notebook test lint docs bench pins clean
 .NOTPARALLEL:
 
 study: .venv/.run
@@ -32,6 +33,10 @@ robustness: .venv/.run
 benchmark: .venv/.run
 	@$(BIN)/python -m imcb reproduce --configfile examples/benchmark.yaml $(ARGS)
 	@$(BIN)/python -m benchmarks.field
+
+notebook: .venv/.run
+	@$(PIP) install --constraint envs/requirements.txt --editable '.[notebook]'
+	@$(BIN)/python -m imcb notebook $(ARGS)
 
 test: .venv/.test
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(PYTEST_ARGS)

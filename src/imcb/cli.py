@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import click
@@ -167,6 +168,26 @@ def reproduce(arguments: list[str]) -> None:
         raise SystemExit(command.reproduce(arguments))
 
 
+@main.command(short_help="Open the report's notebook on a study, in Jupyter.")
+@click.argument("folder", default="results/paper", type=click.Path(path_type=Path))
+@click.option(
+    "--part",
+    type=click.Choice(["replication", "comparison", "explore"]),
+    help="Which notebook. [default: the one that fits the study]",
+)
+def notebook(folder: Path, part: str | None) -> None:
+    """Copy the notebook that draws a study's report into the current folder, and open the copy.
+
+    FOLDER has the study's results, and is results/paper by default. A copy that exists is kept.
+    """
+    from imcb.output.terminal import reporting_errors
+
+    with reporting_errors():
+        from imcb.study.launch.notebook import open_notebook
+
+        raise SystemExit(open_notebook(folder, part))
+
+
 @main.command(short_help="Delete what the studies in the current folder wrote.")
 def clean() -> None:
     """Delete the studies' results, stored runs, logs and pages. Your own files among them stay."""
@@ -203,7 +224,7 @@ def compare(**options: Any) -> None:
     from imcb.output.terminal import reporting_errors
 
     with reporting_errors():
-        from imcb.study.comparing import studies
+        from imcb.study.compare import studies
 
         studies.compare(**options)
 
@@ -215,7 +236,7 @@ def robustness(cores: int | None) -> None:
     from imcb.output.terminal import reporting_errors
 
     with reporting_errors():
-        from imcb.study.comparing.robustness import compare_readings
+        from imcb.study.compare.robustness import compare_readings
 
         compare_readings(cores)
 

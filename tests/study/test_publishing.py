@@ -1,5 +1,6 @@
 """Publishing deletes and overwrites only what it wrote itself, and never an input."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -72,6 +73,16 @@ def test_an_input_is_never_written_over_even_if_we_wrote_it():
     publish({"communities/x.csv": "1"})
     with pytest.raises(InputError, match=r"x\.csv is an input of this study"):
         published("communities/x.csv").check_free(["communities/x.csv"])
+
+
+def test_a_figure_saved_in_jupyter_is_ours_and_is_moved_only_if_it_differs():
+    publish({"other.csv": "1"})
+    saved = {"format": "imcb saved", "version": 1, "files": {"a.pdf": "?", "b.pdf": "?"}}
+    write(
+        {RESULTS / "saved.json": json.dumps(saved), RESULTS / "a.pdf": "1", RESULTS / "b.pdf": "1"}
+    )
+    publish({"a.pdf": "1", "b.pdf": "2"})
+    assert [path.name for path in RESULTS.glob("replaced/*/*")] == ["b.pdf"]
 
 
 def test_our_page_is_known_without_its_results():

@@ -23,6 +23,7 @@ from study_runner import (
 )
 
 import imcb
+from imcb.study.report import OUTPUT_PATTERNS
 
 # It notes each of its runs outside the working folder.
 PLUG_IN = """
@@ -153,6 +154,8 @@ def test_a_study_grows_is_edited_and_shrinks(tmp_path):
     assert lines[-2:] == ["3 of 3 runs done", "The report is reports/tiny.html"]
     first, shared = rows(path / RUNS), [path / "reports/tiny.html", *found.glob("*.*")]
     assert not [f for f in shared for text in ("T0KEN", str(tmp_path)) if text in f.read_text()]
+    reserved = {path for pattern in OUTPUT_PATTERNS for path in found.glob(pattern)}
+    assert reserved == {*found.glob("figures/**/*.*"), *found.glob("tables/*")}
     provenance = json.loads((found / "provenance.json").read_text())
     assert list(provenance["inputs"]) == ["helper.py", "mine.py", "sides.csv", "ties.txt"]
     assert [row["depth"] for row in rows(found / "timings.csv")] == ["", "", "3.0"]

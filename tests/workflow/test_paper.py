@@ -9,10 +9,11 @@ import pandas as pd
 import pytest
 from study_runner import ROOT, run
 
-from imcb.study.report import gap_to_tables, published
+from imcb.study.report import OUTPUT_PATTERNS
+from imcb.study.report.analysis import gap_to_tables
 from imcb.study.report.claims import other_seeds
 from imcb.study.report.claims.catalogue import judge
-from imcb.study.report.results import Results
+from imcb.study.report.results import Results, published
 
 pytestmark = pytest.mark.paper
 
@@ -48,6 +49,12 @@ def test_community_sizes_and_table_3(results, runs, number):
     assert sizes.tolist() == published.community_sizes(number)
     own = runs[runs.dataset == name]
     assert set(zip(own.beta, own.budget, strict=True)) == set(published.table3(number).items())
+
+
+def test_every_figure_and_table_has_a_name_that_the_study_reserves(results):
+    written = json.loads((results / "published.json").read_text())["stages"]["report"]["names"]
+    reserved = {path for pattern in OUTPUT_PATTERNS for path in results.glob(pattern)}
+    assert reserved >= {results / name for name in written if "/" in name}
 
 
 def test_the_datasets_are_the_papers(results):

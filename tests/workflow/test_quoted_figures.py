@@ -9,11 +9,11 @@ from pathlib import Path
 import pytest
 from study_runner import ROOT, run
 
-from imcb.study.report import gap_to_tables, published, worst_off
+from imcb.study.report.analysis import gap_to_tables, worst_off
 from imcb.study.report.claims import on_argument, other_seeds
 from imcb.study.report.claims.catalogue import judge
-from imcb.study.report.estimates import average
-from imcb.study.report.results import Results
+from imcb.study.report.results import Results, published
+from imcb.study.report.results.estimates import average
 from imcb.support.messages import span
 
 pytestmark = pytest.mark.paper

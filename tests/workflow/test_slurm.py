@@ -51,7 +51,7 @@ def test_a_cluster_gives_the_same_bytes_as_a_local_run(tmp_path):
     assert result_bytes(cluster) == result_bytes(local)
 
     # This stands for a program that the system kills unless its job has over 2,000 MB.
-    hungry = "[ $SLURM_MEM_PER_NODE -gt 2000 ] || kill -9 $$; echo 0"
+    hungry = "scontrol show job $SLURM_JOB_ID | grep -q 'mem=[2-9]' || kill -9 $$; echo 0"
     entry = {"name": "hungry", "command": ["sh", "-c", hungry], "memory": 1}
     assert len(on_the_cluster("retried", 1, algorithms=[entry], on_error="record")) == 1
     assert [row["algorithm"] for row in rows(cluster / RUNS)] == ["hungry"]

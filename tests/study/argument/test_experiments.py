@@ -19,9 +19,8 @@ from imcb.solvers.settings import Settings
 from imcb.study.argument import experiments, rounding, sampling, worst_case
 from imcb.study.argument.rows import Row
 from imcb.study.datasets.trap import Trap
-from imcb.study.report import published
 from imcb.study.report.claims.on_argument import about_argument
-from imcb.study.report.results import Results
+from imcb.study.report.results import Results, published
 from imcb.support.safe_csv import write_rows
 
 

@@ -17,7 +17,7 @@ from imcb.solvers.coverage import Cover
 from imcb.solvers.paper.continuous_greedy import multilinear
 from imcb.solvers.settings import Settings
 from imcb.study.config.catalogue import PUBLISHED
-from imcb.study.report import published
+from imcb.study.report.results import published
 
 ROOT = Path(__file__).parents[3]
 PAGE = (ROOT / "docs/paper.md").read_text("utf-8")

@@ -1,4 +1,3 @@
-import hashlib
 import json
 import math
 import re
@@ -25,6 +24,7 @@ from imcb.study.report.charts import Charts
 from imcb.study.report.charts.styles import algorithm_styles
 from imcb.study.report.sections import Report
 from imcb.study.report.sections.notebooks import draw_section, exhibits_of
+from imcb.study.store import digest
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -150,7 +150,7 @@ def test_in_jupyter_only_files_that_imcb_wrote_are_replaced(tmp_path):
     figures.mkdir()
     (figures / "mine.pdf").write_bytes(b"my own")
     (figures / "mine.png").write_bytes(b"published")
-    files = {"results/x/figures/mine.png": hashlib.sha256(b"published").hexdigest()}
+    files = {"figures/mine.png": digest(b"published")}
     listing = {"format": "imcb published", "version": 1, "files": files}
     (tmp_path / "published.json").write_text(json.dumps(listing))
     assert "writing them: figures/mine.pdf." in save(1)

@@ -45,6 +45,16 @@ def add_networks(folder: Path, datasets: Iterable[str], networks: Iterable[str])
         shutil.copyfile(path, folder / "networks" / f"{name}.npz")
 
 
+def _listing(path: Path, kind: str) -> dict[str, Any]:
+    """Read a list of files. One that is missing or damaged vouches for none."""
+    with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
+        listed = json.loads(path.read_bytes())
+        whole = all({"key", "names"} <= stage.keys() for stage in listed.get("stages", {}).values())
+        if whole and (listed["format"], listed["version"]) == (kind, 1) and listed["files"]:
+            return listed
+    return {}
+
+
 class Published:
     """The files of one study under their documented names. Names are relative to `results`.
 
@@ -55,27 +65,23 @@ class Published:
     def __init__(self, results: Path, page: Path, inputs: Iterable[str] = ()) -> None:
         self.results, self.page = results, page
         self._inputs = {os.path.realpath(path) for path in inputs}
-        self.stages: dict[str, Any] = {}
-        with suppress(OSError, ValueError, KeyError, AttributeError):
-            listed = json.loads((results / "published.json").read_bytes())
-            if listed.items() >= _FORMAT.items():
-                self.stages = {
-                    name: {"key": stage["key"], "files": dict(stage["files"])}
-                    for name, stage in listed["stages"].items()
-                }
-        self._digests = {n: d for stage in self.stages.values() for n, d in stage["files"].items()}
+        listed = _listing(results / "published.json", "imcb published")
+        self.stages: dict[str, Any] = listed.get("stages", {})  # each one's key, and its names
+        self._digests: dict[str, str] = listed.get("files", {})
+        # A notebook that runs in Jupyter lists the figures that it has saved.
+        self._saved = _listing(results / "saved.json", "imcb saved").get("files", {})
 
     def path(self, name: str) -> Path:
         return self.page if name == PAGE else self.results / name
 
     def is_current(self, stage: str, key: str) -> bool:
         known = self.stages.get(stage, {})
-        return known.get("key") == key and all(map(self._is_as_written, known["files"]))
+        return known.get("key") == key and all(map(self._is_as_written, known["names"]))
 
     def check_free(self, names: Iterable[str], patterns: Iterable[str] = ()) -> None:
         """Refuse to go on if a file that is not ours stands under one of these names."""
-        matches = (path for pattern in patterns for path in self.results.glob(pattern))
-        names = [*names, *(path.relative_to(self.results).as_posix() for path in matches)]
+        matches = {path for pattern in patterns for path in self.results.glob(pattern)}
+        names = [*names, *(path.relative_to(self.results).as_posix() for path in sorted(matches))]
         for name, path in zip(names, map(self.path, names), strict=True):
             if os.path.realpath(path) in self._inputs:
                 raise InputError(
@@ -90,21 +96,18 @@ class Published:
     def publish(self, stage: str, key: str, files: Mapping[str, Path]) -> None:
         """Copy these files to their names, and remove those that the stage wrote earlier."""
         self.check_free(files)
-        earlier = self.stages.get(stage, {}).get("files", {})
-        unverified = [] if self.stages else self._of_an_earlier_release()
-        self._set_aside(name for name in [*files, *unverified] if not self._is_as_written(name))
-        self.remove(earlier.keys() - files.keys())
         digests = {name: file_digest(path) for name, path in files.items()}
-        changed = [
-            n for n in files if self._digests.get(n) != digests[n] or not self.path(n).exists()
-        ]
-        self.remove(changed)
+        changed = [name for name in files if self._digest_of(name) != digests[name]]
+        unverified = [] if self.stages else self._of_an_earlier_release()
+        self._set_aside(name for name in [*changed, *unverified] if not self._is_as_written(name))
+        gone = set(self.stages.get(stage, {}).get("names", ())) - files.keys()
+        self.remove([*gone, *changed])
         # The list comes first, so that no file of ours is ever left without an entry in it.
-        self.stages[stage] = {"key": key, "files": digests}
-        self._digests |= digests
-        listing = json.dumps({**_FORMAT, "stages": self.stages}, indent=1, ensure_ascii=False)
-        write_text(self.results / "published.json", listing + "\n")
-        for name in changed:
+        self.stages[stage] = {"key": key, "names": list(files)}
+        self._digests = {n: d for n, d in self._digests.items() if n not in gone} | digests
+        listed = {**_FORMAT, "stages": self.stages, "files": self._digests}
+        write_text(self.results / "published.json", json.dumps(listed, indent=1) + "\n")
+        for name in (name for name in files if not self.path(name).exists()):
             with replacing(self.path(name)) as scratch:
                 shutil.copyfile(files[name], scratch)
 
@@ -127,15 +130,18 @@ class Published:
                 path.unlink(missing_ok=True)
 
     def _is_as_written(self, name: str) -> bool:
-        path = self.path(name)
-        return name in self._digests and path.is_file() and file_digest(path) == self._digests[name]
+        return name in self._digests and self._digest_of(name) == self._digests[name]
+
+    def _digest_of(self, name: str) -> str | None:
+        return file_digest(self.path(name)) if self.path(name).is_file() else None
 
     def _is_ours(self, name: str) -> bool:
         if name == PAGE:
             with self.page.open("rb") as file:
                 if _OUR_PAGE.search(file.read(4096)):
                     return True
-        return name in self._digests if self.stages else self._has_no_list()
+        listed = name in self._digests or name in self._saved
+        return listed or (not self.stages and self._has_no_list())
 
     def _has_no_list(self) -> bool:
         """Tell whether the folder is ours though its list is damaged, or from before such lists."""
@@ -145,7 +151,7 @@ class Published:
         return (self.results / "published.json").exists() and (self.results / "store").exists()
 
     def _of_an_earlier_release(self) -> list[str]:
-        """List the files that release 0.3 noted in its receipts, and the receipts themselves."""
+        """List the files that the last release noted in its receipts, and the receipts themselves."""
         names = []
         for receipt in self.results.glob("receipts/*.jsonl"):
             with suppress(ValueError, KeyError), receipt.open("rb") as file:

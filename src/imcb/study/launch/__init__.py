@@ -5,5 +5,5 @@
 - `study`: the plan beside the folder as it is, for the Snakefile's rules and hooks
 - `console`: shows the progress of a run
 - `command`: starts Snakemake, and falls back to the built-in networks
-- `cleaning`: `imcb clean`
+- `cleaning`, `notebook`: `imcb clean` and `imcb notebook`
 """

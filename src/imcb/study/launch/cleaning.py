@@ -13,7 +13,7 @@ def clean() -> Iterator[str]:
     for results in sorted(path.parents[1] for path in Path("results").glob("*/store/runs")):
         published = Published(results, Path("reports", f"{results.name}.html"))
         for stage in published.stages.values():
-            published.remove(stage["files"])
+            published.remove(stage["names"])
         published.remove_outdated(())
         (results / "published.json").unlink(missing_ok=True)
         for store in ("runs", "failures"):

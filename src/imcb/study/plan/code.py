@@ -39,7 +39,7 @@ STAGES = {
     "gathering": ((*_BASE, "study/*.py", "study/config/*", "study/plan/*", "study/jobs/*"), ()),
     "report": (
         ("*.py", "support/*", "network/*", "output/**/*", "solvers/**/*", *_REPORT),
-        ("numpy", "scipy", "pandas", "matplotlib", "nbconvert", "jinja2"),
+        ("numpy", "scipy", "pandas", "matplotlib", "ipython", "mistune", "jinja2"),
     ),
 }
 

@@ -12,5 +12,18 @@ Each of these imports only from those above it.
 - `build`: the one function that the workflow calls
 """
 
-# What the report may write among a study's results, besides its three CSV files of findings.
-OUTPUT_PATTERNS = ("figures/panels/*", "figures/figure[2-5].*", "tables/table[2-5].*")
+_FIGURES = (
+    *("figure[2-5]", "network", "worst-off", "optimum", "greedy-trap", "time", "sweep-*"),
+    *("spread", "time-share", "time-by-seeds", "memory-by-seeds", "time-by-size", "parameters"),
+)
+_TABLES = (
+    *("table[2-5]", "shortfall", "optimum-shares", "price", "worst-off-directly", "spread-by-*"),
+    *("datasets", "spread", "time", "ranking", "shares", "comparisons", "differences", "costs"),
+)
+# What our notebooks may write among a study's results. The study checks that no file of the user's
+# has one of these names before it starts, and does so without importing the report.
+OUTPUT_PATTERNS = (
+    *(f"figures/{name}.{kind}" for name in _FIGURES for kind in ("pdf", "svg", "png", "csv")),
+    *(f"figures/panels/{name}-*.{kind}" for name in _FIGURES for kind in ("pdf", "svg")),
+    *(f"tables/{name}.{kind}" for name in _TABLES for kind in ("csv", "tex")),
+)

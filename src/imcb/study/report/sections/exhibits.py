@@ -1,7 +1,6 @@
 """The figures that a notebook saves: as files among the results, and as parts of the page."""
 
 import gc
-import hashlib
 import json
 import re
 import sys
@@ -21,6 +20,7 @@ from imcb.errors import InputError
 from imcb.output.kit.embedding import data_url
 from imcb.output.kit.html import templates
 from imcb.study.report.charts.files import PANEL_KINDS, figure_files, panel_titles
+from imcb.study.store import digest
 from imcb.support.files import replacing, write_text
 from imcb.support.messages import shortened, shown
 from imcb.support.safe_csv import guard_cell
@@ -141,14 +141,14 @@ class Exhibits:
             ours = {*record.values(), *self._record(_PUBLISHED).values()}
             there = (path for path in files if (self.folder / path).exists())
             spared = [
-                path for path in there if _digest((self.folder / path).read_bytes()) not in ours
+                path for path in there if digest((self.folder / path).read_bytes()) not in ours
             ]
         written = {path: content for path, content in files.items() if path not in spared}
         for path, content in written.items():
             with replacing(self.folder / path) as scratch:
                 scratch.write_bytes(content)
         if self.writes == "ours" and (record or not (self.folder / _SAVED).exists()):
-            record |= {path: _digest(written[path]) for path in written}
+            record |= {path: digest(written[path]) for path in written}
             listing = {"format": "imcb saved", "version": 1, "files": record}
             write_text(self.folder / _SAVED, json.dumps(listing, indent=1) + "\n")
         return spared
@@ -200,10 +200,6 @@ class Exhibits:
 def _once(write: Callable[[], None]) -> None:
     gc.disable()  # Searching what it inherited for garbage would make a process copy it all.
     write()
-
-
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
 
 
 def _csv(data: pd.DataFrame) -> bytes:
