@@ -151,7 +151,7 @@ class Published:
         return (self.results / "published.json").exists() and (self.results / "store").exists()
 
     def _of_an_earlier_release(self) -> list[str]:
-        """List the files that the last release noted in its receipts, and the receipts themselves."""
+        """List the files that an earlier release noted in its receipts, and those receipts."""
         names = []
         for receipt in self.results.glob("receipts/*.jsonl"):
             with suppress(ValueError, KeyError), receipt.open("rb") as file:

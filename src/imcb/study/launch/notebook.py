@@ -10,6 +10,7 @@ from pathlib import Path
 from imcb.errors import InputError
 from imcb.output.terminal import tell
 from imcb.study.locations import NOTEBOOK
+from imcb.study.plan.files import CONFIG, Files
 from imcb.study.report.loading import load_study
 from imcb.study.report.sections.notebooks import PARTS
 
@@ -25,6 +26,7 @@ def open_notebook(folder: Path, part: str | None) -> int:
     copy = Path(f"{name}.ipynb" if part == fitting else f"{name}-{part}.ipynb")
     if not copy.exists():
         shutil.copyfile(PARTS.get(part, NOTEBOOK.with_name("explore.ipynb")), copy)
+    Files(folder.parent).note(str(copy), CONFIG)  # so that editing it makes no program run again
     tell(f"Opening {copy} on {folder}. Ctrl-C here ends Jupyter.")
     variables = {**os.environ, "IMCB_RESULTS": str(folder.resolve())}
     command = [sys.executable, "-m", "jupyterlab", str(copy)]
