@@ -15,7 +15,6 @@ from imcb.study.config.catalogue import PUBLISHED
 from imcb.study.datasets.download import data_folder
 from imcb.study.datasets.named import edges_of
 
-FACEBOOK = PUBLISHED["ego-Facebook"]
 NAMES = {
     "socfb-Reed98.mtx": "Reed98",
     "email-Eu-core.txt": "email-Eu-core",
@@ -46,7 +45,11 @@ class Case:
 
 
 def facebook() -> Case:
-    return Case("Facebook", build_network(edges_of(FACEBOOK), direction="undirected").graph, 50)
+    return Case(
+        "Facebook",
+        build_network(edges_of(PUBLISHED["ego-Facebook"]), direction="undirected").graph,
+        50,
+    )
 
 
 def published(name: str) -> imcb.Network:

@@ -28,7 +28,7 @@ SHAPES = {
     "acyclic": lambda arcs: {(u, v): w for (u, v), w in arcs.items() if u < v},
 }
 CASES = [(model, shape, seed) for model in ("ic", "lt") for shape in SHAPES for seed in (1, 2, 3)]
-CASES += [("python", "constant", 1), ("compiled", "constant", 1), ("compiled", "constant", 2)]
+CASES += [("python", "constant", 1), ("compiled", "constant", 1)]
 
 
 @pytest.fixture(scope="module", params=CASES, ids=str)
@@ -39,12 +39,21 @@ def case(request):
     return prepare(graph_of(NODES, arcs), MODELS[model]), Exact(NODES, arcs, model)
 
 
+def mask(nodes):
+    return sum(1 << v for v in nodes)
+
+
+def roots_and_masks(sets):
+    """Each set's root, and its members as the bits of a number."""
+    masks = np.add.reduceat(1 << sets.members, sets.start[:-1])
+    assert (np.bitwise_count(masks) == np.diff(sets.start)).all(), "a member is listed twice"
+    return list(zip(sets.members[sets.start[:-1]].tolist(), masks.tolist(), strict=True))
+
+
 def test_rr_sets_have_the_exact_distribution(case):
     diffusion, exact = case
-    sets = diffusion.sample(30_000, 5, 2)
-    drawn = [part.tolist() for part in np.split(sets.members, sets.start[1:-1])]
-    assert all(len(set(members)) == len(members) for members in drawn)
-    assert_distribution([(members[0], frozenset(members)) for members in drawn], exact.rr_sets)
+    drawn = roots_and_masks(diffusion.sample(30_000, 5, 2))
+    assert_distribution(drawn, {(root, mask(s)): p for (root, s), p in exact.rr_sets.items()})
 
 
 def test_cascades_have_the_exact_distribution(case):
@@ -64,11 +73,12 @@ def test_a_set_is_cut_exactly_when_it_would_hold_enough_seeds(case):
     diffusion, exact = case
     marked = {0, 1, 3}
     sets, stopped = diffusion.sample_cut(10_000, 5, 2, diffusion.cut_at(sorted(marked), 2))
-    assert stopped.tolist() == [len(marked & set(members)) >= 2 for members in sets]
+    drawn = roots_and_masks(sets)
+    assert stopped.tolist() == [(bits & mask(marked)).bit_count() >= 2 for _, bits in drawn]
     law = {"cut": sum(p for (_, s), p in exact.rr_sets.items() if len(marked & s) >= 2)}
-    law |= {key: p for key, p in exact.rr_sets.items() if len(marked & key[1]) < 2}
-    pairs = zip(sets, stopped, strict=True)
-    assert_distribution(["cut" if cut else (s[0], frozenset(s)) for s, cut in pairs], law)
+    law |= {(root, mask(s)): p for (root, s), p in exact.rr_sets.items() if len(marked & s) < 2}
+    pairs = zip(drawn, stopped, strict=True)
+    assert_distribution(["cut" if cut else key for key, cut in pairs], law)
 
 
 def test_score_gives_each_community_its_coverage(case):

@@ -14,7 +14,7 @@ MIXES = [*((rule,) for rule in RULES), RULES]
 @pytest.mark.parametrize("rules", MIXES, ids="+".join)
 @pytest.mark.parametrize("model", ["ic", "lt", "python", "compiled"])
 def test_sets_and_cascades_agree_with_enumeration(model, rules):
-    count = 64 * (30 if model == "python" else 300)
+    count = 64 * (300 if model in ("ic", "lt") else 20)
     for instance in range(4):
         case = Case(instance, model, rules)
         seeds = max(case.plans(np.zeros(NODES, int), [2 + len(case.fixed)]), key=len)

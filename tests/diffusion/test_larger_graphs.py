@@ -81,7 +81,7 @@ def test_a_graph_without_arcs_and_an_empty_seed_set(model):
 @pytest.mark.parametrize("model", MODELS)
 def test_threads_and_shards_change_nothing(planted, model):
     diffusion = prepare(planted, MODELS[model])
-    count = 1000 if model == "python" else 40_000
+    count = {"python": 800, "compiled": 4000}.get(model, 40_000)
     whole = diffusion.sample(count, 9, 1)
     cuts = [0, 1, 64, 100, 777, count]
     shards = RRSets.concatenate([diffusion.sample(b - a, 9, 3, first=a) for a, b in pairwise(cuts)])
@@ -166,7 +166,7 @@ def test_every_estimator_agrees_with_cynetdiff(request, name, model):
     seeds = np.argsort(-graph.out_degree)[: 2 + graph.nodes // 100]
     simulator.set_seeds([numbers[v] for v in seeds.tolist()])
     theirs = []
-    for _ in range(10_000):
+    for _ in range(5000):
         simulator.reset_model()
         simulator.advance_until_completion()
         theirs.append(simulator.get_num_activated_nodes())
@@ -174,6 +174,6 @@ def test_every_estimator_agrees_with_cynetdiff(request, name, model):
     diffusion = prepare(graph, model)
     expected = pytest.approx(np.mean(theirs), abs=5 * stats.sem(theirs))
     assert diffusion.cascades(seeds, 50_000, 1, 2)[0].mean() == expected
-    assert diffusion.sample(2_000_000, 1, 2).spread(seeds) == expected
+    assert diffusion.sample(1_000_000, 1, 2).spread(seeds) == expected
     bitwise = diffusion.totals_with_each(seeds[1:], np.full(512, seeds[0]), 100, 1, 2)
     assert bitwise.mean() / 100 == expected

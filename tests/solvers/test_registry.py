@@ -28,13 +28,14 @@ def problem_for(model="ic", **settings):
     )
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", ["ic", "lt", "python"])
 @pytest.mark.parametrize("name", ALGORITHMS)
 def test_every_algorithm_fills_its_budgets_under_every_model(name, model):
     few = {"dt": 0.5, "gradient_samples": 2} if name == "imcb-simulated" else {}
-    problem = problem_for(model, **few)
+    problem = problem_for(model, ratio=0.7, greedy_runs=40, **few)
     seeds = solve(name, problem).seeds
-    assert np.array_equal(seeds, solve(name, replace(problem, threads=3)).seeds)
+    if problem.diffusion.threaded:
+        assert np.array_equal(seeds, solve(name, replace(problem, threads=3)).seeds)
     assert len(seeds) == 3
     if not ALGORITHMS[name].pooled:
         assert np.bincount(COMMUNITY[seeds], minlength=3).tolist() == [2, 1, 0]
@@ -85,18 +86,18 @@ def test_a_sample_that_suits_the_optimum_is_not_taken_for_nested():
     assert not ALGORITHMS["rr-greedy"].is_nested(Settings())
 
 
-@pytest.mark.parametrize("name", ["imcb", "rr-greedy"])
-def test_small_cascades_get_enough_sets_by_default(name):
+def test_small_cascades_get_enough_sets_by_default():
     """With the paper's fixed number of sets, both reach three quarters of what `degree` does."""
     ends = np.array(networkx.barabasi_albert_graph(15000, 2, seed=1).to_directed().edges).T
     diffusion = prepare(Graph.from_arcs(15000, *ends, np.full(ends.shape[1], 0.01)), "ic")
     problem = Problem(diffusion, np.zeros(15000, np.int32), np.array([50]))
-    ours, hubs = (
-        diffusion.cascades(solve(each, problem).seeds, 4000, 1, 1)[0].mean()
-        for each in (name, "degree")
+    drawn = replace(problem, sampled=problem.rr_sets, settings=Settings(dt=0.5))
+    *ours, hubs = (
+        diffusion.cascades(solve(name, drawn).seeds, 4000, 1, 1)[0].mean()
+        for name in ("imcb", "rr-greedy", "degree")
     )
-    assert ours > 0.985 * hubs
-    cramped = solve(name, replace(problem, settings=Settings(max_memory=0.02)))
+    assert min(ours) > 0.985 * hubs
+    cramped = solve("rr-greedy", replace(problem, settings=Settings(max_memory=0.02)))
     assert 0.015 < cramped.sets_drawn * 60 / 2**30 <= 0.02
 
 

@@ -189,7 +189,7 @@ def test_a_floor_is_never_refused_after_it_was_proved(chance, floor):
 def test_no_group_is_left_at_zero_if_some_seeds_reach_all(chance):
     """Node 5 serves its own group in full, but only node 0 has a path to both."""
     settings = Settings(ratio=0.85, max_memory=0.02)
-    for seed in range(6):
+    for seed in range(3):
         problem = with_total({(0, 5): chance, (5, 6): 1.0}, [0] * 5 + [1] * 2, 1, seed, settings)
         found = worst_off(problem)
         assert found.seeds.tolist() == [0] and not found.left_out

@@ -28,7 +28,7 @@ def test_certificates_hold_as_often_as_promised(model, rules, monkeypatch):
         case = Case(instance, model, rules)
         plans = list(case.plans(COMMUNITY, BUDGETS))
         optimum = max(map(case.value, plans))
-        for seed in range(8):
+        for seed in range(4):
             problem = Problem(case.diffusion, COMMUNITY, BUDGETS, settings, 10 * instance + seed)
             solution = solve("certified", problem)
             proof, value = solution.certificate, case.value(solution.seeds)

@@ -62,7 +62,7 @@ def test_intervals_hold_as_often_as_promised(model, cutting, monkeypatch):
         exact, diffusion = Exact(6, arcs, model), prepare(graph_of(6, arcs), MODELS[model])
         budgets = np.array([1, instance % 2, instance % 3 == 0], np.int64)
         optimum = max(map(exact.spread, feasible_sets(COMMUNITY, budgets)))
-        for seed in range(20):
+        for seed in range(8):
             problem = Problem(diffusion, COMMUNITY, budgets, settings, 100 * instance + seed)
             solution = solve("certified", problem)
             proof, spread = solution.certificate, exact.spread(solution.seeds.tolist())

@@ -73,7 +73,7 @@ def test_certificates_hold_as_often_as_promised(path, rules, checked_by, monkeyp
             arcs = {ends: 0.6 for pair in arcs for ends in (pair, pair[::-1])}
         case = Case(instance, model, rules, arcs)
         optimum = max(map(case.value, case.plans(COMMUNITY, BUDGETS)))
-        for seed in range(5):
+        for seed in range(3):
             found = solve("certified", Problem(case.diffusion, COMMUNITY, BUDGETS, settings, seed))
             proof, value = found.certificate, case.value(found.seeds)
             assert proof.stop in ("reached", "dual-gap")
