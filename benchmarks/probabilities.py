@@ -46,7 +46,7 @@ def real_graphs(folder: Path) -> Iterator[Row]:
         judge = prepare(network.graph, setting.model)
         ours, row = _our_row(judge, folder, setting, name, f"p = {probability}")
         if peers.available()["PaC-IM"]:
-            seeds, took = peers.pacim(network.graph, folder, _SEEDS)
+            seeds, took, _ = peers.pacim(network.graph, folder, _SEEDS)
             our_times.append(ours.seconds)
             their_times.append(took)
             theirs = Outcome(took, _spreads(judge, [seeds]))

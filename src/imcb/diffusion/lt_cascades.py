@@ -12,10 +12,20 @@ import numpy as np
 from imcb.compiling import kernel
 from imcb.diffusion.campaign import ENDLESS, Terms
 from imcb.network.graph import Adjacency, Graph, even_weights
-from imcb.support.primitives import ONE, STEP, borrowed, scramble, subroutine, substream, takes_part
+from imcb.support.primitives import (
+    ONE,
+    STEP,
+    ZERO,
+    borrowed,
+    scramble,
+    subroutine,
+    substream,
+    takes_part,
+)
 
 _SCANS_PER_NODE = 3  # drawing a node's choice costs about as much as scanning this many arcs
 _BITS = np.uint64(31)  # the precision of a node's draw
+_HALF, _NEVER = np.uint64(32), np.uint64(2**32 - 1)  # _NEVER also masks the low half of a word
 _MOST_TREND = 2  # this many cascades of the other size switch the way that is tried first
 
 
@@ -34,15 +44,14 @@ class Listening(NamedTuple):
 class Space(NamedTuple):
     """The arrays in which one thread runs its cascades."""
 
-    is_seed: np.ndarray
+    stage: np.ndarray  # the first stage that reaches each node; all _NEVER between cascades
     queue: np.ndarray  # the nodes of the cascade
-    leader: np.ndarray  # see `_draw_all`
-    first_listener: np.ndarray  # with `next_listener`, a linked list of who listens to each node
-    next_listener: np.ndarray
+    chain: np.ndarray  # see `_draw_all`
 
     @classmethod
     def of(cls, nodes: int) -> "Space":
-        return cls(np.zeros(nodes, bool), *(np.empty(nodes + 2, np.uint32) for _ in range(4)))
+        stage, queue = np.full(nodes, _NEVER, np.uint32), np.empty(nodes + 1, np.uint32)
+        return cls(stage, queue, np.empty(nodes, np.uint64))
 
 
 def listening(graph: Graph) -> Listening:
@@ -93,85 +102,78 @@ def _choice(arcs: Listening, state: np.uint64, v: int, nobody: int) -> int:
 
 @subroutine
 def _scan_arcs(
-    arcs: Listening, state: np.uint64, is_seed: np.ndarray, queue: np.ndarray, tail: int, steps: int
+    arcs: Listening,
+    space: Space,
+    state: np.uint64,
+    terms: Terms,
+    seeds: np.ndarray,
+    ends: np.ndarray,
 ) -> int:
-    """Grow the cascade from `queue[:tail]` by asking each out-neighbour whom it listens to.
+    """Grow the cascade in the queue by asking each out-neighbour whom it listens to.
 
     Return its size, or −1 once it has scanned so many arcs that `_draw_all` would be cheaper.
     """
-    out_start, target, out_interval = arcs.out_start, arcs.target, arcs.out_interval
+    (stage, queue, _), steps = space, terms.steps
     # `_draw_all` cannot count steps, so with a limit on them this scan never gives up.
-    allowance = _SCANS_PER_NODE * len(is_seed) if steps == ENDLESS else len(target)
-    head = level_end = 0
-    while head < tail:
-        if head == level_end:
-            if not steps:
-                break
-            steps, level_end = steps - 1, tail
-        first, stop = out_start[queue[head]], out_start[queue[head] + 1]
-        head += 1
-        allowance -= stop - first
-        if allowance < 0:
-            return -1
-        for arc in range(np.uint64(first), np.uint64(stop)):
-            v, interval = target[arc], out_interval[arc]
-            queue[np.uint64(tail)] = v
-            offset = _draw(state, v) - (interval >> np.uint64(32))  # huge if below the interval
-            tail += (offset < np.uint32(interval)) & ~is_seed[v]
+    allowance = _SCANS_PER_NODE * len(stage) if steps == ENDLESS else len(arcs.target)
+    head = tail = level_end = 0
+    for now in range(len(ends)):
+        for v in seeds[ends[now - 1] if now else 0 : ends[now]]:
+            if stage[v] == _NEVER and takes_part(terms.chance, state, v):
+                stage[v], queue[tail] = now, v
+                tail += 1
+        while head < tail:
+            if head == level_end:
+                steps, level_end = steps - 1, tail
+            u, head = queue[head], head + 1
+            stage[u] = now
+            first = arcs.out_start[u]
+            stop = arcs.out_start[u + 1] if steps >= 0 else first
+            allowance -= stop - first
+            if allowance < 0:
+                return -1
+            for arc in range(np.uint64(first), np.uint64(stop)):
+                w, interval = arcs.target[arc], arcs.out_interval[arc]
+                queue[np.uint64(tail)] = w
+                offset = _draw(state, w) - (interval >> _HALF)  # huge if below the interval
+                tail += (offset < np.uint32(interval)) & (stage[w] == _NEVER)
     return tail
 
 
 @subroutine
-def _draw_all(arcs: Listening, state: np.uint64, is_seed: np.ndarray, leader: np.ndarray) -> None:
-    """Find the cascade by drawing every node's choice. Leave `leader[v] == n` for its nodes.
-
-    Each node points at the node that it listens to. Seeds point at n, and nodes that listen to
-    nobody at n + 1. Jumping along the pointers halves every chain in a pass, without a branch.
-    """
-    nodes = len(is_seed)
-    leader[nodes], leader[nodes + 1] = nodes, nodes + 1
-    for v in range(nodes):
-        leader[v] = nodes if is_seed[v] else _choice(arcs, state, v, nodes + 1)
-    size, before = 0, -1
-    while size > before:
-        size, before = 0, size
-        for v in range(nodes):
-            leader[v] = leader[leader[v]]
-            size += leader[v] == nodes
-
-
-@subroutine
-def _count_by_stage(
+def _draw_all(
     arcs: Listening,
     space: Space,
     state: np.uint64,
-    size: int,
+    terms: Terms,
     seeds: np.ndarray,
     ends: np.ndarray,
-    sizes: np.ndarray,
-    activations: np.ndarray,
-) -> None:
-    """Credit each node of the cascade in `queue[:size]` to the first stage that reaches it."""
-    _, queue, _, first_listener, next_listener = space
-    nobody, counted = len(space.is_seed), len(space.is_seed) + 1
-    for v in queue[:size]:
-        first_listener[v] = nobody
-    for v in queue[:size]:  # a seed may join the list of a node outside the cascade, to no effect
-        source = _choice(arcs, state, v, nobody)
-        next_listener[v], first_listener[source] = first_listener[source], v
-    for stage in range(len(ends)):
-        for v in seeds[ends[stage - 1] if stage else 0 : ends[stage]]:
-            queue[0], head, tail = v, 0, int(space.is_seed[v])  # a seed may have declined
-            while head < tail:
-                u, head = queue[head], head + 1
-                listener, first_listener[u] = first_listener[u], counted
-                if listener == counted:
-                    continue
-                sizes[stage] += 1
-                activations[stage, u] += 1
-                while listener != nobody:
-                    queue[tail], listener = listener, next_listener[listener]
-                    tail += 1
+) -> int:
+    """Put the cascade into the queue by drawing every node's choice. Return its size.
+
+    A node joins with the earliest seed on the chain of those whom it listens to. Its word in
+    `chain` is `a node further up << 32 | the earliest stage before that node`. Jumping up halves
+    every chain in a pass, without a branch. Once a pass finds no earlier stage, none is left.
+    """
+    stage, queue, chain = space
+    for v in range(len(chain)):
+        chain[v] = np.uint64(_choice(arcs, state, v, v)) << _HALF | _NEVER
+    for now in range(len(ends)):
+        for v in seeds[ends[now - 1] if now else 0 : ends[now]]:
+            if takes_part(terms.chance, state, v):
+                chain[v] = chain[v] & ~_NEVER | np.uint64(now)
+    changes = ONE
+    while changes:
+        changes = ZERO
+        for v in range(len(chain)):
+            own, above = chain[v] & _NEVER, chain[chain[v] >> _HALF]
+            earliest = min(own, above & _NEVER)
+            chain[v], changes = above & ~_NEVER | earliest, changes | own ^ earliest
+    size = 0
+    for v in range(len(chain)):
+        stage[v], queue[size] = chain[v] & _NEVER, v
+        size += stage[v] != _NEVER
+    return size
 
 
 @kernel
@@ -198,33 +200,23 @@ def run_lt_cascades(
     the cascade.
     """
     arcs, space, terms, seeds = borrowed((arcs, space, terms, seeds))
-    steps, chance, values = terms
-    out_start, (is_seed, queue, leader, _, _) = arcs.out_start, space
+    stage, queue, _ = space
     for run in range(len(sizes)):
-        state, starters, size = substream(seed, first_run + run), np.int64(0), np.int64(-1)
-        for v in seeds:
-            queue[starters], is_seed[v] = v, takes_part(chance, state, v)
-            starters += is_seed[v]
+        state, size, scans = substream(seed, first_run + run), -1, 0
         # The two ways list the nodes in different orders, which would change the rounding of a sum
         # of values. So with values, earlier cascades have no say in which way is taken.
-        if trend <= 0 or len(values):
-            size = _scan_arcs(arcs, state, is_seed, queue, starters, steps)
-        scans = np.int64(0)
+        if trend <= 0 or len(terms.values):
+            size = _scan_arcs(arcs, space, state, terms, seeds, ends)
         if size < 0:
-            _draw_all(arcs, state, is_seed, leader)
-            size = np.int64(0)
-            for v in range(len(is_seed)):
-                queue[size], reached = v, leader[v] == len(is_seed)
-                size += reached
-                scans += reached * (out_start[v + 1] - out_start[v])
-        large = scans > _SCANS_PER_NODE * len(is_seed)
+            size = _draw_all(arcs, space, state, terms, seeds, ends)
+            for v in queue[:size]:
+                scans += arcs.out_start[v + ONE] - arcs.out_start[v]
+        large = scans > _SCANS_PER_NODE * len(stage)
         trend = min(trend + 1, _MOST_TREND) if large else max(trend - 1, -_MOST_TREND)
-        for v in queue[: size if len(values) else 0]:
-            worth[first_run + run] += values[v]
-        if len(ends) > 1:
-            _count_by_stage(arcs, space, state, size, seeds, ends, sizes[run], activations)
-            continue
-        sizes[run, 0] = size
+        for v in queue[: size if len(terms.values) else 0]:
+            worth[first_run + run] += terms.values[v]
         for v in queue[:size]:
-            activations[0, v] += 1
+            sizes[run, stage[v]] += 1
+            activations[stage[v], v] += 1
+            stage[v] = _NEVER
     return trend
