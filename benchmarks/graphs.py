@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import imcb
-from imcb.network.generate import planted_graph
+from benchmarks.planted import planted_graph
 from imcb.network.graph import Graph
 from imcb.readers.building import build_network
 from imcb.study.config.catalogue import PUBLISHED

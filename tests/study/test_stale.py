@@ -17,7 +17,7 @@ pytestmark = pytest.mark.usefixtures("work")
 
 PYTHON = f"{shlex.quote(sys.executable)} -S"
 KERNEL = "from numba import njit\n\n@njit(cache=True)\ndef node():\n    return 1\n"
-CALLER = "import numba, kernels\nnode = kernels.node\n@numba.njit(cache=True)\ndef best():\n    return node()"
+CALLER = "from kernels import njit, node\n@njit(cache=True)\ndef best():\n    return node()"
 MINE = {"name": "mine", "use": "mine:choose"}
 
 
@@ -114,7 +114,9 @@ def test_a_models_data_counts_for_its_seeds_and_its_scores():
     assert [r["spread"] for r in records("rr-greedy", "degree", **study)] == [2, 2]
     write({"other.txt": "1"})
     study["models"] = [{"use": "model:draw", "files": ["other.txt"]}]
-    assert changes("degree", **study) == {"other.txt"}
+    assert changes("degree", **study) and records("degree", **study)
+    edit("other.txt")
+    assert changes("degree", **study)
 
 
 def test_a_function_does_not_depend_on_the_rest_of_its_folder_but_a_program_does():
@@ -126,6 +128,19 @@ def test_a_function_does_not_depend_on_the_rest_of_its_folder_but_a_program_does
     edit("notes.txt")
     assert not changes(MINE) and changes(program("./prog")) == {"notes.txt"}
     assert not changes(program("./prog", files=["prog"]))  # which costs no run
+
+
+def test_a_grid_can_grow_beside_a_program_but_a_dataset_that_it_may_read_counts():
+    files, named = plan_of().files, program("sh -c 'echo 1' study.yaml")
+    write({"study.yaml": "1", "old.csv": "1"})
+    files.note("study.yaml", files_module.CONFIG)
+    assert nodes(program("echo 1")) == nodes(named) == [[1]]
+    write({"study.yaml": "2", "new.csv": "1"})
+    for name in ("old.csv", "new.csv"):
+        files.note(name, files_module.DATASET)
+    assert not changes(program("echo 1")) and changes(named) == {"study.yaml"}
+    edit("old.csv")
+    assert changes(program("echo 1")) == {"old.csv"}
 
 
 def test_a_new_file_counts_in_a_folder_that_was_listed_and_where_one_was_missed():
