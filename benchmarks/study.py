@@ -40,7 +40,8 @@ WIDE_GRID: Config = {
     "replicates": {"default": 100},
 }
 SMALL_STUDY: Config = {"datasets": ["karate-club"], "algorithms": ["degree", "random"]}
-CURVE: Config = {"datasets": ["nethept"], "models": ["ic"], "algorithms": ["celf"], "replicates": 3}
+CURVE: Config = {"datasets": ["nethept"], "models": ["ic"], "algorithms": ["rr-greedy"]}
+CURVE |= {"epsilon": 0.005, "replicates": 3}
 TRIVIAL_RUNS = {
     "name": "trivial",
     "datasets": ["karate-club"],
@@ -93,14 +94,15 @@ class Study(NamedTuple):
             again.append(self.seconds(config=config))
         return statistics.median(fresh[1:]), statistics.median(again[1:])
 
-    def solving_cpu_seconds(self, name: str, total: int | str) -> float:
-        """Return the CPU time of the jobs that choose and score a curve's seeds."""
-        self.seconds(f"results/{name}/runs.csv", config={**CURVE, "name": name, "total": total})
+    def solving_seconds(self, name: str, total: int | str) -> float:
+        """Return the time, on one core, of the jobs that choose and score a curve's seeds."""
+        config = {**CURVE, "name": name, "total": total}
+        self.seconds(f"results/{name}/runs.csv", "--cores", "1", config=config)
         spent = 0.0
         for path in self.folder.glob(f"logs/{name}/*/ic/*.tsv"):
             with path.open(encoding="utf-8") as file:
                 (measured,) = csv.DictReader(file, delimiter="\t")
-            spent += float(measured["cpu_time"])
+            spent += float(measured["s"])
         return spent
 
 
@@ -137,9 +139,9 @@ def rows(folder: Path) -> Iterator[Row]:
     for place, work in enumerate(works):
         yield beside(work, "Karate club", ours[place], theirs[place] if theirs else None)
 
-    now.solving_cpu_seconds("compiling", 1)
-    largest, curve = (now.solving_cpu_seconds(*run) for run in (("one", 50), ("curve", "1..50")))
-    work = "CPU time of three curves of 50 totals by `celf`, scoring included"
+    now.solving_seconds("compiling", 1)
+    largest, curve = (now.solving_seconds(*run) for run in (("one", 50), ("curve", "1..50")))
+    work = "Three curves of 50 totals by `rr-greedy` with scoring, on one core"
     yield Row(
         work, "NetHEPT", f"{figure(curve)} s", peer=f"the total 50 alone: {figure(largest)} s"
     )

@@ -89,7 +89,9 @@ def test_rounding_with_a_fair_coin_or_a_short_step_is_caught(claim, monkeypatch)
 
 
 def test_too_few_rr_sets_miss_too_often(claim):
-    assert claim(sampling.sample_size(setting(), Settings(), 1, 1)).verdict == "reproduced"
+    assert (
+        claim(sampling.sample_size(setting(), Settings(epsilon=0.01), 1, 1)).verdict == "reproduced"
+    )
     too_few = SimpleNamespace(theta=1000, epsilon=0.01)
     assert claim(sampling.sample_size(setting(), too_few, 1, 1)).verdict == "not reproduced"
 

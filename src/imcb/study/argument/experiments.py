@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from imcb.network.budgets import budgets_from_beta
 from imcb.network.communities import Partition
 from imcb.network.graph import Network
-from imcb.solvers.settings import Settings
+from imcb.solvers.settings import PAPER_EPSILON, Settings
 from imcb.study.argument.rounding import simplified_rounding
 from imcb.study.argument.rows import Row
 from imcb.study.argument.sampling import Setting, sample_size, sampling_saves
@@ -26,7 +26,7 @@ def measure(networks: Networks, seed: int, threads: int) -> Iterator[Row]:
         budgets = budgets_from_beta(partition.sizes, beta)
         setting = Setting(name, network.graph, partition.community, budgets)
         yield from sampling_saves(setting, replicates, seed, threads)
-        yield from sample_size(setting, Settings(), seed, threads)
+        yield from sample_size(setting, Settings(epsilon=PAPER_EPSILON), seed, threads)
 
 
 def rounded_rows(networks: Networks, seed: int, threads: int) -> list[Row]:

@@ -14,7 +14,7 @@ from imcb.solvers.matroid import Matroid
 from imcb.solvers.paper.continuous_greedy import continuous_greedy, multilinear, sampled_gradient
 from imcb.solvers.paper.simulated import SimulatedSpread, discretized_cg
 from imcb.solvers.problem import Problem
-from imcb.solvers.settings import Settings
+from imcb.solvers.settings import PAPER_EPSILON, Settings
 from imcb.study.argument.rows import Row
 from imcb.support.streams import derive_seed
 
@@ -36,7 +36,7 @@ class Setting(NamedTuple):
 
 def sampling_saves(setting: Setting, replicates: int, seed: int, threads: int) -> Iterator[Row]:
     diffusion = prepare(setting.graph, "ic")
-    settings = Settings(gradient_samples=GRADIENT_SAMPLES)
+    settings = Settings(epsilon=PAPER_EPSILON, gradient_samples=GRADIENT_SAMPLES)
     problem = Problem(diffusion, setting.community, setting.budgets, settings, threads=threads)
     row = partial(Row, "sampling-saves", setting.dataset, model="ic")
     yield row("gradient samples", GRADIENT_SAMPLES)

@@ -10,7 +10,7 @@ from imcb.network.communities import partition_from_names
 from imcb.network.graph import Graph
 from imcb.solvers.problem import Problem
 from imcb.solvers.registry import solve
-from imcb.solvers.settings import Settings
+from imcb.solvers.settings import PAPER_EPSILON, Settings
 from imcb.study.argument.rows import Row
 from imcb.study.datasets.trap import Trap
 from imcb.support.streams import derive_seed
@@ -32,7 +32,9 @@ def worst_case(seed: int) -> Iterator[Row]:
             for replicate in range(1, REPLICATES + 1):
                 stream = derive_seed(seed, "worst-case", trap.leader, dt, replicate)
                 share = _share(
-                    trap, "imcb", replace(problem, settings=Settings(dt=dt), seed=stream)
+                    trap,
+                    "imcb",
+                    replace(problem, settings=Settings(epsilon=PAPER_EPSILON, dt=dt), seed=stream),
                 )
                 yield row._replace(value=share, algorithm="imcb", replicate=replicate, dt=dt)
 
@@ -43,7 +45,12 @@ def _problem(trap: Trap) -> Problem:
     sources, targets = np.array([(number[u], number[v]) for u, v in trap.arcs()]).T
     graph = Graph.from_arcs(len(number), sources, targets, np.ones(len(sources)))
     partition = partition_from_names(communities.values())
-    return Problem(prepare(graph, "ic"), partition.community, np.ones_like(partition.sizes))
+    return Problem(
+        prepare(graph, "ic"),
+        partition.community,
+        np.ones_like(partition.sizes),
+        Settings(epsilon=PAPER_EPSILON),
+    )
 
 
 def _share(trap: Trap, algorithm: str, problem: Problem) -> float:

@@ -5,7 +5,7 @@ from itertools import product
 from typing import Any
 
 from imcb.errors import InputError
-from imcb.solvers.settings import MAX_RR_SETS, SETTING_OPTIONS
+from imcb.solvers.settings import MAX_RR_SETS, PAPER_EPSILON, SETTING_OPTIONS
 from imcb.study.config.catalogue import PAPERS, Published, source_of
 from imcb.study.config.loading import check_size
 from imcb.study.config.naming import slug
@@ -25,7 +25,7 @@ Config = Mapping[str, Any]
 _DEFAULTS = {key: option.default for key, option in SETTING_OPTIONS.items()}
 # The paper's ε suits cascades that reach a large share of the nodes, as they do on its datasets
 # under its weights. Elsewhere it is far too coarse, and a proof of 0.99 is needlessly slow.
-PAPERS_SETTINGS = {"epsilon": 0.01, "ratio": 0.99}
+PAPERS_SETTINGS = {"epsilon": PAPER_EPSILON, "ratio": 0.99}
 
 
 class Grid:
