@@ -21,7 +21,7 @@ with running(params.job, log, snakemake.output[0], doing) as unchanged:
         StoredRuns(batch, grouping, runs, Store(inputs.failures), Files(params.files)),
         load_network(inputs.network),
         load_partition(inputs.partition),
-        dict(zip(params.shards, zip(inputs.sets, inputs.costs, strict=True), strict=True)),
+        params.shards,
         unchanged,
         log,
         snakemake.threads,

@@ -39,9 +39,7 @@ def workers(*algorithms, **keys):
     (RESULTS / "store").mkdir(parents=True, exist_ok=True)
     for job in plan.all_batches:
         stored = StoredRuns(job.task, grouping, *stores, Files(RESULTS.parent))
-        missing = dict.fromkeys(
-            plan.shards_of(job.task), ("no.npz", "no.jsonl")
-        )  # so they are drawn
+        missing = plan.shard_files(job.task)  # so they are drawn
         yield Worker(
             stored, network, partition, missing, lambda: None, Path("logs/custom/j.log"), 1
         )

@@ -177,6 +177,11 @@ def test_a_study_grows_is_edited_and_shrinks(tmp_path):
     assert to_compute(output) == study.calls() == 4 and "as helper.py has changed" in output
     assert "The report" not in output
 
+    study.set(algorithms=[*study.config["algorithms"], {**own, "name": "more"}])
+    pending = [job for job in jobs(snakemake(path, RUNS, "--dry-run")) if " on ties" in job]
+    assert pending == ["Choosing seeds on ties, ic: more"]
+
+    study.set(algorithms=study.config["algorithms"][:-1])
     study.set(beta=[0.2], replicates=1, score_runs=60)
     study.rewrite("ties.txt", "# a comment\n" + (path / "ties.txt").read_text())
     (path / RUNS).write_text("cut short")

@@ -110,6 +110,10 @@ def own_files(job):
     return [ancient(p) for p in paths if "{" not in p and os.path.getmtime(p) <= time.time()]
 
 
+def downloads(dataset):
+    return [PLAN.download(dataset)] if dataset in PLAN.published else []
+
+
 def batch(wildcards):
     return PLAN.batches(PLAN.cells[wildcards.dataset, wildcards.model])[wildcards.batch]
 
@@ -119,11 +123,14 @@ def shard(wildcards):
     return PLAN.shards(PLAN.cells[wildcards.dataset, wildcards.model])[numbers]
 
 
-def shard_files(ending):
-    """Return an input function for the RR sets of a batch. Drawing them again changes nothing."""
-    return lambda w: [
-        ancient(file_of(job, ending)) for job in PLAN.shards_of(batch(w).task).values()
-    ]
+def awaited(job, earlier_jobs, ending):
+    """Return the files that a job waits for, though they have no bearing on its result.
+
+    Snakemake would run a finished job again if it had to make one of them for another job.
+    """
+    finished = PLAN.path(job, "jsonl").exists()
+    needed = (one for one in earlier_jobs if not finished or PLAN.path(one, ending).exists())
+    return [ancient(file_of(one, ending)) for one in needed]
 
 
 def targets_within(*folders):

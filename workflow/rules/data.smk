@@ -21,11 +21,7 @@ rule retrieve_dataset:
 rule build_network:
     input:
         own=lambda w: own_files(PLAN.network(w.dataset)),
-        retrieved=lambda w: (
-            ancient(file_of(PLAN.download(w.dataset), "done"))
-            if w.dataset in PLAN.published
-            else []
-        ),
+        retrieved=lambda w: awaited(PLAN.network(w.dataset), downloads(w.dataset), "done"),
     output:
         network=f"{JOBS}/{{dataset}}/network.{{key}}.npz",
         facts=f"{JOBS}/{{dataset}}/network.{{key}}.jsonl",

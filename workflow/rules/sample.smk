@@ -28,8 +28,8 @@ rule compile_kernels:
 rule sample_rr_sets:
     input:
         network=lambda w: file_of(PLAN.network(w.dataset), "npz"),
-        kernels=lambda w: ancient(file_of(PLAN.kernels, "done")),
-        checked=lambda w: ancient(file_of(PLAN.check, "done")),
+        kernels=lambda w: awaited(shard(w), [PLAN.kernels], "done"),
+        checked=lambda w: awaited(shard(w), [PLAN.check], "done"),
     output:
         sets=f"{JOBS}/{SHARD}.npz",
         cost=f"{JOBS}/{SHARD}.jsonl",

@@ -8,10 +8,9 @@ rule choose_seeds:
         network=lambda w: file_of(PLAN.network(w.dataset), "npz"),
         partition=lambda w: file_of(PLAN.partition(w.dataset), "npz"),
         grouping=lambda w: file_of(PLAN.partition(w.dataset), "jsonl"),
-        sets=shard_files("npz"),
-        costs=shard_files("jsonl"),
-        kernels=lambda w: ancient(file_of(PLAN.kernels, "done")) if "proving" in w.batch else [],
-        checked=lambda w: ancient(file_of(PLAN.check, "done")),
+        sets=lambda w: awaited(batch(w), PLAN.shards_of(batch(w).task).values(), "npz"),
+        kernels=lambda w: awaited(batch(w), [PLAN.kernels] * ("proving" in w.batch), "done"),
+        checked=lambda w: awaited(batch(w), [PLAN.check], "done"),
         store=f"{RESULTS}/store/runs",
         failures=f"{RESULTS}/store/failures",
     output:
@@ -29,7 +28,7 @@ rule choose_seeds:
         **memory_and_time(solving_need),
     params:
         job=batch,
-        shards=lambda w: list(PLAN.shards_of(batch(w).task)),
+        shards=lambda w: PLAN.shard_files(batch(w).task),
         files=lambda w: PLAN.files.results,
         may_retry=ASKED.may_retry,
     message:
@@ -43,7 +42,7 @@ rule measure_argument:
     input:
         networks=of_each_dataset(PLAN.network, "npz", PLAN.argued_on),
         partitions=of_each_dataset(PLAN.partition, "npz", PLAN.argued_on),
-        kernels=lambda w: ancient(file_of(PLAN.kernels, "done")),
+        kernels=lambda w: awaited(PLAN.argument, [PLAN.kernels], "done"),
     output:
         f"{JOBS}/argument.{{key}}.jsonl",
     log:

@@ -45,7 +45,7 @@ class Worker:
     stored: StoredRuns
     network: Network
     partition: Partition
-    shards: Mapping[range, tuple[str, str]]
+    shards: Mapping[range, Path]
     unchanged: Callable[[], None]
     log: Path
     threads: int

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import cached_property, lru_cache
+from pathlib import Path
 from time import perf_counter, process_time
 
 import numpy as np
@@ -24,13 +25,13 @@ def draw(diffusion: Diffusion, numbers: range, seed: int, threads: int) -> tuple
 class Shards:
     """The shards that a job was given. It holds one at a time, so ask for sets in rising order.
 
-    `files` has each shard's file of sets and the record of its cost, by the numbers of its sets.
-    `redraw` does what `draw` does, for a shard that turns out to be damaged.
+    `files` has each shard's file by the numbers of its sets. The record of its cost lies beside it.
+    `redraw` does what `draw` does, for a shard that turns out to be damaged or missing.
     """
 
     def __init__(
         self,
-        files: Mapping[range, tuple[str, str]],
+        files: Mapping[range, Path],
         redraw: Callable[[range], tuple[RRSets, Cost]],
     ) -> None:
         self._files, self._redraw = files, redraw
@@ -55,9 +56,12 @@ class Shards:
     def _loaded(self, shard: range) -> tuple[RRSets, Cost]:
         if shard not in self._held:
             self._held.clear()
-            sets, record = self._files[shard]
+            path = self._files[shard]
             try:
-                self._held[shard] = RRSets.load(sets), Cost(**read_record(record))
+                self._held[shard] = (
+                    RRSets.load(path),
+                    Cost(**read_record(path.with_suffix(".jsonl"))),
+                )
             except InputError:
                 self._held[shard] = self._redraw(shard)
             release_free_memory()

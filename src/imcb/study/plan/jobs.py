@@ -221,6 +221,9 @@ class Plan:
             if any(shard.start < sets.stop and sets.start < shard.stop for sets in read)
         }
 
+    def shard_files(self, batch: Batch) -> dict[range, Path]:
+        return {numbers: self.path(job, "npz") for numbers, job in self.shards_of(batch).items()}
+
     @cached_property
     def all_batches(self) -> list[Job]:
         return [job for cell in self.grid.cells for job in self.batches(cell).values()]

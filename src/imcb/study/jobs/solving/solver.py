@@ -40,7 +40,7 @@ class Solver:
         cell: Cell,
         network: Network,
         groups: np.ndarray,
-        shards: Mapping[range, tuple[str, str]],
+        shards: Mapping[range, Path],
         *,
         seed: int,
         threads: int,
