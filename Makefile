@@ -5,7 +5,7 @@
 # make notebook    the report's notebook in Jupyter; ARGS=results/NAME for another study
 # make test        the tests and doctests; PYTEST_ARGS="-m paper" checks the whole study instead
 # make lint        ruff, the import order, snakefmt, Snakemake's lints and mypy
-# make docs        write the reference pages, and build the manual into build/docs
+# make docs        write the reference pages and the quoted results, and build the manual into build/docs
 # make bench       the benchmarks beside the peers, with BENCH_ARGS
 # make pins        resolve envs/requirements*.txt anew, with uv
 # make clean       remove what the studies wrote; your own files, .venv and downloads stay
@@ -51,6 +51,7 @@ lint: .venv/.test
 
 docs: .venv/.test
 	$(BIN)/python docs/reference/generate.py
+	@[ ! -e results/paper/provenance.json ] || $(BIN)/python docs/quote_results.py results/paper
 	$(BIN)/python -m sphinx --quiet --fail-on-warning --fresh-env docs build/docs
 	@echo "The manual is build/docs/index.html"
 
