@@ -1,5 +1,6 @@
 """An edit to whatever a run has read makes it again, and nothing else does."""
 
+import json
 import py_compile
 import shlex
 import shutil
@@ -102,6 +103,24 @@ def test_a_file_that_a_compiled_library_opens_is_known_by_its_name():
     assert nodes(MINE) == [[1]]
     edit("a.txt")
     assert changes(MINE) == {"a.txt"}
+
+
+def test_a_file_that_a_compiled_library_keeps_writing_is_output():
+    opening = "import ctypes, os\nlibc = ctypes.CDLL(None)"
+    appending = "libc.write(libc.open('a.txt'.encode(), os.O_WRONLY | os.O_APPEND), b'x', 1)"
+    write({**function(appending, opening), "a.txt": ""})
+    assert nodes(MINE, replicates=2) == [[1], [1]] and not changes(MINE, replicates=2)
+
+
+def test_a_notebook_depends_on_what_it_reads_and_not_on_what_it_draws():
+    cell = {"cell_type": "code", "source": "%time 1\nimport helper\nf('style.txt', 'mine.pdf')"}
+    write({"mine.ipynb": json.dumps({"cells": [cell]})})
+    write(dict.fromkeys(["helper.py", "style.txt", "mine.pdf"], "1"))
+    for name in ("helper.py", "style.txt", "mine.pdf"):
+        before = plan_of(report="mine.ipynb").report("")
+        edit(name)
+        assert (plan_of(report="mine.ipynb").report("").key == before.key) == (name == "mine.pdf")
+    assert list(before.own_files) == ["mine.ipynb", "helper.py"]
 
 
 def test_a_models_data_counts_for_its_seeds_and_its_scores():

@@ -13,6 +13,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
+from imcb.errors import InputError
 from imcb.study.launch.arguments import parse_flags
 from imcb.study.launch.console import Console
 from imcb.study.locations import BUILTIN_CONFIG, SNAKEFILE
@@ -79,7 +80,10 @@ def reproduce(arguments: list[str]) -> int:
 def _snakemake(arguments: list[str], folder: Path, wordy: bool) -> tuple[int, Console, str]:
     """Run Snakemake, and return what it printed to stderr, unless that is `wordy` and shown."""
     # The jobs of a cluster can reach this folder too.
-    (shared := folder.absolute() / ".snakemake").mkdir(parents=True, exist_ok=True)
+    with suppress(OSError):
+        (shared := folder.absolute() / ".snakemake").mkdir(parents=True, exist_ok=True)
+    if not os.access(shared, os.W_OK):
+        raise InputError(f"{shared.parent} is not a folder that the study can write to")
     with (
         tempfile.NamedTemporaryFile(prefix="imcb-events-", dir=shared) as events,
         tempfile.TemporaryFile() as log,

@@ -265,7 +265,7 @@ def _backdate(*paths: Path) -> None:
 def _files_that_take_our_output() -> Iterator[str]:
     """List the files into which the study's own output is redirected, as by `> log` or `| tee`."""
     with suppress(psutil.Error):
-        callers = [psutil.Process(), *psutil.Process().parents()[:3]]
+        callers = [psutil.Process(), *psutil.Process().parents()]
         tees = [child for one in callers for child in one.children() if child.name() == "tee"]
         for process in (*callers, *tees):
             with suppress(psutil.Error):

@@ -25,7 +25,7 @@ from imcb.study.plan.batching import divided
 from imcb.study.plan.code import Code, code_of, workflow_digest
 from imcb.study.plan.files import Files, is_a_studys, is_environment
 from imcb.study.plan.grid import Grid
-from imcb.study.plan.reads import Sources, UserCode, with_mentioned
+from imcb.study.plan.reads import Sources, UserCode, is_source, with_mentioned
 from imcb.study.plan.resources import Size
 from imcb.study.plan.runs import Cell, Series
 from imcb.study.plan.stored import Batch
@@ -34,6 +34,7 @@ from imcb.study.store import intact_body, key_of
 KEY_PATTERN = r"[0-9a-f]{16}(-[0-9a-f]{8})?"
 _MOST_SHARD_ENTRIES = 10**8  # a job loads a whole shard, even to read a few of its sets
 _ARGUMENTS_OF_A_MODEL = 4
+_DRAWINGS = (".pdf", ".png", ".svg", ".eps", ".html")
 _HEURISTICS = ("imcb.solvers.paper.", "imcb.solvers.heuristics:")
 
 
@@ -261,10 +262,12 @@ class Plan:
     def report(self, summaries: str) -> Job:
         """Plan the job that renders the summaries with this key."""
         notebook = self.config["report"]
-        # A user's notebook may import modules and read style sheets that lie beside it.
-        used = with_mentioned([os.path.relpath(notebook)]) if notebook else []
-        own = self._digests(*(path for path in used if not is_a_studys(path)))
-        parts = summaries, workflow_digest("reports/*.ipynb")
+        # A user's notebook may import modules and read files that lie beside it. It may also write
+        # files there, so only its code must stay unchanged while it runs.
+        named = with_mentioned([os.path.relpath(notebook)]) if notebook else []
+        named = [path for path in named if not (is_a_studys(path) or path.endswith(_DRAWINGS))]
+        own = self._digests(*filter(None, [notebook]), *filter(is_source, named))
+        parts = summaries, workflow_digest("reports/*.ipynb"), self._digests(*named)
         return _job(f"report.{summaries}", ["report"], parts, notebook, own_files=own)
 
     def _is_current(self, path: Path) -> bool:

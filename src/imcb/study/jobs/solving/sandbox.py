@@ -135,8 +135,9 @@ def _note_outputs(
     after: dict[str, State | None] = {**sources.states(), **{p: state_of(p) for p in before}}
     changed = {path for path in after if after[path] and after[path] != before.get(path)}
     files, listed = sources.files, sources.listed_files()
-    unseen = (p for p in changed if p not in before or p in doubted or files.was_ever_output(p))
-    outputs = written.union(path for path in unseen if opaque and not is_source(path))
+    again = {path for path in changed if path in doubted or files.was_ever_output(path)}
+    created = changed - before.keys() if opaque else set()
+    outputs = written | {path for path in again | created if not is_source(path)}
     for path in outputs.difference(listed):
         files.note_output(path)
     return changed - outputs.difference(listed)
