@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from imcb.errors import InputError
 from imcb.network.budgets import budgets_from_beta, budgets_from_mapping
 from imcb.network.communities import partition_from_names
-from imcb.study.report import published
+from imcb.study.report.results import published
 
 REGIONS = partition_from_names(["north", "north", "north", "south", "south", "7"])
 

@@ -19,7 +19,7 @@ from imcb.network.communities import (
     partition_from_names,
 )
 from imcb.readers.networks import as_network
-from imcb.study.report import published
+from imcb.study.report.results import published
 
 
 def groups(partition):
