@@ -42,7 +42,7 @@ def _spelling(network: Network, name: object, flag: str) -> str:
 
 def group_by(network: Network, names: str | Sequence[str], notes: list[str]) -> Partition:
     """Make a community of each value of an attribute, or each combination of several."""
-    names = list(dict.fromkeys([names] if isinstance(names, str) else names))
+    names = list(dict.fromkeys([names] if isinstance(names, str) else map(str, names)))
     columns = [with_no_row(network, _spelling(network, name, "--group-by")) for name in names]
     for name, column in zip(names, columns, strict=True):
         if set(column) <= {"", NO_ROW}:

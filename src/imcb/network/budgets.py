@@ -35,24 +35,29 @@ def budgets_from_beta(sizes: Any, beta: float, rounding: str = "round") -> np.nd
     return np.array(budgets, dtype=np.int64)[position]
 
 
-def budgets_from_mapping(
-    partition: Partition, budgets: Mapping[Any, Any], origin: str
-) -> np.ndarray:
-    """Put {name: budget} in the communities' order. `origin` opens every error message."""
-    given = by_text(budgets, "community", origin)
-    known = set(partition.names)
-    if unknown := [name for name in given if name not in known]:
+def by_community(partition: Partition, entries: Mapping[Any, Any], origin: str) -> dict[str, Any]:
+    """Turn the keys into text, and refuse any that is no community's name."""
+    given = by_text(entries, "community", origin)
+    if unknown := sorted(given.keys() - set(partition.names)):
         raise InputError(
             f"{origin}: no community is called {listed(unknown)}; "
             f"the communities are {listed(partition.names, 8)}"
         )
+    return given
+
+
+def budgets_from_mapping(
+    partition: Partition, budgets: Mapping[Any, Any], origin: str
+) -> np.ndarray:
+    """Put {name: budget} in the communities' order. `origin` opens every error message."""
+    given = by_community(partition, budgets, origin)
     if missing := [name for name in partition.names if name not in given]:
         raise InputError(
             f"{origin}: no budget for community {listed(missing)}; give 0 for no seeds there"
         )
     for name, size in zip(partition.names, partition.sizes.tolist(), strict=True):
         budget = given[name]
-        if not _is_whole(budget) or budget < 0:
+        if isinstance(budget, bool) or not isinstance(budget, Real) or budget % 1 or budget < 0:
             raise InputError(
                 f"{origin}: the budget of community {shown(name)} must be a whole number from 0, "
                 f"not {budget!r}"
@@ -63,10 +68,6 @@ def budgets_from_mapping(
                 f"but only {counted(size, 'node')}"
             )
     return np.array([int(given[name]) for name in partition.names], dtype=np.int64)
-
-
-def _is_whole(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and value % 1 == 0
 
 
 def proportional_budgets(sizes: np.ndarray, total: int) -> np.ndarray:

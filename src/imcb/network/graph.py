@@ -13,6 +13,14 @@ def even_weights(in_degree: np.ndarray) -> np.ndarray:
     return np.repeat(1 / np.maximum(in_degree, 1), in_degree)
 
 
+def arc_keys(sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    """Pack each arc into one number, which sorts by head far faster than two columns would."""
+    keys = targets.astype(np.int64)
+    keys <<= 32
+    keys |= sources
+    return keys
+
+
 class Adjacency(NamedTuple):
     """Node v's neighbours are `neighbour[start[v]:start[v + 1]]`, ascending, with `weight`."""
 
@@ -32,8 +40,7 @@ class Adjacency(NamedTuple):
     def transposed(self) -> "Adjacency":
         """Return the same arcs, listed at their other ends."""
         nodes = len(self.start) - 1
-        # Two 32-bit numbers packed into one key sort far faster than by argsort or lexsort.
-        keys = self.neighbour.astype(np.int64) << 32 | np.arange(len(self.neighbour))
+        keys = arc_keys(np.arange(len(self.neighbour)), self.neighbour)
         keys.sort()
         arc = keys & 0xFFFFFFFF
         start = np.zeros(nodes + 1, np.int64)
@@ -52,16 +59,18 @@ class Graph:
         cls, nodes: int, sources: np.ndarray, targets: np.ndarray, weights: np.ndarray | None = None
     ) -> "Graph":
         """Build from distinct, loop-free arcs. Without `weights`, each gets 1/in-degree."""
-        keys = np.asarray(targets, dtype=np.int64) << 32 | np.asarray(sources, dtype=np.int64)
-        degree = np.bincount(keys >> 32, minlength=nodes)
+        keys = arc_keys(np.asarray(sources, dtype=np.int64), np.asarray(targets))
         if weights is None:
-            keys.sort()
-            weight = even_weights(degree)
-        else:
-            order = np.argsort(keys)
-            keys, weight = keys[order], np.asarray(weights, dtype=np.float64)[order]
-        start = np.concatenate([[0], np.cumsum(degree)]).astype(np.int64)
-        return cls(Adjacency(start, keys.astype(np.int32), weight))
+            return cls.from_keys(nodes, np.sort(keys))
+        order = np.argsort(keys)
+        return cls.from_keys(nodes, keys[order], np.asarray(weights, dtype=np.float64)[order])
+
+    @classmethod
+    def from_keys(cls, nodes: int, keys: np.ndarray, weights: np.ndarray | None = None) -> "Graph":
+        """Do the same for arcs that are given by their sorted `arc_keys`."""
+        start = np.searchsorted(keys, np.arange(nodes + 1, dtype=np.int64) << 32).astype(np.int64)
+        weights = even_weights(np.diff(start)) if weights is None else weights
+        return cls(Adjacency(start, keys.astype(np.int32), weights))
 
     @property
     def nodes(self) -> int:
@@ -78,7 +87,7 @@ class Graph:
     def pairs(self) -> np.ndarray:
         """Return a row for each two nodes with an arc between them, the lower number first."""
         ends = self.incoming.owner, self.incoming.neighbour
-        keys = np.sort(np.minimum(*ends).astype(np.int64) << 32 | np.maximum(*ends))
+        keys = np.sort(arc_keys(np.maximum(*ends), np.minimum(*ends)))
         return np.column_stack(np.divmod(keys[np.diff(keys, prepend=-1) > 0], 1 << 32))
 
     @cached_property

@@ -106,13 +106,6 @@ def seed_table(
     return header, [(seed, home(seed), *shown_row(result, seed).values()) for seed in seeds]
 
 
-def write_communities(path: Path, handout: Handout) -> None:
-    """Write each node's community, as a file that `--communities` reads."""
-    rows = ((label, handout.home(label)) for label in handout.network.labels)
-    with saving(path):
-        write_rows(path, ["node", "community"], rows)
-
-
 @contextmanager
 def saving(path: Path, result: Any = None) -> Iterator[None]:
     """Turn a failure to write `path` into `NotSaved`, which keeps the finished `result`."""

@@ -124,11 +124,6 @@ def coverage(community: Fields) -> float:
     return community.get("value_coverage", community["coverage"])
 
 
-def worth(community: Fields) -> float:
-    """Return what a community's coverage is a share of: its value, or else its nodes."""
-    return community.get("value", community["size"])
-
-
 def coverage_name(result: Fields) -> str:
     """Name the coverage that a result shows, so that one by value never reads as one by nodes."""
     by_value = any("value_coverage" in community for community in result["communities"])
@@ -235,11 +230,10 @@ def targets(result: Fields) -> Iterator[str]:
 
 def incomplete_survey(result: Fields) -> str | None:
     """Repeat the caution on people who did not answer, beside a share that is to be reached."""
-    cautions = (result.get("read") or {}).get("cautions", ())
-    response = next((text for text in cautions if text.startswith("the response rate")), None)
-    if response is None or "reach" not in result["settings"]:
+    cautions = (result.get("read") or {}).get("cautions")
+    if not cautions or "reach" not in result["settings"]:
         return None
-    return f"The number of seeds that this share takes is in doubt, since {response}."
+    return f"The number of seeds that this share takes is in doubt, since {cautions[0]}."
 
 
 def limits(result: Fields) -> str | None:

@@ -26,8 +26,3 @@ def largest_errors(result: Fields) -> str:
         f"{'value' if 'values' in result['settings'] else 'spread'}, and "
         f"{standard_error(100 * worst)} percentage points for the worst-off"
     )
-
-
-def shares_of(result: Fields, point: Fields) -> tuple[float, float, float]:
-    """Return what a point gives up, and its lowest and its mean coverage, all by value."""
-    return given_up(result, point), point["worst"], point["mean"]

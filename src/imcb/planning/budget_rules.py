@@ -80,9 +80,7 @@ def _budgets(instance: Instance) -> np.ndarray:
         return _from_beta(instance, arguments["beta"], arguments["rounding"])
     if not is_path(budgets := arguments["budgets"]):
         return budgets_from_mapping(instance.partition, budgets, "budgets")
-    partition, inputs = instance.partition, instance.inputs
-    with inputs.noting() as notes:
-        return read_budgets(budgets, partition, notes, encoding=inputs.encoding)
+    return instance.inputs.read(read_budgets, budgets, instance.partition)
 
 
 def _from_beta(instance: Instance, beta: float, rounding: str) -> np.ndarray:

@@ -59,10 +59,10 @@ def detected_partition(network: Network, method: str, seed: int) -> Partition:
 def given_partition(inputs: Inputs, arguments: Arguments) -> Partition:
     """Read the user's own communities. Without any, the whole network is one."""
     if attributes := arguments["group_by"]:
-        with inputs.noting() as notes:
-            names = [attributes] if isinstance(attributes, str) else list(map(str, attributes))
-            partition = group_by(inputs.network, names, notes)
-            ask_about_lookalikes(list(partition.names), "communities", notes)
+        notes: list[str] = []
+        partition = group_by(inputs.network, attributes, notes)
+        ask_about_lookalikes(list(partition.names), notes)
+        inputs.note(*notes)
         return partition
     if arguments["communities"] is not None:
         return read_membership(inputs, arguments["communities"])

@@ -9,9 +9,10 @@ from imcb.errors import InputError
 from imcb.network.attributes import with_no_row
 from imcb.network.graph import Network
 from imcb.options.arguments import Arguments
-from imcb.output.destinations import writable, write_communities
+from imcb.output.destinations import saving, writable
 from imcb.planning.instance import Instance
 from imcb.readers.questions import flags, settled
+from imcb.support.safe_csv import write_rows
 
 
 def inspect(arguments: Arguments) -> dict[str, Any]:
@@ -31,7 +32,10 @@ def inspect(arguments: Arguments) -> dict[str, Any]:
         facts["communities"] = [{"id": name, "size": size} for name, size in sized]
         if destination is not None:
             settled(instance.inputs.questions)
-            write_communities(destination, instance.handout("inspect"))
+            homes = (partition.names[number] for number in partition.community.tolist())
+            rows = zip(instance.network.labels, homes, strict=True)
+            with saving(destination):
+                write_rows(destination, ["node", "community"], rows)
     questions = [{"question": q, "answers": q.advice(flags)} for q in instance.inputs.questions]
     return {**facts, "notes": instance.inputs.notes, "questions": questions}
 

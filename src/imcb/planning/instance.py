@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from imcb.errors import InputError
+from imcb.network.attributes import attribute
 from imcb.network.communities import METHODS, Partition
 from imcb.network.graph import Network
 from imcb.options.arguments import Arguments
@@ -94,7 +95,7 @@ class Instance:
         """The attributes that are to stand beside each seed, by name."""
         asked = self.arguments["show"] or ()
         names = [asked] if isinstance(asked, str) else map(str, asked)
-        return {name: self.inputs.attribute(name, "--show") for name in names}
+        return {name: attribute(self.network, name, "--show") for name in names}
 
     def shown(self, labels: Iterable[str]) -> dict[str, dict[str, str]] | None:
         """Return a result's field `shown`, for the nodes that the result names."""

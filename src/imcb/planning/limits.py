@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from imcb.errors import InputError
-from imcb.network.communities import by_text
+from imcb.network.budgets import by_community
 from imcb.options.arguments import Arguments
 from imcb.options.goal import COMMUNITY_LIMITS
 from imcb.planning.instance import Instance
@@ -61,15 +61,9 @@ def _own_limits(instance: Instance) -> dict[str, dict[str, int]]:
     if budgets is None:
         return {}
     if is_path(budgets):
-        with instance.inputs.noting() as notes:
-            own = read_limits(budgets, partition, notes, encoding=instance.inputs.encoding)
+        own = instance.inputs.read(read_limits, budgets, partition)
     else:
-        entries = by_text(budgets, "community", "budgets")
-        if unknown := sorted(entries.keys() - set(partition.names)):
-            raise InputError(
-                f"budgets: no community is called {listed(unknown)}; "
-                f"the communities are {listed(partition.names, 8)}"
-            )
+        entries = by_community(partition, budgets, "budgets")
         own = {name: _checked_entry(name, entry) for name, entry in entries.items()}
     unlisted = [name for name in partition.names if name not in own]
     if unlisted and not instance.arguments.given(COMMUNITY_LIMITS):

@@ -6,7 +6,7 @@ import numpy as np
 
 from imcb.output.phrases import ROUNDING_ERROR
 from imcb.planning.instance import Instance
-from imcb.planning.objective import coverage_by_nodes, coverage_by_value, estimate_objective
+from imcb.planning.objective import coverage_by_value, estimate_objective
 from imcb.results import Community
 from imcb.solvers.problem import Problem
 from imcb.support.messages import listed
@@ -29,7 +29,7 @@ def evaluation_fields(
     """
     scored, ours = estimate_objective(instance, instance.diffusion, seeds, instance.simulation())
     _note_communities_below_floor(instance, scored)
-    coverages = coverage_by_nodes(instance, scored)
+    coverages = scored.coverage[~instance.set_aside]
     fields = {
         **instance.common_fields(),
         "seeds": instance.labels(seeds.tolist()),

@@ -38,8 +38,3 @@ def coverage_by_value(instance: Instance, scored: "Score") -> np.ndarray:
     """Return the share of each community's value that is reached, or NaN if it does not count."""
     reached = scored.chances * instance.diffusion.campaign.worth
     return np.bincount(instance.partition.community, reached) / instance.community_worth
-
-
-def coverage_by_nodes(instance: Instance, scored: "Score") -> np.ndarray:
-    """Return the share of each community's nodes that is reached, but for nodes set aside."""
-    return scored.coverage[~instance.set_aside]

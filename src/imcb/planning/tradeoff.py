@@ -10,7 +10,7 @@ from imcb.options.solver import LIMITS
 from imcb.output.destinations import Files
 from imcb.planning.budget_rules import check_one_budget, pose_problem
 from imcb.planning.instance import Instance, announcing_compilation
-from imcb.planning.objective import coverage_by_nodes, coverage_by_value
+from imcb.planning.objective import coverage_by_value
 from imcb.results import Point, Tradeoff
 from imcb.solvers.problem import Problem
 from imcb.solvers.registry import solve
@@ -96,7 +96,7 @@ def _limits(instance: Instance, problem: Problem) -> dict[str, dict[str, int]] |
 def _point(instance: Instance, seeds: np.ndarray) -> Point:
     simulation, partition = instance.simulation(), instance.partition
     scored = simulation(instance.diffusion, seeds)
-    by_nodes, by_value = coverage_by_nodes(instance, scored), coverage_by_value(instance, scored)
+    by_nodes, by_value = scored.coverage[~instance.set_aside], coverage_by_value(instance, scored)
     lowest = np.arange(len(by_value)) == np.nanargmin(by_value)
     counts = np.bincount(partition.community[seeds], minlength=len(partition.names))
     return Point(

@@ -7,17 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from imcb.errors import InputError
-from imcb.network.graph import Adjacency, Graph, Network, even_weights
+from imcb.network.graph import Graph, Network, arc_keys
 from imcb.readers.cells.numerals import HIGHEST, parse_number
-from imcb.readers.direction import DIRECTIONS, ask_for_direction, orient
-from imcb.readers.edges import EdgeList, arc_keys
+from imcb.readers.direction import ask_for_direction, orient
+from imcb.readers.edges import EdgeList
 from imcb.readers.files import limits
 from imcb.readers.files.origins import naming
-from imcb.readers.questions import (
-    Question,
-    confirming,
-    prefixed,
-)
+from imcb.readers.questions import Question, prefixed
 from imcb.support.messages import counted, shown
 
 _TRIVALENCY = np.array([0.1, 0.01, 0.001])
@@ -42,11 +38,6 @@ def with_response_caution(network: Network) -> Network:
     return replace(network, notes=notes, read={**read, "cautions": [caution]})
 
 
-def check_direction(direction: str | None) -> None:
-    if direction is not None and direction not in DIRECTIONS:
-        raise InputError(f"direction must be one of {', '.join(DIRECTIONS)}, not {direction!r}")
-
-
 def parse_weights(weights: str | float) -> str | float:
     """Return "wc", "trivalency", "column", "counts" or a probability."""
     text = str(weights).strip().lower()
@@ -69,7 +60,6 @@ def build_network(
     Without `weights`, the edges keep any weights that were read, and else get 1/in-degree. The
     network's notes may hold open questions, which `questions.settled` turns into a refusal.
     """
-    check_direction(direction)
     if weights is None:
         weights = "wc" if edges.weights is None else edges.weight_kind
     weights = parse_weights(weights)
@@ -112,7 +102,7 @@ def _network(edges: EdgeList, direction: str | None, weights: str | float) -> Ne
     if direction is None:
         ask_for_direction(edges, distinct, notes)
 
-    probabilities: str | float | np.ndarray = weights
+    probabilities = np.full(len(distinct), weights) if isinstance(weights, float) else None
     if weights == "column":
         probabilities = _agreed_probabilities(edges, rows, first)
         if repeats:
@@ -122,7 +112,7 @@ def _network(edges: EdgeList, direction: str | None, weights: str | float) -> Ne
         probabilities = _shares(keys, first, counts)
     elif weights == "trivalency":
         probabilities = _trivalency(edges.labels, distinct)
-    graph = _graph(len(edges.labels), distinct, probabilities)
+    graph = Graph.from_keys(len(edges.labels), distinct, probabilities)
     early = np.flatnonzero(proper[:_SEARCHED])
     pairs = list(dict.fromkeys(zip(sources[early].tolist(), targets[early].tolist(), strict=True)))
     read = {
@@ -144,9 +134,8 @@ def _ask_about_repeats(edges: EdgeList, notes: list[str]) -> None:
     _, firsts = np.unique(arc_keys(edges.sources, edges.targets), return_index=True)
     if len(again := np.delete(np.arange(len(edges.sources)), firsts)):
         doubt = f"{edges.place(again[0])} repeats an earlier one ({len(again):,} in all)"
-        once = confirming("repeats", "if a repeat is a duplicate, which counts once")
         otherwise = "if it is a further tie, give each pair one row with its combined probability"
-        notes.append(Question(doubt, once, otherwise=otherwise))
+        notes.append(Question(doubt, kind="repeats", otherwise=otherwise))
 
 
 def _shares(keys: np.ndarray, first: np.ndarray, counts: np.ndarray | None) -> np.ndarray:
@@ -164,16 +153,6 @@ def _trivalency(labels: Sequence[str], keys: np.ndarray) -> np.ndarray:
         state ^= state >> shift
         state *= np.uint64(factor)
     return _TRIVALENCY[(state >> 32) % 3]
-
-
-def _graph(nodes: int, keys: np.ndarray, weights: str | float | np.ndarray) -> Graph:
-    """Build the graph from sorted keys, which `Graph.from_arcs` would sort a second time."""
-    start = np.searchsorted(keys, np.arange(nodes + 1, dtype=np.int64) << 32).astype(np.int64)
-    if isinstance(weights, str):
-        weights = even_weights(np.diff(start))
-    elif isinstance(weights, float):
-        weights = np.full(len(keys), weights)
-    return Graph(Adjacency(start, keys.astype(np.int32), np.asarray(weights)))
 
 
 def _agreed_probabilities(edges: EdgeList, rows: np.ndarray, first: np.ndarray) -> np.ndarray:

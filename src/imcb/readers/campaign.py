@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from imcb.errors import InputError
-from imcb.network.attributes import without_row
+from imcb.network.attributes import attribute, without_row
 from imcb.readers.cells.missing import number_text
 from imcb.readers.cells.numerals import DECIMAL_COMMA, ambiguous_number, parse_number
 from imcb.readers.conditions import Condition
@@ -80,7 +80,9 @@ def _eligible(inputs: Inputs, given: Any) -> np.ndarray:
         )
     if is_file or not isinstance(given, str):
         return np.isin(np.arange(network.nodes), read_node_list(inputs, given, "eligible"))
-    texts = inputs.attribute(condition.column, f"--eligible: there is no file {shown(given)}")
+    texts = attribute(
+        inputs.network, condition.column, f"--eligible: there is no file {shown(given)}"
+    )
     rowless = without_row(network, condition.column)
     distinct = list(dict.fromkeys(text for node, text in enumerate(texts) if node not in rowless))
 
@@ -100,7 +102,10 @@ def _numbers(inputs: Inputs, given: Any, flag: str, needed: np.ndarray, most: fl
     labels = inputs.network.labels
     texts: Sequence[str]
     if isinstance(given, str):
-        texts, what = list(map(number_text, inputs.attribute(given, f"--{flag}"))), shown(given)
+        texts, what = (
+            list(map(number_text, attribute(inputs.network, given, f"--{flag}"))),
+            shown(given),
+        )
         if rowless := [labels[v] for v in sorted(without_row(inputs.network, given)) if needed[v]]:
             raise InputError(f"--{flag}: the node table has no row for node {listed(rowless, 3)}")
     else:

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from imcb.errors import InputError
+from imcb.network.graph import arc_keys
 from imcb.readers import thresholds
 from imcb.readers.cells.numerals import NUMBER
-from imcb.readers.edges import EdgeList, arc_keys
+from imcb.readers.edges import EdgeList
 from imcb.readers.questions import Question
 from imcb.support.messages import counted, shown
 
@@ -18,10 +19,16 @@ DIRECTIONS = ("as-listed", "undirected", "reversed", "lower-triangle")
 _BLOCK = 4_096  # Nearly every directed network has a returned arc among its first few thousand.
 
 
+def check_direction(direction: str | None) -> None:
+    if direction is not None and direction not in DIRECTIONS:
+        raise InputError(f"direction must be one of {', '.join(DIRECTIONS)}, not {direction!r}")
+
+
 def orient(
     edges: EdgeList, direction: str | None, notes: list[str]
 ) -> tuple[np.ndarray, np.ndarray, bool | np.ndarray]:
     """Return each edge's tail and head, and whether it also runs the other way."""
+    check_direction(direction)
     sources, targets, declared = edges.sources, edges.targets, edges.undirected
     if direction == "reversed":
         return targets, sources, False

@@ -11,10 +11,7 @@ import numpy as np
 from imcb.errors import InputError
 from imcb.readers.cells.missing import text_of
 from imcb.readers.cells.numerals import HIGHEST, parse_weight
-from imcb.readers.questions import (
-    Question,
-    confirming,
-)
+from imcb.readers.questions import Question
 from imcb.readers.request import Request, ask_about_fractions
 from imcb.support.messages import counted, shown
 
@@ -89,8 +86,8 @@ def are_ties(strengths: np.ndarray, what: str, notes: list[str], column: str = "
     if negative := int(np.count_nonzero(strengths < 0)):
         doubt = f"{what} has {counted(negative, 'negative weight')}, as for distrust or dislike"
         answers = [("to leave those out", {"where": (f"{column}>0",)})] if column else []
-        kept = confirming("negative", "if they pass on influence like any other")
-        notes.append(Question(doubt, *answers, kept, otherwise="" if column else "or remove them"))
+        otherwise = "" if column else "or remove them"
+        notes.append(Question(doubt, *answers, kind="negative", otherwise=otherwise))
     if zeros := int(np.count_nonzero(strengths == 0)):
         notes.append(f"dropped {counted(zeros, 'edge')} with 0 in {what}, which means no tie")
     return strengths != 0
@@ -105,11 +102,3 @@ def check_labels(labels: Sequence[str]) -> None:
         if label in seen:
             raise InputError(f"two different nodes are both called {shown(label)}")
         seen.add(label)
-
-
-def arc_keys(sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
-    """Pack each arc into one number, so that sorting groups the arcs by their head."""
-    keys = targets.astype(np.int64)
-    keys <<= 32
-    keys |= sources
-    return keys

@@ -1,19 +1,19 @@
 """The network of one call, with the notes and questions on it and on its other files."""
 
 import logging
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 from imcb.errors import InputError
-from imcb.network.attributes import attribute
 from imcb.readers.networks import as_network
 from imcb.readers.nodes.attributes import attach_nodes
 from imcb.readers.questions import OpenQuestions, Question, answered, settled
 from imcb.support.checks import is_path
 
 log = logging.getLogger("imcb")
+_Found = TypeVar("_Found")
 
 
 class Inputs:
@@ -52,10 +52,6 @@ class Inputs:
         self.note(*found.notes)
         self.network = replace(found, notes=tuple(self.notes))
 
-    def attribute(self, name: str, flag: str) -> Sequence[str]:
-        """Return a text for each node, "" for a blank. `flag` is the one that asked for it."""
-        return attribute(self.network, name, flag)
-
     def note(self, *notes: str) -> None:
         """Keep these notes for the result and log them at once, but set open questions aside."""
         for note in answered(notes, self._confirm):
@@ -79,9 +75,9 @@ class Inputs:
             self.questions.append(Question(f"as it is read now, there is a further fault: {error}"))
         settled(self.questions)
 
-    @contextmanager
-    def noting(self) -> Iterator[list[str]]:
-        """Yield a list for a reader's notes, which are kept only if the reader succeeds."""
+    def read(self, reader: Callable[..., _Found], path: Any, about: Any) -> _Found:
+        """Read a further file `about` the nodes or the communities, and keep its notes."""
         notes: list[str] = []
-        yield notes
+        found = reader(path, about, notes, encoding=self.encoding)
         self.note(*notes)
+        return found

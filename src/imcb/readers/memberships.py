@@ -18,8 +18,7 @@ from imcb.support.messages import listed, shown
 def read_membership(inputs: Inputs, communities: Any) -> Partition:
     """Read a file, {node: name}, {name: nodes}, a list of node sets, or a name for each node."""
     if is_path(communities):
-        with inputs.noting() as notes:
-            return read_communities(communities, inputs.network, notes, encoding=inputs.encoding)
+        return inputs.read(read_communities, communities, inputs.network)
     # igraph's clusterings keep their list of names in this attribute.
     communities = getattr(communities, "membership", communities)
     if not hasattr(communities, "items"):

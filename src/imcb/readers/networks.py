@@ -7,9 +7,10 @@ from typing import Any
 
 from imcb.errors import InputError
 from imcb.network.graph import Network
-from imcb.readers.building import build_network, check_direction, parse_weights
+from imcb.readers.building import build_network, parse_weights
 from imcb.readers.cells.missing import text_of
 from imcb.readers.cells.numerals import HIGHEST
+from imcb.readers.direction import check_direction
 from imcb.readers.edges import EdgeList
 from imcb.readers.files.archives import Chooser, unpack
 from imcb.readers.files.decoding import decode
@@ -56,7 +57,7 @@ def as_network(
 
     A Network keeps its arcs and probabilities unless `direction` or `weights` is given.
     """
-    check_direction(direction)
+    check_direction(direction)  # This spares a large file a reading that would be in vain.
     weights = _wanted(weights, options.get("weight_column"))
     if isinstance(thing, str | os.PathLike):
         edges = read_edges(thing, weights=weights, **options)

@@ -24,8 +24,7 @@ def read_node_list(inputs: Inputs, nodes: Any, name: str) -> np.ndarray:
     """
     network = inputs.network
     if is_path(nodes):
-        with inputs.noting() as notes:
-            return read_seeds(nodes, network, notes, encoding=inputs.encoding)
+        return inputs.read(read_seeds, nodes, network)
     if hasattr(nodes, "columns"):
         if list(nodes.columns).count("node") != 1:
             raise InputError(f"{name}: a data frame needs one column called 'node'")

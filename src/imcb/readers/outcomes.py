@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from imcb.network.attributes import attribute
 from imcb.readers.cells.missing import is_missing_word, number_text
 from imcb.readers.conditions import Condition
 from imcb.readers.inputs import Inputs
@@ -14,7 +15,7 @@ def read_outcomes(inputs: Inputs, given: str) -> np.ndarray:
     A blank, a word such as NA or a missing row gives NaN, whatever the condition: nobody looked.
     """
     condition = Condition.parse(given, list(inputs.network.attributes))
-    texts = inputs.attribute(condition.column, "--observed")
+    texts = attribute(inputs.network, condition.column, "--observed")
     # A word that the condition names, as in loan!=none, is an answer and not a gap.
     named = {word.strip().casefold() for word in condition.value.split(",")} - {""}
     distinct = list(dict.fromkeys(texts))

@@ -17,20 +17,36 @@ from imcb.errors import InputError
 Options = Mapping[str, Any]  # reading options, by name
 Answer = tuple[str, Options]  # a condition such as "if it is a matrix", and what to give then
 
-# What `--confirm` takes. Questions of any other kind have a flag of their own for each answer.
-KINDS = (
-    *("columns", "labels", "negative", "pooled", "repeats"),
-    *("rows", "sheet", "size", "spellings", "two-mode"),
-)
+# What `--confirm` takes, and when to give it. Other questions have a flag for each answer.
+_CONFIRMED = {
+    "columns": "if that is right",
+    "labels": "if these labels are real nodes",
+    "negative": "if they pass on influence like any other",
+    "pooled": "to pool them all",
+    "repeats": "if a repeat is a duplicate, which counts once",
+    "rows": "if that reading is right",
+    "sheet": "to read the first",
+    "size": "if the file is whole and only its count is off",
+    "spellings": "if they are different",
+    "two-mode": "if all are people, and any may become a seed",
+}
+KINDS = tuple(_CONFIRMED)
 
 
 class Question(str):
-    """A note that states a doubt, with its `answers` and any remedy that needs no option."""
+    """A note that states a doubt, with its `answers` and any remedy that needs no option.
+
+    A `kind` adds the answer that confirms the reading as it stands.
+    """
 
     answers: tuple[Answer, ...]
     otherwise: str
 
-    def __new__(cls, doubt: str, *answers: Answer, otherwise: str = "") -> "Question":
+    def __new__(
+        cls, doubt: str, *answers: Answer, kind: str = "", otherwise: str = ""
+    ) -> "Question":
+        if kind:
+            answers = (*answers, (_CONFIRMED[kind], {"confirm": (kind,)}))
         question = super().__new__(cls, doubt)
         question.answers, question.otherwise = answers, otherwise
         return question
@@ -61,12 +77,6 @@ class OpenQuestions(InputError):
             lines.append(f"{number}. {question}" if count > 1 else question)
             lines += [f"   {way}" for way in question.advice(spell)]
         return lines
-
-
-def confirming(kind: str, condition: str) -> Answer:
-    """Return the answer that keeps a reading as it stands."""
-    assert kind in KINDS
-    return condition, {"confirm": (kind,)}
 
 
 def prefixed(prefix: str, note: str) -> str:

@@ -9,10 +9,7 @@ import numpy as np
 from imcb.errors import InputError
 from imcb.readers import vocabulary
 from imcb.readers.cells.numerals import is_count
-from imcb.readers.questions import (
-    Answer,
-    Question,
-)
+from imcb.readers.questions import Answer, Question
 from imcb.readers.vocabulary import COUNT, PROBABILITY, find_column, key
 from imcb.support.messages import listed, shown
 

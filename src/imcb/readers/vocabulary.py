@@ -52,9 +52,6 @@ _TIME = re.compile(
     r"(year|month|week|day|hour|wave|(time)?step|period|round|phase|session|term)(id|no)?"
 )
 RELATION = re.compile(r"\w*(relation(ship)?|type|kind|layer|question|channel)")
-TIE = re.compile(
-    r"(is|has)?(tie|link|edge|knows?|talks?|advice|friend(s|ship)?|nominated|connected|present|exists)"
-)
 DIRECTION = (
     *("type", "direction", "edgetype"),
     *("typ", "tipo", "тип", "类型", "類型", "タイプ", "유형"),  # as Gephi translates `Type`

@@ -5,7 +5,7 @@ from importlib.metadata import version
 
 from imcb.output.kit.html import templates
 from imcb.output.phrases import Fields
-from imcb.output.points import UNPROVED, given_up, named_points, shares_of
+from imcb.output.points import UNPROVED, given_up, named_points
 
 
 def tradeoff_page(result: Fields, home: Callable[[str], str]) -> str:
@@ -18,7 +18,6 @@ def tradeoff_page(result: Fields, home: Callable[[str], str]) -> str:
         bars=list(map(_error_bars, points.values())),
         seed_groups={name: _seed_groups(point, home) for name, point in points.items()},
         given_up=given_up,
-        shares_of=shares_of,
         unproved=UNPROVED,
         version=version("imcb"),
     )

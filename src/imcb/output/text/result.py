@@ -162,6 +162,5 @@ def _table_rows(communities: Sequence[Fields]) -> list[tuple[str, list[Fields]]]
 def _coverage(communities: Sequence[Fields]) -> float:
     """Return the coverage of these communities taken as one, or 0 if none of them counts."""
     counting = phrases.counting(communities)
-    if not counting:
-        return 0
-    return fmean(list(map(phrases.coverage, counting)), list(map(phrases.worth, counting)))
+    worths = [community.get("value", community["size"]) for community in counting]
+    return fmean(list(map(phrases.coverage, counting)), worths) if counting else 0

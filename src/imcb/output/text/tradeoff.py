@@ -2,7 +2,7 @@
 
 from imcb.output import assumptions, phrases
 from imcb.output.phrases import Fields, percent
-from imcb.output.points import UNPROVED, largest_errors, named_points, shares_of
+from imcb.output.points import UNPROVED, given_up, largest_errors, named_points
 from imcb.output.text.layout import aligned, labelled_lines, line_width, reading_rows
 from imcb.support.messages import counted
 
@@ -37,6 +37,6 @@ def point_cells(result: Fields) -> list[list[str]]:
     valued = "values" in result["settings"]
     rows = [["Point", "Value" if valued else "Spread", "Given up", "Worst-off", "Mean coverage"]]
     for name, point in named_points(result).items():
-        shares = shares_of(result, point)
+        shares = given_up(result, point), point["worst"], point["mean"]
         rows.append([name, phrases.amount(point["value"], result), *map(percent, shares)])
     return rows

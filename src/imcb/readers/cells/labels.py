@@ -10,10 +10,7 @@ import numpy as np
 
 from imcb.readers.cells.interning import clean_all, numbered
 from imcb.readers.cells.numerals import parse_number
-from imcb.readers.questions import (
-    Question,
-    confirming,
-)
+from imcb.readers.questions import Question
 from imcb.support.messages import counted, shown
 from imcb.support.safe_csv import unguard_cell
 
@@ -72,6 +69,11 @@ def resemblances(labels: Sequence[str]) -> list[str]:
     return text.split("\0")[1:-1]
 
 
+def lookalikes(text: str, labels: list[str]) -> list[str]:
+    own, *keys = resemblances([text, *labels])
+    return [label for label, key in zip(labels, keys, strict=True) if key == own]
+
+
 def number_labels(raw: list[str], notes: list[str]) -> tuple[list[str], np.ndarray]:
     """Return the distinct labels in the distinct cells `raw`, and each cell's number among them."""
     texts = clean_all(raw)
@@ -89,7 +91,7 @@ def number_labels(raw: list[str], notes: list[str]) -> tuple[list[str], np.ndarr
     return labels, merged
 
 
-def ask_about_lookalikes(labels: list[str], what: str, notes: list[str]) -> None:
+def ask_about_lookalikes(labels: list[str], notes: list[str]) -> None:
     if _are_plain_integers(labels):
         return
     keys = resemblances(labels)
@@ -101,8 +103,7 @@ def ask_about_lookalikes(labels: list[str], what: str, notes: list[str]) -> None
             others = len(keys) - len(set(keys)) - 1
             doubt = f"{shown(twin)} and {shown(label)} look alike"
             doubt += f", as do {counted(others, 'more pair')}" if others else ""
-            apart = confirming("spellings", f"if they are different {what}")
-            notes.append(Question(doubt, apart, otherwise="if not, spell them alike"))
+            notes.append(Question(doubt, kind="spellings", otherwise="if not, spell them alike"))
             return
 
 
@@ -146,10 +147,8 @@ class Lookup:
         return sum(cell in self for cell in set(cells))
 
     def hint(self, text: str) -> str:
-        twin = dict(zip(resemblances(list(self.numbers)), self.numbers, strict=True)).get(
-            resemblances([text])[0]
-        )
-        return "" if twin is None else f" (did you mean {shown(twin)}?)"
+        twins = lookalikes(text, list(self.numbers))
+        return f" (did you mean {shown(twins[0])}?)" if twins else ""
 
     @staticmethod
     def _loose(text: str) -> str:

@@ -198,7 +198,7 @@ class Table:
     def check_intact(self, columns: Iterable[int]) -> None:
         """Refuse to use a column whose values the spreadsheet has lost."""
         if fault := next(filter(None, map(self.sheet.faults.get, columns)), None):
-            raise InputError(f"{fault}")
+            raise InputError(fault)
 
     def check_ids(self, *names: str) -> None:
         if rounded := [name for name in names if name in self.sheet.rounded]:

@@ -25,7 +25,7 @@ def decode(data: bytes, encoding: str | None, wanted: str) -> bytes:
     """Return valid UTF-8 with no byte-order mark and no NUL. `wanted` names the kind of file."""
     for magic, problem in _BINARY.items():
         if data.startswith(magic):
-            raise InputError(f"{problem}")
+            raise InputError(problem)
     if encoding or not data.isascii():
         text = text_in(data, encoding)
         # Text that came as UTF-8 needs no copy.

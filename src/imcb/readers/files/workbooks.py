@@ -11,11 +11,7 @@ from imcb.errors import InputError
 from imcb.readers.files.archives import Chooser
 from imcb.readers.files.origins import refusing
 from imcb.readers.files.sheets import Sheet, csv_cell
-from imcb.readers.questions import (
-    Answer,
-    Question,
-    confirming,
-)
+from imcb.readers.questions import Question
 from imcb.support.messages import listed, shown
 from imcb.support.progress import progress
 
@@ -58,10 +54,11 @@ def _choose_sheet(sheets: dict[str, Any], chooser: Chooser, merit: Callable[[She
         merits = {name: merit(previews[name]) for name in names}
         name, *rivals = best = [name for name in names if merits[name] == max(merits.values())]
         if rivals and merits[name] > 0:
-            answers: list[Answer] = [(f"to read {shown(one)}", {"member": one}) for one in best]
-            if not chooser.takes_member:
-                answers = [confirming("sheet", f"to read {shown(name)}")]
-            chooser.notes.append(Question(f"the sheets {listed(best)} fit equally well", *answers))
+            doubt = f"the sheets {listed(best)} fit equally well"
+            answers = [(f"to read {shown(one)}", {"member": one}) for one in best]
+            chooser.notes.append(
+                Question(doubt, *answers) if chooser.takes_member else Question(doubt, kind="sheet")
+            )
     chooser.notes.append(f"read sheet {shown(name)} of the workbook's {len(names)}")
     return name
 
@@ -107,13 +104,8 @@ def _read_sheet(sheet: Any, markup: bytes, most: int | None = None) -> Sheet:
 
 def _nodexl_direction(sheets: dict[str, Any]) -> bool | None:
     """Whether NodeXL's sheets of settings call the graph undirected; None if there are none."""
-    for name in ("Overall Metrics", "Misc"):
-        rows = (
-            sheets[name].iter_rows(max_row=_PREVIEW_ROWS, values_only=True)
-            if name in sheets
-            else ()
-        )
-        for row in map(set, rows):
+    for name in filter(sheets.__contains__, ("Overall Metrics", "Misc")):
+        for row in map(set, sheets[name].iter_rows(max_row=_PREVIEW_ROWS, values_only=True)):
             if row & {"Graph Type", "Graph Directedness"} and row & {"Directed", "Undirected"}:
                 return "Undirected" in row
     return None

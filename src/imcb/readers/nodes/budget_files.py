@@ -15,10 +15,7 @@ from imcb.readers.cells.labels import Lookup
 from imcb.readers.cells.missing import is_missing_word
 from imcb.readers.cells.numerals import ambiguous_number, is_count, is_number, parse_number
 from imcb.readers.nodes.key_value_tables import KeyedTable, as_table, opened
-from imcb.readers.questions import (
-    Question,
-    confirming,
-)
+from imcb.readers.questions import Question
 from imcb.readers.tables.header import Clues
 from imcb.readers.vocabulary import COMMUNITY, INDEX, TOTAL, find_column, key
 from imcb.support.files import PathLike
@@ -101,7 +98,8 @@ def _choose_columns(keyed: KeyedTable, wanted: Sequence[str]) -> tuple[int, dict
     if columns := {meaning: at for meaning, at in meant.items() if meaning in wanted}:
         likely = [at for at in free if 2 * keyed.hits(at) > len(cells[at])]
         if key(names[community]) not in _COMMUNITY and len({tuple(cells[at]) for at in likely}) > 1:
-            raise keyed.ask_for_community(likely)
+            rival = listed([names[at] for at in likely])
+            raise InputError(f"cannot tell which of {rival} holds the community; call it community")
     else:
         spare = keyed.others(community)
         budget, *rivals = [at for at in spare if any(map(is_number, cells[at]))] or spare
@@ -119,8 +117,7 @@ def _choose_columns(keyed: KeyedTable, wanted: Sequence[str]) -> tuple[int, dict
         if any(map(is_count, cells[at])) and not is_other:
             doubt = f"column {shown(names[at])} may count seeds, but is not used"
             otherwise = "fixed budgets go in a column budget, and limits on --total in min and max"
-            unused = confirming("columns", "if it has no bearing on the seeds")
-            keyed.notes.append(Question(doubt, unused, otherwise=otherwise))
+            keyed.notes.append(Question(doubt, kind="columns", otherwise=otherwise))
     return community, columns
 
 

@@ -12,18 +12,15 @@ from imcb.readers.cells.interning import by_first_appearance, clean_all
 from imcb.readers.cells.labels import (
     Lookup,
     ask_about_lookalikes,
+    lookalikes,
     number_labels,
-    resemblances,
     split_names,
 )
 from imcb.readers.cells.numerals import is_number
 from imcb.readers.cells.rows import Table
 from imcb.readers.nodes.key_value_tables import KeyedTable, as_table, opened, with_sites
 from imcb.readers.nodes.member_lists import Pairs, read_lists
-from imcb.readers.questions import (
-    Question,
-    confirming,
-)
+from imcb.readers.questions import Question
 from imcb.readers.tables.header import Clues
 from imcb.readers.vocabulary import COMMUNITY, NODE, find_column, key
 from imcb.support.files import PathLike
@@ -64,7 +61,9 @@ def read_communities(
                 f"{shown(names[groups[other]])} (line {lines[other]})"
             )
         if missing := [network.labels[node] for node in np.flatnonzero(community < 0).tolist()]:
-            raise InputError(f"no community for node {_against(missing, strangers)}")
+            theirs = lookalikes(missing[0], strangers) or strangers
+            has = f"; the file has {listed(theirs, 3)}, which the network does not"
+            raise InputError(f"no community for node {listed(missing)}{has * bool(strangers)}")
 
         if strangers:
             count = counted(len(strangers), "node")
@@ -72,7 +71,7 @@ def read_communities(
         if repeats := len(nodes) - network.nodes:
             own.append(f"dropped {counted(repeats, 'repeated row')}")
         _check_names(names, name, network.nodes)
-        ask_about_lookalikes(names, "communities", own)
+        ask_about_lookalikes(names, own)
     notes += own
     return partition_from_names(map(names.__getitem__, community.tolist()))
 
@@ -84,10 +83,7 @@ def _read_pairs(table: Table, known: Lookup, notes: list[str]) -> Pairs:
     keyed.require(width=2)
     names, group = keyed.names, find_column(keyed.names, COMMUNITY)
     node = keyed.key_column(NODE, [group])
-    if group is None:
-        group, *rivals = keyed.others(node)
-        if rivals and any(names) and any(keyed.cells[group]):
-            raise keyed.ask_for_community([group, *rivals])
+    group = keyed.others(node)[0] if group is None else group
     is_plain = key(names[group]) in COMMUNITY or (not any(names) and (node, group) == (0, 1))
     if key(names[group]) != "community" and (len(names) > 2 or not is_plain):
         one, other = (shown(names[at]) if any(names) else at + 1 for at in (node, group))
@@ -96,8 +92,7 @@ def _read_pairs(table: Table, known: Lookup, notes: list[str]) -> Pairs:
         fitting = [at for at in keyed.others(node) if key(names[at]) in COMMUNITY]
         if len(fitting or keyed.others(node)) > 1:
             otherwise = "if not, give the file as --nodes, and name the column with --group-by"
-            right = confirming("columns", "if that is right")
-            reading = Question(f"it seems that {reading}", right, otherwise=otherwise)
+            reading = Question(f"it seems that {reading}", kind="columns", otherwise=otherwise)
         notes.append(reading)
     table.check_ids(names[node], names[group])
     (keys, values), lines = keyed.read([node, group])
@@ -136,13 +131,3 @@ def _check_names(names: list[str], column: str, nodes: int) -> None:
             f"{len(names):,} values for {nodes:,} nodes, so it holds names and not communities; "
             "if it does hold them, call it community"
         )
-
-
-def _against(missing: list[str], strangers: list[str]) -> str:
-    """Name the missing nodes, and what the file has in their place."""
-    if not strangers:
-        return listed(missing)
-    wanted = resemblances(missing[:1])[0]
-    keys = dict(zip(strangers, resemblances(strangers), strict=True))
-    strangers = sorted(strangers, key=lambda label: keys[label] != wanted)
-    return f"{listed(missing)}; the file has {listed(strangers, 3)}, which the network does not"

@@ -2,7 +2,6 @@
 
 import json
 import re
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -14,10 +13,7 @@ from imcb.readers.cells.rows import Row, Table
 from imcb.readers.cells.splitting import Dialect
 from imcb.readers.files.sheets import Sheet
 from imcb.readers.nodes.key_value_tables import KeyedTable, opened, with_sites
-from imcb.readers.questions import (
-    Question,
-    confirming,
-)
+from imcb.readers.questions import Question
 from imcb.readers.tables.header import Clues
 from imcb.readers.vocabulary import NODE, find_column
 from imcb.support.files import PathLike
@@ -37,7 +33,9 @@ def read_seeds(
         if found is None:
             table = with_sites(_table(content, known), network.read.get("within", ()), known)
             found = _from_table(table, known, own)
-        refuse_vector([text for _, text, _ in found])
+        # A 0 or a 1 for each node would otherwise be scored as the nodes 0 and 1.
+        if len(found) > 2 and {text.removesuffix(".0") for _, text, _ in found} <= {"0", "1"}:
+            raise InputError("this is a 0/1 vector, and not a list of seeds; list their labels")
         for node, text, where in found:
             if node < 0:
                 raise InputError(f"{where}the network has no node {shown(text)}{known.hint(text)}")
@@ -48,12 +46,6 @@ def read_seeds(
             own.append(f"dropped {counted(repeats, 'repeated seed')}")
     notes += own
     return np.array(seeds, dtype=np.int32)
-
-
-def refuse_vector(entries: Sequence[str]) -> None:
-    """Refuse a 0 or a 1 for each node, which would otherwise be scored as the nodes 0 and 1."""
-    if len(entries) > 2 and {entry.removesuffix(".0") for entry in entries} <= {"0", "1"}:
-        raise InputError("this is a 0/1 vector, and not a list of seeds; list the seeds' labels")
 
 
 def _from_json(data: bytes, known: Lookup) -> _Found | None:
@@ -122,21 +114,19 @@ def _from_table(table: Table, known: Lookup, notes: list[str]) -> _Found:
             for cell in row.cells
             if cell
         ]
-    column = _choose_column(keyed)
+    is_our_plan = top.names[:2] == ["node", "community"]  # Any shown columns follow these.
+    column = 0 if is_our_plan else keyed.key_column(_NAMES, ())
     is_named = find_column(top.names[column:][:1], _NAMES) is not None
     if not is_named and any(row.filled > 1 for row in rows):
         notes.append(f"the seeds are column {column + 1}; the others are ignored")
     # Another column may hold the seeds as well, or say yes or no of each row.
-    for at in keyed.others(column) if top.names[:2] != ["node", "community"] else ():
+    for at in () if is_our_plan else keyed.others(column):
         column_cells = keyed.cells[at]
         are_ticks = {parse_tick(cell or "no") for cell in column_cells} == {True, False}
         are_nodes = not is_named and keyed.hits(at) == len(column_cells)
         if at != column and (are_ticks or are_nodes):
-            doubt = (
-                f"column {at + 1} may say who the seeds are, but all of column {column + 1} is read"
-            )
-            right = confirming("columns", "if that is right")
-            notes.append(Question(doubt, right, otherwise="if not, list the seeds alone"))
+            doubt = f"column {at + 1} may say who the seeds are, but only {column + 1} is read"
+            notes.append(Question(doubt, kind="columns", otherwise="if not, list the seeds alone"))
     table.check_ids(*top.names[column:][:1])
     (cells,), lines = keyed.read([column])
     found = zip(cells.texts(), lines, strict=True)
@@ -149,16 +139,6 @@ def _is_list(rows: list[Row], known: Lookup) -> bool:
         return rows[0].filled > 1
     ragged = len({row.filled for row in rows}) > 1
     return ragged and all(cell in known for row in rows for cell in row.cells if cell)
-
-
-def _choose_column(keyed: KeyedTable) -> int:
-    """Take the first column that has nodes, preferring those with a fitting name."""
-    names = keyed.names
-    if names[:2] == ["node", "community"]:  # as imcb writes it, with any attributes after that
-        return 0
-    named = [at for name in _NAMES if (at := find_column(names, [name])) is not None]
-    columns = named or [at for at in keyed.columns if names[at]] or keyed.columns
-    return next((at for at in columns if keyed.hits(at)), columns[0])
 
 
 def _data_rows(table: Table, known: Lookup) -> list[Row]:

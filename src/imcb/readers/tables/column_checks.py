@@ -13,11 +13,7 @@ from imcb.readers.cells.interning import clean_all, count_distinct
 from imcb.readers.cells.missing import codes_among_ties, is_missing_word
 from imcb.readers.direction import converge
 from imcb.readers.edges import EdgeList
-from imcb.readers.questions import (
-    OpenQuestions,
-    Question,
-    confirming,
-)
+from imcb.readers.questions import OpenQuestions, Question
 from imcb.readers.tables.plan import Plan, spelt
 from imcb.readers.tables.profile import Column, Pair, Profile
 from imcb.readers.tables.ties import Ties
@@ -41,8 +37,7 @@ def check_columns(profile: Profile, plan: Plan, ties: Ties, notes: list[str]) ->
     elif count_distinct(edges.sources, edges.lines) > count_distinct(edges.sources):
         _check_sites(profile, plan, ties, columns)
         doubt = f"in this survey, column {profile.columns[plan.source or 0]} has some people twice"
-        pool = confirming("pooled", "to pool their rows")
-        notes.append(Question(doubt, pool, otherwise="--where picks some rows"))
+        notes.append(Question(doubt, kind="pooled", otherwise="--where picks some rows"))
     _check_ends(profile, plan, edges, notes)
 
 
@@ -124,7 +119,7 @@ def _check_pooling(profile: Profile, ties: Ties, columns: list[Column], notes: l
         if is_called_so or is_shared or (splits and not is_meant):
             doubt = f"column {column} has ties of several kinds or times: {listed(values, 6)}"
             one = "to keep one", {"where": (f"{spelt(profile, column.at)}={values[0]}",)}
-            notes.append(Question(doubt, one, confirming("pooled", "to pool them all")))
+            notes.append(Question(doubt, one, kind="pooled"))
 
 
 def _repeats_pairs(edges: EdgeList, codes: np.ndarray) -> bool:
@@ -167,8 +162,7 @@ def _check_ends(profile: Profile, plan: Plan, edges: EdgeList, notes: list[str])
     is_split = is_long and not any(edges.is_source[part].any() for part in parts)
     if is_split and converge(edges.targets) and np.ptp(edges.targets):
         doubt = "no node is both a source and a target, as in a two-mode list of people and groups"
-        people = confirming("two-mode", "if all are people, and any may become a seed")
-        notes.append(Question(doubt, people, otherwise="if not, list the ties between the people"))
+        notes.append(Question(doubt, kind="two-mode", otherwise="if not, list the people's ties"))
 
     questions = vocabulary.questions(profile.names)
     asked = {questions[at] for at in plan.targets if plan.layout == "nominations"}
@@ -187,5 +181,4 @@ def _check_ends(profile: Profile, plan: Plan, edges: EdgeList, notes: list[str])
     spare = [c for c in plan.spare(profile) if not is_picked or questions[c.at] in asked - {""}]
     if others := [column.name or str(column) for column in spare if names_people(column)]:
         doubt = f"{listed(others)} may also name people, but gave no ties"
-        unused = confirming("columns", "if that is right")
-        notes.append(Question(doubt, unused, otherwise="if not, list all such columns in --target"))
+        notes.append(Question(doubt, kind="columns", otherwise="if not, list them all in --target"))

@@ -9,11 +9,7 @@ from imcb.errors import InputError
 from imcb.readers.cells.rows import Table, UnevenRowError
 from imcb.readers.conditions import Condition
 from imcb.readers.edges import EdgeList
-from imcb.readers.questions import (
-    Answer,
-    OpenQuestions,
-    Question,
-)
+from imcb.readers.questions import Answer, OpenQuestions, Question
 from imcb.readers.request import Request
 from imcb.readers.tables.advice import TRIED_BYTES, likeliest, with_tried_answers
 from imcb.readers.tables.layouts import (

@@ -17,10 +17,7 @@ from imcb.readers.cells.labels import Lookup
 from imcb.readers.cells.missing import is_missing_word
 from imcb.readers.cells.numerals import is_count, is_number, parse_tick
 from imcb.readers.cells.rows import Row, Table, is_plain_comment, usual_width
-from imcb.readers.questions import (
-    Question,
-    confirming,
-)
+from imcb.readers.questions import Question
 from imcb.readers.vocabulary import key, matrix_key
 from imcb.support.messages import counted, shown
 
@@ -328,9 +325,8 @@ def _below(header: Row, names: list[str], rows: list[Row], clues: Clues, notes: 
         text = shown(", ".join(filter(None, skipped[0].cells)))
         notes.append(f"skipped {counted(len(skipped), 'line')} below the header: {text}")
         if clues.known is None and len(names) == 2 and not _is_units(skipped[0]):
-            doubt = f"line {skipped[0].line} ({text}) may explain the columns, or be a tie"
-            left_out = confirming("rows", "to leave it out")
-            notes.append(Question(doubt, left_out, otherwise="if it is a tie, give its people ids"))
+            doubt = f"line {skipped[0].line} ({text}) is left out, but may be a tie"
+            notes.append(Question(doubt, kind="rows", otherwise="if not, give its people ids"))
     if rows and all(len(row.cells) == len(names) + 1 and row.cells[-1] for row in rows):
         firsts = column_of(rows, 0)
         is_known = firsts[0] in (names if clues.known is None else clues.known)

@@ -7,10 +7,7 @@ from typing import Any, NamedTuple
 
 from imcb.errors import InputError
 from imcb.readers.conditions import Condition
-from imcb.readers.questions import (
-    Options,
-    flags,
-)
+from imcb.readers.questions import Options, flags
 from imcb.readers.tables.profile import Column, Profile
 from imcb.readers.vocabulary import common_start
 

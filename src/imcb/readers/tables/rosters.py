@@ -7,10 +7,7 @@ from imcb.readers.cells.interning import Coded, clean_all, count_distinct
 from imcb.readers.cells.missing import SURE_TIES, codes_among_ties
 from imcb.readers.cells.numerals import parse_number, parse_tick
 from imcb.readers.edges import EdgeList, are_ties
-from imcb.readers.questions import (
-    Answer,
-    Question,
-)
+from imcb.readers.questions import Answer, Question
 from imcb.readers.tables.plan import Plan, spelt
 from imcb.readers.tables.profile import Column, Profile
 from imcb.readers.tables.ties import Ties

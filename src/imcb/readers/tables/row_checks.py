@@ -12,11 +12,7 @@ from imcb.readers.cells.missing import is_missing_word, is_non_answer, possible_
 from imcb.readers.cells.numerals import is_count, is_number, parse_number
 from imcb.readers.edges import EdgeList
 from imcb.readers.files.sheets import Labelled
-from imcb.readers.questions import (
-    OpenQuestions,
-    Question,
-    confirming,
-)
+from imcb.readers.questions import OpenQuestions, Question
 from imcb.readers.request import Request
 from imcb.readers.tables.header import DATE, mostly
 from imcb.readers.tables.plan import Plan
@@ -173,7 +169,7 @@ def check_rows(edges: EdgeList, request: Request, notes: list[str]) -> None:
 def check_spellings(edges: EdgeList, notes: list[str]) -> None:
     """Ask about labels that may split one person in two, or merge several, in any layout."""
     labels = list(edges.labels)
-    ask_about_lookalikes(labels, "nodes", notes)
+    ask_about_lookalikes(labels, notes)
     joined = "".join(labels)
     for mark, pattern, cause in (
         ("E+", _ROUNDED_ID, "a long id that a spreadsheet rounded, which merges nodes"),
@@ -185,8 +181,7 @@ def check_spellings(edges: EdgeList, notes: list[str]) -> None:
 
 
 def _ask_if_people(doubt: str, remedy: str) -> Question:
-    people = confirming("labels", "if these labels are real nodes")
-    return Question(doubt, people, otherwise=f"if not, {remedy}")
+    return Question(doubt, kind="labels", otherwise=f"if not, {remedy}")
 
 
 def _is_even(edges: EdgeList) -> bool:

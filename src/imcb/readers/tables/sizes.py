@@ -18,11 +18,7 @@ from imcb.readers.cells.rows import Row, usual_width
 from imcb.readers.edges import EdgeList
 from imcb.readers.files import limits
 from imcb.readers.files.origins import naming
-from imcb.readers.questions import (
-    Answer,
-    Question,
-    confirming,
-)
+from imcb.readers.questions import Answer, Question
 from imcb.readers.tables.profile import Profile
 from imcb.readers.tables.ties import Ties
 from imcb.support.messages import counted, shown
@@ -198,8 +194,7 @@ def _check_count(size: Size, edges: EdgeList, of_lists: bool, notes: list[str]) 
 
 def ask_if_whole(doubt: str, *answers: Answer) -> Question:
     """Ask about a count that the rows do not bear out."""
-    whole = confirming("size", "if the file is whole and only its count is off")
-    return Question(doubt, whole, *answers, otherwise="if rows are missing, get the file again")
+    return Question(doubt, *answers, kind="size", otherwise="if not, get the file again")
 
 
 def with_declared_nodes(

@@ -189,7 +189,7 @@ def _within(
     """Make a node of each id in each site, called `SITE/ID`, with the site as an attribute."""
     ends = np.column_stack([edges.sources, edges.targets])
     names, sites = numbered(whole_number(canonical(text)) for text in profile.texts(at, column.raw))
-    ask_about_lookalikes(names, "sites", notes)
+    ask_about_lookalikes(names, notes)
     sites, is_blank = sites[column.codes].astype(np.int64), np.array([not name for name in names])
     if len(blank := np.flatnonzero(is_blank[sites] & (ends.max(axis=1) >= 0))):
         raise InputError(

@@ -9,10 +9,7 @@ from imcb.errors import InputError
 from imcb.readers.edges import EdgeList
 from imcb.readers.formats.collector import Collector
 from imcb.readers.formats.graph_files.markup import elements, required
-from imcb.readers.questions import (
-    Question,
-    confirming,
-)
+from imcb.readers.questions import Question
 from imcb.readers.request import Request
 from imcb.support.messages import listed, shown
 
@@ -42,9 +39,8 @@ def read_gexf(data: bytes, request: Request, notes: list[str]) -> EdgeList:
         if opens and tag == "graph":
             usual = element.get("defaultedgetype", usual)
             if element.get("mode") == "dynamic":
-                pooled = confirming("pooled", "to pool the edges of all times")
-                doubt, otherwise = "the graph changes over time", "or export a single time"
-                notes.append(Question(doubt, pooled, otherwise=otherwise))
+                doubt = "the graph has edges of several times"
+                notes.append(Question(doubt, kind="pooled", otherwise="or export a single time"))
         elif opens and tag == "attributes":
             owner = element.get("class", "node")
         elif opens:

@@ -104,9 +104,7 @@ def _weighed(edges: EdgeList, request: Request, notes: list[str]) -> EdgeList:
     values = np.asarray(edges.weights)
     lacking = values == NO_VALUE
     if lacking.all() and (request.weights == "column" or request.weight_column is not None):
-        what = (
-            "probabilities" if request.weight_column is None else shown(str(request.weight_column))
-        )
+        what = shown(str(request.weight_column)) if request.weight_column else "probabilities"
         raise InputError(f"the edges carry no {what}; use --weights wc or a number")
     values = np.where(lacking, np.nan if request.weights == "column" else 1, values)
     return weighed(replace(edges, weights=values), request, notes, "the edges' value")
@@ -114,6 +112,5 @@ def _weighed(edges: EdgeList, request: Request, notes: list[str]) -> EdgeList:
 
 def _ties(edges: EdgeList, request: Request) -> tuple[object, ...]:
     parts = edges.sources, edges.targets, edges.undirected, edges.weights
-    return edges.labels, *(
-        np.asarray(part).tobytes() for part in parts[: 3 + bool(request.weights)]
-    )
+    used = parts if request.weights else parts[:3]
+    return edges.labels, *(np.asarray(part).tobytes() for part in used)

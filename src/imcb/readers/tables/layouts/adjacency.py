@@ -10,10 +10,7 @@ from imcb.readers.cells.labels import split_names
 from imcb.readers.cells.numerals import is_count, is_number
 from imcb.readers.cells.rows import Row, Table, is_plain_comment
 from imcb.readers.edges import EdgeList
-from imcb.readers.questions import (
-    Question,
-    confirming,
-)
+from imcb.readers.questions import Question
 from imcb.readers.tables.advice import TRIED_BYTES
 from imcb.readers.tables.header import LEAD, mostly
 from imcb.readers.tables.layouts.survey_columns import separator_of, unpack
@@ -92,9 +89,8 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
     ties, size = read_below_size(profile, read_from, notes, of_lists=True)
     edges = resolve(profile, plan, ties, notes).edges
     if not _has_a_row_each(rows):
-        doubt = "many rows begin with the same node, so they may be edges with weights"
-        lists = confirming("rows", "if each row is a node and some of its neighbours")
-        notes.append(Question(doubt, lists, otherwise="lists without their own node are not read"))
+        doubt = "each row is read as a node and its neighbours, but many begin with the same node"
+        notes.append(Question(doubt, kind="rows", otherwise="if not, list one edge in each row"))
     return with_declared_nodes(profile, size, edges, notes) if size else edges
 
 

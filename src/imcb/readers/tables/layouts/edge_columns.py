@@ -11,10 +11,7 @@ from imcb.errors import InputError
 from imcb.readers import thresholds, vocabulary
 from imcb.readers.cells.numerals import is_count, is_number, parse_number
 from imcb.readers.conditions import Condition
-from imcb.readers.questions import (
-    OpenQuestions,
-    Question,
-)
+from imcb.readers.questions import OpenQuestions, Question
 from imcb.readers.request import (
     ask_about_fractions,
     choose_attribute,

@@ -80,10 +80,8 @@ def _read_rows(profile: Profile, plan: Plan, body: Body, notes: list[str]) -> Ti
     for block in table.blocks(body, notes):
         count += len(block.lines)
         limits.check_size(nodes=len(names), arcs=count)
-        found: dict[object, np.ndarray] = {
-            "ends": names.add(block.cells(*ends)),
-            "lines": block.lines,
-        }
+        found: dict[object, np.ndarray] = {"ends": names.add(block.cells(*ends))}
+        found["lines"] = block.lines
         found |= {at: interner.add(block.cells(at)) for at, interner in interners.items()}
         found |= {("signs", at): signs(_weight_cells(block, at, plan)) for at in amounts}
         for at in plan.weights:

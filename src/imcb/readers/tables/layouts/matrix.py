@@ -18,10 +18,7 @@ from imcb.readers.cells.rows import Block, Body, Row, is_plain_comment
 from imcb.readers.cells.weights import read_numbers
 from imcb.readers.edges import EdgeList, check_labels, weighed
 from imcb.readers.files import limits
-from imcb.readers.questions import (
-    OpenQuestions,
-    Question,
-)
+from imcb.readers.questions import OpenQuestions, Question
 from imcb.readers.tables.header import counts_up, mostly
 from imcb.readers.tables.plan import Candidate, Evidence, Plan
 from imcb.readers.tables.profile import Profile
@@ -201,7 +198,9 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
         limits.check_size(arcs=arcs)
     sources, targets, values = map(np.concatenate, zip(*parts, strict=True))
     del parts
-    while height > size and row_names and _is_footer(row_names[-1], height - 1 in sources[-1:]):
+    while height > size and row_names:
+        if key(row_names[-1]) not in _MARGINS and height - 1 in sources[-1:]:
+            break  # This row has entries and is no total, so it is part of the matrix.
         notes.append(f"skipped the row {shown(row_names.pop())} below the matrix")
         height -= 1
         kept = np.searchsorted(sources, height)
@@ -252,10 +251,6 @@ def _check_last_row(profile: Profile, square: _Square, width: int) -> None:
     if not is_ragged and 1 < len(last.cells) < width and not last.marked:
         reason = f"it has {len(last.cells)} cells of {width}, so the matrix is not square"
         raise profile.table.refuse(last.line, "a row of the matrix", reason)
-
-
-def _is_footer(name: str, has_entries: bool) -> bool:
-    return key(name) in _MARGINS or not has_entries
 
 
 def _entries(block: Block, columns: range) -> tuple[np.ndarray, np.ndarray]:

@@ -10,9 +10,7 @@ from imcb.readers import vocabulary
 from imcb.readers.cells.interning import Coded, clean, clean_all
 from imcb.readers.cells.numerals import parse_tick
 from imcb.readers.edges import EdgeList
-from imcb.readers.questions import (
-    Question,
-)
+from imcb.readers.questions import Question
 from imcb.readers.tables.column_checks import check_columns
 from imcb.readers.tables.layouts.survey_columns import unpack
 from imcb.readers.tables.plan import Plan
