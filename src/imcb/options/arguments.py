@@ -16,7 +16,7 @@ from imcb.support.messages import did_you_mean
 from imcb.support.option import Option, is_number
 
 # A condition such as `hiv=positive` would say something about each seed that a page names.
-_PRIVATE = ("eligible", "observed", "where", "target")
+_PRIVATE = ("eligible", "observed", "where", "target", "missing")
 
 
 class Arguments:
@@ -110,6 +110,8 @@ def _word(option: Option, value: Any) -> str:
     text = str(_recorded(option, value))
     if option.name == "target":  # Columns of ticks are headed by people's names.
         return "…" if "," in text else text
+    if option.name == "missing":  # Unlike a code, a word may be somebody's name.
+        return text if re.fullmatch(r"[-\d.]*", text) else "…"
     return re.sub(r"(?s)\s*[!<>=].*", " …", text) if option.name in _PRIVATE else text
 
 

@@ -53,7 +53,9 @@ def ask_for_direction(edges: EdgeList, keys: np.ndarray, notes: list[str]) -> No
     """Ask if the direction is in doubt. `keys` are the listed arcs, distinct and sorted."""
     as_listed = {"direction": "as-listed"}
     mutual = "if each tie works both ways", {"direction": "undirected"}
-    if edges.format == "nominations" and not _are_returned(keys, keys).all():
+    # Where all ties are mutual, the direction matters only if another answer may drop some.
+    may_change = any(isinstance(note, Question) for note in notes)
+    if edges.is_survey and (may_change or not _are_returned(keys, keys).all()):
         doubt = "a survey says who names whom, but not which way influence runs"
         follow = "if people follow those whom they name", {"direction": "reversed"}
         lead = "if people pass things on to those whom they name", as_listed
@@ -70,8 +72,8 @@ def _why_half(edges: EdgeList, keys: np.ndarray) -> str:
     if len(keys) < thresholds.LEAST_ROWS or any(_are_returned(b, keys).any() for b in blocks):
         return ""
     opening = "no pair is listed in both directions"
-    if edges.has_like_ends:
-        return f"{opening}, and the headings give the two ends no roles"
+    if edges.why_mutual:
+        return f"{opening}, and {edges.why_mutual}"
     heads, tails = keys >> 32, keys & 0xFFFFFFFF
     if (
         len(keys) >= thresholds.ONE_WAY_EDGES

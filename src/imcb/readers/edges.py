@@ -33,7 +33,8 @@ class EdgeList:
     attributes: Mapping[str, Sequence[str]] = field(default_factory=dict, repr=False)  # of nodes
     format: str = "edges"
     unclear_direction: str = ""  # why the user must say it
-    has_like_ends: bool = False  # the headings give the two ends no roles
+    why_mutual: str = ""  # what else suggests mutual ties, if no pair is listed both ways
+    is_survey: bool = False  # each source has named its targets
     weight_kind: str = "column"  # or "counts"
     rowless: Mapping[str, Sequence[int]] = field(default_factory=dict, repr=False)  # as in Network
     origin: str = ""  # how messages name the file or the object

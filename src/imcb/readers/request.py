@@ -8,7 +8,7 @@ import numpy as np
 
 from imcb.errors import InputError
 from imcb.readers import vocabulary
-from imcb.readers.cells.numerals import is_count
+from imcb.readers.cells.numerals import is_count, parse_number
 from imcb.readers.questions import Answer, Question
 from imcb.readers.vocabulary import COUNT, PROBABILITY, find_column, key
 from imcb.support.messages import listed, shown
@@ -147,3 +147,12 @@ def ask_about_fractions(
         chances = "if they are probabilities", {"weights": "column", **named}
         counts = "if they are strengths of ties", {"weights": "counts", **named}
         notes.append(Question(f"{what} has numbers from 0 to 1", chances, counts, _NOT_USED))
+
+
+def ask_about_attributes(
+    sample: Sequence[tuple[str, object]], request: Request, notes: list[str]
+) -> None:
+    """Do the same for each attribute of the edges, from a sample of names with their values."""
+    for name in filter(vocabulary.may_be_chance, dict(sample)):
+        values = np.array([parse_number(str(v)) for own, v in sample if own == name], dtype=float)
+        ask_about_fractions(values, f"attribute {shown(name)}", request, notes, name)

@@ -37,6 +37,8 @@ NOMINATION = re.compile(
     "friend|alter|^nom(in|$)|pick|choice|advi[cs]|contact|peer|neighbo|colleague|partner|target|"
     "freund|amig|^(ami|net|tie|link|to|bff)s?$"
 )
+# In a list with a row for each nomination, the heading of those who were named.
+NAMED = re.compile("^alter|friend|nomin|named|advi[cs]|choice|chosen")
 SITE = re.compile(
     "(vill?(age)?|class(room)?|school|site|city|town|commun(ity|e)?|district|cohort|team|group|"
     "camp|firm|network|net|interview|ego|respondent|household|hh|dorf|klasse|schule|aldea|escuela)"
@@ -48,7 +50,7 @@ AFFILIATION = re.compile(
     "meeting|movie|film|item|product|paper|village|community|department|region)s?(id|no|name)?"
 )
 _TIME = re.compile(
-    r"t|ts|(?!candi)\w*(time|date|stamp)s?|when|since|start|end|onset|terminus|created(at)?|"
+    r"t|ts|(?!candi|times$)\w*(time|date|stamp)s?|when|since|start|end|onset|terminus|created(at)?|"
     r"(year|month|week|day|hour|wave|(time)?step|period|round|phase|session|term)(id|no)?"
 )
 RELATION = re.compile(r"\w*(relation(ship)?|type|kind|layer|question|channel)")
@@ -64,6 +66,8 @@ COUNT = (
 _STRENGTH = ("score", "rating", "calls", "messages", "duration", "minutes", "amount")
 # A heading with one of these words among others, such as `edge_weight`, is about strength too.
 _STRENGTH_WORDS = {"weight", "strength", "influence", "trust", "sign", "sentiment", "transmission"}
+# Numbers under one of these words measure something, even if all of them lie between 0 and 1.
+_UNITS = {"hours", "days", "years", "seconds", "distance", "length", "km", "miles", "cost", "price"}
 _CHANCE = re.compile(
     r"p(uv|ij|p|r|(activ|infect|influ|transm)\w*)?|"
     r"\w*(probs?|proba|chance|likelihood)|prob(ab|ba|uv|ij|of\w+)|"
@@ -206,6 +210,11 @@ def is_no_strength(name: str) -> bool:
     """Whether a column of this name is known to hold something else, such as a kind or an age."""
     others = (*TRAIT, "female", "male", "distance", "cost", "sign")
     return key(name) in others or bool(RELATION.fullmatch(key(name)))
+
+
+def may_be_chance(name: str) -> bool:
+    """Whether numbers from 0 to 1 under this name could be probabilities. Any field has its own."""
+    return not (is_key(name) or is_no_strength(name) or _UNITS & words(name))
 
 
 def is_key(name: str) -> bool:

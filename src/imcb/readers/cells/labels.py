@@ -17,8 +17,10 @@ from imcb.support.safe_csv import unguard_cell
 _WHOLE_WITH_POINT = re.compile(r"\A(-?\d+)\.0+\Z")
 _SCIENTIFIC = re.compile(r"[0-9](\.[0-9]{1,18})?[eE]\+(0[0-9]|1[0-4])")
 _PLAIN_INTEGERS = re.compile(r"(?:(?:0|[1-9][0-9]*+)\0)*+")
-# For labels joined by NUL. Each pattern opens with a literal, which makes the search quick.
+# For labels joined by NUL. Each pattern opens with the slip itself, which makes the search quick.
 _SLIPS = (
+    (re.compile("[-_’'](?<=[a-z].)(?=[a-z])"), " "),
+    (re.compile("0(?<=[a-z]0)0*(?=[0-9])"), ""),
     (re.compile("  +"), " "),
     (re.compile(" \0"), "\0"),
     (re.compile(r"\.0*+\0"), "\0"),
@@ -64,6 +66,8 @@ def resemblances(labels: Sequence[str]) -> list[str]:
     if not text.isascii():  # Accents, which are often left out, are now letters of their own.
         codes = np.frombuffer(text.encode("utf-32-le", "replace"), "<u4")
         text = codes[(codes < 0x300) | (codes > 0x36F)].tobytes().decode("utf-32-le")
+    if ", " in text:  # A surname may come first.
+        text = re.sub("\0([^\0,]+), ([^\0,]+)(?=\0)", "\0\\2 \\1", text)
     for pattern, replacement in _SLIPS:
         text = pattern.sub(replacement, text)
     return text.split("\0")[1:-1]

@@ -13,10 +13,16 @@ from imcb.readers.cells.missing import text_of
 from imcb.readers.cells.numerals import parse_number, parse_weight
 from imcb.readers.edges import EdgeList, check_labels, weighed
 from imcb.readers.files import limits
-from imcb.readers.request import Request, choose_attribute, with_named_probabilities
+from imcb.readers.request import (
+    Request,
+    ask_about_attributes,
+    choose_attribute,
+    with_named_probabilities,
+)
 from imcb.readers.vocabulary import strength_among
 from imcb.support.messages import shown
 
+_SAMPLED_EDGES = 1_000
 _NONE: Mapping[Any, Any] = {}  # shared by all edges without attributes, to save memory
 
 
@@ -89,9 +95,12 @@ class Collector:
             return replace(edges, weights=np.empty(0) if self.request.weights else None)
         keys = {str(name): name for name in self._names}
         request = with_named_probabilities(self.request, list(keys), notes)
-        if not request.weights and (name := strength_among(keys)):
-            values = np.array([_strength(edge.get(keys[name])) for edge in self._attributes])
-            what = f"attribute {shown(name)}"
+        strength = strength_among(keys)
+        first = (pair for edge in self._attributes[:_SAMPLED_EDGES] for pair in edge.items())
+        ask_about_attributes([(str(n), v) for n, v in first if n != strength], request, notes)
+        if not request.weights and strength:
+            values = np.array([_strength(edge.get(keys[strength])) for edge in self._attributes])
+            what = f"attribute {shown(strength)}"
             return weighed(replace(edges, weights=values), request, notes, what)
         name = self.weight = choose_attribute(list(keys), request, notes)
         if not name:

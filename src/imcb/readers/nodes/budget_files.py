@@ -98,8 +98,7 @@ def _choose_columns(keyed: KeyedTable, wanted: Sequence[str]) -> tuple[int, dict
     if columns := {meaning: at for meaning, at in meant.items() if meaning in wanted}:
         likely = [at for at in free if 2 * keyed.hits(at) > len(cells[at])]
         if key(names[community]) not in _COMMUNITY and len({tuple(cells[at]) for at in likely}) > 1:
-            rival = listed([names[at] for at in likely])
-            raise InputError(f"cannot tell which of {rival} holds the community; call it community")
+            raise keyed.ask_for_community(likely)
     else:
         spare = keyed.others(community)
         budget, *rivals = [at for at in spare if any(map(is_number, cells[at]))] or spare

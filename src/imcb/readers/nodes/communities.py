@@ -83,7 +83,10 @@ def _read_pairs(table: Table, known: Lookup, notes: list[str]) -> Pairs:
     keyed.require(width=2)
     names, group = keyed.names, find_column(keyed.names, COMMUNITY)
     node = keyed.key_column(NODE, [group])
-    group = keyed.others(node)[0] if group is None else group
+    if group is None:
+        group, *rivals = keyed.others(node)
+        if rivals and any(names) and any(keyed.cells[group]):
+            raise keyed.ask_for_community([group, *rivals])
     is_plain = key(names[group]) in COMMUNITY or (not any(names) and (node, group) == (0, 1))
     if key(names[group]) != "community" and (len(names) > 2 or not is_plain):
         one, other = (shown(names[at]) if any(names) else at + 1 for at in (node, group))

@@ -25,7 +25,7 @@ from imcb.readers.request import ColumnName
 from imcb.readers.tables.header import Clues, column_of, find_top
 from imcb.readers.vocabulary import key
 from imcb.support.checks import is_path
-from imcb.support.messages import shown
+from imcb.support.messages import listed, shown
 
 _OUR_HEADER = re.compile(rb"(node|node,community[^\r\n]*|community,budget)\n")
 
@@ -146,6 +146,12 @@ class KeyedTable:
         filled = [at for at in free if any(self.cells[at])]
         headed = [at for at in filled if key(self.names[at]) not in ("", "unnamed0")]
         return headed or filled or free
+
+    def ask_for_community(self, columns: Sequence[int]) -> InputError:
+        names = listed([self.names[at] for at in columns])
+        return InputError(
+            f"cannot tell which of {names} holds the community; call that column community"
+        )
 
     def read(self, wanted: Sequence[int]) -> tuple[list[Coded], np.ndarray]:
         """Read the `wanted` columns, of which the first has the keys, and each row's line."""

@@ -114,18 +114,17 @@ def _from_table(table: Table, known: Lookup, notes: list[str]) -> _Found:
             for cell in row.cells
             if cell
         ]
-    is_our_plan = top.names[:2] == ["node", "community"]  # Any shown columns follow these.
-    column = 0 if is_our_plan else keyed.key_column(_NAMES, ())
+    column = _choose_column(keyed)
     is_named = find_column(top.names[column:][:1], _NAMES) is not None
     if not is_named and any(row.filled > 1 for row in rows):
         notes.append(f"the seeds are column {column + 1}; the others are ignored")
     # Another column may hold the seeds as well, or say yes or no of each row.
-    for at in () if is_our_plan else keyed.others(column):
+    for at in keyed.others(column) if top.names[:2] != ["node", "community"] else ():
         column_cells = keyed.cells[at]
         are_ticks = {parse_tick(cell or "no") for cell in column_cells} == {True, False}
         are_nodes = not is_named and keyed.hits(at) == len(column_cells)
         if at != column and (are_ticks or are_nodes):
-            doubt = f"column {at + 1} may say who the seeds are, but only {column + 1} is read"
+            doubt = f"column {at + 1} may say who the seeds are, but all of {column + 1} is read"
             notes.append(Question(doubt, kind="columns", otherwise="if not, list the seeds alone"))
     table.check_ids(*top.names[column:][:1])
     (cells,), lines = keyed.read([column])
@@ -139,6 +138,16 @@ def _is_list(rows: list[Row], known: Lookup) -> bool:
         return rows[0].filled > 1
     ragged = len({row.filled for row in rows}) > 1
     return ragged and all(cell in known for row in rows for cell in row.cells if cell)
+
+
+def _choose_column(keyed: KeyedTable) -> int:
+    """Take the first column that has nodes, preferring those with a fitting name."""
+    names = keyed.names
+    if names[:2] == ["node", "community"]:  # as imcb writes it, with any attributes after that
+        return 0
+    named = [at for name in _NAMES if (at := find_column(names, [name])) is not None]
+    columns = named or [at for at in keyed.columns if names[at]] or keyed.columns
+    return next((at for at in columns if keyed.hits(at)), columns[0])
 
 
 def _data_rows(table: Table, known: Lookup) -> list[Row]:

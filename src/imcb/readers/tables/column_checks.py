@@ -20,7 +20,8 @@ from imcb.readers.tables.ties import Ties
 from imcb.support.messages import listed
 
 _PARTS = 100
-_WAVES = {"wave", "round", "year", "period", "phase"}  # as a word of a heading
+# A heading with one of these words numbers the waves of a study.
+_WAVES = {"wave", "round", "year", "period", "phase", "visit", "semester", "welle"}
 _SAMPLED_NODES = 10_000  # Their ties are enough to judge by, which spares sorting them all.
 
 
@@ -103,13 +104,14 @@ def _check_pooling(profile: Profile, ties: Ties, columns: list[Column], notes: l
     """Ask if the ties are of several relations, waves or sites."""
     for column in columns:
         values = profile.table.sheet.labelled(column.name, ties.values(column.at))
-        values = [value for value in values if not is_missing_word(value)]
+        are_signs = set(values) == {"+", "-"}  # Elsewhere a dash is a gap.
+        values = [value for value in values if are_signs or not is_missing_word(value)]
         is_few = 1 < len(values) <= thresholds.MOST_RELATIONS
         if not is_few or column.is_ticks or codes_among_ties(values):
             continue
         edges, codes = _filled_rows(ties, column)
         is_time = vocabulary.is_time(column.name) or _WAVES & vocabulary.words(column.name)
-        is_called_so = is_time or column.is_called(vocabulary.RELATION)
+        is_called_so = are_signs or is_time or column.is_called(vocabulary.RELATION)
         is_site = column.is_called(vocabulary.SITE) and profile.request.within != ""
         is_shared = is_site and count_distinct(edges.sources, codes) > count_distinct(edges.sources)
         may_split = column.kind == "text" or (column.is_in_blocks and profile.has_names)

@@ -11,15 +11,16 @@ from imcb.readers.cells.rows import Row, Table
 _BANNER = re.compile(r"(?i)\s*%+\s*matrix\s*market\s+matrix\b")
 _KONECT = re.compile(r"(?i)\s*%\s*(sym|asym|bip)(\s+\w+)?\s*$")
 _SNAP_DIRECTION = re.compile(r"(?i)\s*#\s*(un)?directed graph\b")
-# `# Nodes: 30 Edges: 500` as in SNAP, or `# 30 nodes, 500 edges`.
+# `# Nodes: 30 Edges: 500` as in SNAP, `# Number of edges = 500`, or `# 30 nodes, 500 edges`.
 _SIZE = re.compile(
-    r"(?i)\s*[#%]\s*(?:nodes:\s*\d+\W+edges:\s*(\d{1,20})\b|\d+ nodes\W+(\d{1,20}) edges\b)"
+    r"(?i)\s*(?=[#%]).{0,200}?(?:(?:[#%\d,;]|\bof)\s*(?:edges|arcs|links)\s*[:=]\s*(\d{1,20})\b(?!,\d)"
+    r"|\d (?:nodes|vertices)\W+(?:and )?(\d{1,20}) (?:edges|arcs|links)\b)"
 )
 _KONECT_SIZE = re.compile(r"\s*%\s*(\d{1,20})\s+\d+\s+\d+\s*$")  # its second line
 
 
 class Declared(NamedTuple):
-    """What the comments above a table say. Only edge lists have such comments."""
+    """What the comments above a table say. Only edge lists have a banner or a direction."""
 
     has_banner: bool = False
     undirected: bool | None = None
@@ -27,7 +28,7 @@ class Declared(NamedTuple):
 
     @property
     def is_edge_list(self) -> bool:
-        return self != Declared()
+        return self.has_banner or self.undirected is not None
 
 
 def read_comments(table: Table) -> Declared:

@@ -90,13 +90,16 @@ def _header_or_tie(row: Row) -> Question:
 
 
 def _may_be_tie(header: Row, rows: list[Row]) -> bool:
-    """Whether only its shape marks a header, though a row below has two such words as well."""
+    """Whether only its shape marks a header, though it has two full names or the like of a row."""
     ends = header.cells[:2]
     if len(header.cells) != 2 or any(map(vocabulary.is_kind_of_node, ends)) or header.marked:
         return False
     below = [row.cells[:2] for row in rows if row.line > header.line]
-    is_like = [all(_shape(cell) == "word" for cell in cells) for cells in below]
-    return any(is_like) and not vocabulary.are_alike(*ends) and bool(_contrasts(header, rows[1:]))
+    is_like = any(all(_shape(cell) == "word" for cell in cells) for cells in below)
+    words = " ".join(ends).split()
+    are_names = len(set(words)) == len(words) == 4 and all(map(str.istitle, words))
+    is_shaped = not vocabulary.are_alike(*ends) and bool(_contrasts(header, rows[1:]))
+    return is_shaped and (is_like or are_names)
 
 
 def counts_up(cells: Sequence[str]) -> bool:

@@ -23,8 +23,19 @@ from imcb.support.messages import listed, shown
 NODE_AND_NOBODY = "stands both for a node and for nobody; leave the cells for nobody empty"
 _OPEN_BRACKET = re.compile(r"[(\[][^)\]]*")
 _AMOUNT = re.compile(rf"\0(-?\d*\.\d*[1-9]\d*(?:e-\d+)?|\d+:[\d.]+|{DATE.pattern})(?=\0)")
-_ROUNDED_ID = re.compile(r"\d([.,]\d{1,5})?E\+[012]\d")
-_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!)")
+_CUT_ID = re.compile(r"\d{15}00+")  # A spreadsheet keeps 15 digits of a number.
+# What programs make of labels. A mark that such a label holds spares most files the search.
+_DAMAGE = {
+    "a long id that was rounded, which merges nodes": (
+        ("E+", "e+"),
+        re.compile(r"\d([.,]\d{1,5})?E\+[012]\d|\d([.,]\d+)?[eE]\+(1[5-9]|2\d)"),
+    ),
+    "a spreadsheet's error": (("#",), re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|#{3,})")),
+    "text that a wrong encoding has garbled": (
+        ("\ufffd", "??", "Ã"),
+        re.compile(r".*(\ufffd|\?\?|Ã[\xa0-\xbf]).*"),
+    ),
+}
 _TOTAL = re.compile(rf"(?i)\b({'|'.join(TOTAL)})\b")
 
 
@@ -171,12 +182,12 @@ def check_spellings(edges: EdgeList, notes: list[str]) -> None:
     labels = list(edges.labels)
     ask_about_lookalikes(labels, notes)
     joined = "".join(labels)
-    for mark, pattern, cause in (
-        ("E+", _ROUNDED_ID, "a long id that a spreadsheet rounded, which merges nodes"),
-        ("#", _SPREADSHEET_ERROR, "a spreadsheet's error"),
-    ):
-        if mark in joined and (found := next(filter(pattern.fullmatch, labels), None)):
-            remedy = "export the table again, with its ids as text"
+    remedy = "export the table again, as UTF-8 and with its ids as text"
+    if labels and all(map(_CUT_ID.fullmatch, labels)):
+        notes.append(_ask_if_people("all ids have only zeros after their 15th digit", remedy))
+    for cause, (marks, pattern) in _DAMAGE.items():
+        suspects = labels if any(mark in joined for mark in marks) else []
+        if found := next(filter(pattern.fullmatch, suspects), None):
             notes.append(_ask_if_people(f"{shown(found)} looks like {cause}", remedy))
 
 

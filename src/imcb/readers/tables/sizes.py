@@ -14,7 +14,7 @@ import numpy as np
 from imcb.errors import InputError
 from imcb.readers import thresholds
 from imcb.readers.cells.numerals import is_count
-from imcb.readers.cells.rows import Row, usual_width
+from imcb.readers.cells.rows import BLOCK_BYTES, Row, usual_width
 from imcb.readers.edges import EdgeList
 from imcb.readers.files import limits
 from imcb.readers.files.origins import naming
@@ -125,7 +125,10 @@ def _first_row(profile: Profile, of_lists: bool) -> Size | None:
         if is_market or (has_fractions and size.entries > size.nodes):
             return size
     # This only spares a large file a second reading; `_is_borne_out` decides.
-    lines = data.count(b"\n", rest[0].offset) or data.count(b"\r", rest[0].offset)
+    start, lines = rest[0].offset, 0
+    while start < len(data) and lines < size.entries + 3 and not covers:
+        block = data[start : start + BLOCK_BYTES]
+        start, lines = start + len(block), lines + (block.count(b"\n") or block.count(b"\r"))
     return size._replace(is_certain=False) if covers or -2 < lines - size.entries < 3 else None
 
 

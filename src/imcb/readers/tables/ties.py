@@ -227,7 +227,7 @@ def _with_attributes(
         namings = np.bincount(edges.targets[edges.targets >= 0], minlength=len(edges.labels))
         labels = [edges.labels[node] for node in sorted(rowless, key=lambda node: -namings[node])]
         notes.append(f"{counted(len(rowless), 'node')} named without a row: {listed(labels)}")
-    if rowless and edges.format == "nominations":
+    if rowless and edges.is_survey:
         edges = replace(edges, plan={"response_rate": 1 - len(rowless) / len(pair_of)})
     attributes = {}
     for at, (raw, codes) in columns.items():

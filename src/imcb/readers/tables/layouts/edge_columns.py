@@ -1,7 +1,7 @@
 """Which columns of an edge list are its two ends, and what the others hold."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
 
@@ -13,6 +13,7 @@ from imcb.readers.cells.numerals import is_count, is_number, parse_number
 from imcb.readers.conditions import Condition
 from imcb.readers.questions import OpenQuestions, Question
 from imcb.readers.request import (
+    ask_about_attributes,
     ask_about_fractions,
     choose_attribute,
     choose_weight,
@@ -86,10 +87,12 @@ def with_other_roles(profile: Profile, plan: Plan, notes: list[str]) -> Plan:
             raise InputError(f"column {columns[at]} holds labels")
         notes.append(f"{request.weight_name} are from column {columns[at]}")
     for column in numbers if request.weights is None else ():
-        if profile.is_bare(column) or vocabulary.strength_among([column.name]):
+        if profile.is_bare(column) or vocabulary.may_be_chance(column.name):
             cells = column.cells[not profile.has_names :] or column.cells  # not any size line
-            values, name = _numbers(set(cells)), spelt(profile, column.at)
-            ask_about_fractions(values, f"column {column}", request, notes, name)
+            values = np.array(list(map(parse_number, set(cells))), dtype=float)
+            ask_about_fractions(
+                values, f"column {column}", request, notes, spelt(profile, column.at)
+            )
     if ignored := plan.spare(profile):
         what = ", ".join(f"column {column}" for column in ignored[:_NAMED_COLUMNS])
         notes.append(f"ignored {what}" + " and more" * (len(ignored) > _NAMED_COLUMNS))
@@ -106,13 +109,8 @@ def _with_attribute(profile: Profile, plan: Plan, notes: list[str]) -> Plan:
         return replace(plan, weights=(2,), attribute=attribute)
     if not request.weights and (attribute := vocabulary.strength_among(keys)):
         notes.append(f"attribute {shown(attribute)} is not used for probabilities")
-        values = _numbers(value for name, value in entries if name == attribute)
-        ask_about_fractions(values, f"attribute {shown(attribute)}", request, notes)
+    ask_about_attributes(entries, request, notes)
     return replace(plan, attribute=attribute)
-
-
-def _numbers(cells: Iterable[str]) -> np.ndarray:
-    return np.array(list(map(parse_number, cells)), dtype=float)
 
 
 def _ends(profile: Profile) -> tuple[Column | None, Column | None, bool]:

@@ -44,9 +44,7 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
     check_columns(profile, plan, ties, notes)
     ties = without_non_ties(profile, plan, ties, notes, is_matrix)
     undirected = table.sheet.undirected if declared.undirected is None else declared.undirected
-    ends = [profile.names[at] for at in (plan.source or 0, *plan.targets)]
-    are_like = vocabulary.have_no_roles(*ends) and not vocabulary.named_ends(ends)
-    edges = replace(ties.edges, undirected=undirected, has_like_ends=are_like)
+    edges = _with_hints(replace(ties.edges, undirected=undirected), profile, plan)
     if plan.direction is not None:
         edges = with_directions(edges, ties.columns[plan.direction], profile.names[plan.direction])
     if size:
@@ -56,6 +54,17 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
     if plan.weights:
         return replace(edges, weights=ties.weights[0])
     return replace(edges, lines=NO_LINES)
+
+
+def _with_hints(edges: EdgeList, profile: Profile, plan: Plan) -> EdgeList:
+    """Record what the headings and the comments suggest about a direction that is not declared."""
+    source, target = (profile.names[at] for at in (plan.source or 0, *plan.targets))
+    if vocabulary.have_no_roles(source, target):
+        return replace(edges, why_mutual="the headings give the two ends no roles")
+    if any(row.marked and "undirected" in row.text.lower() for row in profile.table.head):
+        return replace(edges, why_mutual="a comment calls them undirected")
+    is_named = edges.undirected is None and vocabulary.NAMED.search(vocabulary.key(target))
+    return replace(edges, is_survey=bool(is_named))
 
 
 def _body(profile: Profile, plan: Plan, first: Row) -> Body:

@@ -46,7 +46,7 @@ def read(profile: Profile, plan: Plan, notes: list[str]) -> EdgeList:
         (line, persons.raw[code], [name for named, codes in answers for name in named[codes[row]]])
         for row, (line, code) in enumerate(zip(lines.tolist(), persons.codes.tolist(), strict=True))
     )
-    edges = replace(Ties.of(rows).edges, format="nominations", undirected=False)
+    edges = replace(Ties.of(rows).edges, is_survey=True, undirected=False)
     row_of = np.searchsorted(lines, edges.lines)
     filters = [at for at, _ in plan.filters]
     others = [at for at in everything if at in filters or at not in (plan.source, *plan.targets)]
