@@ -153,7 +153,6 @@ def test_reproduce_passes_its_arguments_and_exit_code_on(monkeypatch):
     [
         ("--help", "numpy numba scipy pandas networkx matplotlib"),
         ("inspect stars.csv", "numba scipy pandas networkx matplotlib"),
-        ("select stars.csv --total 1", "pandas networkx matplotlib"),
     ],
 )
 def test_start_up_loads_only_what_it_needs(line, unwanted):
@@ -165,13 +164,15 @@ def test_start_up_loads_only_what_it_needs(line, unwanted):
     assert not set(unwanted.split()) & set(printed.splitlines()[-1].split())
 
 
-def test_an_ascii_terminal_gets_escapes_and_no_control_character():
+def test_select_loads_little_and_an_ascii_terminal_gets_escapes_and_no_control_character():
     done = subprocess.run(
         [*COMMAND, "select", "awkward.csv", "--total", str(len(AWKWARD))],
-        env={**os.environ, "PYTHONIOENCODING": "ascii"},
+        env={**os.environ, "PYTHONIOENCODING": "ascii", "PYTHONPROFILEIMPORTTIME": "1"},
         capture_output=True,
         check=True,
     )
+    loaded = set(done.stderr.decode().split())
+    assert "numba" in loaded and not loaded & {"pandas", "networkx", "matplotlib"}
     assert rb"\u6771\u4eac" in done.stdout and rb"\x1b[31mred" in done.stdout
     assert b"\x1b" not in done.stdout + done.stderr
 

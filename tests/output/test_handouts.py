@@ -61,6 +61,14 @@ def test_a_plan_names_only_its_seeds_and_stand_ins():
     assert any("without a tie" in note for note in chosen.notes)
 
 
+def test_a_page_does_not_name_whom_its_options_name():
+    people = {"missing": [NAMES[1], -9], "eligible": NAMES[2:], "against": NAMES[5:7]}
+    numbers = {"accept": dict.fromkeys(NAMES, 1), "values": dict.fromkeys(NAMES, 2)}
+    chosen = imcb.select(TIES, total=2, algorithm="degree", **CALL, **people, **numbers)
+    check_discreet(page(), chosen.seeds + [row["stand_in"] for row in chosen.analysis["seeds"]])
+    assert "--missing=-9" in page()
+
+
 def test_a_tradeoff_names_only_its_seeds():
     curve = imcb.tradeoff(TIES, total=3, **CALL, **PRIVATE)
     check_discreet(page(), [s for plan in [*curve.points, curve.proportional] for s in plan.seeds])

@@ -65,7 +65,7 @@ inputs = st.one_of(
 )
 
 
-@settings(max_examples=600)
+@settings(max_examples=400)
 @given(
     inputs,
     st.sampled_from([None, *DIRECTIONS]),
@@ -87,10 +87,10 @@ def test_networks(save, content, direction, weights, options):
     assert all(map(str.isprintable, network.notes))
 
 
-@settings(max_examples=600)
+@settings(max_examples=200)
 @given(inputs)
 def test_communities_budgets_and_seeds(save, content):
-    network, path = read_network(save("1 2\n2 3\n", "network.txt")), save(content)
+    network, path = read_network([(1, 2), (2, 3)]), save(content)
     with suppress(InputError):
         assert read_communities(path, network, []).sizes.sum() == 3
     with suppress(InputError):

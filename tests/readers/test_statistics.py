@@ -69,7 +69,7 @@ def test_conditions_take_the_label_or_the_number(write):
 
 def test_yes_and_no_count_whatever_their_codes(write):
     pairs = [(u, v, 2 - (v == u % 4 + 1)) for u in NAMES for v in NAMES if u != v]
-    path = write(pd.DataFrame(pairs, columns=["ego", "alter", "met"]), met={1: "Yes", 2: "No"})
+    path = write(pd.DataFrame(pairs, columns=["from", "to", "met"]), met={1: "Yes", 2: "No"})
     assert imcb.read_network(path).arcs == imcb.read_network(path, where="met=1").arcs == 4
 
 

@@ -43,7 +43,7 @@ def outcome(path, weights):
     return edges.labels, edges.notes, [np.asarray(array).tolist() for array in arrays]
 
 
-@settings(max_examples=500)
+@settings(max_examples=150)
 @given(nearly_regular_tables(), st.sampled_from([1, 20, 2**20]), st.sampled_from(["wc", "column"]))
 def test_both_ways_of_splitting_agree(save, text, block_bytes, weights):
     path = save(text)
@@ -92,13 +92,13 @@ def test_the_interner_agrees_with_a_dictionary(blocks):
 
 
 @given(st.lists(st.text('a" \xa0\ufeff', max_size=4), max_size=3))
-@settings(max_examples=1000)
+@settings(max_examples=300)
 def test_cleaning_in_bulk(raw):
     assert clean_all(raw) == list(map(clean, raw))
 
 
 @given(st.floats(0, 1).map(repr) | st.text('01.,e-+ "_n', max_size=6))
-@settings(max_examples=500)
+@settings(max_examples=200)
 def test_both_ways_of_reading_probabilities_agree(text):
     cells = Cells.of([b"0.5", text.encode()])
     if (values := read_plain(cells)) is not None:

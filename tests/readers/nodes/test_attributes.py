@@ -15,7 +15,6 @@ from imcb.options.arguments import Arguments
 from imcb.options.commands import INSPECT
 from imcb.output.text.inspection import inspection_text
 from imcb.planning.inspection import inspect
-from imcb.readers.inputs import Inputs
 
 TIES = nx.DiGraph([(1, 2), (2, 3)])
 
@@ -73,7 +72,7 @@ def test_groups_are_intersections_and_blanks_are_a_group(save):
     with pytest.raises(
         imcb.InputError, match=r"--values: .* 'z'; the attributes are 'b', 'x', 'y'"
     ):
-        Inputs(TIES, options).attribute("z", "--values")
+        imcb.evaluate(TIES, [1], values="z", **options)
     with pytest.raises(imcb.InputError, match="not both"):
         imcb.evaluate(TIES, [1], group_by="x", communities="cnm", **options)
     with pytest.raises(imcb.InputError, match="also an input"):

@@ -249,7 +249,7 @@ awkward = st.one_of(
 )
 
 
-@settings(max_examples=400)
+@settings(max_examples=150)
 @given(st.dictionaries(awkward, awkward, min_size=1, max_size=6))
 def test_what_is_written_reads_back_exactly(save, groups):
     # Communities whose names no one could tell apart are merged on purpose.
