@@ -120,8 +120,9 @@ def test_results_depend_on_the_seed_and_not_on_threads(model, algorithm):
     def run(**more):
         return imcb.select(KARATE, beta=0.1, model=model, algorithm=algorithm, **more).to_dict()
 
-    assert run(threads=1) == run(threads=3)
-    assert run(seed=1)["spread"] != run(seed=2)["spread"]
+    alone = run(threads=1)
+    assert alone == run(threads=3)
+    assert alone["spread"] != run(seed=1)["spread"]
 
 
 def test_evaluate_repeats_the_score_of_select():

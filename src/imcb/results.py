@@ -216,12 +216,7 @@ class Evaluation:
     shown: dict[str, dict[str, str]] | None = None
     _labels: Sequence[str] = field(compare=False)
     _partition: Partition = field(compare=False)
-    _originals: Sequence[Any] = field(compare=False)
-
-    @property
-    def seed_nodes(self) -> list[Any]:
-        """The seeds as your own objects, such as the integers of a NetworkX graph."""
-        return list(self._originals)
+    seed_nodes: list[Any] = field(compare=False)
 
     @cached_property
     def membership(self) -> dict[str, str]:
@@ -368,12 +363,7 @@ class Point:
     mean: float
     value_se: float
     worst_se: float
-    _originals: Sequence[Any] = field(compare=False, repr=False)
-
-    @property
-    def seed_nodes(self) -> list[Any]:
-        """The seeds as your own objects, such as the integers of a NetworkX graph."""
-        return list(self._originals)
+    seed_nodes: list[Any] = field(compare=False, repr=False)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -463,4 +453,5 @@ class Tradeoff:
 
 
 def _public_fields(result: Any) -> dict[str, Any]:
-    return {f.name: getattr(result, f.name) for f in fields(result) if f.name[0] != "_"}
+    """Return the fields that JSON holds. The others, such as `seed_nodes`, are not compared."""
+    return {f.name: getattr(result, f.name) for f in fields(result) if f.compare}

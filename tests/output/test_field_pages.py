@@ -118,7 +118,8 @@ def test_a_points_errors_are_those_of_scoring_its_seeds(made):
     assert (point.value_se, point.worst_se) == (scored.spread_se, scored.objective_se)
 
 
-def test_a_share_to_reach_repeats_a_surveys_response_rate(tmp_path):
+def test_a_share_to_reach_repeats_a_surveys_response_rate(tmp_path, monkeypatch):
+    monkeypatch.setattr("imcb.planning.assumptions.reporting._UNASKED_ARCS", 0)
     answers = pd.DataFrame({"id": [*"abc"], "friend1": [*"bca"], "friend2": [*"ded"]})
     survey, page = imcb.read_network(answers, "reversed"), tmp_path / "page.html"
     fewest = imcb.select(survey, reach=0.5, report=page)

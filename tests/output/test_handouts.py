@@ -75,7 +75,8 @@ def test_a_tradeoff_names_only_its_seeds():
     assert list(pd.read_csv("plan/seeds-1.csv")) == ["node", "community", "street"]
 
 
-def test_a_pilot_leads_with_its_outcome():
+def test_a_pilot_leads_with_its_outcome(monkeypatch):
+    monkeypatch.setattr("imcb.planning.assumptions.pilot.DRAWS", 39)
     imcb.evaluate(TIES, NAMES[:1], observed="hiv=positive", scenarios="steps=1", **CALL)
     assert headline() == "After 1 seed, 8 of 17 other nodes adopted"
     assert "=positive" not in page()

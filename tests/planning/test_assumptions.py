@@ -17,8 +17,9 @@ from imcb.planning.assumptions.shares import _share_of_lowest
 from imcb.solvers.problem import Problem
 from imcb.solvers.settings import Settings
 
-# With its own probabilities the chain is best. If every arc has 0.1, the star is.
-TIES = "source,target,q\n" + "".join(
+# With its own probabilities the chain is best. If every arc has 0.1, the star is. Their heading
+# does not suggest probabilities, so they are neither used nor asked about by default.
+TIES = "source,target,length\n" + "".join(
     [f"star,{leaf},0.01\n" for leaf in range(30)] + [f"c{i},c{i + 1},0.9\n" for i in range(8)]
 )
 
@@ -55,7 +56,7 @@ def words(text):
         ({"weights": "wc", "model": "lt"}, "threshold model (your choice), with probabilities of"),
         ({"weights": "wc"}, "1/in-degree (your choice)"),
         ({"weights": 0.1}, "a probability of 0.1 on every arc (your choice)"),
-        ({"weight_column": "q"}, "with the probabilities in your input."),
+        ({"weight_column": "length"}, "with the probabilities in your input."),
     ],
 )
 def test_every_result_says_what_was_assumed_and_by_whom(keywords, said):

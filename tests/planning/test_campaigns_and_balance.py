@@ -178,7 +178,7 @@ def test_the_analysis_agrees_with_enumeration(model):
             total=2,
             weights="column",
             model=model,
-            report="plan.html",
+            against=eligible[:1],  # This gives the analysis without the cost of a page.
             eligible=eligible,
             fixed=rules["fixed"],
             steps=rules["steps"],

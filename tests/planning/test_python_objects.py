@@ -41,7 +41,7 @@ def test_seeds_come_back_as_the_callers_own_objects(source, hub):
 def test_so_do_those_of_a_generator_and_of_a_tradeoff():
     assert imcb.evaluate(iter(EDGES), ["4"]).seed_nodes == [4]
     curve = imcb.tradeoff(EDGES, total=1, communities=[[0, 1, 3], [2, 4]], runs=10)
-    assert curve.points[0].seed_nodes == [3] and "_originals" not in json.dumps(curve.to_dict())
+    assert curve.points[0].seed_nodes == [3] and "seed_nodes" not in json.dumps(curve.to_dict())
 
 
 def test_the_seeds_frame_has_the_shown_columns_and_can_be_scored():

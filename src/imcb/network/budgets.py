@@ -57,7 +57,7 @@ def budgets_from_mapping(
         )
     for name, size in zip(partition.names, partition.sizes.tolist(), strict=True):
         budget = given[name]
-        if isinstance(budget, bool) or not isinstance(budget, Real) or budget % 1 or budget < 0:
+        if not _is_whole(budget) or budget < 0:
             raise InputError(
                 f"{origin}: the budget of community {shown(name)} must be a whole number from 0, "
                 f"not {budget!r}"
@@ -68,6 +68,10 @@ def budgets_from_mapping(
                 f"but only {counted(size, 'node')}"
             )
     return np.array([int(given[name]) for name in partition.names], dtype=np.int64)
+
+
+def _is_whole(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and value % 1 == 0
 
 
 def proportional_budgets(sizes: np.ndarray, total: int) -> np.ndarray:

@@ -3,7 +3,7 @@
 import os
 import re
 import shlex
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from numbers import Integral
 from typing import Any
 
@@ -95,11 +95,15 @@ class Arguments:
 
     def _words(self, name: str) -> list[str]:
         """Return what would be typed after each use of an option's flag."""
-        option, value = self._options[name], self._given[name]
-        is_several = option.repeats and isinstance(value, list | tuple)
-        if is_several and option.names_input and not any(map(_is_file_or_condition, value)):
-            return [described(value)]  # a list of nodes
-        return [_word(option, item) for item in (value if is_several else [value])]
+        option = self._options[name]
+        return [_word(option, value) for value in _uses(option, self._given[name])]
+
+
+def _uses(option: Option, value: Any) -> Sequence[Any]:
+    """Split the value of an option that repeats. A list of nodes, which may be long, stays one."""
+    is_several = option.repeats and isinstance(value, list | tuple)
+    is_nodes = is_several and option.names_input and not any(map(_is_file_or_condition, value))
+    return value if is_several and not is_nodes else [value]
 
 
 def _word(option: Option, value: Any) -> str:
@@ -135,8 +139,6 @@ def _recorded(option: Option, value: Any) -> Any:
     if is_number(value):
         is_whole = isinstance(value, Integral) and option.kind.parse is not float
         return int(value) if is_whole else float(value)
-    if option.repeats and isinstance(value, list | tuple):
-        if option.names_input and not any(map(_is_file_or_condition, value)):
-            return described(value)  # a list of nodes, which may be long
-        return ", ".join(str(_recorded(option, item)) for item in value)
+    if (uses := _uses(option, value)) is value:
+        return ", ".join(str(_recorded(option, item)) for item in uses)
     return described(value)

@@ -44,7 +44,7 @@ def evaluation_fields(
         "communities": _communities(instance, seeds, scored, posed),
         "_labels": instance.network.labels,
         "_partition": instance.partition,
-        "_originals": instance.originals(seeds.tolist()),
+        "seed_nodes": instance.originals(seeds.tolist()),
     }
     named = list(fields["seeds"])
     # The analysis takes about as long as all the rest, so it is made only on request.

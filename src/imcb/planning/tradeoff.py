@@ -111,5 +111,5 @@ def _point(instance: Instance, seeds: np.ndarray) -> Point:
         mean=float(np.nanmean(by_value)),
         value_se=scored.value_se,
         worst_se=simulation(instance.averaging(instance.diffusion, lowest), seeds).value_se,
-        _originals=instance.originals(seeds.tolist()),
+        seed_nodes=instance.originals(seeds.tolist()),
     )

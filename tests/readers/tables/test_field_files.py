@@ -281,7 +281,7 @@ def test_a_pattern_pools_the_tick_boxes_of_several_questions(save):
 def test_an_empty_flag_answers_no(save):
     assert ties(imcb.read_network(save(KINDS["villages"][0]), within="")) == ARCS
     assert "2>-99" in ties(imcb.read_network(save(KINDS["codes"][0]), "as-listed", missing=""))
-    assert imcb.read_network(save(KINDS["roster with gaps"][0]), where="").arcs == 19
+    assert imcb.read_network(save(KINDS["roster with gaps"][0]), "as-listed", where="").arcs == 19
 
 
 def test_conditions_keep_the_nodes_and_need_no_weight_elsewhere(save, arcs):

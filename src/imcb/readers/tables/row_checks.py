@@ -165,16 +165,13 @@ def check_rows(edges: EdgeList, request: Request, notes: list[str]) -> None:
     """Look at the labels of an edge list for signs that some rows are no edges."""
     if not len(edges.sources):
         return
-    labels = edges.labels
-    source, target = labels[edges.sources[-1]], labels[edges.targets[-1]]
-    if key(source) in TOTAL and is_number(target):
-        line = edges.first_line(edges.sources[-1])
-        notes.append(_ask_if_people(f"line {line} may be a total", "remove it"))
-    if "".join(labels).isdigit():
-        return
-    whole = np.fromiter(map(str.isdigit, labels), bool, len(labels))
-    if (~whole).sum() <= whole.sum():
-        _check_words(edges, whole, request, notes)
+    labels, source = edges.labels, edges.sources[-1]
+    if key(labels[source]) in TOTAL and is_number(labels[edges.targets[-1]]):
+        notes.append(_ask_if_people(f"line {edges.first_line(source)} may be a total", "remove it"))
+    if not "".join(labels).isdigit():
+        whole = np.fromiter(map(str.isdigit, labels), bool, len(labels))
+        if (~whole).sum() <= whole.sum():
+            _check_words(edges, whole, request, notes)
 
 
 def check_spellings(edges: EdgeList, notes: list[str]) -> None:
