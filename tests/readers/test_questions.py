@@ -128,7 +128,7 @@ def test_each_doubt_is_a_question_whose_answers_settle_it(save, name):
         ("ego,alter\na,b\nb,a\n", 2),
         ("lender,borrower\n" + lines((f"u{v}", f"u{v + 1}") for v in range(9)), 9),
         (lines(((v, (v + 1) % 9, 1 + v % 3) for v in range(9)), "from,to,times"), 9),
-        ("from,to\n1-2,1_2\nP10,P1\n", 2),
+        ("from,to\n-P1,P1\nP10,P1\n", 2),
         ("from,to,weight\na,b,3\nb,c,1\n", 2),
         (lines((v, (v + 1) % 20, 100 * v) for v in range(20)), 20),
         ("from,to,female\na,b,0\nb,c,1\n", 2),

@@ -61,7 +61,7 @@ def given_partition(inputs: Inputs, arguments: Arguments) -> Partition:
     if attributes := arguments["group_by"]:
         notes: list[str] = []
         partition = group_by(inputs.network, attributes, notes)
-        ask_about_lookalikes(list(partition.names), notes)
+        ask_about_lookalikes(partition.names, notes)
         inputs.note(*notes)
         return partition
     if arguments["communities"] is not None:

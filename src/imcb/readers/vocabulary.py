@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import pairwise, takewhile
 
 _THING = "(?:node|vertex|user|person|account|member|actor|email|name|label|id)"
@@ -96,6 +97,7 @@ def words(name: str) -> set[str]:
     return set(map(str.casefold, re.findall(r"[A-Z]?[a-z]+|[A-Z]+", name)))
 
 
+@lru_cache(maxsize=2**12)
 def matrix_key(name: str) -> str:
     """Return a key that also survives R, which heads the column of node 7 with `X7`."""
     return re.sub(r"^x(?=\d)", "", key(name.removesuffix(".0")))

@@ -16,11 +16,8 @@ from imcb.support.safe_csv import unguard_cell
 
 _WHOLE_WITH_POINT = re.compile(r"\A(-?\d+)\.0+\Z")
 _SCIENTIFIC = re.compile(r"[0-9](\.[0-9]{1,18})?[eE]\+(0[0-9]|1[0-4])")
-_PLAIN_INTEGERS = re.compile(r"(?:(?:0|[1-9][0-9]*+)\0)*+")
-# For labels joined by NUL. Each pattern opens with the slip itself, which makes the search quick.
+# For labels joined by NUL. Each pattern opens with a literal, which makes the search quick.
 _SLIPS = (
-    (re.compile("[-_’'](?<=[a-z].)(?=[a-z])"), " "),
-    (re.compile("0(?<=[a-z]0)0*(?=[0-9])"), ""),
     (re.compile("  +"), " "),
     (re.compile(" \0"), "\0"),
     (re.compile(r"\.0*+\0"), "\0"),
@@ -66,11 +63,13 @@ def resemblances(labels: Sequence[str]) -> list[str]:
     if not text.isascii():  # Accents, which are often left out, are now letters of their own.
         codes = np.frombuffer(text.encode("utf-32-le", "replace"), "<u4")
         text = codes[(codes < 0x300) | (codes > 0x36F)].tobytes().decode("utf-32-le")
-    if ", " in text:  # A surname may come first.
+    if len(set(map(len, labels))) > 1:  # Codes of one length are all padded alike.
+        text = re.sub("0(?<=[a-z]0)0*(?=[0-9])", "", text)
+    if "," in text:  # A surname may come first.
         text = re.sub("\0([^\0,]+), ([^\0,]+)(?=\0)", "\0\\2 \\1", text)
     for pattern, replacement in _SLIPS:
         text = pattern.sub(replacement, text)
-    return text.split("\0")[1:-1]
+    return text.replace(" ", "-").replace("_", "-").replace("\u2019", "'").split("\0")[1:-1]
 
 
 def lookalikes(text: str, labels: list[str]) -> list[str]:
@@ -95,7 +94,7 @@ def number_labels(raw: list[str], notes: list[str]) -> tuple[list[str], np.ndarr
     return labels, merged
 
 
-def ask_about_lookalikes(labels: list[str], notes: list[str]) -> None:
+def ask_about_lookalikes(labels: Sequence[str], notes: list[str]) -> None:
     if _are_plain_integers(labels):
         return
     keys = resemblances(labels)
@@ -118,7 +117,8 @@ def split_names(cell: str, separator: str) -> list[str]:
 
 
 def _are_plain_integers(labels: Iterable[str]) -> bool:
-    return bool(_PLAIN_INTEGERS.fullmatch("\0".join(labels) + "\0"))
+    joined = "\0".join(["", *labels]).encode(errors="replace")
+    return not joined.translate(None, b"0123456789\0") and not re.search(rb"\x000\d", joined)
 
 
 class Lookup:

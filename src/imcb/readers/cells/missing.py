@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 from imcb.readers.cells.interning import clean
 from imcb.readers.cells.numerals import is_number, parse_number
@@ -31,6 +32,7 @@ def number_text(text: str) -> str:
     return "" if is_non_answer(text) or is_missing_word(text) else text.stored
 
 
+@lru_cache(maxsize=2**12)  # The search for a header looks at the same cells many times.
 def is_missing_word(text: str) -> bool:
     return not text or bool(_WORD.fullmatch(text))
 
@@ -69,7 +71,7 @@ def missing_cells(raw: Sequence[str]) -> list[int]:
     ([1], [1], [])
     """
     words = []
-    for at in () if "".join(raw).isdigit() else range(len(raw)):
+    for at in () if "".join(raw).encode().isdigit() else range(len(raw)):
         cell = raw[at].strip()
         if cell == '"."' or _WORD.fullmatch(cell):  # no one is called by a dot
             words.append(at)

@@ -197,8 +197,9 @@ def _check_match(
             f"column {shown(table.names[ids])} has {listed(added, 3)}, but the network has "
             f"{listed(absent, 3)}"
         )
-    twins = dict(zip(resemblances(absent), absent, strict=True))
-    for alike, label in zip(resemblances(added), added, strict=True):
+    keys = resemblances([*absent, *added])
+    twins = dict(zip(keys, absent, strict=False))
+    for alike, label in zip(keys[len(absent) :], added, strict=True):
         if alike in twins:
             raise InputError(
                 f"the table has {shown(label)} where the network has {shown(twins[alike])}; spell "

@@ -24,15 +24,15 @@ NODE_AND_NOBODY = "stands both for a node and for nobody; leave the cells for no
 _OPEN_BRACKET = re.compile(r"[(\[][^)\]]*")
 _AMOUNT = re.compile(rf"\0(-?\d*\.\d*[1-9]\d*(?:e-\d+)?|\d+:[\d.]+|{DATE.pattern})(?=\0)")
 _CUT_ID = re.compile(r"\d{15}00+")  # A spreadsheet keeps 15 digits of a number.
-# What programs make of labels. A mark that such a label holds spares most files the search.
+# What programs make of labels. Each holds one of these characters, which are quick to look for.
 _DAMAGE = {
     "a long id that was rounded, which merges nodes": (
-        ("E+", "e+"),
+        "+",
         re.compile(r"\d([.,]\d{1,5})?E\+[012]\d|\d([.,]\d+)?[eE]\+(1[5-9]|2\d)"),
     ),
-    "a spreadsheet's error": (("#",), re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|#{3,})")),
+    "a spreadsheet's error": ("#", re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|#{3,})")),
     "text that a wrong encoding has garbled": (
-        ("\ufffd", "??", "Ã"),
+        "\ufffd?Ã",
         re.compile(r".*(\ufffd|\?\?|Ã[\xa0-\xbf]).*"),
     ),
 }
@@ -168,7 +168,7 @@ def check_rows(edges: EdgeList, request: Request, notes: list[str]) -> None:
     labels, source = edges.labels, edges.sources[-1]
     if key(labels[source]) in TOTAL and is_number(labels[edges.targets[-1]]):
         notes.append(_ask_if_people(f"line {edges.first_line(source)} may be a total", "remove it"))
-    if not "".join(labels).isdigit():
+    if not "".join(labels).encode().isdigit():
         whole = np.fromiter(map(str.isdigit, labels), bool, len(labels))
         if (~whole).sum() <= whole.sum():
             _check_words(edges, whole, request, notes)
@@ -176,7 +176,7 @@ def check_rows(edges: EdgeList, request: Request, notes: list[str]) -> None:
 
 def check_spellings(edges: EdgeList, notes: list[str]) -> None:
     """Ask about labels that may split one person in two, or merge several, in any layout."""
-    labels = list(edges.labels)
+    labels = edges.labels
     ask_about_lookalikes(labels, notes)
     joined = "".join(labels)
     remedy = "export the table again, as UTF-8 and with its ids as text"

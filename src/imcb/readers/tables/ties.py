@@ -130,7 +130,7 @@ def _with_whole_numbers(
 ) -> EdgeList:
     """R writes 100000 as 1e+05, and pandas a column with a gap as 1.0, 2.0…"""
     labels, joined = edges.labels, "".join(edges.labels)
-    if not any(mark in joined for mark in (".0", "e+", "E+")):
+    if not ("+" in joined or ("." in joined and ".0" in joined)):  # One character is found fastest.
         return edges
     odd = {x: whole_number(x) for x in labels if x and not x.isdigit() and x not in nobody}
     if plan.layout == "edges":
