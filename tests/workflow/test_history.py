@@ -23,6 +23,7 @@ from study_runner import (
 )
 
 import imcb
+from imcb.study.report import OUTPUT_PATTERNS
 
 # It notes each of its runs outside the working folder.
 PLUG_IN = """
@@ -153,6 +154,8 @@ def test_a_study_grows_is_edited_and_shrinks(tmp_path):
     assert lines[-2:] == ["3 of 3 runs done", "The report is reports/tiny.html"]
     first, shared = rows(path / RUNS), [path / "reports/tiny.html", *found.glob("*.*")]
     assert not [f for f in shared for text in ("T0KEN", str(tmp_path)) if text in f.read_text()]
+    reserved = {path for pattern in OUTPUT_PATTERNS for path in found.glob(pattern)}
+    assert reserved == {*found.glob("figures/**/*.*"), *found.glob("tables/*")}
     provenance = json.loads((found / "provenance.json").read_text())
     assert list(provenance["inputs"]) == ["helper.py", "mine.py", "sides.csv", "ties.txt"]
     assert [row["depth"] for row in rows(found / "timings.csv")] == ["", "", "3.0"]
@@ -174,6 +177,11 @@ def test_a_study_grows_is_edited_and_shrinks(tmp_path):
     assert to_compute(output) == study.calls() == 4 and "as helper.py has changed" in output
     assert "The report" not in output
 
+    study.set(algorithms=[*study.config["algorithms"], {**own, "name": "more"}])
+    pending = [job for job in jobs(snakemake(path, RUNS, "--dry-run")) if " on ties" in job]
+    assert pending == ["Choosing seeds on ties, ic: more"]
+
+    study.set(algorithms=study.config["algorithms"][:-1])
     study.set(beta=[0.2], replicates=1, score_runs=60)
     study.rewrite("ties.txt", "# a comment\n" + (path / "ties.txt").read_text())
     (path / RUNS).write_text("cut short")

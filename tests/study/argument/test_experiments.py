@@ -19,9 +19,8 @@ from imcb.solvers.settings import Settings
 from imcb.study.argument import experiments, rounding, sampling, worst_case
 from imcb.study.argument.rows import Row
 from imcb.study.datasets.trap import Trap
-from imcb.study.report import published
 from imcb.study.report.claims.on_argument import about_argument
-from imcb.study.report.results import Results
+from imcb.study.report.results import Results, published
 from imcb.support.safe_csv import write_rows
 
 
@@ -90,7 +89,9 @@ def test_rounding_with_a_fair_coin_or_a_short_step_is_caught(claim, monkeypatch)
 
 
 def test_too_few_rr_sets_miss_too_often(claim):
-    assert claim(sampling.sample_size(setting(), Settings(), 1, 1)).verdict == "reproduced"
+    assert (
+        claim(sampling.sample_size(setting(), Settings(epsilon=0.01), 1, 1)).verdict == "reproduced"
+    )
     too_few = SimpleNamespace(theta=1000, epsilon=0.01)
     assert claim(sampling.sample_size(setting(), too_few, 1, 1)).verdict == "not reproduced"
 

@@ -10,6 +10,7 @@ from imcb.study.report.tables.blocks import Block, Cell, Table
 
 _MOST_ROWS = 36  # that fit a page
 _TEXT_WIDTH, _GAP = 345, 6  # in points: the text of LaTeX's `article`, and between two columns
+_NARROW = " .,:-[]()fijlrt†‡§"
 # A longer text is wrapped, in letters: in the first column, and in a heading.
 _NAME_LETTERS, _HEADING_LETTERS = 28, 14
 _OPENING = r"""% Compile this file by itself, or \input it. In your own document,
@@ -124,8 +125,11 @@ def _width(text: str, letters: int) -> float:
     """Estimate in points how wide a text is set, once it is wrapped."""
 
     def of_letter(letter: str) -> float:
-        usual = 2.7 if letter in " .,:[]()il" else 4.6 if letter.isalnum() else 7
-        return 40 if "U+" in _letter(letter) else 7 if letter.isupper() or letter in "mw" else usual
+        if "U+" in _letter(letter):
+            return 40
+        if letter.isupper() or letter in "mw" or not (letter.isalnum() or letter in _NARROW):
+            return 6.4
+        return 2.8 if letter in _NARROW else 4.3
 
     return max(sum(map(of_letter, line)) for line in wrapped(text, letters))
 
@@ -136,11 +140,14 @@ def _fitting(block: Block) -> Iterator[Block]:
     for column, top in enumerate(block.headings):
         cells = (_width(text, _NAME_LETTERS) for text in {row[column].text for row in rows})
         widths.append(_GAP + max(_width(top, _heading_letters(top)), *cells))
+    firsts = accumulate((span for _, span in block.groups), initial=0)
+    titles = {c: _width(g[0], _HEADING_LETTERS) for c, g in zip(firsts, block.groups, strict=False)}
     keys, taken = list(range(block.keys)), list[int]()
     for column in range(block.keys, len(widths)):
         # Our number stays beside the paper's.
         pair = [column + 1] * (block.headings[column + 1 : column + 2] == ["paper"])
-        if taken and sum(widths[c] for c in (*keys, *taken, column, *pair)) > _TEXT_WIDTH:
+        needed = max(sum(widths[c] for c in (column, *pair)), titles.get(column, 0))
+        if taken and sum(widths[c] for c in keys + taken) + needed > _TEXT_WIDTH:
             yield block.only(keys + taken)
             taken = []
         taken.append(column)
@@ -148,7 +155,7 @@ def _fitting(block: Block) -> Iterator[Block]:
 
 
 def _tabular(block: Block, rows: Sequence[Sequence[Cell]]) -> Iterator[str]:
-    yield rf"\begin{{tabular}}{{l{'r' * (len(block.headings) - 1)}}}"
+    yield rf"\begin{{tabular}}{{@{{}}l{'r' * (len(block.headings) - 1)}@{{}}}}"
     yield r"\toprule"
     if any(title for title, _ in block.groups):
         titles = [(_wrapped(title, n * _HEADING_LETTERS, "c"), n) for title, n in block.groups]
@@ -167,9 +174,9 @@ def _pages(rows: Sequence[Sequence[Cell]]) -> list[Sequence[Sequence[Cell]]]:
     lines = (len(wrapped(cell.text, _NAME_LETTERS)) for row in rows for cell in row)
     most = _MOST_ROWS // max(lines, default=1)
     # A blank first cell stands for the one above it, so each page starts by repeating that.
-    names = list(
-        accumulate((row[0] for row in rows), lambda above, own: own if own.text else above)
-    )
+    names = [rows[0][0]]
+    for first, *_ in rows[1:]:
+        names.append(first if first.text else names[-1])
     return [[[names[n], *rows[n][1:]], *rows[n + 1 : n + most]] for n in range(0, len(rows), most)]
 
 
@@ -178,10 +185,10 @@ def to_latex(table: Table) -> str:
     number = table.name.removeprefix("table")
     # LaTeX itself writes "Table 4".
     caption = table.caption if number.isdigit() else f"{table.title}. {table.caption}"
+    blocks = (block for whole in table.blocks if whole.rows for block in _fitting(whole))
     floats = [
         (f"{caption} {block.title}." if block.title else caption, _tabular(block, rows))
-        for whole in table.parts
-        for block in _fitting(whole)
+        for block in blocks
         for rows in _pages(block.rows)
     ] or [(caption, iter(()))]
     lines = [_OPENING.replace("NUMBER", number if number.isdigit() else r"\arabic{table}")]
