@@ -35,17 +35,22 @@ def budgets_from_beta(sizes: Any, beta: float, rounding: str = "round") -> np.nd
     return np.array(budgets, dtype=np.int64)[position]
 
 
-def budgets_from_mapping(
-    partition: Partition, budgets: Mapping[Any, Any], origin: str
-) -> np.ndarray:
-    """Put {name: budget} in the communities' order. `origin` opens every error message."""
-    given = by_text(budgets, "community", origin)
-    known = set(partition.names)
-    if unknown := [name for name in given if name not in known]:
+def by_community(partition: Partition, entries: Mapping[Any, Any], origin: str) -> dict[str, Any]:
+    """Turn the keys into text, and refuse any that is no community's name."""
+    given = by_text(entries, "community", origin)
+    if unknown := sorted(given.keys() - set(partition.names)):
         raise InputError(
             f"{origin}: no community is called {listed(unknown)}; "
             f"the communities are {listed(partition.names, 8)}"
         )
+    return given
+
+
+def budgets_from_mapping(
+    partition: Partition, budgets: Mapping[Any, Any], origin: str
+) -> np.ndarray:
+    """Put {name: budget} in the communities' order. `origin` opens every error message."""
+    given = by_community(partition, budgets, origin)
     if missing := [name for name in partition.names if name not in given]:
         raise InputError(
             f"{origin}: no budget for community {listed(missing)}; give 0 for no seeds there"

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from imcb.errors import InputError
+from imcb.network.graph import arc_keys
 from imcb.readers import thresholds
 from imcb.readers.cells.numerals import NUMBER
-from imcb.readers.edges import EdgeList, arc_keys
+from imcb.readers.edges import EdgeList
 from imcb.readers.questions import Question
 from imcb.support.messages import counted, shown
 
@@ -18,10 +19,16 @@ DIRECTIONS = ("as-listed", "undirected", "reversed", "lower-triangle")
 _BLOCK = 4_096  # Nearly every directed network has a returned arc among its first few thousand.
 
 
+def check_direction(direction: str | None) -> None:
+    if direction is not None and direction not in DIRECTIONS:
+        raise InputError(f"direction must be one of {', '.join(DIRECTIONS)}, not {direction!r}")
+
+
 def orient(
     edges: EdgeList, direction: str | None, notes: list[str]
 ) -> tuple[np.ndarray, np.ndarray, bool | np.ndarray]:
     """Return each edge's tail and head, and whether it also runs the other way."""
+    check_direction(direction)
     sources, targets, declared = edges.sources, edges.targets, edges.undirected
     if direction == "reversed":
         return targets, sources, False
@@ -46,7 +53,9 @@ def ask_for_direction(edges: EdgeList, keys: np.ndarray, notes: list[str]) -> No
     """Ask if the direction is in doubt. `keys` are the listed arcs, distinct and sorted."""
     as_listed = {"direction": "as-listed"}
     mutual = "if each tie works both ways", {"direction": "undirected"}
-    if edges.format == "nominations" and not _are_returned(keys, keys).all():
+    # Where all ties are mutual, the direction matters only if another answer may drop some.
+    may_change = any(isinstance(note, Question) for note in notes)
+    if edges.is_survey and (may_change or not _are_returned(keys, keys).all()):
         doubt = "a survey says who names whom, but not which way influence runs"
         follow = "if people follow those whom they name", {"direction": "reversed"}
         lead = "if people pass things on to those whom they name", as_listed
@@ -63,8 +72,8 @@ def _why_half(edges: EdgeList, keys: np.ndarray) -> str:
     if len(keys) < thresholds.LEAST_ROWS or any(_are_returned(b, keys).any() for b in blocks):
         return ""
     opening = "no pair is listed in both directions"
-    if edges.has_like_ends:
-        return f"{opening}, and the headings give the two ends no roles"
+    if edges.why_mutual:
+        return f"{opening}, and {edges.why_mutual}"
     heads, tails = keys >> 32, keys & 0xFFFFFFFF
     if (
         len(keys) >= thresholds.ONE_WAY_EDGES

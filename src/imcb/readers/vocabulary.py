@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import pairwise, takewhile
 
 _THING = "(?:node|vertex|user|person|account|member|actor|email|name|label|id)"
@@ -37,6 +38,8 @@ NOMINATION = re.compile(
     "friend|alter|^nom(in|$)|pick|choice|advi[cs]|contact|peer|neighbo|colleague|partner|target|"
     "freund|amig|^(ami|net|tie|link|to|bff)s?$"
 )
+# In a list with a row for each nomination, the heading of those who were named.
+NAMED = re.compile("^alter|friend|nomin|named|advi[cs]|choice|chosen")
 SITE = re.compile(
     "(vill?(age)?|class(room)?|school|site|city|town|commun(ity|e)?|district|cohort|team|group|"
     "camp|firm|network|net|interview|ego|respondent|household|hh|dorf|klasse|schule|aldea|escuela)"
@@ -48,13 +51,10 @@ AFFILIATION = re.compile(
     "meeting|movie|film|item|product|paper|village|community|department|region)s?(id|no|name)?"
 )
 _TIME = re.compile(
-    r"t|ts|(?!candi)\w*(time|date|stamp)s?|when|since|start|end|onset|terminus|created(at)?|"
+    r"t|ts|(?!candi|times$)\w*(time|date|stamp)s?|when|since|start|end|onset|terminus|created(at)?|"
     r"(year|month|week|day|hour|wave|(time)?step|period|round|phase|session|term)(id|no)?"
 )
 RELATION = re.compile(r"\w*(relation(ship)?|type|kind|layer|question|channel)")
-TIE = re.compile(
-    r"(is|has)?(tie|link|edge|knows?|talks?|advice|friend(s|ship)?|nominated|connected|present|exists)"
-)
 DIRECTION = (
     *("type", "direction", "edgetype"),
     *("typ", "tipo", "тип", "类型", "類型", "タイプ", "유형"),  # as Gephi translates `Type`
@@ -67,6 +67,8 @@ COUNT = (
 _STRENGTH = ("score", "rating", "calls", "messages", "duration", "minutes", "amount")
 # A heading with one of these words among others, such as `edge_weight`, is about strength too.
 _STRENGTH_WORDS = {"weight", "strength", "influence", "trust", "sign", "sentiment", "transmission"}
+# Numbers under one of these words measure something, even if all of them lie between 0 and 1.
+_UNITS = {"hours", "days", "years", "seconds", "distance", "length", "km", "miles", "cost", "price"}
 _CHANCE = re.compile(
     r"p(uv|ij|p|r|(activ|infect|influ|transm)\w*)?|"
     r"\w*(probs?|proba|chance|likelihood)|prob(ab|ba|uv|ij|of\w+)|"
@@ -95,6 +97,7 @@ def words(name: str) -> set[str]:
     return set(map(str.casefold, re.findall(r"[A-Z]?[a-z]+|[A-Z]+", name)))
 
 
+@lru_cache(maxsize=2**12)
 def matrix_key(name: str) -> str:
     """Return a key that also survives R, which heads the column of node 7 with `X7`."""
     return re.sub(r"^x(?=\d)", "", key(name.removesuffix(".0")))
@@ -209,6 +212,11 @@ def is_no_strength(name: str) -> bool:
     """Whether a column of this name is known to hold something else, such as a kind or an age."""
     others = (*TRAIT, "female", "male", "distance", "cost", "sign")
     return key(name) in others or bool(RELATION.fullmatch(key(name)))
+
+
+def may_be_chance(name: str) -> bool:
+    """Whether numbers from 0 to 1 under this name could be probabilities. Any field has its own."""
+    return not (is_key(name) or is_no_strength(name) or _UNITS & words(name))
 
 
 def is_key(name: str) -> bool:

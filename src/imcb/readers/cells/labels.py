@@ -10,16 +10,12 @@ import numpy as np
 
 from imcb.readers.cells.interning import clean_all, numbered
 from imcb.readers.cells.numerals import parse_number
-from imcb.readers.questions import (
-    Question,
-    confirming,
-)
+from imcb.readers.questions import Question
 from imcb.support.messages import counted, shown
 from imcb.support.safe_csv import unguard_cell
 
 _WHOLE_WITH_POINT = re.compile(r"\A(-?\d+)\.0+\Z")
 _SCIENTIFIC = re.compile(r"[0-9](\.[0-9]{1,18})?[eE]\+(0[0-9]|1[0-4])")
-_PLAIN_INTEGERS = re.compile(r"(?:(?:0|[1-9][0-9]*+)\0)*+")
 # For labels joined by NUL. Each pattern opens with a literal, which makes the search quick.
 _SLIPS = (
     (re.compile("  +"), " "),
@@ -67,9 +63,18 @@ def resemblances(labels: Sequence[str]) -> list[str]:
     if not text.isascii():  # Accents, which are often left out, are now letters of their own.
         codes = np.frombuffer(text.encode("utf-32-le", "replace"), "<u4")
         text = codes[(codes < 0x300) | (codes > 0x36F)].tobytes().decode("utf-32-le")
+    if len(set(map(len, labels))) > 1:  # Codes of one length are all padded alike.
+        text = re.sub("0(?<=[a-z]0)0*(?=[0-9])", "", text)
+    if "," in text:  # A surname may come first.
+        text = re.sub("\0([^\0,]+), ([^\0,]+)(?=\0)", "\0\\2 \\1", text)
     for pattern, replacement in _SLIPS:
         text = pattern.sub(replacement, text)
-    return text.split("\0")[1:-1]
+    return text.replace(" ", "-").replace("_", "-").replace("\u2019", "'").split("\0")[1:-1]
+
+
+def lookalikes(text: str, labels: list[str]) -> list[str]:
+    own, *keys = resemblances([text, *labels])
+    return [label for label, key in zip(labels, keys, strict=True) if key == own]
 
 
 def number_labels(raw: list[str], notes: list[str]) -> tuple[list[str], np.ndarray]:
@@ -89,7 +94,7 @@ def number_labels(raw: list[str], notes: list[str]) -> tuple[list[str], np.ndarr
     return labels, merged
 
 
-def ask_about_lookalikes(labels: list[str], what: str, notes: list[str]) -> None:
+def ask_about_lookalikes(labels: Sequence[str], notes: list[str]) -> None:
     if _are_plain_integers(labels):
         return
     keys = resemblances(labels)
@@ -101,8 +106,7 @@ def ask_about_lookalikes(labels: list[str], what: str, notes: list[str]) -> None
             others = len(keys) - len(set(keys)) - 1
             doubt = f"{shown(twin)} and {shown(label)} look alike"
             doubt += f", as do {counted(others, 'more pair')}" if others else ""
-            apart = confirming("spellings", f"if they are different {what}")
-            notes.append(Question(doubt, apart, otherwise="if not, spell them alike"))
+            notes.append(Question(doubt, kind="spellings", otherwise="if not, spell them alike"))
             return
 
 
@@ -113,7 +117,8 @@ def split_names(cell: str, separator: str) -> list[str]:
 
 
 def _are_plain_integers(labels: Iterable[str]) -> bool:
-    return bool(_PLAIN_INTEGERS.fullmatch("\0".join(labels) + "\0"))
+    joined = "\0".join(["", *labels]).encode(errors="replace")
+    return not joined.translate(None, b"0123456789\0") and not re.search(rb"\x000\d", joined)
 
 
 class Lookup:
@@ -146,10 +151,8 @@ class Lookup:
         return sum(cell in self for cell in set(cells))
 
     def hint(self, text: str) -> str:
-        twin = dict(zip(resemblances(list(self.numbers)), self.numbers, strict=True)).get(
-            resemblances([text])[0]
-        )
-        return "" if twin is None else f" (did you mean {shown(twin)}?)"
+        twins = lookalikes(text, list(self.numbers))
+        return f" (did you mean {shown(twins[0])}?)" if twins else ""
 
     @staticmethod
     def _loose(text: str) -> str:

@@ -15,10 +15,7 @@ from imcb.readers.cells.labels import Lookup
 from imcb.readers.cells.missing import is_missing_word
 from imcb.readers.cells.numerals import ambiguous_number, is_count, is_number, parse_number
 from imcb.readers.nodes.key_value_tables import KeyedTable, as_table, opened
-from imcb.readers.questions import (
-    Question,
-    confirming,
-)
+from imcb.readers.questions import Question
 from imcb.readers.tables.header import Clues
 from imcb.readers.vocabulary import COMMUNITY, INDEX, TOTAL, find_column, key
 from imcb.support.files import PathLike
@@ -119,8 +116,7 @@ def _choose_columns(keyed: KeyedTable, wanted: Sequence[str]) -> tuple[int, dict
         if any(map(is_count, cells[at])) and not is_other:
             doubt = f"column {shown(names[at])} may count seeds, but is not used"
             otherwise = "fixed budgets go in a column budget, and limits on --total in min and max"
-            unused = confirming("columns", "if it has no bearing on the seeds")
-            keyed.notes.append(Question(doubt, unused, otherwise=otherwise))
+            keyed.notes.append(Question(doubt, kind="columns", otherwise=otherwise))
     return community, columns
 
 

@@ -20,9 +20,7 @@ from imcb.readers.files.origins import naming
 from imcb.readers.files.sheets import Sheet, csv_cell
 from imcb.readers.files.workbooks import read_workbook
 from imcb.readers.formats.statistics import read_statistics_file
-from imcb.readers.questions import (
-    prefixed,
-)
+from imcb.readers.questions import prefixed
 from imcb.readers.request import ColumnName
 from imcb.readers.tables.header import Clues, column_of, find_top
 from imcb.readers.vocabulary import key

@@ -2,7 +2,6 @@
 
 import json
 import re
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -14,10 +13,7 @@ from imcb.readers.cells.rows import Row, Table
 from imcb.readers.cells.splitting import Dialect
 from imcb.readers.files.sheets import Sheet
 from imcb.readers.nodes.key_value_tables import KeyedTable, opened, with_sites
-from imcb.readers.questions import (
-    Question,
-    confirming,
-)
+from imcb.readers.questions import Question
 from imcb.readers.tables.header import Clues
 from imcb.readers.vocabulary import NODE, find_column
 from imcb.support.files import PathLike
@@ -37,7 +33,9 @@ def read_seeds(
         if found is None:
             table = with_sites(_table(content, known), network.read.get("within", ()), known)
             found = _from_table(table, known, own)
-        refuse_vector([text for _, text, _ in found])
+        # A 0 or a 1 for each node would otherwise be scored as the nodes 0 and 1.
+        if len(found) > 2 and {text.removesuffix(".0") for _, text, _ in found} <= {"0", "1"}:
+            raise InputError("this is a 0/1 vector, and not a list of seeds; list their labels")
         for node, text, where in found:
             if node < 0:
                 raise InputError(f"{where}the network has no node {shown(text)}{known.hint(text)}")
@@ -48,12 +46,6 @@ def read_seeds(
             own.append(f"dropped {counted(repeats, 'repeated seed')}")
     notes += own
     return np.array(seeds, dtype=np.int32)
-
-
-def refuse_vector(entries: Sequence[str]) -> None:
-    """Refuse a 0 or a 1 for each node, which would otherwise be scored as the nodes 0 and 1."""
-    if len(entries) > 2 and {entry.removesuffix(".0") for entry in entries} <= {"0", "1"}:
-        raise InputError("this is a 0/1 vector, and not a list of seeds; list the seeds' labels")
 
 
 def _from_json(data: bytes, known: Lookup) -> _Found | None:
@@ -132,11 +124,8 @@ def _from_table(table: Table, known: Lookup, notes: list[str]) -> _Found:
         are_ticks = {parse_tick(cell or "no") for cell in column_cells} == {True, False}
         are_nodes = not is_named and keyed.hits(at) == len(column_cells)
         if at != column and (are_ticks or are_nodes):
-            doubt = (
-                f"column {at + 1} may say who the seeds are, but all of column {column + 1} is read"
-            )
-            right = confirming("columns", "if that is right")
-            notes.append(Question(doubt, right, otherwise="if not, list the seeds alone"))
+            doubt = f"column {at + 1} may say who the seeds are, but all of {column + 1} is read"
+            notes.append(Question(doubt, kind="columns", otherwise="if not, list the seeds alone"))
     table.check_ids(*top.names[column:][:1])
     (cells,), lines = keyed.read([column])
     found = zip(cells.texts(), lines, strict=True)

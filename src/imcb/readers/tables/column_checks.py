@@ -13,18 +13,15 @@ from imcb.readers.cells.interning import clean_all, count_distinct
 from imcb.readers.cells.missing import codes_among_ties, is_missing_word
 from imcb.readers.direction import converge
 from imcb.readers.edges import EdgeList
-from imcb.readers.questions import (
-    OpenQuestions,
-    Question,
-    confirming,
-)
+from imcb.readers.questions import OpenQuestions, Question
 from imcb.readers.tables.plan import Plan, spelt
 from imcb.readers.tables.profile import Column, Pair, Profile
 from imcb.readers.tables.ties import Ties
 from imcb.support.messages import listed
 
 _PARTS = 100
-_WAVES = {"wave", "round", "year", "period", "phase"}  # as a word of a heading
+# A heading with one of these words numbers the waves of a study.
+_WAVES = {"wave", "round", "year", "period", "phase", "visit", "semester", "welle"}
 _SAMPLED_NODES = 10_000  # Their ties are enough to judge by, which spares sorting them all.
 
 
@@ -41,8 +38,7 @@ def check_columns(profile: Profile, plan: Plan, ties: Ties, notes: list[str]) ->
     elif count_distinct(edges.sources, edges.lines) > count_distinct(edges.sources):
         _check_sites(profile, plan, ties, columns)
         doubt = f"in this survey, column {profile.columns[plan.source or 0]} has some people twice"
-        pool = confirming("pooled", "to pool their rows")
-        notes.append(Question(doubt, pool, otherwise="--where picks some rows"))
+        notes.append(Question(doubt, kind="pooled", otherwise="--where picks some rows"))
     _check_ends(profile, plan, edges, notes)
 
 
@@ -108,13 +104,14 @@ def _check_pooling(profile: Profile, ties: Ties, columns: list[Column], notes: l
     """Ask if the ties are of several relations, waves or sites."""
     for column in columns:
         values = profile.table.sheet.labelled(column.name, ties.values(column.at))
-        values = [value for value in values if not is_missing_word(value)]
+        are_signs = set(values) == {"+", "-"}  # Elsewhere a dash is a gap.
+        values = [value for value in values if are_signs or not is_missing_word(value)]
         is_few = 1 < len(values) <= thresholds.MOST_RELATIONS
         if not is_few or column.is_ticks or codes_among_ties(values):
             continue
         edges, codes = _filled_rows(ties, column)
         is_time = vocabulary.is_time(column.name) or _WAVES & vocabulary.words(column.name)
-        is_called_so = is_time or column.is_called(vocabulary.RELATION)
+        is_called_so = are_signs or is_time or column.is_called(vocabulary.RELATION)
         is_site = column.is_called(vocabulary.SITE) and profile.request.within != ""
         is_shared = is_site and count_distinct(edges.sources, codes) > count_distinct(edges.sources)
         may_split = column.kind == "text" or (column.is_in_blocks and profile.has_names)
@@ -124,7 +121,7 @@ def _check_pooling(profile: Profile, ties: Ties, columns: list[Column], notes: l
         if is_called_so or is_shared or (splits and not is_meant):
             doubt = f"column {column} has ties of several kinds or times: {listed(values, 6)}"
             one = "to keep one", {"where": (f"{spelt(profile, column.at)}={values[0]}",)}
-            notes.append(Question(doubt, one, confirming("pooled", "to pool them all")))
+            notes.append(Question(doubt, one, kind="pooled"))
 
 
 def _repeats_pairs(edges: EdgeList, codes: np.ndarray) -> bool:
@@ -167,8 +164,7 @@ def _check_ends(profile: Profile, plan: Plan, edges: EdgeList, notes: list[str])
     is_split = is_long and not any(edges.is_source[part].any() for part in parts)
     if is_split and converge(edges.targets) and np.ptp(edges.targets):
         doubt = "no node is both a source and a target, as in a two-mode list of people and groups"
-        people = confirming("two-mode", "if all are people, and any may become a seed")
-        notes.append(Question(doubt, people, otherwise="if not, list the ties between the people"))
+        notes.append(Question(doubt, kind="two-mode", otherwise="if not, list the people's ties"))
 
     questions = vocabulary.questions(profile.names)
     asked = {questions[at] for at in plan.targets if plan.layout == "nominations"}
@@ -187,5 +183,4 @@ def _check_ends(profile: Profile, plan: Plan, edges: EdgeList, notes: list[str])
     spare = [c for c in plan.spare(profile) if not is_picked or questions[c.at] in asked - {""}]
     if others := [column.name or str(column) for column in spare if names_people(column)]:
         doubt = f"{listed(others)} may also name people, but gave no ties"
-        unused = confirming("columns", "if that is right")
-        notes.append(Question(doubt, unused, otherwise="if not, list all such columns in --target"))
+        notes.append(Question(doubt, kind="columns", otherwise="if not, list them all in --target"))

@@ -17,10 +17,7 @@ from imcb.readers.cells.labels import Lookup
 from imcb.readers.cells.missing import is_missing_word
 from imcb.readers.cells.numerals import is_count, is_number, parse_tick
 from imcb.readers.cells.rows import Row, Table, is_plain_comment, usual_width
-from imcb.readers.questions import (
-    Question,
-    confirming,
-)
+from imcb.readers.questions import Question
 from imcb.readers.vocabulary import key, matrix_key
 from imcb.support.messages import counted, shown
 
@@ -93,13 +90,16 @@ def _header_or_tie(row: Row) -> Question:
 
 
 def _may_be_tie(header: Row, rows: list[Row]) -> bool:
-    """Whether only its shape marks a header, though a row below has two such words as well."""
+    """Whether only its shape marks a header, though it has two full names or the like of a row."""
     ends = header.cells[:2]
     if len(header.cells) != 2 or any(map(vocabulary.is_kind_of_node, ends)) or header.marked:
         return False
     below = [row.cells[:2] for row in rows if row.line > header.line]
-    is_like = [all(_shape(cell) == "word" for cell in cells) for cells in below]
-    return any(is_like) and not vocabulary.are_alike(*ends) and bool(_contrasts(header, rows[1:]))
+    is_like = any(all(_shape(cell) == "word" for cell in cells) for cells in below)
+    words = " ".join(ends).split()
+    are_names = len(set(words)) == len(words) == 4 and all(map(str.istitle, words))
+    is_shaped = not vocabulary.are_alike(*ends) and bool(_contrasts(header, rows[1:]))
+    return is_shaped and (is_like or are_names)
 
 
 def counts_up(cells: Sequence[str]) -> bool:
@@ -328,9 +328,8 @@ def _below(header: Row, names: list[str], rows: list[Row], clues: Clues, notes: 
         text = shown(", ".join(filter(None, skipped[0].cells)))
         notes.append(f"skipped {counted(len(skipped), 'line')} below the header: {text}")
         if clues.known is None and len(names) == 2 and not _is_units(skipped[0]):
-            doubt = f"line {skipped[0].line} ({text}) may explain the columns, or be a tie"
-            left_out = confirming("rows", "to leave it out")
-            notes.append(Question(doubt, left_out, otherwise="if it is a tie, give its people ids"))
+            doubt = f"line {skipped[0].line} ({text}) is left out, but may be a tie"
+            notes.append(Question(doubt, kind="rows", otherwise="if not, give its people ids"))
     if rows and all(len(row.cells) == len(names) + 1 and row.cells[-1] for row in rows):
         firsts = column_of(rows, 0)
         is_known = firsts[0] in (names if clues.known is None else clues.known)

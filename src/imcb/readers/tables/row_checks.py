@@ -12,11 +12,7 @@ from imcb.readers.cells.missing import is_missing_word, is_non_answer, possible_
 from imcb.readers.cells.numerals import is_count, is_number, parse_number
 from imcb.readers.edges import EdgeList
 from imcb.readers.files.sheets import Labelled
-from imcb.readers.questions import (
-    OpenQuestions,
-    Question,
-    confirming,
-)
+from imcb.readers.questions import OpenQuestions, Question
 from imcb.readers.request import Request
 from imcb.readers.tables.header import DATE, mostly
 from imcb.readers.tables.plan import Plan
@@ -27,8 +23,19 @@ from imcb.support.messages import listed, shown
 NODE_AND_NOBODY = "stands both for a node and for nobody; leave the cells for nobody empty"
 _OPEN_BRACKET = re.compile(r"[(\[][^)\]]*")
 _AMOUNT = re.compile(rf"\0(-?\d*\.\d*[1-9]\d*(?:e-\d+)?|\d+:[\d.]+|{DATE.pattern})(?=\0)")
-_ROUNDED_ID = re.compile(r"\d([.,]\d{1,5})?E\+[012]\d")
-_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!)")
+_CUT_ID = re.compile(r"\d{15}00+")  # A spreadsheet keeps 15 digits of a number.
+# What programs make of labels. Each holds one of these characters, which are quick to look for.
+_DAMAGE = {
+    "a long id that was rounded, which merges nodes": (
+        "+",
+        re.compile(r"\d([.,]\d{1,5})?E\+[012]\d|\d([.,]\d+)?[eE]\+(1[5-9]|2\d)"),
+    ),
+    "a spreadsheet's error": ("#", re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|#{3,})")),
+    "text that a wrong encoding has garbled": (
+        "\ufffd?Ã",
+        re.compile(r".*(\ufffd|\?\?|Ã[\xa0-\xbf]).*"),
+    ),
+}
 _TOTAL = re.compile(rf"(?i)\b({'|'.join(TOTAL)})\b")
 
 
@@ -158,35 +165,31 @@ def check_rows(edges: EdgeList, request: Request, notes: list[str]) -> None:
     """Look at the labels of an edge list for signs that some rows are no edges."""
     if not len(edges.sources):
         return
-    labels = edges.labels
-    source, target = labels[edges.sources[-1]], labels[edges.targets[-1]]
-    if key(source) in TOTAL and is_number(target):
-        line = edges.first_line(edges.sources[-1])
-        notes.append(_ask_if_people(f"line {line} may be a total", "remove it"))
-    if "".join(labels).isdigit():
-        return
-    whole = np.fromiter(map(str.isdigit, labels), bool, len(labels))
-    if (~whole).sum() <= whole.sum():
-        _check_words(edges, whole, request, notes)
+    labels, source = edges.labels, edges.sources[-1]
+    if key(labels[source]) in TOTAL and is_number(labels[edges.targets[-1]]):
+        notes.append(_ask_if_people(f"line {edges.first_line(source)} may be a total", "remove it"))
+    if not "".join(labels).encode().isdigit():
+        whole = np.fromiter(map(str.isdigit, labels), bool, len(labels))
+        if (~whole).sum() <= whole.sum():
+            _check_words(edges, whole, request, notes)
 
 
 def check_spellings(edges: EdgeList, notes: list[str]) -> None:
     """Ask about labels that may split one person in two, or merge several, in any layout."""
-    labels = list(edges.labels)
-    ask_about_lookalikes(labels, "nodes", notes)
+    labels = edges.labels
+    ask_about_lookalikes(labels, notes)
     joined = "".join(labels)
-    for mark, pattern, cause in (
-        ("E+", _ROUNDED_ID, "a long id that a spreadsheet rounded, which merges nodes"),
-        ("#", _SPREADSHEET_ERROR, "a spreadsheet's error"),
-    ):
-        if mark in joined and (found := next(filter(pattern.fullmatch, labels), None)):
-            remedy = "export the table again, with its ids as text"
+    remedy = "export the table again, as UTF-8 and with its ids as text"
+    if labels and all(map(_CUT_ID.fullmatch, labels)):
+        notes.append(_ask_if_people("all ids have only zeros after their 15th digit", remedy))
+    for cause, (marks, pattern) in _DAMAGE.items():
+        suspects = labels if any(mark in joined for mark in marks) else []
+        if found := next(filter(pattern.fullmatch, suspects), None):
             notes.append(_ask_if_people(f"{shown(found)} looks like {cause}", remedy))
 
 
 def _ask_if_people(doubt: str, remedy: str) -> Question:
-    people = confirming("labels", "if these labels are real nodes")
-    return Question(doubt, people, otherwise=f"if not, {remedy}")
+    return Question(doubt, kind="labels", otherwise=f"if not, {remedy}")
 
 
 def _is_even(edges: EdgeList) -> bool:

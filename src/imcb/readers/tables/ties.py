@@ -130,7 +130,7 @@ def _with_whole_numbers(
 ) -> EdgeList:
     """R writes 100000 as 1e+05, and pandas a column with a gap as 1.0, 2.0…"""
     labels, joined = edges.labels, "".join(edges.labels)
-    if not any(mark in joined for mark in (".0", "e+", "E+")):
+    if not ("+" in joined or ("." in joined and ".0" in joined)):  # One character is found fastest.
         return edges
     odd = {x: whole_number(x) for x in labels if x and not x.isdigit() and x not in nobody}
     if plan.layout == "edges":
@@ -189,7 +189,7 @@ def _within(
     """Make a node of each id in each site, called `SITE/ID`, with the site as an attribute."""
     ends = np.column_stack([edges.sources, edges.targets])
     names, sites = numbered(whole_number(canonical(text)) for text in profile.texts(at, column.raw))
-    ask_about_lookalikes(names, "sites", notes)
+    ask_about_lookalikes(names, notes)
     sites, is_blank = sites[column.codes].astype(np.int64), np.array([not name for name in names])
     if len(blank := np.flatnonzero(is_blank[sites] & (ends.max(axis=1) >= 0))):
         raise InputError(
@@ -227,7 +227,7 @@ def _with_attributes(
         namings = np.bincount(edges.targets[edges.targets >= 0], minlength=len(edges.labels))
         labels = [edges.labels[node] for node in sorted(rowless, key=lambda node: -namings[node])]
         notes.append(f"{counted(len(rowless), 'node')} named without a row: {listed(labels)}")
-    if rowless and edges.format == "nominations":
+    if rowless and edges.is_survey:
         edges = replace(edges, plan={"response_rate": 1 - len(rowless) / len(pair_of)})
     attributes = {}
     for at, (raw, codes) in columns.items():
