@@ -66,16 +66,10 @@ curve = imcb.tradeoff(
 assert isinstance(curve, imcb.Tradeoff) and "Worst-off" in str(curve)
 assert (curve.nodes, curve.arcs, curve.budget, curve.total_value) == (5, 3, 2, 10)
 assert {"points", "proportional", "settings", "notes", "read"} <= curve.to_dict().keys()
-assert curve.points[0] == imcb.Point(
-    seeds=curve.points[0].seeds,
-    budgets={"x": 1, "y": 1},
-    spread=5,
-    spread_se=0,
-    coverage_ratio=1,
-    min_coverage=1,
-    value=10,
-    worst=1,
-)
+point = curve.points[0]
+assert isinstance(point, imcb.Point) and point.budgets == {"x": 1, "y": 1}
+assert (point.spread, point.spread_se, point.value, point.worst) == (5, 0, 10, 1)
+assert point.coverage_ratio == point.min_coverage == 1
 assert sorted(curve.proportional.seeds) == ["a", "d"] and Path("curve.html").exists()
 again = imcb.select(network, group_by="side", budgets="points/budgets-1.csv")
 assert again.spread == imcb.evaluate(network, "points/seeds-1.csv").spread == 5
