@@ -34,8 +34,9 @@ method among these, copy that file and [add an entry](algorithms.md).
   {error:.1%}, so smaller differences mean nothing.
 - A method that lists its seeds best first runs only for the most seeds, so only that has a time.
 
-`imm`, `opim-c` and `ramp` are our implementations, with ε = 0.1. `celf` is left out where it would
-take minutes. Each method ran {replicates} times, but `certified` and `celf` once. The times are
+`imm`, `opim-c` and `ramp` are our implementations, with ε = 0.1. `celf` simulates {celf:,} cascades
+where papers usually take 10,000, and is left out where it would take minutes even so.
+Each method ran {replicates} times, but `certified` and `celf` once. The times are
 from {date}, on {machine[cpu]} with {machine[cores]} cores{sharing}.
 """
 
@@ -47,6 +48,7 @@ def page(folder: Path) -> Iterator[str]:
     methods = list(study.provenance["algorithms"])
     yield OPENING.format(
         cascades=study.provenance["score_runs"],
+        celf=study.provenance["config"]["celf_runs"],
         error=(runs.spread_se / runs.spread).max(),
         replicates=runs.replicate.max(),
         date=study.provenance["date"][:10],

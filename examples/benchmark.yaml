@@ -5,6 +5,7 @@ total: [10, 50, 200]
 algorithms: [certified, imm, opim-c, ramp, celf, rr-greedy, imcb, degree-discount, pagerank, degree]
 replicates: {default: 3, certified: 1, celf: 1}
 score_runs: 4096
+celf_runs: 2048
 exclude:
   - {weights: 0.01, model: lt}  # under LT, the weights into a node must sum to 1 at most
-  - {algorithm: celf, dataset: [netphy, email-Enron]}  # where it would take minutes
+  - {algorithm: celf, dataset: [nethept, netphy, ego-Facebook, email-Enron]}  # it takes minutes
