@@ -17,5 +17,5 @@ with (
     bundles.unpack(inputs.bundle, folder)
     add_networks(folder, task.datasets, inputs.get("networks", ()))
     published = Published(task.results, task.page, task.inputs)
-    published.publish(job.name, job.key, bundles.files_in(folder))
+    published.publish(job.name, job.key, bundles.files_in(folder), task.reserved)
     published.remove_outdated(task.stems_in_use)

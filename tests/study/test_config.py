@@ -1,6 +1,7 @@
 import json
 import re
 from pathlib import Path
+from unittest.mock import ANY
 
 import pytest
 from hypothesis import given
@@ -205,7 +206,7 @@ def test_files_as_people_save_them_read_alike(load):
         '{\n\t"name": "2024", "epsilon": 2e-2, "beta": [0.1],\n\t"dt": 0.25, "max_seconds": null}'
     )
     assert load(as_json, "mine.json", score_runs=20000.0, seed=10, beta=["0.1"]) == (
-        clean | {"config_files": ["mine.json"]}
+        clean | {"config_origin": ANY}
     )
 
 
@@ -263,10 +264,11 @@ def test_files_with_different_names_are_different_studies(load):
         return config["name"]
 
     files = ["grid.full.yaml", "grid.test.yaml", "опыт.yaml", "试验.yaml", "a b.yaml", "a-b.yaml"]
-    names = [named(file) for file in [*files, "a-b.yml", "++.yaml", "--.yaml"]]
+    names = [named(file) for file in [*files, "a-b.yml", "++.yaml", "--.yaml", "results/a-b.yaml"]]
     assert names[:5] == ["grid.full", "grid.test", "опыт", "试验", "a-b"]
     assert len(set(names)) == len(names)
     assert [named(file) for file in files] == names[:6]
+    assert load("seed: 1", "paper.yaml")["name"] != "paper"
     assert load("name: a-b", "other.yaml")["name"] == "a-b"
 
 

@@ -32,7 +32,7 @@ def team(problem=None, method="fork"):
     return [sum(worker.exitcode for worker in workers)]
 
 def reporting(problem):
-    return [0], {"seconds": 7.5, "rr_sets": numpy.int64(12)}
+    return [0], {"seconds": 7.5, "rr_sets": numpy.int64(12), "gap": numpy.nan}
 
 def like_rr_greedy(problem):
     from imcb.solvers.paper.rr_greedy import rr_greedy

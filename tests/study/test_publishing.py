@@ -26,7 +26,7 @@ def published(*inputs):
 def publish(files, *inputs, key="key"):
     shutil.rmtree("../new", ignore_errors=True)
     write({f"../new/{name}": text for name, text in files.items()})
-    published(*inputs).publish("report", key, files_in(Path("../new")))
+    published(*inputs).publish("report", key, files_in(Path("../new")), ["claims.csv"])
 
 
 def contents():
@@ -95,9 +95,10 @@ def test_our_page_is_known_without_its_results():
 @pytest.mark.parametrize("release", ["f00214c", "ccb59ba", "f7240b6", "af41f86"])
 def test_a_folder_of_an_earlier_release_counts_as_ours_and_loses_nothing(release):
     shutil.copytree(ROOT / "tests/released" / release / "results", RESULTS)
-    write({RESULTS / "figures/mine.pdf": "mine"})
+    write({RESULTS / "figures/mine.pdf": "mine", RESULTS / "claims.csv": "old"})
     before = {path.read_bytes() for path in files_in(RESULTS).values()}
     publish({"runs.csv": "new", "provenance.json": "{}"})
+    publish({"runs.csv": "new", "claims.csv": "new"})
     assert before <= {path.read_bytes() for path in files_in(RESULTS).values()}
     assert [(RESULTS / name).read_text() for name in ("runs.csv", "figures/mine.pdf")] == [
         "new",

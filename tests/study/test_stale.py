@@ -59,6 +59,8 @@ KINDS = {
         function("open(glob.glob(given['folder'] + '/*')[0]).read()"),
         "parts/a",
     ),
+    "r+": (MINE, function("open('a' + '.txt', 'r+').read()"), "a.txt"),
+    "link": (program("./link"), {"../tool/go": "#!/bin/sh\ncat ../tool/lib\n"}, "../tool/lib"),
     "argument": (program("sed --file=eq.sed -n eq.sed"), {"eq.sed": "s/.*/1/p\n"}, "eq.sed"),
     "shell": (program("sh -c './prog | head -n 9'"), {"prog": "#!/bin/sh\necho 1\n"}, "prog"),
     "wrapper": (program("./wrap"), {"wrap": "#!/bin/sh\nsh b/in\n", "b/in": "echo 1"}, "b/in"),
@@ -88,6 +90,8 @@ def test_an_edit_makes_the_run_again_and_undoing_it_does_not(kind):
     write({edited: "N = 1\n" if edited.endswith(".py") else "1\n", **files})
     if "use" in entry and edited.endswith(".py"):
         py_compile.compile(edited)  # Python would go on trusting this after the edit
+    if kind == "link":
+        Path("link").symlink_to("../tool/go")
     before = Path(edited).read_text()
     assert nodes(entry) == [[1]] and not changes(entry)
     edit(edited)
@@ -98,11 +102,11 @@ def test_an_edit_makes_the_run_again_and_undoing_it_does_not(kind):
 
 def test_a_file_that_a_compiled_library_opens_is_known_by_its_name():
     opening = "import ctypes\nlibc = ctypes.CDLL(None)\ntext = ctypes.create_string_buffer(9)"
-    reading = "libc.read(libc.open('a.txt'.encode(), 0), text, 9) and text.value"
-    write({**function(reading, opening), "a.txt": "1"})
+    reading = "libc.read(libc.open(f'a{problem.threads}.txt'.encode(), 0), text, 9) and text.value"
+    write({**function(reading, opening), "a1.txt": "1"})
     assert nodes(MINE) == [[1]]
-    edit("a.txt")
-    assert changes(MINE) == {"a.txt"}
+    edit("a1.txt")
+    assert changes(MINE) == {"a1.txt"}
 
 
 def test_a_file_that_a_compiled_library_keeps_writing_is_output():
@@ -113,10 +117,13 @@ def test_a_file_that_a_compiled_library_keeps_writing_is_output():
 
 
 def test_a_notebook_depends_on_what_it_reads_and_not_on_what_it_draws():
-    cell = {"cell_type": "code", "source": "%time 1\nimport helper\nf('style.txt', 'mine.pdf')"}
+    cell = {
+        "cell_type": "code",
+        "source": "%time 1\nimport helper\nf('style.txt', 'extra', 'mine.pdf')",
+    }
     write({"mine.ipynb": json.dumps({"cells": [cell]})})
-    write(dict.fromkeys(["helper.py", "style.txt", "mine.pdf"], "1"))
-    for name in ("helper.py", "style.txt", "mine.pdf"):
+    write(dict.fromkeys(["helper.py", "style.txt", "extra/a", "mine.pdf"], "1"))
+    for name in ("helper.py", "style.txt", "extra/a", "mine.pdf"):
         before = plan_of(report="mine.ipynb").report("")
         edit(name)
         assert (plan_of(report="mine.ipynb").report("").key == before.key) == (name == "mine.pdf")
@@ -163,9 +170,9 @@ def test_a_grid_can_grow_beside_a_program_but_a_dataset_that_it_may_read_counts(
 
 
 def test_a_new_file_counts_in_a_folder_that_was_listed_and_where_one_was_missed():
-    write({**function("len(os.listdir('pa' + 'rts'))"), "parts/a": ""})
+    write({**function("len(os.listdir('../pa' + 'rts'))"), "../parts/a": ""})
     assert nodes(MINE) == [[1]]
-    write({"parts/b": ""})
+    write({"../parts/b": ""})
     assert nodes(MINE) == [[2]]
     write(function("helper.N", "import helper"))
     assert "No module named 'helper'" in nodes(MINE)[0] and not changes(MINE)
@@ -175,10 +182,11 @@ def test_a_new_file_counts_in_a_folder_that_was_listed_and_where_one_was_missed(
 
 @pytest.mark.parametrize("name", ["solver.log", "trace.txt"])
 @pytest.mark.parametrize("there_before", [False, True])
-def test_what_a_run_writes_is_not_its_input(name, there_before):
+@pytest.mark.parametrize("more", [{}, {"files": ["."]}])
+def test_what_a_run_writes_is_not_its_input(name, there_before, more):
     write({"p.sh": '#!/bin/sh\ndate +%N >>"$2"\necho 1 >"out-$3"\necho 1\n'})
     write({name: "from a trial by hand"} if there_before else {})
-    entry = program(f"./p.sh --log {name} {{seed}}")
+    entry = program(f"./p.sh --log {name} {{seed}}", **more)
     assert nodes(entry, replicates=2) == [[1], [1]] and not changes(entry, replicates=2)
     assert len(nodes(entry, replicates=3)) == 3 and not changes(entry, replicates=3)
     assert len(Path(name).read_text().splitlines()) == 3 + there_before
@@ -189,6 +197,21 @@ def test_a_file_that_a_run_has_written_is_an_input_again_once_it_is_edited():
     assert nodes(program("./p.sh")) == [[1]] and not changes(program("./p.sh"))
     edit("answer")
     assert nodes(program("./p.sh")) == [[2]]
+
+
+@pytest.mark.parametrize("reader", [MINE, program("sh -c 'cat r??k'")])
+def test_what_a_loader_writes_is_an_input_of_the_algorithms(reader):
+    loader = "def load():\n    open('rank', 'w').write('1')\n    return [('a', 'b'), ('b', 'c')]\n"
+    write({**function("open('ra' + 'nk').read()"), "loader.py": loader})
+    assert nodes(reader, datasets=[{"use": "loader:load"}]) == [[1]]
+    edit("loader.py")
+    assert nodes(reader, datasets=[{"use": "loader:load"}]) == [[2]]
+
+
+def test_an_entry_has_a_job_of_its_own_whatever_its_name():
+    write(function("1"))
+    jobs = plan_of("degree", {**MINE, "name": "quick"}).all_batches
+    assert sorted(job.runs_user_code for job in jobs) == [False, True]
 
 
 def test_an_edit_in_the_middle_of_a_run_is_not_taken_for_its_output():
@@ -208,7 +231,7 @@ def test_code_that_keeps_changing_stops_the_study():
 
 def test_a_folder_too_large_to_digest_gets_a_request_for_files(monkeypatch):
     monkeypatch.setattr(files_module, "MOST_FILES", 2)
-    write({**function("1"), "a": "", "b": ""})
+    write({**function("len('data') - 3"), "data/a": "", "data/b": "", "data/c": ""})
     with pytest.raises(InputError, match=r"working folder has over 2 files. List .* under `files`"):
         nodes(program("echo 1"))
     assert nodes(program("echo 1", files=[]), MINE) == [[1], [1]]

@@ -179,7 +179,7 @@ def test_a_study_grows_is_edited_and_shrinks(tmp_path):
 
     study.set(algorithms=[*study.config["algorithms"], {**own, "name": "more"}])
     pending = [job for job in jobs(snakemake(path, RUNS, "--dry-run")) if " on ties" in job]
-    assert pending == ["Choosing seeds on ties, ic: more"]
+    assert pending == ["Choosing seeds on ties, ic: own-more"]
 
     study.set(algorithms=study.config["algorithms"][:-1])
     study.set(beta=[0.2], replicates=1, score_runs=60)
@@ -189,7 +189,8 @@ def test_a_study_grows_is_edited_and_shrinks(tmp_path):
         imcb.load_study(found)
     reproduce(path, RUNS)
     assert study.calls() == 0 and len(rows(path / RUNS)) == 3
-    assert (found / "figures/mine.pdf").exists() and len(list(found.glob("jobs/*/ic/mine*"))) == 1
+    assert (found / "figures/mine.pdf").exists()
+    assert len(list(found.glob("jobs/*/ic/own-mine*"))) == 1
 
 
 @pytest.mark.slow

@@ -9,7 +9,7 @@ rule choose_seeds:
         partition=lambda w: file_of(PLAN.partition(w.dataset), "npz"),
         grouping=lambda w: file_of(PLAN.partition(w.dataset), "jsonl"),
         sets=lambda w: awaited(batch(w), PLAN.shards_of(batch(w).task).values(), "npz"),
-        kernels=lambda w: awaited(batch(w), [PLAN.kernels] * ("proving" in w.batch), "done"),
+        kernels=lambda w: awaited(batch(w), [PLAN.kernels] if "proving" in w.batch else [], "done"),
         checked=lambda w: awaited(batch(w), [PLAN.check], "done"),
         store=f"{RESULTS}/store/runs",
         failures=f"{RESULTS}/store/failures",

@@ -18,7 +18,7 @@ from imcb.study.config.catalogue import (
     source_of,
 )
 from imcb.study.config.layer import checked_layer
-from imcb.study.config.naming import study_name
+from imcb.study.config.naming import origin_of, study_name
 from imcb.study.config.schema import check_config, dataset_keys, read_config, schema
 from imcb.study.config.variants import (
     DATASET_AXES,
@@ -76,7 +76,7 @@ def load_config(
         if source_of(dataset) and dataset["weights"] is None:  # it has no probabilities of its own
             dataset["weights"] = "wc"
     config = {key: config[key] for key in rules}
-    config["config_files"] = [Path(path).name for path in files]
+    config["config_origin"] = origin_of(files)
     config["config_folders"] = sorted({os.path.relpath(Path(path).parent) for path in files})
     _check_whole(config, own_sweeps)
     return config

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import re
 from collections.abc import Sequence
 from contextlib import suppress
@@ -12,24 +13,24 @@ from imcb.support.files import PathLike
 _LONGEST = 64
 
 
+def origin_of(files: Sequence[PathLike]) -> str:
+    """Digest where a study's config files lie. Its provenance keeps this, and no local path."""
+    return hashlib.sha256(json.dumps(list(map(os.path.relpath, files))).encode()).hexdigest()[:6]
+
+
 def study_name(files: Sequence[PathLike]) -> str:
     """Name a study that sets no `name` after its last config file.
 
-    Different files can come out alike, as `grid.yaml` and `grid.json` do. If the name is taken by a
-    study of other files, this one gets a few more digits, and so a folder of its own.
+    Different files can come out alike, as `grid.yaml` and `old/grid.yaml` do. If the name is taken
+    by a study of other files, this one gets a few more digits, and so a folder of its own.
     """
-    names = [Path(file).name for file in files]
-    stem = Path(names[-1]).stem if names else ""
+    stem, origin = Path(files[-1]).stem if files else "", origin_of(files)
     plain = re.sub(r"[^\w.-]+", "-", stem)[:_LONGEST].strip("._-") or "custom"
-    longer = f"{plain}-{hashlib.sha256(json.dumps(names).encode()).hexdigest()[:6]}"
-    if Path("results", longer).exists():
-        return longer
-    with suppress(OSError, ValueError, KeyError):
+    taken = plain.lower() == "paper" or Path("results", f"{plain}-{origin}").exists()
+    with suppress(OSError, ValueError, KeyError):  # earlier releases did not record the origin
         earlier = json.loads(Path("results", plain, "provenance.json").read_bytes())["config"]
-        # Earlier releases did not record the files, and only their `paper` is surely another study.
-        if earlier.get("config_files", [] if plain == "paper" else names) != names:
-            return longer
-    return plain
+        taken |= earlier["config_origin"] != origin
+    return f"{plain}-{origin}" if taken else plain
 
 
 def dataset_name(path: PathLike) -> str:

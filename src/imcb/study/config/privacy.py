@@ -8,7 +8,7 @@ from typing import Any
 
 HIDDEN = "…"
 _SECRET_NAME = re.compile(
-    r"(^|[^a-z]|api|access|auth|licen[cs]e|private)(key|token|pwd|pass)s?($|[^a-z])"
+    r"(^|[^a-z]|api|access|auth|licen[cs]e|private)(key|token|pwd|pass|auth)s?($|[^a-z])"
     r"|passw|passphrase|secret|credential|authorization"
 )
 _VALUE = r"""(?:Bearer |Basic )?(?:'[^']*'|"[^"]*"|[^\s,'"\]}]+)"""

@@ -163,5 +163,6 @@ def _variant_name(
     for key, every in shown.items():
         texts = [text_of(spelt(key, value)) for value in as_list(every)]
         place = list(map(text_of, as_list(every))).index(text_of(values[key]))
-        pairs.append(f"{key}={texts[place]}{f'-{place + 1}' * (texts.count(texts[place]) > 1)}")
+        number = f"-{place + 1}" if texts.count(texts[place]) > 1 else ""
+        pairs.append(f"{key}={texts[place]}{number}")
     return f"{name}[{','.join(pairs)}]" if pairs else name

@@ -93,11 +93,11 @@ def local_copies(source: Published) -> Iterator[Path]:
     """Find the files named after the dataset or its download, also in a folder of such a name."""
     files = filter(None, (source.member, *map(_file_name, source.urls)))
     starts = (source.name.lower(), *(name.partition(".")[0].lower() for name in files))
-    other = source.groups.name.lower() if source.groups else "/"
+    others = [source.groups.name.lower()] if source.groups else []  # whose name begins alike
 
     def named(folder: Path) -> list[Path]:
-        names = {path: path.name.lower() for path in sorted(folder.glob("*"))}
-        return [p for p, name in names.items() if name.startswith(starts) and other not in name]
+        paths = (path for path in sorted(folder.glob("*")) if path.name.lower().startswith(starts))
+        return [path for path in paths if not path.name.lower().startswith(tuple(others))]
 
     for folder in (data_folder(), pooch.os_cache("imcb"), Path("resources", "downloads")):
         for path in named(folder):
@@ -151,8 +151,9 @@ def _download_from(url: str, source: Published, showing: Progress) -> Path:
         if fault := _remembered_fault(path, source):
             raise _Failure(fault)
         # A file that has this name already did not pass the check, but it is the user's.
-        taken = (folder / name).exists()
-        return path.rename(folder / (f"{source.name}-{secrets.token_hex(2)}-" * taken + name))
+        if (folder / name).exists():
+            name = f"{source.name}-{secrets.token_hex(2)}-{name}"
+        return path.rename(folder / name)
 
 
 class _Bar:

@@ -17,7 +17,7 @@ from imcb.network.graph import Network
 from imcb.study.config.commands import placeholders_in
 from imcb.study.config.naming import slug
 from imcb.study.config.privacy import shareable
-from imcb.study.jobs.job import JobFailed, has_company, report
+from imcb.study.jobs.job import JobFailed, other_job_is_running, report
 from imcb.study.jobs.provenance import this_machine
 from imcb.study.jobs.solving.costs import Clock
 from imcb.study.jobs.solving.isolation import NO_LIMIT, RunFailed, Watch, attempted
@@ -140,7 +140,7 @@ class Worker:
         elif timeout and answer["seconds"] > timeout:
             record = timed_out(timeout)
         else:
-            record = {**answer, "machine": this_machine(), "shared_cores": self._has_company()}
+            record = {**answer, "machine": this_machine(), "shared_cores": self._shares_cores()}
         if "status" in record:
             record["log"] = str(self._log_of(run) if outcome else self.log)
             self._stop_if_asked(run, record)
@@ -159,10 +159,10 @@ class Worker:
             limit += _LOADING_SECONDS + _LOADING_SECONDS_PER_ARC * self.network.arcs
         return lambda seconds: clock.seconds > limit or seconds > limit + _IMPORTING_SECONDS
 
-    def _has_company(self) -> bool:
+    def _shares_cores(self) -> bool:
         """Tell whether another job has shared the cores. Looking costs more than a tiny run."""
         if not self._shared_cores and monotonic() > self._next_look:
-            self._next_look, self._shared_cores = monotonic() + 1, has_company()
+            self._next_look, self._shared_cores = monotonic() + 1, other_job_is_running()
         return self._shared_cores
 
     def _unscored(self, found: dict[Run, Record]) -> list[tuple[int, list[list[int]]]]:
@@ -186,7 +186,7 @@ class Worker:
         """Score under a user's model, in one process of its own."""
         if not groups:
             return
-        log, _ = self.log.with_suffix(".scoring.log"), self._solver
+        log = self.log.with_suffix(".scoring.log")
         work = lambda *given: [self._score(*group) for group in groups]  # noqa: E731
         ended, reads, _ = self._sandbox.run(work, self.stored.sources(None), log)
         if isinstance(ended.answer, RunFailed):

@@ -120,7 +120,7 @@ def end_with(pid: int, end: Callable[[], object]) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def has_company() -> bool:
+def other_job_is_running() -> bool:
     """Tell whether Snakemake is running another job on this machine at the moment."""
     with suppress(KeyError, psutil.Error):
         return len(psutil.Process(int(os.environ[SCHEDULER])).children()) > 1

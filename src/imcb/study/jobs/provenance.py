@@ -82,6 +82,18 @@ def this_machine() -> list[Any]:
     return [cpu, available_cores(), round(psutil.virtual_memory().total / 2**30, 1)]
 
 
+def _secrets_of(entry: Mapping[str, Any]) -> set[str]:
+    return secrets_in(entry.get("command", ()), entry.get("parameters", {}))
+
+
+def _without_secrets(entry: Any) -> Any:
+    """Hide an entry's secrets within that entry. Elsewhere the same text means something else."""
+    if not isinstance(entry, dict):
+        return entry
+    own = entry.keys() & {"command", "parameters"}
+    return entry | {key: shareable(entry[key], _secrets_of(entry)) for key in own}
+
+
 def provenance(
     grid: Grid,
     planned: Mapping[str, Any],
@@ -95,10 +107,10 @@ def provenance(
     # The versions are looked up here, since a job may run in another environment than the planner.
     libraries = sorted({name for _, libraries in STAGES.values() for name in libraries})
     versions = {name: version_of(name) for name in ("imcb", "snakemake", *libraries)}
-    secrets = {secret for variant in grid.variants for secret in variant.secrets}
-    secrets |= {
-        s for entry in config["datasets"] for s in secrets_in((), entry.get("parameters", {}))
-    }
+    entries = [one for one in (*config["algorithms"], *config["datasets"]) if isinstance(one, dict)]
+    secrets = {secret for entry in entries for secret in _secrets_of(entry)}
+    shown = {key: value for key, value in config.items() if key != "config_folders"}
+    shown |= {key: list(map(_without_secrets, config[key])) for key in ("algorithms", "datasets")}
     every_series = (series for cell in grid.cells for series in grid.series(cell))
     nested = {
         s.variant.name for s in every_series if is_nested(s.variant, s.settings, s.budgets[0])
@@ -124,12 +136,12 @@ def provenance(
             "python": platform.python_version(),
             **{n: v for n, v in versions.items() if v},
         },
-        "config": shareable({k: v for k, v in config.items() if k != "config_folders"}, secrets),
+        "config": shareable(shown),
         "algorithms": {
             variant.name: {
                 "method": variant.method,
                 "use": variant.use,
-                "parameters": shareable(variant.parameters, secrets),
+                "parameters": shareable(variant.parameters, variant.secrets),
                 "label": variant.label,
                 "pooled": variant.pooled,
                 "nested": variant.name in nested,

@@ -36,6 +36,7 @@ class Publishing(NamedTuple):
     inputs: list[str]
     datasets: list[str]
     stems_in_use: set[str]
+    reserved: list[str]  # globs for all that the report may write
 
 
 def add_networks(folder: Path, datasets: Iterable[str], networks: Iterable[str]) -> None:
@@ -80,9 +81,8 @@ class Published:
 
     def check_free(self, names: Iterable[str], patterns: Iterable[str] = ()) -> None:
         """Refuse to go on if a file that is not ours stands under one of these names."""
-        matches = {path for pattern in patterns for path in self.results.glob(pattern)}
-        names = [*names, *(path.relative_to(self.results).as_posix() for path in sorted(matches))]
-        for name, path in zip(names, map(self.path, names), strict=True):
+        for name in [*names, *self._matching(patterns)]:
+            path = self.path(name)
             if os.path.realpath(path) in self._inputs:
                 raise InputError(
                     f"{path} is an input of this study, which would write over it; move it"
@@ -93,12 +93,19 @@ class Published:
                     "belongs; move it, or give the study another `name`"
                 )
 
-    def publish(self, stage: str, key: str, files: Mapping[str, Path]) -> None:
-        """Copy these files to their names, and remove those that the stage wrote earlier."""
+    def publish(
+        self, stage: str, key: str, files: Mapping[str, Path], reserved: Iterable[str] = ()
+    ) -> None:
+        """Copy these files to their names, and remove those that the stage wrote earlier.
+
+        In a folder of ours that has no list, whatever matches the globs `reserved` is moved aside.
+        """
         self.check_free(files)
         digests = {name: file_digest(path) for name, path in files.items()}
         changed = [name for name in files if self._digest_of(name) != digests[name]]
-        unverified = [] if self.stages else self._of_an_earlier_release()
+        unverified = []
+        if not self.stages and self._has_no_list():
+            unverified = [PAGE, *self._matching(reserved), *self._of_an_earlier_release()]
         self._set_aside(name for name in [*changed, *unverified] if not self._is_as_written(name))
         gone = set(self.stages.get(stage, {}).get("names", ())) - files.keys()
         self.remove([*gone, *changed])
@@ -128,6 +135,10 @@ class Published:
                 and os.path.realpath(path) not in self._inputs
             ):
                 path.unlink(missing_ok=True)
+
+    def _matching(self, patterns: Iterable[str]) -> list[str]:
+        paths = {path for pattern in patterns for path in self.results.glob(pattern)}
+        return sorted(path.relative_to(self.results).as_posix() for path in paths)
 
     def _is_as_written(self, name: str) -> bool:
         return name in self._digests and self._digest_of(name) == self._digests[name]

@@ -195,7 +195,7 @@ def inputs_read(every_reads: Iterable[Any], files: Files) -> dict[str, str]:
     found: dict[str, str] = {}
     for code, reads in every_reads:
         sources = Sources([UserCode(*part) for part in code], files)
-        if cause := sources.change_since(reads):
+        if cause := sources.change_since(reads, deleted_too=False):
             raise sources.changed_meanwhile(cause)
         found |= {
             p: reads["digests"][p] for p in sources.surely_read(reads) if p in reads["digests"]

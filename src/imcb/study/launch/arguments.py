@@ -26,8 +26,9 @@ def parse_flags(arguments: Sequence[str]) -> Namespace:
     parser = ArgumentParser(add_help=False, allow_abbrev=False)
     for flags in (("--configfile", "--configfiles"), ("--config", "-C"), ("--forcerun", "-R")):
         parser.add_argument(*flags, nargs="*", action="extend", default=[])
-    for flags in (("--directory", "-d"), ("--retries", "-T"), ("--attempt", "--attempt")):
-        parser.add_argument(*dict.fromkeys(flags), nargs="?")
+    for flags in (("--directory", "-d"), ("--retries", "-T")):
+        parser.add_argument(*flags, nargs="?")
+    parser.add_argument("--attempt")
     found = parser.parse_known_args(arguments)[0]
     short = "".join(word for word in arguments if re.fullmatch(r"-[nFfkpq]+", word))
     found.names = {word.partition("=")[0] for word in arguments} | {f"-{one}" for one in short}

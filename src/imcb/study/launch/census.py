@@ -31,6 +31,7 @@ class Census:
 def take_census(plan: Plan, request: Request) -> Census:
     census, store = Census(len(plan.grid)), plan.results / "store"
     runs = Store(store / "runs")
+    # Failures that are about to be forgotten are sought in a folder that does not exist.
     failures = Store(store / ("forgotten" if request.retrying_failures else "failures"))
     unfinished = [
         job.task

@@ -23,7 +23,7 @@ from imcb.study.launch.arguments import Request
 from imcb.study.launch.census import Census, take_census
 from imcb.study.launch.command import LAUNCHER, NO_DATA
 from imcb.study.locations import NOTEBOOK, PAPER_CONFIG
-from imcb.study.plan.files import CONFIG, DATASET
+from imcb.study.plan.files import CONFIG, DATASET, LOG
 from imcb.study.plan.jobs import Job, Plan
 from imcb.study.report import OUTPUT_PATTERNS
 from imcb.study.store import intact_body, key_of
@@ -109,8 +109,9 @@ class Study:
         plan = self.plan
         plan.grid.check()
         self._check_folders(os.F_OK)
+        self._config_files = config_files
         if any(job.runs_user_code for job in plan.all_batches):
-            self._register_own_files(config_files)
+            self._register_own_files()
         for path in self.inputs:
             if Path(path).resolve().is_relative_to((self.results / "store").resolve()):
                 raise InputError(f"{path} is an input, and lies in the study's own store; move it")
@@ -141,7 +142,8 @@ class Study:
     def publishing(self, stage: str) -> Job:
         """Plan the job that publishes the "summaries" or the "report"."""
         stems, datasets = set(map(self.plan.stem, self.jobs)), list(self.plan.grid.datasets)
-        task = Publishing(self.results, self.page, self.inputs, datasets, stems)
+        reserved = [*REPORT_FILES, *OUTPUT_PATTERNS]
+        task = Publishing(self.results, self.page, self.inputs, datasets, stems, reserved)
         return Job((self.report if stage == "report" else self.summaries).key, stage, task)
 
     def marker(self, stage: str, key: str) -> str:
@@ -153,6 +155,7 @@ class Study:
         self._check_folders(os.W_OK)
         self._lock()
         self._obtain_data()
+        self._register_own_files()  # for the sake of other studies' programs in this folder
         beside = Path("reports", NOTEBOOK.name)
         if not self.plan.config["report"] and beside.is_file() and not beside.samefile(NOTEBOOK):
             tell(f"Note: {beside} is used only if the config has `report: {beside}`.")
@@ -169,15 +172,16 @@ class Study:
             if not (nearest.is_dir() and os.access(nearest, access)):
                 raise InputError(f"{nearest} is not a folder that the study can write to")
 
-    def _register_own_files(self, config_files: list[str]) -> None:
+    def _register_own_files(self) -> None:
         """Keep the study's own inputs and log from counting as a change to a program's folder."""
         files, notebook = self.plan.files, self.plan.config["report"]
-        for path in filter(None, [PAPER_CONFIG, *self.request.files, *config_files, notebook]):
+        configs = [str(PAPER_CONFIG), *self.request.files, *self._config_files, notebook]
+        for path in filter(None, configs):
             files.note(os.path.relpath(path), CONFIG)
         for path in self.summaries.own_files:
             files.note(os.path.relpath(path), DATASET)
         for path in _files_that_take_our_output():
-            files.note_output(os.path.relpath(path), whatever_it_holds=True)
+            files.note(os.path.relpath(path), LOG)
 
     def _discard_damaged_files(self) -> None:
         """Delete the jobs' files that are damaged, so that Snakemake makes them again."""

@@ -39,7 +39,7 @@ def _kind(variant: Variant) -> str:
     """Name the work that may share a job: built-in algorithms of like needs, or a user's entry."""
     algorithm = variant.built_in
     if algorithm is None:
-        return slug(variant.method)[-40:]
+        return f"own-{slug(variant.method)[-40:]}"
     if "greedy_runs" in algorithm.settings:
         return "simulating"
     return "proving" if algorithm.proves else "quick"

@@ -10,9 +10,10 @@ import os
 import re
 import stat
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from imcb.errors import InputError
 from imcb.study.locations import PACKAGE
@@ -22,9 +23,11 @@ State = tuple[int, ...]
 
 SCRATCH_PREFIX = "imcb-scratch-"
 MOST_FILES, MOST_BYTES = 10_000, 2**30
-# What the register may hold for a file, in place of a digest.
-_ANY_CONTENT, CONFIG, DATASET = "any", "config", "dataset"
-_LOG_ENDINGS = (".log", ".out", ".err")  # a run that is killed leaves these unlike the register
+# The roles that a file can have in the register.
+OUTPUT = "output"  # a run wrote it, and nobody has edited it since
+LOG = "log"  # it is output whatever it holds, since a run that is killed leaves it half written
+CONFIG = "config"  # it counts only for code that names it, so that a grid can grow freely
+DATASET = "dataset"  # it counts, but not for the runs that were made before it came
 _NEVER_READ = re.compile(
     r"\.git|\.hg|\.svn|\.snakemake|\.ipynb_checkpoints|\.hypothesis|\.(mypy|pytest|ruff)_cache"
     rf"|__pycache__|\.DS_Store|\..*\.sw.|\.partial-.*|\.written|{SCRATCH_PREFIX}.*"
@@ -34,6 +37,14 @@ _OF_A_STUDY = re.compile(
 )
 _SYSTEM = ("/bin", "/dev", "/etc", "/lib", "/lib64", "/proc", "/run", "/sys", "/usr", "/System")
 _ENVIRONMENT = [os.path.join(top, "") for top in (*_SYSTEM, sys.prefix, sys.base_prefix, PACKAGE)]
+
+
+class Entry(NamedTuple):
+    """What the register says of a file."""
+
+    role: str | None = None
+    digest: str | None = None  # of an output, as the last run left it
+    writers: Sequence[str] = ()  # the names of the user's code that has written it
 
 
 class TooLarge(InputError):
@@ -68,7 +79,7 @@ class Files:
     def __init__(self, results: Path) -> None:
         self.results, self._register = results, Store(results / ".written")
         self._digests: dict[tuple[str, State], str | None] = {}
-        self._outputs: dict[tuple[str, State | None], bool] = {}
+        self._entries: dict[tuple[str, State | None], Entry] = {}
 
     def digest(self, path: str) -> str | None:
         """Return a file's digest, or None if it is missing or cannot be read."""
@@ -80,38 +91,22 @@ class Files:
                 self._digests[path, state] = file_digest(path)
         return self._digests[path, state]
 
-    def is_output(self, path: str) -> bool:
-        if (seen := (path, state_of(path))) not in self._outputs:
-            left = self._register.get(key_of(path))
-            self._outputs[seen] = left is not None and (
-                left in (_ANY_CONTENT, CONFIG) or left == self.digest(path)
-            )
-        return self._outputs[seen]
+    def entry(self, path: str) -> Entry:
+        """Look a file up in the register. An output that has been edited has no role any more."""
+        if (seen := (path, state_of(path))) not in self._entries:
+            entry = Entry(*self._register.get(key_of(path)) or ())
+            edited = entry.role == OUTPUT and entry.digest != self.digest(path)
+            self._entries[seen] = entry._replace(role=None) if edited else entry
+        return self._entries[seen]
 
-    def was_ever_output(self, path: str) -> bool:
-        return self.role(path) not in (None, CONFIG, DATASET)
-
-    def note_output(self, path: str, whatever_it_holds: bool = False) -> None:
-        """Enter a file in the register."""
-        left = (
-            _ANY_CONTENT if whatever_it_holds or path.endswith(_LOG_ENDINGS) else self.digest(path)
-        )
-        if left is not None and self.role(path) not in (CONFIG, DATASET):
-            self.note(path, left)
-
-    def role(self, path: str) -> str | None:
-        """Return a file's entry in the register."""
-        return self._register.get(key_of(path))
-
-    def note(self, path: str, entry: str) -> None:
-        """Register a file. A study does so for its own inputs, so that its grid can grow freely.
-
-        A `CONFIG` counts only for code that names it. A `DATASET` counts like any other file, but
-        not for the runs that were made before it came.
-        """
-        if self._register.get(key_of(path)) != entry:
+    def note(self, path: str, role: str, writers: Iterable[str] = ()) -> None:
+        """Enter a file in the register. A study's own inputs never become a run's output."""
+        known = Entry(*self._register.get(key_of(path)) or ())
+        digest = self.digest(path) if role == OUTPUT else None
+        entry = Entry(role, digest, sorted({*known.writers, *writers}))
+        if entry != known and not (writers and known.role in (CONFIG, DATASET)):
             self._register.put(key_of(path), entry)
-        self._outputs.pop((path, state_of(path)), None)
+        self._entries.pop((path, state_of(path)), None)
 
     def under(self, folder: str, deep: bool = True, limited: bool = True) -> dict[str, State]:
         """List a folder's files, but for those of studies, environments and version control."""
@@ -121,7 +116,8 @@ class Files:
                 found[path] = state
             if limited and len(found) > MOST_FILES:
                 raise TooLarge(f"{_called(folder)} has over {MOST_FILES:,} files")
-        if limited and sum(found[p][1] for p in found if not self.is_output(p)) > MOST_BYTES:
+        inputs = (path for path in found if self.entry(path).role not in (OUTPUT, LOG))
+        if limited and sum(found[path][1] for path in inputs) > MOST_BYTES:
             raise TooLarge(f"{_called(folder)} holds over {MOST_BYTES >> 30} GiB")
         return found
 
@@ -132,7 +128,7 @@ class Files:
         with suppress(OSError):
             for entry in sorted(os.scandir(folder), key=lambda entry: entry.name):
                 path = os.path.normpath(entry.path)
-                if _NEVER_READ.fullmatch(entry.name) or is_a_studys(path):
+                if _NEVER_READ.fullmatch(entry.name) or belongs_to_a_study(path):
                     continue
                 if not entry.is_dir():
                     yield path
@@ -140,7 +136,7 @@ class Files:
                     yield from self._walk(path, deep, visited)
 
 
-def is_a_studys(path: str) -> bool:
+def belongs_to_a_study(path: str) -> bool:
     """Tell whether a path is a page or its notebook, or among a study's results or logs."""
     if not (found := _OF_A_STUDY.fullmatch(path.replace(os.sep, "/"))) or not found["name"]:
         return bool(found)

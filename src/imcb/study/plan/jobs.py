@@ -21,11 +21,12 @@ from imcb.study.config.layer import READER_KEYS, WITHOUT_A_FILE
 from imcb.study.config.loading import load_config
 from imcb.study.config.naming import slug
 from imcb.study.config.variants import DATASET_AXES, Variant, text_of
+from imcb.study.plan import mentions
 from imcb.study.plan.batching import divided
 from imcb.study.plan.code import Code, code_of, workflow_digest
-from imcb.study.plan.files import Files, is_a_studys, is_environment
+from imcb.study.plan.files import Files, is_environment
 from imcb.study.plan.grid import Grid
-from imcb.study.plan.reads import Sources, UserCode, is_source, with_mentioned
+from imcb.study.plan.reads import LOADER, Sources, UserCode, folders_in_quotes, is_source
 from imcb.study.plan.resources import Size
 from imcb.study.plan.runs import Cell, Series
 from imcb.study.plan.stored import Batch
@@ -45,9 +46,7 @@ class Job:
     key: str
     name: str  # the path of its files under jobs/, up to the key
     task: Any = None  # what it is to do, in the form that its script takes
-    own_files: Mapping[str, str | None] = field(
-        default_factory=dict
-    )  # the user's, with their digests
+    own_files: Mapping[str, str | None] = field(default_factory=dict)  # the user's, with digests
     code: tuple[Code, ...] = ()
     runs_user_code: bool = False
 
@@ -125,7 +124,7 @@ class Plan:
         files: Config = {key: dataset[key] for key in ("network", "nodes") if key in dataset}
         if use := dataset.get("use"):
             words = list(map(text_of, dataset["parameters"].values()))
-            task["code"] = UserCode(dataset["entry"], words, dataset.get("files"))
+            task["code"] = UserCode(LOADER + dataset["entry"], words, dataset.get("files"))
             task |= {"seed": self.config["seed"], "origin": self._origin(use)}
         parts = task, list(files), repr(source_of(dataset))
         task = {**task, **files, "folders": self.config["config_folders"]}
@@ -210,7 +209,7 @@ class Plan:
                 (v.name, self._solver(v), v.files, v.timeout, v.memory, v.nested) for v in variants
             ]
             parts = shared, entries, list(map(_described, every))
-            own = bool(model) or not variants[0].built_in
+            own = bool(model) or not all(variant.built_in for variant in variants)
             jobs[label] = _job(f"{_folder(cell)}/{label}", stages, parts, batch, runs_user_code=own)
         return jobs
 
@@ -262,12 +261,17 @@ class Plan:
     def report(self, summaries: str) -> Job:
         """Plan the job that renders the summaries with this key."""
         notebook = self.config["report"]
-        # A user's notebook may import modules and read files that lie beside it. It may also write
-        # files there, so only its code must stay unchanged while it runs.
-        named = with_mentioned([os.path.relpath(notebook)]) if notebook else []
-        named = [path for path in named if not (is_a_studys(path) or path.endswith(_DRAWINGS))]
+        # A user's notebook may import modules, and read files and other studies. It may also write
+        # files, so only its code must stay unchanged while it runs.
+        named = mentions.with_mentioned([os.path.relpath(notebook)]) if notebook else []
+        studies = (
+            os.path.join(word, "provenance.json") for p in named for word in mentions.in_code(p)
+        )
+        read = {*named, *folders_in_quotes(named, self.files), *filter(os.path.isfile, studies)}
+        own_results = os.path.join(os.path.relpath(self.results), "")
+        read = {p for p in read if not (p.startswith(own_results) or p.endswith(_DRAWINGS))}
         own = self._digests(*filter(None, [notebook]), *filter(is_source, named))
-        parts = summaries, workflow_digest("reports/*.ipynb"), self._digests(*named)
+        parts = summaries, workflow_digest("reports/*.ipynb"), self._digests(*read)
         return _job(f"report.{summaries}", ["report"], parts, notebook, own_files=own)
 
     def _is_current(self, path: Path) -> bool:

@@ -7,24 +7,25 @@ counts instead, unless the entry's `files` says what they read.
 A run is stored with its `Reads`. It is current while the same trace leads to the same digests.
 """
 
-import ast
 import glob
-import json
 import os
 import re
-from collections.abc import Iterable, Iterator, Sequence
+import shutil
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from functools import cache, lru_cache
+from functools import cache
 from importlib import metadata
 from importlib.util import find_spec
-from itertools import pairwise
 from typing import NamedTuple, TypedDict
 
 from imcb.errors import InputError
+from imcb.study.plan import mentions
 from imcb.study.plan.code import version_of
 from imcb.study.plan.files import (
     CONFIG,
     DATASET,
+    LOG,
+    OUTPUT,
     Files,
     State,
     TooLarge,
@@ -33,7 +34,8 @@ from imcb.study.plan.files import (
     state_of,
 )
 
-_SOURCE = re.compile(r".*\.(py|sh|bash|R|r|jl|pl|rb|js|m|c|cc|cpp|h|hpp|rs|go|java|jar|so|dylib)")
+LOADER = "the loader of "  # how the name of a dataset's function begins
+_SOURCE = re.compile(r".*\.(py|sh|bash|R|r|jl|pl|rb|js|m|c|cc|cpp|h|hpp|rs|go|java|jar)")
 
 
 class UserCode(NamedTuple):
@@ -64,97 +66,114 @@ class Sources:
     """Tells which files some of the user's code depends on, and whether they have changed."""
 
     def __init__(self, code: Sequence[UserCode], files: Files) -> None:
-        self.code, self.files = code, files
-        self.narrowed = all(part.files is not None for part in code)
+        self.code, self.files, self.names = code, files, {part.name for part in code}
+        self._without_files = next((part.name for part in code if part.files is None), None)
+        self._patterns = [pattern for part in code for pattern in part.files or ()]
+        self.listed_by_name = {os.path.relpath(pattern) for pattern in self._patterns}
 
     def record(self, trace: Trace) -> Reads:
         digests = {path: self.files.digest(path) for path in self.inputs(trace)}
         return {**trace, "digests": {path: found for path, found in digests.items() if found}}
 
-    def change_since(self, reads: Reads) -> str | None:
-        """Name a file or a library that differs from what a run had, if one does."""
+    def change_since(self, reads: Reads, deleted_too: bool = True) -> str | None:
+        """Name a file or a library that differs from what a run had, if one does.
+
+        While a study runs, a deleted file may merely be a temporary one of another job's.
+        """
         then = reads["digests"]
-        for path in [*self.inputs(reads), *(path for path in then if state_of(path) is None)]:
-            if self.files.digest(path) != then.get(path) and (
-                path in then or self.files.role(path) != DATASET or path in self.surely_read(reads)
-            ):
-                return path
-        changed = (
-            top for top, known in reads["libraries"].items() if library_version(top) != known
-        )
-        return next((f"the library {top}" for top in changed), None)
+        deleted = [path for path in then if deleted_too and state_of(path) is None]
+        for path in [*self.inputs(reads), *deleted]:
+            if self.files.digest(path) != then.get(path):
+                new_dataset = path not in then and self.files.entry(path).role == DATASET
+                if not new_dataset or path in self.surely_read(reads):
+                    return path
+        for top, known in reads["libraries"].items():
+            if library_version(top) != known:
+                return f"the library {top}"
+        return None
 
     def changed_meanwhile(self, cause: str) -> InputError:
         return InputError(f"{cause} changed while the study ran; run it again.{self.advice(cause)}")
 
     def advice(self, cause: str) -> str:
-        if self.narrowed or cause.startswith("the library "):
+        if not (name := self._without_files) or cause.startswith("the library "):
             return ""
-        name = next(part.name for part in self.code if part.files is None)
         return f" If {name} does not read that, list what it does read under `files` in its entry."
 
     def inputs(self, trace: Trace) -> list[str]:
         """List the files that count, with those first that were surely read."""
         sure = self.surely_read(trace)
-        guessed = [] if self.narrowed else self._guessed(trace, sure)
-        return [*sure, *(path for path in guessed if not self.files.is_output(path))]
+        guessed = self._guessed(trace, sure) if self._without_files else []
+        return [*sure, *(path for path in guessed if self.counts(path, guessed=True))]
 
     def surely_read(self, trace: Trace) -> list[str]:
         """List the files under `files`, and those that the code opens or names."""
-        named = filter(state_of, self._named())
-        opened = with_mentioned([*named, *trace["opened"], *self.listed_files()])
-        seen = [
-            path
-            for path in opened
-            if not self.files.is_output(path) or self.files.role(path) == CONFIG
-        ]
-        return list(dict.fromkeys([*seen, *self.listed_files()]))
+        found = [*filter(state_of, self._named()), *trace["opened"], *self._under_files()]
+        return list(filter(self.counts, mentions.with_mentioned(found)))
 
-    def listed_files(self) -> list[str]:
-        patterns = [pattern for part in self.code for pattern in part.files or ()]
-        found: list[str] = []
-        for pattern in patterns:
-            matches = [pattern] if os.path.exists(pattern) else glob.glob(pattern, recursive=True)
-            for path in map(os.path.relpath, sorted(matches)):
-                if os.path.isdir(path):
-                    inside = self.files.under(path, limited=False)
-                    found += (file for file in inside if not self.files.is_output(file))
-                elif path == os.path.relpath(pattern) or not self.files.is_output(path):
-                    found.append(path)
-        return found
+    def counts(self, path: str, guessed: bool = False) -> bool:
+        """Tell whether a file that the code may have read is an input, by its role."""
+        role, _, writers = self.files.entry(path)
+        if path in self.listed_by_name or role not in (OUTPUT, LOG, CONFIG):
+            return True
+        if role == OUTPUT and self.names.isdisjoint(writers):
+            # What another algorithm writes changes all the time, but a loader is done beforehand.
+            return not guessed or all(name.startswith(LOADER) for name in writers)
+        return role == CONFIG and not guessed
 
     def states(self) -> dict[str, State]:
         """Look at the files before or after a run, in order to see what the run has written."""
         found: dict[str, State] = {}
         sure = self.surely_read(UNSEEN)
-        for folder in {os.curdir, *_code_folders(sure), *filter(os.path.isdir, self._named())}:
+        named = filter(os.path.isdir, [*self._named(), *self._patterns])
+        for folder in {os.curdir, *_code_folders(sure), *map(os.path.relpath, named)}:
             with suppress(TooLarge):  # which `inputs` reports, if the folder turns out to count
                 found |= self.files.under(folder)
         return found | {path: state for path in sure if (state := state_of(path))}
 
+    def _under_files(self) -> list[str]:
+        found: list[str] = []
+        for pattern in self._patterns:
+            matches = [pattern] if os.path.exists(pattern) else glob.glob(pattern, recursive=True)
+            for path in map(os.path.relpath, sorted(matches)):
+                found += self.files.under(path, limited=False) if os.path.isdir(path) else [path]
+        # A folder or a glob is not meant to take in a config, or the output of other code.
+        return [path for path in found if self.counts(path, guessed=True)]
+
     def _guessed(self, trace: Trace, sure: list[str]) -> list[str]:
-        words = [*self._named(), *(word for path in sure for word in _mentioned(path))]
-        # A full stop in a string is far more often punctuation than the working folder.
-        whole = [word for word in words if os.path.isdir(word) and word.strip("./")]
+        whole = [word for word in self._named() if os.path.isdir(word) and word.strip("./")]
         whole += [os.curdir, *_code_folders(sure)] if trace["opaque"] else []
         try:
             found = [self.files.under(folder) for folder in dict.fromkeys(whole)]
             found += [self.files.under(folder, deep=False) for folder in trace["listed"]]
         except TooLarge as error:
-            name = next(part.name for part in self.code if part.files is None)
             raise InputError(
-                f"{name} may read any file in a folder that is too large to check for changes: "
-                f"{error}. List the files and folders that it reads under `files` in its entry"
+                f"{self._without_files} may read any file in a folder that is too large to check "
+                f"for changes: {error}. List what it reads under `files` in its entry"
             ) from None
-        return sorted({path for files in found for path in files})
+        return sorted(
+            {path for files in found for path in files} | folders_in_quotes(sure, self.files)
+        )
 
     def _named(self) -> list[str]:
-        """Split the command and the parameters into everything that might be a path."""
-        found = []
-        for before, word in (pair for part in self.code for pair in pairwise(["", *part.words])):
-            found += [word, *re.split(r"""[\s=,;:|&<>()'"@]+""", word)]
-            found += _module_files(word, [os.curdir]) if before == "-m" else []
-        return _as_paths(found)
+        """List the paths in the command and the parameters, with a program on the PATH."""
+        words = [word for part in self.code for word in part.words]
+        # Hidden folders on the PATH, such as those of pyenv and cargo, are part of the environment.
+        program = shutil.which(words[0]) if words else None
+        return mentions.in_command([*words, program] if program and "/." not in program else words)
+
+
+def folders_in_quotes(code: Iterable[str], files: Files) -> set[str]:
+    """List the files in those folders under the working folder that some code has in quotes.
+
+    Any word in quotes may name a folder by chance, so one that is too large is passed over.
+    """
+    found: set[str] = set()
+    for word in {word for path in code for word in mentions.in_code(path)}:
+        if os.path.isdir(word) and not word.startswith(os.pardir) and word != os.curdir:
+            with suppress(TooLarge):
+                found.update(files.under(word))
+    return found
 
 
 def is_source(path: str) -> bool:
@@ -177,69 +196,8 @@ def library_version(top: str) -> str | None:
 _libraries = cache(metadata.packages_distributions)  # slow, and so the last resort
 
 
-def _as_paths(words: Iterable[str]) -> list[str]:
-    paths = (os.path.expanduser(word) for word in words if 0 < len(word) < 256 and "\0" not in word)
-    existing = filter(os.path.exists, paths)
-    return [os.path.relpath(path) for path in existing if not is_environment(path)]
-
-
 def _code_folders(paths: Iterable[str]) -> list[str]:
     """List the folders of the programs and scripts that lie outside the working folder."""
     programs = (path for path in paths if is_source(path) or os.access(path, os.X_OK))
     folders = {os.path.dirname(path) for path in programs if path.startswith(os.pardir)}
     return sorted(f for f in folders if not is_virtual_environment(os.path.dirname(f)))
-
-
-def with_mentioned(paths: Iterable[str]) -> list[str]:
-    """Add the files that Python code imports or has in quotes, and those that these do in turn.
-
-    This finds the modules of a program, and the files that a function hands to a compiled library.
-    """
-    found = list(dict.fromkeys(paths))
-    for path in found:  # the list grows meanwhile
-        found += (word for word in _mentioned(path) if state_of(word) and word not in found)
-    return found
-
-
-def _mentioned(path: str) -> list[str]:
-    return _as_paths(_words_in(path, state)) if (state := state_of(path)) else []
-
-
-@lru_cache(maxsize=4096)
-def _words_in(path: str, state: State) -> list[str]:
-    """List all that may be a path in Python code. `state` only tells its editions apart."""
-    pieces: list[str | bytes] = []
-    with suppress(OSError, ValueError, KeyError, TypeError), open(path, "rb") as file:
-        if path.endswith(".py") or re.match(rb"#!.*python", file.peek(200)):
-            pieces = [file.read()]
-        elif path.endswith(".ipynb"):
-            cells = [cell for cell in json.load(file)["cells"] if cell["cell_type"] == "code"]
-            pieces = [re.sub(r"(?m)^\s*[%!].*", "", "".join(cell["source"])) for cell in cells]
-    words: list[str] = []
-    for code in pieces:
-        with suppress(SyntaxError, ValueError):  # the job that runs it will say what is wrong
-            words += _words_of(ast.parse(code), os.path.dirname(path))
-    return list(dict.fromkeys(words))
-
-
-def _words_of(tree: ast.AST, folder: str) -> Iterator[str]:
-    for node in ast.walk(tree):
-        if (
-            isinstance(node, ast.Constant)
-            and isinstance(node.value, str)
-            and node.value.strip("./")
-        ):
-            yield from (node.value, os.path.join(folder, node.value))
-        elif isinstance(node, ast.Import | ast.ImportFrom):
-            level, module = getattr(node, "level", 0), getattr(node, "module", None)
-            ups = range(level - 1, level) if level else range(folder.count(os.sep) + 2)
-            places = [os.path.join(folder, *[os.pardir] * up) for up in ups]
-            for alias in node.names:
-                yield from _module_files(f"{module}.{alias.name}" if module else alias.name, places)
-
-
-def _module_files(module: str, places: Iterable[str]) -> list[str]:
-    """List the files that importing a module may run, which include those of its packages."""
-    parts = module.split(".")
-    stems = [os.path.join(place, *parts[: i + 1]) for place in places for i in range(len(parts))]
-    return [stem + end for stem in stems for end in (".py", "/__init__.py", "/__main__.py")]

@@ -72,7 +72,8 @@ def measuring(clock: Clock, children: bool = False) -> Iterator[Cost]:
         meter.resume()
         yield meter.cost
         meter.pause()
-    meter.cost.cpu_seconds += children and os.times().children_user + os.times().children_system
+    if children:
+        meter.cost.cpu_seconds += os.times().children_user + os.times().children_system
     if (meter.cost.peak_bytes or 0) > _WORTH_RELEASING_BYTES:
         release_free_memory()
 

@@ -67,8 +67,9 @@ def checked_metrics(metrics: Any) -> dict[str, float]:
     if not isinstance(metrics, Mapping):
         raise RunFailed("invalid", "its metrics are not an object of names and numbers")
     for name, value in metrics.items():
-        if not (isinstance(value, Real) and math.isfinite(value)):
+        if not (value is None or isinstance(value, Real)):
             raise RunFailed("invalid", f"its metric {shown(str(name))} is not a number")
-    if metrics.get("seconds", 0) < 0:
+    known = {str(n): float(v) for n, v in metrics.items() if v is not None and math.isfinite(v)}
+    if known.get("seconds", 0) < 0:
         raise RunFailed("invalid", "its metric 'seconds' is negative")
-    return {str(name): float(value) for name, value in metrics.items()}
+    return known

@@ -20,7 +20,7 @@ from imcb.study.jobs.solving.isolation import (
     isolated,
 )
 from imcb.study.jobs.solving.tracing import Journal, Tracer, read_journal
-from imcb.study.plan.files import State, state_of
+from imcb.study.plan.files import LOG, OUTPUT, State, state_of
 from imcb.study.plan.reads import UNSEEN, Reads, Sources, is_source
 
 # The work gets an empty folder, and the tracer if there is one.
@@ -64,9 +64,9 @@ class Sandbox:
         """
         if not sources.code:
             return Outcome(self._attempt(work, log, watch, traced=False)[0], None, set())
-        files, doubted = sources.files, set[str]()
+        files, unclear = sources.files, set[str]()
         for path, known in self._digests.items():
-            if files.digest(path) != known and not files.is_output(path):
+            if files.digest(path) not in (known, None) and sources.counts(path, guessed=True):
                 raise sources.changed_meanwhile(path)
         if program and not self._digests:
             sources.inputs(UNSEEN)  # which refuses a folder that is too large, before any work
@@ -75,18 +75,18 @@ class Sandbox:
             try:
                 ended, journal = self._attempt(work, log, watch, traced=not program)
             except KeyboardInterrupt:
-                _note_outputs(sources, before, set(), set(), opaque=program)
+                _changed_by_whom(sources, before, set(), set(), opaque=program)
                 raise
             trace = journal.trace
             trace["opaque"] |= program
             before |= journal.states
-            changed = _note_outputs(sources, before, journal.written, doubted, trace["opaque"])
-            if not (doubted := changed.intersection(sources.inputs(trace))):
+            changed = _changed_by_whom(sources, before, journal.written, unclear, trace["opaque"])
+            if not (unclear := changed.intersection(sources.inputs(trace))):
                 reads = sources.record(trace)
                 self._digests |= reads["digests"]
                 return Outcome(ended, reads, journal.settings)
             shutil.rmtree(self._scratch / "numba", ignore_errors=True)
-        raise sources.changed_meanwhile(min(doubted))
+        raise sources.changed_meanwhile(min(unclear))
 
     def untraced(self, work: Callable[[], Any], log: Path) -> Any:
         """Do work whose result is not stored, and return that result or a `RunFailed`."""
@@ -128,19 +128,22 @@ class Sandbox:
             tracer.start()
 
 
-def _note_outputs(
-    sources: Sources, before: dict[str, Any], written: set[str], doubted: set[str], opaque: bool
+def _changed_by_whom(
+    sources: Sources, before: dict[str, Any], written: set[str], unclear: set[str], opaque: bool
 ) -> set[str]:
-    """Register the files that a run has surely written, and return the others that changed."""
+    """Register the files that a run has surely written, and return the others that changed.
+
+    `unclear` are the files that changed during the run's last attempt too.
+    """
     after: dict[str, State | None] = {**sources.states(), **{p: state_of(p) for p in before}}
     changed = {path for path in after if after[path] and after[path] != before.get(path)}
-    files, listed = sources.files, sources.listed_files()
-    again = {path for path in changed if path in doubted or files.was_ever_output(path)}
+    again = {path for path in changed if path in unclear or sources.files.entry(path).writers}
     created = changed - before.keys() if opaque else set()
     outputs = written | {path for path in again | created if not is_source(path)}
-    for path in outputs.difference(listed):
-        files.note_output(path)
-    return changed - outputs.difference(listed)
+    for path in (outputs := outputs - sources.listed_by_name):
+        if state_of(path):
+            sources.files.note(path, LOG if path.endswith(".log") else OUTPUT, sources.names)
+    return changed - outputs
 
 
 def _excerpt(path: Path) -> bytes:

@@ -124,9 +124,8 @@ class Solver:
             quick = replace(settings, dt=0.5, epsilon=0.2, ratio=0.6, celf_runs=64)
             diffusion = prepare(Graph.from_arcs(_RING, *ends), model)
             solve(str(run.variant.use), Problem(diffusion, ring % 2, np.ones(2, np.int64), quick))
-        if not algorithm or (
-            "max_memory" in algorithm.settings and not run.shares_sets
-        ):  # it samples
+        draws_sets = not algorithm or "max_memory" in algorithm.settings
+        if draws_sets and not run.shares_sets:
             _ = self.network.graph.outgoing, self._draw(range(1))[0].index
         release_free_memory()
 
@@ -152,9 +151,8 @@ class Solver:
         with measuring(clock, children=True) as cost:
             answer: Any
             answer, metrics = split_answer(function(lent, **run.variant.parameters))
-            answer = (
-                list(answer) if hasattr(answer, "__next__") else answer
-            )  # a generator works now
+            if hasattr(answer, "__next__"):  # a generator does its work only now
+                answer = list(answer)
         solution = answer if isinstance(answer, Solution) else Solution(answer)
         solution = replace(solution, seeds=_checked(run, problem, solution.seeds))
         cost = _holding(cost, problem.graph).reporting(metrics)

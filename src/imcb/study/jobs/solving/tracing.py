@@ -16,10 +16,13 @@ from typing import Any, NamedTuple
 from imcb.study.plan.files import SCRATCH_PREFIX, State, is_environment, state_of
 from imcb.study.plan.reads import Trace, library_version
 
-_WRITING = os.O_WRONLY | os.O_RDWR
+# A file that is opened for reading and writing counts as read, unless it starts out empty.
+_WRITING = os.O_WRONLY | os.O_TRUNC | os.O_EXCL
 _STARTING = ("subprocess.Popen", "os.system", "os.exec", "os.posix_spawn", "os.spawn")
 # multiprocessing starts its fresh interpreters without any event, but it imports one of these.
 _STARTING_MODULE = re.compile(r"popen_(spawn|forkserver|loky)")
+# A folder above the working folder, or a hidden one outside it, such as a library's cache.
+_ELSEWHERE = re.compile(r"(\.\./)*\.\.|\.\./(.*/)?\.\w.*")
 _LIBRARY = re.compile(r"[/\\](?:site|dist)-packages[/\\](\w+)(?:[/\\.]|$)")
 
 
@@ -119,7 +122,7 @@ def read_journal(path: Path) -> Journal:
     sought = [f"{top}.py" for top in modules if versions[top] is None]
     trace = Trace(
         opened=sorted({*opened, *sought}),
-        listed=sorted(p for p in noted.get("listed", ()) if not p.startswith(os.pardir)),
+        listed=sorted(p for p in noted.get("listed", ()) if not _ELSEWHERE.fullmatch(p)),
         opaque="opaque" in noted,
         libraries=versions,
     )
