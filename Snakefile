@@ -23,4 +23,4 @@ rule all:
         f"{RESULTS}/runs.csv",
         PAGE,
     message:
-        f"Built {PAGE}"
+        f"Finishing {PAGE}"

@@ -33,7 +33,7 @@ def test_repeated_flags_merge_and_a_name_stays_text(tmp_path, command):
     files = ("--configfile", "study.yaml", "--configfile=more.yaml")
     entries = ("--config", "name=2024.10", "-C", "algorithms=[degree]")
     planned = jobs(run([*command, "-n", "--directory", "work", *files, *entries], tmp_path))
-    assert "Built reports/2024.10.html" in planned
+    assert "Finishing reports/2024.10.html" in planned
     assert [job for job in planned if "Choosing" in job] == [
         "Choosing seeds on karate-club, lt: quick"
     ]
@@ -70,7 +70,7 @@ def test_without_the_data_only_a_study_that_nobody_asked_for_falls_back(tmp_path
     assert refused.count("ca-GrQc.txt.gz") == 2 and not (tmp_path / "results").exists()
     output = run([*REPRODUCE, "--until", "empty_store"], tmp_path, **nowhere)
     assert "ca-netscience.zip" in output and "on built-in networks instead" in output
-    assert [path.name for path in tmp_path.glob("results/*")] == ["builtin"]
+    assert [path.name for path in tmp_path.glob("results/[!.]*")] == ["builtin"]
 
 
 @pytest.mark.parametrize(
@@ -117,7 +117,7 @@ def test_as_a_module_with_its_own_config_names_and_prefix(tmp_path):
         "ties.txt",
         "inner",
     }
-    left = ["Built reports/tiny.html", "Publishing the report", "Rendering the report"]
+    left = ["Finishing reports/tiny.html", "Publishing the report", "Rendering the report"]
     assert jobs(run([*command, "-n"], tmp_path)) == left
 
 

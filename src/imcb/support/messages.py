@@ -1,6 +1,7 @@
 """Pieces of generated sentences: notes, error messages and findings."""
 
 import difflib
+import re
 from collections.abc import Iterable, Sequence
 
 
@@ -43,8 +44,12 @@ def did_you_mean(word: object, choices: Iterable[str | None]) -> str:
 
 
 def number(value: float, style: str = ",.1f") -> str:
-    """Format with a true minus sign."""
-    return format(value, style).replace("-", "−")
+    """Format with a true minus sign, and with no sign on what is printed as zero.
+
+    >>> number(-0.04, "+.1f"), number(-0.06, "+.1f")
+    ('0.0', '−0.1')
+    """
+    return re.sub(r"^[+-](?=[0.%]+$)", "", format(value, style)).replace("-", "−")
 
 
 def listing(words: Iterable[str], last: str = "and") -> str:

@@ -41,7 +41,7 @@ def test_the_component_tests_the_claims_on_dataset_3_and_says_what_it_is(tmp_pat
         ("undirected arcs", "direction"),
         ("budgets rounded down", "rounding"),
         ("Leiden", "communities"),
-        ("rounding to the better end", "pipage"),
+        ("better rounding", "pipage"),
     ],
 )
 def test_a_reading_changes_one_thing_on_every_dataset(reading, key):
@@ -52,4 +52,4 @@ def test_a_reading_changes_one_thing_on_every_dataset(reading, key):
     for before, after in zip(ours["datasets"], other["datasets"], strict=True):
         before, after = ours | before, other | after
         changed = {name for name in before if before[name] != after[name]}
-        assert changed - {"datasets", "config_files"} == {key}
+        assert changed - {"datasets", "config_origin"} == {key}

@@ -19,14 +19,14 @@ def results(folder, spread=0.98, data=None, **scores):
 @pytest.mark.parametrize(
     ("scores", "words"),
     [
-        ({}, "does not explain that: it adds 0.0 points"),
-        ({"before_rounding": 1.01}, "explains only part of that: it adds 1.0 points"),
-        ({"before_rounding": 1.01, "in_sample": 1.021}, "could explain that: it adds 2.1 points"),
+        ({}, "does not explain the gap: it adds 0.0 points"),
+        ({"before_rounding": 1.01}, "explains only part of the gap: it adds 1.0 points"),
+        ({"before_rounding": 1.01, "in_sample": 1.021}, "could explain the gap: it adds 2.1 points"),
     ],
 )
 def test_the_explanation_follows_the_scores(scores, words, tmp_path):
     text = shortfall(results(tmp_path, **scores))
-    assert "below the paper's in 4 of 4 possible columns of Tables 4 and 5, by 2.0%." in text
+    assert "have 4 columns" in text and "less far in 4 of them, by 2.0%." in text
     assert words in text
 
 

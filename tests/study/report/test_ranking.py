@@ -346,3 +346,8 @@ def test_the_first_screen_says_what_limits_a_comparison(of_b, told, times, tmp_p
         for cell in row[3:]
     ]
     assert [cell.text + "*" * cell.best for cell in cells] == times
+
+
+def test_the_opening_says_where_the_reference_stands(tmp_path):
+    write_comparison(tmp_path, {"ours": 0.6, "a": 0.98, "b": 0.9})
+    assert "The reference, ours, ranks 3 of 3 with 61." in opening(tmp_path)

@@ -23,7 +23,7 @@ READINGS = {
     "undirected arcs": "undirected.yaml",
     "budgets rounded down": "floor.yaml",
     "Leiden": "leiden.yaml",
-    "rounding to the better end": "better.yaml",
+    "better rounding": "better.yaml",
     "largest component": "component.yaml",
 }
 PAGE = Path("reports", "robustness.html")

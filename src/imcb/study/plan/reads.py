@@ -96,7 +96,9 @@ class Sources:
         return InputError(f"{cause} changed while the study ran; run it again.{self.advice(cause)}")
 
     def advice(self, cause: str) -> str:
-        if not (name := self._without_files) or cause.startswith("the library "):
+        """Say how to keep a file from counting, unless it is plain that the code uses it."""
+        name = self._without_files
+        if not name or cause.startswith("the library ") or cause in self.surely_read(UNSEEN):
             return ""
         return f" If {name} does not read that, list what it does read under `files` in its entry."
 

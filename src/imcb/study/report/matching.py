@@ -37,7 +37,7 @@ def other_problem(results: Results, dataset: Dataset) -> list[str]:
 
 def other_parameters(results: Results) -> list[str]:
     """List the algorithms' parameters that are not the paper's."""
-    better = ["pipage rounding takes the better end"] * (results.provenance["pipage"] == "better")
+    better = ["the rounding is the better one"] * (results.provenance["pipage"] == "better")
     return better + [
         f"{name} is {results.provenance[key]:g}, not {value:g}"
         for key, (name, value) in published.PARAMETERS.items()

@@ -57,9 +57,11 @@ def all_of(conditions: Iterable[Outcome]) -> Outcome:
 
 def lead_rule(margin: Margin) -> str:
     return (
-        f"A case holds if the interval of the mean lead over β is above {margin}. It holds in part "
-        "if some β is then shown to be that far behind, and only on average if one is behind by "
-        "what may be as much."
+        f"We average the lead over the values of β, and a case holds if the interval of that mean "
+        f"is above {margin}. The mean can hide a β at which the lead turns into a deficit. If such "
+        f"a deficit is shown to exceed {margin}, the case holds only in part. If the runs cannot "
+        f"tell whether it does, the case holds on average. A β is level if the two are shown to be "
+        f"within {margin} of each other."
     )
 
 

@@ -100,11 +100,9 @@ def worst_case(results: Results) -> Claim:
         if tightness >= TIGHT and dt in framework[tightness]
     }
     cases, trap = [], _dataset(results, "greedy-trap")
-    for ((tightness, dt), share), widened in zip(
-        shares.items(), jointly(shares.values()), strict=True
-    ):
+    for (tightness, dt), share in zip(shares, jointly(shares.values()), strict=True):
         limit = NEAR_HALF if tightness == max(greedy) else GUARANTEE
-        stays_above = decided(widened.low > GUARANTEE, widened.high <= GUARANTEE)
+        stays_above = decided(share.low > GUARANTEE, share.high <= GUARANTEE)
         outcome = all_of([below(greedy[tightness], limit), stays_above])
         numbers = {
             "IMCB-Framework": share.text(unit="%"),
@@ -180,7 +178,7 @@ def sampling_saves(results: Results) -> Claim:
     )
     return Claim(
         "sampling-saves",
-        "One stored sample does as well as simulating cascades at every step, with far less work",
+        "Reusing one random sample does as well as simulating at every step, with far less work",
         "Section 4.3",
         "The paper's method on RR sets (its S-Discretized-CG) is set against the same method on "
         "simulated cascades (its Discretized-CG). Both take the same steps and the same number λ "
@@ -217,13 +215,16 @@ def simplified_rounding(results: Results) -> Claim:
     )
     return Claim(
         "simplified-rounding",
-        "The paper's shortcut from fractions to seeds is as exact as the general way, and cheaper",
+        "The paper's quick rounding makes each node a seed with just the chance that it should",
         "Section 5",
-        "On a few small sets of communities we round every point that continuous greedy could "
-        "return, and follow both sides of every coin. A point is kept if each node is chosen with "
-        "exactly its probability and every budget is filled. A case holds if Algorithms 3 and 4 "
-        "keep every point, as 6 and 7 do, if Theorem 4's step is always the minimum over all "
-        "sets, and if they examine fewer sets in an average rounding.",
+        "The paper simplifies a general way of rounding (its Algorithms 6 and 7) to a quick one "
+        "for community budgets (3 and 4). We try both on tiny problems, where “1 of 2” is a "
+        "community of two nodes with a budget of one. A point gives each node its fraction, and we "
+        "round every point that the method could reach, through every outcome of its coin tosses. "
+        "A point is kept if each node becomes a seed with a chance equal to its fraction, and "
+        "every budget is filled. A case holds if both ways keep every point, if each quick step "
+        "(the paper's Theorem 4) is as long as the general way finds, and if the quick way "
+        "examines fewer sets of nodes on average.",
         _NEEDS,
         cases,
         [caveat] if cases else [],
@@ -257,11 +258,11 @@ def sample_size(results: Results) -> Claim:
         "sample-size",
         "The paper's sample is large enough to estimate a spread as precisely as it promises",
         "Lemma 3",
-        "The paper promises that its θ RR sets miss a spread by ε or more in at most 1 case of N. "
-        "We fix seeds that reach about half of the network, where the estimate varies most, and "
-        "estimate their spread from many samples of θ sets. Forward cascades give the true value. "
-        "A case holds if the share of errors of ε or more has an interval below 1/N, which is "
-        f"{allowed:.0%}.",
+        "The paper draws a number θ of RR sets. It promises that their estimate of a spread errs "
+        "by a chosen amount ε, or more, in at most 1 case of N. We fix seeds that reach about "
+        "half of the network, where the estimate varies most, and estimate their spread from many "
+        "samples of θ sets. Forward cascades give the true value. A case holds if the share of "
+        f"errors of ε or more has an interval below 1/N, which is {allowed:.0%}.",
         _NEEDS,
         cases,
         notes,

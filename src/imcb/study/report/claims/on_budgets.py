@@ -32,7 +32,7 @@ def _balance(results: Results, total: str) -> Iterator[tuple[Series, Curve]]:
 def balances(results: Results, total: str) -> Claim:
     claim = Claim(
         "balance",
-        "Community budgets reach the average community better than one total budget does",
+        "Communities are reached better, on average, with their own budgets than with one total",
         "Figure 5",
         "The lead is the coverage ratio γ (the mean over communities of the share reached) of "
         f"IMCB-Framework minus that of {algorithm_title(total)}. {lead_rule(COVERAGE)}",
@@ -56,7 +56,7 @@ def balances_most_when_scarce(results: Results, total: str) -> Claim:
             cases.append(series.case(outcome, numbers, scarce))
     claim = Claim(
         "balance-small-beta",
-        "Community budgets help the average community most when seeds are few",
+        "Communities gain most from their own budgets when seeds are few",
         "Figure 5",
         f"A case holds if the lead in coverage ratio over {algorithm_title(total)} at the smallest "
         f"β, and its excess over the lead at the largest β, have intervals above {COVERAGE}.",
@@ -94,20 +94,22 @@ def costs_little(results: Results, greedy: str, total: str) -> Claim:
     cases = []
     for series in all_series(results, papers=(1, 2, 3)):
         leads = series.leads(greedy, total)
-        for (beta, lead), widened in zip(leads.items(), jointly(leads.values()), strict=True):
+        for beta, lead in zip(leads, jointly(leads.values()), strict=True):
             place = series._replace(
                 label=f"{series.label.removesuffix(OTHER_BETAS)}, β = {beta:g}",
                 off_grid=series.off_grid or series.dataset.paper == 3,
             )
-            numbers = {"loss": lead.scaled(-1).text(unit="%")}
-            cases.append(place.case(below(widened.scaled(-1), SMALL_LOSS), numbers, lead))
+            loss = lead.scaled(-1)
+            cases.append(place.case(below(loss, SMALL_LOSS), {"loss": loss.text(unit="%")}, lead))
     claim = Claim(
         "small-loss",
-        "Community budgets cost little spread",
+        f"Community budgets cost little spread: less than {SMALL_LOSS}%",
         "Section 6.3",
         f"The loss is how much less {algorithm_title(greedy)} spreads than with a total budget. A "
-        f"β holds if its interval is below {SMALL_LOSS}%. The paper sets no limit. It shows only "
-        "IC, but makes the claim in general, so LT counts too. Dataset-3 does not count.",
+        f"β holds if its interval is below {SMALL_LOSS}%, which is our limit, since the paper "
+        "sets none. The intervals of one dataset and model hold together with 95% confidence. The "
+        "paper shows only IC, but makes the claim in general, so LT counts too. Dataset-3 does not "
+        "count.",
         f"{greedy} and {total} on {SMALL}",
         cases,
         [*_proved_losses(results), *_loss_apart(results, greedy, total)] if cases else [],

@@ -87,12 +87,13 @@ def _guarantee_cases(results: Results, name: str) -> list[Case]:
         if shares := series.within(optimum.shares(results, series.dataset, series.model, name)):
             bounds = optimum.bounds(results, series.dataset, series.model, pooled=False)
             # A loose upper bound refutes nothing: only falling short of the lower one does.
+            shares = dict(zip(shares, jointly(shares.values()), strict=True))
             outcome = all_of(
                 decided(
                     share.low >= GUARANTEE,
                     share.high * bounds[beta].upper < GUARANTEE * bounds[beta].lower,
                 )
-                for beta, share in zip(shares, jointly(shares.values()), strict=True)
+                for beta, share in shares.items()
             )
             beta, worst = min(shares.items(), key=lambda item: item[1].low)
             numbers = {"lowest share": worst.text(unit="%"), "at β": f"{beta:g}"}

@@ -109,8 +109,8 @@ def settles(results: Results) -> Claim:
         "settles",
         "More than ten steps change the method's spread very little",
         "Figures 2 and 3",
-        f"Each Δt of {SETTLED_DT} or less holds if the next one that is at most half of it gains "
-        f"next to nothing: the interval lies within ±{SPREAD}. {_WHY_F}",
+        f"A case starts from a Δt of {SETTLED_DT} or less, and at least doubles the number of "
+        f"steps. It holds if the interval of the gain lies within ±{SPREAD}. {_WHY_F}",
         f"imcb at a Δt of {SETTLED_DT} or less, and at half of it or less, on {SMALL}",
         settled,
         [f"{_CONTROL} {count_up(control)}."] if settled and control else [],

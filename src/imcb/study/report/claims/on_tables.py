@@ -132,8 +132,9 @@ def total_columns(results: Results) -> Claim:
         "one total budget",
         "A table's columns are taken together, as one run of Greedy (total budget). They hold if "
         f"their spread and their coverage ratio γ, averaged over β, are within {SCATTER} standard "
-        f"deviations of our runs. The distance allowed is at least {SPREAD} and {COVERAGE}, and "
-        f"at most {SPREAD_TOLERANCE}% and {COVERAGE_TOLERANCE}.",
+        f"deviations of our runs. However little or much our runs scatter, we allow between "
+        f"{SPREAD} and {SPREAD_TOLERANCE}% of spread, and between {COVERAGE} and "
+        f"{COVERAGE_TOLERANCE} of γ.",
         _as_one_run,
     )
 

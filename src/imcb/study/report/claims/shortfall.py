@@ -19,14 +19,15 @@ def shortfall(results: Results) -> str:
     short = [-gap.fresh.value for gap in found if gap.fresh.value < 0]
     bias = left - fresh
     if left.high >= 0:
-        answer = "could explain that"
+        answer = "could explain the gap"
     else:
-        answer = "explains only part of that" if bias.low > 0 else "does not explain that"
+        answer = "explains only part of the gap" if bias.low > 0 else "does not explain the gap"
     return (
-        f"Our IMCB-Framework is below the paper's in {len(short)} of "
-        f"{counted(len(found), 'possible column')} of Tables 4 and 5, by {span(short)}. Scoring on "
-        f"the RR sets that chose the seeds {answer}: it adds {number(bias.value)} points to a "
-        f"mean gap of {number(fresh.value)}%, which leaves {left.text('+.1f', '%')}."
+        f"Tables 4 and 5 have {counted(len(found), 'column')} for IMCB-Framework that could be "
+        f"right. Our runs spread less far in {len(short)} of them, by {span(short)}. The authors "
+        "may have scored their seeds on the RR sets that chose them, which overrates seeds. Doing "
+        f"so {answer}: it adds {number(bias.value)} points, and takes our mean gap from "
+        f"{number(fresh.value)}% to {left.text('+.1f', '%')}."
         f"{_with_better_rounding(found, fresh)}"
     )
 
@@ -36,8 +37,8 @@ def _with_better_rounding(found: list[Gap], fresh: Estimate) -> str:
     if len(better) < len(found) or (left := average(better)).run_once:
         return ""
     text = (
-        " Rounding each pair to the better end, in place of the random rounding in the paper's "
-        f"text, gives a mean gap of {left.text('+.1f', '%')}, with single columns from "
+        " Better rounding, in place of the random rounding in the paper's text, gives a mean gap "
+        f"of {left.text('+.1f', '%')}, with single columns from "
         f"{span((gap.value for gap in better), '+.1f')}."
     )
     if within(left, SPREAD.size) == Outcome.HOLDS:

@@ -145,7 +145,7 @@ class Claim:
     @property
     def title(self) -> str:
         changes = ["RR greedy as Greedy"] * (self.greedy == "rr-greedy")
-        changes += ["rounding to the better end"] * self.better_rounding
+        changes += ["better rounding"] * self.better_rounding
         return f"{self.statement} (with {listing(changes)})" if changes else self.statement
 
     @property

@@ -205,7 +205,10 @@ class Comparison:
         more = (comparison.in_general, comparison.unranked, comparison.about_times)
         facts = {
             "scope": comparison.scope(standings),
-            "winners": [comparison.winner(standings, ranking) for ranking in rankings],
+            "winners": [
+                comparison.winner(standings, one) + comparison.place_of_reference(standings, one)
+                for one in rankings
+            ],
             "failed": comparison.failed(results),
             "short": comparison.too_few_seeds(results),
             "more": [sentence(standings) for sentence in more],

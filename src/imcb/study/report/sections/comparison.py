@@ -1,6 +1,5 @@
 """The sentences of a comparison: who is best, by how much, at what cost, and what failed."""
 
-import math
 from collections import Counter, defaultdict
 
 import pandas as pd
@@ -54,8 +53,7 @@ def winner(standings: Standings, ranking: Ranking) -> str:
     first, name = ranked[0], title(ranked[0].algorithm)
     reach = f"It reaches {first.share:.1f}% of the {_basis(ranking)}"
     if ranking.proved == len(ranking.instances) and not first.failures:
-        left = math.ceil(10 * max(0, 100 - first.share)) / 10
-        reach += f", so at most {left}% of that bound is left to gain"
+        reach += ", so at most the remainder is left to gain"
     if len(ranked) == 1:
         return f"{under} only {name} is ranked. {reach}."
     leads = {
@@ -63,7 +61,8 @@ def winner(standings: Standings, ranking: Ranking) -> str:
     }
     second, lead = title(ranked[1].algorithm), leads[ranked[1].algorithm]
     margin = f"Its lead over {second}, the next, is {lead.text()} points"
-    margin += f", with the failed runs of {second} counted as no spread" * bool(ranked[1].failures)
+    if ranked[1].failures:
+        margin += f", with the failed runs of {second} counted as no spread"
     if not (open_to := [rival for rival in leads if leads[rival].outcome != "better"]):
         return f"{under} {name} is best on the networks of this study. {reach}. {margin}."
     more = " That takes more replicates." * any(not leads[rival].bounded for rival in open_to)
@@ -71,6 +70,18 @@ def winner(standings: Standings, ranking: Ranking) -> str:
         f"{under} {name} ranks first, but is not shown to beat {_some(list(map(title, open_to)))} "
         f"by more than {NEGLIGIBLE} points.{more} {name}{reach.removeprefix('It')}. {margin}."
     )
+
+
+def place_of_reference(standings: Standings, ranking: Ranking) -> str:
+    """Say where the reference stands, which is most often the user's own method."""
+    ranked = [standing for standing in ranking.standings if standing.rank]
+    for one in ranked[1:]:
+        if one.algorithm == standings.reference:
+            name = standings.results.title(one.algorithm)
+            return (
+                f" The reference, {name}, ranks {one.rank} of {len(ranked)} with {one.share:.1f}%."
+            )
+    return ""
 
 
 def _basis(ranking: Ranking) -> str:

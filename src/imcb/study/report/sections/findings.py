@@ -75,8 +75,9 @@ def worst_off_gain(results: Results) -> str:
         "With as many seeds as IMCB-Framework, aiming at the worst-off community changes its "
         f"coverage by {span((c.lift for c in found), '+.0f')}, and the spread by "
         f"{span((c.spread_change for c in found), '+.0f')}: it spreads further in {further} of "
-        f"{counted(len(found), 'case')}. Those seeds are proved to give the worst-off at least "
-        f"{span((int(100 * c.ratio) for c in found), '.0f')} of the most that any seeds could."
+        f"{counted(len(found), 'case')}. The worst-off community then has at least "
+        f"{min(int(100 * c.ratio) for c in found)}% of the best coverage that any seeds could give "
+        "it, as the solver proves."
     )
 
 

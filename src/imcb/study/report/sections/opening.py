@@ -16,7 +16,7 @@ from imcb.support.messages import counted, listing
 # What each claim is about, in a few words. The most telling come first.
 _TOPICS = {
     "beats": "the method's lead over Greedy",
-    "guarantee": "the method's guaranteed share of the best possible spread",
+    "guarantee": "the method's reaching 63% of the optimum on these networks",
     "beats-degree": "its lead over simply seeding the best-connected nodes",
     "balance": "the more even reach that community budgets give",
     "dataset3": "its lead over Greedy on the largest network",

@@ -191,8 +191,8 @@ def comparisons(standings: Standings) -> Table:
     caption = (
         "The lead is an algorithm's share minus the reference's. It is better or worse if its "
         f"whole interval is beyond {NEGLIGIBLE} points, and negligible if the interval is within "
-        "that. The first outcome speaks of other networks like these, so it needs several. The "
-        "last columns count the datasets with each outcome."
+        "that. The outcome across networks says what to expect on other networks like these, "
+        "which takes several to tell. The last columns count the datasets with each outcome."
     )
     csv = records_of(frames.comparisons(standings))
     return _table("comparisons", f"Against {title(standings.reference)}", caption, blocks, csv)
@@ -210,8 +210,9 @@ def differences(standings: Standings) -> Table:
     caption = (
         "The lead in points of share, averaged over budgets: "
         f"{', '.join(f'{mark} {outcome}' for outcome, mark in _MARKS.items())}. The intervals "
-        "cover replicates and scoring, and all hold together with 95% confidence. A single "
-        "replicate gives no interval, unless a certificate limits how far another could lie."
+        "cover replicates and scoring, and all hold together with 95% confidence. An "
+        "algorithm that ran once has no interval, except for a certified one, whose proof limits "
+        "how much better another run could be."
     )
     heading = f"Each dataset, against {title(standings.reference)}"
     return _table(

@@ -19,7 +19,7 @@ def shortfall(results: Results) -> Table:
         ]
         for gap in gap_to_tables.gaps(results)
     ]
-    groups = [("", 3), ("random rounding, against the paper (%)", 2), ("the better end (%)", 1)]
+    groups = [("", 3), ("random rounding, against the paper (%)", 2), ("better rounding (%)", 1)]
     headings = ["dataset", "β", "paper", "on fresh cascades", "on the sample", "on fresh cascades"]
     caption = (
         "The paper does not say how it scored its seeds, and the sample that chose them overrates "
@@ -79,10 +79,11 @@ def price(results: Results) -> Table:
         blocks.append(Block(f"Under {model_title(model)}", groups, headings, rows, keys=2))
     confidence = 100 * min((found.confidence for found in prices), default=0)
     caption = (
-        "The spread given up against one total budget of the same size: between the two certified "
-        "seed sets, with a 95% interval, and between the two optima, which the certificates bound "
-        f"with {confidence:g}% confidence per row. Beside it stands the coverage of the worst-off "
-        "community under each kind of budget."
+        "How much less the seeds spread under community budgets than under one total budget of "
+        "the same size. The first figure compares the seeds that our certified solver found, with "
+        "a 95% interval. The second is the range in which the loss lies for the best possible "
+        f"seeds, proved with {confidence:g}% confidence per row. Beside it stands the coverage of "
+        "the worst-off community under each kind of budget."
     )
     return Table("price", "The price of community budgets", caption, blocks)
 
@@ -101,8 +102,10 @@ def contrasts(results: Results) -> Table:
     groups = [("", 2), ("worst-off coverage", 3), (algorithm_title(worst_off.DIRECT), 2)]
     headings = ["dataset", "β", "by budgets", "directly", "at most", "proved ratio", "spread (%)"]
     caption = (
-        "IMCB-Framework's mean against one certified run, with its bound on what any seeds of that "
-        "number can give the worst-off, and its spread relative to IMCB-Framework's."
+        "The coverage of the community that is reached least: by IMCB-Framework's budgets, and "
+        "when our certified solver aims at it directly. No seeds of that number can give more than "
+        "the third figure, and the proved ratio is the share of the best that the direct seeds "
+        "surely get. The last column is their spread, relative to IMCB-Framework's."
     )
     title = "The worst-off community, by budgets and directly"
     return Table("worst-off-directly", title, caption, [Block("", groups, headings, rows, keys=2)])

@@ -109,8 +109,8 @@ def _coverage_table(results: Results, dataset: Dataset, number: int) -> Table:
     notes = [f"† {column.finding}" for column in flagged]
     if theirs:
         notes.append(
-            "Communities of equal size are paired with the paper's rows in the one order that "
-            "fits the steadier columns best."
+            "The paper gives only each community's size. Where two are of the same size, we match "
+            "them to its rows in the order that fits best."
         )
     elif dataset.paper in (1, 2) and model == "ic":
         notes.append("These are not the paper's communities, so its numbers are left out.")
