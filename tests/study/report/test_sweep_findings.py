@@ -53,10 +53,8 @@ def test_the_rounding_explains_the_gap_only_if_it_closes_it(factor, words, tmp_p
     grid = {**GRID, "change": scale("imcb", 0.98), "sweeps": rounding(factor)}
     results = Results(write_study(tmp_path, [paper_data(2)], **grid))
     assert words in shortfall(results)
-    assert (
-        further.shortfall(results).blocks[0].rows[0][-1].text[1:4]
-        == f"{abs(98 * factor - 100):.1f}"
-    )
+    cell = further.shortfall(results).blocks[0].rows[0][-1]
+    assert cell.text.lstrip("+−").startswith(f"{abs(98 * factor - 100):.1f} ")
 
 
 @pytest.mark.parametrize(("factor", "caught_up"), [(1.1, True), (1.02, False)])
