@@ -37,10 +37,13 @@ def shuffled(graph):
 
 
 NAMED = nx.relabel_nodes(CLUB, lambda v: f"{'zqakm'[v % 5]}{v * 7 % 34}")
+SORTED = [(v, v * 7 % 6007, 1 if v < 6000 else 0.5) for v in range(1, 6007)]
 # A file, a word of its question, and the number of arcs after each answer in turn.
 DOUBTS = {
     "u v p": ("1 2 0.5\n2 3 0.1\n3 1 1\n", "from 0 to 1", [3, 3, 3]),
     "fractional weight": ("from,to,weight\na,b,0.5\nb,a,0.1\n", "from 0 to 1", [2, 2, 2]),
+    "late fractions": (lines(SORTED, "from,to,weight"), "from 0 to 1", [6006] * 3),
+    "late unnamed fractions": (lines(SORTED), "from 0 to 1", [6006] * 3),
     "dictionaries": ("1 2 {'weight': 0.5}\n2 1 {'weight': 1}\n", "from 0 to 1", [2, 2, 2]),
     "GML weight": ("graph [ edge [ source 1 target 2 weight 0.5 ] ]", "from 0 to 1", [2, 2, 2]),
     "Pajek value": ("*Vertices 2\n*Arcs\n1 2 0.5\n", "from 0 to 1", [1, 1, 1]),

@@ -21,7 +21,10 @@ def results(folder, spread=0.98, data=None, **scores):
     [
         ({}, "does not explain the gap: it adds 0.0 points"),
         ({"before_rounding": 1.01}, "explains only part of the gap: it adds 1.0 points"),
-        ({"before_rounding": 1.01, "in_sample": 1.021}, "could explain the gap: it adds 2.1 points"),
+        (
+            {"before_rounding": 1.01, "in_sample": 1.021},
+            "could explain the gap: it adds 2.1 points",
+        ),
     ],
 )
 def test_the_explanation_follows_the_scores(scores, words, tmp_path):

@@ -11,9 +11,11 @@ import numpy as np
 from imcb.readers import thresholds, vocabulary
 from imcb.readers.cells.interning import clean_all, count_distinct
 from imcb.readers.cells.missing import codes_among_ties, is_missing_word
+from imcb.readers.cells.numerals import parse_number
 from imcb.readers.direction import converge
 from imcb.readers.edges import EdgeList
 from imcb.readers.questions import OpenQuestions, Question
+from imcb.readers.request import ask_about_fractions
 from imcb.readers.tables.plan import Plan, spelt
 from imcb.readers.tables.profile import Column, Pair, Profile
 from imcb.readers.tables.ties import Ties
@@ -33,6 +35,7 @@ def check_columns(profile: Profile, plan: Plan, ties: Ties, notes: list[str]) ->
     columns = [column for column in columns if column.kind != "fractions"]
     if plan.layout == "edges":
         _check_opposite_weights(profile, plan, edges)
+        _check_late_fractions(profile, ties, columns, notes)
         _check_sites(profile, plan, ties, columns)
         _check_pooling(profile, ties, columns, notes)
     elif count_distinct(edges.sources, edges.lines) > count_distinct(edges.sources):
@@ -130,6 +133,17 @@ def _repeats_pairs(edges: EdgeList, codes: np.ndarray) -> bool:
     pairs, rows = (edges.sources[some], edges.targets[some]), int(some.sum())
     least = max(count_distinct(*pairs) + thresholds.LEAST_ROWS, (1 - thresholds.SLIPS) * rows)
     return count_distinct(*pairs, codes[some]) >= least
+
+
+def _check_late_fractions(
+    profile: Profile, ties: Ties, columns: list[Column], notes: list[str]
+) -> None:
+    """Ask about probabilities that are all 1 in the first rows, as in a file sorted by them."""
+    for column in columns:
+        if column.is_ticks and (profile.is_bare(column) or vocabulary.may_be_chance(column.name)):
+            values = np.array(list(map(parse_number, ties.values(column.at))), dtype=float)
+            name = spelt(profile, column.at)
+            ask_about_fractions(values, f"column {column}", profile.request, notes, name)
 
 
 def _check_opposite_weights(profile: Profile, plan: Plan, edges: EdgeList) -> None:

@@ -123,13 +123,14 @@ def _watched_columns(profile: Profile, plan: Plan) -> tuple[list[int], list[int]
     for column in plan.spare(profile):
         is_amount = column.is_numeric and not vocabulary.is_key(column.name)
         # Each value of a column that sorts the rows into groups has two rows or more, on average.
-        is_grouping = 2 * len(column.counts) <= len(column.cells) or column.is_ticks
+        is_grouping = 2 * len(column.counts) <= len(column.cells)
         is_grouping = is_grouping or column.is_called(vocabulary.RELATION)
+        is_measure = is_amount and vocabulary.is_measure(column.name)
         if profile.is_bare(column):  # The third is usually a strength, but any may be a wave.
             is_few = len(column.counts) <= thresholds.MOST_RELATIONS
             watched += [column.at] * (is_few and column.kind == "whole numbers")
             amounts += [column.at] * (column.at == plan.targets[0] + 1)
-        elif is_grouping and not (is_amount and vocabulary.is_measure(column.name)):
+        elif column.is_ticks or (is_grouping and not is_measure):
             watched.append(column.at)
         elif is_amount:
             amounts.append(column.at)
