@@ -211,6 +211,17 @@ def test_a_first_place_by_chance_is_not_called_best(tmp_path):
     assert "not shown to beat" in opening(tmp_path) and "is best" not in opening(tmp_path)
 
 
+@pytest.mark.parametrize(
+    ("first", "replicates", "told"), [("ours", 3, True), ("ours", 7, False), ("imcb", 3, False)]
+)
+def test_a_users_method_that_wins_on_few_runs_may_have_been_lucky(
+    first, replicates, told, tmp_path
+):
+    write_comparison(tmp_path, {first: 0.9, "degree": 0.6}, replicates=replicates)
+    assert "is best" in opening(tmp_path)
+    assert ("rests on only 6 runs" in opening(tmp_path)) == ("luck" in opening(tmp_path)) == told
+
+
 def test_a_parameters_effect_is_averaged_over_the_others(tmp_path):
     strengths = {f"ours[x={x},y={y}]": 1 - x / 10 - y / 100 for x in (0, 2) for y in (0, 4)}
     rows = frames.parameters(load_study(write_comparison(tmp_path, strengths)).standings)

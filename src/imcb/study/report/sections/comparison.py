@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 
 import pandas as pd
 
+from imcb.solvers.registry import ALGORITHMS
 from imcb.study.config.privacy import shareable
 from imcb.study.report.analysis.leads import TOO_FEW, fewest_networks
 from imcb.study.report.analysis.ranking import Ranking, Standings
@@ -14,6 +15,8 @@ from imcb.support.messages import counted, listing, shortened, span
 
 _MOST_NAMES = 4  # in one sentence
 _MOST_NETWORKS = 13
+# A method that goes wrong in one run of five gets through so many unharmed in under 5% of studies.
+_TELLING_RUNS = 14
 # How the reference stands to some algorithms, by their outcome against it.
 _STANDS = {
     "worse": "ahead of {}",
@@ -64,11 +67,23 @@ def winner(standings: Standings, ranking: Ranking) -> str:
     if ranked[1].failures:
         margin += f", with the failed runs of {second} counted as no spread"
     if not (open_to := [rival for rival in leads if leads[rival].outcome != "better"]):
-        return f"{under} {name} is best on the networks of this study. {reach}. {margin}."
+        best = f"{under} {name} is best on the networks of this study. {reach}. {margin}."
+        return best + _too_few_runs(standings.results, first.algorithm)
     more = " That takes more replicates." * any(not leads[rival].bounded for rival in open_to)
     return (
         f"{under} {name} ranks first, but is not shown to beat {_some(list(map(title, open_to)))} "
         f"by more than {NEGLIGIBLE} points.{more} {name}{reach.removeprefix('It')}. {margin}."
+    )
+
+
+def _too_few_runs(results: Results, algorithm: str) -> str:
+    """Say what no interval can show: that a user's method may just have been lucky so far."""
+    runs = int((results.runs.algorithm == algorithm).sum())
+    if runs >= _TELLING_RUNS or results.variants[algorithm].use in ALGORITHMS:
+        return ""
+    return (
+        f" This rests on only {counted(runs, 'run')} of it, which a method that goes wrong one "
+        "time in five could pass by luck. More replicates would rule that out."
     )
 
 
