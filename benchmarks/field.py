@@ -36,7 +36,7 @@ method among these, copy that file and [add an entry](algorithms.md).
 
 `imm`, `opim-c` and `ramp` are our implementations, with ε = 0.1. `celf` simulates {celf:,} cascades
 where papers usually take 10,000, and is left out where it would take minutes even so.
-Each method ran {replicates} times, but `certified` and `celf` once. The times are
+Most methods ran {replicates} times, and the slowest less often, as the config says. The times are
 from {date}, on {machine[cpu]} with {machine[cores]} cores{sharing}.
 """
 
