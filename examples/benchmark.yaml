@@ -3,7 +3,7 @@ datasets: [nethept, netphy, wiki-Vote, ego-Facebook, email-Eu-core, email-Enron]
 weights: [wc, 0.01]
 total: [10, 50, 200]
 algorithms: [certified, imm, opim-c, ramp, celf, rr-greedy, imcb, degree-discount, pagerank, degree]
-replicates: {default: 3, imcb: 2, certified: 1, celf: 1}
+replicates: {default: 3, imcb: 2, certified: 2, celf: 1}
 score_runs: 4096
 celf_runs: 2048
 exclude:
