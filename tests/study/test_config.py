@@ -302,7 +302,7 @@ def test_the_benchmark_leaves_out_what_it_excludes():
     settings = {(grid.datasets[cell.dataset]["weights"], cell.model) for cell in grid.cells}
     assert settings == {("wc", "ic"), ("wc", "lt"), (0.01, "ic")} and len(grid.cells) == 18
     with_celf = {c.network for c in grid.cells for s in grid.series(c) if s.variant.name == "celf"}
-    assert "wiki-Vote" in with_celf and "netphy" not in with_celf
+    assert with_celf == {"email-Eu-core"}
 
 
 def test_a_range_of_totals_and_a_baselines_name_for_ones_own_program(load):
