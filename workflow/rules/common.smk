@@ -1,4 +1,4 @@
-# The config, the plan, the store of runs, and the paths that the rules share.
+# The config, and the paths and functions that the rules share.
 
 import os
 import sys
@@ -7,7 +7,7 @@ from pathlib import Path
 
 from imcb.study.config.loading import load_config
 from imcb.study.launch.arguments import REQUEST, request_of
-from imcb.study.launch.study import REPORT_FILES, Study, refusing
+from imcb.study.launch.study import REPORT_FILES, refusing
 from imcb.study.plan.jobs import KEY_PATTERN
 
 # As a module of another workflow, the study gets its config from there and not from the command.
@@ -42,53 +42,8 @@ wildcard_constraints:
     summaries=KEY_PATTERN,
 
 
-# Snakemake empties a job's output before the job starts. These two rules read no file, so they run
-# only in a new folder and when they are forced, as by --forceall.
-rule empty_store:
-    output:
-        touch(directory(f"{RESULTS}/store/runs")),
-    log:
-        f"{LOGS}/store.runs.log",
-    priority: 4
-    localrule: True
-    conda:
-        ENVIRONMENT
-    message:
-        "Starting afresh in {output}"
-    shell:
-        "echo Emptied >{log:q}"
-
-
-rule forget_failures:
-    output:
-        touch(directory(f"{RESULTS}/store/failures")),
-    log:
-        f"{LOGS}/store.failures.log",
-    priority: 4
-    localrule: True
-    conda:
-        ENVIRONMENT
-    message:
-        "Starting afresh in {output}"
-    shell:
-        "echo Emptied >{log:q}"
-
-
-with refusing():
-    # A rule's output tells where the results really are, since a module may have a prefix.
-    STUDY = Study(config, ASKED, Path(rules.empty_store.output[0]).parents[1])
-    PLAN = STUDY.plan
-    if not ASKED.is_cluster_job:
-        STUDY.survey(workflow.configfiles)
-
-
-onstart:
-    with refusing():
-        STUDY.start()
-
-
-onerror:
-    STUDY.explain_failure()
+# It defines STUDY and PLAN, which the functions below use.
+include: "store.smk"
 
 
 def file_of(job, ending):
