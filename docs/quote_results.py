@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import imcb
+from imcb.study.config.catalogue import PUBLISHED
 from imcb.study.report.analysis import gap_to_tables, worst_off
 from imcb.study.report.results import published
 from imcb.study.report.results.estimates import average
@@ -48,7 +49,10 @@ def quoted(folder: Path) -> dict[str, str]:
         for kind in ("fresh", "in_sample", "better")
     )
     trap = next(c for c in claims["worst-case"].cases if c.label == "tightness 89%, Δt = 0.1")
+    seeds, (nodes, _) = min(published.table3(1).values()), PUBLISHED["ca-netscience"].size
     return found | {
+        "millions-of-steps": f"{40 * seeds**2 * nodes // 10**6}",
+        "most-steps": f"{1 / min(published.STEPS):.0f}",
         "shortfall": f"{-fresh:.1f}%",
         "in-sample": f"{in_sample - fresh:.1f}",
         "better": f"{number(better, '+.1f')}%",

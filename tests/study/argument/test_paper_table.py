@@ -16,8 +16,6 @@ from imcb.diffusion.models import prepare
 from imcb.solvers.coverage import Cover
 from imcb.solvers.paper.continuous_greedy import multilinear
 from imcb.solvers.settings import Settings
-from imcb.study.config.catalogue import PUBLISHED
-from imcb.study.report.results import published
 
 ROOT = Path(__file__).parents[3]
 PAGE = (ROOT / "docs/paper.md").read_text("utf-8")
@@ -47,12 +45,6 @@ def test_the_tables_code_tests_and_claims_exist(tmp_path):
         for name in names(code):
             pkgutil.resolve_name(name if name.startswith("imcb.") else f"imcb.solvers.paper.{name}")
         assert {*names(checked_by)} <= checks
-
-
-def test_the_remark_on_theorem_2():
-    seeds, (nodes, _) = min(published.table3(1).values()), PUBLISHED["ca-netscience"].size
-    assert f"over {40 * seeds**2 * nodes // 10**6} million steps" in PAGE
-    assert f"at most {1 / min(published.STEPS):.0f}." in PAGE
 
 
 def small_case(model):
