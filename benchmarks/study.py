@@ -7,6 +7,7 @@ import csv
 import io
 import statistics
 import subprocess
+import sys
 import tarfile
 import tempfile
 from collections.abc import Iterator
@@ -18,7 +19,7 @@ import networkx
 import yaml
 
 from benchmarks.table import Row, figure, line
-from benchmarks.timing import REPEATS, run_imcb
+from benchmarks.timing import REPEATS, run_python
 from imcb.study.datasets.download import data_folder
 
 Config = dict[str, Any]
@@ -54,9 +55,9 @@ _GRAPHS = "Datasets 1–3"
 
 
 class Study(NamedTuple):
-    """The code of a release, and the folder in which it runs, which also holds its kernels."""
+    """A Python that has imcb, and the folder in which it runs, which also holds its kernels."""
 
-    code: Path
+    python: str
     folder: Path
 
     def seconds(self, *arguments: str, config: Config | None = None) -> float:
@@ -66,12 +67,11 @@ class Study(NamedTuple):
             (self.folder / "study.yaml").write_text(yaml.safe_dump(config), encoding="utf-8")
             arguments += ("--configfile", "study.yaml")
         variables = {
-            "PYTHONPATH": str(self.code / "src"),
             "NUMBA_CACHE_DIR": str(self.folder / "kernels"),
             "IMCB_DATA_DIR": str(data_folder()),
         }
-        command = ["reproduce", "--no-fallback", "--cores", "2", *arguments]
-        return run_imcb(command, self.folder, variables).seconds
+        command = ["-m", "imcb", "reproduce", "--no-fallback", "--cores", "2", *arguments]
+        return run_python(command, self.folder, variables, self.python).seconds
 
     def reporting_seconds(self) -> float:
         """Return the time from the summary files to the page."""
@@ -107,13 +107,15 @@ class Study(NamedTuple):
 
 
 def baseline_study(folder: Path) -> Study | None:
-    """Unpack the BASELINE, if this is a clone that has that commit."""
+    """Install the BASELINE with its own pins, if this is a clone that has that commit."""
     archive = subprocess.run(["git", "archive", BASELINE], cwd=ROOT, capture_output=True)
     if archive.returncode:
         return None
+    code = folder / "baseline-code"
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extractall(folder / "baseline-code", filter="data")
-    return Study(folder / "baseline-code", folder / "baseline-study")
+        files.extractall(code, filter="data")
+    subprocess.run(["make", ".venv/.run"], cwd=code, stdout=sys.stderr, check=True)
+    return Study(str(code / ".venv/bin/python"), folder / "baseline-study")
 
 
 def beside(work: str, graphs: str, ours: float, theirs: float | None) -> Row:
@@ -125,7 +127,7 @@ def beside(work: str, graphs: str, ours: float, theirs: float | None) -> Row:
 
 
 def rows(folder: Path) -> Iterator[Row]:
-    before, now = baseline_study(folder), Study(ROOT, folder / "study")
+    before, now = baseline_study(folder), Study(sys.executable, folder / "study")
     earlier, whole = before.seconds() if before else None, now.seconds()
     yield beside("The paper's study from nothing, compiling included", _GRAPHS, whole, earlier)
     reporting = now.reporting_seconds(), before.reporting_seconds() if before else None
@@ -150,7 +152,7 @@ def rows(folder: Path) -> Iterator[Row]:
     work = "Planning 30 datasets × 20 β × 100 replicates"
     yield beside(work, "1,000 nodes each", *planning)
 
-    fresh = Study(ROOT, folder / "trivial")
+    fresh = Study(sys.executable, folder / "trivial")
     fresh.folder.mkdir()
     (fresh.folder / "trivial.py").write_text("def first(p):\n    return range(p.budgets[0])\n")
     took = fresh.seconds("results/trivial/runs.csv", config=TRIVIAL_RUNS)

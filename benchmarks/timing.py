@@ -69,11 +69,13 @@ def run_imcb(arguments: list[str], folder: Path, variables: Mapping[str, str]) -
     return run_python(["-m", "imcb", *arguments], folder, variables)
 
 
-def run_python(arguments: list[str], folder: Path, variables: Mapping[str, str]) -> Finished:
+def run_python(
+    arguments: list[str], folder: Path, variables: Mapping[str, str], python: str = sys.executable
+) -> Finished:
     with tempfile.NamedTemporaryFile("r") as gauge:
         began = time.perf_counter()
         done = subprocess.run(
-            [sys.executable, "-c", _MEASURE, gauge.name, *arguments],
+            [python, "-c", _MEASURE, gauge.name, *arguments],
             cwd=folder,
             env={**os.environ, **variables},
             capture_output=True,
