@@ -1,6 +1,7 @@
 """Where a study's config may come from, and what a person sees of its run."""
 
 import contextlib
+import json
 import os
 import pty
 import subprocess
@@ -89,6 +90,15 @@ def test_what_stands_in_the_way_gets_one_message_before_any_work(tmp_path, name,
     *before, last = reproduce(tmp_path, expect=2).splitlines()
     assert last.startswith(f"Error: {message}") and len(before) <= 1
     assert (tmp_path / name).read_text() == text and not (tmp_path / "logs").exists()
+
+
+def test_a_notebook_that_fails_does_not_hold_the_results_back(tmp_path):
+    cell = {"cell_type": "code", "source": "1 / 0", "metadata": {}}
+    (tmp_path / "mine.ipynb").write_text(json.dumps({"cells": [cell], "metadata": {}}))
+    write_config(tmp_path, algorithms=["degree"], report="mine.ipynb")
+    output = reproduce(tmp_path, "--cores", "1", expect=2)
+    assert "mine.ipynb: cell 1 raised ZeroDivisionError" in output
+    assert len(rows(tmp_path / RUNS)) == TINY["replicates"]
 
 
 def test_verdicts_are_counted_by_subject_and_without_the_twins(tmp_path):

@@ -66,6 +66,7 @@ rule publish:
         [update(f"{RESULTS}/{name}") for name in STUDY.summary_files],
     log:
         f"{LOGS}/publish.summaries.log",
+    priority: 1  # before the report, so that a notebook which fails does not hold the results back
     localrule: True
     conda:
         ENVIRONMENT
