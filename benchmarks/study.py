@@ -1,6 +1,7 @@
 """The paper's study, a small one and some large grids, beside the same work in the last release.
 
-Run it alone with `python -m benchmarks.study`. It takes about ten minutes on 2 cores.
+Run it alone with `python -m benchmarks.study`. It measures what is committed, and takes about ten
+minutes on 2 cores.
 """
 
 import csv
@@ -49,7 +50,7 @@ TRIVIAL_RUNS = {
     "models": ["ic"],
     "total": [1, 2, 3, 4],
     "algorithms": [{"name": "first", "use": "trivial:first"}],
-    "replicates": 2500,
+    "replicates": 250,
 }
 _GRAPHS = "Datasets 1–3"
 
@@ -94,6 +95,11 @@ class Study(NamedTuple):
             again.append(self.seconds(config=config))
         return statistics.median(fresh[1:]), statistics.median(again[1:])
 
+    def trivial_seconds(self) -> float:
+        """Return a time that is nearly all the cost of giving each run a process of its own."""
+        (self.folder / "trivial.py").write_text("def first(p):\n    return range(p.budgets[0])\n")
+        return self.seconds("results/trivial/runs.csv", config=TRIVIAL_RUNS)
+
     def solving_seconds(self, name: str, total: int | str) -> float:
         """Return the time, on one core, of the jobs that choose and score a curve's seeds."""
         config = {**CURVE, "name": name, "total": total}
@@ -106,40 +112,34 @@ class Study(NamedTuple):
         return spent
 
 
-def baseline_study(folder: Path) -> Study | None:
-    """Install the BASELINE with its own pins, if this is a clone that has that commit."""
-    archive = subprocess.run(["git", "archive", BASELINE], cwd=ROOT, capture_output=True)
-    if archive.returncode:
-        return None
-    code = folder / "baseline-code"
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+def installed(commit: str, folder: Path) -> Study:
+    """Install a commit as a user would, since the test tools slow down the start of Snakemake."""
+    archive, code = subprocess.check_output(["git", "archive", commit], cwd=ROOT), folder / commit
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(code, filter="data")
     subprocess.run(["make", ".venv/.run"], cwd=code, stdout=sys.stderr, check=True)
-    return Study(str(code / ".venv/bin/python"), folder / "baseline-study")
+    return Study(str(code / ".venv/bin/python"), folder / f"{commit}-study")
 
 
-def beside(work: str, graphs: str, ours: float, theirs: float | None) -> Row:
-    row = Row(work, graphs, f"{figure(ours)} s")
-    if theirs is None:
-        return row
+def beside(work: str, graphs: str, ours: float, theirs: float) -> Row:
     peer = f"{BASELINE}: {figure(theirs)} s"
-    return row._replace(peer=peer, ratio=f"{figure(theirs / ours)}×")
+    return Row(work, graphs, f"{figure(ours)} s", peer=peer, ratio=f"{figure(theirs / ours)}×")
 
 
 def rows(folder: Path) -> Iterator[Row]:
-    before, now = baseline_study(folder), Study(sys.executable, folder / "study")
-    earlier, whole = before.seconds() if before else None, now.seconds()
+    before, now = installed(BASELINE, folder), installed("HEAD", folder)
+    earlier, whole = before.seconds(), now.seconds()
     yield beside("The paper's study from nothing, compiling included", _GRAPHS, whole, earlier)
-    reporting = now.reporting_seconds(), before.reporting_seconds() if before else None
+    reporting = now.reporting_seconds(), before.reporting_seconds()
     yield beside("Its figures, tables, verdicts and page", _GRAPHS, *reporting)
     added = now.seconds(config=ONE_MORE_BETA)
     work = "One more β, 0.12, up to the new report"
     yield Row(work, "Dataset-2", f"{figure(added)} s")
 
-    ours, theirs = now.small_study_seconds(), before and before.small_study_seconds()
+    small = now.small_study_seconds(), before.small_study_seconds()
     works = "`degree` and `random`, from nothing to the page", "The same again, with nothing to do"
-    for place, work in enumerate(works):
-        yield beside(work, "Karate club", ours[place], theirs[place] if theirs else None)
+    for work, ours, theirs in zip(works, *small, strict=True):
+        yield beside(work, "Karate club", ours, theirs)
 
     now.solving_seconds("compiling", 1)
     largest, curve = (now.solving_seconds(*run) for run in (("one", 50), ("curve", "1..50")))
@@ -148,16 +148,12 @@ def rows(folder: Path) -> Iterator[Row]:
         work, "NetHEPT", f"{figure(curve)} s", peer=f"the total 50 alone: {figure(largest)} s"
     )
 
-    planning = now.planning_seconds(), before.planning_seconds() if before else None
+    planning = now.planning_seconds(), before.planning_seconds()
     work = "Planning 30 datasets × 20 β × 100 replicates"
     yield beside(work, "1,000 nodes each", *planning)
 
-    fresh = Study(sys.executable, folder / "trivial")
-    fresh.folder.mkdir()
-    (fresh.folder / "trivial.py").write_text("def first(p):\n    return range(p.budgets[0])\n")
-    took = fresh.seconds("results/trivial/runs.csv", config=TRIVIAL_RUNS)
-    work = "10,000 runs of a trivial function, from nothing"
-    yield Row(work, "Karate club", f"{figure(took)} s")
+    trivial = now.trivial_seconds(), before.trivial_seconds()
+    yield beside("1,000 runs of a trivial function, up to `runs.csv`", "Karate club", *trivial)
 
 
 if __name__ == "__main__":
