@@ -6,7 +6,6 @@ minutes on 2 cores.
 
 import csv
 import io
-import statistics
 import subprocess
 import sys
 import tarfile
@@ -17,10 +16,11 @@ from typing import Any, NamedTuple
 
 import click
 import networkx
+import numpy as np
 import yaml
 
 from benchmarks.table import Row, figure, line
-from benchmarks.timing import REPEATS, run_python
+from benchmarks.timing import run_python
 from imcb.study.datasets.download import data_folder
 
 Config = dict[str, Any]
@@ -42,6 +42,7 @@ WIDE_GRID: Config = {
     "replicates": {"default": 100},
 }
 SMALL_STUDY: Config = {"datasets": ["karate-club"], "algorithms": ["degree", "random"]}
+TURNS = 5  # of the small study, after one that may compile
 CURVE: Config = {"datasets": ["nethept"], "models": ["ic"], "algorithms": ["rr-greedy"]}
 CURVE |= {"epsilon": 0.005, "replicates": 3}
 TRIVIAL_RUNS = {
@@ -86,14 +87,10 @@ class Study(NamedTuple):
             networkx.write_edgelist(graph, self.folder / name, data=False)
         return self.seconds("--dry-run", config=WIDE_GRID)
 
-    def small_study_seconds(self) -> tuple[float, float]:
-        """Return the medians of a small study from nothing, and of the same command again."""
-        fresh, again = [], []
-        for repeat in range(REPEATS + 1):  # the first one may compile
-            config = {**SMALL_STUDY, "name": f"small-{repeat}"}
-            fresh.append(self.seconds(config=config))
-            again.append(self.seconds(config=config))
-        return statistics.median(fresh[1:]), statistics.median(again[1:])
+    def small_study_seconds(self, repeat: int) -> tuple[float, float]:
+        """Return the times of a small study from nothing, and of the same command again."""
+        config = {**SMALL_STUDY, "name": f"small-{repeat}"}
+        return self.seconds(config=config), self.seconds(config=config)
 
     def trivial_seconds(self) -> float:
         """Return a time that is nearly all the cost of giving each run a process of its own."""
@@ -126,6 +123,14 @@ def beside(work: str, graphs: str, ours: float, theirs: float) -> Row:
     return Row(work, graphs, f"{figure(ours)} s", peer=peer, ratio=f"{figure(theirs / ours)}×")
 
 
+def small_study_rows(now: Study, before: Study) -> Iterator[Row]:
+    """Time the two in turns, so that a busy spell of the machine slows both alike."""
+    turns = [[one.small_study_seconds(turn) for one in (now, before)] for turn in range(1 + TURNS)]
+    works = "`degree` and `random`, from nothing to the page", "The same again, with nothing to do"
+    for work, ours, theirs in zip(works, *np.median(turns[1:], axis=0), strict=True):
+        yield beside(work, "Karate club", ours, theirs)
+
+
 def rows(folder: Path) -> Iterator[Row]:
     before, now = installed(BASELINE, folder), installed("HEAD", folder)
     earlier, whole = before.seconds(), now.seconds()
@@ -136,10 +141,7 @@ def rows(folder: Path) -> Iterator[Row]:
     work = "One more β, 0.12, up to the new report"
     yield Row(work, "Dataset-2", f"{figure(added)} s")
 
-    small = now.small_study_seconds(), before.small_study_seconds()
-    works = "`degree` and `random`, from nothing to the page", "The same again, with nothing to do"
-    for work, ours, theirs in zip(works, *small, strict=True):
-        yield beside(work, "Karate club", ours, theirs)
+    yield from small_study_rows(now, before)
 
     now.solving_seconds("compiling", 1)
     largest, curve = (now.solving_seconds(*run) for run in (("one", 50), ("curve", "1..50")))
