@@ -1,5 +1,7 @@
 """The `imcb` command. It parses flags and prints; `imcb.options` declares and checks the flags."""
 
+import atexit
+import gc
 import json
 import os
 from collections.abc import Callable
@@ -66,6 +68,8 @@ def main() -> None:
     imcb select contacts.csv --communities regions.csv --budgets budgets.csv
     imcb select contacts.csv --beta 0.05 --report seeds.html
     """
+    # Python's last search for garbage takes a fifth of a short command, once numba is loaded.
+    atexit.register(gc.freeze)
 
 
 @main.command(

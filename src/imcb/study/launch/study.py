@@ -1,5 +1,7 @@
 """A study as the Snakefile sees it: its plan, and the state of its folder."""
 
+import atexit
+import gc
 import os
 import shlex
 import signal
@@ -57,6 +59,7 @@ class Study:
         os.environ[SCHEDULER] = str(os.getpid())
         if launcher := os.environ.pop(LAUNCHER, None):
             end_with(int(launcher), lambda: os.killpg(0, signal.SIGKILL))
+            atexit.register(gc.freeze)  # or the command waits while Snakemake collects its garbage
         # Snakemake puts the interpreter's path into its shell commands as it is.
         if " " in sys.executable and Path(sys.executable).exists():
             sys.executable = (
