@@ -77,7 +77,8 @@ def run_python(
         done = subprocess.run(
             [python, "-c", _MEASURE, gauge.name, *arguments],
             cwd=folder,
-            env={**os.environ, **variables},
+            # Containers often forbid bytecode, so that each process would compile our source anew.
+            env={**os.environ, "PYTHONDONTWRITEBYTECODE": "", **variables},
             capture_output=True,
             text=True,
         )
