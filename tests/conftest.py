@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -12,6 +13,10 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+# By default Python looks for garbage after every few hundred new objects. With numba and pandas
+# loaded, that takes about a twelfth of the tests' time.
+gc.set_threshold(100_000)
 
 
 @pytest.fixture(scope="session")

@@ -25,6 +25,9 @@ import types
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
+
+from imcb.cli import main
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", ROOT / "benchmarks/README.md", *sorted(ROOT.glob("docs/**/*.md"))]
@@ -125,18 +128,25 @@ def run_command(words, where):
         return 0, "".join(Path(name).read_text(encoding="utf-8") for name in arguments)
     assert program == "imcb", f"{where}: {program} cannot be run here; use an sh block"
     redirected = arguments[-2:-1] == [">"]
-    done = subprocess.run(
-        [sys.executable, "-m", "imcb", *(arguments[:-2] if redirected else arguments)],
-        capture_output=True,
-        encoding="utf-8",
-        env={**os.environ, "COLUMNS": "80", "PYTHONIOENCODING": "utf-8"},
-        check=False,
-    )
+    code, stdout, stderr = run_imcb(arguments[:-2] if redirected else arguments)
     if redirected:
-        Path(arguments[-1]).write_text(done.stdout, encoding="utf-8")
+        Path(arguments[-1]).write_text(stdout, encoding="utf-8")
     # Whether kernels compile depends on what ran before.
-    notes = re.sub(r"(?im)^Note: .*compil.*\n", "", done.stderr)
-    return done.returncode, notes + ("" if redirected else done.stdout)
+    notes = re.sub(r"(?im)^Note: .*compil.*\n", "", stderr)
+    return code, notes + ("" if redirected else stdout)
+
+
+def run_imcb(arguments):
+    """Return the exit code and both outputs. Only a study needs a process of its own."""
+    variables = {"COLUMNS": "80", "PYTHONIOENCODING": "utf-8"}
+    if arguments[0] != "reproduce":
+        done = CliRunner().invoke(main, arguments, env=variables, catch_exceptions=False)
+        return done.exit_code, done.stdout, done.stderr
+    command = [sys.executable, "-m", "imcb", *arguments]
+    done = subprocess.run(
+        command, capture_output=True, encoding="utf-8", env=os.environ | variables
+    )
+    return done.returncode, done.stdout, done.stderr
 
 
 def anchors(page):
