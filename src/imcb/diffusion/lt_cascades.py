@@ -15,7 +15,6 @@ from imcb.network.graph import Adjacency, Graph, even_weights
 from imcb.support.primitives import (
     ONE,
     STEP,
-    ZERO,
     borrowed,
     scramble,
     subroutine,
@@ -25,7 +24,7 @@ from imcb.support.primitives import (
 
 _SCANS_PER_NODE = 3  # drawing a node's choice costs about as much as scanning this many arcs
 _BITS = np.uint64(31)  # the precision of a node's draw
-_HALF, _NEVER = np.uint64(32), np.uint64(2**32 - 1)  # _NEVER also masks the low half of a word
+_HALF, _NEVER = np.uint64(32), np.uint64(2**32 - 1)
 _MOST_TREND = 2  # this many cascades of the other size switch the way that is tried first
 
 
@@ -46,12 +45,12 @@ class Space(NamedTuple):
 
     stage: np.ndarray  # the first stage that reaches each node; all _NEVER between cascades
     queue: np.ndarray  # the nodes of the cascade
-    chain: np.ndarray  # see `_draw_all`
+    leader: np.ndarray  # see `_draw_all`
 
     @classmethod
     def of(cls, nodes: int) -> "Space":
         stage, queue = np.full(nodes, _NEVER, np.uint32), np.empty(nodes + 1, np.uint32)
-        return cls(stage, queue, np.empty(nodes, np.uint64))
+        return cls(stage, queue, np.arange(2 * nodes, dtype=np.uint32))
 
 
 def listening(graph: Graph) -> Listening:
@@ -86,11 +85,11 @@ def _draw(state: np.uint64, v: int) -> np.uint64:
 
 
 @subroutine
-def _choice(arcs: Listening, state: np.uint64, v: int, nobody: int) -> int:
-    """Return the node that v listens to in the cascade with this random stream, or `nobody`."""
+def _choice(arcs: Listening, state: np.uint64, v: int) -> int:
+    """Return the node that v listens to in the cascade with this random stream, or v if none."""
     first, stop, draw = arcs.in_start[v], arcs.in_start[v + 1], _draw(state, v)
     if first == stop or (not arcs.even and draw >= arcs.in_upper[stop - ONE]):
-        return nobody
+        return v
     arc = first + (draw * (stop - first) >> _BITS)
     if not arcs.even:
         while draw >= arcs.in_upper[arc]:
@@ -151,28 +150,37 @@ def _draw_all(
 ) -> int:
     """Put the cascade into the queue by drawing every node's choice. Return its size.
 
-    A node joins with the earliest seed on the chain of those whom it listens to. Its word in
-    `chain` is `a node further up << 32 | the earliest stage before that node`. Jumping up halves
-    every chain in a pass, without a branch. Once a pass finds no earlier stage, none is left.
+    Each node points at the node that it listens to, but a seed v points at a place of its own,
+    n + v. Jumping along the pointers halves every chain in a pass, without a branch. In the end
+    each node of the cascade points at the place of the nearest seed up its chain.
     """
-    stage, queue, chain = space
-    for v in range(len(chain)):
-        chain[v] = np.uint64(_choice(arcs, state, v, v)) << _HALF | _NEVER
+    (stage, queue, leader), nodes = space, np.uint32(len(space.stage))
+    for v in range(nodes):
+        leader[v] = _choice(arcs, state, v)
     for now in range(len(ends)):
         for v in seeds[ends[now - 1] if now else 0 : ends[now]]:
             if takes_part(terms.chance, state, v):
-                chain[v] = chain[v] & ~_NEVER | np.uint64(now)
-    changes = ONE
-    while changes:
-        changes = ZERO
-        for v in range(len(chain)):
-            own, above = chain[v] & _NEVER, chain[chain[v] >> _HALF]
-            earliest = min(own, above & _NEVER)
-            chain[v], changes = above & ~_NEVER | earliest, changes | own ^ earliest
+                stage[v], leader[v] = now, nodes + v
+    size, before = 0, -1
+    while size > before:
+        size, before = 0, size
+        for v in range(nodes):
+            leader[v] = leader[leader[v]]
+            size += leader[v] >= nodes
+    # A seed of an earlier stage may lie further up the chain, and then has reached this one first.
+    changed = len(ends) > 1
+    while changed:
+        changed = False
+        for v in seeds:
+            above = leader[_choice(arcs, state, v)]
+            if leader[v] == nodes + v and above >= nodes and stage[above - nodes] < stage[v]:
+                stage[v], changed = stage[above - nodes], True
     size = 0
-    for v in range(len(chain)):
-        stage[v], queue[size] = chain[v] & _NEVER, v
-        size += stage[v] != _NEVER
+    for v in range(nodes):
+        queue[size] = v
+        size += leader[v] >= nodes
+    for v in queue[:size]:
+        stage[v] = stage[leader[v] - nodes]
     return size
 
 
