@@ -1,4 +1,5 @@
 from pathlib import Path
+from zipfile import ZipFile
 
 import numpy as np
 import pytest
@@ -41,7 +42,10 @@ def test_a_file_of_format_version_1_opens_and_is_written_the_same(tmp_path):
     sets = RRSets.load(VERSION_1)
     assert (sets.nodes, [s.tolist() for s in sets]) == (8, [[3, 1], [7], [0, 2, 1]])
     sets.save(tmp_path / "again.npz")
-    assert (tmp_path / "again.npz").read_bytes() == VERSION_1.read_bytes()
+    # The archive's own headers differ between releases of Python, so only its members are compared.
+    with ZipFile(tmp_path / "again.npz") as again, ZipFile(VERSION_1) as stored:
+        assert again.namelist() == stored.namelist()
+        assert all(again.read(name) == stored.read(name) for name in stored.namelist())
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """Downloads, from a server on loopback. Any other address is refused before it is looked up."""
 
+import gc
 import gzip
 import hashlib
 import importlib.util
@@ -168,6 +169,15 @@ def test_a_failed_download_says_why_and_leaves_nothing(
 
 def test_a_passing_fault_is_retried(server):
     assert pairs_of(toy(server, 503, "cut", GOOD)) == PAIRS
+
+
+def test_a_refused_download_leaves_no_connection_open(server, recwarn):
+    gc.collect()
+    recwarn.clear()
+    with pytest.raises(DataUnavailable):
+        obtain([toy(server, 404)])
+    gc.collect()
+    assert [warning for warning in recwarn if warning.category is ResourceWarning] == []
 
 
 def test_a_time_out_while_connecting_is_retried(server, monkeypatch):

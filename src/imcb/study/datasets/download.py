@@ -5,7 +5,7 @@ import os
 import secrets
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager, ExitStack, suppress
 from importlib.metadata import version
 from pathlib import Path
 from time import sleep
@@ -141,9 +141,13 @@ def _download_from(url: str, source: Published, showing: Progress) -> Path:
     # Some hosts refuse the user agents of Python's libraries.
     headers = {"User-Agent": f"imcb/{version('imcb')}", "Accept-Encoding": "identity"}
     with tempfile.TemporaryDirectory(prefix=".partial-", dir=folder) as scratch:
-        with showing(f"Downloading {name}", None, "B") as advance:
+        with showing(f"Downloading {name}", None, "B") as advance, ExitStack() as responses:
             bar: Any = _Bar(advance, MOST_BYTES + MOST_BYTES_PER_EDGE * source.size[1])
-            downloader = pooch.HTTPDownloader(bar, 2**16, headers=headers, timeout=TIMEOUT)
+            # pooch leaves the connection open when a download fails.
+            hooks = {"response": lambda response, **_: responses.enter_context(response)}
+            downloader = pooch.HTTPDownloader(
+                bar, 2**16, headers=headers, timeout=TIMEOUT, hooks=hooks
+            )
             try:
                 path = Path(pooch.retrieve(url, None, name, scratch, downloader=downloader))
             except requests.RequestException as error:
