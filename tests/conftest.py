@@ -1,4 +1,3 @@
-import gc
 import os
 from pathlib import Path
 
@@ -13,10 +12,6 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
-
-# By default Python looks for garbage after every few hundred new objects. With numba and pandas
-# loaded, that takes about a twelfth of the tests' time.
-gc.set_threshold(100_000)
 
 
 @pytest.fixture(scope="session")

@@ -26,7 +26,7 @@ from imcb.study.report.sections import Report
 from imcb.study.report.sections.notebooks import draw_section, exhibits_of
 from imcb.study.store import digest
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
+pytestmark = pytest.mark.filterwarnings("error")
 
 
 def drawn(folder, *sections):

@@ -16,7 +16,7 @@ from imcb.study.report.sections import Report
 from imcb.study.report.sections import comparison as summary
 from imcb.study.report.tables import all_tables
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
+pytestmark = pytest.mark.filterwarnings("error")
 
 NETWORKS = [f"net{n}" for n in range(8)]
 BETAS = [("beta", 0.1), ("beta", 0.2)]

@@ -10,7 +10,7 @@ from made_up_study import own_data, paper_data, scale, small_paper, write_compar
 from imcb.study.report.build import write_report
 from imcb.study.report.sections import Report
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
+pytestmark = pytest.mark.filterwarnings("error")
 
 GRIDS = {
     "one run of one algorithm": {
