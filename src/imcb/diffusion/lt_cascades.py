@@ -45,7 +45,7 @@ class Space(NamedTuple):
 
     stage: np.ndarray  # the first stage that reaches each node; all _NEVER between cascades
     queue: np.ndarray  # the nodes of the cascade
-    leader: np.ndarray  # see `_draw_all`
+    leader: np.ndarray  # the pointers of `_draw_all`; those from n on always point at themselves
 
     @classmethod
     def of(cls, nodes: int) -> "Space":
